@@ -1,0 +1,103 @@
+"""What an option is: its kind and range, and how a typed or passed value is checked."""
+
+import math
+import re
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Literal
+
+from .errors import SheetDevError
+
+Kind = Literal["flag", "integer", "number", "length", "angle", "choice", "text", "pins"]
+_LARGEST = 1e9
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    default: Any
+    group: str
+    kind: Kind
+    help: str
+    low: float = -math.inf
+    high: float = math.inf
+    above_low: bool = False
+    choices: tuple[str, ...] = ()
+    counts: range | None = None
+    """How many numbers the value may list. None: it is a single number."""
+    form: str = ""
+    """How the value is typed, for help and messages."""
+
+    @property
+    def flag(self) -> str:
+        return "--pin" if self.kind == "pins" else "--" + self.name.replace("_", "-")
+
+    @property
+    def title(self) -> str:
+        return self.name.replace("_", " ").title()
+
+    def parse(self, given: Any, mm_per_unit: float) -> Any:
+        """The checked value, lengths in mm. Takes Python values and command-line text alike."""
+        if given is None:
+            return self.default
+        if self.kind == "flag":
+            if isinstance(given, str) or given not in (True, False):
+                raise self._refusal(given, "true or false")
+            return bool(given)
+        if self.kind == "text":
+            return str(given)
+        if self.kind == "choice":
+            for choice in self.choices:
+                if str(given).strip().lower() == choice.lower():
+                    return choice
+            raise self._refusal(given, "one of " + ", ".join(self.choices))
+        if self.kind == "pins":
+            return self._pins(given, mm_per_unit)
+        scale = mm_per_unit if self.kind == "length" else 1
+        if self.counts is None:
+            return self._number(given, given) * scale
+        values = [self._number(item, given) * scale for item in _items(given)]
+        if len(values) not in self.counts:
+            raise self._refusal(given, self._allowed())
+        # One value stands for both of a pair.
+        return tuple(values * 2 if len(values) == 1 and self.counts.stop == 3 else values)
+
+    def _number(self, item: Any, given: Any) -> float:
+        try:
+            value = math.nan if isinstance(item, bool) else float(item)
+        except (TypeError, ValueError, OverflowError):
+            value = math.nan
+        in_range = self.low <= value <= self.high and not (self.above_low and value == self.low)
+        if not in_range or abs(value) > _LARGEST or (self.kind == "integer" and value % 1):
+            raise self._refusal(given, self._allowed())
+        return int(value) if self.kind == "integer" else value
+
+    def _pins(self, given: Any, mm_per_unit: float) -> tuple[tuple[tuple[float, ...], ...], ...]:
+        pins = []
+        for pin in [given] if isinstance(given, str) else _items(given):
+            ends = [_items(end) for end in (pin.split(":") if isinstance(pin, str) else _items(pin))]
+            if [len(end) for end in ends] != [3, 3]:
+                raise self._refusal(pin, f"two points for each pin, as {self.form}")
+            pins.append(tuple(tuple(self._number(x, pin) * mm_per_unit for x in end) for end in ends))
+        return tuple(pins)
+
+    def _allowed(self) -> str:
+        text = "a whole number" if self.kind == "integer" else "a finite number"
+        if math.isfinite(self.high):
+            text += f" from {self.low:g} to {self.high:g}"
+        elif math.isfinite(self.low):
+            text += f" above {self.low:g}" if self.above_low else f" of {self.low:g} or more"
+        return f"{self.form}, each {text}" if self.counts or self.kind == "pins" else text
+
+    def _refusal(self, given: Any, allowed: str) -> SheetDevError:
+        shown = f"{float(given):g}" if isinstance(given, float) else repr(given)
+        return SheetDevError(f"The option {self.name} ({self.flag}) cannot be {shown}. Give {allowed}.")
+
+
+def _items(given: Any) -> list[Any]:
+    if isinstance(given, str):
+        return re.split("[,xX×]", given)
+    try:
+        return [given] if isinstance(given, Real) else list(given)
+    except TypeError:
+        return [given]

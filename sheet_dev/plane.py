@@ -1,0 +1,103 @@
+"""Polygons and segments in 2D."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .space import Bools, Floats, Ints, distance_to_segment
+
+_PAIRS_AT_ONCE = 500_000
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def left_of(vectors: Floats) -> Floats:
+    return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
+
+
+def turned(points: Floats, radians: float) -> Floats:
+    return points * np.cos(radians) + left_of(points) * np.sin(radians)
+
+
+def signed_area(polygon: Floats) -> float:
+    """Positive for a polygon that runs anticlockwise."""
+    shifted = polygon - polygon[0]
+    return float(cross(shifted[:-1], shifted[1:]).sum()) / 2
+
+
+def contains(polygon: Floats, points: Floats) -> Bools:
+    """Which of the (n, 2) points lie inside the polygon."""
+    start = polygon[None] - points[:, None]
+    end = np.roll(start, -1, axis=1)
+    straddles = (start[..., 1] > 0) != (end[..., 1] > 0)
+    on_the_right = (cross(start, end) > 0) == (end[..., 1] > start[..., 1])
+    return (straddles & on_the_right).sum(axis=1) % 2 == 1
+
+
+def touching_segments(starts: Floats, ends: Floats, reach: float) -> Ints:
+    """The (n, 2) pairs of segments that cross or come within `reach`, lower index first."""
+    found = [np.empty((0, 2), int)]
+    for one, other in _pairs_with_meeting_boxes(starts, ends, reach):
+        a, b, c, d = starts[one], ends[one], starts[other], ends[other]
+        # Sides are judged beyond the reach, or rounding would cross collinear segments.
+        meet = _straddle(a, b, c, d, reach) & _straddle(c, d, a, b, reach)
+        near = distance_to_segment(np.array([a, b, c, d]), np.array([c, c, a, a]), np.array([d, d, b, b]))
+        meet |= near.min(axis=0) <= reach
+        found.append(np.sort(np.column_stack([one[meet], other[meet]]), axis=1))
+    return np.concatenate(found)
+
+
+def self_crossings(points: Floats, reach: float, closed: bool = True) -> Ints:
+    """Pairs of a polyline's edges that touch though they are not neighbors."""
+    ends = np.roll(points, -1, axis=0) if closed else points[1:]
+    pairs = touching_segments(points[: len(ends)], ends, reach)
+    apart = pairs[:, 1] - pairs[:, 0]
+    return pairs[(apart > 1) & (apart < len(points) - 1)]
+
+
+def meeting_share(a: Floats, b: Floats, c: Floats, d: Floats) -> float:
+    """How far along a-b it meets c-d, from 0 to 1."""
+    slant = float(cross(b - a, d - c))
+    if abs(slant) > 1e-9 * np.hypot(*(b - a)) * np.hypot(*(d - c)):
+        return float(np.clip(cross(c - a, d - c) / slant, 0, 1))
+    return float(np.argmin(distance_to_segment(np.array([a, b]), c, d)))
+
+
+def convex_hull(points: Floats) -> Floats:
+    """Corners of the hull, anticlockwise."""
+    ordered = sorted(map(tuple, points.tolist()))
+    hull: list[tuple[float, ...]] = []
+    for sweep in (ordered, ordered[::-1]):
+        floor = len(hull) + 1
+        for x, y in sweep:
+            while len(hull) > floor:
+                (ax, ay), (bx, by) = hull[-2:]
+                if (bx - ax) * (y - ay) > (by - ay) * (x - ax):
+                    break
+                hull.pop()
+            hull.append((x, y))
+        hull.pop()
+    return np.array(hull)
+
+
+def _straddle(a: Floats, b: Floats, c: Floats, d: Floats, reach: float) -> Bools:
+    margin = reach * 1e-3 * np.hypot(*(b - a).T)
+    one, other = cross(b - a, c - a), cross(b - a, d - a)
+    return (np.minimum(one, other) < -margin) & (np.maximum(one, other) > margin)
+
+
+def _pairs_with_meeting_boxes(starts: Floats, ends: Floats, reach: float) -> Iterator[tuple[Ints, Ints]]:
+    """Sweep along the longer axis, in batches that bound the memory."""
+    low, high = np.minimum(starts, ends), np.maximum(starts, ends) + reach
+    along = int(np.argmax(high.max(axis=0) - low.min(axis=0)))
+    order = np.argsort(low[:, along], kind="stable")
+    rank = np.arange(len(order))
+    counts = np.searchsorted(low[order, along], high[order, along], side="right") - rank - 1
+    for batch in np.array_split(rank, min(len(rank), 1 + counts.sum() // _PAIRS_AT_ONCE)):
+        first = np.repeat(batch, counts[batch])
+        nth = np.arange(len(first)) - np.repeat(np.cumsum(counts[batch]) - counts[batch], counts[batch])
+        one, other = order[first], order[first + 1 + nth]
+        meet = (low[one, 1 - along] <= high[other, 1 - along]) & (low[other, 1 - along] <= high[one, 1 - along])
+        yield one[meet], other[meet]

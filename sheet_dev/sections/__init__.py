@@ -1,0 +1,1 @@
+"""Outlines, standard shapes, faceting and clean-up."""

@@ -1,0 +1,95 @@
+"""Refusing rims that no surface can join."""
+
+import numpy as np
+
+from .. import plane
+from ..errors import SheetDevError
+from ..space import Floats, angle_between, norm, principal_axes, size_of
+from ..tolerances import PLANAR
+from ..units import length_text, place_text
+from .rim import Rim
+
+# Strands of a warped loop this close, as a share of its size, were meant to be in one plane.
+_NEAR_MISS = 0.01
+
+
+def check_rim(rim: Rim, units: str) -> None:
+    place = None if rim.is_point else self_crossing(rim)
+    if place is not None:
+        raise SheetDevError(
+            f"{rim.name} crosses itself at {place_text(place, units)}. Move or reorder its points there.", [place]
+        )
+
+
+def self_crossing(rim: Rim) -> Floats | None:
+    """A place where the rim crosses, touches or doubles back on itself."""
+    edges = rim.edges
+    doubled_back = angle_between(np.roll(edges, 1, axis=0), edges) > np.pi - 1e-6
+    doubled_back[0] &= rim.closed
+    if doubled_back.any():
+        return rim.points[np.argmax(doubled_back)]
+    flat = (rim.points - rim.center) @ principal_axes(rim.points)[:2].T
+    for one, other in plane.self_crossings(flat, rim.reach, rim.closed):
+        here, there = _meeting(flat, rim, one, other), _meeting(flat, rim, other, one)
+        if rim.is_flat or norm(here - there) <= _NEAR_MISS * size_of(rim.points):
+            return here
+    return None
+
+
+def check_pair(first: Rim, second: Rim, units: str) -> None:
+    names = f"{first.name} and {second.name}"
+    if first.is_point and second.is_point:
+        raise SheetDevError(f"{names} are both points. Make one of them a loop.")
+    if first.closed != second.closed and not (first.is_point or second.is_point):
+        loop, rail = (first, second) if first.closed else (second, first)
+        ends = rail.points[[0, -1]]
+        raise SheetDevError(
+            f"{loop.name} is closed but {rail.name} is open, with a gap of "
+            f"{length_text(float(norm(ends[1] - ends[0])), units)} from {place_text(ends[0], units)} to "
+            f"{place_text(ends[1], units)}. Close it, or give two open rails.",
+            ends,
+        )
+    reach = max(first.reach, second.reach)
+    if len(first) == len(second) and np.abs(first.points - second.points).max() <= reach:
+        raise SheetDevError(f"{names} coincide. Move one away from the other, or give a height (--height).")
+    for loop, other in ((first, second), (second, first)):
+        if loop.closed and not loop.is_point and loop.is_flat:
+            _check_clear_of(loop, other, names, units)
+
+
+def in_one_plane(first: Rim, second: Rim) -> bool:
+    points = np.concatenate([first.points, second.points])
+    off_plane = (points - points.mean(axis=0)) @ principal_axes(points)[2]
+    return bool(np.abs(off_plane).max() <= max(first.reach, second.reach))
+
+
+def _check_clear_of(loop: Rim, other: Rim, names: str, units: str) -> None:
+    """Refuse a rim that passes through the opening of a flat loop, or lies beside it in its plane."""
+    axes = principal_axes(loop.points)
+    own, local = (loop.points - loop.center) @ axes.T, (other.points - loop.center) @ axes.T
+    reach = max(loop.reach, other.reach)
+    if in_one_plane(loop, other):
+        both = [own[:, :2], local[:, :2]]
+        pairs = plane.touching_segments(np.concatenate(both), np.concatenate([np.roll(p, -1, 0) for p in both]), reach)
+        crossing = ((pairs < len(own)).sum(axis=1) == 1).any()
+        nested = plane.contains(both[0], both[1][:1])[0] or plane.contains(both[1], both[0][:1])[0]
+        if crossing or not nested or other.is_point:
+            fault = "cut through each other in one plane" if crossing else "lie in one plane"
+            raise SheetDevError(f"{names} {fault}. Move one out of that plane, or give a height (--height).")
+        return
+    following = np.roll(local, -1, axis=0)
+    through = local[:, 2] * following[:, 2] < 0
+    start, end = local[through], following[through]
+    piercings = start + (end - start) * (start[:, 2:] / (start[:, 2:] - end[:, 2:]))
+    piercings = np.concatenate([piercings, local[np.abs(local[:, 2]) <= reach]])
+    inside = plane.contains(own[:, :2] * (1 + PLANAR / 1000), piercings[:, :2])
+    if inside.any():
+        place = piercings[np.argmax(inside)] @ axes + loop.center
+        raise SheetDevError(
+            f"{names} cut through each other at {place_text(place, units)}. Give more height or less tilt.", [place]
+        )
+
+
+def _meeting(flat: Floats, rim: Rim, edge: int, other: int) -> Floats:
+    a, b, c, d = flat[np.array([edge, edge + 1, other, other + 1]) % len(flat)]
+    return rim.points[edge] + plane.meeting_share(a, b, c, d) * rim.edges[edge]

@@ -1,0 +1,81 @@
+"""The edges of a mesh to sections, and sections to the order in which a chain joins them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import SheetDevError
+from ..plane import contains
+from ..space import Floats, Ints, area_vector, norm, principal_axes, size_of
+from ..tolerances import PLANAR
+from ..units import place_text
+from .section import Section
+
+_WAY = np.array([0.3, 0.1, 1.0])
+"""Chains run upward, or failing that to the right."""
+
+
+def rim_edges(points: Floats, edges: Ints, face_edges: Ints) -> Ints:
+    """The (n, 2) edges that at most one face lies on, with vertices in one place taken as one.
+
+    `face_edges` lists every face's edges, as pairs of vertices.
+    """
+    _, first, place = np.unique(points + 0.0, axis=0, return_index=True, return_inverse=True)
+    keys, on_faces = (np.sort(first[place.ravel()][pairs], axis=1) @ (len(points), 1) for pairs in (edges, face_edges))
+    shared, counts = np.unique(on_faces, return_counts=True)
+    kept = np.column_stack(np.divmod(np.setdiff1d(keys, shared[counts > 1]), len(points)))
+    return kept[kept[:, 0] != kept[:, 1]]
+
+
+def edge_paths(points: Floats, edges: Ints, name: str, units: str) -> list[Section]:
+    """One section for each run of edges."""
+    neighbors = defaultdict(list)
+    for a, b in edges.tolist():
+        neighbors[a].append(b)
+        neighbors[b].append(a)
+    if forks := [vertex for vertex, others in neighbors.items() if len(others) > 2]:
+        raise SheetDevError(
+            f"{name} branches at {place_text(points[forks[0]], units)}. Remove or deselect the extra edges there.",
+            points[forks],
+        )
+    sections, seen = [], set()
+    for start in sorted(neighbors, key=lambda vertex: (len(neighbors[vertex]), vertex)):  # Loose ends first.
+        path, ahead = [], [start]
+        while ahead := [vertex for vertex in ahead if vertex not in seen]:
+            path.append(ahead[0])
+            seen.add(ahead[0])
+            ahead = neighbors[ahead[0]]
+        if path:
+            sections.append(Section(points[path], closed=len(neighbors[start]) == 2))
+    return sections
+
+
+def without_holes(sections: Sequence[Section]) -> list[Section]:
+    """The outer loop alone, if all the others are holes in its plane."""
+    outer = max(sections, key=lambda section: float(norm(area_vector(section.trace))))
+    axes, center = principal_axes(outer.trace), outer.trace.mean(axis=0)
+    boundary = ((outer.trace - center) @ axes.T)[:, :2]
+    for section in sections:
+        local = (section.trace - center) @ axes.T
+        in_plane = section.closed and np.abs(local[:, 2]).max() <= PLANAR * size_of(outer.trace)
+        if not in_plane or not (section is outer or contains(boundary, local[:1, :2])[0]):
+            return list(sections)
+    return [outer]
+
+
+def chain_order(sections: Sequence[Section]) -> list[int]:
+    """The shortest of the tours that always go on to the nearest section."""
+    centers = np.array([(section.trace.min(axis=0) + section.trace.max(axis=0)) / 2 for section in sections])
+    apart = norm(centers[:, None] - centers).tolist()
+    tours = []
+    for start in range(len(sections)):
+        tour, length, left = [start], 0.0, set(range(len(sections))) - {start}
+        while left:
+            step, nearest = min((apart[tour[-1]][k], k) for k in left)
+            tour.append(nearest)
+            left.remove(nearest)
+            length += step
+        tours.append((length, tour))
+    best = min(tours)[1]
+    return best if (centers[best[-1]] - centers[best[0]]) @ _WAY >= 0 else best[::-1]

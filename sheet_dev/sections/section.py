@@ -1,0 +1,136 @@
+"""A section: an opening's true outline, with its arcs still arcs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import SheetDevError
+from ..space import Floats, affine, norm, transformed
+from ..tolerances import FLOAT32_NOISE, MAX_COORDINATE
+from .curves import Stretch, inner_points
+
+_SAMPLES_A_SPAN = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """A closed loop, an open rail or a single point, in mm. Make one with `sheet_dev.section`."""
+
+    points: Floats
+    """(k, 3): the ends of its edges."""
+    closed: bool = True
+    curves: Mapping[int, Floats] = field(default_factory=dict)
+    """The span of each edge that is not straight, by the index of the point that it leaves."""
+    name: str = ""
+    noise: float = 0.0
+    """How far rounding may have moved the points."""
+    axes: Floats = field(default_factory=lambda: np.eye(3))
+    """Its own X, Y and Z as rows. The facets of a loop with no corner start on its +X."""
+    notes: tuple[str, ...] = ()
+    """What was assumed in reading it."""
+
+    @property
+    def is_point(self) -> bool:
+        return len(self.points) == 1 and not self.curves
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.points) - (not self.closed)
+
+    @cached_property
+    def length(self) -> float:
+        """Of the true outline."""
+        chords = norm(np.roll(self.points, -1, axis=0) - self.points)[: self.edge_count]
+        chords[list(self.curves)] = 0
+        return float(chords.sum()) + (Stretch(list(self.curves.values())).length if self.curves else 0)
+
+    @cached_property
+    def trace(self) -> Floats:
+        """Points close enough together to stand for the outline in rough work."""
+        if not self.curves:
+            return self.points
+        edges = sorted(self.curves)
+        between = np.concatenate([inner_points(self.curves[edge], _SAMPLES_A_SPAN) for edge in edges])
+        return np.insert(self.points, np.repeat(edges, _SAMPLES_A_SPAN - 1) + 1, between, axis=0)
+
+    def transformed(self, matrix: ArrayLike) -> "Section":
+        """A copy moved by a 4 x 4 matrix."""
+        move = np.asarray(matrix, float)
+        if move.shape != (4, 4):
+            raise SheetDevError(f"A transform cannot have the shape {move.shape}. Give a 4 x 4 matrix.")
+        curves = {k: np.column_stack([transformed(s[:, :3], move), s[:, 3]]) for k, s in self.curves.items()}
+        return replace(
+            self,
+            points=transformed(self.points, move),
+            curves=curves,
+            noise=self.noise * float(norm(move[:3, :3].T).max()),
+            axes=self.axes @ move[:3, :3].T,
+        )
+
+
+def from_points(given: ArrayLike, closed: bool, name: str) -> Section:
+    """The section through (k, 3) or (k, 2) points."""
+    try:
+        points = np.array(given, float, ndmin=2)
+    except (TypeError, ValueError):
+        points = np.empty((0, 0))
+    if points.ndim != 2 or points.shape[1] not in (2, 3) or not len(points):
+        raise SheetDevError(f"{name} is not a list of points. Give rows of x, y, z numbers.")
+    points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+    section = Section(points, closed, name=name)
+    check_numbers(section)
+    # Whole numbers and simple fractions fit float32 too, but were never rounded.
+    rounded = (points == points.astype(np.float32)).all() and (points * 16 % 1).any()
+    return replace(section, noise=float32_noise(points) if rounded else 0.0)
+
+
+def from_spans(spans: Sequence[Floats], closed: bool) -> Section:
+    """The section along spans that follow each other. A closed one ends where it began."""
+    points = [span[0, :3] for span in spans] + ([] if closed else [spans[-1][-1, :3]])
+    return Section(np.array(points), closed, {k: span for k, span in enumerate(spans) if len(span) > 2})
+
+
+def backward(section: Section) -> Section:
+    """An open section, run from its other end."""
+    last = section.edge_count - 1
+    return replace(section, points=section.points[::-1], curves={last - k: s[::-1] for k, s in section.curves.items()})
+
+
+def joined(rails: Sequence[Section], closed: bool) -> Section:
+    """Open sections end to end. Each is taken to stop where the next one starts."""
+    starts = np.cumsum([0, *(rail.edge_count for rail in rails)]).tolist()
+    curves = {start + k: span for start, rail in zip(starts, rails, strict=False) for k, span in rail.curves.items()}
+    points = [rail.points[:-1] for rail in rails] + ([] if closed else [rails[-1].points[-1:]])
+    return Section(np.concatenate(points), closed, curves)
+
+
+def float32_noise(points: Floats) -> float:
+    return FLOAT32_NOISE * float(np.abs(points).max())
+
+
+def centered(section: Section) -> Section:
+    """The section with the middle of its bounding box at the origin."""
+    extremes = [section.points]
+    if section.curves:
+        stretch = Stretch(list(section.curves.values()))
+        extremes.append(stretch.points(np.linspace(0, stretch.count, max(4096, 4 * stretch.count) + 1)))
+    points = np.concatenate(extremes)
+    return section.transformed(affine(1.0, -(points.min(axis=0) + points.max(axis=0)) / 2))
+
+
+def check_numbers(section: Section) -> None:
+    """Refuse a section that no arithmetic can be trusted on."""
+    controls = [span[:, :3] for span in section.curves.values()]
+    points = np.concatenate([section.points, *controls])
+    sound = (np.abs(points) <= MAX_COORDINATE).all(axis=1)
+    if not sound.all():
+        x, y, z = points[np.argmin(sound)]
+        raise SheetDevError(
+            f"{section.name} has the point ({x:g}, {y:g}, {z:g}), which is NaN, infinite or over "
+            f"{MAX_COORDINATE:g} mm away. Correct or remove that point."
+        )
+    if not all(((span[:, 3] > 1e-9) & (span[:, 3] < 1e9)).all() for span in section.curves.values()):
+        raise SheetDevError(f"{section.name} has a curve with a weight of 0 or less. Give it weights above 0.")

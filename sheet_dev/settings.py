@@ -1,0 +1,141 @@
+"""Every option, once. Python, the command line and the panel all follow this list.
+
+A .blend file stores a choice by its position, so new choices go at the end.
+"""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from .errors import Point, SheetDevError
+from .options import Kind, Option
+from .tolerances import MAX_POINTS
+from .units import MM_PER
+
+DENSITIES = {"steel": 7850.0, "stainless": 8000.0, "aluminium": 2700.0, "copper": 8960.0}
+"""kg/m3"""
+PAPERS = {"A4": (297.0, 210.0), "A3": (420.0, 297.0), "Letter": (279.4, 215.9)}
+"""mm, landscape"""
+_PAIR, _ONE_OR_TWO = range(2, 3), range(1, 3)
+
+
+def _option(default: Any, group: str, kind: Kind, help: str, **more: Any) -> Any:
+    return field(default=default, metadata=dict(group=group, kind=kind, help=help, **more))
+
+
+def _choice(choices: tuple[str, ...], group: str, help: str) -> Any:
+    return _option(choices[0], group, "choice", help, choices=choices)
+
+
+# fmt: off
+@dataclass(frozen=True)
+class Settings:
+    """Checked options, with lengths in mm and angles in degrees."""
+
+    units: str = _choice(
+        tuple(MM_PER), "input", "Unit of typed sizes, of files that declare none, and of the output")
+    open: bool = _option(False, "input", "flag", "Read point lists and drawings as open rails")
+    chord: float | None = _option(
+        None, "input", "length", "Length that an airfoil is scaled to", low=0, above_low=True)
+    outline: tuple[int, ...] | None = _option(
+        None, "input", "integer", "Which of a drawing's outlines to take; a list has one for each drawing",
+        low=1, counts=range(1, 1000), form="N[,N...]")
+
+    height: float = _option(0.0, "place", "length", "Distance of the second section above the first")
+    offset: tuple[float, float] = _option(
+        (0.0, 0.0), "place", "length", "Sideways shift of the second section", counts=_PAIR, form="X,Y")
+    tilt: tuple[float, float] = _option(
+        (0.0, 0.0), "place", "angle", "Turn of the second section about X, then Y, in degrees",
+        counts=_PAIR, form="X,Y")
+    twist: float = _option(0.0, "place", "angle", "Turn of the second section in its own plane, in degrees")
+
+    segments: int = _option(
+        24, "faceting", "integer", "Facets for each full turn of a curve", low=3, high=MAX_POINTS)
+    tolerance: float | None = _option(
+        None, "faceting", "length", "Largest gap between facets and true curve. Replaces segments",
+        low=0, above_low=True)
+    rim: str = _choice(
+        ("auto", "chord", "exact"), "faceting",
+        "Make a flat rim as long as its facets (chord) or its true curve (exact). "
+        "Auto is exact when there is thickness")
+
+    objective: str = _choice(
+        ("bending", "toyama"), "connector",
+        "What the bend lines are chosen for: no dents and the least bending, or Toyama's "
+        "short bends and smooth turning")
+    length_weight: float = _option(1.0, "connector", "number", "Toyama's weight on bend length", low=0)
+    smoothness_weight: float = _option(1.0, "connector", "number", "Toyama's weight on smoothness", low=0)
+    pins: tuple[tuple[Point, Point], ...] = _option(
+        (), "connector", "pins", "A bend that the surface must contain, by its two ends. May be repeated",
+        form="X,Y,Z:X,Y,Z")
+
+    thickness: float = _option(0.0, "material", "length", "Thickness of the sheet", low=0)
+    dimension: str = _choice(
+        ("inside", "middle", "outside"), "material", "Which face of the sheet the sections measure")
+    bend_radius: float | None = _option(
+        None, "material", "length", "Inside radius of bends at corners. Unset: the thickness", low=0)
+    k_factor: float | None = _option(
+        None, "material", "number",
+        "Depth of the neutral line as a share of the thickness. Unset: by DIN 6935", low=0, high=1)
+    material: str = _choice(tuple(DENSITIES), "material", "Metal, for the mass and the drawing")
+    density: float | None = _option(
+        None, "material", "number", "Density in kg/m3. Unset: the material's", low=0, above_low=True)
+
+    pieces: int = _option(1, "pieces", "integer", "Number of equal pieces to make the part in", low=1)
+    seam: str = _option(
+        "flat", "pieces", "text",
+        "Where the seam goes: flat, shortest, longest, bend:N, a side (+x, -y, or X,Y,Z), "
+        "or near:X,Y,Z for the bend nearest to a point", form="WHERE")
+    seam_allowance: tuple[float, float] = _option(
+        (0.0, 0.0), "pieces", "length", "Extra metal at the first and the last seam edge of each piece",
+        low=0, counts=_ONE_OR_TWO, form="A[,B]")
+    rim_allowance: tuple[float, float] = _option(
+        (0.0, 0.0), "pieces", "length", "Extra metal along the first and the second rim",
+        low=0, counts=_ONE_OR_TWO, form="A[,B]")
+    sheet: tuple[float, float] | None = _option(
+        None, "pieces", "length", "Size of sheet that every piece must fit",
+        low=0, above_low=True, counts=_PAIR, form="WxH")
+
+    name: str = _option("Part", "output", "text", "Name of the part on drawings and tables", form="TEXT")
+    face: str = _choice(("inside", "outside"), "output", "Face of the part that is up in the pattern")
+    cut_only: bool = _option(False, "output", "flag", "Write only the cut outline to SVG and DXF")
+    ticks: bool = _option(False, "output", "flag", "Mark bends with short ticks in place of full lines")
+    separate_files: bool = _option(False, "output", "flag", "Write one SVG, DXF or PDF for each piece")
+    dxf_version: str = _choice(("R2000", "R12"), "output", "DXF version. Some cutters read only R12")
+    pdf: str = _choice(
+        ("drawing", "template"), "output", "A shop drawing of each piece, or a 1:1 template on tiled pages")
+    paper: str = _choice(tuple(PAPERS), "output", "Paper size of the PDF")
+    # fmt: on
+
+    def updated(self, given: Mapping[str, Any]) -> "Settings":
+        """These settings with the given options, which are checked. Their lengths are in `units`."""
+        for name in given:
+            if name not in OPTIONS:
+                close = difflib.get_close_matches(name, OPTIONS, n=1)
+                remedy = f"Did you mean {close[0]}?" if close else f"Use one of {', '.join(OPTIONS)}."
+                raise SheetDevError(f"There is no option named {name}. {remedy}")
+        scale = MM_PER[OPTIONS["units"].parse(given.get("units", self.units), 1)]
+        settings = replace(self, **{name: OPTIONS[name].parse(value, scale) for name, value in given.items()})
+        if settings.objective == "toyama" and not (settings.length_weight or settings.smoothness_weight):
+            raise SheetDevError("length_weight and smoothness_weight are both 0. Set one of them above 0.")
+        return settings
+
+    @property
+    def inside_radius(self) -> float:
+        return self.thickness if self.bend_radius is None else self.bend_radius
+
+    @property
+    def exact_rims(self) -> bool:
+        return self.rim == "exact" or (self.rim == "auto" and self.thickness > 0)
+
+    @property
+    def kg_per_mm2(self) -> float:
+        return self.thickness * (self.density or DENSITIES[self.material]) * 1e-9
+
+
+OPTIONS = {item.name: Option(item.name, item.default, **item.metadata) for item in fields(Settings)}
+
+
+def options_in(*groups: str) -> list[Option]:
+    return [option for option in OPTIONS.values() if option.group in groups]

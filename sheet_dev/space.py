@@ -1,0 +1,85 @@
+"""Vectors, planes and transforms in 3D."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+ODD_DIRECTION = np.array([0.2113248654, 0.5773502692, 0.7886751346])
+"""A unit vector that no drawn shape lines up with, so it orders points without ties."""
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    return np.einsum("...i,...i->...", a, b)
+
+
+def norm(vectors: Floats) -> Floats:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: Floats) -> Floats:
+    """Vectors of length 1. Zero vectors stay zero."""
+    return vectors / np.maximum(norm(vectors), 1e-300)[..., None]
+
+
+def angle_between(a: Floats, b: Floats) -> Floats:
+    return np.arctan2(norm(np.cross(a, b)), dot(a, b))
+
+
+def size_of(points: Floats) -> float:
+    """Diameter of the ball about the points' mean that holds them; the same in any position."""
+    return 2 * float(norm(points - points.mean(axis=0)).max())
+
+
+def area_vector(loop: Floats) -> Floats:
+    """Normal of a closed (k, 3) loop by the right-hand rule, as long as the area inside it."""
+    centered = loop - loop.mean(axis=0)
+    return np.cross(centered, np.roll(centered, -1, axis=0)).sum(axis=0) / 2
+
+
+def principal_axes(points: Floats) -> Floats:
+    """Three rows: the first two span the best-fitting plane, the last is its normal."""
+    centered = points - points.mean(axis=0)
+    return np.linalg.eigh(centered.T @ centered)[1].T[::-1]
+
+
+def frame_about(axis: Floats) -> Floats:
+    """A right-handed frame as rows, the last along `axis`."""
+    z = unit(axis)
+    x = unit(np.cross(np.eye(3)[np.argmin(np.abs(z))], z))
+    return np.array([x, np.cross(z, x), z])
+
+
+def distance_to_segment(points: Floats, start: Floats, end: Floats) -> Floats:
+    along = end - start
+    share = np.clip(dot(points - start, along) / np.maximum(dot(along, along), 1e-300), 0, 1)
+    return norm(points - start - share[..., None] * along)
+
+
+def rotation(axis: Floats, radians: float) -> Floats:
+    """The 3 x 3 turn about a unit axis."""
+    x, y, z = axis
+    turn = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+    return np.eye(3) + np.sin(radians) * turn + (1 - np.cos(radians)) * turn @ turn
+
+
+def affine(linear: ArrayLike, shift: ArrayLike = 0.0) -> Floats:
+    """The 4 x 4 transform from a 3 x 3 matrix or a scale, and a shift."""
+    matrix = np.eye(4)
+    matrix[:3, :3] = linear if np.ndim(linear) == 2 else np.eye(3) * np.asarray(linear)
+    matrix[:3, 3] = shift
+    return matrix
+
+
+def placement(shift: ArrayLike, degrees: ArrayLike) -> Floats:
+    """Turn about Z (the twist), then X, then Y, then shift."""
+    x, y, z = (rotation(axis, angle) for axis, angle in zip(np.eye(3), np.radians(degrees), strict=True))
+    return affine(y @ x @ z, shift)
+
+
+def transformed(points: Floats, matrix: Floats) -> Floats:
+    return points @ matrix[:3, :3].T + matrix[:3, 3]

@@ -1,0 +1,42 @@
+"""Every tolerance and limit of the geometry, with its reason."""
+
+import math
+
+MAX_POINTS = 2000
+"""Points a section. The connector's tables grow with the product of the two counts."""
+
+MAX_COORDINATE = 1e9
+"""mm. A thousand kilometers: past this the numbers are a mistake, and their squares lose the part."""
+
+MIN_SIZE = 1e-6
+"""mm. A smaller section has no size."""
+
+RELATIVE_NOISE = 3e-8
+"""How far a point may lie from where it was meant, as a share of its section's size, at the least."""
+
+FLOAT32_NOISE = 1.2e-7
+"""The same for a float32 point, as a share of its largest coordinate."""
+
+NOISE_MARGIN = 3.0
+"""Points count as doubled, collinear or coplanar within this many times their noise."""
+
+MAX_QUAD_FOLD = math.radians(0.5)
+"""However noisy the points, triangles that meet at more than this are not one quad."""
+
+MAX_IGNORED_BEND = math.radians(0.05)
+"""A bend within the noise is no bend, up to this angle."""
+
+SMOOTH_JOINT = math.radians(1.0)
+"""Curves that meet at less than this are one smooth stretch; at more, they make a corner."""
+
+FOLDED_BACK = math.pi - 2e-3
+"""Faces that meet at more than this lie on each other."""
+
+TOUCHING = 1e-9
+"""Share of the part's size within which things touch. Touching counts as crossing."""
+
+PLANAR = 1e-3
+"""Share of its size by which a section may leave its plane and still count as flat."""
+
+SAME_CHOICE = 1e-4
+"""Seams or layouts whose measures differ by less than this share tie, so noise cannot pick one."""

@@ -1,0 +1,36 @@
+"""Length units, and how lengths and places read in messages."""
+
+from collections.abc import Iterable
+
+MM_PER = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+# Places that resolve about a tenth of a millimeter.
+SHOP_DECIMALS = {"mm": 1, "cm": 2, "m": 4, "in": 3}
+
+
+def trimmed(value: float, decimals: int) -> str:
+    """A fixed-point number with no trailing zeros and no negative zero."""
+    text = f"{value:.{decimals}f}"
+    if "." in text:
+        text = text.rstrip("0").rstrip(".")
+    return "0" if text == "-0" else text
+
+
+def shop_number(mm: float, units: str) -> str:
+    return f"{round(mm / MM_PER[units], SHOP_DECIMALS[units]) + 0.0:.{SHOP_DECIMALS[units]}f}"
+
+
+def shop_size(size: Iterable[float], units: str) -> str:
+    return " x ".join(shop_number(side, units) for side in size) + f" {units}"
+
+
+def length_text(mm: float, units: str = "mm") -> str:
+    return f"{mm / MM_PER[units]:.5g} {units}"
+
+
+def place_text(point: Iterable[float], units: str = "mm") -> str:
+    numbers = (trimmed(x / MM_PER[units], SHOP_DECIMALS[units] + 1) for x in point)
+    return f"({', '.join(numbers)}) {units}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
