@@ -1,0 +1,1 @@
+"""Two rims in, the best side surface out."""

@@ -1,0 +1,170 @@
+"""Choosing the surface: the objective's rules in order, and mending where the best one crosses itself."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import progress
+from ..errors import SheetDevError
+from ..sections.checks import check_pair
+from ..sections.rim import Rim
+from ..settings import Settings
+from ..space import Floats, Ints, area_vector, unit
+from ..units import place_text
+from .crossing import find_crossing
+from .lattice import ADVANCE, QUAD, Lattice
+from .objectives import Costs, Toyama, bending_of, least_bending, like_with_like
+from .orientation import facing_outward, windings, without_shared_ends
+from .pins import Pin, pin_text, rulings_of
+from .solver import cheapest_lap
+from .surface import Surface
+from .table import Table
+
+MENDING_ROUNDS = 12
+_FIRST_RAISE = 0.01
+
+
+@dataclass(frozen=True)
+class Connection:
+    surface: Surface
+    value: float
+    """Of the objective: degrees x mm for bending, a pure number for toyama."""
+    rule: str
+    """Which rule or remedy gave the surface."""
+    mended: bool
+    weights: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    rule: str
+    costs: Costs
+    rounds: int = 1
+    """Solutions tried, with the cost of the crossing faces raised after each."""
+    is_remedy: bool = False
+
+
+class _Crossed(Exception):
+    def __init__(self, place: Floats) -> None:
+        self.place = place
+
+
+def connect(first: Rim, second: Rim, settings: Settings, pins: Sequence[Pin] = ()) -> Connection:
+    """The best surface between two rims that contains the pins and does not pass through itself."""
+    check_pair(first, second, settings.units)
+    if len(first) > len(second):
+        # The sweep loops over the first rim's points and vectorizes over the second's.
+        found = _connect_in_order(second, first, settings, [(b, a) for a, b in pins])
+        return replace(found, surface=found.surface.swapped())
+    return _connect_in_order(first, second, settings, pins)
+
+
+def surface_of(lattice: Lattice, faces: Ints) -> Surface:
+    """The surface of a lap. That of open rails loses its imaginary quad, which is the last face."""
+    advances = np.array(ADVANCE)[faces[: len(faces) - (not lattice.closed), 2]]
+    return Surface(lattice.first, lattice.second, np.cumsum([faces[0, :2], *advances], axis=0))
+
+
+def _connect_in_order(first: Rim, second: Rim, settings: Settings, pins: Sequence[Pin]) -> Connection:
+    places = []
+    for one, other in windings(first, second):
+        try:
+            one, other = without_shared_ends(one, other)
+            found = _fan(one, other, settings) if one.is_point else _search(one, other, settings, pins)
+            return replace(found, surface=facing_outward(found.surface))
+        except _Crossed as crossed:
+            places.append(crossed.place)
+    remedy = "Remove or move a pin" if pins else "Try more height, less twist, or more points on the sections"
+    raise SheetDevError(
+        f"Every surface found between {first.name} and {second.name} passes through itself, as at "
+        f"{place_text(places[0], settings.units)}. {remedy}.",
+        places[:1],
+    )
+
+
+def _fan(apex: Rim, rim: Rim, settings: Settings) -> Connection:
+    """The only surface there is to a point."""
+    steps = np.arange(len(rim.lengths) + 1)
+    surface = Surface(apex, rim, np.column_stack([0 * steps, steps]))
+    if surface.areas.min() <= rim.reach * surface.size:
+        raise SheetDevError(f"{apex.name} lies in line with an edge of {rim.name}. Move it, or give a height.")
+    if crossing := find_crossing(surface):
+        raise _Crossed(crossing.place)
+    if settings.objective == "bending":
+        return Connection(surface, bending_of(surface), "fan", False)
+    # With one surface only, each of Toyama's terms equals its mean.
+    return Connection(surface, settings.length_weight + settings.smoothness_weight, "fan", False)
+
+
+def _search(first: Rim, second: Rim, settings: Settings, pins: Sequence[Pin]) -> Connection:
+    progress.report("Pricing faces")
+    lattice = Lattice(first, second, rulings_of(pins, first, second))
+    toyama = None
+    if settings.objective == "toyama":
+        toyama = Toyama(lattice, settings.length_weight, settings.smoothness_weight)
+    place, missed = None, None
+    for attempt in _toyama_attempts(lattice, toyama, settings) if toyama else _bending_attempts(lattice):
+        table = Table(lattice, attempt.costs)
+        for done in range(attempt.rounds):
+            mended = attempt.is_remedy or done > 0
+            faces = cheapest_lap(table, prove=not mended)
+            if faces is None:
+                break
+            held = set(map(tuple, faces[:, :2].tolist()))
+            missed = [pin for pin, ruling in zip(pins, lattice.pins, strict=True) if ruling not in held]
+            if missed:
+                break
+            surface = surface_of(lattice, faces)
+            crossing = find_crossing(surface)
+            if crossing is None:
+                if toyama:
+                    weights = toyama.length_weight, toyama.smoothness_weight
+                    return Connection(surface, toyama.value_of(surface), attempt.rule, mended, weights)
+                return Connection(surface, bending_of(surface), attempt.rule, mended)
+            place = crossing.place
+            progress.report("Mending a crossing", done / attempt.rounds)
+            table.raise_cost(faces[crossing.faces], _FIRST_RAISE * 2**done)
+        del table  # Two at once would double the peak memory.
+    if place is not None:
+        raise _Crossed(place)
+    if missed:
+        others = " and ".join(pin_text(pin, settings.units) for pin in pins if pin not in missed)
+        raise SheetDevError(
+            f"No surface holds {pin_text(missed[0], settings.units)}{' together with ' + others if others else ''}: "
+            "bends cannot cross each other. Remove or move a pin.",
+            missed[0],
+        )
+    raise SheetDevError(f"{first.name} and {second.name} leave no room for a surface. Move them apart.")
+
+
+def _bending_attempts(lattice: Lattice) -> Iterator[_Attempt]:
+    for sense in (1,) if lattice.closed else _senses(lattice):
+        yield _Attempt("no reverse bend", least_bending(lattice, sense))
+    quads = lattice.allowed[QUAD]
+    if quads.shape[0] == quads.shape[1] and quads.any(axis=1).all():
+        yield _Attempt("quads only", least_bending(lattice, quads_only=True))
+    yield _Attempt("least bending", least_bending(lattice), MENDING_ROUNDS)
+    yield _Attempt("like with like", like_with_like(lattice), MENDING_ROUNDS, is_remedy=True)
+
+
+def _senses(lattice: Lattice) -> tuple[int, int]:
+    """An open strip may curl either way. First comes the way in which its rails curl."""
+    curl = area_vector(lattice.first.points) + area_vector(lattice.second.points)
+    return (1, -1) if curl @ (lattice.second.center - lattice.first.center) >= 0 else (-1, 1)
+
+
+def _toyama_attempts(lattice: Lattice, toyama: Toyama, settings: Settings) -> Iterator[_Attempt]:
+    yield _Attempt("toyama", toyama.costs)
+    centered = Toyama(_centered(lattice), settings.length_weight, settings.smoothness_weight)
+    yield _Attempt("centered", centered.costs, MENDING_ROUNDS, is_remedy=True)
+    yield from (replace(attempt, is_remedy=True) for attempt in _bending_attempts(lattice))
+
+
+def _centered(lattice: Lattice) -> Lattice:
+    """The paper's remedy: the second rim slid over the first one's center."""
+    first, second = lattice.first, lattice.second
+    up = unit(unit(area_vector(first.points)) + unit(area_vector(second.points)))
+    axis = second.center - first.center
+    sideways = axis - up * (axis @ up) if lattice.closed else 0.0
+    return Lattice(first, replace(second, points=second.points - sideways))

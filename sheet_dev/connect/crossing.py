@@ -1,0 +1,82 @@
+"""Does a surface pass through itself? Touching counts, since symmetric parts cross edge to edge."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..space import Bools, Floats, Ints, dot, frame_about, norm, unit
+from ..tolerances import FOLDED_BACK, TOUCHING
+from .surface import Surface
+
+_PAIRS_AT_ONCE = 1_000_000
+
+
+@dataclass(frozen=True)
+class Crossing:
+    faces: Ints
+    """Every face that takes part."""
+    place: Floats
+
+
+def find_crossing(surface: Surface) -> Crossing | None:
+    """Test every edge against every triangle that it shares no corner with, in vectorized batches."""
+    triangles, face_of_triangle = _triangles(surface)
+    edges, faces_of_edge = _edges(surface)
+    points = surface.vertices - surface.vertices.mean(axis=0)
+    reach = TOUCHING * surface.size
+    corners = points[triangles]
+    normals = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+    upright = _upright(surface, points)
+    edge_low, edge_high = upright[edges].min(axis=1) - 2 * reach, upright[edges].max(axis=1) + 2 * reach
+    low, high = upright[triangles].min(axis=1), upright[triangles].max(axis=1)
+
+    folded = np.flatnonzero(np.abs(surface.angles) > FOLDED_BACK)
+    guilty, places = [folded, (folded - 1) % len(surface)], [surface.ends[folded].mean(axis=1)]
+    for batch in np.array_split(np.arange(len(triangles)), 1 + len(triangles) * len(edges) // _PAIRS_AT_ONCE):
+        heights = points @ normals[batch].T - dot(normals[batch], corners[batch, 0])
+        sides = (heights > reach).astype(np.int8) - (heights < -reach)
+        sides[triangles[batch], np.arange(len(batch))[:, None]] = 8  # Rules out edges that share a corner.
+        suspects = np.abs(sides[edges[:, 0]] + sides[edges[:, 1]]) < 2
+        for axis in range(2):
+            suspects &= (edge_low[:, None, axis] <= high[batch, axis]) & (edge_high[:, None, axis] >= low[batch, axis])
+        edge, nth = np.nonzero(suspects)
+        hit, where = _touches(points[edges[edge]], corners[batch[nth]], normals[batch[nth]], reach)
+        guilty += [face_of_triangle[batch[nth[hit]]], faces_of_edge[edge[hit]].ravel()]
+        places.append(where[hit] + surface.vertices.mean(axis=0))
+    faces = np.unique(np.concatenate(guilty))
+    return Crossing(faces, np.concatenate(places)[0]) if len(faces) else None
+
+
+def _upright(surface: Surface, points: Floats) -> Floats:
+    """The points seen along the part, where its faces' boxes meet least."""
+    axis = surface.second.center - surface.first.center
+    return points @ frame_about(axis if norm(axis) > 1e-6 * surface.size else np.array([0.0, 0.0, 1.0]))[:2].T
+
+
+def _triangles(surface: Surface) -> tuple[Ints, Ints]:
+    (p, q), (next_p, next_q) = surface.corners[:-1].T, surface.corners[1:].T
+    both = np.stack([np.column_stack([p, next_p, next_q]), np.column_stack([p, next_q, q])], axis=1)
+    return both[surface.advances], np.nonzero(surface.advances)[0]
+
+
+def _edges(surface: Surface) -> tuple[Ints, Ints]:
+    """Rulings and rim edges, and the two faces beside each (the same one twice at a free edge)."""
+    count = len(surface)
+    after = np.arange(count + (not surface.closed))
+    beside = np.column_stack([after - 1, after])
+    beside = beside % count if surface.closed else np.clip(beside, 0, count - 1)
+    face, rim = np.nonzero(surface.advances)
+    on_rims = np.column_stack([surface.corners[face, rim], surface.corners[face + 1, rim]])
+    return np.concatenate([surface.corners[after], on_rims]), np.concatenate([beside, np.column_stack([face, face])])
+
+
+def _touches(segments: Floats, corners: Floats, normals: Floats, reach: float) -> tuple[Bools, Floats]:
+    """Clip each segment to its triangle, grown by `reach` on all five sides. Is anything left, and where?"""
+    outward = unit(np.cross(np.roll(corners, -1, axis=1) - corners, normals[:, None]))
+    walls = np.concatenate([outward, normals[:, None], -normals[:, None]], axis=1)
+    anchors = corners[:, [0, 1, 2, 0, 0]]
+    start, end = (dot(segments[:, None, k] - anchors, walls) - reach for k in range(2))
+    share = start / np.where(start == end, 1.0, start - end)
+    enters, leaves = np.where(start > 0, share, 0).max(axis=1), np.where(end > 0, share, 1).min(axis=1)
+    hit = (enters <= leaves) & ~((start > 0) & (end > 0)).any(axis=1)
+    return hit, segments[:, 0] + enters[:, None] * (segments[:, 1] - segments[:, 0])

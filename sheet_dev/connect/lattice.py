@@ -1,0 +1,111 @@
+"""Every ruling between two rims, and the faces that can follow it.
+
+Ruling (i, j) joins point i of the first rim to point j of the second. Arrays are (m, n), and wrap round.
+Open rails are closed with one imaginary quad that costs nothing, so the solver knows only laps.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..sections.rim import Rim
+from ..space import ODD_DIRECTION, Bools, Floats, dot, norm, unit
+from ..tolerances import FOLDED_BACK, MAX_QUAD_FOLD
+
+FIRST, QUAD, SECOND = STEPS = range(3)
+"""The faces: a triangle on an edge of the first rim, a quad, a triangle on an edge of the second."""
+ADVANCE = ((1, 0), (1, 1), (0, 1))
+
+Ruling = tuple[int, int]
+
+
+def wrapped(radians: Floats) -> Floats:
+    """Into (-pi, pi]. Half a turn is always +pi, though rounding may have made it a hair more."""
+    return radians - np.ceil((radians - np.pi - 1e-6) / (2 * np.pi)) * (2 * np.pi)
+
+
+def arriving(values: Floats, step: int) -> Floats:
+    """Values held at the ruling where a face begins, moved to the ruling where it ends."""
+    return np.roll(values, ADVANCE[step], axis=(0, 1))
+
+
+class Lattice:
+    def __init__(self, first: Rim, second: Rim, pins: Sequence[Ruling] = ()) -> None:
+        self.first, self.second, self.pins = first, second, tuple(pins)
+        self.shape = len(first), len(second)
+        self.closed = first.closed
+        self.reach = max(first.reach, second.reach)
+        self.rulings = second.points[None] - first.points[:, None]
+        self.lengths = norm(self.rulings)
+        self.edges = [np.roll(rim.points, -1, axis=0) - rim.points for rim in (first, second)]
+
+        self.inner = np.ones(self.shape, bool)
+        """False for the free ends of an open strip."""
+        self.inner[0, 0] = self.inner[-1, -1] = self.closed
+
+        # Seen along a ruling, each face beside it is one complex number: its direction and its width.
+        u = unit(np.cross(self.rulings, ODD_DIRECTION))
+        across = u + 1j * np.cross(unit(self.rulings), u)
+        self._after, self._before = (self._seen(across, back) for back in (0, 1))
+        self.allowed = self._allowed_faces()
+        """For each step, whether it can leave each ruling."""
+
+    def bend(self, before: int, after: int) -> Floats:
+        """The angle between two faces at each ruling. Positive is convex."""
+        return np.angle(self._after[after] * self._before[before].conj()) * self.inner
+
+    def bend_noise(self, before: int, after: int) -> Floats:
+        """How much of `bend` may come from the rounding of the points."""
+        widths = np.abs(self._after[after]), np.abs(self._before[before])
+        return np.minimum(sum(2 * self.reach / np.maximum(width, 1e-300) for width in widths), MAX_QUAD_FOLD)
+
+    def possible(self, before: int, after: int) -> Bools:
+        """Where one face may follow another. Two triangles that make a quad are only taken as the quad."""
+        possible = self.allowed[after]
+        if {before, after} == {FIRST, SECOND}:
+            possible = possible & ~np.roll(self.allowed[QUAD], ADVANCE[before], axis=(0, 1))
+        return possible
+
+    def folds_back(self, bend: Floats) -> Bools:
+        return np.abs(bend) > FOLDED_BACK
+
+    def area_vectors(self, step: int) -> Floats:
+        """(m, n, 3): of the face that leaves each ruling by this step."""
+        on_first, on_second = self.edges[0][:, None], self.edges[1][None]
+        if step == QUAD:
+            return np.cross(on_first - self.rulings, on_second + self.rulings) / 2
+        return np.cross(on_first if step == FIRST else on_second, self.rulings) / 2
+
+    @cached_property
+    def preference(self) -> Floats:
+        """From 0 to 1 for each ruling, to break ties by the part's own geometry alone.
+
+        Short rulings come first, which keeps mirror symmetry. Where even that ties, one hand of twist
+        is preferred, which keeps symmetry under turning.
+        """
+        spokes = [rim.points - rim.center for rim in (self.first, self.second)]
+        twist = np.cross(unit(self.second.center - self.first.center), spokes[0]) @ spokes[1].T
+        scale = float(norm(spokes[0]).max() * norm(spokes[1]).max())
+        return 0.98 * (self.lengths / self.lengths.max()) ** 2 + 0.01 * (1 + twist / scale)
+
+    def _seen(self, across: Floats, back: int) -> list[Floats]:
+        on_first = dot(across, np.roll(self.edges[0], back, axis=0)[:, None])
+        on_second = dot(across, np.roll(self.edges[1], back, axis=0)[None])
+        return [on_first, on_first + on_second, on_second]
+
+    def _in_line(self, seen: list[Floats]) -> Bools:
+        """Where the edges of both rims lie in one plane with the ruling, and on one side of it."""
+        product = seen[FIRST] * seen[SECOND].conj()
+        twist = np.abs(product.imag)
+        return (twist <= self.reach * np.abs(seen[QUAD])) & (twist < MAX_QUAD_FOLD * product.real)
+
+    def _allowed_faces(self) -> list[Bools]:
+        quads = self._in_line(self._after) & np.roll(self._in_line(self._before), (-1, -1), axis=(0, 1))
+        for i, j in self.pins:
+            quads[i - 1, j] = quads[i, j - 1] = False  # A pinned diagonal stays a ruling.
+        allowed = [np.abs(self._after[FIRST]) > self.reach, quads, np.abs(self._after[SECOND]) > self.reach]
+        if not self.closed:
+            allowed[FIRST][-1] = allowed[SECOND][:, -1] = quads[-1] = quads[:, -1] = False
+            quads[-1, -1] = True
+        return allowed

@@ -1,0 +1,71 @@
+"""Which way the rims run together, and which side of a surface is its outside."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..sections.rim import Rim
+from ..space import ODD_DIRECTION, Floats, area_vector, dot, norm, unit
+from .surface import Surface
+
+
+def windings(first: Rim, second: Rim) -> list[tuple[Rim, Rim]]:
+    """The ways to run the rims together that can give a part, the likeliest first."""
+    if first.is_point or second.is_point:
+        return [(first, second)]
+    if not first.closed:
+        return sorted([(first, second), (first, second.reversed())], key=_end_distance)
+    normals = [unit(area_vector(rim.points)) for rim in (first, second)]
+    sides = [_side(first, normals[0], second), -_side(second, normals[1], first)]
+    agreement = float(normals[0] @ normals[1])
+    if all(sides):
+        # Each lies clear of the other's plane, so both run anticlockwise about the way from first to second.
+        return [(_wound(first, sides[0]), _wound(second, sides[1]))]
+    axis = second.center - first.center
+    ahead = [side or float(normal @ axis) for side, normal in zip(sides, normals, strict=True)]
+    together = agreement if abs(agreement) > 0.5 else ahead[0] * ahead[1]
+    sense = ahead[0] if sides[0] or not sides[1] else ahead[1] * together
+    likely = _wound(first, sense), _wound(second, (sense or 1) * together)
+    return [likely] if abs(agreement) > 0.5 else [likely, (likely[0], likely[1].reversed())]
+
+
+def without_shared_ends(first: Rim, second: Rim) -> tuple[Rim, Rim]:
+    """Rails may meet, as a plank's do at the stem. The second one's last edge there becomes the strip's end."""
+    if first.closed or second.closed:
+        return first, second
+    start, end = (norm(first.points[[0, -1]] - second.points[[0, -1]]) <= max(first.reach, second.reach)).tolist()
+    if len(second) - start - end < 2:
+        return first, second
+    points, edges = slice(start, len(second) - end), slice(start, len(second) - 1 - end)
+    return first, replace(
+        second, points=second.points[points], lengths=second.lengths[edges], tangents=second.tangents[edges]
+    )
+
+
+def facing_outward(surface: Surface) -> Surface:
+    """A closed surface has its outside away from what it holds; an open one curls toward its inside."""
+    if surface.closed:
+        origin = surface.vertices.mean(axis=0)
+        lids = [area_vector(rim.points) @ (rim.center - origin) for rim in surface.rims]
+        outward = (dot(surface.area_vectors, surface.ends[:-1, 0] - origin).sum() + lids[1] - lids[0]) / surface.size**3
+    else:
+        outward = surface.angles @ surface.lengths[:-1] / surface.size
+    if abs(outward) < 1e-6:
+        outward = -surface.area_vectors.sum(axis=0) @ ODD_DIRECTION
+    return surface if outward >= 0 else surface.reversed()
+
+
+def _end_distance(rails: tuple[Rim, Rim]) -> float:
+    """Squared, so that the way in which the rails' ends run alike wins however far apart they are."""
+    return float((norm(rails[0].points[[0, -1]] - rails[1].points[[0, -1]]) ** 2).sum())
+
+
+def _side(rim: Rim, normal: Floats, other: Rim) -> int:
+    """1 or -1 if the other rim lies wholly on one side of this one's plane, else 0."""
+    heights = (other.points - rim.center) @ normal
+    reach = max(rim.reach, other.reach)
+    return int(np.all(heights > reach)) - int(np.all(heights < -reach))
+
+
+def _wound(rim: Rim, sense: float) -> Rim:
+    return rim if sense >= 0 else rim.reversed()

@@ -1,0 +1,55 @@
+"""Pins: bends that the designer asks for, by their two ends."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import Point, SheetDevError
+from ..sections.rim import Rim
+from ..space import norm, size_of
+from ..units import place_text
+from .lattice import Ruling
+
+Pin = tuple[Point, Point]
+_SNAP = 0.05
+"""A pin's end finds a point up to this share of the section's size away, or else up to half a facet."""
+
+
+def pins_by_part(pins: Sequence[Pin], rims: Sequence[Rim], units: str) -> list[list[Pin]]:
+    """The pins of each neighboring pair of rims, snapped to their points, the earlier rim's end first."""
+    parts: list[list[Pin]] = [[] for _ in rims[1:]]
+    for number, pin in enumerate(pins, 1):
+        (k, one), (other_k, other) = sorted(_snapped(end, rims, number, units) for end in pin)
+        if other_k != k + 1:
+            raise SheetDevError(
+                f"Pin {number} does not join two neighboring sections. Put one of its ends on each.", pin
+            )
+        if (one, other) not in parts[k]:
+            parts[k].append((one, other))
+    return parts
+
+
+def rulings_of(pins: Sequence[Pin], first: Rim, second: Rim) -> list[Ruling]:
+    return [(_nearest(first, one), _nearest(second, other)) for one, other in pins]
+
+
+def pin_text(pin: Pin, units: str) -> str:
+    return f"the pin from {place_text(pin[0], units)} to {place_text(pin[1], units)}"
+
+
+def _nearest(rim: Rim, point: Point) -> int:
+    return int(np.argmin(norm(rim.points - point)))
+
+
+def _snapped(end: Point, rims: Sequence[Rim], number: int, units: str) -> tuple[int, Point]:
+    nearest = np.array([rim.points[_nearest(rim, end)] for rim in rims])
+    k = int(np.argmin(norm(nearest - end)))
+    rim = rims[k]
+    facets = rim.lengths[rim.lengths > rim.chords + rim.reach]
+    if norm(nearest[k] - end) > max(_SNAP * size_of(rim.points), 0.55 * facets.max(initial=0), rim.reach, 1e-3):
+        raise SheetDevError(
+            f"Pin {number} ends at {place_text(end, units)}, where no section has a point. The nearest is "
+            f"{place_text(nearest[k], units)} on {rim.name}: move the pin there, or remove it.",
+            [end],
+        )
+    return k, tuple(nearest[k].tolist())

@@ -1,0 +1,100 @@
+"""The side surface: a strip of triangles and quads between two rims."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..sections.rim import Rim
+from ..space import Bools, Floats, Ints, dot, norm, size_of, unit
+from ..tolerances import MAX_IGNORED_BEND
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Face k lies between rulings k and k + 1. A face's outside is where rim edge x ruling points."""
+
+    first: Rim
+    second: Rim
+    rulings: Ints
+    """(faces + 1, 2): a point of each rim. The indices never fall, so they count on past a rim's
+    last point. A closed surface ends on the ruling that it began with."""
+
+    def __len__(self) -> int:
+        return len(self.rulings) - 1
+
+    @property
+    def rims(self) -> tuple[Rim, Rim]:
+        return self.first, self.second
+
+    @property
+    def closed(self) -> bool:
+        return self.first.closed and self.second.closed
+
+    @cached_property
+    def vertices(self) -> Floats:
+        return np.concatenate([self.first.points, self.second.points])
+
+    @cached_property
+    def size(self) -> float:
+        return size_of(self.vertices)
+
+    @cached_property
+    def corners(self) -> Ints:
+        """(faces + 1, 2): each ruling's ends as indices into `vertices`."""
+        return self.rulings % (len(self.first), len(self.second)) + (0, len(self.first))
+
+    @cached_property
+    def ends(self) -> Floats:
+        """(faces + 1, 2, 3): each ruling's ends."""
+        return self.vertices[self.corners]
+
+    @cached_property
+    def advances(self) -> Bools:
+        """(faces, 2): whether a face has an edge on each rim."""
+        return np.diff(self.rulings, axis=0) > 0
+
+    @property
+    def faces(self) -> list[list[int]]:
+        """Corners of each face, anticlockwise from outside."""
+        pairs = self.corners.tolist()
+        return [list(dict.fromkeys([p, p2, q2, q])) for (p, q), (p2, q2) in zip(pairs, pairs[1:], strict=False)]
+
+    @cached_property
+    def area_vectors(self) -> Floats:
+        before, after = self.ends[:-1], self.ends[1:]
+        return np.cross(after[:, 0] - before[:, 1], after[:, 1] - before[:, 0]) / 2
+
+    @property
+    def areas(self) -> Floats:
+        return norm(self.area_vectors)
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return norm(self.ends[:, 1] - self.ends[:, 0])
+
+    @cached_property
+    def angles(self) -> Floats:
+        """(faces,): the bend in radians where each face begins; positive is convex, 0 a free edge."""
+        after = unit(self.area_vectors)
+        before = np.roll(after, 1, axis=0)
+        along = unit(self.ends[:-1, 1] - self.ends[:-1, 0])
+        angles = np.arctan2(dot(np.cross(before, after), along), dot(before, after))
+        angles[0] *= self.closed
+        return angles
+
+    @cached_property
+    def is_bend(self) -> Bools:
+        """(faces,): whether the angle where each face begins is more than noise."""
+        wobble = max(self.first.reach, self.second.reach) * self.lengths[:-1] / np.maximum(self.areas, 1e-300)
+        return np.abs(self.angles) > np.minimum(wobble + np.roll(wobble, 1), MAX_IGNORED_BEND)
+
+    def reversed(self) -> "Surface":
+        """The same faces, inside out."""
+        top = np.array([len(rim) - (not rim.closed) for rim in self.rims])
+        laps = np.array([len(rim) * rim.closed for rim in self.rims])
+        return Surface(self.first.reversed(), self.second.reversed(), top + laps - self.rulings[::-1])
+
+    def swapped(self) -> "Surface":
+        """The same faces with the same outside, from the second rim to the first."""
+        return Surface(self.second, self.first, self.rulings[:, ::-1]).reversed()
