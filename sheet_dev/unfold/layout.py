@@ -1,0 +1,60 @@
+"""Turning a blank to its smallest rectangle or onto a sheet, and setting blanks out side by side."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..plane import convex_hull
+from ..space import Floats
+from ..tolerances import SAME_CHOICE
+
+_FINE_TURNS = np.linspace(0, math.pi, 1800, endpoint=False)
+_GAP = 0.03
+"""Between pieces, as a share of the largest one; never under `_LEAST_GAP` mm."""
+_LEAST_GAP = 10.0
+
+
+def best_turn(outline: Floats, up: Floats, sheet: tuple[float, float] | None = None) -> float | None:
+    """The turn in radians to the smallest rectangle that fits the sheet, or None if none does.
+
+    Without a sheet, the rectangle is wider than high. Of turns that tie, the one is taken that leaves
+    the vector `up` most nearly upright.
+    """
+    hull = convex_hull(outline)
+    edges = np.roll(hull, -1, axis=0) - hull
+    flush = -np.arctan2(edges[:, 1], edges[:, 0])
+    # The smallest rectangle is flush with an edge of the hull, but a long piece may fit only askew.
+    for turns in (np.concatenate([flush, flush + math.pi / 2]), _FINE_TURNS):
+        width, height = (np.ptp(hull @ row, axis=0) for row in _rows(turns))
+        fits = (
+            width >= height * (1 - SAME_CHOICE)
+            if sheet is None
+            else np.maximum(width - sheet[0], height - sheet[1]) < 1e-6
+        )
+        if fits.any():
+            areas = np.where(fits, width * height, np.inf)
+            tied = turns[areas <= areas.min() * (1 + 1e-6)]
+            tied = np.concatenate([tied, tied + math.pi])
+            across, upward = (up @ row for row in _rows(tied))
+            return float(tied[np.argmax(upward + 0.1 * across)])
+    return None
+
+
+def shelve(sizes: Sequence[Floats]) -> list[Floats]:
+    """The lower left corner of each rectangle, in rows read from the top left. It is no nesting."""
+    gap = max(_LEAST_GAP, _GAP * max(float(size.max()) for size in sizes))
+    row_width = 1.5 * math.sqrt(sum(float(np.prod(size + gap)) for size in sizes))
+    x = top = bottom = 0.0
+    corners = []
+    for width, height in sizes:
+        if x > 0 and x + width > row_width:
+            x, top = 0.0, bottom - gap
+        corners.append(np.array([x, top - height]))
+        x, bottom = x + width + gap, min(bottom, top - height)
+    return [corner - (0, bottom) for corner in corners]
+
+
+def _rows(turns: Floats) -> tuple[Floats, Floats]:
+    cos, sin = np.cos(turns), np.sin(turns)
+    return np.array([cos, -sin]), np.array([sin, cos])

@@ -1,0 +1,123 @@
+"""Where seams go, as places along the strip."""
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import SheetDevError
+from ..settings import Settings
+from ..space import Floats, Ints, area_vector, distance_to_segment, norm, unit
+from ..tolerances import SAME_CHOICE
+from ..units import MM_PER
+from .strip import Strip
+
+_FRONT = np.array([0.11, -1.0, 0.03])
+"""Of seams that tie, the one nearest the front is taken. Askew, so that none tie again."""
+_EQUAL_ENOUGH = 0.05
+"""Share of a piece by which a cut may miss equal parts in order to lie in the middle of a flat."""
+
+
+@dataclass(frozen=True)
+class Seam:
+    kind: str
+    numbers: tuple[float, ...] = ()
+
+
+def parse_seam(settings: Settings) -> Seam:
+    text = settings.seam.lower().replace(" ", "")
+    if text in ("flat", "shortest", "longest"):
+        return Seam(text)
+    if match := re.fullmatch(r"bend[:=]?([0-9]{1,9})", text):
+        return Seam("bend", (int(match[1]),))
+    if match := re.fullmatch(r"([-+]?)([xyz])", text):
+        return Seam("side", tuple(float(match[1] + "1") * (axis == match[2]) for axis in "xyz"))
+    try:
+        numbers = tuple(float(item) for item in text.removeprefix("near:").split(","))
+    except ValueError:
+        numbers = ()
+    if all(abs(number) < 1e9 for number in numbers):
+        if text.startswith("near:") and len(numbers) == 3:
+            return Seam("near", tuple(number * MM_PER[settings.units] for number in numbers))
+        if not text.startswith("near:") and len(numbers) in (2, 3) and any(numbers):
+            return Seam("side", (*numbers, 0.0)[:3])
+    raise SheetDevError(
+        f"The option seam (--seam) cannot be {settings.seam!r}. Give flat, shortest, longest, bend:N, "
+        "a side (+x, -y, or X,Y,Z) or near:X,Y,Z."
+    )
+
+
+def bend_numbers(strip: Strip) -> Ints:
+    """(faces,): the number of the bend where each face begins, or 0.
+
+    They count from the default seam, so choosing another seam never renumbers them.
+    """
+    first = math.ceil(flats(strip)[0]) if strip.surface.closed else 0
+    bends = np.roll(strip.surface.is_bend, -first)
+    return np.roll(np.cumsum(bends) * bends, first)
+
+
+def flats(strip: Strip) -> list[float]:
+    """The middle of every face, the best seam first: the widest flat, then the shortest weld."""
+    middles = np.arange(strip.count) + 0.5
+    best = _best(strip, middles, -strip.widths, _lengths(strip, middles))
+    return [best, *(place for place in middles[np.argsort(-strip.widths, kind="stable")].tolist() if place != best)]
+
+
+def seam_place(strip: Strip, seam: Seam) -> float:
+    surface = strip.surface
+    if seam.kind == "flat":
+        return flats(strip)[0]
+    if seam.kind == "near":
+        ends = surface.ends[:-1]
+        return float(np.argmin(distance_to_segment(np.array(seam.numbers), ends[:, 0], ends[:, 1])))
+    if seam.kind == "bend":
+        numbers = bend_numbers(strip)
+        if not 1 <= seam.numbers[0] <= numbers.max():
+            raise SheetDevError(f"There is no bend {seam.numbers[0]} to put the seam on. Give 1 to {numbers.max()}.")
+        return float(np.argmax(numbers == seam.numbers[0]))
+    places = np.arange(2 * strip.count) / 2
+    widths = np.column_stack([0 * strip.widths, strip.widths]).ravel()
+    if seam.kind != "side":
+        return _best(strip, places, _lengths(strip, places) * (1 if seam.kind == "shortest" else -1), -widths)
+    axis = unit(area_vector(surface.first.points) + area_vector(surface.second.points))
+    across = np.eye(3) - np.outer(axis, axis)
+    side = unit(np.array(seam.numbers)) @ across
+    if norm(side) < 1e-3:
+        raise SheetDevError("The seam's side points along the part. Give a direction across it.")
+    spokes = strip.at(places)[1].mean(axis=1) - (surface.first.center + surface.second.center) / 2
+    return _best(strip, places, -unit(spokes @ across) @ unit(side), -widths)
+
+
+def equal_cuts(strip: Strip, start: float, pieces: int) -> list[float]:
+    """Cuts from `start` round to itself that give pieces of equal area, in the middle of flats if near enough."""
+    count = len(strip.flat) - 1
+    rulings = np.arange(count + 1)
+    areas = np.concatenate([[0], np.cumsum(np.resize(strip.surface.areas, count))])
+    share = areas[strip.count] / pieces
+    middles, widths = rulings[:-1] + 0.5, np.resize(strip.widths, count)
+    cuts = [start]
+    for wanted in np.interp(start, rulings, areas) + share * np.arange(1, pieces):
+        miss = np.abs((areas[:-1] + areas[1:]) / 2 - wanted)
+        near = miss <= _EQUAL_ENOUGH * share
+        if near.any():
+            cuts.append(_best(strip, middles[near], -widths[near], miss[near] + share))
+        elif np.abs(areas - wanted).min() <= _EQUAL_ENOUGH * share:
+            cuts.append(float(np.argmin(np.abs(areas - wanted))))  # On the bend, not a sliver away from it.
+        else:
+            cuts.append(float(np.interp(wanted, areas, rulings)))
+    return [*cuts, start + strip.count]
+
+
+def _lengths(strip: Strip, places: Floats) -> Floats:
+    ends = strip.at(places)[1]
+    return norm(ends[:, 1] - ends[:, 0])
+
+
+def _best(strip: Strip, places: Floats, *measures: Floats) -> float:
+    """The place that is least by each measure in turn."""
+    left = np.arange(len(places))
+    for measure in measures:
+        left = left[measure[left] <= measure[left].min() + SAME_CHOICE * np.abs(measure).max()]
+    return float(places[left[np.argmax(strip.at(places[left])[1].mean(axis=1) @ _FRONT)]])

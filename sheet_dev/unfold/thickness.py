@@ -1,0 +1,128 @@
+"""Thickness: the mid-sheet surface, and how long each rim edge is on the neutral line.
+
+A flat, closed rim is offset in its own plane, as a shop takes the mean diameter. Any other rim is offset
+square to the wall. docs/method.md has the model and its error.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..connect.crossing import find_crossing
+from ..connect.surface import Surface
+from ..errors import SheetDevError
+from ..sections.checks import self_crossing
+from ..sections.rim import Rim
+from ..settings import Settings
+from ..space import Floats, angle_between, area_vector, dot, norm, size_of, unit
+from ..units import length_text, place_text
+
+_TO_MIDDLE = {"inside": 0.5, "middle": 0.0, "outside": -0.5}
+_MAIN_EDGE = 0.1
+"""Bends that overlap across an edge this long, as a share of the section's size, swallow the section."""
+
+
+@dataclass(frozen=True)
+class Wall:
+    surface: Surface
+    """Through the middle of the sheet, with sharp corners."""
+    rim_lengths: Floats
+    """(faces, 2): the flat length of each face's edge on each rim; 0 where it has none."""
+
+
+def k_factor(inside_radius: Floats | float, settings: Settings) -> Floats:
+    """The given K, or else DIN 6935's: 0.325 up to a radius of one thickness, 0.5 from five."""
+    if settings.k_factor is not None:
+        return np.asarray(settings.k_factor)
+    ratio = np.maximum(inside_radius / settings.thickness, 1.0)
+    return np.minimum(0.65 + 0.5 * np.log10(ratio), 1.0) / 2
+
+
+def bend_allowance(radians: Floats, settings: Settings) -> Floats:
+    """The flat width of a bend's zone."""
+    radius = settings.inside_radius
+    return np.abs(radians) * (radius + k_factor(radius, settings) * settings.thickness)
+
+
+def wall_of(surface: Surface, settings: Settings) -> Wall:
+    rims, lengths = list(surface.rims), np.zeros((len(surface), 2))
+    for side, rim in enumerate(surface.rims):
+        faces = np.flatnonzero(surface.advances[:, side])
+        edges = surface.rulings[faces, side] % len(rim)
+        flat = rim.lengths if settings.exact_rims else rim.chords
+        if settings.thickness and not rim.is_point:
+            wall_normals = unit(surface.area_vectors[faces[np.argsort(edges)]])
+            rims[side], flat = _checked(_ThickRim(rim, wall_normals), settings)
+        lengths[faces, side] = flat[edges]
+    if not settings.thickness:
+        return Wall(surface, lengths)
+    middle = Surface(rims[0], rims[1], surface.rulings)
+    if crossing := find_crossing(middle):
+        raise SheetDevError(
+            f"At a thickness of {length_text(settings.thickness, settings.units)} the wall runs into itself at "
+            f"{place_text(crossing.place, settings.units)}. Use thinner sheet, or give the part more room there.",
+            [crossing.place],
+        )
+    return Wall(middle, lengths)
+
+
+class _ThickRim:
+    def __init__(self, rim: Rim, wall_normals: Floats) -> None:
+        self.rim = rim
+        if rim.closed and rim.is_flat:
+            normals = unit(np.cross(rim.tangents, area_vector(rim.points)))
+        else:
+            normals = unit(wall_normals[:, None] - rim.tangents * dot(rim.tangents, wall_normals[:, None])[..., None])
+        if rim.closed:
+            before, after = np.roll(normals[:, 1], 1, axis=0), normals[:, 0]
+        else:
+            before, after = np.vstack([normals[:1, 0], normals[:, 1]]), np.vstack([normals[:, 0], normals[-1:, 1]])
+        self._miters = (before + after) / np.maximum(1 + dot(before, after), 1e-9)[:, None]
+        self._corners = angle_between(before, after)
+        self._turning = angle_between(normals[:, 0], normals[:, 1])
+
+    def neutral(self, settings: Settings) -> tuple[Rim, Floats] | None:
+        """The mid-sheet rim and its edges' flat lengths, or None if sheet or bends leave no section."""
+        thickness, rim = settings.thickness, self.rim
+        shift = _TO_MIDDLE[settings.dimension] * thickness
+        for face in (self._offset(shift - thickness / 2), self._offset(shift + thickness / 2)):
+            if (dot(face.edges, rim.edges) <= 0).any() or self_crossing(face) is not None:
+                return None
+        middle = self._offset(shift)
+        arcs = rim.lengths * middle.chords / rim.chords
+        rolled_radius = arcs / np.maximum(self._turning, 1e-12) - thickness / 2
+        flat = arcs if settings.exact_rims else middle.chords
+        flat = flat + self._turning * (k_factor(rolled_radius, settings) - 0.5) * thickness
+        # A corner takes its setback from both edges, and gives each half of its bend allowance.
+        setbacks = self._at_both_ends((settings.inside_radius + thickness / 2) * np.tan(self._corners / 2))
+        flat = flat - setbacks + self._at_both_ends(bend_allowance(self._corners, settings) / 2)
+        overlapped = (setbacks > arcs * (1 + 1e-9)) & (rim.chords > _MAIN_EDGE * size_of(rim.points))
+        if overlapped.any() or setbacks.sum() > arcs.sum() * (1 + 1e-9) or (flat <= 0).any():
+            return None
+        return middle, flat
+
+    def _offset(self, distance: float) -> Rim:
+        return replace(self.rim, points=self.rim.points + distance * self._miters)
+
+    def _at_both_ends(self, per_point: Floats) -> Floats:
+        return (per_point + np.roll(per_point, -1))[: len(self._turning)]
+
+
+def _checked(thick: _ThickRim, settings: Settings) -> tuple[Rim, Floats]:
+    if found := thick.neutral(settings):
+        return found
+
+    def refusal(name: str, value: float, trial: Callable[[float], Settings]) -> SheetDevError:
+        low, high = 0.0, min(value, float(norm(thick.rim.edges).sum()))
+        for _ in range(24):
+            middle = (low + high) / 2
+            low, high = (middle, high) if thick.neutral(trial(middle)) else (low, middle)
+        return SheetDevError(
+            f"A {name} of {length_text(value, settings.units)} swallows {thick.rim.name}, or an edge of it. "
+            f"Give a {name} from 0 to {length_text(low * 0.9999, settings.units)}."
+        )
+
+    if settings.bend_radius and thick.neutral(replace(settings, bend_radius=0.0)):
+        raise refusal("bend radius", settings.bend_radius, lambda radius: replace(settings, bend_radius=radius))
+    raise refusal("thickness", settings.thickness, lambda thickness: replace(settings, thickness=thickness))
