@@ -1,0 +1,87 @@
+"""A file's path to its section."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import SheetDevError
+from ..sections.section import Section, centered, check_numbers
+from ..sections.shapes import EXAMPLES
+from ..settings import Settings
+from ..space import size_of
+from .limits import MAX_BYTES
+from .outlines import choose_outline
+from .points import read_points
+from .text import decode
+
+_DRAWINGS = {".dxf": "DXF", ".svg": "SVG"}
+_POINTS = "a point list"
+_SIGNATURES = {
+    b"AutoCAD Binary DXF": "DXF",
+    b"AC10": "DWG",
+    b"%PDF": "PDF",
+    b"PK\x03\x04": "a zip archive or a workbook",
+    b"\xd0\xcf\x11\xe0": "a workbook or another Office file",
+    b"\x1f\x8b": "compressed data",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+}
+
+
+def is_drawing(path: Path) -> bool:
+    return path.suffix.lower() in _DRAWINGS
+
+
+def read_section(path: Path, settings: Settings, outline: int | None) -> Section:
+    """Flat drawings and x, y lists come centered in XY; anything with its own heights stays where it is."""
+    name = f"'{path}'"
+    data = _read_bytes(path, name)
+    expected, found = _DRAWINGS.get(path.suffix.lower(), _POINTS), _kind_of(data)
+    if found and found != expected:
+        remedy = (
+            f"Rename it to end in .{found.lower()}" if found in _DRAWINGS.values() else "Save it as DXF, SVG or CSV"
+        )
+        raise SheetDevError(f"{name} holds {found}, not {expected}. {remedy}.")
+    if expected == _POINTS:
+        section, is_flat = read_points(decode(data), name, settings)
+    else:
+        # Each library loads only when a file needs it.
+        if expected == "DXF":
+            from .dxf import read_dxf as read_sketch
+        else:
+            from .svg import read_svg as read_sketch
+        section = choose_outline(read_sketch(data, name, settings), name, settings, outline)
+        is_flat = bool(np.ptp(section.trace[:, 2]) <= 1e-6 * size_of(section.trace))
+    section = replace(section, name=name)
+    check_numbers(section)
+    return centered(section) if is_flat else section
+
+
+def _read_bytes(path: Path, name: str) -> bytes:
+    try:
+        if not path.is_file():
+            shapes = ", ".join(example.split(" ")[0] for example in EXAMPLES.values())
+            raise SheetDevError(f"{name} is neither a file nor a shape. Check the path, or give one of {shapes}.")
+        if path.stat().st_size > MAX_BYTES:
+            raise SheetDevError(f"{name} is over {MAX_BYTES // 10**6} MB. Save the outline alone in a smaller file.")
+        data = path.read_bytes()
+    except OSError as error:
+        raise SheetDevError(f"{name} cannot be read: {error.strerror}. Check the path and its permissions.") from None
+    if not data.strip():
+        raise SheetDevError(f"{name} is empty. Save the outline to it again.")
+    return data
+
+
+def _kind_of(data: bytes) -> str | None:
+    """What the content is, where it shows."""
+    for signature, kind in _SIGNATURES.items():
+        if data.startswith(signature):
+            return kind
+    head = decode(data[:4096]).lstrip()
+    if head.startswith("<") and re.search(r"<(\w+:)?svg\b", head):
+        return "SVG"
+    if re.search(r"^\s*0\s*\n\s*SECTION\s*\n\s*2\s*\n", head, re.MULTILINE):
+        return "DXF"
+    return "binary data" if "\0" in head else None
