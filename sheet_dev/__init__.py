@@ -1,0 +1,36 @@
+"""Sheet Dev joins two openings in sheet metal, and lays the part flat."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import SheetDevError
+
+if TYPE_CHECKING:
+    from .inputs import section
+    from .pipeline import develop
+    from .result import Result
+    from .sections.section import Section
+
+__version__ = "0.1.0"
+__all__ = ["Result", "Section", "SheetDevError", "develop", "register", "section", "unregister"]
+
+# Loaded on first use, so that enabling the add-on does not wait for numpy.
+_HOMES = {"develop": ".pipeline", "section": ".inputs", "Result": ".result", "Section": ".sections.section"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def register() -> None:
+    from .blender import registration
+
+    registration.register()
+
+
+def unregister() -> None:
+    from .blender import registration
+
+    registration.unregister()

@@ -1,0 +1,96 @@
+"""Whatever the user gives as a section, read and put in its place."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import repeat
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import SheetDevError
+from .readers.files import is_drawing, read_section
+from .sections.section import Section, from_points
+from .sections.shapes import is_shape, parse_shape
+from .settings import Settings, options_in
+from .space import Floats, affine, placement
+from .units import MM_PER
+
+Source: TypeAlias = Section | str | os.PathLike[str] | ArrayLike
+_ORDINALS = ("The first section", "The second section")
+
+
+def section(source: Source, *, at: Sequence[float] | None = None, **options: Any) -> Section:
+    """A section from a shape such as "round:250", a file's path or a (k, 3) array of points.
+
+    `at` is (x, y, z) or (x, y, z, rx, ry, rz), as after `@` on the command line. The options are the
+    input ones: units, open, chord and outline.
+    """
+    allowed = [option.name for option in options_in("input")]
+    if others := [name for name in options if name not in allowed]:
+        raise SheetDevError(f"section() cannot take {others[0]}. It takes at, {', '.join(allowed)}.")
+    settings = Settings().updated(options)
+    read, _ = _read(source, "", settings, _outline_numbers([source], settings))
+    return read if at is None else read.transformed(_placement(at, settings))
+
+
+def gather(sources: Sequence[Source], settings: Settings) -> list[Section]:
+    """The sections of a job. Height, offset, tilt and twist place each one relative to the one before."""
+    step = placement((*settings.offset, settings.height), (*settings.tilt, settings.twist))
+    outlines = _outline_numbers(sources, settings)
+    sections, move = [], np.eye(4)
+    for k, source in enumerate(sources):
+        name = _ORDINALS[k] if k < 2 else f"Section {k + 1}"
+        read, has_own_place = _read(source, name, settings, outlines)
+        read = replace(read, name=read.name or name)
+        sections.append(read if has_own_place and k > 1 else read.transformed(move))
+        move = move @ step
+    return sections
+
+
+def _outline_numbers(sources: Sequence[Source], settings: Settings) -> Iterator[int | None]:
+    numbers = settings.outline or (None,)
+    drawings = sum(isinstance(s, str | os.PathLike) and is_drawing(Path(_split_place(s)[0])) for s in sources)
+    if len(numbers) not in (1, drawings):
+        raise SheetDevError(f"outline lists {len(numbers)} numbers for {drawings} drawings. Give one, or one for each.")
+    return iter(numbers) if len(numbers) > 1 else repeat(numbers[0])
+
+
+def _read(source: Source, name: str, settings: Settings, outlines: Iterator[int | None]) -> tuple[Section, bool]:
+    """The section, and whether a suffix placed it."""
+    if isinstance(source, Section):
+        return source, False
+    if not isinstance(source, str | os.PathLike):
+        points = from_points(source, not settings.open, name or "The section")
+        return replace(points.transformed(affine(MM_PER[settings.units])), name=name), False
+    text, place = _split_place(source)
+    path = Path(text)
+    if isinstance(source, str) and is_shape(text) and not os.path.isfile(path):
+        read = parse_shape(text, MM_PER[settings.units])
+    else:
+        read = read_section(path, settings, next(outlines) if is_drawing(path) else None)
+    if place is None:
+        return read, False
+    return replace(read.transformed(_placement(place.split(","), settings)), name=f"'{source}'"), True
+
+
+def _split_place(source: str | os.PathLike[str]) -> tuple[str, str | None]:
+    """A file's own name may have an @ in it."""
+    text = os.fspath(source)
+    match = re.fullmatch(r"(.+)@([^@/\\]*)", text, re.DOTALL)
+    if not match or os.path.isfile(text) or not ("," in match[2] or is_shape(match[1])):
+        return text, None
+    return match[1], match[2]
+
+
+def _placement(given: Sequence[float] | Sequence[str], settings: Settings) -> Floats:
+    try:
+        numbers = np.array(given, float)
+    except (TypeError, ValueError):
+        numbers = np.empty(0)
+    if numbers.shape not in ((3,), (6,)) or not np.isfinite(numbers).all():
+        raise SheetDevError(f"A section cannot be placed at {given!r}. Give x,y,z or x,y,z,rx,ry,rz as numbers.")
+    return placement(numbers[:3] * MM_PER[settings.units], numbers[3:] if len(numbers) == 6 else np.zeros(3))

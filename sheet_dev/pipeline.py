@@ -1,0 +1,57 @@
+"""The stages in order. Python, the command line and Blender all come through here."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+from . import progress
+from .connect.connector import connect
+from .connect.pins import Pin, pins_by_part
+from .inputs import Source, gather
+from .result import Part, Result
+from .sections.facet import facet
+from .sections.rim import Rim
+from .sections.section import Section
+from .settings import Settings
+from .unfold.pattern import Piece, cut_pieces, laid_out
+from .unfold.seams import parse_seam
+from .unfold.shop_checks import shop_warnings
+from .unfold.strip import unroll
+from .unfold.thickness import wall_of
+
+
+def develop(first: Source, second: Source, *more: Source, **options: Any) -> Result:
+    """Join each section to the next with a sheet metal part, and lay the parts flat.
+
+    A section is a `Section`, a (k, 3) array of points, a file's path, or a shape such as "round:250".
+    docs/options.md lists the options. Every refusal is a `SheetDevError`.
+    """
+    settings = Settings().updated(options)
+    return run(gather([first, second, *more], settings), settings)
+
+
+def run(sections: Sequence[Section], settings: Settings) -> Result:
+    parse_seam(settings)  # Refuse a mistyped seam before the long work.
+    rims = facet(sections, settings)
+    pins = pins_by_part(settings.pins, rims, settings.units)
+    parts, pieces = [], []
+    warnings = [note for section in sections for note in section.notes]
+    for number, (first, second) in enumerate(itertools.pairwise(rims), 1):
+        part, own_pieces, own_warnings = _make_part(number, first, second, pins[number - 1], settings)
+        parts.append(part)
+        pieces += own_pieces
+        warnings += [f"Part {number}: {warning}" if len(rims) > 2 else warning for warning in own_warnings]
+    placed = laid_out(pieces, settings.face)
+    return Result(settings, tuple(sections), tuple(rims), tuple(parts), placed, tuple(dict.fromkeys(warnings)))
+
+
+def _make_part(
+    number: int, first: Rim, second: Rim, pins: Sequence[Pin], settings: Settings
+) -> tuple[Part, list[Piece], list[str]]:
+    connection = connect(first, second, settings, pins)
+    progress.report("Unfolding")
+    wall = wall_of(connection.surface, settings)
+    pieces, warnings = cut_pieces(unroll(wall, settings.units), settings, number)
+    if connection.mended:
+        warnings.insert(0, "The best surface passed through itself, and was mended. It is sound, but not the optimum.")
+    return Part(connection, wall.surface), pieces, warnings + shop_warnings(wall.surface, pieces, settings)

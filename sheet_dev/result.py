@@ -1,0 +1,107 @@
+"""What `develop` returns."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from .connect.connector import Connection
+from .connect.surface import Surface
+from .errors import SheetDevError
+from .sections.rim import Rim
+from .sections.section import Section
+from .settings import Settings, options_in
+from .unfold.pattern import Bend, Piece, laid_out
+from .units import counted, length_text, shop_size
+
+
+@dataclass(frozen=True)
+class Part:
+    connection: Connection
+    surface: Surface
+    """The connector's surface, moved to the middle of the sheet."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A developed part, or a chain of them. `save`, `report`, `summary` and `warnings` are public."""
+
+    settings: Settings
+    sections: tuple[Section, ...]
+    rims: tuple[Rim, ...]
+    parts: tuple[Part, ...]
+    pieces: tuple[Piece, ...]
+    warnings: tuple[str, ...]
+
+    def save(self, path: str | os.PathLike[str], *more: str | os.PathLike[str], **options: Any) -> list[Path]:
+        """Write files in the formats that their extensions name, all or none, and return their paths.
+
+        Output options given here replace those given to `develop`.
+        """
+        from .writers.formats import save  # The writers import this module.
+
+        allowed = [option.name for option in options_in("output")]
+        if others := [name for name in options if name not in allowed]:
+            raise SheetDevError(
+                f"save() cannot take {others[0]}. It takes {', '.join(allowed)}; develop() takes the rest."
+            )
+        settings = self.settings.updated(options)
+        pieces = self.pieces if settings.face == self.settings.face else laid_out(self.pieces, settings.face)
+        return save(replace(self, settings=settings, pieces=pieces), [Path(each) for each in (path, *more)])
+
+    def report(self) -> dict[str, Any]:
+        """The JSON report, as plain lists and dictionaries."""
+        from .writers.report import report
+
+        return report(self)
+
+    def summary(self) -> str:
+        """The main figures in a few lines."""
+        return "\n".join(f"{label}: {text}" for label, text in self.figures())
+
+    def figures(self) -> list[tuple[str, str]]:
+        units = self.settings.units
+        rows = [
+            ("Blank" if len(self.pieces) == 1 else f"Blank {piece.number}", shop_size(piece.size, units))
+            for piece in self.pieces
+        ]
+        rows.append(("Area", f"{self.area / 645.16:.1f} sq in" if units == "in" else f"{self.area / 1e6:.4g} m2"))
+        if self.settings.thickness:
+            rows.append(("Mass", f"{self.area * self.settings.kg_per_mm2:.4g} kg"))
+        rows += self._bend_figures()
+        rows.append(("Facet Gap", length_text(float(f"{max(rim.gap for rim in self.rims):.3g}"), units)))
+        rows.append(("Rim Short By", length_text(round(max(map(self.shortfall, self.rims)), 2), units)))
+        return rows
+
+    def comparable_figures(self) -> list[tuple[str, str]]:
+        """Those by which one objective's surface differs from the other's."""
+        length = sum(float(part.surface.lengths[:-1] @ part.surface.is_bend) for part in self.parts)
+        return [
+            *self._bend_figures(),
+            ("All Angles", f"{sum(bend.angle for bend in self.bends):.0f} deg"),
+            ("All Lengths", length_text(length, self.settings.units)),
+            ("Pieces", str(len(self.pieces))),
+            ("Mended", "yes" if any(part.connection.mended for part in self.parts) else "no"),
+        ]
+
+    def _bend_figures(self) -> list[tuple[str, str]]:
+        return [
+            ("Bends", str(len(self.bends))),
+            ("Reverse Bends", str(sum(bend.is_reverse for bend in self.bends))),
+            ("Sharpest Bend", f"{max((bend.angle for bend in self.bends), default=0):.1f} deg"),
+        ]
+
+    def shortfall(self, rim: Rim) -> float:
+        """How much shorter its facets make a flat rim than its true curve."""
+        return 0.0 if self.settings.exact_rims else max(0.0, float((rim.lengths - rim.chords).sum()))
+
+    @property
+    def bends(self) -> list[Bend]:
+        return [bend for piece in self.pieces for bend in piece.bends]
+
+    @property
+    def area(self) -> float:
+        return sum(piece.area for piece in self.pieces)
+
+    def __repr__(self) -> str:
+        return f"<Result: {counted(len(self.pieces), 'piece')}, {counted(len(self.bends), 'bend')}>"

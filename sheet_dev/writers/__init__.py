@@ -1,0 +1,1 @@
+"""One drawing model, and every file format from it."""

@@ -1,0 +1,43 @@
+"""The bend table as CSV, with enough to mark out a blank by hand."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+from ..result import Result
+from ..space import norm
+from ..unfold.pattern import Piece
+from ..units import MM_PER, SHOP_DECIMALS, trimmed
+from .drawing import one_line
+
+_COLUMNS = "piece number angle inside_angle direction length start_x start_y end_x end_y units face_up part name"
+
+
+def csv_bytes(result: Result, pieces: Sequence[Piece]) -> bytes:
+    """Places are measured from the lower left corner of each piece's bounding rectangle."""
+    settings = result.settings
+    name = one_line(settings.name)
+    if name.startswith(("=", "+", "-", "@")):
+        name = f"'{name}"  # A spreadsheet would run it as a formula.
+    stream = io.StringIO()
+    stream.write(",".join(_COLUMNS.split()) + "\r\n")
+    for piece in pieces:
+        for bend in piece.bends:
+            ends = (piece.flat[bend.station] - piece.corner) / MM_PER[settings.units]
+            lengths = (trimmed(x, SHOP_DECIMALS[settings.units] + 2) for x in (norm(ends[1] - ends[0]), *ends.ravel()))
+            angles = trimmed(bend.angle, 3), trimmed(180 - bend.angle, 3)
+            cells = (
+                piece.number,
+                bend.number,
+                *angles,
+                piece.direction(bend),
+                *lengths,
+                settings.units,
+                settings.face,
+                piece.part,
+            )
+            # The name is always quoted, for spreadsheets that split at semicolons.
+            csv.writer(stream, lineterminator=",").writerow(cells)
+            csv.writer(stream, quoting=csv.QUOTE_ALL).writerow([name])
+    # Excel needs the mark to see UTF-8. Plain ASCII goes without, for readers that trip on it.
+    return stream.getvalue().encode("ascii" if name.isascii() else "utf-8-sig")

@@ -1,0 +1,89 @@
+"""The drawing model that feeds SVG, DXF and PDF alike: lines and text on layers, in mm, with y up."""
+
+import math
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..palette import TEXT, Layer
+from ..plane import turned
+from ..space import Floats
+
+CAP_HEIGHT = 0.73
+"""Of a capital, as a share of the font size."""
+_LONGEST_NAME = 200
+
+
+@dataclass(frozen=True)
+class Line:
+    points: Floats
+    layer: Layer
+    closed: bool = False
+    fill: float | None = None
+    """A gray from 0 to 1. Only the PDF's pictures are filled."""
+
+
+@dataclass(frozen=True)
+class Text:
+    at: Floats
+    """On the baseline."""
+    text: str
+    size: float
+    anchor: float = 0.0
+    """Where `at` is along the text: 0, 0.5 or 1."""
+    angle: float = 0.0
+    """Radians."""
+    layer: Layer = TEXT
+
+    @property
+    def box(self) -> Floats:
+        width = text_width(self.text) * self.size
+        left, right = -self.anchor * width, (1 - self.anchor) * width
+        low, high = -0.22 * self.size, 0.78 * self.size
+        return self.at + turned(np.array([(left, low), (right, low), (right, high), (left, high)]), self.angle)
+
+
+Item = Line | Text
+
+
+def line(*points: ArrayLike, layer: Layer = TEXT, closed: bool = False) -> Line:
+    return Line(np.array(points, float), layer, closed)
+
+
+def rectangle(low: Floats, high: Floats) -> Line:
+    return line(low, (high[0], low[1]), high, (low[0], high[1]), closed=True)
+
+
+def text(x: float, y: float, words: str, size: float, anchor: float = 0.0) -> Text:
+    return Text(np.array([x, y]), words, size, anchor)
+
+
+def text_width(words: str) -> float:
+    """In font sizes, and enough for the widest of the usual sans-serif fonts."""
+    wide = sum(letter in "MWmw@%#" or unicodedata.east_asian_width(letter) in "WF" for letter in words)
+    narrow = sum(letter in " .,:;il|()" for letter in words)
+    return 0.66 * len(words) + 0.36 * wide - 0.3 * narrow
+
+
+def bounds(items: Iterable[Item]) -> tuple[Floats, Floats]:
+    points = np.concatenate([item.points if isinstance(item, Line) else item.box for item in items])
+    return points.min(axis=0), points.max(axis=0)
+
+
+def shifted(items: Sequence[Item], shift: Floats) -> list[Item]:
+    return [replace(i, points=i.points + shift) if isinstance(i, Line) else replace(i, at=i.at + shift) for i in items]
+
+
+def upright(radians: float) -> float:
+    """The same slope, turned so that text along it is not upside down."""
+    return (radians + math.pi / 2 - 1e-6) % math.pi - math.pi / 2 + 1e-6
+
+
+def one_line(words: str) -> str:
+    """A user's text with nothing in it that a file could take for structure."""
+    unsafe = ("Cc", "Cs", "Zl", "Zp")
+    letters = (" " if unicodedata.category(c) in unsafe or c in "\ufffe\uffff" else c for c in words[:_LONGEST_NAME])
+    return "".join(letters).strip()

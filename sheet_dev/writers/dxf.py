@@ -1,0 +1,97 @@
+"""DXF for cutters, through ezdxf. It is in inches if those are the units, and otherwise always in mm."""
+
+import io
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import ezdxf
+from ezdxf import zoom
+from ezdxf.enums import TextEntityAlignment
+from ezdxf.filemanagement import new
+
+from ..palette import CUT, LAYERS, Layer
+from ..result import Result
+from ..unfold.pattern import Piece
+from .drawing import CAP_HEIGHT, Line, bounds
+from .pattern import pattern_drawing
+
+_INCHES, _MILLIMETERS = 1, 4
+_ALIGNMENTS = {0.0: TextEntityAlignment.LEFT, 0.5: TextEntityAlignment.CENTER, 1.0: TextEntityAlignment.RIGHT}
+
+
+def dxf_bytes(result: Result, pieces: Sequence[Piece]) -> bytes:
+    settings = result.settings
+    code, mm_per_unit = (_INCHES, 25.4) if settings.units == "in" else (_MILLIMETERS, 1.0)
+    is_r12 = settings.dxf_version == "R12"
+    items = pattern_drawing(result, pieces)
+    with _no_dates():
+        document = new(settings.dxf_version, units=0 if is_r12 else code)
+        for layer in [CUT] if settings.cut_only else LAYERS:
+            if layer.dashes:
+                steps = [(-1) ** k * dash / mm_per_unit for k, dash in enumerate(layer.dashes)]
+                document.linetypes.add(_linetype(layer), [sum(map(abs, steps)), *steps], description=layer.name)
+            document.layers.add(_name(layer), color=layer.dxf_color, linetype=_linetype(layer))
+        model = document.modelspace()
+        for item in items:
+            # On the entity too: many cutters' programs never look at the layer table.
+            style: dict[str, Any] = {"layer": _name(item.layer), "color": item.layer.dxf_color}
+            if isinstance(item, Line):
+                style["linetype"] = "Continuous" if settings.ticks else _linetype(item.layer)
+                _add_line(model, (item.points / mm_per_unit).round(6).tolist(), item.closed, is_r12, style)
+            else:
+                height = CAP_HEIGHT * item.size / mm_per_unit
+                entity = model.add_text(
+                    _literal(item.text), height=height, rotation=math.degrees(item.angle), dxfattribs=style
+                )
+                entity.set_placement((item.at / mm_per_unit).round(6).tolist(), align=_ALIGNMENTS[item.anchor])
+        low, high = ((corner / mm_per_unit).tolist() for corner in bounds(items))
+        model.reset_extents((*low, 0), (*high, 0))
+        zoom.window(model, low, high)
+        # ezdxf would add these in the order of a set, which differs from run to run.
+        for kind in sorted(document.entitydb.dxf_types_in_use()):
+            document.classes.add_class(kind)
+        stream = io.StringIO()
+        document.write(stream)
+    content = stream.getvalue()
+    if is_r12:  # R12 has no variable for units, but readers that know the later one honor it.
+        content = content.replace("  0\nENDSEC\n", f"  9\n$INSUNITS\n 70\n{code}\n  0\nENDSEC\n", 1)
+    return document.encode(content)
+
+
+def _name(layer: Layer) -> str:
+    return layer.name.upper().replace("-", "_")
+
+
+def _linetype(layer: Layer) -> str:
+    return {0: "Continuous", 4: "DASHDOT"}.get(len(layer.dashes), "DASHED" if "bend" in layer.name else "HIDDEN")
+
+
+def _add_line(model: Any, points: list[list[float]], closed: bool, is_r12: bool, style: dict[str, Any]) -> None:
+    if len(points) == 2:
+        model.add_line(*points, dxfattribs=style)
+    else:
+        # The first point is repeated for the cutters that ignore the closed flag and drop the last edge.
+        add = model.add_polyline2d if is_r12 else model.add_lwpolyline
+        add(points + points[:closed], close=closed, dxfattribs=style)
+
+
+def _literal(words: str) -> str:
+    """Text that TEXT's own codes (%%d, ^J, \\U+00B0) cannot act on."""
+    words = re.sub(r"\\(?=[UMum]\+)", r"\\U+005C", words).replace("^", "^ ")
+    words = re.sub(r"%{2,}", lambda match: "%%%" * len(match[0]), words)
+    halves = (c if ord(c) < 0x10000 else c.encode("utf-16-be").hex(" ", 2).upper() for c in words)
+    return "".join(h if len(h) == 1 else "".join(f"\\U+{half}" for half in h.split()) for h in halves)
+
+
+@contextmanager
+def _no_dates() -> Iterator[None]:
+    """Fixed dates and ids, so that the same part is the same file."""
+    options: Any = getattr(ezdxf, "options")  # noqa: B009 (not re-exported for type checkers)
+    before, options.write_fixed_meta_data_for_testing = options.write_fixed_meta_data_for_testing, True
+    try:
+        yield
+    finally:
+        options.write_fixed_meta_data_for_testing = before

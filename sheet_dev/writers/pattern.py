@@ -1,0 +1,90 @@
+"""Pieces as a true-scale drawing: outlines, bends, labels, caption and scale bar."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..palette import BENDS, CUT, SEAM
+from ..result import Result
+from ..settings import Settings
+from ..space import norm, unit
+from ..unfold.pattern import Piece
+from ..units import length_text
+from .drawing import Item, Line, line, one_line, text
+from .labels import bend_labels
+
+_TICK = 10.0
+"""mm"""
+
+
+def pattern_drawing(result: Result, pieces: Sequence[Piece]) -> list[Item]:
+    settings = result.settings
+    if settings.cut_only:
+        return [Line(piece.outline, CUT, closed=True) for piece in pieces]
+    extent = max(float(piece.size.max()) for piece in pieces)
+    size = float(np.clip(extent / 100, 1.5, 25))
+    items: list[Item] = []
+    unlabeled = 0
+    for piece in pieces:
+        words = bend_words(piece)
+        labels = bend_labels(piece, words, size, size * 0.4)
+        unlabeled += len(words) - len(labels)
+        items += [*piece_lines(piece, settings.ticks), *labels]
+        if len(result.pieces) > 1:
+            items.append(
+                text(piece.corner[0], piece.corner[1] + piece.size[1] + size / 2, piece_title(result, piece), size)
+            )
+
+    left, bottom = np.min([piece.corner for piece in pieces], axis=0)
+    caption = [
+        one_line(settings.name),
+        f"{settings.face.capitalize()} face up. {material_text(settings)}. Scale 1:1.",
+        "Dashed blue: bend up, toward you. Dash-dot red: bend down.",
+        *[f"{unlabeled} bends have no room for a label: see the bend table."] * bool(unlabeled),
+    ]
+    items += [text(left, bottom - size * (2 + 1.5 * k), words, size) for k, words in enumerate(caption)]
+    return items + scale_bar(left, bottom - size * (2.5 + 1.5 * len(caption)), extent / 4, size, settings.units)
+
+
+def piece_lines(piece: Piece, ticks: bool = False) -> list[Item]:
+    items: list[Item] = [Line(piece.outline, CUT, closed=True), *(Line(mark, SEAM) for mark in piece.marks)]
+    ends = piece.flat[[bend.station for bend in piece.bends]]
+    # Ticks of bends that meet in a point would burn one blot, and mark nothing.
+    meets_next = norm(np.diff(ends, axis=0)) < 1e-6
+    shared = np.pad(meets_next, ((1, 0), (0, 0))) | np.pad(meets_next, ((0, 1), (0, 0)))
+    for k, bend in enumerate(piece.bends):
+        layer = BENDS[piece.direction(bend)]
+        if not ticks:
+            items.append(Line(ends[k], layer))
+            continue
+        for rim in (0, 1):
+            if not shared[k, rim] or shared[k].all():
+                inward = ends[k, 1 - rim] - ends[k, rim]
+                items.append(
+                    line(ends[k, rim], ends[k, rim] + unit(inward) * min(_TICK, float(norm(inward)) / 4), layer=layer)
+                )
+    return items
+
+
+def bend_words(piece: Piece) -> list[str]:
+    return [f"{bend.number}: {bend.angle:.1f}° {piece.direction(bend)}" for bend in piece.bends]
+
+
+def piece_title(result: Result, piece: Piece) -> str:
+    return f"Piece {piece.number} of {len(result.pieces)}" + f", part {piece.part}" * (len(result.parts) > 1)
+
+
+def material_text(settings: Settings) -> str:
+    if not settings.thickness:
+        return "No thickness allowed for"
+    return f"{settings.material.capitalize()}, {length_text(settings.thickness, settings.units)} thick"
+
+
+def scale_bar(x: float, y: float, longest: float, size: float, units: str) -> list[Item]:
+    """A bar of a round length, no longer than `longest`, with that length written after it."""
+    unit_mm, shown = (25.4, "in") if units == "in" else (1.0, "mm")
+    power = 10 ** math.floor(math.log10(longest / unit_mm))
+    length = unit_mm * max(step * power for step in (1, 2, 5) if step * power <= longest / unit_mm * (1 + 1e-9))
+    bar = line((x, y + size * 0.7), (x, y), (x + length, y), (x + length, y + size * 0.7))
+    return [bar, text(x + length + size * 0.6, y, length_text(length, shown), size)]

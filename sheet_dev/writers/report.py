@@ -1,0 +1,101 @@
+"""The JSON report. docs/formats.md describes it; keys may be added, but none changed or removed."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..connect.connector import Connection
+from ..result import Result
+from ..space import norm
+from ..unfold.pattern import Piece
+from ..units import MM_PER
+
+FORMAT = 1
+
+
+def json_bytes(result: Result, pieces: Sequence[Piece]) -> bytes:
+    return (json.dumps(report(result), allow_nan=False) + "\n").encode()
+
+
+def report(result: Result) -> dict[str, Any]:
+    settings = result.settings
+    unit = MM_PER[settings.units]
+    objectives = [_objective(part.connection, settings.objective, unit) for part in result.parts]
+    surfaces = [part.surface for part in result.parts]
+    firsts = np.cumsum([0, *(len(surface.vertices) for surface in surfaces)]).tolist()
+    return {
+        "format": FORMAT,
+        "units": settings.units,
+        "name": settings.name,
+        "face_up": settings.face,
+        "sections": [
+            {"closed": section.closed, "length": section.length / unit, "points": len(rim), "gap": rim.gap / unit}
+            for section, rim in zip(result.sections, result.rims, strict=True)
+        ],
+        "objective": objectives[0]
+        | {
+            "value": sum(objective["value"] for objective in objectives),
+            "optimal": all(objective["optimal"] for objective in objectives),
+            "mended": any(objective["mended"] for objective in objectives),
+        },
+        "parts": [{"objective": o, "faces": len(surface)} for o, surface in zip(objectives, surfaces, strict=True)],
+        "surface": {
+            "vertices": (np.concatenate([surface.vertices for surface in surfaces]) / unit).tolist(),
+            "faces": [
+                [first + k for k in face] for first, s in zip(firsts, surfaces, strict=False) for face in s.faces
+            ],
+        },
+        "material": {
+            "name": settings.material,
+            "thickness": settings.thickness / unit,
+            "dimension": settings.dimension,
+        },
+        "area": result.area / unit**2,
+        "mass": result.area * settings.kg_per_mm2,
+        "pieces": [_piece(piece, unit) | {"mass": piece.area * settings.kg_per_mm2} for piece in result.pieces],
+        "warnings": list(result.warnings),
+    }
+
+
+def _objective(connection: Connection, name: str, unit: float) -> dict[str, Any]:
+    weights = connection.weights
+    return {
+        "name": name,
+        "value": connection.value / (unit if name == "bending" else 1),
+        "optimal": not connection.mended,
+        "mended": connection.mended,
+        "rule": connection.rule,
+        "weights": weights and {"length": weights[0] * unit, "smoothness": weights[1] * unit**2},
+    }
+
+
+def _piece(piece: Piece, unit: float) -> dict[str, Any]:
+    flat, formed = (piece.flat / unit).tolist(), (piece.formed / unit).tolist()
+    lengths = (norm(piece.flat[:, 1] - piece.flat[:, 0]) / unit).tolist()
+    return {
+        "number": piece.number,
+        "part": piece.part,
+        "size": (piece.size / unit).tolist(),
+        "area": piece.area / unit**2,
+        "outline": (piece.outline / unit).tolist(),
+        "rims": (piece.rims / unit).tolist(),
+        "seams": [flat[0], flat[-1]],
+        "marks": [(mark / unit).tolist() for mark in piece.marks],
+        "panels": [
+            {"flat": [flat[k][rim] for k, rim in panel], "formed": [formed[k][rim] for k, rim in panel]}
+            for panel in piece.panels
+        ],
+        "bends": [
+            {
+                "number": bend.number,
+                "start": flat[bend.station][0],
+                "end": flat[bend.station][1],
+                "length": lengths[bend.station],
+                "angle": bend.angle,
+                "direction": piece.direction(bend),
+            }
+            for bend in piece.bends
+        ],
+    }

@@ -1,0 +1,61 @@
+"""SVG at true scale: one user unit is one millimeter, and each layer is an Inkscape layer."""
+
+import math
+from collections.abc import Sequence
+from xml.sax.saxutils import escape
+
+import numpy as np
+
+from ..palette import LAYERS, TEXT
+from ..result import Result
+from ..space import Floats
+from ..unfold.pattern import Piece
+from ..units import trimmed
+from .drawing import Item, Line, bounds, one_line
+from .pattern import pattern_drawing
+
+_MARGIN = 10.0
+_ANCHORS = {0.0: "start", 0.5: "middle", 1.0: "end"}
+
+
+def svg_bytes(result: Result, pieces: Sequence[Piece]) -> bytes:
+    items = pattern_drawing(result, pieces)
+    low, high = bounds(items)
+    width, height = (_number(side) for side in high - low + 2 * _MARGIN)
+    top_left = np.array([low[0] - _MARGIN, high[1] + _MARGIN])
+    # Cutter software takes a hairline for a cut, and a wider one for engraving.
+    stroke = 0.025 if result.settings.cut_only else np.clip((high - low).max() / 1500, 0.1, 1.0)
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<svg xmlns="http://www.w3.org/2000/svg" xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape"',
+        f'  width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}">',
+        f"<title>{escape(one_line(result.settings.name))}</title>",
+    ]
+    for layer in LAYERS:
+        if result.settings.cut_only and layer is not LAYERS[0]:
+            break
+        style = f'fill="none" stroke="{layer.color}" stroke-width="{_number(stroke)}" stroke-linejoin="round"'
+        if layer.dashes and not result.settings.ticks:
+            style += f' stroke-dasharray="{" ".join(map(_number, layer.dashes))}"'
+        if layer is TEXT:
+            style += ' font-family="Helvetica, Arial, sans-serif"'
+        lines.append(f'<g id="{layer.name}" inkscape:groupmode="layer" inkscape:label="{layer.name}" {style}>')
+        lines += [f"  {_element(item, top_left)}" for item in items if item.layer is layer]
+        lines.append("</g>")
+    return "\n".join([*lines, "</svg>", ""]).encode()
+
+
+def _number(value: float) -> str:
+    return trimmed(value, 3)
+
+
+def _element(item: Item, top_left: Floats) -> str:
+    if isinstance(item, Line):
+        points = " L ".join(f"{_number(x)},{_number(y)}" for x, y in ((item.points - top_left) * (1, -1)).tolist())
+        return f'<path d="M {points}{" Z" * item.closed}"/>'
+    x, y = map(_number, (item.at - top_left) * (1, -1))
+    turn = f' transform="rotate({_number(-math.degrees(item.angle))} {x} {y})"' if item.angle else ""
+    return (
+        f'<text x="{x}" y="{y}" font-size="{_number(item.size)}" text-anchor="{_ANCHORS[item.anchor]}" '
+        f'fill="{item.layer.color}" stroke="none"{turn}>{escape(item.text)}</text>'
+    )
