@@ -1,0 +1,42 @@
+"""Stage the package, its manifest and its wheels, then build and validate them with Blender's own builder."""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import tomllib
+from pathlib import Path
+
+import bpy
+
+ROOT = Path(__file__).parent.parent
+
+
+def blender_ext(*arguments):
+    builder = Path(bpy.utils.system_resource("SCRIPTS")) / "addons_core/bl_pkg/cli/blender_ext.py"
+    subprocess.run([sys.executable, builder, *arguments], check=True)
+
+
+def build(folder):
+    manifest = (ROOT / "blender_manifest.toml").read_text()
+    archive = folder / f"sheet_dev-{tomllib.loads(manifest)['version']}.zip"
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        stage = Path(scratch) / "sheet_dev"
+        shutil.copytree(ROOT / "sheet_dev", stage, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copy(ROOT / "LICENSE", stage)
+        # Pure wheels only, so that one zip serves every platform.
+        download = ["pip", "download", "-q", "--no-deps", "--only-binary=:all:", "--platform", "any"]
+        wanted = ["-r", ROOT / "requirements/bundled.txt", "-d", stage / "wheels"]
+        subprocess.run([sys.executable, "-m", *download, *wanted], check=True)
+        wheels = sorted(f"./wheels/{wheel.name}" for wheel in (stage / "wheels").iterdir())
+        (stage / "blender_manifest.toml").write_text(manifest.replace("wheels = []", f"wheels = {json.dumps(wheels)}"))
+        blender_ext("build", "--source-dir", stage, "--output-filepath", archive)
+        tags = next(Path(bpy.utils.system_resource("SCRIPTS")).rglob("extensions/tags.py"))
+        blender_ext("validate", "--valid-tags", tags, archive)
+    print(f"Wrote {archive}")
+
+
+if __name__ == "__main__":
+    build(Path(sys.argv[1]))

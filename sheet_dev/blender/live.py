@@ -1,0 +1,144 @@
+"""Keeping parts up to date as their sections and settings change."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+
+from . import store
+from .common import showing_progress
+
+SLOW_SECONDS = 0.1
+"""A part that took longer than this waits until a drag is over."""
+_PAUSE_SECONDS = 0.3
+_waiting: set[int] = set()
+_busy = False
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    """Our own changes must not set off another update."""
+    global _busy
+    before, _busy = _busy, True
+    try:
+        yield
+    finally:
+        _busy = before
+
+
+def settings_changed(owner: Any, context: Any) -> None:
+    if isinstance(owner, bpy.types.Scene):
+        owner.sheet_dev.format = store.FORMAT  # Written out, so that a later release can tell.
+    elif not _busy and store.is_part(owner) and store.in_scene(owner, context.scene):
+        with paused():
+            depsgraph = context.evaluated_depsgraph_get()
+        _follow(owner, depsgraph)
+
+
+def redraw_views() -> None:
+    context: Any = bpy.context
+    for window in context.window_manager.windows:
+        for area in window.screen.areas:
+            if area.type == "VIEW_3D":
+                area.tag_redraw()
+
+
+def _follow(part: Any, depsgraph: Any, may_wait: bool = True) -> None:
+    if may_wait and part.sheet_dev.seconds > SLOW_SECONDS and not bpy.app.background:
+        _later(part)
+        return
+    from . import parts
+
+    with paused(), showing_progress(bpy.context):
+        parts.refresh(part, depsgraph, rebuild=part.sheet_dev.live)
+
+
+def _later(part: Any) -> None:
+    _waiting.add(part.session_uid)
+    if bpy.app.timers.is_registered(_catch_up):
+        bpy.app.timers.unregister(_catch_up)
+    bpy.app.timers.register(_catch_up, first_interval=_PAUSE_SECONDS)
+
+
+def _catch_up() -> float | None:
+    context: Any = bpy.context
+    operators = (operator for window in context.window_manager.windows for operator in window.modal_operators)
+    if bpy.app.is_job_running("RENDER") or any(o and o.bl_idname.startswith("TRANSFORM_OT") for o in operators):
+        return _PAUSE_SECONDS
+    with paused():
+        depsgraph = context.evaluated_depsgraph_get()
+    for part in store.parts_of(context.scene):
+        if part.session_uid in _waiting:
+            _follow(part, depsgraph, may_wait=False)
+    _waiting.clear()
+    redraw_views()
+    return None
+
+
+def _affected(scene: Any, depsgraph: Any) -> list[Any]:
+    updates = [update for update in depsgraph.updates if isinstance(update.id, bpy.types.Object)]
+    changed = {u.id.original for u in updates if u.is_updated_transform or u.is_updated_geometry}
+    if any(store.is_part(obj) and obj not in store.parts_of(scene) for obj in changed):
+        store.forget()  # A part was duplicated or appended.
+    relinked = depsgraph.id_type_updated("SCENE") or depsgraph.id_type_updated("COLLECTION")
+
+    def is_affected(part: Any) -> bool:
+        sources = [source.object for source in part.sheet_dev.sources]
+        if part in changed or not changed.isdisjoint(sources):
+            return True
+        return bool(relinked and (part.sheet_dev.problem or not all(store.in_scene(obj, scene) for obj in sources)))
+
+    return [part for part in store.parts_of(scene) if is_affected(part)]
+
+
+@persistent
+def _after_change(scene: Any, depsgraph: Any) -> None:
+    if not _busy:
+        for part in _affected(scene, depsgraph):
+            _follow(part, depsgraph)
+
+
+@persistent
+def _after_frame(scene: Any, depsgraph: Any) -> None:
+    for part in store.parts_of(scene):
+        if part.sheet_dev.show_fold:
+            from . import fold
+
+            # In a render, only the evaluated copy holds the animated value.
+            fold.pose(part, part.evaluated_get(depsgraph).sheet_dev.fold)
+    if not bpy.app.background and not bpy.app.is_job_running("RENDER"):
+        for part in _affected(scene, depsgraph):
+            _later(part)
+
+
+@persistent
+def _after_undo_or_load(*_: Any) -> None:
+    store.forget()
+    if not bpy.app.background:  # An update that waited for a drag is in no undo step.
+        for part in store.parts_of(bpy.context.scene):
+            _later(part)
+
+
+def _handlers() -> list[tuple[Any, Any]]:
+    lists = bpy.app.handlers
+    return [
+        (lists.depsgraph_update_post, _after_change),
+        (lists.frame_change_post, _after_frame),
+        *((each, _after_undo_or_load) for each in (lists.undo_post, lists.redo_post, lists.load_post)),
+    ]
+
+
+def register() -> None:
+    for handlers, handler in _handlers():
+        handlers.append(handler)
+
+
+def unregister() -> None:
+    for handlers, handler in _handlers():
+        handlers.remove(handler)
+    if bpy.app.timers.is_registered(_catch_up):
+        bpy.app.timers.unregister(_catch_up)
+    _waiting.clear()
+    store.forget()

@@ -1,0 +1,1 @@
+"""The operators. Each loads the pipeline only when it runs."""

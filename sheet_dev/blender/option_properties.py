@@ -1,0 +1,134 @@
+"""The list of options as Blender properties, and back. In Blender, lengths are in scene units."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from bpy import props
+
+from ..options import Option
+from ..settings import OPTIONS, Settings, options_in
+from ..units import MM_PER
+from .common import tidy
+
+PATTERN_OPTIONS = [
+    *(option for option in options_in("faceting", "connector", "material", "pieces") if option.kind != "pins"),
+    *(option for option in options_in("input", "output") if option.name in ("units", "face")),
+]
+"""Those that change the meshes or the figures. Pins are kept with the part."""
+FILE_OPTIONS = [option for option in options_in("output") if option.name != "face"]
+STORED_OPTIONS = PATTERN_OPTIONS + FILE_OPTIONS
+
+_SEAMS = ("flat", "shortest", "longest", "+x", "-x", "+y", "-y")
+_STARTING_VALUES: dict[str, Any] = {
+    "tolerance": 0.0005, "bend_radius": 0.002, "k_factor": 0.4, "density": 7850, "sheet": (2.5, 1.25), "chord": 1.0,
+}  # fmt: skip
+_LABELS = {
+    "k_factor": "K-Factor",
+    "dxf_version": "DXF Version",
+    "pdf": "PDF",
+    "face": "Face Up",
+    "units": "Output Units",
+}
+
+
+def switch_of(option: Option) -> str | None:
+    """An option that may be unset has a checkbox beside it."""
+    return f"use_{option.name}" if option.default is None else None
+
+
+def properties_for(options: Iterable[Option], update: Callable[[Any, Any], None] | None = None) -> dict[str, Any]:
+    """With `update` they are for storing; without, for an operator, which must not recall its last run."""
+    shared: dict[str, Any] = {"update": update, "options": set()} if update else {"options": {"SKIP_SAVE"}}
+    properties = {}
+    for option in options:
+        label = _LABELS.get(option.name, option.title)
+        properties[option.name] = _property(option, name=label, description=option.help, **shared)
+        if switch := switch_of(option):
+            properties[switch] = props.BoolProperty(name=f"Set {label}", description=option.help, **shared)
+    return properties
+
+
+def _property(option: Option, **shared: Any) -> Any:
+    default = _STARTING_VALUES.get(option.name, option.default)
+    if option.kind == "flag":
+        return props.BoolProperty(default=default, **shared)
+    if option.kind == "text":
+        suggestions: dict[str, Any] = {"search": lambda self, context, typed: _SEAMS} if option.name == "seam" else {}
+        return props.StringProperty(default=default, **suggestions, **shared)
+    if option.kind == "choice":
+        titles = (choice if option.name == "units" else choice[0].upper() + choice[1:] for choice in option.choices)
+        items = [
+            (choice, title, option.help, k)
+            for k, (choice, title) in enumerate(zip(option.choices, titles, strict=True))
+        ]
+        return props.EnumProperty(items=items, default=default, **shared)
+    # Soft limits only: Blender would clamp a bad value silently, where the pipeline says what is wrong.
+    if option.kind == "integer":
+        return props.IntProperty(
+            default=default, soft_min=int(option.low), soft_max=int(min(option.high, 128)), **shared
+        )
+    shared.update(default=default, soft_min=option.low, soft_max=min(option.high, 1e5))
+    if option.kind == "length":
+        shared.update(unit="LENGTH", precision=4, step=0.1)
+    if option.counts:
+        return props.FloatVectorProperty(size=2, **shared)
+    return props.FloatProperty(subtype="DISTANCE" if option.kind == "length" else "NONE", **shared)
+
+
+def read_options(holder: Any, options: Iterable[Option], mm_per_unit: float) -> dict[str, Any]:
+    """Plain values, with lengths in mm."""
+    values: dict[str, Any] = {}
+    for option in options:
+        value, switch = getattr(holder, option.name), switch_of(option)
+        if switch and not getattr(holder, switch):
+            value = None
+        elif option.kind in ("length", "number"):
+            scale = mm_per_unit if option.kind == "length" else 1
+            value = [tidy(tidy(x) * scale) for x in value] if option.counts else tidy(tidy(value) * scale)
+        values[option.name] = value
+    return values
+
+
+def write_options(holder: Any, options: Iterable[Option], values: Mapping[str, Any], mm_per_unit: float) -> None:
+    for option in options:
+        value = values[option.name]
+        if switch := switch_of(option):
+            setattr(holder, switch, value is not None)
+        if value is not None and option.kind == "length":
+            value = [x / mm_per_unit for x in value] if option.counts else value / mm_per_unit
+        if value is not None:
+            setattr(holder, option.name, value)
+
+
+def fill_unset(operator: Any, options: Iterable[Option], stored: Any) -> None:
+    """Options that the caller left out follow the stored ones. Giving a value turns on its checkbox."""
+    for option in options:
+        is_given, switch = operator.properties.is_property_set(option.name), switch_of(option)
+        if switch and not operator.properties.is_property_set(switch):
+            setattr(operator, switch, is_given or getattr(stored, switch))
+        if not is_given:
+            setattr(operator, option.name, getattr(stored, option.name))
+
+
+def checked(values_mm: Mapping[str, Any]) -> Settings:
+    """Settings from values in mm, checked in the units that they name so that messages read in those."""
+    scale = MM_PER[values_mm.get("units", "mm")]
+    lengths = {option.name for option in OPTIONS.values() if option.kind == "length"}
+
+    def in_units(value: Any) -> Any:
+        return [x / scale for x in value] if isinstance(value, list) else value and value / scale
+
+    return Settings().updated({name: in_units(v) if name in lengths else v for name, v in values_mm.items()})
+
+
+def draw_options(layout: Any, holder: Any, options: Iterable[Option]) -> None:
+    layout.use_property_split, layout.use_property_decorate = True, False
+    for option in options:
+        if switch := switch_of(option):
+            row = layout.row(heading=_LABELS.get(option.name, option.title), align=True)
+            row.prop(holder, switch, text="")
+            value = row.column(align=True)
+            value.active = getattr(holder, switch)
+            value.prop(holder, option.name, text="")
+        else:
+            layout.prop(holder, option.name)

@@ -1,0 +1,103 @@
+"""Bends and seams in color in the viewport, with their numbers and angles on request."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import blf
+import bpy
+import gpu
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+from gpu_extras.batch import batch_for_shader
+from mathutils import Vector
+
+from ..palette import BEND_DOWN, BEND_UP, SEAM
+from . import store
+
+_HIGHLIGHT = (0.94, 0.89, 0.26)
+_MOST_LABELS = 400
+_handles: list[Any] = []
+
+
+def _shown(context: Any) -> Iterator[tuple[Any, Any, str]]:
+    """Each visible mesh with its part's data, and which of a line's two pairs of ends lies on it."""
+    if context.space_data.overlay.show_overlays:
+        for part in store.parts_of(context.scene):
+            for obj, key in ((part, "formed"), (store.own(part, "flat", context.scene), "flat")):
+                if obj and not part.sheet_dev.show_fold and obj.visible_get(viewport=context.space_data):
+                    yield obj, part.sheet_dev, key
+
+
+def _lifted(context: Any, obj: Any, stored: Any, ends: Any) -> list[Any]:
+    """A line's ends in the world, brought toward the eye so that their own mesh does not hide them."""
+    view = context.region_data
+    lift = 0.004 * max(obj.dimensions) + 2 * stored.settings.thickness * stored.show_thickness
+    eye = view.view_matrix.inverted()
+    points = [obj.matrix_world @ Vector(ends[k : k + 3]) for k in (0, 3)]
+    return [p + lift * (eye.translation - p if view.is_perspective else eye.col[2].xyz).normalized() for p in points]
+
+
+def _draw_lines() -> None:
+    context: Any = bpy.context
+    for obj, stored, key in _shown(context):
+        groups = [
+            ([bend for bend in stored.bends if bend.is_up], BEND_UP.rgb, 2),
+            ([bend for bend in stored.bends if not bend.is_up], BEND_DOWN.rgb, 2),
+            (list(stored.seams), SEAM.rgb, 4),
+        ] * stored.show_bends
+        if 0 <= stored.active_bend < len(stored.bends):
+            groups.append(([stored.bends[stored.active_bend]], _HIGHLIGHT, 6))
+        shader: Any = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
+        gpu.state.blend_set("ALPHA")
+        for lines, color, width in (group for group in groups if group[0]):
+            gpu.state.depth_test_set("NONE" if color is _HIGHLIGHT else "LESS_EQUAL")
+            points = [point for line in lines for point in _lifted(context, obj, stored, getattr(line, key))]
+            shader.bind()
+            shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+            shader.uniform_float("lineWidth", width * context.preferences.system.ui_scale)
+            shader.uniform_float("color", (*color, 1))
+            batch_for_shader(shader, "LINES", {"pos": points}).draw(shader)
+        gpu.state.depth_test_set("NONE")
+        gpu.state.blend_set("NONE")
+
+
+def _draw_labels() -> None:
+    context: Any = bpy.context
+    taken: list[tuple[float, float, float]] = []
+    size = 12 * context.preferences.system.ui_scale
+    for obj, stored, key in _shown(context):
+        if not (stored.show_numbers or stored.show_angles):
+            continue
+        blf.size(0, size)
+        blf.color(0, 1, 1, 1, 1)
+        blf.enable(0, blf.SHADOW)
+        blf.shadow(0, 6, 0, 0, 0, 1)
+        for bend in stored.bends[:: 1 + len(stored.bends) // _MOST_LABELS]:
+            words = ": ".join([str(bend.number)] * stored.show_numbers + [f"{bend.angle:.1f}°"] * stored.show_angles)
+            width = blf.dimensions(0, words)[0]
+            start, end = _lifted(context, obj, stored, getattr(bend, key))
+            for point in (start.lerp(end, share) for share in (0.85, 0.15, 0.7, 0.3, 0.55, 0.42)):
+                at: Any = location_3d_to_region_2d(context.region, context.region_data, point)
+                is_free = at and all(abs(at.x - x) > (width + w) / 2 + 3 or abs(at.y - y) > size for x, y, w in taken)
+                if is_free and not _is_behind(context, obj, point):
+                    taken.append((at.x, at.y, width))
+                    blf.position(0, at.x - width / 2, at.y - size / 3, 0)
+                    blf.draw(0, words)
+                    break
+        blf.disable(0, blf.SHADOW)
+
+
+def _is_behind(context: Any, obj: Any, point: Any) -> bool:
+    view, to_local = context.region_data, obj.matrix_world.inverted_safe()
+    eye = view.view_matrix.inverted()
+    toward = eye.translation - point if view.is_perspective else eye.col[2].xyz
+    return obj.mode == "OBJECT" and bool(obj.ray_cast(to_local @ point, to_local.to_3x3() @ toward)[0])
+
+
+def register() -> None:
+    for draw, stage in ((_draw_lines, "POST_VIEW"), (_draw_labels, "POST_PIXEL")):
+        _handles.append(bpy.types.SpaceView3D.draw_handler_add(draw, (), "WINDOW", stage))
+
+
+def unregister() -> None:
+    while _handles:
+        bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")

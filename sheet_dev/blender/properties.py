@@ -1,0 +1,154 @@
+"""What a .blend file stores: the scene's settings for new parts, and each part on its surface object."""
+
+from typing import Any
+
+import bpy
+from bpy import props
+
+from . import live
+from .common import with_properties
+from .option_properties import STORED_OPTIONS, properties_for
+from .store import FORMAT
+
+TRANSITIONS = [
+    ("SQUARE_TO_ROUND", "Square to Round", "A square below and a circle above", 0),
+    ("CONE", "Cone", "Two circles on one axis", 1),
+    ("OFFSET_CONE", "Offset Cone", "Two circles, with one side straight", 2),
+    ("OVAL_TO_ROUND", "Oval to Round", "A flat oval below and a circle above", 3),
+    ("HOPPER", "Hopper", "A small square below and a wide rectangle above", 4),
+]
+
+
+def _changed(self: Any, context: Any) -> None:
+    live.settings_changed(self.id_data, context)
+
+
+def _fold_moved(self: Any, context: Any) -> None:
+    if not self.show_fold:
+        self.show_fold = True
+    from . import fold
+
+    fold.pose(self.id_data, self.fold)
+
+
+def _fold_shown(self: Any, context: Any) -> None:
+    from . import fold
+
+    fold.show(self.id_data, context.scene)
+
+
+def _thickness_shown(self: Any, context: Any) -> None:
+    from . import parts
+
+    parts.show_thickness(self.id_data)
+
+
+def _redraw(self: Any, context: Any) -> None:
+    live.redraw_views()
+
+
+def _point() -> Any:
+    return props.FloatVectorProperty(size=3)
+
+
+@with_properties(**properties_for(STORED_OPTIONS, _changed))
+class SHEET_DEV_PG_settings(bpy.types.PropertyGroup):
+    pass
+
+
+@with_properties(
+    object=props.PointerProperty(type=bpy.types.Object),
+    # What was selected in Edit Mode, as JSON: edges of a mesh, or splines of a curve. Empty: the whole object.
+    chosen=props.StringProperty(),
+    # How many vertices or splines there were. If that changes, the indices mean something else.
+    count=props.IntProperty(),
+)
+class SHEET_DEV_PG_source(bpy.types.PropertyGroup):
+    pass
+
+
+@with_properties(start_source=props.IntProperty(), start=_point(), end_source=props.IntProperty(), end=_point())
+class SHEET_DEV_PG_anchor(bpy.types.PropertyGroup):
+    """A line between two sections. Each end is in its source's own space, so it follows that object."""
+
+
+@with_properties(
+    number=props.IntProperty(),
+    piece=props.IntProperty(),
+    angle=props.FloatProperty(),
+    is_up=props.BoolProperty(),
+    formed=props.FloatVectorProperty(size=6),
+    flat=props.FloatVectorProperty(size=6),
+)
+class SHEET_DEV_PG_line(bpy.types.PropertyGroup):
+    """A bend or a seam edge, with its two ends on each mesh."""
+
+
+@with_properties(text=props.StringProperty(), other=props.StringProperty())
+class SHEET_DEV_PG_row(bpy.types.PropertyGroup):
+    pass
+
+
+@with_properties(
+    # Above 0 on a surface only. The flat mesh and the fold preview have an owner.
+    format=props.IntProperty(),
+    owner=props.PointerProperty(type=bpy.types.Object),
+    flat=props.PointerProperty(type=bpy.types.Object),
+    preview=props.PointerProperty(type=bpy.types.Object),
+    flat_home=_point(),
+    sources=props.CollectionProperty(type=SHEET_DEV_PG_source),
+    settings=props.PointerProperty(type=SHEET_DEV_PG_settings),
+    pins=props.CollectionProperty(type=SHEET_DEV_PG_anchor),
+    seam_edge=props.CollectionProperty(type=SHEET_DEV_PG_anchor),
+    # Fingerprints of the input that the meshes show, and of the last input that was refused.
+    built_from=props.StringProperty(),
+    refused=props.StringProperty(),
+    problem=props.StringProperty(),
+    seconds=props.FloatProperty(),
+    bends=props.CollectionProperty(type=SHEET_DEV_PG_line),
+    seams=props.CollectionProperty(type=SHEET_DEV_PG_line),
+    figures=props.CollectionProperty(type=SHEET_DEV_PG_row),
+    comparison=props.CollectionProperty(type=SHEET_DEV_PG_row),
+    warnings=props.CollectionProperty(type=SHEET_DEV_PG_row),
+    active_bend=props.IntProperty(name="Bend", description="The bend to highlight", default=-1, update=_redraw),
+    live=props.BoolProperty(
+        name="Live Update", description="Follow the sections and settings as they change", default=True, update=_changed
+    ),
+    compare=props.BoolProperty(
+        name="Compare Objectives", description="Solve with both objectives, and show their figures", update=_changed
+    ),
+    show_bends=props.BoolProperty(name="Colors", description="Color the bends and seams", default=True, update=_redraw),
+    show_numbers=props.BoolProperty(name="Numbers", description="Label the bends with their numbers", update=_redraw),
+    show_angles=props.BoolProperty(name="Angles", description="Label the bends with their angles", update=_redraw),
+    show_thickness=props.BoolProperty(
+        name="Show Thickness", description="Show the formed part as solid sheet", update=_thickness_shown
+    ),
+    show_fold=props.BoolProperty(
+        name="Show Fold", description="Show the folding sheet in place of the part and its blank", update=_fold_shown
+    ),
+    fold=props.FloatProperty(
+        name="Fold", description="From flat (0) to formed (1)", min=0, max=1, subtype="FACTOR", update=_fold_moved
+    ),
+)
+class SHEET_DEV_PG_part(bpy.types.PropertyGroup):
+    pass
+
+
+@with_properties(
+    format=props.IntProperty(default=FORMAT),
+    settings=props.PointerProperty(type=SHEET_DEV_PG_settings),
+    transition=props.EnumProperty(name="Transition", description="What Add Transition makes", items=TRANSITIONS),
+)
+class SHEET_DEV_PG_scene(bpy.types.PropertyGroup):
+    pass
+
+
+CLASSES = (
+    SHEET_DEV_PG_settings,
+    SHEET_DEV_PG_source,
+    SHEET_DEV_PG_anchor,
+    SHEET_DEV_PG_line,
+    SHEET_DEV_PG_row,
+    SHEET_DEV_PG_part,
+    SHEET_DEV_PG_scene,
+)

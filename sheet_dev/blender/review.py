@@ -1,0 +1,152 @@
+"""The review picture, rendered in a scene of its own that is then thrown away."""
+
+import math
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..errors import SheetDevError
+from ..palette import BEND_DOWN, BEND_UP, BENDS, CUT, SEAM, TEXT, Layer
+from ..result import Result
+from ..space import Floats, unit
+from ..views import view_axes
+from ..writers.drawing import Text, one_line, text
+from ..writers.files import write_all
+from ..writers.labels import bend_labels
+from ..writers.page import squeezed
+
+_WIDTH, _HEIGHT = 18.0, 9.0
+"""Of the picture, in the scene's units. The camera looks straight down on it."""
+_PEN = 0.012
+_FRONT = 20.0
+_LIGHT = unit(np.array([-0.4, 0.5, 0.75]))
+
+
+def render_review(result: Result, path: Path, width: int) -> None:
+    had_render = any(image.type == "RENDER_RESULT" for image in bpy.data.images)
+    canvas = _Canvas()
+    try:
+        _draw_formed(canvas, result, view_axes(math.radians(30)), np.array([(0.3, 4.6), (5.4, 8.7)]))
+        _draw_formed(canvas, result, view_axes(math.radians(210), from_below=True), np.array([(0.3, 0.3), (5.4, 4.4)]))
+        _draw_pattern(canvas, result, np.array([(5.9, 1.3), (17.7, 7.9)]))
+        canvas.write(squeezed(5.9, 8.3, one_line(result.settings.name), 0.42, 11.5))
+        figures = [row for row in result.figures() if len(result.pieces) < 3 or not row[0].startswith("Blank")]
+        canvas.write(squeezed(5.9, 0.3, ",   ".join(": ".join(row) for row in figures), 0.24, 14.5))
+        canvas.write(text(12.6, 0.75, f"{result.settings.face.capitalize()} face up", 0.26))
+        for k, (layer, label) in enumerate(((BEND_UP, "Bend up"), (BEND_DOWN, "Bend down"), (SEAM, "Seam"))):
+            canvas.stroke(np.array([(5.9 + 2.3 * k, 0.83), (6.4 + 2.3 * k, 0.83)]), layer)
+            canvas.write(text(6.5 + 2.3 * k, 0.75, label, 0.26))
+        write_all({path: canvas.render(width)})
+    finally:
+        renders = [image for image in bpy.data.images if image.type == "RENDER_RESULT" and not had_render]
+        bpy.data.batch_remove([*canvas.made, *renders])
+
+
+def _fit(points: Floats, box: Floats) -> tuple[float, Floats]:
+    low, high = points.min(axis=0), points.max(axis=0)
+    scale = float(np.min((box[1] - box[0]) / np.maximum(high - low, 1e-9)[:2]))
+    return scale, np.append(box.mean(axis=0), 0)[: len(low)] - scale * (low + high) / 2
+
+
+def _draw_formed(canvas: "_Canvas", result: Result, axes: Floats, box: Floats) -> None:
+    scale, shift = _fit(np.concatenate([part.surface.vertices for part in result.parts]) @ axes.T, box)
+    for piece in result.pieces:
+        stations = piece.formed @ axes.T * scale + shift
+        for panel in piece.panels:
+            corners = np.array([stations[corner] for corner in panel])
+            normal = unit(np.cross(corners[1] - corners[0], corners[2] - corners[0]))
+            canvas.fill(corners, (0.72 if normal[2] > 0 else 0.55) + 0.22 * abs(float(normal @ _LIGHT)))
+        for bend in piece.bends:
+            canvas.stroke(stations[bend.station], BENDS[piece.direction(bend)])
+        for side in (0, 1):
+            canvas.stroke(stations[:, side], CUT)
+            canvas.stroke(stations[-side], SEAM)
+
+
+def _draw_pattern(canvas: "_Canvas", result: Result, box: Floats) -> None:
+    scale, shift = _fit(np.concatenate([piece.outline for piece in result.pieces]), box)
+    for piece in (piece.moved(lambda points: points * scale + shift) for piece in result.pieces):
+        canvas.fill(piece.outline, 0.94)
+        canvas.stroke(np.vstack([piece.outline, piece.outline[:1]]), CUT)
+        for points in (*piece.marks, piece.flat[0], piece.flat[-1]):
+            canvas.stroke(points, SEAM)
+        for bend in piece.bends:
+            canvas.stroke(piece.flat[bend.station], BENDS[piece.direction(bend)])
+        for label in bend_labels(piece, [str(bend.number) for bend in piece.bends], 0.2, 0.12, on_line=True):
+            canvas.fill(np.column_stack([label.box, np.full(4, _FRONT - 1)]), 0.94)
+            canvas.write(label)
+
+
+class _Canvas:
+    def __init__(self) -> None:
+        self.made: list[Any] = []
+        self._scene = self._new("scenes")
+        self._faces: dict[float, list[Floats]] = defaultdict(list)
+        self._curves: dict[Layer, Any] = {}
+        self._font = None
+        # The built-in font draws 1 and I alike. The interface's font is not shipped with every build.
+        for path in Path(bpy.utils.system_resource("DATAFILES")).glob("fonts/Inter.*"):
+            self._font = bpy.data.fonts.load(str(path))
+            self.made.append(self._font)
+
+    def fill(self, corners: Floats, gray: float) -> None:
+        self._faces[round(gray, 2)].append(np.pad(corners, ((0, 0), (0, 3 - corners.shape[1]))))
+
+    def stroke(self, points: Floats, layer: Layer) -> None:
+        if layer not in self._curves:
+            curve = self._curves[layer] = self._new("curves", "CURVE")
+            curve.dimensions, curve.bevel_depth = "3D", _PEN * (1.8 if layer is SEAM else 1)
+            self._add(curve, layer.rgb).location.z = 2 * _PEN
+        points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
+        spline = self._curves[layer].splines.new("POLY")
+        spline.points.add(len(points) - 1)
+        spline.points.foreach_set("co", [x for point in points.tolist() for x in (*(*point, 0)[:3], 1)])
+
+    def write(self, words: Text) -> None:
+        curve = self._new("curves", "FONT")
+        curve.body, curve.size, curve.align_x = words.text, words.size * 1.1, "CENTER" if words.anchor else "LEFT"
+        if self._font:
+            curve.font = self._font
+        obj = self._add(curve, TEXT.rgb)
+        obj.location, obj.rotation_euler.z = (*words.at, _FRONT), words.angle
+
+    def render(self, width: int) -> bytes:
+        for gray, faces in self._faces.items():
+            mesh, ends = self._new("meshes"), np.cumsum([len(face) for face in faces]).tolist()
+            mesh.from_pydata(
+                np.concatenate(faces).tolist(), [], [range(*r) for r in zip([0, *ends], ends, strict=False)]
+            )
+            self._add(mesh, (gray, gray, gray))
+        scene, lens = self._scene, self._new("cameras")
+        lens.type, lens.ortho_scale, lens.clip_end = "ORTHO", _WIDTH, 400
+        scene.camera = self._add(lens, (0, 0, 0))
+        scene.camera.location = _WIDTH / 2, _HEIGHT / 2, 200
+        scene.world = self._new("worlds")
+        scene.world.color = 1, 1, 1
+        scene.view_settings.view_transform = "Standard"
+        scene.display.shading.light, scene.display.shading.color_type = "FLAT", "OBJECT"
+        settings = scene.render
+        settings.engine, settings.dither_intensity = "BLENDER_WORKBENCH", 0
+        settings.resolution_x, settings.resolution_y = width, round(width * _HEIGHT / _WIDTH)
+        settings.image_settings.color_mode, settings.image_settings.compression = "RGB", 90
+        with tempfile.TemporaryDirectory() as folder:
+            picture = Path(folder) / "review.png"
+            settings.filepath = str(picture)
+            bpy.ops.render.render(write_still=True, scene=scene.name)
+            if not picture.exists():
+                raise SheetDevError("Blender could not render the review. Check that OpenGL (or EGL) is installed.")
+            return picture.read_bytes()
+
+    def _new(self, kind: str, *more: Any) -> Any:
+        self.made.append(getattr(bpy.data, kind).new("Sheet Dev Review", *more))
+        return self.made[-1]
+
+    def _add(self, data: Any, color: tuple[float, ...]) -> Any:
+        obj = self._new("objects", data)
+        obj.color = (*(c / 12.92 if c < 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in color), 1)  # From sRGB.
+        self._scene.collection.objects.link(obj)
+        return obj
