@@ -22,7 +22,7 @@ _SECTION_HELP = (
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise SheetDevError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
+        raise SheetDevError(f"{message}. See '{self.prog} --help'.")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -12,5 +12,5 @@ class SheetDevError(Exception):
     """
 
     def __init__(self, message: str, points: Iterable[Iterable[float]] = ()) -> None:
-        super().__init__(message)
+        super().__init__(message[:1].upper() + message[1:])
         self.points: tuple[Point, ...] = tuple(tuple(float(x) for x in point) for point in points)

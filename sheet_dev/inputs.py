@@ -20,7 +20,7 @@ from .space import Floats, affine, placement
 from .units import MM_PER
 
 Source: TypeAlias = Section | str | os.PathLike[str] | ArrayLike
-_ORDINALS = ("The first section", "The second section")
+_ORDINALS = ("the first section", "the second section")
 
 
 def section(source: Source, *, at: Sequence[float] | None = None, **options: Any) -> Section:
@@ -43,7 +43,7 @@ def gather(sources: Sequence[Source], settings: Settings) -> list[Section]:
     outlines = _outline_numbers(sources, settings)
     sections, move = [], np.eye(4)
     for k, source in enumerate(sources):
-        name = _ORDINALS[k] if k < 2 else f"Section {k + 1}"
+        name = _ORDINALS[k] if k < 2 else f"section {k + 1}"
         read, has_own_place = _read(source, name, settings, outlines)
         read = replace(read, name=read.name or name)
         sections.append(read if has_own_place and k > 1 else read.transformed(move))
@@ -64,7 +64,7 @@ def _read(source: Source, name: str, settings: Settings, outlines: Iterator[int 
     if isinstance(source, Section):
         return source, False
     if not isinstance(source, str | os.PathLike):
-        points = from_points(source, not settings.open, name or "The section")
+        points = from_points(source, not settings.open, name or "the section")
         return replace(points.transformed(affine(MM_PER[settings.units])), name=name), False
     text, place = _split_place(source)
     path = Path(text)

@@ -38,7 +38,7 @@ def contains(polygon: Floats, points: Floats) -> Bools:
 
 def touching_segments(starts: Floats, ends: Floats, reach: float) -> Ints:
     """The (n, 2) pairs of segments that cross or come within `reach`, lower index first."""
-    found = [np.empty((0, 2), int)]
+    found: list[Ints] = [np.empty((0, 2), int)]
     for one, other in _pairs_with_meeting_boxes(starts, ends, reach):
         a, b, c, d = starts[one], ends[one], starts[other], ends[other]
         # Sides are judged beyond the reach, or rounding would cross collinear segments.

@@ -11,7 +11,7 @@ MAX_COORDINATE = 1e9
 MIN_SIZE = 1e-6
 """mm. A smaller section has no size."""
 
-RELATIVE_NOISE = 3e-8
+RELATIVE_NOISE = 1e-9
 """How far a point may lie from where it was meant, as a share of its section's size, at the least."""
 
 FLOAT32_NOISE = 1.2e-7
@@ -19,6 +19,12 @@ FLOAT32_NOISE = 1.2e-7
 
 NOISE_MARGIN = 3.0
 """Points count as doubled, collinear or coplanar within this many times their noise."""
+
+DECIMAL_NOISE = 1e-5
+"""Points written with few decimals count as rounded up to this share of the size, and as meant beyond it."""
+
+NO_FOLD = 2e-6
+"""Radians. Faces that meet at less than this are in one plane, even if their points are exact."""
 
 MAX_QUAD_FOLD = math.radians(0.5)
 """However noisy the points, triangles that meet at more than this are not one quad."""

@@ -29,7 +29,7 @@ def paused() -> Iterator[None]:
 
 
 def settings_changed(owner: Any, context: Any) -> None:
-    if isinstance(owner, bpy.types.Scene):
+    if owner.id_type == "SCENE":
         owner.sheet_dev.format = store.FORMAT  # Written out, so that a later release can tell.
     elif not _busy and store.is_part(owner) and store.in_scene(owner, context.scene):
         with paused():

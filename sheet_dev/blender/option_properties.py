@@ -8,6 +8,7 @@ from bpy import props
 from ..options import Option
 from ..settings import OPTIONS, Settings, options_in
 from ..units import MM_PER
+from .callbacks import seam_suggestions
 from .common import tidy
 
 PATTERN_OPTIONS = [
@@ -18,7 +19,6 @@ PATTERN_OPTIONS = [
 FILE_OPTIONS = [option for option in options_in("output") if option.name != "face"]
 STORED_OPTIONS = PATTERN_OPTIONS + FILE_OPTIONS
 
-_SEAMS = ("flat", "shortest", "longest", "+x", "-x", "+y", "-y")
 _STARTING_VALUES: dict[str, Any] = {
     "tolerance": 0.0005, "bend_radius": 0.002, "k_factor": 0.4, "density": 7850, "sheet": (2.5, 1.25), "chord": 1.0,
 }  # fmt: skip
@@ -53,7 +53,7 @@ def _property(option: Option, **shared: Any) -> Any:
     if option.kind == "flag":
         return props.BoolProperty(default=default, **shared)
     if option.kind == "text":
-        suggestions: dict[str, Any] = {"search": lambda self, context, typed: _SEAMS} if option.name == "seam" else {}
+        suggestions: dict[str, Any] = {"search": seam_suggestions} if option.name == "seam" else {}
         return props.StringProperty(default=default, **suggestions, **shared)
     if option.kind == "choice":
         titles = (choice if option.name == "units" else choice[0].upper() + choice[1:] for choice in option.choices)

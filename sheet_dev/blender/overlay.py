@@ -71,7 +71,7 @@ def _draw_labels() -> None:
         blf.color(0, 1, 1, 1, 1)
         blf.enable(0, blf.SHADOW)
         blf.shadow(0, 6, 0, 0, 0, 1)
-        for bend in stored.bends[:: 1 + len(stored.bends) // _MOST_LABELS]:
+        for bend in list(stored.bends)[:: 1 + len(stored.bends) // _MOST_LABELS]:
             words = ": ".join([str(bend.number)] * stored.show_numbers + [f"{bend.angle:.1f}°"] * stored.show_angles)
             width = blf.dimensions(0, words)[0]
             start, end = _lifted(context, obj, stored, getattr(bend, key))

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy import props
 
-from . import live
+from . import callbacks
 from .common import with_properties
 from .option_properties import STORED_OPTIONS, properties_for
 from .store import FORMAT
@@ -19,39 +19,11 @@ TRANSITIONS = [
 ]
 
 
-def _changed(self: Any, context: Any) -> None:
-    live.settings_changed(self.id_data, context)
-
-
-def _fold_moved(self: Any, context: Any) -> None:
-    if not self.show_fold:
-        self.show_fold = True
-    from . import fold
-
-    fold.pose(self.id_data, self.fold)
-
-
-def _fold_shown(self: Any, context: Any) -> None:
-    from . import fold
-
-    fold.show(self.id_data, context.scene)
-
-
-def _thickness_shown(self: Any, context: Any) -> None:
-    from . import parts
-
-    parts.show_thickness(self.id_data)
-
-
-def _redraw(self: Any, context: Any) -> None:
-    live.redraw_views()
-
-
 def _point() -> Any:
     return props.FloatVectorProperty(size=3)
 
 
-@with_properties(**properties_for(STORED_OPTIONS, _changed))
+@with_properties(**properties_for(STORED_OPTIONS, callbacks.changed))
 class SHEET_DEV_PG_settings(bpy.types.PropertyGroup):
     pass
 
@@ -110,24 +82,44 @@ class SHEET_DEV_PG_row(bpy.types.PropertyGroup):
     figures=props.CollectionProperty(type=SHEET_DEV_PG_row),
     comparison=props.CollectionProperty(type=SHEET_DEV_PG_row),
     warnings=props.CollectionProperty(type=SHEET_DEV_PG_row),
-    active_bend=props.IntProperty(name="Bend", description="The bend to highlight", default=-1, update=_redraw),
+    active_bend=props.IntProperty(
+        name="Bend", description="The bend to highlight", default=-1, update=callbacks.redraw
+    ),
     live=props.BoolProperty(
-        name="Live Update", description="Follow the sections and settings as they change", default=True, update=_changed
+        name="Live Update",
+        description="Follow the sections and settings as they change",
+        default=True,
+        update=callbacks.changed,
     ),
     compare=props.BoolProperty(
-        name="Compare Objectives", description="Solve with both objectives, and show their figures", update=_changed
+        name="Compare Objectives",
+        description="Solve with both objectives, and show their figures",
+        update=callbacks.changed,
     ),
-    show_bends=props.BoolProperty(name="Colors", description="Color the bends and seams", default=True, update=_redraw),
-    show_numbers=props.BoolProperty(name="Numbers", description="Label the bends with their numbers", update=_redraw),
-    show_angles=props.BoolProperty(name="Angles", description="Label the bends with their angles", update=_redraw),
+    show_bends=props.BoolProperty(
+        name="Colors", description="Color the bends and seams", default=True, update=callbacks.redraw
+    ),
+    show_numbers=props.BoolProperty(
+        name="Numbers", description="Label the bends with their numbers", update=callbacks.redraw
+    ),
+    show_angles=props.BoolProperty(
+        name="Angles", description="Label the bends with their angles", update=callbacks.redraw
+    ),
     show_thickness=props.BoolProperty(
-        name="Show Thickness", description="Show the formed part as solid sheet", update=_thickness_shown
+        name="Show Thickness", description="Show the formed part as solid sheet", update=callbacks.thickness_shown
     ),
     show_fold=props.BoolProperty(
-        name="Show Fold", description="Show the folding sheet in place of the part and its blank", update=_fold_shown
+        name="Show Fold",
+        description="Show the folding sheet in place of the part and its blank",
+        update=callbacks.fold_shown,
     ),
     fold=props.FloatProperty(
-        name="Fold", description="From flat (0) to formed (1)", min=0, max=1, subtype="FACTOR", update=_fold_moved
+        name="Fold",
+        description="From flat (0) to formed (1)",
+        min=0,
+        max=1,
+        subtype="FACTOR",
+        update=callbacks.fold_moved,
     ),
 )
 class SHEET_DEV_PG_part(bpy.types.PropertyGroup):

@@ -1,5 +1,6 @@
 """Turning the add-on on and off. Whatever `register` adds, `unregister` takes away."""
 
+import atexit
 from contextlib import ExitStack
 from typing import Any
 
@@ -55,6 +56,9 @@ def register() -> None:
             module.register()
             undo.callback(module.unregister)
         undo.callback(bpy.utils.unregister_cli_command, bpy.utils.register_cli_command("sheet_dev", _command))
+        if not bpy.app.binary_path:  # The bpy wheel crashes at exit if an add-on is still registered.
+            atexit.register(unregister)
+            undo.callback(atexit.unregister, unregister)
         _undo.push(undo.pop_all())
 
 

@@ -27,7 +27,8 @@ _LIGHT = unit(np.array([-0.4, 0.5, 0.75]))
 
 
 def render_review(result: Result, path: Path, width: int) -> None:
-    had_render = any(image.type == "RENDER_RESULT" for image in bpy.data.images)
+    # Text and rendering each add a block of Blender's own.
+    before = {*bpy.data.images, *bpy.data.fonts}
     canvas = _Canvas()
     try:
         _draw_formed(canvas, result, view_axes(math.radians(30)), np.array([(0.3, 4.6), (5.4, 8.7)]))
@@ -42,8 +43,8 @@ def render_review(result: Result, path: Path, width: int) -> None:
             canvas.write(text(6.5 + 2.3 * k, 0.75, label, 0.26))
         write_all({path: canvas.render(width)})
     finally:
-        renders = [image for image in bpy.data.images if image.type == "RENDER_RESULT" and not had_render]
-        bpy.data.batch_remove([*canvas.made, *renders])
+        added: set[Any] = {*bpy.data.images, *bpy.data.fonts} - before
+        bpy.data.batch_remove([*canvas.made, *added])
 
 
 def _fit(points: Floats, box: Floats) -> tuple[float, Floats]:
@@ -89,9 +90,9 @@ class _Canvas:
         self._curves: dict[Layer, Any] = {}
         self._font = None
         # The built-in font draws 1 and I alike. The interface's font is not shipped with every build.
-        for path in Path(bpy.utils.system_resource("DATAFILES")).glob("fonts/Inter.*"):
+        utils: Any = bpy.utils
+        for path in Path(utils.system_resource("DATAFILES")).glob("fonts/Inter.*"):
             self._font = bpy.data.fonts.load(str(path))
-            self.made.append(self._font)
 
     def fill(self, corners: Floats, gray: float) -> None:
         self._faces[round(gray, 2)].append(np.pad(corners, ((0, 0), (0, 3 - corners.shape[1]))))

@@ -61,7 +61,7 @@ def world_matrix(obj: Any, depsgraph: Any) -> Floats:
 
 def read_sections(sources: Sequence[Any], depsgraph: Any, units: str) -> list[tuple[int, Section]]:
     """Each section with the index of its source, in the order of their positions."""
-    found = []
+    found: list[tuple[int, Section]] = []
     for index, source in enumerate(sources):
         obj = source.object
         if not in_scene(obj, depsgraph.scene.original):
@@ -94,7 +94,7 @@ def select_faults(objects: Sequence[Any], faults: Sequence[Point], depsgraph: An
             for spline in obj.data.splines:
                 run = list(range(len(items), len(items) + len(spline.points) + len(spline.bezier_points)))
                 items += [*spline.points, *spline.bezier_points]
-                edges += zip(run, run[1:] + run[: spline.use_cyclic_u], strict=False)
+                edges += map(list, zip(run, run[1:] + run[: spline.use_cyclic_u], strict=False))
         points = transformed(np.array([item.co[:3] for item in items]), world_matrix(obj, depsgraph))
         pairs, reach = np.array(edges, int).reshape(-1, 2), 1e-4 * size_of(points)
         guilty: set[int] = set()
@@ -161,7 +161,7 @@ def _sections_of(source: Any, depsgraph: Any, units: str) -> list[Section]:
 def _chosen(source: Any, count: int) -> list[Any]:
     if count != source.count:
         raise SheetDevError(
-            f"'{source.object.name}' gained or lost elements since its loops were chosen. Select them and develop again."
+            f"'{source.object.name}' gained or lost elements since its loops were chosen. Develop them again."
         )
     return list(json.loads(source.chosen))
 

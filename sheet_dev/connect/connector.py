@@ -75,10 +75,13 @@ def _connect_in_order(first: Rim, second: Rim, settings: Settings, pins: Sequenc
             return replace(found, surface=facing_outward(found.surface))
         except _Crossed as crossed:
             places.append(crossed.place)
-    remedy = "Remove or move a pin" if pins else "Try more height, less twist, or more points on the sections"
+    fault = f"passes through itself, as at {place_text(places[0], settings.units)}"
+    if pins:
+        held = " together with ".join(pin_text(pin, settings.units) for pin in pins)
+        raise SheetDevError(f"No surface holds {held}: each one found {fault}. Remove or move a pin.", places[:1])
     raise SheetDevError(
-        f"Every surface found between {first.name} and {second.name} passes through itself, as at "
-        f"{place_text(places[0], settings.units)}. {remedy}.",
+        f"Every surface found between {first.name} and {second.name} {fault}. "
+        "Try more height, less twist, or more points on the sections.",
         places[:1],
     )
 
@@ -107,8 +110,7 @@ def _search(first: Rim, second: Rim, settings: Settings, pins: Sequence[Pin]) ->
     for attempt in _toyama_attempts(lattice, toyama, settings) if toyama else _bending_attempts(lattice):
         table = Table(lattice, attempt.costs)
         for done in range(attempt.rounds):
-            mended = attempt.is_remedy or done > 0
-            faces = cheapest_lap(table, prove=not mended)
+            faces = cheapest_lap(table)
             if faces is None:
                 break
             held = set(map(tuple, faces[:, :2].tolist()))
@@ -118,6 +120,7 @@ def _search(first: Rim, second: Rim, settings: Settings, pins: Sequence[Pin]) ->
             surface = surface_of(lattice, faces)
             crossing = find_crossing(surface)
             if crossing is None:
+                mended = attempt.is_remedy or done > 0
                 if toyama:
                     weights = toyama.length_weight, toyama.smoothness_weight
                     return Connection(surface, toyama.value_of(surface), attempt.rule, mended, weights)
@@ -139,11 +142,15 @@ def _search(first: Rim, second: Rim, settings: Settings, pins: Sequence[Pin]) ->
 
 
 def _bending_attempts(lattice: Lattice) -> Iterator[_Attempt]:
-    for sense in (1,) if lattice.closed else _senses(lattice):
-        yield _Attempt("no reverse bend", least_bending(lattice, sense))
+    if not lattice.closed:
+        yield from (_Attempt("no reverse bend", least_bending(lattice, sense)) for sense in _senses(lattice))
+    elif not (lattice.first.is_hollow or lattice.second.is_hollow):
+        # A lap that turns twice round has no reverse bend either, and can be the cheaper. So the hull comes first.
+        yield _Attempt("no reverse bend", least_bending(lattice, 1, lattice.supports))
+        yield _Attempt("no reverse bend", least_bending(lattice, 1))
     quads = lattice.allowed[QUAD]
     if quads.shape[0] == quads.shape[1] and quads.any(axis=1).all():
-        yield _Attempt("quads only", least_bending(lattice, quads_only=True))
+        yield _Attempt("quads only", least_bending(lattice, faces=lambda step: step == QUAD))
     yield _Attempt("least bending", least_bending(lattice), MENDING_ROUNDS)
     yield _Attempt("like with like", like_with_like(lattice), MENDING_ROUNDS, is_remedy=True)
 

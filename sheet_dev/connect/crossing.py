@@ -31,7 +31,8 @@ def find_crossing(surface: Surface) -> Crossing | None:
     low, high = upright[triangles].min(axis=1), upright[triangles].max(axis=1)
 
     folded = np.flatnonzero(np.abs(surface.angles) > FOLDED_BACK)
-    guilty, places = [folded, (folded - 1) % len(surface)], [surface.ends[folded].mean(axis=1)]
+    guilty: list[Ints] = [folded, (folded - 1) % len(surface)]
+    places = [surface.ends[folded].mean(axis=1)]
     for batch in np.array_split(np.arange(len(triangles)), 1 + len(triangles) * len(edges) // _PAIRS_AT_ONCE):
         heights = points @ normals[batch].T - dot(normals[batch], corners[batch, 0])
         sides = (heights > reach).astype(np.int8) - (heights < -reach)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..sections.rim import Rim
 from ..space import ODD_DIRECTION, Bools, Floats, dot, norm, unit
-from ..tolerances import FOLDED_BACK, MAX_QUAD_FOLD
+from ..tolerances import FOLDED_BACK, MAX_QUAD_FOLD, NO_FOLD
 
 FIRST, QUAD, SECOND = STEPS = range(3)
 """The faces: a triangle on an edge of the first rim, a quad, a triangle on an edge of the second."""
@@ -35,7 +35,7 @@ class Lattice:
         self.first, self.second, self.pins = first, second, tuple(pins)
         self.shape = len(first), len(second)
         self.closed = first.closed
-        self.reach = max(first.reach, second.reach)
+        self.reach, self.noise = max(first.reach, second.reach), max(first.noise, second.noise)
         self.rulings = second.points[None] - first.points[:, None]
         self.lengths = norm(self.rulings)
         self.edges = [np.roll(rim.points, -1, axis=0) - rim.points for rim in (first, second)]
@@ -57,8 +57,15 @@ class Lattice:
 
     def bend_noise(self, before: int, after: int) -> Floats:
         """How much of `bend` may come from the rounding of the points."""
-        widths = np.abs(self._after[after]), np.abs(self._before[before])
-        return np.minimum(sum(2 * self.reach / np.maximum(width, 1e-300) for width in widths), MAX_QUAD_FOLD)
+        return self._angle_noise(self._before[before], self._after[after])
+
+    def supports(self, step: int) -> Bools:
+        """Where a face has both rims on its inner side near its corners, as the convex hull's faces do."""
+        if step == QUAD:
+            return self.allowed[QUAD]
+        own, other = self._after[step], FIRST + SECOND - step
+        pairs = (self._before[other], own), (own, self._after[other])
+        return np.all([np.sin(np.angle(b * a.conj())) >= -self._angle_noise(a, b) for a, b in pairs], axis=0)
 
     def possible(self, before: int, after: int) -> Bools:
         """Where one face may follow another. Two triangles that make a quad are only taken as the quad."""
@@ -87,7 +94,11 @@ class Lattice:
         spokes = [rim.points - rim.center for rim in (self.first, self.second)]
         twist = np.cross(unit(self.second.center - self.first.center), spokes[0]) @ spokes[1].T
         scale = float(norm(spokes[0]).max() * norm(spokes[1]).max())
-        return 0.98 * (self.lengths / self.lengths.max()) ** 2 + 0.01 * (1 + twist / scale)
+        return 0.998 * (self.lengths / self.lengths.max()) ** 2 + 0.001 * (1 + twist / scale)
+
+    def _angle_noise(self, *faces: Floats) -> Floats:
+        wobble = sum(2 * self.noise / np.maximum(np.abs(face), 1e-300) for face in faces) if self.noise else 0.0
+        return np.minimum(2 * NO_FOLD + wobble, MAX_QUAD_FOLD)
 
     def _seen(self, across: Floats, back: int) -> list[Floats]:
         on_first = dot(across, np.roll(self.edges[0], back, axis=0)[:, None])
@@ -98,7 +109,8 @@ class Lattice:
         """Where the edges of both rims lie in one plane with the ruling, and on one side of it."""
         product = seen[FIRST] * seen[SECOND].conj()
         twist = np.abs(product.imag)
-        return (twist <= self.reach * np.abs(seen[QUAD])) & (twist < MAX_QUAD_FOLD * product.real)
+        within_noise = (twist <= self.noise * np.abs(seen[QUAD])) & (twist < MAX_QUAD_FOLD * product.real)
+        return within_noise | (twist < NO_FOLD * product.real)
 
     def _allowed_faces(self) -> list[Bools]:
         quads = self._in_line(self._after) & np.roll(self._in_line(self._before), (-1, -1), axis=(0, 1))

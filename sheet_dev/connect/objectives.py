@@ -10,8 +10,8 @@ import numpy as np
 
 from ..sections.checks import in_one_plane
 from ..sections.rim import Rim
-from ..space import Floats, area_vector, frame_about, norm
-from .lattice import FIRST, QUAD, SECOND, STEPS, Lattice, arriving, wrapped
+from ..space import Bools, Floats, area_vector, frame_about, norm
+from .lattice import FIRST, SECOND, STEPS, Lattice, arriving, wrapped
 from .surface import Surface
 
 
@@ -25,14 +25,13 @@ class Costs:
     """From the earlier steps and the next one, the cost at each ruling; infinite where forbidden."""
 
 
-def least_bending(lattice: Lattice, sense: int = 0, quads_only: bool = False) -> Costs:
-    """Sum of angle x length. With a `sense` of 1 or -1, only bends of that sign are allowed."""
+def least_bending(lattice: Lattice, sense: int = 0, faces: Callable[[int], Bools | bool] = lambda step: True) -> Costs:
+    """Sum of angle x length, over the given faces. With a `sense` of 1 or -1, bends must have that sign."""
+    usable = cache(faces)
 
     def cost(before: int, after: int) -> Floats:
-        if quads_only and (before, after) != (QUAD, QUAD):
-            return np.full(lattice.shape, np.inf)
         bend = lattice.bend(before, after)
-        forbidden = lattice.folds_back(bend)
+        forbidden = lattice.folds_back(bend) | np.logical_not(usable(after))
         if sense:
             forbidden |= sense * bend < -lattice.bend_noise(before, after)
         return np.where(forbidden, np.inf, np.abs(bend) * lattice.lengths)

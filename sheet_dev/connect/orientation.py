@@ -37,9 +37,8 @@ def without_shared_ends(first: Rim, second: Rim) -> tuple[Rim, Rim]:
     if len(second) - start - end < 2:
         return first, second
     points, edges = slice(start, len(second) - end), slice(start, len(second) - 1 - end)
-    return first, replace(
-        second, points=second.points[points], lengths=second.lengths[edges], tangents=second.tangents[edges]
-    )
+    lengths, tangents = second.lengths[edges], second.tangents[edges]
+    return first, replace(second, points=second.points[points], lengths=lengths, tangents=tangents, tips=(start, end))
 
 
 def facing_outward(surface: Surface) -> Surface:

@@ -19,18 +19,15 @@ from .table import Table
 _SWEEPS_BEFORE_SPLITTING = 3
 
 
-def cheapest_lap(table: Table, prove: bool = True) -> Ints | None:
-    """The faces of the cheapest lap, as in `Path`, or None if every lap is forbidden.
-
-    Without `prove`, the first lap found is taken. It is the cheapest for its start, and usually of all.
-    """
+def cheapest_lap(table: Table) -> Ints | None:
+    """The faces of the cheapest lap, as in `Path`, or None if every lap is forbidden."""
     sweep = Sweep(table)
     impossible = table.forbidden // 2
     best_cost, best = impossible, None
     everywhere = np.ones(sweep.starts_shape, bool)
     order = itertools.count()
     queue = [(-impossible, next(order), 0, everywhere, np.zeros(sweep.starts_shape, np.int64))]
-    while queue and queue[0][0] < best_cost and (prove or best is None):
+    while queue and queue[0][0] < best_cost:
         progress.report("Searching", 1 - sum(int(entry[3].sum()) for entry in queue) / everywhere.size)
         _, _, sweeps, alive, prices = heapq.heappop(queue)
         values = sweep.run(np.where(alive, prices, table.forbidden))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..sections.rim import Rim
 from ..space import Bools, Floats, Ints, dot, norm, size_of, unit
-from ..tolerances import MAX_IGNORED_BEND
+from ..tolerances import MAX_IGNORED_BEND, NO_FOLD
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +86,8 @@ class Surface:
     @cached_property
     def is_bend(self) -> Bools:
         """(faces,): whether the angle where each face begins is more than noise."""
-        wobble = max(self.first.reach, self.second.reach) * self.lengths[:-1] / np.maximum(self.areas, 1e-300)
-        return np.abs(self.angles) > np.minimum(wobble + np.roll(wobble, 1), MAX_IGNORED_BEND)
+        wobble = max(self.first.noise, self.second.noise) * self.lengths[:-1] / np.maximum(self.areas, 1e-300)
+        return np.abs(self.angles) > np.minimum(2 * NO_FOLD + wobble + np.roll(wobble, 1), MAX_IGNORED_BEND)
 
     def reversed(self) -> "Surface":
         """The same faces, inside out."""

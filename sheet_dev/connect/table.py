@@ -25,14 +25,14 @@ class Table:
         """[row, earlier steps..., next step, column]"""
 
         # Big enough to outweigh the points' noise, and too small to outweigh anything else.
-        tie_break = np.clip(10 * lattice.reach / lattice.lengths.max() - 1e-6, 1e-7, 1e-4) * lattice.preference
+        tie_break = np.clip(10 * lattice.noise / lattice.lengths.max(), 1e-6, 1e-4) * lattice.preference
         occurring = [step for step in STEPS if lattice.allowed[step].any()]
         runs = list(itertools.product(occurring, repeat=costs.memory + 1))
         for done, steps in enumerate(runs):
             progress.report("Pricing faces", done / len(runs))
             scaled = (costs.of(*steps) / costs.largest + tie_break) * self.largest
             usable = lattice.possible(*steps[-2:]) & np.isfinite(scaled)
-            self.costs[(slice(None), *steps)] = np.where(usable, np.rint(scaled), self.forbidden)
+            np.moveaxis(self.costs, 0, -2)[steps] = np.where(usable, np.rint(scaled), self.forbidden)
         for i, j in lattice.pins:
             # A reward above the cost of any lap: the best lap holds as many pins as a lap can.
             self.costs[i, ..., j] -= self._ceiling * (m + n)

@@ -67,7 +67,9 @@ def _load(data: bytes, name: str, notes: list[str]) -> Drawing:
     text = data.decode("latin-1") if is_binary else decode(data)
     # What is left of a cut file might still hold a hole, which would pass for the outline.
     entities = re.search(r"\bENTITIES\b", text)
-    if "SECTION" in text and not (entities and re.search(r"\b(ENDSEC|EOF)\b", text[entities.end() :])):
+    if "SECTION" not in text:
+        raise SheetDevError(f"{name} is not a DXF file. Export it as DXF, or rename it for what it is.")
+    if not (entities and re.search(r"\b(ENDSEC|EOF)\b", text[entities.end() :])):
         raise SheetDevError(f"{name} is cut short: its entities are missing or do not end. Export it again.")
     if is_binary:
         return Drawing.load(binary_tags_loader(data))

@@ -51,7 +51,7 @@ def choose_outline(sketch: Sketch, name: str, settings: Settings, number: int | 
         first, *others = (f"{k} ({_described(o.section, units)})" for k, o in enumerate(outlines[:_MOST_LISTED], 1))
         more = f", and so on to {len(outlines)}" * (len(outlines) > _MOST_LISTED)
         notes.append(f"{name}: took outline {first}. For another, give --outline {', '.join(others)}{more}.")
-    return replace(section, notes=tuple(notes))
+    return replace(section, notes=tuple(notes), noise=sketch.rounding * size_of(section.trace))
 
 
 def _ranked(sketch: Sketch, want_open: bool) -> list[Mended]:

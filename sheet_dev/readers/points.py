@@ -9,14 +9,12 @@ import numpy as np
 from ..errors import SheetDevError
 from ..sections.section import Section, from_points
 from ..settings import Settings
-from ..space import Floats, affine, size_of
+from ..space import Floats, affine
 from ..units import MM_PER, length_text
 from .airfoils import airfoil_loop
 from .table import Row, Table, is_number, read_table
 
 _UNITS = {"mm": "mm", "cm": "cm", "m": "m", "in": "in", "inch": "in", "inches": "in"}
-_MOST_NOISE = 1e-5
-"""Numbers with few decimals are taken as meant, not as rounded, beyond this share of the size."""
 
 
 def read_points(text: str, name: str, settings: Settings) -> tuple[Section, bool]:
@@ -24,8 +22,7 @@ def read_points(text: str, name: str, settings: Settings) -> tuple[Section, bool
     table = read_table(text, name)
     above, rows, below, numeric = _data_rows(table)
     named, units = _header(above, numeric, table)
-    values, places = table.values(rows, named or numeric)
-    points, notes = np.array(values), []
+    points, notes = np.array(table.values(rows, named or numeric)), []
     if not np.isfinite(points).all():
         raise table.refusal(rows[int(np.argmin(np.isfinite(points).all(axis=1)))], "has a number that is too large")
 
@@ -34,7 +31,7 @@ def read_points(text: str, name: str, settings: Settings) -> tuple[Section, bool
         raise table.refusal(below[0], "is not numbers")
     scale = MM_PER[units or settings.units]
     if foil is not None and settings.chord:
-        points, scale, places = foil, settings.chord, 15
+        points, scale = foil, settings.chord
     elif foil is not None:
         points = foil * round(points[1:, 0].max())
         chord = length_text(scale * np.ptp(points[:, 0]), settings.units)
@@ -48,9 +45,7 @@ def read_points(text: str, name: str, settings: Settings) -> tuple[Section, bool
         raise table.refusal(
             rows[0], f"has {points.shape[1]} numbers", "Give x,y or x,y,z, or name those columns in a header."
         )
-    section = from_points(points, not settings.open, name)
-    rounding = min(10.0**-places, _MOST_NOISE * size_of(section.points)) if places >= 2 else 0.0
-    section = replace(section, noise=max(section.noise, rounding), notes=tuple(notes))
+    section = replace(from_points(points, not settings.open, name), notes=tuple(notes))
     return section.transformed(affine(scale)), points.shape[1] == 2
 
 

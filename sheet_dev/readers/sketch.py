@@ -22,6 +22,8 @@ class Sketch:
     lettering: list[tuple[float, float]] = field(default_factory=list)
     """Where there is text or a dimension."""
     page: tuple[float, float] | None = None
+    rounding: float = 1e-6
+    """How far the file's numbers may be off, as a share of an outline's size."""
     notes: list[str] = field(default_factory=list)
 
 

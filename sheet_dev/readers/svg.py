@@ -16,18 +16,21 @@ from ..sections.curves import arc, bezier
 from ..sections.section import Section, from_spans
 from ..settings import Settings
 from ..space import Floats, affine
+from ..tolerances import DECIMAL_NOISE
 from .sketch import Sketch, names_an_aside
 from .svg_xml import safe_tree, tag_of
 from .text import decode
 
 _MM_PER = {"mm": 1.0, "cm": 10.0, "in": 25.4, "pt": 25.4 / 72, "pc": 25.4 / 6, "q": 0.25}
 _INKSCAPE = "{http://www.inkscape.org/namespaces/inkscape}"
+_DRIFT = 1e-4
+"""Rounded relative steps miss a path's start by up to this share of its size. That is no edge."""
 _ASIDE_MARK = "data-sheet-dev-aside"
 
 
 def read_svg(data: bytes, name: str, settings: Settings) -> Sketch:
     root = safe_tree(data, name)
-    sketch = Sketch()
+    sketch = Sketch(rounding=DECIMAL_NOISE)
     try:
         per_inch = _pixels_per_inch(root, decode(data[:2000]))
         scale = _take_scale(root, per_inch, name, sketch)
@@ -103,6 +106,13 @@ def _strokes(segments: Any) -> Iterator[Section]:
             spans += _spans(segment)
             if not is_close:
                 continue
+        if (
+            is_close
+            and len(spans) > 1
+            and np.ptp(spans[-1], axis=0).max() < _DRIFT * np.ptp(np.vstack(spans)[:, :2], axis=0).max()
+        ):
+            spans.pop()
+            spans[-1][-1, :3] = spans[0][0, :3]
         if spans:
             yield from_spans(spans, closed=is_close)
         spans = []

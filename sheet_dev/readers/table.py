@@ -35,8 +35,8 @@ class Table:
     def refusal(self, row: Row, fault: str, remedy: str = "Correct or remove that row.") -> SheetDevError:
         return SheetDevError(f"Row {row.line} of {self.name} {fault}: {row.text.strip()[:60]!r}. {remedy}")
 
-    def values(self, rows: list[Row], columns: list[int]) -> tuple[list[list[float]], int]:
-        """The numbers in these columns, and the most decimal places that any was written with."""
+    def values(self, rows: list[Row], columns: list[int]) -> list[list[float]]:
+        """The numbers in these columns."""
         cells = [(row, row.cells[k]) for row in rows for k in columns]
         mark = self._decimal_mark(cells)
         group = "," if mark == "." else "."
@@ -51,8 +51,7 @@ class Table:
                 raise self.refusal(row, "mixes decimal points and decimal commas", "Use one of them throughout.")
             plain.append(re.sub(f"[{group}' ]", "", cell).replace(mark, ".").lower().replace("d", "e"))
         numbers = list(map(float, plain))
-        places = max(len(cell.partition(".")[2]) if "e" not in cell else 15 for cell in plain)
-        return [numbers[k : k + len(columns)] for k in range(0, len(numbers), len(columns))], places
+        return [numbers[k : k + len(columns)] for k in range(0, len(numbers), len(columns))]
 
     def _decimal_mark(self, cells: list[tuple[Row, str]]) -> str:
         marked = [(row, cell) for row, cell in cells if "," in cell or "." in cell]

@@ -87,8 +87,8 @@ class Stretch:
         for k, span in enumerate(spans):
             self._powers[k, : len(span)] = _to_powers(len(span) - 1) @ _weighted(span - [*self._origin, 0])
         self.grid = np.linspace(0, self.count, self.count * int(np.clip(4096 // self.count, 2, 16)) + 1)
-        self._totals = np.cumsum([(0, 0), *self._integrals(self.grid[:-1], self.grid[1:])], axis=0)
-        self.length, self.need = self._totals[-1].tolist()
+        self._totals = np.cumsum([(0, 0, 0), *self._integrals(self.grid[:-1], self.grid[1:])], axis=0)
+        self.length, self.affine_length, self.bulge = self._totals[-1].tolist()
         tangents = self.tangents(self.grid)
         self.turning = float(angle_between(tangents[:-1], tangents[1:]).sum())
 
@@ -102,19 +102,20 @@ class Stretch:
         return unit(np.where((norm(speed) < 0.1 * norm(nearby))[:, None], nearby, speed))
 
     def measure(self, at: Floats) -> Floats:
-        """(n, 2): the length and the need up to each parameter.
+        """(n, 3): the length, the affine length and the bulge up to each parameter.
 
-        Need is the integral of the root of the curvature. A chord over a need of x has a gap of x^2 / 8.
+        Affine length integrates the cube root of the curvature. Steps that are equal in it stay equal
+        when a curve is stretched, so a pipe's facets line up with those of its mitered end.
+        Bulge integrates the square root: a chord over a bulge of x has a gap of x^2 / 8.
         """
         cell = np.clip(np.searchsorted(self.grid, at, side="right") - 1, 0, len(self.grid) - 2)
         return self._totals[cell] + self._integrals(self.grid[cell], at)
 
-    def at_need(self, need: Floats) -> Floats:
-        """The parameters up to which the need is as given."""
-        cell = np.clip(np.searchsorted(self._totals[:, 1], need, side="right") - 1, 0, len(self.grid) - 2)
-        at = np.interp(need, self._totals[:, 1], self.grid)
+    def at_affine_length(self, wanted: Floats) -> Floats:
+        cell = np.clip(np.searchsorted(self._totals[:, 1], wanted, side="right") - 1, 0, len(self.grid) - 2)
+        at = np.interp(wanted, self._totals[:, 1], self.grid)
         for _ in range(2):
-            step = (need - self.measure(at)[:, 1]) / np.maximum(self._densities(at)[:, 1], 1e-300)
+            step = (wanted - self.measure(at)[:, 1]) / np.maximum(self._densities(at)[:, 1], 1e-300)
             at = np.clip(at + step, self.grid[cell], self.grid[cell + 1])
         return at
 
@@ -145,12 +146,12 @@ class Stretch:
     def _densities(self, at: Floats) -> Floats:
         _, speed, bend = self._derivatives(at)
         across = bend - unit(speed) * dot(bend, unit(speed))[:, None]
-        return np.column_stack([norm(speed), np.sqrt(norm(across))])
+        return np.column_stack([norm(speed), np.cbrt(norm(across) * norm(speed)), np.sqrt(norm(across))])
 
     def _integrals(self, start: Floats, end: Floats) -> Floats:
         half = (end - start)[:, None] / 2
         values = self._densities((start[:, None] + half * (1 + _GAUSS_NODES)).ravel())
-        return np.einsum("ngk,g->nk", values.reshape(len(start), -1, 2), _GAUSS_WEIGHTS) * half
+        return np.einsum("ngk,g->nk", values.reshape(len(start), -1, 3), _GAUSS_WEIGHTS) * half
 
 
 def _weighted(control: Floats) -> Floats:

@@ -1,8 +1,8 @@
-"""Sections to rims: corners stay sharp, and curved stretches become facets with equal gaps."""
+"""Sections to rims: corners stay sharp, and curved stretches become facets."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,7 +29,7 @@ class _Run:
     stretch: Stretch
     is_loop: bool
     start: float
-    """The need at which its facets start."""
+    """The affine length at which its facets start."""
 
 
 def facet(sections: Sequence[Section], settings: Settings) -> list[Rim]:
@@ -87,21 +87,21 @@ def _facet_count(run: _Run, section: Section, settings: Settings) -> int:
     if not settings.tolerance:
         by_turning = stretch.turning / math.tau * settings.segments
         # A long gentle curve hardly turns. Hold its gap to that of a circle as big as the section.
-        by_gap = stretch.need / math.sqrt(size_of(section.trace) / 2) / math.tau * settings.segments
+        by_gap = stretch.bulge / math.sqrt(size_of(section.trace) / 2) / math.tau * settings.segments
         return max(fewest, math.ceil(max(by_turning, by_gap) * (1 - 1e-3 / settings.segments) - _COUNT_SLACK))
     step = 4 if run.is_loop else 1  # Quarters keep a round end's symmetry.
-    count = math.ceil(max(fewest, stretch.need / math.sqrt(8 * settings.tolerance) * 0.98) / step) * step
-    while count <= MAX_POINTS and _facets(run, count)[3] > settings.tolerance:
-        count += step * (1 + count // 200)
+    count = math.ceil(max(fewest, stretch.bulge / math.sqrt(8 * settings.tolerance) * 0.98) / step) * step
+    while count <= MAX_POINTS and (gap := _facets(run, count)[3]) > settings.tolerance:
+        count += step * max(1, int(count * (math.sqrt(gap / settings.tolerance) - 1) / step / 2))
     return count
 
 
 def _facets(run: _Run, count: int) -> tuple[Floats, Floats, Floats, float]:
     """Each facet's first point, true length and end tangents, and the largest gap."""
     stretch = run.stretch
-    need = run.start + np.linspace(0, stretch.need, count * _GAP_SAMPLES + 1)
-    laps = (need > stretch.need) & run.is_loop
-    at = stretch.at_need(need - laps * stretch.need)
+    along = run.start + np.linspace(0, stretch.affine_length, count * _GAP_SAMPLES + 1)
+    laps = (along > stretch.affine_length) & run.is_loop
+    at = stretch.at_affine_length(along - laps * stretch.affine_length)
     if not run.is_loop:
         at[[0, -1]] = 0, stretch.count
     samples, ends = stretch.points(at), at[::_GAP_SAMPLES]
@@ -112,8 +112,9 @@ def _facets(run: _Run, count: int) -> tuple[Floats, Floats, Floats, float]:
 
 
 def _rim(section: Section, runs: list[_Run], counts: list[int], settings: Settings) -> Rim:
+    noise = NOISE_MARGIN * section.noise
     if section.is_point:
-        return Rim(section.points, True, np.empty(0), np.empty((0, 2, 3)), 0.0, section.noise, section.name)
+        return Rim(section.points, True, np.empty(0), np.empty((0, 2, 3)), 0.0, noise, noise, section.name)
     if size_of(section.trace) < MIN_SIZE:
         raise SheetDevError(f"{section.name} has zero size. Scale it up, or use a single point for an apex.")
     if sum(counts) > MAX_POINTS:
@@ -131,7 +132,9 @@ def _rim(section: Section, runs: list[_Run], counts: list[int], settings: Settin
     if len(kept) < 2 + section.closed:
         wanted = "three points that are not in line" if section.closed else "two different points"
         raise SheetDevError(f"{section.name} has fewer than {wanted}. Add points to it.", section.points)
-    return _in_standard_order(_keeping(kept, Rim(points, section.closed, lengths, tangents, gap, reach, section.name)))
+    return _in_standard_order(
+        _keeping(kept, Rim(points, section.closed, lengths, tangents, gap, noise, reach, section.name))
+    )
 
 
 def _polygon(section: Section, runs: list[_Run], counts: list[int]) -> tuple[Floats, Floats, Floats, float]:
@@ -172,7 +175,7 @@ def _keeping(kept: Ints, rim: Rim) -> Rim:
     tangents = np.stack([unit(ends - points[: len(firsts)])] * 2, axis=1)
     tangents[group[alone]] = rim.tangents[alone]
     gap = rim.gap + (away if away > rim.reach else 0)
-    return Rim(points, rim.closed, np.add.reduceat(rim.lengths, firsts), tangents, gap, rim.reach, rim.name)
+    return replace(rim, points=points, lengths=np.add.reduceat(rim.lengths, firsts), tangents=tangents, gap=gap)
 
 
 def _in_standard_order(rim: Rim) -> Rim:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..space import Floats, norm, principal_axes, size_of
+from ..space import Floats, area_vector, norm, principal_axes, size_of, unit
 from ..tolerances import PLANAR
 
 
@@ -20,9 +20,13 @@ class Rim:
     """(edges, 2, 3): the true outline's direction at each edge's start and end."""
     gap: float
     """The largest distance between an edge and the true outline."""
+    noise: float
+    """How far the points are known to have been rounded, with a margin. 0 for exact ones."""
     reach: float
-    """Distances up to this are rounding noise."""
+    """Distances up to this are no distance: the noise, or a tiny share of the size if that is more."""
     name: str
+    tips: tuple[bool, bool] = (False, False)
+    """Whether an open rail goes on, at its start and its end, to meet the other rail's end."""
 
     def __len__(self) -> int:
         return len(self.points)
@@ -49,10 +53,18 @@ class Rim:
         off_plane = (self.points - self.center) @ principal_axes(self.points)[2]
         return bool(np.abs(off_plane).max() <= max(PLANAR * size_of(self.points), self.reach))
 
+    @property
+    def is_hollow(self) -> bool:
+        """Whether it is a flat loop with a concave corner."""
+        before, after = np.roll(self.edges, 1, axis=0), self.edges
+        turns = np.cross(before, after) @ unit(area_vector(self.points))
+        return self.closed and self.is_flat and bool((turns < -2 * self.reach * norm(before + after)).any())
+
     def reversed(self) -> "Rim":
         """The other way round. A closed rim keeps its first point."""
         points = np.roll(self.points[::-1], int(self.closed), axis=0)
-        return replace(self, points=points, lengths=self.lengths[::-1], tangents=-self.tangents[::-1, ::-1])
+        tangents = -self.tangents[::-1, ::-1]
+        return replace(self, points=points, lengths=self.lengths[::-1], tangents=tangents, tips=self.tips[::-1])
 
     def starting_at(self, index: int) -> "Rim":
         points, lengths, tangents = (np.roll(a, -index, axis=0) for a in (self.points, self.lengths, self.tangents))

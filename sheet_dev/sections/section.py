@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import SheetDevError
-from ..space import Floats, affine, norm, transformed
-from ..tolerances import FLOAT32_NOISE, MAX_COORDINATE
+from ..space import Floats, affine, norm, size_of, transformed
+from ..tolerances import DECIMAL_NOISE, FLOAT32_NOISE, MAX_COORDINATE
 from .curves import Stretch, inner_points
 
 _SAMPLES_A_SPAN = 16
@@ -82,9 +82,17 @@ def from_points(given: ArrayLike, closed: bool, name: str) -> Section:
     points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
     section = Section(points, closed, name=name)
     check_numbers(section)
-    # Whole numbers and simple fractions fit float32 too, but were never rounded.
-    rounded = (points == points.astype(np.float32)).all() and (points * 16 % 1).any()
-    return replace(section, noise=float32_noise(points) if rounded else 0.0)
+    return replace(section, noise=_rounding(points))
+
+
+def _rounding(points: Floats) -> float:
+    """How far these numbers seem to have been rounded: to float32, or to so many decimals."""
+    if not (points * 16 % 1).any():  # Whole numbers and simple fractions are as meant.
+        return 0.0
+    if (points == points.astype(np.float32)).all():
+        return float32_noise(points)
+    places = next((k for k in range(1, 9) if (points.round(k) == points).all()), None)
+    return min(10.0**-places, DECIMAL_NOISE * size_of(points)) if places else 0.0
 
 
 def from_spans(spans: Sequence[Floats], closed: bool) -> Section:

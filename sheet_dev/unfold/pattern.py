@@ -43,6 +43,8 @@ class Piece:
     marks: tuple[Floats, ...]
     tabs: tuple[Floats, ...]
     bends: tuple[Bend, ...]
+    rims: Floats
+    """(2,): the flat length along each section."""
     inside_up: bool = True
 
     @property
@@ -56,10 +58,6 @@ class Piece:
     @property
     def area(self) -> float:
         return signed_area(self.outline)
-
-    @property
-    def rims(self) -> Floats:
-        return norm(np.diff(self.flat, axis=0)).sum(axis=0)
 
     @property
     def panels(self) -> list[list[tuple[int, int]]]:
@@ -101,10 +99,15 @@ def cut_pieces(strip: Strip, settings: Settings, part: int) -> tuple[list[Piece]
             for station, face in enumerate((stations[1:-1].astype(int) % strip.count).tolist(), 1)
             if numbers[face]
         )
+        # Where rails meet, the strip's end is one rail's last edge.
+        tips = norm(flat[[0, -1], 1] - flat[[0, -1], 0]) * (start == 0, end == strip.count)
+        rims = norm(np.diff(flat, axis=0)).sum(axis=0) + np.array([rim.tips for rim in strip.surface.rims]) @ tips
         blank = splitter.blank(start, end)
         assert blank is not None, "the splitter returns only sound pieces"
         turn = best_turn(blank.outline, (flat[:, 1] - flat[:, 0]).sum(axis=0), settings.sheet) or 0.0
-        piece = Piece(part, 0, stations, flat, formed, blank.outline, tuple(blank.marks), tuple(blank.tabs), bends)
+        piece = Piece(
+            part, 0, stations, flat, formed, blank.outline, tuple(blank.marks), tuple(blank.tabs), bends, rims
+        )
         pieces.append(piece.moved(lambda points: turned(points, turn)))  # noqa: B023
     return pieces, warnings
 

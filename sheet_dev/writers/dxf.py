@@ -82,8 +82,9 @@ def _literal(words: str) -> str:
     """Text that TEXT's own codes (%%d, ^J, \\U+00B0) cannot act on."""
     words = re.sub(r"\\(?=[UMum]\+)", r"\\U+005C", words).replace("^", "^ ")
     words = re.sub(r"%{2,}", lambda match: "%%%" * len(match[0]), words)
-    halves = (c if ord(c) < 0x10000 else c.encode("utf-16-be").hex(" ", 2).upper() for c in words)
-    return "".join(h if len(h) == 1 else "".join(f"\\U+{half}" for half in h.split()) for h in halves)
+    # Past Latin-1, as AutoCAD writes it: UTF-16 units in capital hexadecimal.
+    units = (c if ord(c) < 256 else "\\U+" + c.encode("utf-16-be").hex(" ", 2).upper() for c in words)
+    return "".join(unit.replace(" ", "\\U+") if len(unit) > 1 else unit for unit in units)
 
 
 @contextmanager

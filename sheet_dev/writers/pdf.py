@@ -43,7 +43,8 @@ def pdf_bytes(result: Result, pieces: Sequence[Piece]) -> bytes:
         entries = {
             "Type": "/Page",
             "Parent": document.pages.reference,
-            "MediaBox": pydyf.Array([0, 0, *(side * _POINTS_PER_MM for side in page.size)]),
+            # In whole points: some programs shrink a page that is a fraction over their paper's size.
+            "MediaBox": pydyf.Array([0, 0, *(round(side * _POINTS_PER_MM) for side in page.size)]),
             "Contents": content.reference,
             "Resources": pydyf.Dictionary({"Font": pydyf.Dictionary({"F": font.reference})}),
         }

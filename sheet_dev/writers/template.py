@@ -58,7 +58,7 @@ def template_pages(result: Result, piece: Piece) -> list[Page]:
     pages = [page("Map", _map(piece, tiles, window, settings.paper), [])]
     for label, corner in tiles.items():
         seen = ((boxes[:, 1] >= corner) & (boxes[:, 0] <= corner + window)).all(axis=1)
-        content = shifted(list(items[k] for k in np.flatnonzero(seen)), _LOW - corner)
+        content = shifted([items[k] for k in np.flatnonzero(seen)], _LOW - corner)
         pages.append(page(label, [rectangle(_LOW, _LOW + window), *_crosses(window)], content))
     return pages
 

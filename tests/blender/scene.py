@@ -1,0 +1,90 @@
+"""Making and reading things in the test scene. Points are in mm unless they are Blender's own."""
+
+import json
+import tempfile
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+
+def link(name, data, location=(0, 0, 0)):
+    obj = bpy.data.objects.new(name, data)
+    obj.location = location
+    bpy.context.collection.objects.link(obj)
+    return obj
+
+
+def curve(name, *loops, cyclic=True, scale=1e-3):
+    data = bpy.data.curves.new(name, "CURVE")
+    data.dimensions = "3D"
+    for points in loops:
+        spline = data.splines.new("POLY")
+        spline.points.add(len(points) - 1)
+        spline.points.foreach_set("co", np.column_stack([np.asarray(points) * scale, np.ones(len(points))]).ravel())
+        spline.use_cyclic_u = cyclic
+    return link(name, data)
+
+
+def mesh(name, points, edges=None, faces=()):
+    data = bpy.data.meshes.new(name)
+    ring = [] if faces else [(k - 1 if k else len(points) - 1, k) for k in range(len(points))]
+    data.from_pydata((np.asarray(points) / 1000).tolist(), ring if edges is None else edges, faces)
+    return link(name, data)
+
+
+def select(*objects):
+    bpy.context.view_layer.update()
+    for obj in bpy.context.view_layer.objects:
+        obj.select_set(obj in objects)
+    bpy.context.view_layer.objects.active = objects[0]
+
+
+def developed(*objects, **options):
+    select(*objects)
+    assert bpy.ops.sheet_dev.develop(**options) == {"FINISHED"}
+    return bpy.context.view_layer.objects.active
+
+
+def transition(**options):
+    bpy.ops.sheet_dev.add_transition(**options)
+    return bpy.context.view_layer.objects.active
+
+
+def exported(extension, **options):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"part.{extension}"
+        bpy.ops.sheet_dev.export(filepath=str(path), **options)
+        return path.read_bytes()
+
+
+def report():
+    return json.loads(exported("json"))
+
+
+def world_points(obj):
+    bpy.context.view_layer.update()
+    matrix = np.array(obj.matrix_world)
+    return np.array([vertex.co for vertex in obj.data.vertices]) @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def edge_lengths(obj):
+    ends = world_points(obj)[np.array([edge.vertices for edge in obj.data.edges])]
+    return np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)
+
+
+def edit(*objects, vertices=None):
+    """Enter Edit Mode with the vertices selected for which `vertices` is true of their place in mm."""
+    select(*objects)
+    for obj in objects:
+        for element in (*obj.data.polygons, *obj.data.edges):
+            element.select = False
+        for vertex, point in zip(obj.data.vertices, world_points(obj) * 1000, strict=True):
+            vertex.select = vertices is None or bool(vertices(point))
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_mode(type="VERT")
+
+
+def inventory():
+    kinds = ("objects", "meshes", "curves", "scenes", "cameras", "worlds", "images", "materials", "fonts")
+    return {kind: sorted(getattr(bpy.data, kind).keys()) for kind in kinds}

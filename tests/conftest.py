@@ -1,0 +1,15 @@
+import atexit
+import os
+import shutil
+import tempfile
+
+from hypothesis import HealthCheck, settings
+
+# Before bpy is imported: tests must never touch the user's own Blender profile.
+os.environ["BLENDER_USER_RESOURCES"] = tempfile.mkdtemp(prefix="sheet-dev-profile-")
+atexit.register(shutil.rmtree, os.environ["BLENDER_USER_RESOURCES"], ignore_errors=True)
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")

@@ -1,0 +1,129 @@
+import json
+import os
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import sheet_dev
+from tests.installed import window
+from tests.shapes import ROOT
+
+COMMAND = ["make", "rect:400x400", "round:250", "--height", "300", "--offset", "-50,25", "--thickness", "2"]
+INSTALL_AND_MAKE = """
+import sys, bpy
+bpy.ops.extensions.package_install_files(filepath=sys.argv[1], repo="user_default", enable_on_install=True)
+bpy.ops.wm.read_homefile(use_empty=True)
+bpy.ops.sheet_dev.add_section(shape="rect", width=0.4, depth=0.4)
+bpy.ops.sheet_dev.add_section(shape="round", width=0.25, location=(-0.05, 0.025, 0.3))
+bpy.ops.object.select_all(action="SELECT")
+bpy.ops.sheet_dev.develop(thickness=0.002)
+for extension in ("json", "svg", "dxf", "pdf"):
+    bpy.ops.sheet_dev.export(filepath=f"operator.{extension}")
+bpy.ops.wm.save_as_mainfile(filepath=__import__("os").path.abspath("part.blend"))
+assert "bl_ext.user_default.sheet_dev" in sys.modules and "sheet_dev" not in sys.modules
+"""
+REOPEN = """
+import bpy
+bpy.ops.preferences.addon_enable(module="bl_ext.user_default.sheet_dev")
+bpy.ops.wm.open_mainfile(filepath="part.blend")
+bpy.ops.sheet_dev.export(filepath="reopened.svg")
+bpy.data.objects["Round"].location.z = 0.5
+bpy.context.view_layer.update()
+assert abs(max(vertex.co.z for vertex in bpy.data.objects["Part"].data.vertices) - 0.5) < 1e-6
+"""
+WITHOUT_THE_ADD_ON = """
+import bpy
+bpy.ops.wm.open_mainfile(filepath="part.blend")
+assert not hasattr(bpy.types.Object, "sheet_dev")
+assert [len(bpy.data.objects[name].data.polygons) for name in ("Part", "Part Flat")] == [28, 29]
+"""
+needs_a_window = pytest.mark.skipif("BLENDER" not in os.environ, reason="scripts/test provides a Blender with a window")
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    """Built and validated by Blender's own builder."""
+    folder = tmp_path_factory.mktemp("dist")
+    subprocess.run([sys.executable, ROOT / "scripts/build_extension.py", folder], check=True)
+    return folder / f"sheet_dev-{sheet_dev.__version__}.zip"
+
+
+@pytest.fixture(scope="module")
+def installed(archive, tmp_path_factory):
+    return window.install(archive, tmp_path_factory.mktemp("profile"))
+
+
+def outline(path):
+    return np.array(json.loads(path.read_text())["pieces"][0]["outline"])
+
+
+def test_the_zip_holds_only_pure_wheels_and_no_numpy(archive):
+    with zipfile.ZipFile(archive) as contents:
+        manifest = tomllib.loads(contents.read("blender_manifest.toml").decode())
+    assert (manifest["blender_version_min"], manifest["license"]) == ("4.2.0", ["SPDX:GPL-3.0-or-later"])
+    assert len(manifest["wheels"]) == 6
+    assert all(wheel.endswith("none-any.whl") and "numpy" not in wheel for wheel in manifest["wheels"])
+
+
+def test_the_installed_zip_agrees_with_python_and_the_command_line_and_reopens_live(archive, tmp_path):
+    def blender(script, profile):
+        (tmp_path / profile).mkdir(exist_ok=True)
+        environment = os.environ | {"BLENDER_USER_RESOURCES": str(tmp_path / profile)}
+        subprocess.run([sys.executable, "-c", script, archive], cwd=tmp_path, env=environment, check=True, timeout=120)
+
+    blender(INSTALL_AND_MAKE, "profile")
+    subprocess.run([sys.executable, "-m", "sheet_dev", *COMMAND, "-o", tmp_path / "command.json"], cwd=ROOT, check=True)
+    sheet_dev.develop("rect:400x400", "round:250", height=300, offset=(-50, 25), thickness=2).save(
+        tmp_path / "python.json"
+    )
+    assert (tmp_path / "command.json").read_bytes() == (tmp_path / "python.json").read_bytes()
+    assert outline(tmp_path / "operator.json") == pytest.approx(outline(tmp_path / "python.json"), abs=1e-3)
+
+    blender(REOPEN, "profile")
+    assert (tmp_path / "reopened.svg").read_bytes() == (tmp_path / "operator.svg").read_bytes()
+    blender(WITHOUT_THE_ADD_ON, "bare")
+
+
+@needs_a_window
+def test_blender_command_is_the_same_program_and_runs_on_the_bundled_libraries(installed, tmp_path):
+    command = [os.environ["BLENDER"], "--command", "sheet_dev"]
+    subprocess.run(
+        [*command, *COMMAND, "-op.json", "-op.dxf", "-op.pdf", "-op.svg"], cwd=tmp_path, env=installed, check=True
+    )
+    expected = sheet_dev.develop("rect:400x400", "round:250", height=300, offset=(-50, 25), thickness=2)
+    assert outline(tmp_path / "p.json") == pytest.approx(np.array(expected.report()["pieces"][0]["outline"]))
+    subprocess.run([*command, "make", "p.svg", "p.dxf", "--height", "50"], cwd=tmp_path, env=installed, check=True)
+    refused = subprocess.run([*command, "make", "round:0", "round:5"], env=installed, capture_output=True, text=True)
+    assert (refused.returncode, "sheet-dev: 'round:0'" in refused.stderr, "Traceback" in refused.stderr) == (
+        2,
+        True,
+        False,
+    )
+
+
+@needs_a_window
+def test_clicks_drags_and_undo_in_a_real_window(installed, tmp_path):
+    printed = window.drive(installed, tmp_path)
+    assert "Traceback" not in printed
+    assert json.loads((tmp_path / "seen.json").read_text()) == {
+        "added": 0.3,
+        "during the drag": 0.5,
+        "moved": 0.5,
+        "undone": 0.3,
+        "slow, during the drag": 0.3,
+        "slow, moved": 0.4,
+        "bends": 28,
+    }
+    assert (tmp_path / "Part.svg").read_text().count("° up") == 28
+
+    def count(name, color):
+        viewport = np.array(Image.open(tmp_path / name).convert("RGB"))[120:800, 80:930].astype(int)
+        return (np.abs(viewport - color).max(axis=2) < 10).sum()
+
+    for color in ((0x00, 0x72, 0xB2), (0x00, 0x9E, 0x73), (240, 227, 66)):  # Up, seam, highlight.
+        assert count("part.png", color) > count("empty.png", color) + 100

@@ -1,0 +1,208 @@
+"""Run inside a Blender with a window and --enable-event-simulate. Uses the add-on as a person would.
+
+Screenshots and seen.json go to the folder named by SHEET_DEV_SHOTS.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import traceback
+from pathlib import Path
+
+import bpy
+from mathutils import Euler
+
+FOLDER = Path(os.environ["SHEET_DEV_SHOTS"])
+window = bpy.context.window_manager.windows[0]
+seen = {}
+
+
+def view():
+    return next(area for area in window.screen.areas if area.type == "VIEW_3D")
+
+
+def region(kind):
+    return next(each for each in view().regions if each.type == kind)
+
+
+def point_at(x, y, target=window):
+    target.event_simulate("MOUSEMOVE", "NOTHING", x=int(x), y=int(y))
+    yield
+
+
+def press(key, x, y, target=window, **more):
+    target.event_simulate(key, "PRESS", x=int(x), y=int(y), **more)
+    yield
+    target.event_simulate(key, "RELEASE", x=int(x), y=int(y))
+    yield
+
+
+def click(x, y, target=window):
+    yield from point_at(x, y, target)
+    yield from press("LEFTMOUSE", x, y, target)
+
+
+def middle():
+    main = region("WINDOW")
+    return main.x + main.width // 3, main.y + main.height // 2
+
+
+def find_button(operator, across=0.4):
+    """Move down the sidebar until the button under the pointer is this operator's."""
+    side = region("UI")
+    x = side.x + side.width * across
+    for y in range(side.y + side.height - 30, side.y, -12):
+        yield from point_at(x, y)
+        with bpy.context.temp_override(window=window, area=view(), region=side):
+            if bpy.ops.ui.copy_python_command_button.poll():
+                bpy.ops.ui.copy_python_command_button()
+                if f"sheet_dev.{operator}(" in bpy.context.window_manager.clipboard:
+                    return x, y - 4
+    raise LookupError(f"no button for {operator}")
+
+
+def click_button(operator):
+    yield from click(*(yield from find_button(operator)))
+
+
+def until(condition, what):
+    for _ in range(600):
+        if condition():
+            return
+        yield
+    raise TimeoutError(what)
+
+
+def screenshot(name):
+    yield from point_at(*middle())
+    for _ in range(8):
+        view().tag_redraw()
+        yield
+    # Blender's own screenshots come out black on a virtual screen.
+    grab = f"from PIL import ImageGrab; ImageGrab.grab().save({str(FOLDER / name)!r})"
+    clean = {key: os.environ[key] for key in ("DISPLAY", "XAUTHORITY")}
+    subprocess.run([os.environ["SHEET_DEV_PYTHON"], "-c", grab], check=True, env=clean)
+
+
+def height():
+    return round(bpy.data.objects["Part"].dimensions.z, 4)
+
+
+def select(*names):
+    for obj in window.view_layer.objects:
+        obj.select_set(obj.name in names)
+    window.view_layer.objects.active = bpy.data.objects[names[0]]
+
+
+def raise_top(typed):
+    """Grab, along Z, by a typed distance. Left unconfirmed."""
+    yield from point_at(*middle())
+    yield from press("G", *middle())
+    yield from press("Z", *middle())
+    for letter in typed:
+        yield from press({".": "PERIOD", "1": "ONE", "2": "TWO"}[letter], *middle(), unicode=letter)
+
+
+def open_first_subpanel():
+    x, y = yield from find_button("update", across=0.8)
+    yield from click(x - 100, y - 175)
+
+
+def steps():
+    bpy.data.batch_remove(list(bpy.data.objects))
+    view().spaces.active.show_region_ui = True
+    yield from press("ESC", *middle())
+    yield from until(lambda: region("UI").active_panel_category != "UNSUPPORTED", "the sidebar")
+    region("UI").active_panel_category = "Sheet Dev"
+    yield from screenshot("empty.png")
+
+    # Three clicks from an empty scene to an SVG.
+    yield from click_button("add_transition")
+    yield from until(lambda: "Part" in bpy.data.objects, "a part")
+    seen["added"] = height()
+    yield from click_button("export")
+    yield from until(lambda: len(bpy.context.window_manager.windows) > 1, "the file browser")
+    browser = bpy.context.window_manager.windows[1]
+    yield from until(lambda: browser.screen.areas[0].spaces.active.params, "the file browser's folder")
+    browser.screen.areas[0].spaces.active.params.directory = bytes(FOLDER)
+    yield from screenshot("export.png")
+    footer = next(each for each in browser.screen.areas[0].regions if each.type == "EXECUTE")
+    yield from click(footer.x + footer.width - 70, footer.y + footer.height / 2, browser)
+    yield from until((FOLDER / "Part.svg").exists, "the SVG")
+
+    select("Top")
+    bpy.ops.ed.undo_push()
+    bpy.data.objects["Part"].sheet_dev.seconds = 0
+    yield from raise_top(".2")
+    seen["during the drag"] = height()
+    yield from press("RET", *middle())
+    yield from until(lambda: height() != 0.3, "the part to follow")
+    seen["moved"] = height()
+    yield from screenshot("moved.png")
+    yield from press("Z", *middle(), ctrl=True)
+    yield from until(lambda: height() != 0.5, "the undo")
+    seen["undone"] = height()
+
+    bpy.data.objects["Part"].sheet_dev.seconds = 5  # As if it were a slow part.
+    yield from raise_top(".1")
+    for _ in range(20):
+        yield
+    seen["slow, during the drag"] = height()
+    yield from press("RET", *middle())
+    yield from until(lambda: height() != 0.3, "the slow part to follow")
+    seen["slow, moved"] = height()
+
+    select("Top", "Bottom")
+    bpy.data.batch_remove([bpy.data.objects["Part"], bpy.data.objects["Part Flat"]])
+    bpy.data.objects["Top"].location = 0.06, 0.03, 0.3
+    window.scene.sheet_dev.settings.thickness = 0.0015
+    yield from click_button("develop")
+    yield from until(lambda: "Part" in bpy.data.objects, "a developed part")
+    stored = bpy.data.objects["Part"].sheet_dev
+    stored.show_numbers, stored.active_bend = True, 23
+    seen["bends"] = len(stored.bends)
+    camera = view().spaces.active.region_3d
+    camera.view_rotation, camera.view_distance = Euler((0.85, 0, 0.1)).to_quaternion(), 2.25
+    camera.view_location = 0.86, 0, 0
+    yield from open_first_subpanel()
+    yield from screenshot("part.png")
+
+    # Every subpanel must draw, so open them all.
+    stored.compare, stored.fold = True, 0.6
+    panels = [
+        cls for cls in bpy.types.Panel.__subclasses__() if getattr(cls, "bl_parent_id", "") == "SHEET_DEV_PT_main"
+    ]
+    for cls in panels:
+        opened = type(
+            f"{cls.__name__}_open", (cls,), {"bl_options": set(), "bl_parent_id": "", "bl_category": cls.bl_label[0]}
+        )
+        bpy.utils.register_class(opened)
+    for category in dict.fromkeys(cls.bl_label[0] for cls in panels):
+        yield from screenshot("fold.png")
+        region("UI").active_panel_category = category
+        yield from screenshot(f"panel-{category}.png")
+    region("UI").active_panel_category = "Sheet Dev"
+    stored.show_fold = False
+    bpy.data.objects["Top"].location.z = 0
+    bpy.data.objects["Top"].rotation_euler.x = 1
+    yield from until(lambda: stored.problem, "a refusal")
+    yield from screenshot("refused.png")
+
+
+def advance(script=steps()):  # noqa: B008
+    try:
+        next(script)
+        return 0.03
+    except StopIteration:
+        (FOLDER / "seen.json").write_text(json.dumps(seen))
+        status = 0
+    except BaseException:
+        traceback.print_exc()
+        status = 1
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)  # An exception alone would leave Blender running.
+
+
+bpy.app.timers.register(advance, first_interval=1, persistent=True)

@@ -1,0 +1,115 @@
+import sys
+
+import ezdxf
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sheet_dev import Section, SheetDevError, develop, section
+from tests.shapes import FIXTURES
+
+SVG = '<svg xmlns="http://www.w3.org/2000/svg">{}</svg>'
+LAUGHS = "".join(f'<!ENTITY e{k} "{f"&e{k - 1};" * 10}">' for k in range(1, 10))
+USES = "".join(f'<g id="g{k}">' + f'<use href="#g{k - 1}"/>' * 10 + "</g>" for k in range(1, 9))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.dxf", " \n", "is empty"),
+        ("a.dxf", SVG.format('<circle r="5"/>'), "holds SVG, not DXF. Rename it to end in .svg"),
+        ("a.svg", "0\nSECTION\n2\nENTITIES\n0\nENDSEC\n", "holds DXF, not SVG"),
+        ("a.dxf", "AC1032 a drawing", "holds DWG"),
+        ("a.dxf", "1,2\n3,4\n", "not a DXF file"),
+        ("a.dxf", "0\nSECTION\n2\nENTITIES\n0\nENDSEC\n0\nEOF\n", "has no outline"),
+        ("a.svg", SVG.format("<text>hello</text>"), "has no outline"),
+        ("a.svg", SVG.format('<circle r="5"/>')[:-9], "cut short"),
+        ("a.svg", "<html/>", "not SVG"),
+        ("a.svg", f'<!DOCTYPE svg [<!ENTITY e0 "ha">{LAUGHS}]>' + SVG.format("&e9;"), "XML entities"),
+        ("a.svg", '<!DOCTYPE svg [<!ENTITY e SYSTEM "other.txt">]>' + SVG.format("&e;"), "XML entities"),
+        ("a.svg", f'<!DOCTYPE svg [<!ENTITY e "{"x" * 5000}">]>' + SVG.format("&e;" * 5000), "XML entities"),
+        ("a.svg", SVG.format(f'<circle id="g0" r="5"/>{USES}'), "expands to over 200,000"),
+        ("a.svg", SVG.format('<g id="a"><use href="#a"/></g>'), "contain themselves"),
+        ("a.svg", SVG.format("<g>" * 5000 + "</g>" * 5000), "nest over 48 deep"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_bad_file_gets_one_message(tmp_path, name, content, message):
+    (tmp_path / name).write_text(content)
+    with pytest.raises(SheetDevError, match=message):
+        section(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("levels", "copies", "grid", "message"),
+    [
+        (17, 1, 1, "nest over 16 deep"),
+        (7, 10, 1, "expands to over"),
+        (1, 1, 30000, "expands to over"),
+        (0, 1, 1, "contain themselves"),
+    ],
+)
+def test_block_bombs_are_refused(tmp_path, levels, copies, grid, message):
+    document = ezdxf.new()
+    document.blocks.new("b0").add_blockref("b0", (0, 0)) if not levels else document.blocks.new("b0").add_circle(
+        (0, 0), 5
+    )
+    for level in range(1, levels + 1):
+        block = document.blocks.new(f"b{level}")
+        for _ in range(copies):
+            block.add_blockref(f"b{level - 1}", (0, 0)).grid((grid, grid), (1, 1))
+    document.modelspace().add_blockref(f"b{levels}", (0, 0))
+    document.saveas(tmp_path / "a.dxf")
+    with pytest.raises(SheetDevError, match=message):
+        section(tmp_path / "a.dxf")
+
+
+def test_a_huge_file_is_refused_unread(tmp_path):
+    with (tmp_path / "a.csv").open("wb") as stream:
+        stream.truncate(50_000_001)
+    with pytest.raises(SheetDevError, match="over 50 MB"):
+        section(tmp_path / "a.csv")
+
+
+def test_a_reader_opens_no_other_file(tmp_path):
+    other = tmp_path / "other.svg"
+    other.write_text(SVG.format('<circle id="c" r="500"/>'))
+    links = f'<use href="{other}#c"/><image href="{other}"/><style>@import url({other});</style><circle r="5"/>'
+    (tmp_path / "a.svg").write_text(f'<!DOCTYPE svg SYSTEM "{other}">' + SVG.format(links))
+    document = ezdxf.new()
+    document.add_xref_def(str(other), "outside")
+    document.modelspace().add_blockref("outside", (0, 0))
+    document.modelspace().add_circle((0, 0), 5)
+    document.saveas(tmp_path / "a.dxf")
+    opened = []
+    sys.addaudithook(
+        lambda event, details: event == "open" and str(tmp_path) in str(details[0]) and opened.append(str(details[0]))
+    )
+    for name in ("a.svg", "a.dxf"):
+        section(tmp_path / name)
+    assert opened == [str(tmp_path / "a.svg"), str(tmp_path / "a.dxf")]
+
+
+JUNK = [b"", b"\n", b"-", b"nan", b"1e308", b"1e30", b"0", b"99999999", b"\xff", b"\0", b",", b"<", b'"', b" ", b"e"]
+EDITS = st.lists(
+    st.tuples(st.floats(0, 1), st.sampled_from([0, 0, 1, 2, 5, 40, 10**6]), st.sampled_from(JUNK)),
+    min_size=1,
+    max_size=4,
+)
+
+
+@pytest.mark.parametrize("name", ["flange.dxf", "flange.svg", "inlet.csv", "selig.dat", "lednicer.dat"])
+@settings(max_examples=150)
+@given(edits=EDITS)
+def test_a_mutated_file_gives_a_section_or_a_refusal(tmp_path, name, edits):
+    data = (FIXTURES / name).read_bytes()
+    for share, length, junk in edits:
+        at = int(share * len(data))
+        data = data[:at] + junk + data[at + length :]
+    (tmp_path / name).write_bytes(data)
+    try:
+        outcome = section(tmp_path / name)
+        develop(outcome, "point@0,0,100")
+    except SheetDevError as refusal:
+        outcome = refusal
+    assert isinstance(outcome, Section | SheetDevError)

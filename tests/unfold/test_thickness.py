@@ -1,0 +1,142 @@
+import math
+import re
+
+import numpy as np
+import pytest
+
+from sheet_dev import SheetDevError, develop
+from tests.judges import bends_of, perimeter
+from tests.shapes import ELL, polar, star
+
+BEND = {"thickness": 2, "bend_radius": 3, "k_factor": 0.33}
+DEDUCTION = 2 * (3 + 2) - math.pi / 2 * (3 + 0.33 * 2)
+
+
+def blank(*sections, **options):
+    (piece,) = develop(*sections, **options).report()["pieces"]
+    return piece
+
+
+@pytest.mark.parametrize(("size", "dimension"), [(650, "outside"), (640, "middle"), (630, "inside")])
+def test_rolled_cylinder(size, dimension):
+    piece = blank(f"round:{size}", f"round:{size}", height=500, thickness=10, dimension=dimension)
+    assert piece["size"] == pytest.approx([2010.6, 500], abs=0.05)
+
+
+def test_one_right_angle_has_the_published_deduction():
+    angle = np.array([(100, 0, 0), (0, 0, 0), (0, 80, 0)])
+    piece = blank(angle, angle + (0, 0, 50), open=True, dimension="outside", **BEND)
+    assert 180 - piece["size"][0] == pytest.approx(4.25, abs=0.005)
+
+
+def test_square_tube():
+    piece = blank("rect:100x100", "rect:100x100", height=50, dimension="outside", **BEND)
+    assert piece["size"] == pytest.approx([383.0, 50], abs=0.01)
+    lines = sorted(bend["start"][0] for bend in piece["bends"])
+    assert lines == pytest.approx((100 - DEDUCTION) * (np.arange(4) + 0.5))
+    assert all(
+        bend["angle"] == pytest.approx(90) and bend["start"][0] == pytest.approx(bend["end"][0])
+        for bend in piece["bends"]
+    )
+
+
+@pytest.mark.parametrize("segments", [24, 96])
+def test_cone_frustum(segments):
+    piece = blank("round:8", "round:5", height=4, units="in", rim="exact", segments=segments, seam="bend:1")
+    (a, b), (c, d) = np.array(piece["seams"]) @ (1, 1j)
+    apex = a + (b - a) * ((c - a) / (d - c)).imag / ((b - a) / (d - c)).imag
+    assert (round(abs(b - apex), 2), round(abs(a - apex), 2)) == (7.12, 11.39)
+    assert round(abs(np.degrees(np.angle((c - apex) / (a - apex)))), 1) == 126.4
+
+
+def test_concave_corners_put_every_bend_line_where_the_deductions_say():
+    piece = blank(ELL, ELL + (0, 0, 40), dimension="outside", seam="bend:1", **BEND)
+    # Deductions are to the outside of each bend, which at the hollow corner is one thickness farther on.
+    flanges = np.array([300, 100, 180 + 2, 150 + 2, 120, 250]) - DEDUCTION
+    lines = sorted([0, piece["size"][0], *(bend["start"][0] for bend in piece["bends"])])
+    assert sorted(np.diff(lines)) == pytest.approx(sorted(flanges))
+    assert sorted(bend["direction"] for bend in piece["bends"]) == ["down"] + ["up"] * 4
+
+
+@pytest.mark.parametrize(("radius", "k"), [(None, 0.325), (1, 0.325), (4, 0.325 + 0.25 * math.log10(2)), (12, 0.5)])
+def test_the_default_k_follows_din_6935(radius, k):
+    inside = 2 if radius is None else radius
+    piece = blank("rect:100x100", "rect:100x100", height=50, thickness=2, bend_radius=radius)
+    assert piece["size"][0] == pytest.approx(4 * (100 - 2 * inside) + math.tau * (inside + 2 * k))
+
+
+def test_a_drawn_radius_and_a_bend_radius_give_the_same_blank():
+    drawn = blank("rect:100x100r5", "rect:100x100r5", height=50, dimension="outside", **BEND)
+    assert drawn["size"] == pytest.approx([400 - 4 * DEDUCTION, 50])
+
+
+@pytest.mark.parametrize("pieces", [1, 2])
+@pytest.mark.parametrize(("dimension", "shrink"), [("inside", 0), ("outside", 6)])
+def test_rims_of_an_offset_square_to_round_are_their_neutral_lengths_and_seams_mate(pieces, dimension, shrink):
+    options = {"height": 300, "offset": (120, -40), "thickness": 3, "dimension": dimension, "pieces": pieces}
+    report = develop("rect:500x400", "round:250", **options).report()
+    square = 2 * (900 - 2 * shrink) - 8 * 3 + math.tau * (3 + 0.325 * 3)
+    rims = np.sum([piece["rims"] for piece in report["pieces"]], axis=0)
+    assert rims == pytest.approx([square, math.pi * (253 - shrink)], rel=1e-9)
+    assert sum(
+        perimeter(piece["outline"]) - sum(map(perimeter, piece["seams"])) / 2 for piece in report["pieces"]
+    ) == pytest.approx(rims.sum())
+    seams = [math.dist(*seam) for piece in report["pieces"] for seam in piece["seams"]]
+    assert seams[1::2] == pytest.approx(np.roll(seams[0::2], -1), abs=1e-9)
+
+
+def test_exact_rims_are_as_long_as_the_curve_and_chord_rims_as_the_facets():
+    chord, exact = (
+        develop("ellipse:600x200", "round:500", height=300, segments=12, rim=rim).report() for rim in ("auto", "exact")
+    )
+    assert exact["pieces"][0]["rims"] == pytest.approx([1336.4893, math.pi * 500])
+    assert chord["pieces"][0]["rims"][1] == pytest.approx(math.pi * 500 * (1 - 0.0114), rel=1e-4)
+    assert chord["sections"][1]["gap"] == pytest.approx(250 * (1 - math.cos(math.pi / 12)))
+
+
+def test_a_mitered_pipe_keeps_its_bends_parallel():
+    cut = f"ellipse:{300 / math.cos(math.radians(20))}x300@0,0,400,0,20,0"
+    piece = blank("round:300", cut, rim="exact")
+    assert len(piece["bends"]) == 24
+    lines = np.array([np.subtract(bend["end"], bend["start"]) for bend in piece["bends"]])
+    assert np.ptp(np.arctan2(lines[:, 0], np.abs(lines[:, 1]))) < 1e-3
+
+
+def test_an_open_arc_is_developed_on_its_mean_radius():
+    arc = polar(np.linspace(0, np.pi, 181), 100)
+    piece = blank(arc, arc + (0, 0, 80), open=True, thickness=4, k_factor=0.5)
+    assert piece["size"][0] == pytest.approx(math.pi * 102, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("options", "density"), [({}, 7850), ({"material": "aluminium"}, 2700), ({"density": 4500}, 4500)]
+)
+def test_mass(options, density):
+    report = develop("round:998", "round:998", height=1000, thickness=2, **options).report()
+    assert report["mass"] == pytest.approx(math.pi * 0.002 * density)
+
+
+@pytest.mark.parametrize(
+    ("shape", "options", "name", "limit"),
+    [
+        ("round:100", {"thickness": 60}, "thickness", 50),
+        ("rect:100x100", {"thickness": 30}, "thickness", 25),
+        ("rect:100x100", {"thickness": 2, "bend_radius": 70}, "bend radius", 48),
+        ("rect:100x100r2", {"thickness": 3}, "thickness", 2),
+    ],
+)
+def test_sheet_or_radius_that_swallows_the_section_is_refused_with_the_range(shape, options, name, limit):
+    with pytest.raises(SheetDevError, match=f"A {name} of .* swallows '{shape}'") as refusal:
+        develop(shape, shape, height=100, dimension="outside", **options)
+    assert float(re.search(r"from 0 to ([\d.]+) mm", str(refusal.value))[1]) == pytest.approx(limit, rel=1e-3)
+
+
+def test_shop_warnings():
+    spikes = star(5, 200, 50)
+    assert "Too sharp for a press brake" in develop(spikes, spikes + (0, 0, 50)).warnings[0]
+    stepped = np.array([(0, 0, 0), (400, 0, 0), (400, 200, 0), (200, 200, 0), (200, 215, 0), (0, 215, 0)])
+    assert develop(stepped, stepped + (0, 0, 50), thickness=2).warnings == ()
+    assert "Closer together" in develop(stepped, stepped + (0, 0, 50), thickness=2, bend_radius=8).warnings[0]
+    assert "slope" in develop("round:2000", "round:400", height=300, thickness=10).warnings[0]
+    plain = develop("rect:400x400", "round:250", height=300, thickness=2)
+    assert (plain.warnings, len(bends_of(plain.report()))) == ((), 28)

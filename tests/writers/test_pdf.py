@@ -1,0 +1,103 @@
+import itertools
+import re
+import subprocess
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import shapely
+import svgelements
+
+from sheet_dev import SheetDevError, develop
+from tests.shapes import PAIRS
+
+
+def poppler(*command):
+    done = subprocess.run(command, check=True, capture_output=True, text=True)
+    assert done.stderr == ""
+    return done.stdout
+
+
+def page_count(path):
+    return int(re.search(r"Pages: +(\d+)", poppler("pdfinfo", path))[1])
+
+
+def page_text(path, page):
+    return poppler("pdftotext", "-layout", "-f", str(page), "-l", str(page), path, "-")
+
+
+def page_lines(path, page, color):
+    """Stroked paths of one color as Poppler draws them, in mm from the top left."""
+    picture = path.with_suffix(".svg")
+    poppler("pdftocairo", "-svg", "-f", str(page), "-l", str(page), path, picture)
+    root = ElementTree.parse(picture).getroot()
+    lines = []
+    for element in root.iter("{http://www.w3.org/2000/svg}path"):
+        stroke = re.search(
+            r"stroke.{1,2}rgb\(([\d.]+)%", ElementTree.tostring(element, "unicode").replace("stroke-", "")
+        )
+        if stroke and round(float(stroke[1]) * 2.55) == color:
+            drawn = svgelements.Path(element.get("d")) * svgelements.Matrix(element.get("transform", ""))
+            lines.append(np.array([tuple(segment.end) for segment in drawn.segments()]) * 25.4 / 72)
+    return lines
+
+
+@pytest.mark.parametrize(("paper", "size"), [("A4", (210, 297)), ("a3", (297, 420)), ("letter", (215.9, 279.4))])
+def test_template_pages_have_a_true_scale_bar_and_join_into_the_blank(tmp_path, paper, size):
+    result = develop("rect:200x200", "round:150", height=200, offset=(30, 0))
+    (path,) = result.save(tmp_path / "t.pdf", pdf="template", paper=paper)
+    points = re.search(r"Page size: +([\d.]+) x ([\d.]+)", poppler("pdfinfo", path)).groups()
+    assert sorted(float(side) * 25.4 / 72 for side in points) == pytest.approx(size, abs=0.2)
+    index, seen = page_text(path, 1), []
+    for page in range(1, page_count(path) + 1):
+        gray = page_lines(path, page, 0x44)
+        assert np.ptp(gray[-1][:, 0]) == pytest.approx(100, abs=0.1)
+        assert "100 mm" in page_text(path, page)
+        if page > 1:
+            row, column = re.findall(r"\b([A-Z])(\d+)\b", page_text(path, page))[-1]
+            assert row + column in index
+            # Each page moves on by the distance between its first and its last cross.
+            crosses = np.array([line.mean(axis=0) for line in gray if len(line) == 2])
+            step = np.ptp(crosses, axis=0) * (int(column) - 1, ord(row) - ord("A"))
+            seen += [line + step for line in page_lines(path, page, 0)]
+    assert len(seen) > 1
+    joined = shapely.MultiLineString([(line - np.concatenate(seen).min(axis=0)) * (1, -1) for line in seen])
+    (piece,) = result.report()["pieces"]
+    assert (
+        shapely.hausdorff_distance(joined, shapely.LinearRing(np.array(piece["outline"]) - (0, piece["size"][1]))) < 0.1
+    )
+
+
+@pytest.mark.parametrize("name", ["square-round", "cone", "star-round"])
+def test_the_shop_drawing_has_one_page_a_piece_with_every_figure_clear_of_the_others(tmp_path, name):
+    result = develop(*PAIRS[name], thickness=1.5, material="copper", pieces=2, name="Hood 7")
+    (path,) = result.save(tmp_path / "d.pdf")
+    assert page_count(path) == 2
+    for page, piece in enumerate(result.report()["pieces"], 1):
+        words = page_text(path, page)
+        for wanted in (
+            "Hood 7",
+            "Copper, 1.5 mm thick",
+            "INSIDE FACE UP",
+            *(f"{side:.1f} mm" for side in piece["size"]),
+        ):
+            assert wanted in words
+        for b in piece["bends"]:
+            assert re.search(
+                rf"\b{b['number']} +{b['angle']:.1f}° +{180 - b['angle']:.1f}° +{b['direction']} +{b['length']:.1f}",
+                words,
+            )
+        labels = [shapely.Polygon(box) for box in page_lines(path, page, 255)]
+        assert len(labels) == len(piece["bends"])
+        assert not any(a.intersects(b) for a, b in itertools.combinations(labels, 2))
+
+
+def test_a_long_bend_table_goes_on_to_further_pages(tmp_path):
+    (path,) = develop("round:800", "round:500", height=400, segments=200).save(tmp_path / "d.pdf")
+    assert page_count(path) == 2
+    assert re.search(r"\b200 +1\.\d°", page_text(path, 2))
+
+
+def test_a_template_of_too_many_pages_is_refused(tmp_path):
+    with pytest.raises(SheetDevError, match="limit is 500"):
+        develop("round:9000", "round:5000", height=4000).save(tmp_path / "t.pdf", pdf="template")
