@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .space import Bools, Floats, Ints, distance_to_segment
+from .space import Bools, Floats, Ints, distance_to_segment, successors
 
 _PAIRS_AT_ONCE = 500_000
 
@@ -36,10 +36,18 @@ def contains(polygon: Floats, points: Floats) -> Bools:
     return (straddles & on_the_right).sum(axis=1) % 2 == 1
 
 
-def touching_segments(starts: Floats, ends: Floats, reach: float) -> Ints:
-    """The (n, 2) pairs of segments that cross or come within `reach`, lower index first."""
+def touching_segments(starts: Floats, ends: Floats, reach: float, skip: tuple[int, ...] = ()) -> Ints:
+    """The (n, 2) pairs of segments that cross or come within `reach`, lower index first.
+
+    Pairs whose indices differ by a number in `skip` are left out.
+    """
     found: list[Ints] = [np.empty((0, 2), int)]
     for one, other in _pairs_with_meeting_boxes(starts, ends, reach):
+        for apart in skip:
+            wanted = np.abs(one - other) != apart
+            one, other = one[wanted], other[wanted]
+        if not len(one):
+            continue
         a, b, c, d = starts[one], ends[one], starts[other], ends[other]
         # Sides are judged beyond the reach, or rounding would cross collinear segments.
         meet = _straddle(a, b, c, d, reach) & _straddle(c, d, a, b, reach)
@@ -51,10 +59,8 @@ def touching_segments(starts: Floats, ends: Floats, reach: float) -> Ints:
 
 def self_crossings(points: Floats, reach: float, closed: bool = True) -> Ints:
     """Pairs of a polyline's edges that touch though they are not neighbors."""
-    ends = np.roll(points, -1, axis=0) if closed else points[1:]
-    pairs = touching_segments(points[: len(ends)], ends, reach)
-    apart = pairs[:, 1] - pairs[:, 0]
-    return pairs[(apart > 1) & (apart < len(points) - 1)]
+    ends = successors(points) if closed else points[1:]
+    return touching_segments(points[: len(ends)], ends, reach, skip=(1, len(points) - 1))
 
 
 def meeting_share(a: Floats, b: Floats, c: Floats, d: Floats) -> float:

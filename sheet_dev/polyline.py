@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .space import Floats, Ints, distance_to_segment, norm
+from .space import Floats, Ints, distance_to_segment, norm, predecessors, successors
 
 
 def needed_points(points: Floats, closed: bool, reach: float) -> Ints:
@@ -12,30 +12,36 @@ def needed_points(points: Floats, closed: bool, reach: float) -> Ints:
     Peucker), since on a fine curve every point is nearly in line with its neighbors.
     """
     count = len(points)
-    keep = distance_to_segment(points, np.roll(points, 1, axis=0), np.roll(points, -1, axis=0)) > reach
+    keep = distance_to_segment(points, predecessors(points), successors(points)) > reach
+    if keep.all():
+        return np.arange(count)
     if not closed:
         keep[[0, -1]] = True
     elif not keep.any():
         keep[np.argmax(norm(points - points.mean(axis=0)))] = True
     sure = np.flatnonzero(keep)
-    following = np.append(sure[1:], sure[0] + count if closed else sure[-1])
-    stretches = [(a, b) for a, b in zip(sure.tolist(), following.tolist(), strict=True) if b - a > 1]
-    twice = np.concatenate([points, points])
-    while stretches:
-        a, b = stretches.pop()
-        if b - a > 1:
-            away = distance_to_segment(twice[a + 1 : b], twice[a], twice[b])
-            farthest = a + 1 + int(np.argmax(away))
-            if away.max() > reach:
-                keep[farthest % count] = True
-                stretches += [(a, farthest), (farthest, b)]
+    # Every stretch is split at once, so the passes are few however many stretches there are.
+    order = (np.arange(count + closed) + sure[0]) % count
+    path, kept = points[order], keep[order]
+    doubtful = np.flatnonzero(~kept)
+    while len(doubtful):
+        ends = np.flatnonzero(kept)
+        stretch = np.searchsorted(ends, doubtful)
+        away = distance_to_segment(path[doubtful], path[ends[stretch - 1]], path[ends[stretch]])
+        is_first = np.append(True, stretch[1:] != stretch[:-1])
+        group = np.cumsum(is_first) - 1
+        worst = np.maximum.reduceat(away, np.flatnonzero(is_first))[group]
+        farthest = np.flatnonzero((away == worst) & (away > reach))
+        kept[doubtful[farthest[np.unique(group[farthest], return_index=True)[1]]]] = True
+        doubtful = doubtful[(worst > reach) & ~kept[doubtful]]
+    keep[order] = kept
     return _without_stragglers(points, np.flatnonzero(keep), closed, reach)
 
 
 def _without_stragglers(points: Floats, kept: Ints, closed: bool, reach: float) -> Ints:
     """A side parallel to a stretch's chord can have its middle picked as the farthest point."""
     corners = points[kept]
-    away = distance_to_segment(corners, np.roll(corners, 1, axis=0), np.roll(corners, -1, axis=0))
+    away = distance_to_segment(corners, predecessors(corners), successors(corners))
     idle = away <= reach
     if not closed:
         idle[[0, -1]] = False

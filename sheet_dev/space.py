@@ -17,6 +17,24 @@ def dot(a: Floats, b: Floats) -> Floats:
     return np.einsum("...i,...i->...", a, b)
 
 
+def cross(a: Floats, b: Floats) -> Floats:
+    """As `np.cross`, whose overhead is most of a small part's time."""
+    ax, ay, az, bx, by, bz = a[..., 0], a[..., 1], a[..., 2], b[..., 0], b[..., 1], b[..., 2]
+    x = ay * bz - az * by
+    product = np.empty((*x.shape, 3))
+    product[..., 0], product[..., 1], product[..., 2] = x, az * bx - ax * bz, ax * by - ay * bx
+    return product
+
+
+def successors(loop: Floats) -> Floats:
+    """For each row, the next one round the loop."""
+    return np.concatenate([loop[1:], loop[:1]])
+
+
+def predecessors(loop: Floats) -> Floats:
+    return np.concatenate([loop[-1:], loop[:-1]])
+
+
 def norm(vectors: Floats) -> Floats:
     return np.sqrt(dot(vectors, vectors))
 
@@ -27,7 +45,7 @@ def unit(vectors: Floats) -> Floats:
 
 
 def angle_between(a: Floats, b: Floats) -> Floats:
-    return np.arctan2(norm(np.cross(a, b)), dot(a, b))
+    return np.arctan2(norm(cross(a, b)), dot(a, b))
 
 
 def size_of(points: Floats) -> float:
@@ -38,7 +56,7 @@ def size_of(points: Floats) -> float:
 def area_vector(loop: Floats) -> Floats:
     """Normal of a closed (k, 3) loop by the right-hand rule, as long as the area inside it."""
     centered = loop - loop.mean(axis=0)
-    return np.cross(centered, np.roll(centered, -1, axis=0)).sum(axis=0) / 2
+    return cross(centered, successors(centered)).sum(axis=0) / 2
 
 
 def principal_axes(points: Floats) -> Floats:
@@ -50,8 +68,8 @@ def principal_axes(points: Floats) -> Floats:
 def frame_about(axis: Floats) -> Floats:
     """A right-handed frame as rows, the last along `axis`."""
     z = unit(axis)
-    x = unit(np.cross(np.eye(3)[np.argmin(np.abs(z))], z))
-    return np.array([x, np.cross(z, x), z])
+    x = unit(cross(np.eye(3)[np.argmin(np.abs(z))], z))
+    return np.array([x, cross(z, x), z])
 
 
 def distance_to_segment(points: Floats, start: Floats, end: Floats) -> Floats:

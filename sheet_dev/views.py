@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .space import Floats
+from .space import Floats, cross
 
 _ELEVATION = math.radians(28)
 
@@ -14,4 +14,4 @@ def view_axes(around: float, from_below: bool = False) -> Floats:
     lift = -_ELEVATION if from_below else _ELEVATION
     toward = np.array([math.sin(around) * math.cos(lift), -math.cos(around) * math.cos(lift), math.sin(lift)])
     right = np.array([math.cos(around), math.sin(around), 0.0])
-    return np.array([right, np.cross(toward, right), toward])
+    return np.array([right, cross(toward, right), toward])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..connect.pins import Pin
 from ..sections.section import Section
-from ..space import distance_to_segment, transformed
+from ..space import distance_to_segment, successors, transformed
 from .sources import world_matrix
 
 
@@ -22,7 +22,7 @@ def ends_of(anchor: Any, part: Any, depsgraph: Any) -> Pin:
 
 def set_ends(anchor: Any, ends: Pin, part: Any, sections: Sequence[tuple[int, Section]], depsgraph: Any) -> None:
     for key, point in zip(("start", "end"), map(np.array, ends), strict=True):
-        _, source = min((distance_to_segment(point, s.trace, np.roll(s.trace, -1, 0)).min(), k) for k, s in sections)
+        _, source = min((distance_to_segment(point, s.trace, successors(s.trace)).min(), k) for k, s in sections)
         matrix = world_matrix(part.sheet_dev.sources[source].object, depsgraph)
         # The pseudo-inverse, since a flat section may have a Z scale of 0.
         setattr(anchor, key, np.linalg.pinv(matrix[:3, :3]) @ (point - matrix[:3, 3]))

@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import SheetDevError
 from ..palette import BEND_DOWN, BEND_UP, BENDS, CUT, SEAM, TEXT, Layer
 from ..result import Result
-from ..space import Floats, unit
+from ..space import Floats, cross, unit
 from ..views import view_axes
 from ..writers.drawing import Text, one_line, text
 from ..writers.files import write_all
@@ -59,7 +59,7 @@ def _draw_formed(canvas: "_Canvas", result: Result, axes: Floats, box: Floats) -
         stations = piece.formed @ axes.T * scale + shift
         for panel in piece.panels:
             corners = np.array([stations[corner] for corner in panel])
-            normal = unit(np.cross(corners[1] - corners[0], corners[2] - corners[0]))
+            normal = unit(cross(corners[1] - corners[0], corners[2] - corners[0]))
             canvas.fill(corners, (0.72 if normal[2] > 0 else 0.55) + 0.22 * abs(float(normal @ _LIGHT)))
         for bend in piece.bends:
             canvas.stroke(stations[bend.station], BENDS[piece.direction(bend)])

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..sections.curves import bezier, elevated, nurbs
 from ..sections.section import Section, check_numbers, float32_noise, from_spans
-from ..space import Floats, norm
+from ..space import Floats, norm, successors
 
 
 def values_of(items: Any, name: str, width: int, dtype: Any = np.float32) -> Any:
@@ -25,7 +25,7 @@ def read_spline(spline: Any, name: str) -> Section | None:
         points, left, right = (
             values_of(spline.bezier_points, key, 3) * flatten for key in ("co", "handle_left", "handle_right")
         )
-        spans = np.stack([points, right, np.roll(left, -1, axis=0), np.roll(points, -1, axis=0)], axis=1)
+        spans = np.stack([points, right, successors(left), successors(points)], axis=1)
         section = Section(points, closed, dict(enumerate(map(bezier, spans[: len(points) - (not closed)]))))
     else:
         control = values_of(spline.points, "co", 4) * (*flatten, 1)
@@ -70,7 +70,7 @@ def curve_of(section: Section, name: str, mm_per_unit: float) -> Any:
     control = bezier(section.points)
     degree = max(map(len, section.curves.values()), default=2) - 1
     if section.curves:
-        ends = np.stack([control, np.roll(control, -1, axis=0)], axis=1)[: section.edge_count]
+        ends = np.stack([control, successors(control)], axis=1)[: section.edge_count]
         spans = [elevated(section.curves.get(k, line), degree) for k, line in enumerate(ends)]
         control = np.concatenate([span[:-1] for span in spans] + [control[-1:]] * (not section.closed))
     spline.points.add(len(control) - 1)

@@ -22,7 +22,9 @@ from .surface import Surface
 from .table import Table
 
 MENDING_ROUNDS = 12
-_FIRST_RAISE = 0.01
+_FIRST_RAISE = 0.02
+_MENDING_WORK = 15_000_000
+"""Table entries that one objective's rounds may sweep in all, before the next remedy has its turn."""
 
 
 @dataclass(frozen=True)
@@ -151,8 +153,12 @@ def _bending_attempts(lattice: Lattice) -> Iterator[_Attempt]:
     quads = lattice.allowed[QUAD]
     if quads.shape[0] == quads.shape[1] and quads.any(axis=1).all():
         yield _Attempt("quads only", least_bending(lattice, faces=lambda step: step == QUAD))
-    yield _Attempt("least bending", least_bending(lattice), MENDING_ROUNDS)
+    yield _Attempt("least bending", least_bending(lattice), _rounds(lattice, 1))
     yield _Attempt("like with like", like_with_like(lattice), MENDING_ROUNDS, is_remedy=True)
+
+
+def _rounds(lattice: Lattice, memory: int) -> int:
+    return int(np.clip(_MENDING_WORK // (lattice.lengths.size * 3 ** (memory + 1)), 2, MENDING_ROUNDS))
 
 
 def _senses(lattice: Lattice) -> tuple[int, int]:
@@ -164,7 +170,7 @@ def _senses(lattice: Lattice) -> tuple[int, int]:
 def _toyama_attempts(lattice: Lattice, toyama: Toyama, settings: Settings) -> Iterator[_Attempt]:
     yield _Attempt("toyama", toyama.costs)
     centered = Toyama(_centered(lattice), settings.length_weight, settings.smoothness_weight)
-    yield _Attempt("centered", centered.costs, MENDING_ROUNDS, is_remedy=True)
+    yield _Attempt("centered", centered.costs, _rounds(lattice, 2), is_remedy=True)
     yield from (replace(attempt, is_remedy=True) for attempt in _bending_attempts(lattice))
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..space import Bools, Floats, Ints, dot, frame_about, norm, unit
+from ..space import Bools, Floats, Ints, cross, dot, frame_about, norm, unit
 from ..tolerances import FOLDED_BACK, TOUCHING
 from .surface import Surface
 
@@ -25,7 +25,7 @@ def find_crossing(surface: Surface) -> Crossing | None:
     points = surface.vertices - surface.vertices.mean(axis=0)
     reach = TOUCHING * surface.size
     corners = points[triangles]
-    normals = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+    normals = unit(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
     upright = _upright(surface, points)
     edge_low, edge_high = upright[edges].min(axis=1) - 2 * reach, upright[edges].max(axis=1) + 2 * reach
     low, high = upright[triangles].min(axis=1), upright[triangles].max(axis=1)
@@ -73,7 +73,7 @@ def _edges(surface: Surface) -> tuple[Ints, Ints]:
 
 def _touches(segments: Floats, corners: Floats, normals: Floats, reach: float) -> tuple[Bools, Floats]:
     """Clip each segment to its triangle, grown by `reach` on all five sides. Is anything left, and where?"""
-    outward = unit(np.cross(np.roll(corners, -1, axis=1) - corners, normals[:, None]))
+    outward = unit(cross(np.roll(corners, -1, axis=1) - corners, normals[:, None]))
     walls = np.concatenate([outward, normals[:, None], -normals[:, None]], axis=1)
     anchors = corners[:, [0, 1, 2, 0, 0]]
     start, end = (dot(segments[:, None, k] - anchors, walls) - reach for k in range(2))

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ..sections.rim import Rim
-from ..space import ODD_DIRECTION, Bools, Floats, dot, norm, unit
+from ..space import ODD_DIRECTION, Bools, Floats, cross, dot, norm, successors, unit
 from ..tolerances import FOLDED_BACK, MAX_QUAD_FOLD, NO_FOLD
 
 FIRST, QUAD, SECOND = STEPS = range(3)
@@ -38,15 +38,15 @@ class Lattice:
         self.reach, self.noise = max(first.reach, second.reach), max(first.noise, second.noise)
         self.rulings = second.points[None] - first.points[:, None]
         self.lengths = norm(self.rulings)
-        self.edges = [np.roll(rim.points, -1, axis=0) - rim.points for rim in (first, second)]
+        self.edges = [successors(rim.points) - rim.points for rim in (first, second)]
 
         self.inner = np.ones(self.shape, bool)
         """False for the free ends of an open strip."""
         self.inner[0, 0] = self.inner[-1, -1] = self.closed
 
         # Seen along a ruling, each face beside it is one complex number: its direction and its width.
-        u = unit(np.cross(self.rulings, ODD_DIRECTION))
-        across = u + 1j * np.cross(unit(self.rulings), u)
+        u = unit(cross(self.rulings, ODD_DIRECTION))
+        across = u + 1j * cross(unit(self.rulings), u)
         self._after, self._before = (self._seen(across, back) for back in (0, 1))
         self.allowed = self._allowed_faces()
         """For each step, whether it can leave each ruling."""
@@ -81,8 +81,8 @@ class Lattice:
         """(m, n, 3): of the face that leaves each ruling by this step."""
         on_first, on_second = self.edges[0][:, None], self.edges[1][None]
         if step == QUAD:
-            return np.cross(on_first - self.rulings, on_second + self.rulings) / 2
-        return np.cross(on_first if step == FIRST else on_second, self.rulings) / 2
+            return cross(on_first - self.rulings, on_second + self.rulings) / 2
+        return cross(on_first if step == FIRST else on_second, self.rulings) / 2
 
     @cached_property
     def preference(self) -> Floats:
@@ -92,7 +92,7 @@ class Lattice:
         is preferred, which keeps symmetry under turning.
         """
         spokes = [rim.points - rim.center for rim in (self.first, self.second)]
-        twist = np.cross(unit(self.second.center - self.first.center), spokes[0]) @ spokes[1].T
+        twist = cross(unit(self.second.center - self.first.center), spokes[0]) @ spokes[1].T
         scale = float(norm(spokes[0]).max() * norm(spokes[1]).max())
         return 0.998 * (self.lengths / self.lengths.max()) ** 2 + 0.001 * (1 + twist / scale)
 

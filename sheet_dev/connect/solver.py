@@ -26,7 +26,7 @@ def cheapest_lap(table: Table) -> Ints | None:
     best_cost, best = impossible, None
     everywhere = np.ones(sweep.starts_shape, bool)
     order = itertools.count()
-    queue = [(-impossible, next(order), 0, everywhere, np.zeros(sweep.starts_shape, np.int64))]
+    queue = [(-impossible, next(order), 0, everywhere, np.zeros(sweep.starts_shape, np.int64) + table.start_prices)]
     while queue and queue[0][0] < best_cost:
         progress.report("Searching", 1 - sum(int(entry[3].sum()) for entry in queue) / everywhere.size)
         _, _, sweeps, alive, prices = heapq.heappop(queue)
@@ -35,9 +35,11 @@ def cheapest_lap(table: Table) -> Ints | None:
         bounds = np.where(alive, values - prices, impossible)
         if lap := _closed_lap(sweep, bounds, best_cost):
             best_cost, best = int(bounds[lap.start]), lap.faces
+        prices = np.clip(values - values.min(), 0, table.forbidden // 8)
+        if sweeps < _SWEEPS_BEFORE_SPLITTING:
+            table.start_prices = prices
         alive &= bounds < best_cost
         if alive.any():
-            prices = np.minimum(values - values[alive].min(), table.forbidden // 8)
             for part in _halves(alive) if sweeps + 1 >= _SWEEPS_BEFORE_SPLITTING else [alive]:
                 heapq.heappush(queue, (int(bounds[part].min()), next(order), sweeps + 1, part, prices))
     return best

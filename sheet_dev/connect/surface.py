@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..sections.rim import Rim
-from ..space import Bools, Floats, Ints, dot, norm, size_of, unit
+from ..space import Bools, Floats, Ints, cross, dot, norm, predecessors, size_of, unit
 from ..tolerances import MAX_IGNORED_BEND, NO_FOLD
 
 
@@ -63,7 +63,7 @@ class Surface:
     @cached_property
     def area_vectors(self) -> Floats:
         before, after = self.ends[:-1], self.ends[1:]
-        return np.cross(after[:, 0] - before[:, 1], after[:, 1] - before[:, 0]) / 2
+        return cross(after[:, 0] - before[:, 1], after[:, 1] - before[:, 0]) / 2
 
     @property
     def areas(self) -> Floats:
@@ -77,9 +77,9 @@ class Surface:
     def angles(self) -> Floats:
         """(faces,): the bend in radians where each face begins; positive is convex, 0 a free edge."""
         after = unit(self.area_vectors)
-        before = np.roll(after, 1, axis=0)
+        before = predecessors(after)
         along = unit(self.ends[:-1, 1] - self.ends[:-1, 0])
-        angles = np.arctan2(dot(np.cross(before, after), along), dot(before, after))
+        angles = np.arctan2(dot(cross(before, after), along), dot(before, after))
         angles[0] *= self.closed
         return angles
 

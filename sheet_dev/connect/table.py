@@ -24,6 +24,9 @@ class Table:
         self.costs = np.full((m, *[3] * (costs.memory + 1), n), self.forbidden, np.int64)
         """[row, earlier steps..., next step, column]"""
 
+        self.start_prices: Ints | int = 0
+        """Left by the solver. They still nearly fit after a few costs are raised, which saves sweeps."""
+
         # Big enough to outweigh the points' noise, and too small to outweigh anything else.
         tie_break = np.clip(10 * lattice.noise / lattice.lengths.max(), 1e-6, 1e-4) * lattice.preference
         occurring = [step for step in STEPS if lattice.allowed[step].any()]

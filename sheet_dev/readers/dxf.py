@@ -15,7 +15,7 @@ from ..errors import SheetDevError
 from ..sections.curves import arc, bezier, nurbs
 from ..sections.section import Section, from_spans
 from ..settings import Settings
-from ..space import Floats, affine, transformed
+from ..space import Floats, affine, predecessors, successors, transformed
 from ..units import MM_PER
 from .limits import check_expansion
 from .sketch import Sketch, names_an_aside
@@ -187,14 +187,14 @@ def _spline(entity: Any) -> Section | None:
 
 def _loop_through(points: Floats) -> Section:
     """The periodic cubic spline through fit points, by chord length. ezdxf would leave it open."""
-    points = points[(points != np.roll(points, -1, axis=0)).any(axis=1)]
-    following = np.roll(points, -1, axis=0)
+    points = points[(points != successors(points)).any(axis=1)]
+    following = successors(points)
     after = np.linalg.norm(following - points, axis=1)[:, None]
-    before, slopes = np.roll(after, 1, axis=0), (following - points) / after
-    target, speeds = 3 * (after * np.roll(slopes, 1, axis=0) + before * slopes), slopes
+    before, slopes = predecessors(after), (following - points) / after
+    target, speeds = 3 * (after * predecessors(slopes) + before * slopes), slopes
     for _ in range(50):  # Each pass at least halves the error.
-        speeds = (target - after * np.roll(speeds, 1, 0) - before * np.roll(speeds, -1, 0)) / (2 * (before + after))
-    handles = points + speeds * after / 3, following - np.roll(speeds, -1, axis=0) * after / 3
+        speeds = (target - after * predecessors(speeds) - before * successors(speeds)) / (2 * (before + after))
+    handles = points + speeds * after / 3, following - successors(speeds) * after / 3
     return from_spans([bezier(span) for span in np.stack([points, *handles, following], axis=1)], closed=True)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from .. import plane
 from ..errors import SheetDevError
-from ..space import Floats, angle_between, norm, principal_axes, size_of
+from ..space import Floats, angle_between, norm, predecessors, principal_axes, size_of, successors
 from ..tolerances import PLANAR
 from ..units import length_text, place_text
 from .rim import Rim
@@ -24,7 +24,7 @@ def check_rim(rim: Rim, units: str) -> None:
 def self_crossing(rim: Rim) -> Floats | None:
     """A place where the rim crosses, touches or doubles back on itself."""
     edges = rim.edges
-    doubled_back = angle_between(np.roll(edges, 1, axis=0), edges) > np.pi - 1e-6
+    doubled_back = angle_between(predecessors(edges), edges) > np.pi - 1e-6
     doubled_back[0] &= rim.closed
     if doubled_back.any():
         return rim.points[np.argmax(doubled_back)]
@@ -70,14 +70,14 @@ def _check_clear_of(loop: Rim, other: Rim, names: str, units: str) -> None:
     reach = max(loop.reach, other.reach)
     if in_one_plane(loop, other):
         both = [own[:, :2], local[:, :2]]
-        pairs = plane.touching_segments(np.concatenate(both), np.concatenate([np.roll(p, -1, 0) for p in both]), reach)
+        pairs = plane.touching_segments(np.concatenate(both), np.concatenate([successors(p) for p in both]), reach)
         crossing = ((pairs < len(own)).sum(axis=1) == 1).any()
         nested = plane.contains(both[0], both[1][:1])[0] or plane.contains(both[1], both[0][:1])[0]
         if crossing or not nested or other.is_point:
             fault = "cut through each other in one plane" if crossing else "lie in one plane"
             raise SheetDevError(f"{names} {fault}. Move one out of that plane, or give a height (--height).")
         return
-    following = np.roll(local, -1, axis=0)
+    following = successors(local)
     through = local[:, 2] * following[:, 2] < 0
     start, end = local[through], following[through]
     piercings = start + (end - start) * (start[:, 2:] / (start[:, 2:] - end[:, 2:]))

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import SheetDevError
 from ..polyline import needed_points
 from ..settings import Settings
-from ..space import ODD_DIRECTION, Floats, Ints, angle_between, distance_to_segment, norm, size_of, unit
+from ..space import ODD_DIRECTION, Floats, Ints, angle_between, distance_to_segment, norm, size_of, successors, unit
 from ..tolerances import MAX_POINTS, MIN_SIZE, NOISE_MARGIN, RELATIVE_NOISE, SMOOTH_JOINT
 from .checks import check_rim
 from .curves import Stretch, end_tangents
@@ -61,7 +61,7 @@ def _smooth_runs(section: Section) -> list[_Run]:
         for edge, span in section.curves.items()
         if distance_to_segment(span[:, :3], span[0, :3], span[-1, :3]).max() > reach
     }
-    chords = norm(np.roll(section.points, -1, axis=0) - section.points)
+    chords = norm(successors(section.points) - section.points)
     edges = [edge for edge in range(section.edge_count) if edge in curved or chords[edge] > reach]
 
     def flows_on(k: int) -> bool:
@@ -139,7 +139,7 @@ def _rim(section: Section, runs: list[_Run], counts: list[int], settings: Settin
 
 def _polygon(section: Section, runs: list[_Run], counts: list[int]) -> tuple[Floats, Floats, Floats, float]:
     """Points, lengths, tangents and gap of the straight edges and the facets together."""
-    chords = (np.roll(section.points, -1, axis=0) - section.points)[: section.edge_count]
+    chords = (successors(section.points) - section.points)[: section.edge_count]
     straight = np.ones(section.edge_count, bool)
     for run in runs:
         straight[
@@ -166,7 +166,7 @@ def _keeping(kept: Ints, rim: Rim) -> Rim:
         rim, kept = rim.starting_at(int(kept[0])), kept - kept[0]
     firsts = kept if rim.closed else kept[:-1]
     points = rim.points[kept]
-    ends = np.roll(points, -1, axis=0)[: len(firsts)]
+    ends = successors(points)[: len(firsts)]
     group = np.searchsorted(firsts, np.arange(len(rim.lengths)), side="right") - 1
     away = float(distance_to_segment(rim.points[: len(group)], points[group], ends[group]).max())
     # An edge that only lost a doubled point keeps its true tangents; merged edges are straight.

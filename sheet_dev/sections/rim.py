@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..space import Floats, area_vector, norm, principal_axes, size_of, unit
+from ..space import Floats, area_vector, cross, norm, predecessors, principal_axes, size_of, successors, unit
 from ..tolerances import PLANAR
 
 
@@ -42,7 +42,7 @@ class Rim:
     @property
     def edges(self) -> Floats:
         """(edges, 3): from each point to the next."""
-        return (np.roll(self.points, -1, axis=0) - self.points)[: len(self.lengths)]
+        return (successors(self.points) - self.points)[: len(self.lengths)]
 
     @property
     def chords(self) -> Floats:
@@ -56,8 +56,8 @@ class Rim:
     @property
     def is_hollow(self) -> bool:
         """Whether it is a flat loop with a concave corner."""
-        before, after = np.roll(self.edges, 1, axis=0), self.edges
-        turns = np.cross(before, after) @ unit(area_vector(self.points))
+        before, after = predecessors(self.edges), self.edges
+        turns = cross(before, after) @ unit(area_vector(self.points))
         return self.closed and self.is_flat and bool((turns < -2 * self.reach * norm(before + after)).any())
 
     def reversed(self) -> "Rim":

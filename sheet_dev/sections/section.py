@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import SheetDevError
-from ..space import Floats, affine, norm, size_of, transformed
+from ..space import Floats, affine, norm, size_of, successors, transformed
 from ..tolerances import DECIMAL_NOISE, FLOAT32_NOISE, MAX_COORDINATE
 from .curves import Stretch, inner_points
 
@@ -43,7 +43,7 @@ class Section:
     @cached_property
     def length(self) -> float:
         """Of the true outline."""
-        chords = norm(np.roll(self.points, -1, axis=0) - self.points)[: self.edge_count]
+        chords = norm(successors(self.points) - self.points)[: self.edge_count]
         chords[list(self.curves)] = 0
         return float(chords.sum()) + (Stretch(list(self.curves.values())).length if self.curves else 0)
 

@@ -33,7 +33,7 @@ def blank_of(stations: Floats, settings: Settings) -> Blank | None:
     Panels all lie the same way up, so they overlap only if the outline crosses itself.
     """
     size = size_of(stations.reshape(-1, 2))
-    sides = [stations[0], stations[:, 1], stations[-1, ::-1], stations[::-1, 0]]
+    sides = [stations[0], _unrepeated(stations[:, 1]), stations[-1, ::-1], _unrepeated(stations[::-1, 0])]
     widths = (
         settings.seam_allowance[0],
         settings.rim_allowance[1],
@@ -41,7 +41,7 @@ def blank_of(stations: Floats, settings: Settings) -> Blank | None:
         settings.rim_allowance[0],
     )
     edges = [
-        (side[needed_points(side, False, _SAME_POINT * size)], width, k % 2 == 0)
+        (side, width, k % 2 == 0)
         for k, (side, width) in enumerate(zip(sides, widths, strict=True))
         if np.ptp(side, axis=0).max() > _SAME_POINT * size  # A rim can be a single point.
     ]
@@ -49,6 +49,7 @@ def blank_of(stations: Floats, settings: Settings) -> Blank | None:
     if base is None or not any(widths):
         return None if base is None else Blank(base, [], [])
 
+    edges = [(side[needed_points(side, False, _TOUCHING * size)], width, is_seam) for side, width, is_seam in edges]
     corners = [_inside_angle(edges[k - 1][0], edges[k][0]) for k in range(len(edges))]
     paths = []
     for k, (side, width, is_seam) in enumerate(edges):
@@ -63,6 +64,11 @@ def blank_of(stations: Floats, settings: Settings) -> Blank | None:
     allowed = [(side, path) for (side, width, _), path in zip(edges, paths, strict=True) if width]
     tabs = [np.concatenate([path, side[-2:0:-1]]) for side, path in allowed]
     return None if outline is None else Blank(outline, [side for side, _ in allowed], tabs)
+
+
+def _unrepeated(rim: Floats) -> Floats:
+    """Rulings that fan out share a point."""
+    return rim[np.append(True, np.diff(rim, axis=0).any(axis=1))]
 
 
 def _outline(paths: list[Floats], size: float) -> Floats | None:
@@ -90,7 +96,6 @@ def _lap_angle(corner: float) -> float:
 
 def _tab(base: Floats, width: float, end_angles: list[float]) -> Floats | None:
     """The path round a tab on the right of `base`, from its first point to its last."""
-    base = base[needed_points(base, False, _TOUCHING * size_of(base))]
     directions = unit(np.diff(base, axis=0))
     anchors = base[:-1] - width * left_of(directions)
     # A blunt cut across each sharp corner, whose miter would be a long spike.

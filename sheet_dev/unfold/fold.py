@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..space import Floats, dot, norm, rotation, unit
+from ..space import Floats, cross, dot, norm, rotation, unit
 
 
 def folded(formed: Floats, flat: Floats, amount: float) -> Floats:
@@ -20,13 +20,13 @@ def folded(formed: Floats, flat: Floats, amount: float) -> Floats:
 
 
 def _normals(stations: Floats) -> Floats:
-    return unit(np.cross(stations[1:, 0] - stations[:-1, 1], stations[1:, 1] - stations[:-1, 0]))
+    return unit(cross(stations[1:, 0] - stations[:-1, 1], stations[1:, 1] - stations[:-1, 0]))
 
 
 def _opened(formed: Floats, share: float, still: int) -> Floats:
     """Undo a share of every bend, while the panel after station `still` stays where it is."""
     normals, hinges = _normals(formed), unit(formed[:, 1] - formed[:, 0])
-    angles = np.arctan2(dot(np.cross(normals[:-1], normals[1:]), hinges[1:-1]), dot(normals[:-1], normals[1:]))
+    angles = np.arctan2(dot(cross(normals[:-1], normals[1:]), hinges[1:-1]), dot(normals[:-1], normals[1:]))
     opened = formed.copy()
     for stations, way in ((range(still + 1, len(formed) - 1), 1), (range(still, 0, -1), -1)):
         turn = np.eye(3)
@@ -38,13 +38,13 @@ def _opened(formed: Floats, share: float, still: int) -> Floats:
 
 def _frame(stations: Floats, k: int) -> Floats:
     normal = _normals(stations[k : k + 2])[0]
-    across = unit(np.cross(normal, stations[k, 1] - stations[k, 0]))
-    return np.array([np.cross(across, normal), across, normal])
+    across = unit(cross(normal, stations[k, 1] - stations[k, 0]))
+    return np.array([cross(across, normal), across, normal])
 
 
 def _part_of_turn(turn: Floats, share: float) -> Floats:
     # The axis is what the turn leaves alone. Unlike the usual formula, this holds at half a turn too.
     axis = np.linalg.svd(turn - np.eye(3))[2][-1]
     across = np.eye(3)[np.argmin(np.abs(axis))]
-    across = np.cross(axis, across) / norm(np.cross(axis, across))
-    return rotation(axis, share * float(np.arctan2(np.cross(across, turn @ across) @ axis, across @ turn @ across)))
+    across = cross(axis, across) / norm(cross(axis, across))
+    return rotation(axis, share * float(np.arctan2(cross(across, turn @ across) @ axis, across @ turn @ across)))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..plane import convex_hull
-from ..space import Floats
+from ..space import Floats, successors
 from ..tolerances import SAME_CHOICE
 
 _FINE_TURNS = np.linspace(0, math.pi, 1800, endpoint=False)
@@ -22,7 +22,7 @@ def best_turn(outline: Floats, up: Floats, sheet: tuple[float, float] | None = N
     the vector `up` most nearly upright.
     """
     hull = convex_hull(outline)
-    edges = np.roll(hull, -1, axis=0) - hull
+    edges = successors(hull) - hull
     flush = -np.arctan2(edges[:, 1], edges[:, 0])
     # The smallest rectangle is flush with an edge of the hull, but a long piece may fit only askew.
     for turns in (np.concatenate([flush, flush + math.pi / 2]), _FINE_TURNS):

@@ -15,7 +15,7 @@ from ..errors import SheetDevError
 from ..sections.checks import self_crossing
 from ..sections.rim import Rim
 from ..settings import Settings
-from ..space import Floats, angle_between, area_vector, dot, norm, size_of, unit
+from ..space import Floats, angle_between, area_vector, cross, dot, norm, size_of, unit
 from ..units import length_text, place_text
 
 _TO_MIDDLE = {"inside": 0.5, "middle": 0.0, "outside": -0.5}
@@ -71,7 +71,7 @@ class _ThickRim:
     def __init__(self, rim: Rim, wall_normals: Floats) -> None:
         self.rim = rim
         if rim.closed and rim.is_flat:
-            normals = unit(np.cross(rim.tangents, area_vector(rim.points)))
+            normals = unit(cross(rim.tangents, area_vector(rim.points)))
         else:
             normals = unit(wall_normals[:, None] - rim.tangents * dot(rim.tangents, wall_normals[:, None])[..., None])
         if rim.closed:

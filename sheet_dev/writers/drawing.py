@@ -4,12 +4,12 @@ import math
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..palette import TEXT, Layer
-from ..plane import turned
 from ..space import Floats
 
 CAP_HEIGHT = 0.73
@@ -38,12 +38,13 @@ class Text:
     """Radians."""
     layer: Layer = TEXT
 
-    @property
+    @cached_property
     def box(self) -> Floats:
         width = text_width(self.text) * self.size
         left, right = -self.anchor * width, (1 - self.anchor) * width
         low, high = -0.22 * self.size, 0.78 * self.size
-        return self.at + turned(np.array([(left, low), (right, low), (right, high), (left, high)]), self.angle)
+        cos, sin = math.cos(self.angle), math.sin(self.angle)
+        return self.at + np.array([(left, low), (right, low), (right, high), (left, high)]) @ ((cos, sin), (-sin, cos))
 
 
 Item = Line | Text
@@ -63,9 +64,14 @@ def text(x: float, y: float, words: str, size: float, anchor: float = 0.0) -> Te
 
 def text_width(words: str) -> float:
     """In font sizes, and enough for the widest of the usual sans-serif fonts."""
-    wide = sum(letter in "MWmw@%#" or unicodedata.east_asian_width(letter) in "WF" for letter in words)
-    narrow = sum(letter in " .,:;il|()" for letter in words)
-    return 0.66 * len(words) + 0.36 * wide - 0.3 * narrow
+    return sum(map(_letter_width, words))
+
+
+@cache
+def _letter_width(letter: str) -> float:
+    if letter in "MWmw@%#" or unicodedata.east_asian_width(letter) in "WF":
+        return 1.02
+    return 0.36 if letter in " .,:;il|()" else 0.66
 
 
 def bounds(items: Iterable[Item]) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ import numpy as np
 from ..palette import PAPER, TEXT
 from ..result import Result
 from ..settings import PAPERS
-from ..space import Floats, norm, unit
+from ..space import Floats, cross, norm, unit
 from ..unfold.pattern import Bend, Piece
 from ..unfold.thickness import k_factor
 from ..units import length_text, shop_number, shop_size
@@ -131,7 +131,7 @@ def _formed_view(result: Result, piece: Piece, low: Floats, high: Floats) -> lis
     corners = np.concatenate([points for points, _ in panels])[:, :2]
     scale = np.min((high - low) / np.maximum(np.ptp(corners, axis=0), 1e-9))
     shift = (low + high - scale * (corners.min(axis=0) + corners.max(axis=0))) / 2
-    faces = [(points, own, unit(np.cross(points[1] - points[0], points[2] - points[0]))) for points, own in panels]
+    faces = [(points, own, unit(cross(points[1] - points[0], points[2] - points[0]))) for points, own in panels]
     # Painted from the back: the insides of far panels first, then the near outsides.
     faces.sort(key=lambda face: (face[2][2] > 0, face[0][:, 2].mean()))
     return [

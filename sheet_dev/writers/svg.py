@@ -53,7 +53,7 @@ def _element(item: Item, top_left: Floats) -> str:
     if isinstance(item, Line):
         points = " L ".join(f"{_number(x)},{_number(y)}" for x, y in ((item.points - top_left) * (1, -1)).tolist())
         return f'<path d="M {points}{" Z" * item.closed}"/>'
-    x, y = map(_number, (item.at - top_left) * (1, -1))
+    x, y = map(_number, ((item.at - top_left) * (1, -1)).tolist())
     turn = f' transform="rotate({_number(-math.degrees(item.angle))} {x} {y})"' if item.angle else ""
     return (
         f'<text x="{x}" y="{y}" font-size="{_number(item.size)}" text-anchor="{_ANCHORS[item.anchor]}" '

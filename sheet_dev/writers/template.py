@@ -9,7 +9,7 @@ from ..errors import SheetDevError
 from ..plane import contains, touching_segments
 from ..result import Result
 from ..settings import PAPERS
-from ..space import Floats
+from ..space import Floats, successors
 from ..unfold.pattern import Piece
 from ..units import counted, shop_size
 from .drawing import Item, bounds, line, one_line, rectangle, shifted, text
@@ -76,7 +76,7 @@ def _shows(piece: Piece, low: Floats, high: Floats) -> bool:
     box, outline = rectangle(low, high).points, piece.outline
     if contains(outline, box).any() or contains(box, outline).any():
         return True
-    ends = np.concatenate([np.roll(box, -1, axis=0), np.roll(outline, -1, axis=0)])
+    ends = np.concatenate([successors(box), successors(outline)])
     return bool(((touching_segments(np.concatenate([box, outline]), ends, 1e-6) < 4).sum(axis=1) == 1).any())
 
 

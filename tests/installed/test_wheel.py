@@ -29,6 +29,9 @@ def test_installed_outside_the_checkout_with_no_blender(tmp_path, source):
     shutil.rmtree(copy)
 
     assert "bpy" not in run("venv/bin/pip", "list")
-    run("venv/bin/sheet-dev", *["make", "rect:400x400", "round:250", "--height", "300", "-o", "part.svg", "-o", "part.dxf", "-o", "part.pdf"])
+    run(
+        "venv/bin/sheet-dev",
+        *["make", "rect:400x400", "round:250", "--height", "300", "-o", "part.svg", "-o", "part.dxf", "-o", "part.pdf"],
+    )
     (expected,) = sheet_dev.develop("rect:400x400", "round:250", height=300).save(tmp_path / "expected.svg")
     assert (tmp_path / "part.svg").read_text() == expected.read_text()

@@ -1,0 +1,205 @@
+"""Time, memory and quality. Each job runs in a process of its own, so that its peak memory is its own."""
+
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+SIZES = (16, 64, 256, 1000)
+SHAPES = ("smooth", "cone", "spiky")
+OBJECTIVES = ("bending", "toyama")
+SAMPLED_STARTS = 12
+
+
+def sections(shape, count):
+    import numpy as np
+
+    t = np.arange(count) * 2 * np.pi / count
+    rng = np.random.default_rng(count)
+    lower, upper, stretch, shift = {
+        "smooth": (200, 150 + 8 * np.cos(3 * t + 1), 1.5, 40),  # An ellipse to a rounded triangle, offset.
+        "cone": (200, 100, 1, 0),
+        "spiky": (rng.uniform(120, 200, count), rng.uniform(90, 150, count), 1, 40),
+    }[shape]
+    return (
+        np.column_stack([stretch * lower * np.cos(t), lower * np.sin(t), 0 * t]),
+        np.column_stack([shift + upper * np.cos(t), upper * np.sin(t), 300 + 0 * t]),
+    )
+
+
+def seconds_of(work, budget=2.0, most=15):
+    """The median of as many runs as fit the budget."""
+    times = []
+    while len(times) < most and sum(times) < budget:
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def peak_mb():
+    """Not getrusage, which carries the parent's peak over."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+
+
+def wound_rims(shape, count):
+    from sheet_dev import section
+    from sheet_dev.connect.orientation import windings
+    from sheet_dev.sections.facet import facet
+    from sheet_dev.settings import Settings
+
+    return windings(*facet([section(points) for points in sections(shape, count)], Settings()))[0]
+
+
+def whole_job(shape, count, objective):
+    import sheet_dev
+
+    sheet_dev.develop("rect:9x9", "round:5", height=9)  # Imports are not part of the job.
+    with tempfile.TemporaryDirectory() as folder:
+        pair = sections(shape, count)
+        seconds = seconds_of(lambda: sheet_dev.develop(*pair, objective=objective).save(f"{folder}/part.svg"))
+    return f"{duration(seconds)}, {peak_mb():.0f} MB"
+
+
+def search(shape, count, objective):
+    """Branch and bound against the same sweep once for each start, on the same table."""
+    import numpy as np
+
+    from sheet_dev.connect.lattice import QUAD, STEPS, Lattice
+    from sheet_dev.connect.objectives import Toyama, least_bending
+    from sheet_dev.connect.solver import cheapest_lap
+    from sheet_dev.connect.sweep import Sweep
+    from sheet_dev.connect.table import Table
+
+    lattice = Lattice(*wound_rims(shape, count))
+    table = Table(lattice, Toyama(lattice, 1, 1).costs if objective == "toyama" else least_bending(lattice))
+    ours = seconds_of(lambda: cheapest_lap(table))
+    sweep = Sweep(table)
+    one_start = np.full(sweep.starts_shape, table.forbidden)
+    one_start.flat[0] = 0
+    # Only starts that can occur are charged: a triangle in every column, and the quads that there are.
+    quads = lattice.allowed[QUAD][-1].sum()
+    starts = (count + quads) * (len(STEPS) - 1) ** (table.memory - 1)
+    plain = starts * seconds_of(lambda: sweep.run(one_start), most=SAMPLED_STARTS)
+    return f"{duration(ours)} / {duration(plain)} = {plain / ours:.0f}x"
+
+
+def quality(shape, count):
+    import numpy as np
+    from bridge import bridged
+
+    import sheet_dev
+    from sheet_dev.connect.crossing import find_crossing
+
+    def measures(surface):
+        crossing = find_crossing(surface)
+        reverse = ((surface.angles < 0) & surface.is_bend).sum()
+        return f"{np.degrees(np.abs(surface.angles).sum()):,.0f}°, {reverse}, {len(crossing.faces) if crossing else 0}"
+
+    theirs, seconds = bridged(*wound_rims(shape, count))
+    ours = (sheet_dev.develop(*sections(shape, count), objective=name).parts[0].surface for name in OBJECTIVES)
+    return [*map(measures, ours), measures(theirs), duration(seconds)]
+
+
+def in_blender():
+    import bpy
+
+    started = time.perf_counter()
+    import sheet_dev
+
+    sheet_dev.register()
+    rows = [["Enabling, imports included", duration(time.perf_counter() - started)]]
+    bpy.ops.sheet_dev.add_transition()
+    top = bpy.data.objects["Top"]
+
+    def nudge(obj):
+        obj.location.x += 0.001
+        bpy.context.view_layer.update()
+
+    for label, thickness in (("", 0), (", with thickness", 0.002)):
+        bpy.context.object.sheet_dev.settings.thickness = thickness
+        rows.append([f"Live update of a square-to-round{label}", duration(seconds_of(lambda: nudge(top), most=40))])
+    return [*rows, ["Moving another object", duration(seconds_of(lambda: nudge(bpy.data.objects["Cube"]), most=40))]]
+
+
+def reading(kind, count):
+    """A polygon of `count` loose lines or rows, or for a count of 0 a small file that expands without end."""
+    import math
+
+    import sheet_dev
+
+    points = [(1000 * math.cos(k * math.tau / count), 1000 * math.sin(k * math.tau / count)) for k in range(count)]
+    lines = list(zip(points, points[1:] + points[:1], strict=True))
+    levels = range(1, 10) if not count else ()
+    if kind == "svg":
+        body = "".join(f'<line x1="{a[0]}" y1="{a[1]}" x2="{b[0]}" y2="{b[1]}"/>' for a, b in lines)
+        text = (
+            f"<svg>{body}"
+            + "".join(f'<g id="g{k}">' + f'<use href="#g{k - 1}"/>' * 10 + "</g>" for k in levels)
+            + "</svg>"
+        )
+    elif kind == "dxf":
+        blocks = "".join(f"0\nBLOCK\n2\nb{k}\n" + f"0\nINSERT\n2\nb{k - 1}\n" * 10 + "0\nENDBLK\n" for k in levels)
+        body = (
+            "".join(f"0\nLINE\n10\n{a[0]}\n20\n{a[1]}\n11\n{b[0]}\n21\n{b[1]}\n" for a, b in lines)
+            or "0\nINSERT\n2\nb9\n"
+        )
+        text = f"0\nSECTION\n2\nBLOCKS\n{blocks}0\nENDSEC\n0\nSECTION\n2\nENTITIES\n{body}0\nENDSEC\n0\nEOF\n"
+    else:
+        text = "".join(f"{x},{y}\n" for x, y in points) or "0,0\n" * 12_500_001
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"file.{kind}"
+        path.write_text(text)
+        if count:
+            return duration(seconds_of(lambda: sheet_dev.section(path), budget=3, most=3))
+        started = time.perf_counter()
+        try:
+            sheet_dev.section(path)
+        except sheet_dev.SheetDevError:
+            return f"{duration(time.perf_counter() - started)}, {peak_mb():.0f} MB"
+    return "not refused"
+
+
+def duration(seconds):
+    return f"{seconds * 1000:.{1 if seconds < 0.01 else 0}f} ms" if seconds < 1 else f"{seconds:.1f} s"
+
+
+def apart(job, *arguments):
+    command = [sys.executable, __file__, "--job", json.dumps([job.__name__, *arguments])]
+    printed = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return json.loads(printed.split("RESULT ")[1].splitlines()[0])
+
+
+def table(title, header, rows):
+    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def main():
+    for title, job in (
+        ("Sections to SVG: time, peak memory", whole_job),
+        ("Branch and bound / a sweep per start", search),
+    ):
+        rows = ([shape, name, *(apart(job, shape, n, name) for n in SIZES)] for name in OBJECTIVES for shape in SHAPES)
+        table(title, ["Shapes", "Objective", *(f"{n:,} points" for n in SIZES)], rows)
+    rows = ([shape, f"{n:,}", *apart(quality, shape, n)] for shape in SHAPES for n in SIZES)
+    table(
+        "Total bend angle, reverse bends, faces that cross",
+        ["Shapes", "Points", *OBJECTIVES, "Bridge", "Bridge's time"],
+        rows,
+    )
+    table("In Blender", ["Action", "Time"], apart(in_blender))
+    rows = ([kind, *(apart(reading, kind, n) for n in (2000, 20_000, 0))] for kind in ("dxf", "svg", "csv"))
+    table("Reading", ["Format", "2,000 entities", "20,000 entities", "Refusing a file past the limits"], rows)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--job"]:
+        name, *arguments = json.loads(sys.argv[2])
+        print("RESULT", json.dumps(globals()[name](*arguments)))
+    else:
+        main()
