@@ -99,7 +99,7 @@ class Settings:
 
     name: str = _option("Part", "output", "text", "Name of the part on drawings and tables", form="TEXT")
     face: str = _choice(("inside", "outside"), "output", "Face of the part that is up in the pattern")
-    cut_only: bool = _option(False, "output", "flag", "Write only the cut outline to SVG and DXF")
+    cut_only: bool = _option(False, "output", "flag", "Write only the cut outline to SVG and DXF, and ticks if asked")
     ticks: bool = _option(False, "output", "flag", "Mark bends with short ticks in place of full lines")
     separate_files: bool = _option(False, "output", "flag", "Write one SVG, DXF or PDF for each piece")
     dxf_version: str = _choice(("R2000", "R12"), "output", "DXF version. Some cutters read only R12")

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 
 import numpy as np
 import shapely
@@ -59,6 +60,13 @@ def assert_no_overlap(report):
         assert union.difference(outline, grid_size=1e-7).area < 1e-6 * total
         assert piece["marks"] or math.isclose(outline.area, total, rel_tol=1e-6)
     assert not any(a.intersects(b) for a, b in itertools.combinations(outlines, 2))
+
+
+def assert_same_svg(one, other):
+    """The same text, and the same numbers but for their last digit, which float32 can tip."""
+    one, other = (re.split(rb"(-?\d+(?:\.\d+)?)", content) for content in (one, other))
+    assert one[::2] == other[::2]
+    assert max(abs(float(a) - float(b)) for a, b in zip(one[1::2], other[1::2], strict=True)) < 0.0021
 
 
 def worst_stretch(report):

@@ -22,7 +22,9 @@ STORED_OPTIONS = PATTERN_OPTIONS + FILE_OPTIONS
 _STARTING_VALUES: dict[str, Any] = {
     "tolerance": 0.0005, "bend_radius": 0.002, "k_factor": 0.4, "density": 7850, "sheet": (2.5, 1.25), "chord": 1.0,
 }  # fmt: skip
+_PAIR_LABELS = {"seam_allowance": ("First Edge", "Last Edge"), "rim_allowance": ("First Rim", "Second Rim")}
 _LABELS = {
+    "smoothness_weight": "Smoothness",
     "k_factor": "K-Factor",
     "dxf_version": "DXF Version",
     "pdf": "PDF",
@@ -130,5 +132,10 @@ def draw_options(layout: Any, holder: Any, options: Iterable[Option]) -> None:
             value = row.column(align=True)
             value.active = getattr(holder, switch)
             value.prop(holder, option.name, text="")
+        elif option.name in _PAIR_LABELS:
+            column = layout.column(align=True)
+            column.label(text=option.title)
+            for index, label in enumerate(_PAIR_LABELS[option.name]):
+                column.prop(holder, option.name, index=index, text=label)
         else:
             layout.prop(holder, option.name)

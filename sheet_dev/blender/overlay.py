@@ -71,11 +71,13 @@ def _draw_labels() -> None:
         blf.color(0, 1, 1, 1, 1)
         blf.enable(0, blf.SHADOW)
         blf.shadow(0, 6, 0, 0, 0, 1)
-        for bend in list(stored.bends)[:: 1 + len(stored.bends) // _MOST_LABELS]:
+        bends = list(stored.bends)[:: 1 + len(stored.bends) // _MOST_LABELS]
+        lines = [_lifted(context, obj, stored, getattr(bend, key)) for bend in bends]
+        for k, bend in enumerate(bends):
             words = ": ".join([str(bend.number)] * stored.show_numbers + [f"{bend.angle:.1f}°"] * stored.show_angles)
             width = blf.dimensions(0, words)[0]
-            start, end = _lifted(context, obj, stored, getattr(bend, key))
-            for point in (start.lerp(end, share) for share in (0.85, 0.15, 0.7, 0.3, 0.55, 0.42)):
+            start, end = _open_end_last(lines, k)
+            for point in (start.lerp(end, share) for share in (0.88, 0.74, 0.6, 0.46)):
                 at: Any = location_3d_to_region_2d(context.region, context.region_data, point)
                 is_free = at and all(abs(at.x - x) > (width + w) / 2 + 3 or abs(at.y - y) > size for x, y, w in taken)
                 if is_free and not _is_behind(context, obj, point):
@@ -84,6 +86,13 @@ def _draw_labels() -> None:
                     blf.draw(0, words)
                     break
         blf.disable(0, blf.SHADOW)
+
+
+def _open_end_last(lines: list[list[Any]], k: int) -> list[Any]:
+    """Where bends fan out from a point, a label near that point could be any one's."""
+    near = [lines[(k + way) % len(lines)] for way in (-2, -1, 1, 2)]
+    shared = [sum((lines[k][end] - other[end]).length < 1e-6 for other in near) for end in (0, 1)]
+    return lines[k] if shared[0] >= shared[1] else lines[k][::-1]
 
 
 def _is_behind(context: Any, obj: Any, point: Any) -> bool:

@@ -84,27 +84,28 @@ def job_of(part: Any, depsgraph: Any) -> Job:
 
 def refresh(part: Any, depsgraph: Any, rebuild: bool = True, force: bool = False) -> None:
     """Follow the input. If it is refused, say why on the part and leave its meshes alone."""
-    stored, started, problem = part.sheet_dev, time.perf_counter(), ""
-    scene = depsgraph.scene.original
+    stored, started = part.sheet_dev, time.perf_counter()
+    problem = refused = ""
     try:
         job = job_of(part, depsgraph)
-        fingerprint = job.fingerprint(stored.compare, mm_per_unit(scene))
+        fingerprint = job.fingerprint(stored.compare, mm_per_unit(depsgraph.scene))
         is_copy = bool(stored.flat) and stored.flat.sheet_dev.owner != part
         if fingerprint != stored.built_from or is_copy or force:
             if not rebuild:
                 raise SheetDevError(_OUT_OF_DATE)
             if any(obj and obj.mode != "OBJECT" for obj in (part, stored.flat, stored.preview)):
                 raise SheetDevError("The part cannot follow its sections while it is being edited. Go to Object Mode.")
-            if fingerprint == stored.refused and stored.problem and not force:
+            if fingerprint == stored.refused and not force:
                 return
-            stored.refused = fingerprint
-            _show(part, job, job.run(), depsgraph, started)
-        else:
-            stored.refused = ""
+            try:
+                _show(part, job, job.run(), depsgraph, started)
+            except SheetDevError:
+                refused, stored.seconds = fingerprint, time.perf_counter() - started
+                raise
     except SheetDevError as refusal:
         problem = str(refusal)
-    if stored.problem != problem:
-        stored.problem = problem
+    if (stored.problem, stored.refused) != (problem, refused):  # Any write would set off another update.
+        stored.problem, stored.refused = problem, refused
 
 
 def current_result(part: Any, context: Any) -> Result:
@@ -152,7 +153,7 @@ def _show(part: Any, job: Job, result: Result, depsgraph: Any, started: float) -
             anchors.set_ends(stored.pins.add(), pin, part, job.sections, depsgraph)
     if stored.pins or not stored.built_from:
         job = job_of(part, depsgraph)
-    stored.built_from, stored.refused = job.fingerprint(stored.compare, scale), ""
+    stored.built_from = job.fingerprint(stored.compare, scale)
     stored.seconds = time.perf_counter() - started
 
 

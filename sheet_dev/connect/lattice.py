@@ -114,6 +114,11 @@ class Lattice:
 
     def _allowed_faces(self) -> list[Bools]:
         quads = self._in_line(self._after) & np.roll(self._in_line(self._before), (-1, -1), axis=(0, 1))
+        # Rails that cross make a bow tie, whose halves face opposite ways.
+        rows, columns = np.nonzero(quads)
+        ahead = self.rulings[(rows + 1) % self.shape[0], (columns + 1) % self.shape[1]]
+        halves = cross(self.edges[0][rows], self.rulings[rows, columns]), cross(self.edges[1][columns], ahead)
+        quads[rows, columns] = dot(*halves) > 0
         for i, j in self.pins:
             quads[i - 1, j] = quads[i, j - 1] = False  # A pinned diagonal stays a ruling.
         allowed = [np.abs(self._after[FIRST]) > self.reach, quads, np.abs(self._after[SECOND]) > self.reach]

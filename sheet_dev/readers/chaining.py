@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from .. import progress
 from ..sections.section import Section, backward, joined
 from ..space import Floats
 
@@ -44,6 +45,7 @@ class _Graph:
         self._ends_at: dict[int, set[int]] = defaultdict(set)
         seen = set()
         for k, trace in enumerate(traces):
+            progress.report("Joining lines", k / len(traces))
             start, end = self._node[2 * k : 2 * k + 2]
             middle = np.rint(trace.mean(axis=0) / (100 * reach)).tolist() if len(trace) > 2 else []
             identity = (min(start, end), max(start, end), *middle)

@@ -11,6 +11,7 @@ from ezdxf import recover
 from ezdxf.document import Drawing
 from ezdxf.lldxf.tagger import binary_tags_loader
 
+from .. import progress
 from ..errors import SheetDevError
 from ..sections.curves import arc, bezier, nurbs
 from ..sections.section import Section, from_spans
@@ -73,7 +74,8 @@ def _load(data: bytes, name: str, notes: list[str]) -> Drawing:
         raise SheetDevError(f"{name} is cut short: its entities are missing or do not end. Export it again.")
     if is_binary:
         return Drawing.load(binary_tags_loader(data))
-    text = re.sub(r"(?m)^([ \t]*-?\d+),(\d+[ \t]*)$", r"\1.\2", text).lstrip("\n")  # Decimal commas.
+    text = "\n".join(line.strip() for line in text.strip().split("\n")) + "\n"
+    text = re.sub(r"(?m)^(-?\d+),(\d+)$", r"\1.\2", text)  # Decimal commas.
     try:
         return Drawing.read(io.StringIO(text))
     except Exception:
@@ -100,6 +102,7 @@ class _Collector:
     def add(self, block: str, matrix: Floats, aside: bool) -> None:
         entity: Any
         for entity in self._document.blocks.get(block) or ():
+            progress.report("Reading")
             kind = entity.dxftype()
             if kind not in (*_STROKES, *_LETTERING, "INSERT") or entity.dxf.invisible:
                 continue

@@ -66,7 +66,8 @@ def _ranked(sketch: Sketch, want_open: bool) -> list[Mended]:
     loops = [item for item in found if item[0].section.closed and _area(item[0].section) > 0]
     frames = stationery([each.section for each, _ in loops], sketch) if loops else set()
     main = [each for k, (each, aside) in enumerate(loops) if not aside and k not in frames]
-    lesser = [each for k, (each, aside) in enumerate(loops) if aside or k in frames]
+    lesser = [each for k, (each, aside) in enumerate(loops) if aside and k not in frames]
+    lesser += [loops[k][0] for k in sorted(frames)]
     chains = sorted((item for item in found if not item[0].section.closed), key=lambda i: -_rough_length(i[0].section))
     rails, other_rails = ([each for each, aside in chains if aside == wanted] for wanted in (False, True))
     if want_open:

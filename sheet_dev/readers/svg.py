@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import svgelements
 
+from .. import progress
 from ..errors import SheetDevError
 from ..sections.curves import arc, bezier
 from ..sections.section import Section, from_spans
@@ -88,6 +89,7 @@ def _prepare(root: Element) -> None:
 
 
 def _add(element: Any, upright: Floats, sketch: Sketch) -> None:
+    progress.report("Reading")
     t = element.transform
     matrix = upright @ affine([[t.a, t.c, 0], [t.b, t.d, 0], [0, 0, 1]], [float(t.e), float(t.f), 0])
     if isinstance(element, svgelements.Text):

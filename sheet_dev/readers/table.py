@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 
+from .. import progress
 from ..errors import SheetDevError
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
@@ -15,7 +16,8 @@ _NUMBER = re.compile(
 )
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u200b": None, "\ufeff": None})
-_COMMENT = re.compile(r"^\s*(#|//|%|sep=.\s*$)|\s#.*")
+# A spreadsheet's errors (#N/A, #DIV/0!, ####) start like comments, but stand for a number that is missing.
+_COMMENT = re.compile(r"^\s*(#(?!#*[,;\t]|[A-ZÀ-Ü¡¿][A-ZÀ-Ü/0.]*[!?,;\t]|N/?[AVDB]\b)|//|%|sep=.\s*$)|\s#.*")
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,7 @@ def read_table(text: str, name: str) -> Table:
 
 
 def _cells(line: str, separator: str) -> list[str]:
+    progress.report("Reading")
     if comment := _COMMENT.search(line):
         # A header is often a comment, and a point number's column is often headed #.
         is_header = comment[1] and re.search(r"\bx\b.*\by\b", line, re.I)

@@ -54,8 +54,8 @@ class Strip:
 def unroll(wall: Wall, units: str) -> Strip:
     surface = wall.surface
     laps = 2 if surface.closed else 1
-    rulings = surface.lengths
-    faces = np.column_stack([wall.rim_lengths, rulings[:-1], rulings[1:], _diagonals(wall)]).tolist()
+    rulings = norm(wall.bend_ends[:, 1] - wall.bend_ends[:, 0])
+    faces = np.column_stack([wall.rim_lengths, rulings[:-1], rulings[1:], _diagonals(wall, rulings)]).tolist()
     p, q = 0j, complex(0, rulings[0])
     ends = [(p, q)]
     try:
@@ -84,29 +84,32 @@ def _apex(near: complex, far: complex, base: float, from_near: float, from_far: 
     return near + (far - near) / abs(far - near) * complex(along, side * across)
 
 
-def _diagonals(wall: Wall) -> Floats:
+def _diagonals(wall: Wall, rulings: Floats) -> Floats:
     """From each face's first corner on the first rim to its last on the second.
 
     Four sides do not fix a quad. Where its rim edges change length, it keeps the difference of its squared
     diagonals: it then widens square to its bends and does not shear, as real bend allowance has it.
     """
     surface = wall.surface
-    before, after = surface.ends[:-1], surface.ends[1:]
-    diagonals = norm(after[:, 1] - before[:, 0])
+    before, after = wall.bend_ends[:-1], wall.bend_ends[1:]
+    on_first, on_second = surface.advances.T
+    # A triangle's is one of its own rulings.
+    diagonals = np.select([~on_second, ~on_first], [rulings[:-1], rulings[1:]], norm(after[:, 1] - before[:, 0]))
     changed = np.abs(wall.rim_lengths - norm(after - before)).max(axis=1) > 1e-12 * surface.size
     quads = np.flatnonzero(surface.advances.all(axis=1) & changed)
 
     # With m the mean ruling, g the mean rim edge and h half the rim edges' difference, every product of
     # the three is known but h.h. They lie in one plane, so Newton's method finds it from their Gram matrix.
     e2, f2 = wall.rim_lengths[quads].T ** 2
-    r2, s2 = surface.lengths[quads] ** 2, surface.lengths[quads + 1] ** 2
+    r2, s2 = rulings[quads] ** 2, rulings[quads + 1] ** 2
     mg = (diagonals[quads] ** 2 - norm(after[quads, 0] - before[quads, 1]) ** 2) / 4
     mh, gh = (s2 - r2) / 4, (f2 - e2) / 4
     edges = (after - before)[quads] * (wall.rim_lengths[quads] / norm((after - before)[quads]))[..., None]
     hh = dot(edges[:, 1] - edges[:, 0], edges[:, 1] - edges[:, 0]) / 4
-    for _ in range(8):
+    for _ in range(8 if len(quads) else 0):
         mm, gg = (r2 + s2) / 2 - hh, (e2 + f2) / 2 - hh
         gram = mm * gg * hh + 2 * mg * gh * mh - mm * gh**2 - gg * mh**2 - hh * mg**2
         hh = hh - gram / (mm * gg - mg**2 - (gg * hh - gh**2) - (mm * hh - mh**2))
-    diagonals[quads] = np.sqrt((r2 + s2 + e2 + f2) / 2 - 2 * hh + 2 * mg)
+    # Where no such quad exists, the diagonal fits no triangle either, and the panel is refused.
+    diagonals[quads] = np.sqrt(np.maximum((r2 + s2 + e2 + f2) / 2 - 2 * hh + 2 * mg, 1e-12))
     return diagonals

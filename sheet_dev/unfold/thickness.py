@@ -15,7 +15,7 @@ from ..errors import SheetDevError
 from ..sections.checks import self_crossing
 from ..sections.rim import Rim
 from ..settings import Settings
-from ..space import Floats, angle_between, area_vector, cross, dot, norm, size_of, unit
+from ..space import Floats, Ints, angle_between, area_vector, cross, dot, norm, predecessors, size_of, unit
 from ..units import length_text, place_text
 
 _TO_MIDDLE = {"inside": 0.5, "middle": 0.0, "outside": -0.5}
@@ -27,6 +27,8 @@ _MAIN_EDGE = 0.1
 class Wall:
     surface: Surface
     """Through the middle of the sheet, with sharp corners."""
+    bend_ends: Floats
+    """(faces + 1, 2, 3): the ends of the rulings, drawn back from sharp corners by their bend deduction."""
     rim_lengths: Floats
     """(faces, 2): the flat length of each face's edge on each rim; 0 where it has none."""
 
@@ -47,16 +49,20 @@ def bend_allowance(radians: Floats, settings: Settings) -> Floats:
 
 def wall_of(surface: Surface, settings: Settings) -> Wall:
     rims, lengths = list(surface.rims), np.zeros((len(surface), 2))
+    bend_ends = surface.ends.copy()
     for side, rim in enumerate(surface.rims):
         faces = np.flatnonzero(surface.advances[:, side])
         edges = surface.rulings[faces, side] % len(rim)
         flat = rim.lengths if settings.exact_rims else rim.chords
         if settings.thickness and not rim.is_point:
             wall_normals = unit(surface.area_vectors[faces[np.argsort(edges)]])
-            rims[side], flat = _checked(_ThickRim(rim, wall_normals), settings)
+            thick = _ThickRim(rim, wall_normals)
+            rims[side], flat = _checked(thick, settings)
+            unrolled = surface.rulings[:, side]
+            bend_ends[:, side] = rims[side].points[unrolled % len(rim)] + thick.trims(unrolled, settings)
         lengths[faces, side] = flat[edges]
     if not settings.thickness:
-        return Wall(surface, lengths)
+        return Wall(surface, bend_ends, lengths)
     middle = Surface(rims[0], rims[1], surface.rulings)
     if crossing := find_crossing(middle):
         raise SheetDevError(
@@ -64,7 +70,7 @@ def wall_of(surface: Surface, settings: Settings) -> Wall:
             f"{place_text(crossing.place, settings.units)}. Use thinner sheet, or give the part more room there.",
             [crossing.place],
         )
-    return Wall(middle, lengths)
+    return Wall(middle, bend_ends, lengths)
 
 
 class _ThickRim:
@@ -74,10 +80,7 @@ class _ThickRim:
             normals = unit(cross(rim.tangents, area_vector(rim.points)))
         else:
             normals = unit(wall_normals[:, None] - rim.tangents * dot(rim.tangents, wall_normals[:, None])[..., None])
-        if rim.closed:
-            before, after = np.roll(normals[:, 1], 1, axis=0), normals[:, 0]
-        else:
-            before, after = np.vstack([normals[:1, 0], normals[:, 1]]), np.vstack([normals[:, 0], normals[-1:, 1]])
+        before, after = self._either_side(normals)
         self._miters = (before + after) / np.maximum(1 + dot(before, after), 1e-9)[:, None]
         self._corners = angle_between(before, after)
         self._turning = angle_between(normals[:, 0], normals[:, 1])
@@ -94,13 +97,42 @@ class _ThickRim:
         rolled_radius = arcs / np.maximum(self._turning, 1e-12) - thickness / 2
         flat = arcs if settings.exact_rims else middle.chords
         flat = flat + self._turning * (k_factor(rolled_radius, settings) - 0.5) * thickness
-        # A corner takes its setback from both edges, and gives each half of its bend allowance.
-        setbacks = self._at_both_ends((settings.inside_radius + thickness / 2) * np.tan(self._corners / 2))
-        flat = flat - setbacks + self._at_both_ends(bend_allowance(self._corners, settings) / 2)
+        flat = flat - self._at_both_ends(self._half_deductions(settings))
+        setbacks = self._at_both_ends(self._setbacks(settings))
         overlapped = (setbacks > arcs * (1 + 1e-9)) & (rim.chords > _MAIN_EDGE * size_of(rim.points))
         if overlapped.any() or setbacks.sum() > arcs.sum() * (1 + 1e-9) or (flat <= 0).any():
             return None
         return middle, flat
+
+    def trims(self, unrolled: Ints, settings: Settings) -> Floats:
+        """How far the end of each ruling moves, given the point that each ends on, in order.
+
+        A corner's deduction shortens the edges on both sides. The bend next to each edge moves along it, so that
+        panel keeps its true height. Bends between those two, or a lone one, go part way.
+        """
+        points = unrolled % len(self.rim)
+        arriving, leaving = (tangents[points] for tangents in self._either_side(self.rim.tangents))
+        lap = unrolled[:-1] if self.rim.closed else unrolled
+        # A corner's rulings may lie at both ends of the lap, so count among three laps.
+        around = np.concatenate([lap - len(self.rim), lap, lap + len(self.rim)])
+        first, last = (np.searchsorted(around, unrolled, side) for side in ("left", "right"))
+        rank, count = len(lap) + np.arange(len(unrolled)) - first, last - first
+        share = np.where(count > 1, rank / np.maximum(count - 1, 1), 0.5)[:, None]
+        return self._half_deductions(settings)[points, None] * (share * leaving - (1 - share) * arriving)
+
+    def _setbacks(self, settings: Settings) -> Floats:
+        return (settings.inside_radius + settings.thickness / 2) * np.tan(self._corners / 2)
+
+    def _half_deductions(self, settings: Settings) -> Floats:
+        """A corner takes its setback from both edges, and gives each half of its bend allowance."""
+        return self._setbacks(settings) - bend_allowance(self._corners, settings) / 2
+
+    def _either_side(self, at_edge_ends: Floats) -> tuple[Floats, Floats]:
+        """From (edges, 2, 3) values, those just before and just after each point."""
+        starts, ends = at_edge_ends[:, 0], at_edge_ends[:, 1]
+        if self.rim.closed:
+            return predecessors(ends), starts
+        return np.vstack([starts[:1], ends]), np.vstack([starts, ends[-1:]])
 
     def _offset(self, distance: float) -> Rim:
         return replace(self.rim, points=self.rim.points + distance * self._miters)

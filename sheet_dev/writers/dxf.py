@@ -12,11 +12,11 @@ from ezdxf import zoom
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 
-from ..palette import CUT, LAYERS, Layer
+from ..palette import Layer
 from ..result import Result
 from ..unfold.pattern import Piece
 from .drawing import CAP_HEIGHT, Line, bounds
-from .pattern import pattern_drawing
+from .pattern import layers_of, pattern_drawing
 
 _INCHES, _MILLIMETERS = 1, 4
 _ALIGNMENTS = {0.0: TextEntityAlignment.LEFT, 0.5: TextEntityAlignment.CENTER, 1.0: TextEntityAlignment.RIGHT}
@@ -29,7 +29,7 @@ def dxf_bytes(result: Result, pieces: Sequence[Piece]) -> bytes:
     items = pattern_drawing(result, pieces)
     with _no_dates():
         document = new(settings.dxf_version, units=0 if is_r12 else code)
-        for layer in [CUT] if settings.cut_only else LAYERS:
+        for layer in layers_of(items, settings):
             if layer.dashes:
                 steps = [(-1) ** k * dash / mm_per_unit for k, dash in enumerate(layer.dashes)]
                 document.linetypes.add(_linetype(layer), [sum(map(abs, steps)), *steps], description=layer.name)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .. import progress
 from ..errors import SheetDevError
 from ..result import Result
 from ..unfold.pattern import Piece
@@ -30,6 +31,7 @@ def writer_for(path: Path) -> Writer:
 def save(result: Result, paths: Sequence[Path]) -> list[Path]:
     files = {}
     for path, write in [(path, writer_for(path)) for path in paths]:
+        progress.report("Writing")
         if result.settings.separate_files and len(result.pieces) > 1 and path.suffix.lower() in _ONE_A_PIECE:
             digits = len(str(len(result.pieces)))
             for piece in result.pieces:

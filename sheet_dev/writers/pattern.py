@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..palette import BENDS, CUT, SEAM
+from ..palette import BENDS, CUT, LAYERS, SEAM, Layer
 from ..result import Result
 from ..settings import Settings
 from ..space import norm, unit
@@ -21,7 +21,8 @@ _TICK = 10.0
 def pattern_drawing(result: Result, pieces: Sequence[Piece]) -> list[Item]:
     settings = result.settings
     if settings.cut_only:
-        return [Line(piece.outline, CUT, closed=True) for piece in pieces]
+        wanted = (CUT, *BENDS.values()) if settings.ticks else (CUT,)
+        return [item for piece in pieces for item in piece_lines(piece, settings.ticks) if item.layer in wanted]
     extent = max(float(piece.size.max()) for piece in pieces)
     size = float(np.clip(extent / 100, 1.5, 25))
     items: list[Item] = []
@@ -45,6 +46,11 @@ def pattern_drawing(result: Result, pieces: Sequence[Piece]) -> list[Item]:
     ]
     items += [text(left, bottom - size * (2 + 1.5 * k), words, size) for k, words in enumerate(caption)]
     return items + scale_bar(left, bottom - size * (2.5 + 1.5 * len(caption)), extent / 4, size, settings.units)
+
+
+def layers_of(items: Sequence[Item], settings: Settings) -> list[Layer]:
+    """Every layer, so that files look alike; in a cut-only file, just those in use."""
+    return [layer for layer in LAYERS if not settings.cut_only or any(item.layer is layer for item in items)]
 
 
 def piece_lines(piece: Piece, ticks: bool = False) -> list[Item]:

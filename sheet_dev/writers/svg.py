@@ -6,13 +6,13 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from ..palette import LAYERS, TEXT
+from ..palette import TEXT
 from ..result import Result
 from ..space import Floats
 from ..unfold.pattern import Piece
 from ..units import trimmed
 from .drawing import Item, Line, bounds, one_line
-from .pattern import pattern_drawing
+from .pattern import layers_of, pattern_drawing
 
 _MARGIN = 10.0
 _ANCHORS = {0.0: "start", 0.5: "middle", 1.0: "end"}
@@ -31,9 +31,7 @@ def svg_bytes(result: Result, pieces: Sequence[Piece]) -> bytes:
         f'  width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}">',
         f"<title>{escape(one_line(result.settings.name))}</title>",
     ]
-    for layer in LAYERS:
-        if result.settings.cut_only and layer is not LAYERS[0]:
-            break
+    for layer in layers_of(items, result.settings):
         style = f'fill="none" stroke="{layer.color}" stroke-width="{_number(stroke)}" stroke-linejoin="round"'
         if layer.dashes and not result.settings.ticks:
             style += f' stroke-dasharray="{" ".join(map(_number, layer.dashes))}"'

@@ -1,5 +1,4 @@
 import math
-import re
 
 import bmesh
 import bpy
@@ -21,7 +20,7 @@ from tests.blender.scene import (
     transition,
     world_points,
 )
-from tests.judges import bends_of
+from tests.judges import assert_same_svg, bends_of
 from tests.shapes import ELL, PAIRS, circle, polar
 
 SQUARE, ROUND = PAIRS["square-round"]
@@ -104,10 +103,9 @@ def test_meters_millimeters_and_inches_give_the_same_svg():
         bpy.context.scene.unit_settings.system, bpy.context.scene.unit_settings.scale_length = system, meters
         scale = 0.001 / meters
         developed(curve("A", ELL, scale=scale), curve("B", ROUND + (90, 60, 0), scale=scale), thickness=2 * scale)
-        drawings.append(re.split(r"(-?[\d.]+\d)", exported("svg").decode()))
+        drawings.append(exported("svg"))
     for other in drawings[1:]:
-        assert other[::2] == drawings[0][::2]
-        assert np.array(other[1::2], float) == pytest.approx(np.array(drawings[0][1::2], float), abs=0.0021)
+        assert_same_svg(other, drawings[0])
 
 
 def test_parents_modifiers_and_negative_uneven_scale():

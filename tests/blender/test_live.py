@@ -8,6 +8,7 @@ import pytest
 import sheet_dev
 from sheet_dev.blender import live, overlay, parts
 from tests.blender.scene import developed, edit, exported, link, mesh, report, select, transition, world_points
+from tests.judges import assert_same_svg
 from tests.shapes import FIXTURES, PAIRS
 
 
@@ -145,7 +146,7 @@ def test_the_format_1_file_opens_whole_and_live():
     bpy.ops.wm.open_mainfile(filepath=str(FIXTURES / "part-format-1.blend"))
     part = bpy.data.objects["Hood"]
     select(part)
-    assert exported("svg") == (FIXTURES / "part-format-1.svg").read_bytes()
+    assert_same_svg(exported("svg"), (FIXTURES / "part-format-1.svg").read_bytes())
     assert (part.sheet_dev.format, len(part.sheet_dev.pins), part.sheet_dev.settings.seam) == (1, 1, "edge")
     assert bpy.context.scene.sheet_dev.settings.material == "copper"
     assert json.loads(exported("json"))["material"] == {"name": "stainless", "thickness": 1.5, "dimension": "outside"}

@@ -105,8 +105,10 @@ def test_a_pin_from_selected_vertices_holds_and_follows_its_section():
     bpy.ops.sheet_dev.pin()
     bpy.ops.object.mode_set(mode="OBJECT")
     assert has_edge(part, corner, far)
+    bpy.ops.sheet_dev.pin(start=(-0.2, -0.2, 0), end=(0, -0.125, 0.3))
     with pytest.raises(RuntimeError, match="No surface holds"):
-        bpy.ops.sheet_dev.pin(start=(-0.2, -0.2, 0), end=(0.125, 0, 0.3))
+        bpy.ops.sheet_dev.pin(start=(0.2, -0.2, 0), end=(0, 0.125, 0.3))
+    assert len(part.sheet_dev.pins) == 2
     bpy.data.objects["Top"].location.z = 0.6
     assert (has_edge(part, corner, far + (0, 0, 0.3)), part.sheet_dev.problem) == (True, "")
     bpy.ops.sheet_dev.unpin()

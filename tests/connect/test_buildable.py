@@ -119,3 +119,8 @@ def test_a_warped_rim_is_joined():
     saddle = circle(100, 24, 300)
     saddle[:, 2] += (saddle[:, 0] ** 2 - saddle[:, 1] ** 2) / 300
     assert [len(face) for face in develop(circle(100, 24), saddle).report()["surface"]["faces"]] == [4] * 24
+
+
+def test_rails_that_cross_are_refused():
+    with pytest.raises(SheetDevError, match="passes through itself"):
+        develop([(0, 0, 0), (100, 30, 0)], [(0, 30, 0), (100, 0, 0), (200, -10, 0)], open=True)

@@ -15,7 +15,7 @@ from tests.shapes import ROOT
 
 COMMAND = ["make", "rect:400x400", "round:250", "--height", "300", "--offset", "-50,25", "--thickness", "2"]
 INSTALL_AND_MAKE = """
-import sys, bpy
+import os, sys, bpy
 bpy.ops.extensions.package_install_files(filepath=sys.argv[1], repo="user_default", enable_on_install=True)
 bpy.ops.wm.read_homefile(use_empty=True)
 bpy.ops.sheet_dev.add_section(shape="rect", width=0.4, depth=0.4)
@@ -24,21 +24,21 @@ bpy.ops.object.select_all(action="SELECT")
 bpy.ops.sheet_dev.develop(thickness=0.002)
 for extension in ("json", "svg", "dxf", "pdf"):
     bpy.ops.sheet_dev.export(filepath=f"operator.{extension}")
-bpy.ops.wm.save_as_mainfile(filepath=__import__("os").path.abspath("part.blend"))
+bpy.ops.wm.save_as_mainfile(filepath=os.path.abspath("part.blend"))
 assert "bl_ext.user_default.sheet_dev" in sys.modules and "sheet_dev" not in sys.modules
 """
 REOPEN = """
-import bpy
+import os, bpy
 bpy.ops.preferences.addon_enable(module="bl_ext.user_default.sheet_dev")
-bpy.ops.wm.open_mainfile(filepath="part.blend")
+bpy.ops.wm.open_mainfile(filepath=os.path.abspath("part.blend"))
 bpy.ops.sheet_dev.export(filepath="reopened.svg")
 bpy.data.objects["Round"].location.z = 0.5
 bpy.context.view_layer.update()
 assert abs(max(vertex.co.z for vertex in bpy.data.objects["Part"].data.vertices) - 0.5) < 1e-6
 """
 WITHOUT_THE_ADD_ON = """
-import bpy
-bpy.ops.wm.open_mainfile(filepath="part.blend")
+import os, bpy
+bpy.ops.wm.open_mainfile(filepath=os.path.abspath("part.blend"))
 assert not hasattr(bpy.types.Object, "sheet_dev")
 assert [len(bpy.data.objects[name].data.polygons) for name in ("Part", "Part Flat")] == [28, 29]
 """

@@ -163,31 +163,30 @@ def steps():
     stored.show_numbers, stored.active_bend = True, 23
     seen["bends"] = len(stored.bends)
     camera = view().spaces.active.region_3d
-    camera.view_rotation, camera.view_distance = Euler((0.85, 0, 0.1)).to_quaternion(), 2.25
-    camera.view_location = 0.86, 0, 0
+    camera.view_rotation, camera.view_distance = Euler((0.85, 0, 0.1)).to_quaternion(), 2.1
+    camera.view_location = 0.8, 0, 0
     yield from open_first_subpanel()
     yield from screenshot("part.png")
 
-    # Every subpanel must draw, so open them all.
     stored.compare, stored.fold = True, 0.6
-    panels = [
-        cls for cls in bpy.types.Panel.__subclasses__() if getattr(cls, "bl_parent_id", "") == "SHEET_DEV_PT_main"
-    ]
-    for cls in panels:
-        opened = type(
-            f"{cls.__name__}_open", (cls,), {"bl_options": set(), "bl_parent_id": "", "bl_category": cls.bl_label[0]}
-        )
-        bpy.utils.register_class(opened)
-    for category in dict.fromkeys(cls.bl_label[0] for cls in panels):
-        yield from screenshot("fold.png")
-        region("UI").active_panel_category = category
-        yield from screenshot(f"panel-{category}.png")
-    region("UI").active_panel_category = "Sheet Dev"
+    yield from screenshot("fold.png")
     stored.show_fold = False
     bpy.data.objects["Top"].location.z = 0
     bpy.data.objects["Top"].rotation_euler.x = 1
     yield from until(lambda: stored.problem, "a refusal")
     yield from screenshot("refused.png")
+
+    # Every subpanel must draw. Blender cannot be told to open one, so show open copies in tabs of their own.
+    panels = [c for c in bpy.types.Panel.__subclasses__() if getattr(c, "bl_parent_id", "") == "SHEET_DEV_PT_main"]
+    for cls in panels:
+        place = {"bl_space_type": "VIEW_3D", "bl_region_type": "UI", "bl_category": cls.bl_label[0]}
+        body = {"bl_label": cls.bl_label, "draw": cls.draw, **place}
+        bpy.utils.register_class(type(f"{cls.__name__}_open", (bpy.types.Panel,), body))
+    view().tag_redraw()
+    for category in dict.fromkeys(cls.bl_label[0] for cls in panels):
+        yield from screenshot("tabs.png")
+        region("UI").active_panel_category = category
+        yield from screenshot(f"panel-{category}.png")
 
 
 def advance(script=steps()):  # noqa: B008

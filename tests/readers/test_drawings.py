@@ -209,6 +209,7 @@ def test_a_damaged_dxf_is_recovered_but_a_cut_one_refused(tmp_path):
         ('<line x2="30"/><polyline points="30,0 0,40 0,0"/>', 120),
         ('<symbol id="s"><circle r="100"/></symbol><use xlink:href="#s" transform="scale(.5)"/>', 100 * math.pi),
         ('<rect width="500" height="500" fill="white"/><circle cx="200" cy="200" r="50"/>', 100 * math.pi),
+        ('<g id="Frame 1"><rect width="500" height="500"/><circle cx="99" cy="99" r="50"/></g>', 100 * math.pi),
         (
             '<marker><circle r="400"/></marker><use href="other.svg#a"/><image href="a.png"/><circle r="50"/>',
             100 * math.pi,
@@ -242,3 +243,16 @@ def test_svg_is_not_mirrored(svg):
     found = svg(f'<polygon points="{" ".join(f"{x},{300 - y}" for x, y, _ in ELL)}"/>')
     assert found.points - found.points[0] == pytest.approx(ELL)
     assert normal(found.points)[2] > 0
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: text.replace("\n", " \r\n").encode(),
+        lambda text: text.encode("utf-16"),
+        lambda text: ("\n" + text.replace(".", ",")).encode("utf-8-sig"),
+    ],
+)
+def test_a_dxf_that_went_through_an_editor_reads_the_same(tmp_path, saved):
+    (tmp_path / "S.DXF").write_bytes(saved((FIXTURES / "flange.dxf").read_text()))
+    assert section(tmp_path / "S.DXF").length == pytest.approx(ROUNDED)

@@ -85,6 +85,10 @@ def test_two_columns_are_centered_and_take_the_units(tmp_path, text):
         ("0,0\n1,0\n5,5\nabc,def\n", {}, "Row 4 of .* is not numbers"),
         ("0,0,0\n9,0,0\n5,5,0\n0,", {}, "Row 4 of .* has 1 numbers where the others have 3"),
         ("0,0\n1,0\nnan,5\n0,1\n", {}, "Row 3"),
+        *(
+            (f"0,0\n{error},0\n5,5\n0,1\n", {}, "Row 2 .* not numbers")
+            for error in ("#N/A", "#DIV/0!", "#WERT!", "####")
+        ),
         ("0,0\n1e999,0\n0,1\n", {}, "Row 2 .* too large"),
         ("0;0\n1,200;0\n1,200;500\n0;500\n", {}, "may be a decimal or thousands"),
         ("0;0\n1,5;0\n2.25;5\n", {}, "mixes decimal points"),

@@ -6,7 +6,7 @@ import pytest
 
 from sheet_dev import SheetDevError, develop
 from tests.judges import bends_of, perimeter
-from tests.shapes import ELL, polar, star
+from tests.shapes import ELL, polar, spiky_pair, star
 
 BEND = {"thickness": 2, "bend_radius": 3, "k_factor": 0.33}
 DEDUCTION = 2 * (3 + 2) - math.pi / 2 * (3 + 0.33 * 2)
@@ -140,3 +140,40 @@ def test_shop_warnings():
     assert "slope" in develop("round:2000", "round:400", height=300, thickness=10).warnings[0]
     plain = develop("rect:400x400", "round:250", height=300, thickness=2)
     assert (plain.warnings, len(bends_of(plain.report()))) == ((), 28)
+
+
+@pytest.mark.parametrize(("corners", "height", "error"), [(4, 300, 5e-4), (4, 100, 15e-4), (3, 300, 10e-4)])
+def test_a_sharp_corner_gives_nearly_the_blank_of_its_radius_drawn_in_full(corners, height, error):
+    """The judge is the mid-sheet surface itself, finely faceted and developed with no thickness."""
+    radius, half = 2 + 1, math.pi / corners
+    directions = np.arange(corners) * 2 * half
+    sharp = polar(directions, 300)
+    centers = polar(directions, 300 - radius / math.cos(half))
+    rounded = np.concatenate(
+        [c + polar(a + np.linspace(-half, half, 13), radius) for c, a in zip(centers, directions, strict=True)]
+    )
+    options = {"height": height, "segments": 48, "rim": "chord", "seam": "-x" if corners == 3 else "-1,-1"}
+    modeled = blank(sharp, "round:200", thickness=2, dimension="middle", k_factor=0.5, **options)
+    drawn = blank(rounded, "round:200", **options)
+    assert math.dist(*modeled["seams"][0]) == pytest.approx(math.dist(*drawn["seams"][0]), abs=0.01)
+    assert modeled["area"] == pytest.approx(drawn["area"], rel=error)
+
+
+def test_with_thickness_mating_seam_edges_are_equal_on_random_parts():
+    for seed in range(40):
+        first, second = spiky_pair(np.random.default_rng(seed), most=9)
+        pieces = develop(first, second + (0, 0, 200), thickness=1, pieces=1 + seed % 3).report()["pieces"]
+        seams = [math.dist(*seam) for piece in pieces for seam in piece["seams"]]
+        assert seams[1::2] == pytest.approx(np.roll(seams[0::2], -1), abs=1e-8), seed
+
+
+@pytest.mark.parametrize(("lean", "short"), [(0, 0), (15, 0.16), (30, 0.55), (45, 0.99)])
+def test_a_hoppers_sides_are_short_by_what_the_docs_say(lean, short):
+    """A corner is deducted as its section's right angle, though leaning walls meet at less."""
+    slope = math.radians(lean)
+    top = 1000 - 2 * 300 * math.tan(slope)
+    piece = blank("rect:1000x1000", f"rect:{top}x{top}", height=300, thickness=2, dimension="middle")
+    bend = math.acos(math.sin(slope) ** 2)
+    true_deduction = (2 * 3 * math.tan(bend / 2) - bend * (2 + 0.325 * 2)) * math.hypot(1, math.sin(slope))
+    assert piece["bends"][0]["angle"] == pytest.approx(math.degrees(bend))
+    assert 1000 - true_deduction - piece["rims"][0] / 4 == pytest.approx(short, abs=0.01)

@@ -147,6 +147,8 @@ def test_cut_only_has_outlines_and_nothing_else(part, tmp_path):
         "path",
     ]
     assert [entity.dxf.layer for entity in ezdxf.readfile(dxf).modelspace()] == ["CUT", "CUT"]
+    ticked = ezdxf.readfile(saved(part, dxf, cut_only=True, ticks=True))
+    assert {entity.dxf.layer for entity in ticked.modelspace()} == {"CUT", "BEND_UP", "BEND_DOWN"}
 
 
 def test_ticks_mark_both_ends_or_only_the_open_one(tmp_path):

@@ -70,7 +70,7 @@ def _try_anchor(operator: Any, context: Any, anchors_name: str, take_back: Calla
         if len(collection) > count:
             collection.remove(count)
         take_back()
-        part.sheet_dev.problem = problem
+        part.sheet_dev.problem, part.sheet_dev.refused = problem, ""
         raise
     finally:
         if was_editing and context.mode == "OBJECT":

@@ -1,0 +1,83 @@
+"""The pictures of the manual, each from the product's own output."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+import bpy
+import numpy as np
+from bridge import bridged
+from build_extension import build
+from PIL import Image, ImageDraw, ImageFont
+
+import sheet_dev
+from sheet_dev.palette import BEND_DOWN, BEND_UP
+from sheet_dev.views import view_axes
+from tests.installed import window
+from tests.shapes import PAIRS
+
+IMAGES = Path(__file__).parent.parent / "docs/images"
+
+
+def keep(picture, name):
+    picture.convert("RGB").quantize(255, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(
+        IMAGES / name, optimize=True
+    )
+
+
+def screenshots(scratch):
+    build(scratch)
+    window.drive(window.install(next(scratch.glob("*.zip")), scratch / "profile"), scratch)
+    for shot, name in (("part.png", "blender.png"), ("fold.png", "fold.png")):
+        Image.open(scratch / shot).crop((0, 28, 1238, 846)).save(IMAGES / name, optimize=True)
+
+
+def shop_files(scratch):
+    options = {"height": 350, "offset": (60, 0), "thickness": 1.2, "pieces": 2, "seam_allowance": (0, 12)}
+    part = sheet_dev.develop("rect:500x400", "round:315", name="Fan inlet", **options)
+    svg, pdf = part.save(scratch / "inlet.svg", scratch / "inlet.pdf")
+    subprocess.run(["rsvg-convert", "-b", "white", "-w", "1000", "-o", scratch / "pattern.png", svg], check=True)
+    subprocess.run(["pdftoppm", "-r", "120", "-png", "-singlefile", pdf, scratch / "drawing"], check=True)
+    for name in ("pattern.png", "drawing.png"):
+        keep(Image.open(scratch / name), name)
+
+
+def review(scratch):
+    bpy.ops.wm.read_homefile(use_empty=True)
+    sheet_dev.register()
+    np.savetxt(scratch / "star.csv", PAIRS["star-round"][0], delimiter=",")
+    bpy.ops.sheet_dev.import_section(filepath=str(scratch / "star.csv"))
+    bpy.ops.sheet_dev.add_section(shape="round", width=0.24, location=(0, 0, 0.3))
+    bpy.ops.object.select_all(action="SELECT")
+    bpy.ops.sheet_dev.develop(name="Star to round")
+    bpy.ops.sheet_dev.review(filepath=str(scratch / "review.png"), width=1500)
+    keep(Image.open(scratch / "review.png"), "review.png")
+
+
+def bridge_beside_ours():
+    ours = sheet_dev.develop(*PAIRS["crossed-ellipses"]).parts[0].surface
+    picture, font = Image.new("RGB", (2800, 1500), "white"), ImageFont.truetype("DejaVuSans.ttf", 48)
+    pen = ImageDraw.Draw(picture)
+    for x, title, surface in ((700, "Bridge Edge Loops", bridged(*ours.rims)[0]), (2100, "Sheet Dev", ours)):
+        ends = (surface.ends - surface.vertices.mean(axis=0)) @ view_axes(0.5).T * 1450 / surface.size
+        normals = surface.area_vectors @ view_axes(0.5).T / surface.areas[:, None]
+        flat = [[tuple(end) for end in ruling] for ruling in (ends[..., :2] * (1, -1) + (x, 720)).tolist()]
+        # From the back: far insides first, then near outsides.
+        for k in sorted(range(len(surface)), key=lambda k: (normals[k, 2] > 0, ends[k : k + 2, :, 2].mean())):  # noqa: B023
+            gray = int(165 + 80 * abs(normals[k] @ (-0.4, 0.5, 0.75)))
+            pen.polygon([*flat[k], *flat[k + 1][::-1]], (gray,) * 3, "black", 3)
+            for ruling in (k, (k + 1) % len(surface)):
+                if surface.is_bend[ruling]:
+                    pen.line(flat[ruling], (BEND_UP if surface.angles[ruling] > 0 else BEND_DOWN).color, 6)
+        reverse = (surface.is_bend & (surface.angles < 0)).sum()
+        words = f"{title}\n{np.degrees(np.abs(surface.angles).sum()):,.0f}° of bending, {reverse} reverse bends"
+        pen.multiline_text((x, 1400), words, "black", font, anchor="mm", align="center")
+    keep(picture.resize((1400, 750), Image.Resampling.LANCZOS), "bridge.png")
+
+
+if __name__ == "__main__":
+    IMAGES.mkdir(parents=True, exist_ok=True)
+    for make in (screenshots, shop_files, review):
+        with tempfile.TemporaryDirectory() as folder:
+            make(Path(folder))
+    bridge_beside_ours()
