@@ -18,7 +18,7 @@ from ..sections.section import Section, from_spans
 from ..settings import Settings
 from ..space import Floats, affine, predecessors, successors, transformed
 from ..units import MM_PER
-from .limits import check_expansion
+from .limits import check_count, check_expansion
 from .sketch import Sketch, names_an_aside
 from .text import decode
 
@@ -74,6 +74,7 @@ def _load(data: bytes, name: str, notes: list[str]) -> Drawing:
         raise SheetDevError(f"{name} is cut short: its entities are missing or do not end. Export it again.")
     if is_binary:
         return Drawing.load(binary_tags_loader(data))
+    check_count(len(re.findall(r"\n *0\n(?=[A-Z]{3})", text)), name)  # Loading that many would take long.
     text = "\n".join(line.strip() for line in text.strip().split("\n")) + "\n"
     text = re.sub(r"(?m)^(-?\d+),(\d+)$", r"\1.\2", text)  # Decimal commas.
     try:

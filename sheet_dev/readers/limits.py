@@ -14,6 +14,11 @@ MAX_ITEMS = 200_000
 Key = TypeVar("Key", bound=Hashable)
 
 
+def check_count(items: int, name: str) -> None:
+    if items > MAX_ITEMS:
+        raise SheetDevError(f"{name} expands to over {MAX_ITEMS:,} entities and points. Save the outline alone.")
+
+
 def check_expansion(root: Key, contents: Callable[[Key], tuple[int, Iterable[tuple[Key, int]]]], name: str) -> None:
     """Count what a drawing expands to, without expanding it.
 
@@ -34,8 +39,7 @@ def check_expansion(root: Key, contents: Callable[[Key], tuple[int, Iterable[tup
                 f"{name} has blocks or references that nest over {MAX_DEPTH} deep, or that contain themselves. "
                 "Save the outline alone, exploded."
             )
-        if known[key][0] > MAX_ITEMS:
-            raise SheetDevError(f"{name} expands to over {MAX_ITEMS:,} entities and points. Save the outline alone.")
+        check_count(known[key][0], name)
         return known[key]
 
     measure(root, 0)

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from xml.parsers import expat
 
 from ..errors import SheetDevError
-from .limits import check_expansion
+from .limits import check_count, check_expansion
 from .text import decode
 
 _MAX_NESTING = 48
@@ -52,6 +52,7 @@ def safe_tree(data: bytes, name: str) -> Element:
 def _scan(text: str, name: str) -> None:
     """Refuse deep nesting, and all entities but the short plain ones that Illustrator writes."""
     depth, references = 0, text.count("&")
+    check_count(text.count("<") - text.count("</"), name)
 
     def declared(_name: str, is_parameter: bool, value: str | None, *_: object) -> None:
         if is_parameter or value is None or re.search("[&<]", value) or len(value) * references > _MAX_ENTITY_TEXT:

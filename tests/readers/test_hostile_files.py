@@ -24,6 +24,8 @@ USES = "".join(f'<g id="g{k}">' + f'<use href="#g{k - 1}"/>' * 10 + "</g>" for k
         ("a.dxf", "0\nSECTION\n2\nENTITIES\n0\nENDSEC\n0\nEOF\n", "has no outline"),
         ("a.svg", SVG.format("<text>hello</text>"), "has no outline"),
         ("a.svg", SVG.format('<circle r="5"/>')[:-9], "cut short"),
+        ("a.svg", SVG.format("<g/>" * 200_001), "over 200,000"),
+        ("a.dxf", "0\nSECTION\n2\nENTITIES\n" + "0\nLINE\n8\n0\n" * 200_001 + "0\nENDSEC\n", "over 200,000"),
         ("a.svg", "<html/>", "not SVG"),
         ("a.svg", f'<!DOCTYPE svg [<!ENTITY e0 "ha">{LAUGHS}]>' + SVG.format("&e9;"), "XML entities"),
         ("a.svg", '<!DOCTYPE svg [<!ENTITY e SYSTEM "other.txt">]>' + SVG.format("&e;"), "XML entities"),
