@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..connect.pins import Pin
+from ..result import Result
 from ..sections.section import Section
-from ..space import distance_to_segment, successors, transformed
+from ..space import Floats, Ints, distance_to_segment, norm, successors, transformed
 from .sources import world_matrix
 
 
@@ -18,6 +19,23 @@ def ends_of(anchor: Any, part: Any, depsgraph: Any) -> Pin:
         for source, point in ((anchor.start_source, anchor.start), (anchor.end_source, anchor.end))
     )
     return tuple(start), tuple(end)
+
+
+def on_sections(points: Sequence[Sequence[float]], on_flat: bool, result: Result) -> Floats:
+    """The sections' points that lie under these points of a mesh, given in its own space, in mm.
+
+    The mesh may have been moved, and with thickness it does not touch the sections.
+    """
+
+    def nearest(among: Floats, wanted: Floats) -> Ints:
+        return norm(wanted[:, None] - among).argmin(axis=1)
+
+    formed = np.array(points) + result.rims[0].center
+    if on_flat:
+        flat, corners = (np.concatenate([getattr(p, key) for p in result.pieces]) for key in ("flat", "formed"))
+        formed = corners.reshape(-1, 3)[nearest(flat.reshape(-1, 2), np.array(points)[:, :2])]
+    middle = np.concatenate([part.surface.vertices for part in result.parts])
+    return np.concatenate([part.connection.surface.vertices for part in result.parts])[nearest(middle, formed)]
 
 
 def set_ends(anchor: Any, ends: Pin, part: Any, sections: Sequence[tuple[int, Section]], depsgraph: Any) -> None:

@@ -8,12 +8,13 @@ import bpy
 from bpy.app.handlers import persistent
 
 from . import store
-from .common import showing_progress
+from .common import mm_per_unit, showing_progress
 
 SLOW_SECONDS = 0.1
 """A part that took longer than this waits until a drag is over."""
 _PAUSE_SECONDS = 0.3
 _waiting: set[int] = set()
+_scales: dict[int, float] = {}
 _busy = False
 
 
@@ -83,10 +84,13 @@ def _affected(scene: Any, depsgraph: Any) -> list[Any]:
     if any(store.is_part(obj) and obj not in store.parts_of(scene) for obj in changed):
         store.forget()  # A part was duplicated or appended.
     relinked = depsgraph.id_type_updated("SCENE") or depsgraph.id_type_updated("COLLECTION")
+    scale = mm_per_unit(scene)
+    rescaled = _scales.setdefault(scene.session_uid, scale) != scale
+    _scales[scene.session_uid] = scale
 
     def is_affected(part: Any) -> bool:
         sources = [source.object for source in part.sheet_dev.sources]
-        if part in changed or not changed.isdisjoint(sources):
+        if rescaled or part in changed or not changed.isdisjoint(sources):
             return True
         return bool(relinked and (part.sheet_dev.problem or not all(store.in_scene(obj, scene) for obj in sources)))
 
@@ -141,4 +145,5 @@ def unregister() -> None:
     if bpy.app.timers.is_registered(_catch_up):
         bpy.app.timers.unregister(_catch_up)
     _waiting.clear()
+    _scales.clear()
     store.forget()

@@ -115,7 +115,7 @@ class _ThickRim:
         lap = unrolled[:-1] if self.rim.closed else unrolled
         # A corner's rulings may lie at both ends of the lap, so count among three laps.
         around = np.concatenate([lap - len(self.rim), lap, lap + len(self.rim)])
-        first, last = (np.searchsorted(around, unrolled, side) for side in ("left", "right"))
+        first, last = np.searchsorted(around, unrolled), np.searchsorted(around, unrolled, "right")
         rank, count = len(lap) + np.arange(len(unrolled)) - first, last - first
         share = np.where(count > 1, rank / np.maximum(count - 1, 1), 0.5)[:, None]
         return self._half_deductions(settings)[points, None] * (share * leaving - (1 - share) * arriving)

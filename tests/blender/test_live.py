@@ -183,3 +183,11 @@ def test_disabling_leaves_nothing_behind_and_enabling_again_works():
     assert (left, ours()) == ([], enabled)
     move("Top", 0.5)
     assert report()["surface"]["vertices"][-1][2] == pytest.approx(500)
+
+
+def test_a_new_unit_scale_is_followed():
+    part = transition()
+    bpy.context.view_layer.update()
+    bpy.context.scene.unit_settings.scale_length = 2
+    bpy.context.view_layer.update()
+    assert part.sheet_dev.figures["Blank"].text == "2361.8 x 1044.0 mm"

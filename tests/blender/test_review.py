@@ -115,6 +115,15 @@ def test_a_pin_from_selected_vertices_holds_and_follows_its_section():
     assert not has_edge(part, corner, far + (0, 0, 0.3))
 
 
+def test_a_picked_bend_is_pinned_on_a_thick_part_that_was_moved():
+    bpy.context.scene.sheet_dev.settings.thickness = 0.02
+    part = transition(kind="HOPPER")
+    part.location.x, part.sheet_dev.active_bend = 3, 1
+    bpy.ops.sheet_dev.pin()
+    (pin,) = part.sheet_dev.pins
+    assert np.abs([pin.start, pin.end]) == pytest.approx(np.array([(0.075, 0.075, 0), (0.3, 0.225, 0)]), abs=1e-6)
+
+
 def test_develop_takes_pins():
     transition()
     part = developed(bpy.data.objects["Top"], bpy.data.objects["Bottom"], pins="0.2,0.2,0:0.1207,-0.0324,0.3")

@@ -1,19 +1,15 @@
 """The designer's last word: pinned bends, and the seam on a chosen edge."""
 
-from collections.abc import Callable
 from typing import Any
 
 import bmesh
 import bpy
 from bpy import props
-from mathutils import Vector
 
 from ...errors import SheetDevError
 from .. import live, store
 from ..common import mm_per_unit, to_object_mode, with_properties
 from .develop import PartOperator
-
-_HOW = "Select two vertices of the part in Edit Mode, or pick a bend in the list"
 
 
 def _ends() -> dict[str, Any]:
@@ -24,52 +20,49 @@ def _ends() -> dict[str, Any]:
     }
 
 
-def _chosen_ends(operator: Any, context: Any, part: Any) -> Any:
-    """The two given points, or the selected vertices, or the bend picked in the list; in the world, in mm."""
+def _chosen_on_mesh(context: Any, part: Any) -> tuple[list[Any], bool]:
+    """The two selected vertices or the picked bend's ends, in their mesh's space; and whether it is the flat one."""
     stored, edited = part.sheet_dev, context.edit_object
-    if operator.properties.is_property_set("start"):
-        ends = [operator.start, operator.end]
-    elif edited and edited.type == "MESH":
+    if edited and edited in (part, stored.flat):
         mesh: Any = bmesh.from_edit_mesh(edited.data)
-        ends = [vertex.co.copy() for vertex in mesh.verts if vertex.select]
+        ends = [vertex.co[:] for vertex in mesh.verts if vertex.select]
         if len(ends) != 2:
             raise SheetDevError(f"{len(ends)} vertices are selected. Select two: one on each rim.")
-        if edited == stored.flat:
-            ends, edited = [_formed_point(stored, end) for end in ends], part
-        ends = [edited.matrix_world @ end for end in ends]
-    elif 0 <= stored.active_bend < len(stored.bends):
-        formed = stored.bends[stored.active_bend].formed
-        ends = [part.matrix_world @ Vector(formed[k : k + 3]) for k in (0, 3)]
-    else:
-        raise SheetDevError(f"No edge is chosen. {_HOW}.")
-    return tuple(tuple(x * mm_per_unit(context.scene) for x in end) for end in ends)
+        return ends, edited != part
+    if not 0 <= stored.active_bend < len(stored.bends):
+        raise SheetDevError(
+            "No edge is chosen. Select two vertices of the part in Edit Mode, or pick a bend in the list."
+        )
+    formed = stored.bends[stored.active_bend].formed
+    return [formed[:3], formed[3:]], False
 
 
-def _formed_point(stored: Any, flat_point: Any) -> Any:
-    pairs = [(line.flat[k : k + 3], line.formed[k : k + 3]) for line in (*stored.bends, *stored.seams) for k in (0, 3)]
-    return Vector(min(pairs, key=lambda pair: (Vector(pair[0]) - flat_point).length)[1])
-
-
-def _try_anchor(operator: Any, context: Any, anchors_name: str, take_back: Callable[[], None]) -> None:
+def _try_anchor(operator: Any, context: Any, anchors_name: str, seam: str | None = None) -> None:
     """Add the chosen line to one of the part's collections. If the part is then refused, all is as before."""
     from .. import anchors, parts
 
     part = store.active_part(context)
     collection, count = getattr(part.sheet_dev, anchors_name), len(getattr(part.sheet_dev, anchors_name))
     was_editing, problem = context.mode == "EDIT_MESH", part.sheet_dev.problem
+    seam_before = part.sheet_dev.settings.seam
     try:
-        ends = _chosen_ends(operator, context, part)
+        is_given, scale = operator.properties.is_property_set("start"), mm_per_unit(context.scene)
+        points, on_flat = ([operator.start, operator.end], False) if is_given else _chosen_on_mesh(context, part)
         to_object_mode(context)
         depsgraph = context.evaluated_depsgraph_get()
-        sections = parts.job_of(part, depsgraph).sections
-        anchors.set_ends(collection.add(), ends, part, sections, depsgraph)
+        job = parts.job_of(part, depsgraph)
+        ends: Any = [[x * scale for x in point] for point in points]
+        if not is_given:
+            ends = anchors.on_sections(ends, on_flat, job.run())
+        part.sheet_dev.settings.seam = seam or seam_before
+        anchors.set_ends(collection.add(), ends, part, job.sections, depsgraph)
         parts.refresh(part, depsgraph, force=True)
         if part.sheet_dev.problem:
             raise SheetDevError(part.sheet_dev.problem)
     except SheetDevError:
         if len(collection) > count:
             collection.remove(count)
-        take_back()
+        part.sheet_dev.settings.seam = seam_before
         part.sheet_dev.problem, part.sheet_dev.refused = problem, ""
         raise
     finally:
@@ -85,7 +78,7 @@ class SHEET_DEV_OT_pin(PartOperator):
 
     def run(self, context: Any) -> None:
         with live.paused():
-            _try_anchor(self, context, "pins", lambda: None)
+            _try_anchor(self, context, "pins")
 
 
 @with_properties(index=props.IntProperty(name="Index", description="Which pin, from 0. -1: all", default=-1))
@@ -119,10 +112,8 @@ class SHEET_DEV_OT_seam(PartOperator):
         from ..parts import SEAM_ON_EDGE
 
         stored = store.active_part(context).sheet_dev
-        before = stored.settings.seam
         with live.paused():
-            stored.settings.seam = SEAM_ON_EDGE
-            _try_anchor(self, context, "seam_edge", lambda: setattr(stored.settings, "seam", before))
+            _try_anchor(self, context, "seam_edge", SEAM_ON_EDGE)
         while len(stored.seam_edge) > 1:
             stored.seam_edge.remove(0)
         stored.active_bend = -1
