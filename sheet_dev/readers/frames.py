@@ -35,7 +35,7 @@ def stationery(loops: Sequence[Section], sketch: Sketch) -> set[int]:
     for k in reversed(rectangles):
         held = set(np.flatnonzero(_within(boxes[k], boxes, 1e-6).all(axis=1)).tolist()) - {k}
         titled = any(other != k and _at_edge(boxes[other], boxes[k]) for other in tables)
-        lettered = _within(boxes[k], lettering).sum() >= 3
+        lettered = _within(boxes[k], lettering).sum() >= (1 if _is_sheet_less_margins(boxes[k]) else 3)
         if held and (titled or lettered or k in ruled or held & frames or _is_sheet(boxes[k], sketch.page)):
             frames.add(k)
     return frames | {k for k in tables for frame in frames if _at_edge(boxes[k], boxes[frame])}
@@ -49,6 +49,11 @@ def _is_sheet(box: Floats, page: tuple[float, float] | None) -> bool:
     size = np.sort(box[1] - box[0])[::-1]
     papers = np.vstack([_SHEETS, np.sort(page)[::-1]]) if page and _SHEETS.min() <= max(page) else _SHEETS
     return bool((np.abs(papers / size - 1) < 0.002).all(axis=1).any())
+
+
+def _is_sheet_less_margins(box: Floats) -> bool:
+    margins = _SHEETS - np.sort(box[1] - box[0])[::-1]
+    return bool(((margins > 9) & (margins < 41)).all(axis=1).any())
 
 
 def _within(box: Floats, points: Floats, slack: float = 0.0) -> Bools:

@@ -47,9 +47,10 @@ def choose_outline(sketch: Sketch, name: str, settings: Settings, number: int | 
     if gaps := [gap for gap in chosen.gaps if gap[0] > _NOTICEABLE_GAP * size_of(section.trace)]:
         listed = ", ".join(f"{length_text(w, units)} at {place_text(at[:2], units)}" for w, at in gaps[:_MOST_LISTED])
         notes.append(f"{name}: closed gaps or overlaps of {listed}{' and more' * (len(gaps) > _MOST_LISTED)}.")
-    if len(outlines) > 1 and not number:
-        first, *others = (f"{k} ({_described(o.section, units)})" for k, o in enumerate(outlines[:_MOST_LISTED], 1))
-        more = f", and so on to {len(outlines)}" * (len(outlines) > _MOST_LISTED)
+    rivals = [(k, each.section) for k, each in enumerate(outlines, 1) if each.section.closed == section.closed]
+    if len(rivals) > 1 and not number:
+        first, *others = (f"{k} ({_described(rival, units)})" for k, rival in rivals[:_MOST_LISTED])
+        more = f", and so on to {rivals[-1][0]}" * (len(rivals) > _MOST_LISTED)
         notes.append(f"{name}: took outline {first}. For another, give --outline {', '.join(others)}{more}.")
     return replace(section, notes=tuple(notes), noise=sketch.rounding * size_of(section.trace))
 

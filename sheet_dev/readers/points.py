@@ -72,7 +72,8 @@ def _looks_like_a_point(row: Row, columns: tuple[int, ...], separator: str) -> b
     """A mistyped first or last point must not pass for a title or a footnote."""
     cells = [row.cells[k] for k in columns if k < len(row.cells)]
     if separator != " " and len(cells) == len(columns):
-        return any(map(is_number, cells))
+        is_title = row.line == 1 and any(re.search(r"[^\W\d]{3}.* ", cell) for cell in cells)
+        return any(map(is_number, cells)) and not is_title
     return (
         bool(cells)
         and all(re.match(r"[-+.]?\d|[-+]?(nan|inf)$", cell, re.I) for cell in cells)

@@ -145,16 +145,18 @@ def _checked(thick: _ThickRim, settings: Settings) -> tuple[Rim, Floats]:
     if found := thick.neutral(settings):
         return found
 
-    def refusal(name: str, value: float, trial: Callable[[float], Settings]) -> SheetDevError:
+    def refusal(name: str, value: float, trial: Callable[[float], Settings], or_else: str = "") -> SheetDevError:
         low, high = 0.0, min(value, float(norm(thick.rim.edges).sum()))
         for _ in range(24):
             middle = (low + high) / 2
             low, high = (middle, high) if thick.neutral(trial(middle)) else (low, middle)
         return SheetDevError(
             f"A {name} of {length_text(value, settings.units)} swallows {thick.rim.name}, or an edge of it. "
-            f"Give a {name} from 0 to {length_text(low * 0.9999, settings.units)}."
+            f"Give a {name} from 0 to {length_text(low * 0.9999, settings.units)}{or_else}."
         )
 
-    if settings.bend_radius and thick.neutral(replace(settings, bend_radius=0.0)):
+    radius_is_at_fault = thick.neutral(replace(settings, bend_radius=0.0)) is not None
+    if settings.bend_radius and radius_is_at_fault:
         raise refusal("bend radius", settings.bend_radius, lambda radius: replace(settings, bend_radius=radius))
-    raise refusal("thickness", settings.thickness, lambda thickness: replace(settings, thickness=thickness))
+    or_else = ", or a smaller bend radius (--bend-radius)" * radius_is_at_fault
+    raise refusal("thickness", settings.thickness, lambda value: replace(settings, thickness=value), or_else)

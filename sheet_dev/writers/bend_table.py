@@ -1,7 +1,5 @@
 """The bend table as CSV, with enough to mark out a blank by hand."""
 
-import csv
-import io
 from collections.abc import Sequence
 
 from ..result import Result
@@ -19,8 +17,8 @@ def csv_bytes(result: Result, pieces: Sequence[Piece]) -> bytes:
     name = one_line(settings.name)
     if name.startswith(("=", "+", "-", "@")):
         name = f"'{name}"  # A spreadsheet would run it as a formula.
-    stream = io.StringIO()
-    stream.write(",".join(_COLUMNS.split()) + "\r\n")
+    quoted = '"' + name.replace('"', '""') + '"'  # Always, for spreadsheets that split at semicolons.
+    rows = [",".join(_COLUMNS.split())]
     for piece in pieces:
         for bend in piece.bends:
             ends = (piece.flat[bend.station] - piece.corner) / MM_PER[settings.units]
@@ -36,8 +34,6 @@ def csv_bytes(result: Result, pieces: Sequence[Piece]) -> bytes:
                 settings.face,
                 piece.part,
             )
-            # The name is always quoted, for spreadsheets that split at semicolons.
-            csv.writer(stream, lineterminator=",").writerow(cells)
-            csv.writer(stream, quoting=csv.QUOTE_ALL).writerow([name])
+            rows.append(",".join(map(str, (*cells, quoted))))
     # Excel needs the mark to see UTF-8. Plain ASCII goes without, for readers that trip on it.
-    return stream.getvalue().encode("ascii" if name.isascii() else "utf-8-sig")
+    return "".join(f"{row}\r\n" for row in rows).encode("ascii" if name.isascii() else "utf-8-sig")

@@ -34,20 +34,24 @@ def small_pair(seed):
     return first, second + (*rng.uniform(-80, 80, 2), rng.uniform(150, 400))
 
 
+def assert_equals_brute_force(lattice, judge, alpha, beta):
+    """Returns the surface that bends least."""
+    surfaces, toyama = list(judge.all()), Toyama(lattice, alpha, beta)
+    least, smoothest = (
+        surface_of(lattice, cheapest_lap(Table(lattice, c))) for c in (least_bending(lattice), toyama.costs)
+    )
+    values = np.array([judge.toyama_terms(s) for s in surfaces]) @ (toyama.length_weight, toyama.smoothness_weight)
+    assert bending_of(least) == pytest.approx(min(map(judge.bending, surfaces)), rel=1e-9)
+    assert toyama.value_of(smoothest) == pytest.approx(values.min(), rel=1e-7)
+    return least
+
+
 def test_both_objectives_equal_brute_force_on_210_small_pairs():
     with_quads = 0
     for seed in range(210):
-        lattice = lattice_of(*small_pair(seed))
-        judge = Surfaces(*small_pair(seed))
-        surfaces = list(judge.all())
-        found = surface_of(lattice, cheapest_lap(Table(lattice, least_bending(lattice))))
-        assert bending_of(found) == pytest.approx(min(map(judge.bending, surfaces)), rel=1e-9), seed
-        with_quads += found.advances.all(axis=1).any()
-
-        toyama = Toyama(lattice, 1 + seed % 2, 1 + seed % 5)
-        found = surface_of(lattice, cheapest_lap(Table(lattice, toyama.costs)))
-        values = np.array([judge.toyama_terms(s) for s in surfaces]) @ (toyama.length_weight, toyama.smoothness_weight)
-        assert toyama.value_of(found) == pytest.approx(values.min(), rel=1e-7), seed
+        pair = small_pair(seed)
+        least = assert_equals_brute_force(lattice_of(*pair), Surfaces(*pair), 1 + seed % 2, 1 + seed % 5)
+        with_quads += least.advances.all(axis=1).any()
     assert with_quads >= 50
 
 
@@ -109,14 +113,9 @@ def test_open_rails_equal_brute_force(seed):
         polar(np.linspace(0, 2, k), rng.uniform(150, 200, k), z)
         for k, z in zip(rng.integers(2, 7, 2), (0, 300), strict=True)
     )
-    lattice, judge = lattice_of(first, second[::-1], closed=False), Surfaces(first, second, closed=False)
-    surfaces = list(judge.all())
-    found = surface_of(lattice, cheapest_lap(Table(lattice, least_bending(lattice))))
-    assert bending_of(found) == pytest.approx(min(map(judge.bending, surfaces)))
-    toyama = Toyama(lattice, 1, 1)
-    found = surface_of(lattice, cheapest_lap(Table(lattice, toyama.costs)))
-    values = np.array([judge.toyama_terms(s) for s in surfaces]) @ (toyama.length_weight, toyama.smoothness_weight)
-    assert toyama.value_of(found) == pytest.approx(values.min())
+    assert_equals_brute_force(
+        lattice_of(first, second[::-1], closed=False), Surfaces(first, second, closed=False), 1, 1
+    )
 
 
 @pytest.mark.parametrize("objective", ["bending", "toyama"])

@@ -5,9 +5,10 @@ import ezdxf
 import numpy as np
 import pytest
 from ezdxf.math import rational_bspline_from_arc
+from scipy.interpolate import BSpline
 
 from sheet_dev import SheetDevError, develop, section
-from tests.judges import normal
+from tests.judges import normal, perimeter
 from tests.shapes import ELL, FIXTURES, ROOT
 
 OUTLINES = ROOT.parent / "shared/outlines"
@@ -164,6 +165,28 @@ def test_frames_holes_dimensions_and_text_are_not_the_outline(dxf, layer):
     assert dxf(draw, outline=2).length == pytest.approx(80 * math.pi)
     with pytest.raises(SheetDevError, match="no outline 9. Give --outline from 1 to 5"):
         dxf(draw, outline=9)
+
+
+def test_a_bare_a4_border_with_one_word_is_a_frame(dxf):
+    def draw(space):
+        box(space, 20, 10, 267, 190)
+        space.add_circle((100, 100), 50)
+        space.add_text("Inlet").set_placement((250, 20))
+
+    assert dxf(draw).length == pytest.approx(100 * math.pi)
+
+
+def test_a_periodic_spline_is_a_loop_as_long_as_scipy_says(dxf):
+    splines = []
+
+    def draw(space):
+        splines.append(space.add_spline())
+        splines[0].set_closed([(0, 0, 0), (100, 0, 0), (130, 100, 0), (0, 80, 0)])
+
+    found = dxf(draw)
+    knots = list(splines[0].knots)
+    drawn = BSpline(knots, np.array(splines[0].control_points), 3)(np.linspace(knots[3], knots[-4], 5000))
+    assert (found.closed, found.length) == (True, pytest.approx(perimeter(drawn), rel=1e-5))
 
 
 def test_a_rectangular_flange_is_no_frame(dxf):

@@ -27,6 +27,7 @@ SPELLINGS = {
     "thousands": rows(";", ",").replace("1200", "1.200"),
     "header": "X,Y,Z\n" + rows(),
     "title and header": "Inlet 2, level 3\n\nx [mm],y [mm],z [mm]\n" + rows(),
+    "title with a comma": "Duct 12, sheet 3, 2024\n" + rows(),
     "padded title": "Inlet;;\n" + rows(";"),
     "title with spaces": "Section 1\n" + rows(" "),
     "excel separator line": "sep=;\n" + rows(";"),

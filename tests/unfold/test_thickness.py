@@ -131,6 +131,14 @@ def test_sheet_or_radius_that_swallows_the_section_is_refused_with_the_range(sha
     assert float(re.search(r"from 0 to ([\d.]+) mm", str(refusal.value))[1]) == pytest.approx(limit, rel=1e-3)
 
 
+def test_a_knife_edge_needs_a_sharp_bend_and_the_refusal_says_so():
+    wedge = np.array([(0, 0, 0), (200, -5, 0), (200, 5, 0)])
+    with pytest.raises(SheetDevError, match="or a smaller bend radius"):
+        develop(wedge, wedge + (0, 0, 300), thickness=6)
+    piece = blank(wedge, wedge + (0, 0, 300), thickness=6, bend_radius=0)
+    assert piece["rims"][0] == pytest.approx(perimeter(wedge) + math.tau * 0.325 * 6)
+
+
 def test_shop_warnings():
     spikes = star(5, 200, 50)
     assert "Too sharp for a press brake" in develop(spikes, spikes + (0, 0, 50)).warnings[0]

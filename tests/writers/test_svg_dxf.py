@@ -23,7 +23,7 @@ from tests.shapes import PAIRS
 
 NAMES = [
     "<b>&amp;</b> ]]>",
-    "=cmd|' /C calc'!A0",
+    '=1+1;"x",y',
     "a\\Pb/../c\n0\nEOF",
     "Привет 日本 🙂",
     "50%%d ^J \\U+0041 (x)",
