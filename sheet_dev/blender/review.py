@@ -36,7 +36,7 @@ def render_review(result: Result, path: Path, width: int) -> None:
         _draw_pattern(canvas, result, np.array([(5.9, 1.3), (17.7, 7.9)]))
         canvas.write(squeezed(5.9, 8.3, one_line(result.settings.name), 0.42, 11.5))
         figures = [row for row in result.figures() if len(result.pieces) < 3 or not row[0].startswith("Blank")]
-        canvas.write(squeezed(5.9, 0.3, ",   ".join(": ".join(row) for row in figures), 0.24, 14.5))
+        canvas.write(squeezed(5.9, 0.3, ", ".join(": ".join(row) for row in figures), 0.24, 11))
         canvas.write(text(12.6, 0.75, f"{result.settings.face.capitalize()} face up", 0.26))
         for k, (layer, label) in enumerate(((BEND_UP, "Bend up"), (BEND_DOWN, "Bend down"), (SEAM, "Seam"))):
             canvas.stroke(np.array([(5.9 + 2.3 * k, 0.83), (6.4 + 2.3 * k, 0.83)]), layer)
@@ -89,9 +89,9 @@ class _Canvas:
         self._faces: dict[float, list[Floats]] = defaultdict(list)
         self._curves: dict[Layer, Any] = {}
         self._font = None
-        # The built-in font draws 1 and I alike. The interface's font is not shipped with every build.
+        # The built-in font draws 1 and I alike, and is left for builds that lack this one.
         utils: Any = bpy.utils
-        for path in Path(utils.system_resource("DATAFILES")).glob("fonts/Inter.*"):
+        for path in Path(utils.system_resource("DATAFILES")).glob("fonts/DejaVuSansMono.*"):
             self._font = bpy.data.fonts.load(str(path))
 
     def fill(self, corners: Floats, gray: float) -> None:
@@ -109,7 +109,7 @@ class _Canvas:
 
     def write(self, words: Text) -> None:
         curve = self._new("curves", "FONT")
-        curve.body, curve.size, curve.align_x = words.text, words.size * 1.1, "CENTER" if words.anchor else "LEFT"
+        curve.body, curve.size, curve.align_x = words.text, words.size * 1.2, "CENTER" if words.anchor else "LEFT"
         if self._font:
             curve.font = self._font
         obj = self._add(curve, TEXT.rgb)
