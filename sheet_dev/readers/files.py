@@ -52,7 +52,9 @@ def read_section(path: Path, settings: Settings, outline: int | None) -> Section
             from .dxf import read_dxf as read_sketch
         else:
             from .svg import read_svg as read_sketch
-        section = choose_outline(read_sketch(data, name, settings), name, settings, outline)
+        with np.errstate(all="ignore"):  # Numbers that overflow are refused next, in one message.
+            sketch = read_sketch(data, name, settings)
+        section = choose_outline(sketch, name, settings, outline)
         is_flat = bool(np.ptp(section.trace[:, 2]) <= 1e-6 * size_of(section.trace))
     section = replace(section, name=name)
     check_numbers(section)

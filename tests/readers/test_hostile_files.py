@@ -26,6 +26,7 @@ USES = "".join(f'<g id="g{k}">' + f'<use href="#g{k - 1}"/>' * 10 + "</g>" for k
         ("a.svg", SVG.format('<circle r="5"/>')[:-9], "cut short"),
         ("a.svg", SVG.format("<g/>" * 200_001), "over 200,000"),
         ("a.dxf", "0\nSECTION\n2\nENTITIES\n" + "0\nLINE\n8\n0\n" * 200_001 + "0\nENDSEC\n", "over 200,000"),
+        ("a.svg", SVG.format('<path d="M0,0 H1e308 V9 Z" transform="scale(90)"/>'), "infinite or over"),
         ("a.svg", "<html/>", "not SVG"),
         ("a.svg", f'<!DOCTYPE svg [<!ENTITY e0 "ha">{LAUGHS}]>' + SVG.format("&e9;"), "XML entities"),
         ("a.svg", '<!DOCTYPE svg [<!ENTITY e SYSTEM "other.txt">]>' + SVG.format("&e;"), "XML entities"),
