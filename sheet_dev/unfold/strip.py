@@ -91,7 +91,7 @@ def _diagonals(wall: Wall, rulings: Floats) -> Floats:
     diagonals: it then widens square to its bends and does not shear, as real bend allowance has it.
     """
     surface = wall.surface
-    before, after = wall.bend_ends[:-1], wall.bend_ends[1:]
+    before, after = wall.bend_ends[:-1] + wall.insets[:-1, :, 1], wall.bend_ends[1:] + wall.insets[1:, :, 0]
     on_first, on_second = surface.advances.T
     # A triangle's is one of its own rulings.
     diagonals = np.select([~on_second, ~on_first], [rulings[:-1], rulings[1:]], norm(after[:, 1] - before[:, 0]))

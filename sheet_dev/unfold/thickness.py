@@ -17,6 +17,7 @@ from ..sections.rim import Rim
 from ..settings import Settings
 from ..space import Floats, Ints, angle_between, area_vector, cross, dot, norm, predecessors, size_of, unit
 from ..units import length_text, place_text
+from .lone_bends import LoneBends, lone_bends
 
 _TO_MIDDLE = {"inside": 0.5, "middle": 0.0, "outside": -0.5}
 _MAIN_EDGE = 0.1
@@ -29,6 +30,8 @@ class Wall:
     """Through the middle of the sheet, with sharp corners."""
     bend_ends: Floats
     """(faces + 1, 2, 3): the ends of the rulings, drawn back from sharp corners by their bend deduction."""
+    insets: Floats
+    """(faces + 1, 2, 2, 3): from each of those ends to the corner of the panel before it, and of the panel after."""
     rim_lengths: Floats
     """(faces, 2): the flat length of each face's edge on each rim; 0 where it has none."""
 
@@ -49,20 +52,21 @@ def bend_allowance(radians: Floats, settings: Settings) -> Floats:
 
 def wall_of(surface: Surface, settings: Settings) -> Wall:
     rims, lengths = list(surface.rims), np.zeros((len(surface), 2))
-    bend_ends = surface.ends.copy()
+    bend_ends, insets = surface.ends.copy(), np.zeros((len(surface) + 1, 2, 2, 3))
     for side, rim in enumerate(surface.rims):
         faces = np.flatnonzero(surface.advances[:, side])
         edges = surface.rulings[faces, side] % len(rim)
         flat = rim.lengths if settings.exact_rims else rim.chords
         if settings.thickness and not rim.is_point:
             wall_normals = unit(surface.area_vectors[faces[np.argsort(edges)]])
-            thick = _ThickRim(rim, wall_normals)
+            thick = _ThickRim(rim, wall_normals, lone_bends(surface, side))
             rims[side], flat = _checked(thick, settings)
             unrolled = surface.rulings[:, side]
             bend_ends[:, side] = rims[side].points[unrolled % len(rim)] + thick.trims(unrolled, settings)
+            insets[:, side] = thick.insets(settings)[unrolled % len(rim)]
         lengths[faces, side] = flat[edges]
     if not settings.thickness:
-        return Wall(surface, bend_ends, lengths)
+        return Wall(surface, bend_ends, insets, lengths)
     middle = Surface(rims[0], rims[1], surface.rulings)
     if crossing := find_crossing(middle):
         raise SheetDevError(
@@ -70,12 +74,12 @@ def wall_of(surface: Surface, settings: Settings) -> Wall:
             f"{place_text(crossing.place, settings.units)}. Use thinner sheet, or give the part more room there.",
             [crossing.place],
         )
-    return Wall(middle, bend_ends, lengths)
+    return Wall(middle, bend_ends, insets, lengths)
 
 
 class _ThickRim:
-    def __init__(self, rim: Rim, wall_normals: Floats) -> None:
-        self.rim = rim
+    def __init__(self, rim: Rim, wall_normals: Floats, lone: LoneBends) -> None:
+        self.rim, self._lone = rim, lone
         if rim.closed and rim.is_flat:
             normals = unit(cross(rim.tangents, area_vector(rim.points)))
         else:
@@ -83,6 +87,9 @@ class _ThickRim:
         before, after = self._either_side(normals)
         self._miters = (before + after) / np.maximum(1 + dot(before, after), 1e-9)[:, None]
         self._corners = angle_between(before, after)
+        self._corners[lone.points] = lone.angles
+        self._shortening = np.ones((len(rim), 2))
+        self._shortening[lone.points] = lone.shortening
         self._turning = angle_between(normals[:, 0], normals[:, 1])
 
     def neutral(self, settings: Settings) -> tuple[Rim, Floats] | None:
@@ -108,7 +115,7 @@ class _ThickRim:
         """How far the end of each ruling moves, given the point that each ends on, in order.
 
         A corner's deduction shortens the edges on both sides. The bend next to each edge moves along it, so that
-        panel keeps its true height. Bends between those two, or a lone one, go part way.
+        panel keeps its true height. Bends between those two go part way.
         """
         points = unrolled % len(self.rim)
         arriving, leaving = (tangents[points] for tangents in self._either_side(self.rim.tangents))
@@ -118,7 +125,17 @@ class _ThickRim:
         first, last = np.searchsorted(around, unrolled), np.searchsorted(around, unrolled, "right")
         rank, count = len(lap) + np.arange(len(unrolled)) - first, last - first
         share = np.where(count > 1, rank / np.maximum(count - 1, 1), 0.5)[:, None]
-        return self._half_deductions(settings)[points, None] * (share * leaving - (1 - share) * arriving)
+        moves = share * leaving - (1 - share) * arriving
+        slides = np.zeros((len(self.rim), 3))
+        slides[self._lone.points] = self._lone.slides
+        moves = np.where(np.isin(points, self._lone.points)[:, None], slides[points], moves)
+        return self._half_deductions(settings)[points, None] * moves
+
+    def insets(self, settings: Settings) -> Floats:
+        """(points, 2, 3): how far a lone bend's deduction reaches into the panels before and after it."""
+        insets = np.zeros((len(self.rim), 2, 3))
+        insets[self._lone.points] = self._lone.insets
+        return self._half_deductions(settings)[:, None, None] * insets
 
     def _setbacks(self, settings: Settings) -> Floats:
         return (settings.inside_radius + settings.thickness / 2) * np.tan(self._corners / 2)
@@ -138,7 +155,9 @@ class _ThickRim:
         return replace(self.rim, points=self.rim.points + distance * self._miters)
 
     def _at_both_ends(self, per_point: Floats) -> Floats:
-        return (per_point + np.roll(per_point, -1))[: len(self._turning)]
+        """What each edge loses, from what is taken square to the bend at each point."""
+        arriving, leaving = per_point * self._shortening.T
+        return (leaving + np.roll(arriving, -1))[: len(self._turning)]
 
 
 def _checked(thick: _ThickRim, settings: Settings) -> tuple[Rim, Floats]:

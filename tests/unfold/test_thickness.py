@@ -3,6 +3,7 @@ import re
 
 import numpy as np
 import pytest
+import shapely
 
 from sheet_dev import SheetDevError, develop
 from tests.judges import bends_of, perimeter
@@ -175,13 +176,72 @@ def test_with_thickness_mating_seam_edges_are_equal_on_random_parts():
         assert seams[1::2] == pytest.approx(np.roll(seams[0::2], -1), abs=1e-8), seed
 
 
+def hopper_side(lean):
+    """The flat length of a side's long edge, from the angle at which leaning walls meet. T = R = 2."""
+    sine = math.sin(math.radians(lean))
+    bend = math.acos(sine**2)
+    return 1000 - (2 * 3 * math.tan(bend / 2) - bend * (2 + 0.325 * 2)) * math.hypot(1, sine)
+
+
+def hopper(lean, **options):
+    top = 1000 - 2 * 300 * math.tan(math.radians(lean))
+    return blank("rect:1000x1000", f"rect:{top}x{top}", height=300, thickness=2, dimension="middle", **options)
+
+
+@pytest.mark.parametrize("lean", [0, 15, 30, 45])
+def test_a_hoppers_corner_is_deducted_by_the_angle_of_its_bend(lean):
+    assert hopper(lean)["rims"][0] / 4 == pytest.approx(hopper_side(lean), abs=1e-9)
+
+
+def test_so_is_a_pyramids():
+    piece = blank("rect:1000x1000", "point", height=500, thickness=2, dimension="middle")
+    assert piece["rims"][0] / 4 == pytest.approx(hopper_side(45), abs=1e-9)
+
+
 @pytest.mark.parametrize(("lean", "short"), [(0, 0), (15, 0.16), (30, 0.55), (45, 0.99)])
-def test_a_hoppers_sides_are_short_by_what_the_docs_say(lean, short):
-    """A corner is deducted as its section's right angle, though leaning walls meet at less."""
-    slope = math.radians(lean)
-    top = 1000 - 2 * 300 * math.tan(slope)
-    piece = blank("rect:1000x1000", f"rect:{top}x{top}", height=300, thickness=2, dimension="middle")
-    bend = math.acos(math.sin(slope) ** 2)
-    true_deduction = (2 * 3 * math.tan(bend / 2) - bend * (2 + 0.325 * 2)) * math.hypot(1, math.sin(slope))
-    assert piece["bends"][0]["angle"] == pytest.approx(math.degrees(bend))
-    assert 1000 - true_deduction - piece["rims"][0] / 4 == pytest.approx(short, abs=0.01)
+def test_a_twisted_hoppers_sides_are_short_by_what_the_docs_say(lean, short):
+    """Two bends meet at each corner, so it is deducted as its section's right angle."""
+    assert hopper_side(lean) - hopper(lean, twist=0.5)["rims"][0] / 4 == pytest.approx(short, abs=0.01)
+
+
+def with_rounded_bends(bottom, top, radius):
+    """Both rims of a convex hopper whose every bend is a cylinder that touches the two sides."""
+    normals = np.cross(np.roll(bottom, -1, axis=0) - bottom, top - bottom)
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    rims = [], []
+    for low, high, before, after in zip(bottom, top, np.roll(normals, 1, axis=0), normals, strict=True):
+        axis, bend = low - radius * (before + after) / (1 + before @ after), math.acos(before @ after)
+        for turn in np.linspace(0, bend, 25):
+            on_wall = axis + radius * (math.sin(bend - turn) * before + math.sin(turn) * after) / math.sin(bend)
+            for rim, end in zip(rims, (low, high), strict=True):
+                rim.append(on_wall + (high - low) * (end[2] - on_wall[2]) / (high[2] - low[2]))
+    return map(np.array, rims)
+
+
+@pytest.mark.parametrize(
+    ("size", "offset"),
+    [((200, 100), (0, 0)), ((100, 250), (100, 30)), ((150, 100), (250, 200)), ((100, 100), (600, 0))],
+)
+def test_a_hopper_gives_the_blank_of_its_bends_drawn_in_full(size, offset):
+    corners = np.array([(1, 1, 0), (-1, 1, 0), (-1, -1, 0), (1, -1, 0)], float)
+    bottom, top = corners * (400, 300, 0), corners * (*size, 0) + (*offset, 300)
+    modeled = blank(bottom, top, thickness=2, dimension="middle", k_factor=0.5, seam="-y")
+    drawn = blank(*with_rounded_bends(bottom, top, 3), seam="-y")
+    ours, centers = (
+        np.array([(bend["start"], bend["end"]) for bend in bends]) @ (1, 1j)
+        for bends in (modeled["bends"], drawn["bends"][12::25])
+    )
+    # Lay one blank on the other: turn it by the first bend, and shift it to fit all four.
+    directions = np.exp(1j * np.angle(np.diff(centers)))
+    turn = directions[0] / np.exp(1j * np.angle(np.diff(ours[0])))
+    gaps = ((centers - turn * ours) / directions).imag
+    moves = (np.array([1, 1j]) / directions).imag
+    shift = np.linalg.lstsq(moves, gaps.mean(axis=1), rcond=None)[0]
+    assert np.abs(gaps - moves @ shift[:, None]).max() < 0.005
+
+    def miss(points):
+        laid = np.reshape(points, (-1, 2)) @ (1, 1j) * turn + complex(*shift)
+        return shapely.distance(shapely.points(laid.real, laid.imag), shapely.LinearRing(drawn["outline"])).max()
+
+    assert miss(modeled["seams"]) < (0.005 if offset == (0, 0) else 0.55)
+    assert miss(modeled["outline"]) < 0.9
