@@ -126,13 +126,15 @@ def in_blender():
 
 
 def reading(kind, count):
-    """A polygon of `count` loose lines or rows, or for a count of 0 a small file that expands without end."""
+    """A polygon of `count` loose lines or rows, or for a count of 0 a large file past the limits."""
     import math
 
     import sheet_dev
 
     points = [(1000 * math.cos(k * math.tau / count), 1000 * math.sin(k * math.tau / count)) for k in range(count)]
-    lines = list(zip(points, points[1:] + points[:1], strict=True))
+    lines = (
+        list(zip(points, points[1:] + points[:1], strict=True)) or [((math.e, math.pi), (math.pi, math.e))] * 190_000
+    )
     levels = range(1, 10) if not count else ()
     if kind == "svg":
         body = "".join(f'<line x1="{a[0]}" y1="{a[1]}" x2="{b[0]}" y2="{b[1]}"/>' for a, b in lines)
@@ -143,13 +145,11 @@ def reading(kind, count):
         )
     elif kind == "dxf":
         blocks = "".join(f"0\nBLOCK\n2\nb{k}\n" + f"0\nINSERT\n2\nb{k - 1}\n" * 10 + "0\nENDBLK\n" for k in levels)
-        body = (
-            "".join(f"0\nLINE\n10\n{a[0]}\n20\n{a[1]}\n11\n{b[0]}\n21\n{b[1]}\n" for a, b in lines)
-            or "0\nINSERT\n2\nb9\n"
-        )
+        body = "".join(f"0\nLINE\n10\n{a[0]}\n20\n{a[1]}\n11\n{b[0]}\n21\n{b[1]}\n" for a, b in lines)
+        body += "" if count else "0\nINSERT\n2\nb9\n"
         text = f"0\nSECTION\n2\nBLOCKS\n{blocks}0\nENDSEC\n0\nSECTION\n2\nENTITIES\n{body}0\nENDSEC\n0\nEOF\n"
     else:
-        text = "".join(f"{x},{y}\n" for x, y in points) or "0,0\n" * 12_500_001
+        text = "".join(f"{x},{y}\n" for x, y in points) or "0,0\n" * 12_000_000
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"file.{kind}"
         path.write_text(text)

@@ -18,7 +18,8 @@ from ..sections.section import Section, from_spans
 from ..settings import Settings
 from ..space import Floats, affine, predecessors, successors, transformed
 from ..units import MM_PER
-from .limits import check_count, check_expansion
+from .dxf_size import check_size
+from .limits import check_expansion
 from .sketch import Sketch, names_an_aside
 from .text import decode
 
@@ -66,15 +67,15 @@ def read_dxf(data: bytes, name: str, settings: Settings) -> Sketch:
 def _load(data: bytes, name: str, notes: list[str]) -> Drawing:
     is_binary = data.startswith(b"AutoCAD Binary DXF")
     text = data.decode("latin-1") if is_binary else decode(data)
+    check_size(text, is_binary, name)
     # What is left of a cut file might still hold a hole, which would pass for the outline.
-    entities = re.search(r"\bENTITIES\b", text)
+    entities = re.search(r"ENTITIES\b(?<!\wENTITIES)", text)
     if "SECTION" not in text:
         raise SheetDevError(f"{name} is not a DXF file. Export it as DXF, or rename it for what it is.")
     if not (entities and re.search(r"\b(ENDSEC|EOF)\b", text[entities.end() :])):
         raise SheetDevError(f"{name} is cut short: its entities are missing or do not end. Export it again.")
     if is_binary:
         return Drawing.load(binary_tags_loader(data))
-    check_count(len(re.findall(r"\n *0\n(?=[A-Z]{3})", text)), name)  # Loading that many would take long.
     text = "\n".join(line.strip() for line in text.strip().split("\n")) + "\n"
     text = re.sub(r"(?m)^(-?\d+),(\d+)$", r"\1.\2", text)  # Decimal commas.
     try:

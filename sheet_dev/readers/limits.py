@@ -1,5 +1,6 @@
 """What a reader refuses before it starts work."""
 
+import itertools
 from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
@@ -12,11 +13,19 @@ MAX_ITEMS = 200_000
 """Entities and their points, once every block or reference is expanded."""
 
 Key = TypeVar("Key", bound=Hashable)
+Item = TypeVar("Item")
 
 
 def check_count(items: int, name: str) -> None:
     if items > MAX_ITEMS:
         raise SheetDevError(f"{name} expands to over {MAX_ITEMS:,} entities and points. Save the outline alone.")
+
+
+def limited(items: Iterable[Item], name: str) -> list[Item]:
+    """All of them, or a refusal as soon as there are too many."""
+    found = list(itertools.islice(items, MAX_ITEMS + 1))
+    check_count(len(found), name)
+    return found
 
 
 def check_expansion(root: Key, contents: Callable[[Key], tuple[int, Iterable[tuple[Key, int]]]], name: str) -> None:

@@ -8,9 +8,13 @@ from dataclasses import dataclass
 
 from .. import progress
 from ..errors import SheetDevError
+from .limits import limited
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _SAMPLE_ROWS = 200
+_MAX_ROW_LENGTH = 10_000
+_FILLED_ROW = re.compile(r'^[\t;,| "]*+.+', re.MULTILINE)
+"""A spreadsheet may save a million rows of separators alone."""
 _NUMBER = re.compile(
     r"[-+]?(?:\d{1,3}(?:[.,' ]\d{3})+(?:[.,]\d+)?|\d+(?:[.,]\d*)?|[.,]\d+)(?:[ed][-+]?\d+)?(?<!,)", re.I
 )
@@ -79,10 +83,17 @@ def is_number(cell: str) -> bool:
 
 
 def read_table(text: str, name: str) -> Table:
-    lines = unicodedata.normalize("NFKC", text).translate(_PLAIN).split("\n")
-    sample = [line for line in lines if line.strip()][:_SAMPLE_ROWS]
+    lines, number, counted = {}, 1, 0
+    for found in limited(_FILLED_ROW.finditer(text), name):
+        number, counted = number + text.count("\n", counted, found.start()), found.start()
+        if len(found[0]) > _MAX_ROW_LENGTH:
+            raise SheetDevError(
+                f"Row {number} of {name} has over {_MAX_ROW_LENGTH:,} characters. Give one point a row."
+            )
+        lines[number] = unicodedata.normalize("NFKC", found[0]).translate(_PLAIN)
+    sample = list(lines.values())[:_SAMPLE_ROWS]
     separator = max(_SEPARATORS, key=lambda separator: _fitness(sample, separator))
-    rows = [Row(number, line, _cells(line, separator)) for number, line in enumerate(lines, 1)]
+    rows = [Row(number, line, _cells(line, separator)) for number, line in lines.items()]
     return Table(name, rows, separator)
 
 

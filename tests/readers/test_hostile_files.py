@@ -1,16 +1,24 @@
+import math
 import sys
 
 import ezdxf
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sheet_dev import Section, SheetDevError, develop, section
-from tests.shapes import FIXTURES
+from tests.shapes import FIXTURES, polar
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg">{}</svg>'
 LAUGHS = "".join(f'<!ENTITY e{k} "{f"&e{k - 1};" * 10}">' for k in range(1, 10))
 USES = "".join(f'<g id="g{k}">' + f'<use href="#g{k - 1}"/>' * 10 + "</g>" for k in range(1, 9))
+
+
+def forbid_loading(monkeypatch):
+    """Loading a large DXF is slow, so the refusal must come first."""
+    for loader in ("read", "load"):
+        monkeypatch.setattr(ezdxf.document.Drawing, loader, lambda *_: pytest.fail("The file was loaded."))
 
 
 @pytest.mark.parametrize(
@@ -27,6 +35,8 @@ USES = "".join(f'<g id="g{k}">' + f'<use href="#g{k - 1}"/>' * 10 + "</g>" for k
         ("a.svg", SVG.format("<g/>" * 200_001), "over 200,000"),
         ("a.dxf", "0\nSECTION\n2\nENTITIES\n" + "0\nLINE\n8\n0\n" * 200_001 + "0\nENDSEC\n", "over 200,000"),
         ("a.svg", SVG.format('<path d="M0,0 H1e308 V9 Z" transform="scale(90)"/>'), "infinite or over"),
+        ("a.csv", "1,2\n" * 200_001, "over 200,000"),
+        ("a.csv", "x,y\n\n" + "1,2," * 2501, "Row 3 of .* has over 10,000 characters"),
         ("a.svg", "<html/>", "not SVG"),
         ("a.svg", f'<!DOCTYPE svg [<!ENTITY e0 "ha">{LAUGHS}]>' + SVG.format("&e9;"), "XML entities"),
         ("a.svg", '<!DOCTYPE svg [<!ENTITY e SYSTEM "other.txt">]>' + SVG.format("&e;"), "XML entities"),
@@ -52,8 +62,12 @@ def test_a_bad_file_gets_one_message(tmp_path, name, content, message):
         (0, 1, 1, "contain themselves"),
     ],
 )
-def test_block_bombs_are_refused(tmp_path, levels, copies, grid, message):
-    document = ezdxf.new()
+@pytest.mark.parametrize("form", ["asc", "bin"])
+@pytest.mark.parametrize("version", ["R12", "R2010"])
+def test_block_bombs_are_refused(tmp_path, monkeypatch, version, form, levels, copies, grid, message):
+    if form == "asc" or grid == 1:
+        forbid_loading(monkeypatch)
+    document = ezdxf.new(version)
     document.blocks.new("b0").add_blockref("b0", (0, 0)) if not levels else document.blocks.new("b0").add_circle(
         (0, 0), 5
     )
@@ -62,9 +76,27 @@ def test_block_bombs_are_refused(tmp_path, levels, copies, grid, message):
         for _ in range(copies):
             block.add_blockref(f"b{level - 1}", (0, 0)).grid((grid, grid), (1, 1))
     document.modelspace().add_blockref(f"b{levels}", (0, 0))
-    document.saveas(tmp_path / "a.dxf")
+    document.saveas(tmp_path / "a.dxf", fmt=form)
     with pytest.raises(SheetDevError, match=message):
         section(tmp_path / "a.dxf")
+
+
+@pytest.mark.parametrize("form", ["asc", "bin"])
+def test_a_polylines_points_count_toward_the_limit(tmp_path, monkeypatch, form):
+    monkeypatch.setattr("sheet_dev.readers.limits.MAX_ITEMS", 1000)
+    for count in (999, 1000):
+        document = ezdxf.new(units=4)
+        document.modelspace().add_lwpolyline(polar(np.arange(count) * math.tau / count, 10)[:, :2], close=True)
+        document.saveas(tmp_path / f"{count}.dxf", fmt=form)
+    assert section(tmp_path / "999.dxf").length == pytest.approx(math.tau * 10, rel=1e-5)
+    forbid_loading(monkeypatch)
+    with pytest.raises(SheetDevError, match="over 1,000"):
+        section(tmp_path / "1000.dxf")
+
+
+def test_a_spreadsheets_empty_rows_do_not_count_toward_the_limit(tmp_path):
+    (tmp_path / "a.csv").write_text("0;0\n40;0\n40;30\n" + ";;\n" * 200_001)
+    assert section(tmp_path / "a.csv").length == pytest.approx(120)
 
 
 def test_a_huge_file_is_refused_unread(tmp_path):
