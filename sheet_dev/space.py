@@ -35,6 +35,11 @@ def predecessors(loop: Floats) -> Floats:
     return np.concatenate([loop[-1:], loop[:-1]])
 
 
+def in_3d(points: Floats) -> Floats:
+    """Flat points at a height of 0. Those that have a height keep it."""
+    return np.pad(points, [(0, 0)] * (points.ndim - 1) + [(0, 3 - points.shape[-1])])
+
+
 def norm(vectors: Floats) -> Floats:
     return np.sqrt(dot(vectors, vectors))
 

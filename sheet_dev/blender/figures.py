@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import SheetDevError
 from ..pipeline import run
 from ..result import Result
-from ..space import Floats
+from ..space import Floats, in_3d
 
 
 def store_figures(stored: Any, result: Result, origin: Floats, mm_per_unit: float) -> None:
@@ -25,7 +25,7 @@ def store_figures(stored: Any, result: Result, origin: Floats, mm_per_unit: floa
         for _ in stations:
             lines.add()
         formed = np.array([piece.formed[station] for piece, station in stations]).reshape(-1, 3) - origin
-        flat = np.pad(np.array([piece.flat[station] for piece, station in stations]).reshape(-1, 2), ((0, 0), (0, 1)))
+        flat = in_3d(np.array([piece.flat[station] for piece, station in stations]).reshape(-1, 2))
         lines.foreach_set("formed", (formed / mm_per_unit).ravel().tolist())
         lines.foreach_set("flat", (flat / mm_per_unit).ravel().tolist())
         lines.foreach_set("piece", [piece.number for piece, _ in stations])

@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 
 from ..result import Result
-from ..space import Floats, transformed
+from ..space import Floats, in_3d, transformed
 from ..unfold.fold import folded
 from . import store
 from .common import mm_per_unit
@@ -50,9 +50,7 @@ def pose(part: Any, amount: float) -> None:
     flat_matrix = np.array(flat.matrix_world if flat.parent else flat.matrix_basis, float)
     to_part = np.linalg.pinv(np.array(part.matrix_world, float)) @ flat_matrix
     points = [
-        folded(formed, transformed(np.pad(blank, ((0, 0), (0, 0), (0, 1))), to_part), amount)[
-            station_vertices(formed)[0]
-        ]
+        folded(formed, transformed(in_3d(blank), to_part), amount)[station_vertices(formed)[0]]
         for formed, blank in _pieces(part)
     ]
     if sum(map(len, points)) == len(preview.data.vertices):

@@ -13,7 +13,7 @@ import bmesh
 import numpy as np
 
 from ..result import Result
-from ..space import Floats
+from ..space import Floats, in_3d
 from ..unfold.pattern import Piece
 from .splines import values_of
 
@@ -109,7 +109,7 @@ def build_flat(obj: Any, result: Result, mm_per_unit: float) -> None:
     with _rebuilding(obj) as builder:
         for piece in result.pieces:
             is_new, index = station_vertices(piece.formed)
-            vertices = builder.vertices(np.pad(piece.flat[is_new], ((0, 0), (0, 1))) / mm_per_unit)
+            vertices = builder.vertices(in_3d(piece.flat[is_new]) / mm_per_unit)
             index, uvs = index.tolist(), (piece.flat / extent).tolist()
             bends = {b.station: (math.radians(-b.angle if b.is_reverse else b.angle), b.number) for b in piece.bends}
             for k, panel in enumerate(piece.panels):
@@ -121,9 +121,7 @@ def build_flat(obj: Any, result: Result, mm_per_unit: float) -> None:
         for piece in result.pieces:  # After every panel, so that the panels' vertices come first.
             for tab in piece.tabs:
                 tab = tab if piece.inside_up else tab[::-1]
-                builder.face(
-                    builder.vertices(np.pad(tab, ((0, 0), (0, 1))) / mm_per_unit), (tab / extent).tolist(), piece
-                )
+                builder.face(builder.vertices(in_3d(tab) / mm_per_unit), (tab / extent).tolist(), piece)
 
 
 def copy_panels(flat: Any, target: Any, vertex_count: int) -> None:

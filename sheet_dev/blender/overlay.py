@@ -1,6 +1,6 @@
 """Bends and seams in color in the viewport, with their numbers and angles on request."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import blf
@@ -27,13 +27,18 @@ def _shown(context: Any) -> Iterator[tuple[Any, Any, str]]:
                     yield obj, part.sheet_dev, key
 
 
-def _lifted(context: Any, obj: Any, stored: Any, ends: Any) -> list[Any]:
-    """A line's ends in the world, brought toward the eye so that their own mesh does not hide them."""
-    view = context.region_data
+def _lifted(context: Any, obj: Any, stored: Any, lines: list[Any], key: str) -> list[list[Any]]:
+    """Each line's two ends in the world, brought toward the eye so that their own mesh does not hide them."""
     lift = 0.004 * max(obj.dimensions) + 2 * stored.settings.thickness * stored.show_thickness
+    toward_eye, matrix = _toward_eye(context), obj.matrix_world
+    ends = ([matrix @ Vector(getattr(line, key)[k : k + 3]) for k in (0, 3)] for line in lines)
+    return [[point + lift * toward_eye(point).normalized() for point in pair] for pair in ends]
+
+
+def _toward_eye(context: Any) -> Callable[[Any], Any]:
+    view = context.region_data
     eye = view.view_matrix.inverted()
-    points = [obj.matrix_world @ Vector(ends[k : k + 3]) for k in (0, 3)]
-    return [p + lift * (eye.translation - p if view.is_perspective else eye.col[2].xyz).normalized() for p in points]
+    return lambda point: eye.translation - point if view.is_perspective else eye.col[2].xyz
 
 
 def _draw_lines() -> None:
@@ -50,7 +55,7 @@ def _draw_lines() -> None:
         gpu.state.blend_set("ALPHA")
         for lines, color, width in (group for group in groups if group[0]):
             gpu.state.depth_test_set("NONE" if color is _HIGHLIGHT else "LESS_EQUAL")
-            points = [point for line in lines for point in _lifted(context, obj, stored, getattr(line, key))]
+            points = [point for ends in _lifted(context, obj, stored, lines, key) for point in ends]
             shader.bind()
             shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
             shader.uniform_float("lineWidth", width * context.preferences.system.ui_scale)
@@ -72,7 +77,7 @@ def _draw_labels() -> None:
         blf.enable(0, blf.SHADOW)
         blf.shadow(0, 6, 0, 0, 0, 1)
         bends = list(stored.bends)[:: 1 + len(stored.bends) // _MOST_LABELS]
-        lines = [_lifted(context, obj, stored, getattr(bend, key)) for bend in bends]
+        lines = _lifted(context, obj, stored, bends, key)
         for k, bend in enumerate(bends):
             words = ": ".join([str(bend.number)] * stored.show_numbers + [f"{bend.angle:.1f}°"] * stored.show_angles)
             width = blf.dimensions(0, words)[0]
@@ -96,9 +101,7 @@ def _open_end_last(lines: list[list[Any]], k: int) -> list[Any]:
 
 
 def _is_behind(context: Any, obj: Any, point: Any) -> bool:
-    view, to_local = context.region_data, obj.matrix_world.inverted_safe()
-    eye = view.view_matrix.inverted()
-    toward = eye.translation - point if view.is_perspective else eye.col[2].xyz
+    to_local, toward = obj.matrix_world.inverted_safe(), _toward_eye(context)(point)
     return obj.mode == "OBJECT" and bool(obj.ray_cast(to_local @ point, to_local.to_3x3() @ toward)[0])
 
 

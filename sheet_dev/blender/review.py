@@ -12,8 +12,8 @@ import numpy as np
 from ..errors import SheetDevError
 from ..palette import BEND_DOWN, BEND_UP, BENDS, CUT, SEAM, TEXT, Layer
 from ..result import Result
-from ..space import Floats, cross, unit
-from ..views import view_axes
+from ..space import Floats, cross, in_3d, unit
+from ..views import fit_to_box, view_axes
 from ..writers.drawing import Text, one_line, text
 from ..writers.files import write_all
 from ..writers.labels import bend_labels
@@ -47,14 +47,8 @@ def render_review(result: Result, path: Path, width: int) -> None:
         bpy.data.batch_remove([*canvas.made, *added])
 
 
-def _fit(points: Floats, box: Floats) -> tuple[float, Floats]:
-    low, high = points.min(axis=0), points.max(axis=0)
-    scale = float(np.min((box[1] - box[0]) / np.maximum(high - low, 1e-9)[:2]))
-    return scale, np.append(box.mean(axis=0), 0)[: len(low)] - scale * (low + high) / 2
-
-
 def _draw_formed(canvas: "_Canvas", result: Result, axes: Floats, box: Floats) -> None:
-    scale, shift = _fit(np.concatenate([part.surface.vertices for part in result.parts]) @ axes.T, box)
+    scale, shift = fit_to_box(np.concatenate([part.surface.vertices for part in result.parts]) @ axes.T, *box)
     for piece in result.pieces:
         stations = piece.formed @ axes.T * scale + shift
         for panel in piece.panels:
@@ -69,7 +63,7 @@ def _draw_formed(canvas: "_Canvas", result: Result, axes: Floats, box: Floats) -
 
 
 def _draw_pattern(canvas: "_Canvas", result: Result, box: Floats) -> None:
-    scale, shift = _fit(np.concatenate([piece.outline for piece in result.pieces]), box)
+    scale, shift = fit_to_box(np.concatenate([piece.outline for piece in result.pieces]), *box)
     for piece in (piece.moved(lambda points: points * scale + shift) for piece in result.pieces):
         canvas.fill(piece.outline, 0.94)
         canvas.stroke(np.vstack([piece.outline, piece.outline[:1]]), CUT)
@@ -95,7 +89,7 @@ class _Canvas:
             self._font = bpy.data.fonts.load(str(path))
 
     def fill(self, corners: Floats, gray: float) -> None:
-        self._faces[round(gray, 2)].append(np.pad(corners, ((0, 0), (0, 3 - corners.shape[1]))))
+        self._faces[round(gray, 2)].append(in_3d(corners))
 
     def stroke(self, points: Floats, layer: Layer) -> None:
         if layer not in self._curves:

@@ -16,7 +16,7 @@ from ..errors import SheetDevError
 from ..sections.curves import arc, bezier, nurbs
 from ..sections.section import Section, from_spans
 from ..settings import Settings
-from ..space import Floats, affine, predecessors, successors, transformed
+from ..space import Floats, affine, norm, predecessors, successors, transformed
 from ..units import MM_PER
 from .dxf_size import check_size
 from .limits import check_expansion
@@ -194,7 +194,7 @@ def _loop_through(points: Floats) -> Section:
     """The periodic cubic spline through fit points, by chord length. ezdxf would leave it open."""
     points = points[(points != successors(points)).any(axis=1)]
     following = successors(points)
-    after = np.linalg.norm(following - points, axis=1)[:, None]
+    after = norm(following - points)[:, None]
     before, slopes = predecessors(after), (following - points) / after
     target, speeds = 3 * (after * predecessors(slopes) + before * slopes), slopes
     for _ in range(50):  # Each pass at least halves the error.

@@ -51,7 +51,7 @@ def read_points(text: str, name: str, settings: Settings) -> tuple[Section, bool
 
 def _data_rows(table: Table) -> tuple[list[Row], list[Row], list[Row], list[int]]:
     """The rows above the points, the points, the rows below them; and the columns that hold numbers."""
-    rows = [row for row in table.rows if row.cells]
+    rows = table.rows
     patterns = [tuple(k for k, cell in enumerate(row.cells) if is_number(cell)) for row in rows]
     usual = Counter(pattern for pattern in patterns if len(pattern) >= 2).most_common(1)
     if not usual:

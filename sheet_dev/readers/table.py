@@ -29,7 +29,6 @@ class Row:
     line: int
     text: str
     cells: list[str]
-    """Empty for a blank row."""
 
 
 @dataclass(frozen=True)
@@ -93,7 +92,7 @@ def read_table(text: str, name: str) -> Table:
         lines[number] = unicodedata.normalize("NFKC", found[0]).translate(_PLAIN)
     sample = list(lines.values())[:_SAMPLE_ROWS]
     separator = max(_SEPARATORS, key=lambda separator: _fitness(sample, separator))
-    rows = [Row(number, line, _cells(line, separator)) for number, line in lines.items()]
+    rows = [Row(number, line, cells) for number, line in lines.items() if (cells := _cells(line, separator))]
     return Table(name, rows, separator)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import SheetDevError
-from ..space import Floats, affine, norm, size_of, successors, transformed
+from ..space import Floats, affine, in_3d, norm, size_of, successors, transformed
 from ..tolerances import DECIMAL_NOISE, FLOAT32_NOISE, MAX_COORDINATE
 from .curves import Stretch, inner_points
 
@@ -79,7 +79,7 @@ def from_points(given: ArrayLike, closed: bool, name: str) -> Section:
         points = np.empty((0, 0))
     if points.ndim != 2 or points.shape[1] not in (2, 3) or not len(points):
         raise SheetDevError(f"{name} is not a list of points. Give rows of x, y, z numbers.")
-    points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+    points = in_3d(points)
     section = Section(points, closed, name=name)
     check_numbers(section)
     return replace(section, noise=_rounding(points))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..space import Floats, cross, dot, norm, rotation, unit
+from ..space import Floats, cross, dot, frame_about, rotation, unit
 
 
 def folded(formed: Floats, flat: Floats, amount: float) -> Floats:
@@ -45,6 +45,5 @@ def _frame(stations: Floats, k: int) -> Floats:
 def _part_of_turn(turn: Floats, share: float) -> Floats:
     # The axis is what the turn leaves alone. Unlike the usual formula, this holds at half a turn too.
     axis = np.linalg.svd(turn - np.eye(3))[2][-1]
-    across = np.eye(3)[np.argmin(np.abs(axis))]
-    across = cross(axis, across) / norm(cross(axis, across))
+    across = frame_about(axis)[0]
     return rotation(axis, share * float(np.arctan2(cross(across, turn @ across) @ axis, across @ turn @ across)))

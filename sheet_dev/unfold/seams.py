@@ -53,22 +53,21 @@ def bend_numbers(strip: Strip) -> Ints:
 
     They count from the default seam, so choosing another seam never renumbers them.
     """
-    first = math.ceil(flats(strip)[0]) if strip.surface.closed else 0
+    first = math.ceil(_best_flat(strip)) if strip.surface.closed else 0
     bends = np.roll(strip.surface.is_bend, -first)
     return np.roll(np.cumsum(bends) * bends, first)
 
 
 def flats(strip: Strip) -> list[float]:
-    """The middle of every face, the best seam first: the widest flat, then the shortest weld."""
-    middles = np.arange(strip.count) + 0.5
-    best = _best(strip, middles, -strip.widths, _lengths(strip, middles))
-    return [best, *(place for place in middles[np.argsort(-strip.widths, kind="stable")].tolist() if place != best)]
+    """The middle of every face, the best seam first and the rest by width."""
+    best, middles = _best_flat(strip), np.argsort(-strip.widths, kind="stable") + 0.5
+    return [best, *(place for place in middles.tolist() if place != best)]
 
 
 def seam_place(strip: Strip, seam: Seam) -> float:
     surface = strip.surface
     if seam.kind == "flat":
-        return flats(strip)[0]
+        return _best_flat(strip)
     if seam.kind == "near":
         ends = surface.ends[:-1]
         return float(np.argmin(distance_to_segment(np.array(seam.numbers), ends[:, 0], ends[:, 1])))
@@ -108,6 +107,12 @@ def equal_cuts(strip: Strip, start: float, pieces: int) -> list[float]:
         else:
             cuts.append(float(np.interp(wanted, areas, rulings)))
     return [*cuts, start + strip.count]
+
+
+def _best_flat(strip: Strip) -> float:
+    """The middle of the widest flat, and of those the shortest weld."""
+    middles = np.arange(strip.count) + 0.5
+    return _best(strip, middles, -strip.widths, _lengths(strip, middles))
 
 
 def _lengths(strip: Strip, places: Floats) -> Floats:

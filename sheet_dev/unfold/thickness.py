@@ -15,7 +15,7 @@ from ..errors import SheetDevError
 from ..sections.checks import self_crossing
 from ..sections.rim import Rim
 from ..settings import Settings
-from ..space import Floats, Ints, angle_between, area_vector, cross, dot, norm, predecessors, size_of, unit
+from ..space import Floats, Ints, angle_between, area_vector, cross, dot, predecessors, size_of, unit
 from ..units import length_text, place_text
 from .lone_bends import LoneBends, lone_bends
 
@@ -165,7 +165,7 @@ def _checked(thick: _ThickRim, settings: Settings) -> tuple[Rim, Floats]:
         return found
 
     def refusal(name: str, value: float, trial: Callable[[float], Settings], or_else: str = "") -> SheetDevError:
-        low, high = 0.0, min(value, float(norm(thick.rim.edges).sum()))
+        low, high = 0.0, min(value, float(thick.rim.chords.sum()))
         for _ in range(24):
             middle = (low + high) / 2
             low, high = (middle, high) if thick.neutral(trial(middle)) else (low, middle)

@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..space import Floats
-from ..unfold.pattern import Piece
 from .drawing import Item, Text, text, text_width
 
 MARGIN = 10.0
@@ -20,12 +17,6 @@ class Page:
     window: Floats | None = None
     """Two corners, outside which `in_window` is not shown."""
     in_window: Sequence[Item] = ()
-
-
-def fitted(piece: Piece, low: Floats, high: Floats) -> tuple[Piece, float]:
-    """The piece scaled to fill a box and centered in it, and the scale."""
-    scale = float(np.min((high - low) / piece.size))
-    return piece.moved(lambda points: points * scale).placed((low + high - piece.size * scale) / 2), scale
 
 
 def squeezed(x: float, y: float, words: str, size: float, width: float) -> Text:

@@ -13,10 +13,10 @@ from ..space import Floats, cross, norm, unit
 from ..unfold.pattern import Bend, Piece
 from ..unfold.thickness import k_factor
 from ..units import length_text, shop_number, shop_size
-from ..views import view_axes
+from ..views import fit_to_box, view_axes
 from .drawing import Item, Line, Text, line, one_line, rectangle, text
 from .labels import bend_labels
-from .page import MARGIN, Page, fitted, squeezed
+from .page import MARGIN, Page, squeezed
 from .pattern import material_text, piece_lines, piece_title, scale_bar
 
 _SIDE_WIDTH = 66.0
@@ -63,7 +63,8 @@ def shop_pages(result: Result, piece: Piece) -> list[Page]:
 
 
 def _pattern(piece: Piece, low: Floats, high: Floats, units: str) -> list[Item]:
-    drawn, _ = fitted(piece, low, high)
+    scale, shift = fit_to_box(piece.outline, low, high)
+    drawn = piece.moved(lambda points: points * scale + shift)
     (left, bottom), (right, top) = drawn.corner, drawn.corner + drawn.size
     x, y = left - 5, bottom - 8
     numbers = bend_labels(drawn, [str(bend.number) for bend in piece.bends], 3.2, 2.0, on_line=True)
@@ -128,9 +129,7 @@ def _formed_view(result: Result, piece: Piece, low: Floats, high: Floats) -> lis
         if other.part == piece.part
         for panel in other.panels
     ]
-    corners = np.concatenate([points for points, _ in panels])[:, :2]
-    scale = np.min((high - low) / np.maximum(np.ptp(corners, axis=0), 1e-9))
-    shift = (low + high - scale * (corners.min(axis=0) + corners.max(axis=0))) / 2
+    scale, shift = fit_to_box(np.concatenate([points for points, _ in panels])[:, :2], low, high)
     faces = [(points, own, unit(cross(points[1] - points[0], points[2] - points[0]))) for points, own in panels]
     # Painted from the back: the insides of far panels first, then the near outsides.
     faces.sort(key=lambda face: (face[2][2] > 0, face[0][:, 2].mean()))

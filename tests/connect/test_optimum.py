@@ -78,6 +78,11 @@ def test_toyama_weights_are_the_means_over_every_lap(seed):
     assert report["objective"]["weights"] == pytest.approx({"length": 2 / length, "smoothness": 3 / unevenness})
 
 
+def solved_total(table):
+    faces = cheapest_lap(table)
+    return None if faces is None else every_start.total_of(faces, table.costs)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_branch_and_bound_equals_the_every_start_solver(seed):
     rng = np.random.default_rng(seed)
@@ -85,9 +90,7 @@ def test_branch_and_bound_equals_the_every_start_solver(seed):
     lattice = lattice_of(*(symmetric[seed] if seed < 2 else spiky_pair(rng, most=11)))
     for costs in (least_bending(lattice), least_bending(lattice, sense=1), Toyama(lattice, 1, seed % 3).costs):
         table = Table(lattice, costs)
-        faces = cheapest_lap(table)
-        found = None if faces is None else every_start.total_of(faces, table.costs)
-        assert found == every_start.cheapest_total(table.costs, table.forbidden)
+        assert solved_total(table) == every_start.cheapest_total(table.costs, table.forbidden)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -101,9 +104,7 @@ def test_branch_and_bound_is_exact_on_tables_with_no_geometry_behind_them(seed):
     table.costs[..., 2, :] //= np.where(
         table.costs[..., 2, :] < 50, 1 + seed % 4 * 10, 1
     )  # Tempts it to fan a whole row.
-    faces = cheapest_lap(table)
-    found = None if faces is None else every_start.total_of(faces, table.costs)
-    assert found == every_start.cheapest_total(table.costs, table.forbidden)
+    assert solved_total(table) == every_start.cheapest_total(table.costs, table.forbidden)
 
 
 @pytest.mark.parametrize("seed", range(25))
