@@ -48,8 +48,8 @@ def peak_mb():
 def wound_rims(shape, count):
     from sheet_dev import section
     from sheet_dev.connect.orientation import windings
+    from sheet_dev.options.settings import Settings
     from sheet_dev.sections.facet import facet
-    from sheet_dev.settings import Settings
 
     return windings(*facet([section(points) for points in sections(shape, count)], Settings()))[0]
 

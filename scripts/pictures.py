@@ -11,8 +11,8 @@ from build_extension import build
 from PIL import Image, ImageDraw, ImageFont
 
 import sheet_dev
-from sheet_dev.palette import BEND_DOWN, BEND_UP
-from sheet_dev.views import view_axes
+from sheet_dev.geometry.views import view_axes
+from sheet_dev.writers.palette import BEND_DOWN, BEND_UP
 from tests.installed import window
 from tests.shapes import PAIRS
 

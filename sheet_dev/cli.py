@@ -11,8 +11,8 @@ from typing import Any, NoReturn
 
 from . import __version__, progress
 from .errors import SheetDevError
-from .options import Option
-from .settings import OPTIONS
+from .options.option import Option
+from .options.settings import OPTIONS
 
 _SECTION_HELP = (
     "round:250, rect:400x300, rect:400x300r25, oval:600x200, ellipse:600x200, polygon:6x200, point, or a "

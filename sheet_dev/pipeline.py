@@ -7,12 +7,12 @@ from typing import Any
 from . import progress
 from .connect.connector import connect
 from .connect.pins import Pin, pins_by_part
-from .inputs import Source, gather
+from .options.settings import Settings
+from .readers.inputs import Source, gather
 from .result import Part, Result
 from .sections.facet import facet
 from .sections.rim import Rim
 from .sections.section import Section
-from .settings import Settings
 from .unfold.pattern import Piece, cut_pieces, laid_out
 from .unfold.seams import parse_seam
 from .unfold.shop_checks import shop_warnings

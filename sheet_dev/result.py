@@ -8,11 +8,11 @@ from typing import Any
 from .connect.connector import Connection
 from .connect.surface import Surface
 from .errors import SheetDevError
+from .options.settings import Settings, options_in
+from .options.units import counted, length_text, shop_size
 from .sections.rim import Rim
 from .sections.section import Section
-from .settings import Settings, options_in
 from .unfold.pattern import Bend, Piece, laid_out
-from .units import counted, length_text, shop_size
 
 
 @dataclass(frozen=True)

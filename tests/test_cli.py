@@ -7,7 +7,7 @@ import pytest
 
 from sheet_dev import SheetDevError, develop, progress
 from sheet_dev.cli import main
-from sheet_dev.settings import OPTIONS
+from sheet_dev.options.settings import OPTIONS
 from tests.shapes import ROOT
 
 PART = ["make", "rect:400x400", "round:250", "--height", "300"]

@@ -6,8 +6,10 @@ from typing import Any
 
 import bpy
 
-from . import live, overlay, panels, properties
+from .live import updates
 from .operators import add, design, develop, files, presets
+from .panels import overlay, sidebar
+from .stored import properties
 
 _undo = ExitStack()
 
@@ -35,7 +37,7 @@ def _command(arguments: list[str]) -> int:
 def register() -> None:
     types: Any = bpy.types
     with ExitStack() as undo:  # If a step fails, the earlier ones are taken back.
-        for module in (properties, develop, add, files, design, presets, panels):
+        for module in (properties, develop, add, files, design, presets, sidebar):
             for cls in module.CLASSES:
                 bpy.utils.register_class(cls)
                 undo.callback(bpy.utils.unregister_class, cls)
@@ -52,7 +54,7 @@ def register() -> None:
         ):
             menu.append(entry)
             undo.callback(menu.remove, entry)
-        for module in (live, overlay):
+        for module in (updates, overlay):
             module.register()
             undo.callback(module.unregister)
         undo.callback(bpy.utils.unregister_cli_command, bpy.utils.register_cli_command("sheet_dev", _command))

@@ -7,11 +7,11 @@ import numpy as np
 
 from .. import progress
 from ..errors import SheetDevError
+from ..geometry.space import Floats, Ints, area_vector, unit
+from ..options.settings import Settings
+from ..options.units import place_text
 from ..sections.checks import check_pair
 from ..sections.rim import Rim
-from ..settings import Settings
-from ..space import Floats, Ints, area_vector, unit
-from ..units import place_text
 from .crossing import find_crossing
 from .lattice import ADVANCE, QUAD, Lattice
 from .objectives import Costs, Toyama, bending_of, least_bending, like_with_like

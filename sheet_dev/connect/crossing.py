@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..space import Bools, Floats, Ints, cross, dot, frame_about, norm, unit
-from ..tolerances import FOLDED_BACK, TOUCHING
+from ..geometry.space import Bools, Floats, Ints, cross, dot, frame_about, norm, unit
+from ..geometry.tolerances import FOLDED_BACK, TOUCHING
 from .surface import Surface
 
 _PAIRS_AT_ONCE = 1_000_000

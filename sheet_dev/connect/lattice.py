@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ..geometry.space import ODD_DIRECTION, Bools, Floats, cross, dot, norm, successors, unit
+from ..geometry.tolerances import FOLDED_BACK, MAX_QUAD_FOLD, NO_FOLD
 from ..sections.rim import Rim
-from ..space import ODD_DIRECTION, Bools, Floats, cross, dot, norm, successors, unit
-from ..tolerances import FOLDED_BACK, MAX_QUAD_FOLD, NO_FOLD
 
 FIRST, QUAD, SECOND = STEPS = range(3)
 """The faces: a triangle on an edge of the first rim, a quad, a triangle on an edge of the second."""

@@ -8,9 +8,9 @@ from functools import cache
 
 import numpy as np
 
+from ..geometry.space import Bools, Floats, area_vector, frame_about, norm
 from ..sections.checks import in_one_plane
 from ..sections.rim import Rim
-from ..space import Bools, Floats, area_vector, frame_about, norm
 from .lattice import FIRST, SECOND, STEPS, Lattice, arriving, wrapped
 from .surface import Surface
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..geometry.space import ODD_DIRECTION, Floats, area_vector, dot, norm, unit
 from ..sections.rim import Rim
-from ..space import ODD_DIRECTION, Floats, area_vector, dot, norm, unit
 from .surface import Surface
 
 

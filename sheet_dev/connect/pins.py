@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import Point, SheetDevError
+from ..geometry.space import norm, size_of
+from ..options.units import place_text
 from ..sections.rim import Rim
-from ..space import norm, size_of
-from ..units import place_text
 from .lattice import Ruling
 
 Pin = tuple[Point, Point]

@@ -12,7 +12,7 @@ import itertools
 import numpy as np
 
 from .. import progress
-from ..space import Bools, Ints
+from ..geometry.space import Bools, Ints
 from .sweep import Path, Sweep
 from .table import Table
 

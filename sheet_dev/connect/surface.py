@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ..geometry.space import Bools, Floats, Ints, cross, dot, norm, predecessors, size_of, unit
+from ..geometry.tolerances import MAX_IGNORED_BEND, NO_FOLD
 from ..sections.rim import Rim
-from ..space import Bools, Floats, Ints, cross, dot, norm, predecessors, size_of, unit
-from ..tolerances import MAX_IGNORED_BEND, NO_FOLD
 
 
 @dataclass(frozen=True, eq=False)

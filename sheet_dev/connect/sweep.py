@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..space import Ints
+from ..geometry.space import Ints
 from .lattice import ADVANCE, FIRST, QUAD, SECOND, STEPS
 from .table import Table
 

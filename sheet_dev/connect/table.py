@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from .. import progress
-from ..space import Ints
+from ..geometry.space import Ints
 from .lattice import STEPS, Lattice
 from .objectives import Costs
 

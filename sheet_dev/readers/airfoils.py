@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..space import Floats
+from ..geometry.space import Floats
 
 _SLACK = 0.03
 

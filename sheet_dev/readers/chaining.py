@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .. import progress
+from ..geometry.space import Floats
 from ..sections.section import Section, backward, joined
-from ..space import Floats
 
 _SAME_END = 1e-5
 """Ends this close, as a share of the drawing's size, are one point."""

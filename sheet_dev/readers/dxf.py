@@ -13,11 +13,11 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 
 from .. import progress
 from ..errors import SheetDevError
-from ..sections.curves import arc, bezier, nurbs
+from ..geometry.curves import arc, bezier, nurbs
+from ..geometry.space import Floats, affine, norm, predecessors, successors, transformed
+from ..options.settings import Settings
+from ..options.units import MM_PER
 from ..sections.section import Section, from_spans
-from ..settings import Settings
-from ..space import Floats, affine, norm, predecessors, successors, transformed
-from ..units import MM_PER
 from .dxf_size import check_size
 from .limits import check_expansion
 from .sketch import Sketch, names_an_aside

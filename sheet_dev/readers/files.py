@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import SheetDevError
+from ..geometry.space import size_of
+from ..options.settings import Settings
 from ..sections.section import Section, centered, check_numbers
 from ..sections.shapes import EXAMPLES
-from ..settings import Settings
-from ..space import size_of
 from .limits import MAX_BYTES
 from .outlines import choose_outline
 from .points import read_points

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..plane import signed_area
+from ..geometry.plane import signed_area
+from ..geometry.space import Bools, Floats
 from ..sections.section import Section
-from ..space import Bools, Floats
 from .sketch import Sketch
 
 _SHEETS = np.array(

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..plane import cross
+from ..geometry.plane import cross
+from ..geometry.space import Floats, distance_to_segment, dot, norm, size_of, unit
 from ..sections.section import Section, backward, joined
-from ..space import Floats, distance_to_segment, dot, norm, size_of, unit
 
 CLOSABLE = 0.015
 """The widest gap that is closed, as a share of the size of the lines beside it."""

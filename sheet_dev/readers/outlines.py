@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import SheetDevError
-from ..plane import contains, convex_hull
+from ..geometry.plane import contains, convex_hull
+from ..geometry.space import area_vector, norm, size_of
+from ..options.settings import Settings
+from ..options.units import length_text, place_text, shop_size
 from ..sections.section import Section, check_numbers
-from ..settings import Settings
-from ..space import area_vector, norm, size_of
-from ..units import length_text, place_text, shop_size
 from .chaining import chain
 from .frames import stationery
 from .gaps import Mended, close_gaps

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import SheetDevError
+from ..geometry.space import Floats, affine
+from ..options.settings import Settings
+from ..options.units import MM_PER, length_text
 from ..sections.section import Section, from_points
-from ..settings import Settings
-from ..space import Floats, affine
-from ..units import MM_PER, length_text
 from .airfoils import airfoil_loop
 from .table import Row, Table, is_number, read_table
 

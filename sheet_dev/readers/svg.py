@@ -13,11 +13,11 @@ import svgelements
 
 from .. import progress
 from ..errors import SheetDevError
-from ..sections.curves import arc, bezier
+from ..geometry.curves import arc, bezier
+from ..geometry.space import Floats, affine
+from ..geometry.tolerances import DECIMAL_NOISE
+from ..options.settings import Settings
 from ..sections.section import Section, from_spans
-from ..settings import Settings
-from ..space import Floats, affine
-from ..tolerances import DECIMAL_NOISE
 from .sketch import Sketch, names_an_aside
 from .svg_xml import safe_tree, tag_of
 from .text import decode

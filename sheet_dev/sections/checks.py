@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .. import plane
 from ..errors import SheetDevError
-from ..space import Floats, angle_between, norm, predecessors, principal_axes, size_of, successors
-from ..tolerances import PLANAR
-from ..units import length_text, place_text
+from ..geometry import plane
+from ..geometry.space import Floats, angle_between, norm, predecessors, principal_axes, size_of, successors
+from ..geometry.tolerances import PLANAR
+from ..options.units import length_text, place_text
 from .rim import Rim
 
 # Strands of a warped loop this close, as a share of its size, were meant to be in one plane.

@@ -7,12 +7,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import SheetDevError
-from ..polyline import needed_points
-from ..settings import Settings
-from ..space import ODD_DIRECTION, Floats, Ints, angle_between, distance_to_segment, norm, size_of, successors, unit
-from ..tolerances import MAX_POINTS, MIN_SIZE, NOISE_MARGIN, RELATIVE_NOISE, SMOOTH_JOINT
+from ..geometry.curves import Stretch, end_tangents
+from ..geometry.polyline import needed_points
+from ..geometry.space import (
+    ODD_DIRECTION,
+    Floats,
+    Ints,
+    angle_between,
+    distance_to_segment,
+    norm,
+    size_of,
+    successors,
+    unit,
+)
+from ..geometry.tolerances import MAX_POINTS, MIN_SIZE, NOISE_MARGIN, RELATIVE_NOISE, SMOOTH_JOINT
+from ..options.settings import Settings
 from .checks import check_rim
-from .curves import Stretch, end_tangents
 from .rim import Rim
 from .section import Section, check_numbers
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import SheetDevError
-from ..plane import contains
-from ..space import Floats, Ints, area_vector, norm, principal_axes, size_of
-from ..tolerances import PLANAR
-from ..units import place_text
+from ..geometry.plane import contains
+from ..geometry.space import Floats, Ints, area_vector, norm, principal_axes, size_of
+from ..geometry.tolerances import PLANAR
+from ..options.units import place_text
 from .section import Section
 
 _WAY = np.array([0.3, 0.1, 1.0])

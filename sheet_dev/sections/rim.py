@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..space import Floats, area_vector, cross, norm, predecessors, principal_axes, size_of, successors, unit
-from ..tolerances import PLANAR
+from ..geometry.space import Floats, area_vector, cross, norm, predecessors, principal_axes, size_of, successors, unit
+from ..geometry.tolerances import PLANAR
 
 
 @dataclass(frozen=True, eq=False)

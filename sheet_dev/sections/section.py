@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import SheetDevError
-from ..space import Floats, affine, in_3d, norm, size_of, successors, transformed
-from ..tolerances import DECIMAL_NOISE, FLOAT32_NOISE, MAX_COORDINATE
-from .curves import Stretch, inner_points
+from ..geometry.curves import Stretch, inner_points
+from ..geometry.space import Floats, affine, in_3d, norm, size_of, successors, transformed
+from ..geometry.tolerances import DECIMAL_NOISE, FLOAT32_NOISE, MAX_COORDINATE
 
 _SAMPLES_A_SPAN = 16
 

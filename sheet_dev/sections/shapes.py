@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import SheetDevError
-from ..tolerances import MAX_COORDINATE, MAX_POINTS
-from .curves import arc, bezier
+from ..geometry.curves import arc, bezier
+from ..geometry.tolerances import MAX_COORDINATE, MAX_POINTS
 from .section import Section, centered, from_spans
 
 EXAMPLES = {

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..plane import cross, left_of, self_crossings, signed_area, turned
-from ..polyline import needed_points
-from ..settings import Settings
-from ..space import Floats, dot, norm, size_of, unit
+from ..geometry.plane import cross, left_of, self_crossings, signed_area, turned
+from ..geometry.polyline import needed_points
+from ..geometry.space import Floats, dot, norm, size_of, unit
+from ..options.settings import Settings
 
 _SQUARE = math.pi / 2
 _MITER_LIMIT = math.radians(120)

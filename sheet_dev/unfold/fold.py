@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..space import Floats, cross, dot, frame_about, rotation, unit
+from ..geometry.space import Floats, cross, dot, frame_about, rotation, unit
 
 
 def folded(formed: Floats, flat: Floats, amount: float) -> Floats:

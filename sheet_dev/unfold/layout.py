@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..plane import convex_hull
-from ..space import Floats, successors
-from ..tolerances import SAME_CHOICE
+from ..geometry.plane import convex_hull
+from ..geometry.space import Floats, successors
+from ..geometry.tolerances import SAME_CHOICE
 
 _FINE_TURNS = np.linspace(0, math.pi, 1800, endpoint=False)
 _GAP = 0.03

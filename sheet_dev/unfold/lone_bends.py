@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..connect.surface import Surface
-from ..space import Floats, Ints, angle_between, dot, norm, unit
-from ..tolerances import MAX_IGNORED_BEND
+from ..geometry.space import Floats, Ints, angle_between, dot, norm, unit
+from ..geometry.tolerances import MAX_IGNORED_BEND
 
 
 @dataclass(frozen=True)

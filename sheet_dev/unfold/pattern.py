@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..plane import signed_area, turned
-from ..settings import Settings
-from ..space import Floats, norm
+from ..geometry.plane import signed_area, turned
+from ..geometry.space import Floats, norm
+from ..options.settings import Settings
 from .layout import best_turn, shelve
 from .seams import bend_numbers, parse_seam
 from .splitting import Splitter

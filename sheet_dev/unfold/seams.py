@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import SheetDevError
-from ..settings import Settings
-from ..space import Floats, Ints, area_vector, distance_to_segment, norm, unit
-from ..tolerances import SAME_CHOICE
-from ..units import MM_PER
+from ..geometry.space import Floats, Ints, area_vector, distance_to_segment, norm, unit
+from ..geometry.tolerances import SAME_CHOICE
+from ..options.settings import Settings
+from ..options.units import MM_PER
 from .strip import Strip
 
 _FRONT = np.array([0.11, -1.0, 0.03])

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..connect.surface import Surface
-from ..plane import cross
-from ..settings import Settings
-from ..space import area_vector, unit
-from ..units import length_text
+from ..geometry.plane import cross
+from ..geometry.space import area_vector, unit
+from ..options.settings import Settings
+from ..options.units import length_text
 from .pattern import Piece
 from .thickness import bend_allowance
 

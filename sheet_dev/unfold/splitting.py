@@ -8,9 +8,9 @@ import numpy as np
 
 from .. import progress
 from ..errors import SheetDevError
-from ..plane import turned
-from ..settings import Settings
-from ..units import counted, length_text, place_text, shop_size
+from ..geometry.plane import turned
+from ..options.settings import Settings
+from ..options.units import counted, length_text, place_text, shop_size
 from .allowances import Blank, blank_of
 from .layout import best_turn
 from .seams import Seam, equal_cuts, flats, seam_place

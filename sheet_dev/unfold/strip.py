@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..connect.surface import Surface
 from ..errors import SheetDevError
-from ..space import Floats, dot, norm
-from ..units import place_text
+from ..geometry.space import Floats, dot, norm
+from ..options.units import place_text
 from .thickness import Wall
 
 

@@ -12,11 +12,11 @@ import numpy as np
 from ..connect.crossing import find_crossing
 from ..connect.surface import Surface
 from ..errors import SheetDevError
+from ..geometry.space import Floats, Ints, angle_between, area_vector, cross, dot, predecessors, size_of, unit
+from ..options.settings import Settings
+from ..options.units import length_text, place_text
 from ..sections.checks import self_crossing
 from ..sections.rim import Rim
-from ..settings import Settings
-from ..space import Floats, Ints, angle_between, area_vector, cross, dot, predecessors, size_of, unit
-from ..units import length_text, place_text
 from .lone_bends import LoneBends, lone_bends
 
 _TO_MIDDLE = {"inside": 0.5, "middle": 0.0, "outside": -0.5}

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from ..geometry.space import norm
+from ..options.units import MM_PER, SHOP_DECIMALS, trimmed
 from ..result import Result
-from ..space import norm
 from ..unfold.pattern import Piece
-from ..units import MM_PER, SHOP_DECIMALS, trimmed
 from .drawing import one_line
 
 _COLUMNS = "piece number angle inside_angle direction length start_x start_y end_x end_y units face_up part name"

@@ -9,8 +9,8 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..palette import TEXT, Layer
-from ..space import Floats
+from ..geometry.space import Floats
+from .palette import TEXT, Layer
 
 CAP_HEIGHT = 0.73
 """Of a capital, as a share of the font size."""

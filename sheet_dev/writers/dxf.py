@@ -12,10 +12,10 @@ from ezdxf import zoom
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 
-from ..palette import Layer
 from ..result import Result
 from ..unfold.pattern import Piece
 from .drawing import CAP_HEIGHT, Line, bounds
+from .palette import Layer
 from .pattern import layers_of, pattern_drawing
 
 _INCHES, _MILLIMETERS = 1, 4

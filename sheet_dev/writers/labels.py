@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..plane import cross, left_of
-from ..space import Floats, dot, norm, unit
+from ..geometry.plane import cross, left_of
+from ..geometry.space import Floats, dot, norm, unit
 from ..unfold.pattern import Piece
 from .drawing import Text, text_width, upright
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..space import Floats
+from ..geometry.space import Floats
 from .drawing import Item, Text, text, text_width
 
 MARGIN = 10.0

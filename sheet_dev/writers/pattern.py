@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..palette import BENDS, CUT, LAYERS, SEAM, Layer
+from ..geometry.space import norm, unit
+from ..options.settings import Settings
+from ..options.units import length_text
 from ..result import Result
-from ..settings import Settings
-from ..space import norm, unit
 from ..unfold.pattern import Piece
-from ..units import length_text
 from .drawing import Item, Line, line, one_line, text
 from .labels import bend_labels
+from .palette import BENDS, CUT, LAYERS, SEAM, Layer
 
 _TICK = 10.0
 """mm"""

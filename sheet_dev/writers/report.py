@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..connect.connector import Connection
+from ..geometry.space import norm
+from ..options.units import MM_PER
 from ..result import Result
-from ..space import norm
 from ..unfold.pattern import Piece
-from ..units import MM_PER
 
 FORMAT = 1
 

@@ -6,17 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..palette import PAPER, TEXT
+from ..geometry.space import Floats, cross, norm, unit
+from ..geometry.views import fit_to_box, view_axes
+from ..options.settings import PAPERS
+from ..options.units import length_text, shop_number, shop_size
 from ..result import Result
-from ..settings import PAPERS
-from ..space import Floats, cross, norm, unit
 from ..unfold.pattern import Bend, Piece
 from ..unfold.thickness import k_factor
-from ..units import length_text, shop_number, shop_size
-from ..views import fit_to_box, view_axes
 from .drawing import Item, Line, Text, line, one_line, rectangle, text
 from .labels import bend_labels
 from .page import MARGIN, Page, squeezed
+from .palette import PAPER, TEXT
 from .pattern import material_text, piece_lines, piece_title, scale_bar
 
 _SIDE_WIDTH = 66.0

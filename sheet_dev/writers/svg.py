@@ -6,12 +6,12 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from ..palette import TEXT
+from ..geometry.space import Floats
+from ..options.units import trimmed
 from ..result import Result
-from ..space import Floats
 from ..unfold.pattern import Piece
-from ..units import trimmed
 from .drawing import Item, Line, bounds, one_line
+from .palette import TEXT
 from .pattern import layers_of, pattern_drawing
 
 _MARGIN = 10.0

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..errors import SheetDevError
-from ..plane import contains, touching_segments
+from ..geometry.plane import contains, touching_segments
+from ..geometry.space import Floats, successors
+from ..options.settings import PAPERS
+from ..options.units import counted, shop_size
 from ..result import Result
-from ..settings import PAPERS
-from ..space import Floats, successors
 from ..unfold.pattern import Piece
-from ..units import counted, shop_size
 from .drawing import Item, bounds, line, one_line, rectangle, shifted, text
 from .labels import bend_labels
 from .page import MARGIN, Page, squeezed

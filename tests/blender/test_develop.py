@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import sheet_dev
-from sheet_dev.settings import options_in
+from sheet_dev.options.settings import options_in
 from tests.blender.scene import (
     curve,
     developed,

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import sheet_dev
-from sheet_dev.blender import live, overlay, parts
+from sheet_dev.blender.live import parts, updates
+from sheet_dev.blender.panels import overlay
 from tests.blender.scene import developed, edit, exported, link, mesh, report, select, transition, world_points
 from tests.judges import assert_same_svg
 from tests.shapes import FIXTURES, PAIRS
@@ -170,12 +171,12 @@ def test_disabling_leaves_nothing_behind_and_enabling_again_works():
             *(f.__name__ for f in callbacks if f.__module__.startswith("sheet_dev")),
             *(name for name in dir(bpy.types) if name.startswith("SHEET_DEV")),
             *(owner for owner in (bpy.types.Object, bpy.types.Scene) if "sheet_dev" in owner.bl_rna.properties),
-            *["timer"] * bpy.app.timers.is_registered(live._catch_up),
+            *["timer"] * bpy.app.timers.is_registered(updates._catch_up),
             *["draw"] * len(overlay._handles),
         ]
 
     enabled = ours()
-    live._later(transition())
+    updates._later(transition())
     assert "timer" in ours()
     sheet_dev.unregister()
     left = ours()

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import sheet_dev
-from sheet_dev.blender.splines import read_spline
+from sheet_dev.blender.scene.splines import read_spline
 from tests.blender.scene import curve, developed, inventory, link, report, transition
 from tests.judges import misfit, perimeter, refolded
 from tests.shapes import ELL, FIXTURES, circle

@@ -8,9 +8,9 @@ from sheet_dev.connect.objectives import Toyama, bending_of, least_bending
 from sheet_dev.connect.orientation import windings
 from sheet_dev.connect.solver import cheapest_lap
 from sheet_dev.connect.table import Table
+from sheet_dev.options.settings import Settings
 from sheet_dev.sections.facet import facet
 from sheet_dev.sections.section import from_points
-from sheet_dev.settings import Settings
 from tests import every_start
 from tests.brute_force import Surfaces
 from tests.judges import bends_of, face_set, slices_are_simple

@@ -6,7 +6,7 @@ from scipy.interpolate import BSpline
 from scipy.special import ellipe
 
 from sheet_dev import SheetDevError, develop, section
-from sheet_dev.sections.curves import Stretch, nurbs
+from sheet_dev.geometry.curves import Stretch, nurbs
 from tests.judges import bends_of
 from tests.shapes import ELL, circle
 

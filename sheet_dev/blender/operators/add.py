@@ -8,8 +8,8 @@ from mathutils import Vector
 
 from ...errors import SheetDevError
 from ..common import Operator, mm_per_unit, select_only, tidy, to_object_mode, with_properties
-from ..option_properties import STORED_OPTIONS, read_options
-from ..properties import TRANSITIONS
+from ..stored.option_properties import STORED_OPTIONS, read_options
+from ..stored.properties import TRANSITIONS
 from .develop import make_part
 
 SHAPES = [
@@ -66,7 +66,7 @@ def _shape(context: Any, kind: str, width: float, depth: float, radius: float = 
 
 
 def add_section(context: Any, section: Any, name: str, location: Any = (0, 0, 0)) -> Any:
-    from ..splines import curve_of
+    from ..scene.splines import curve_of
 
     to_object_mode(context)
     scale = mm_per_unit(context.scene)
@@ -140,7 +140,7 @@ class SHEET_DEV_OT_add_transition(Operator):
         self.layout.column().prop(self, "offset")
 
     def run(self: Any, context: Any) -> None:
-        from ..sources import Source
+        from ..scene.sources import Source
 
         lower, upper, bottom, top, offset = _TRANSITIONS[self.kind]
         _start_at(self, context, {"bottom": bottom, "top": top, "offset": offset, "height": _HEIGHT_MM})

@@ -7,8 +7,9 @@ import bpy
 from bpy import props
 
 from ...errors import SheetDevError
-from .. import live, store
 from ..common import mm_per_unit, to_object_mode, with_properties
+from ..live import updates
+from ..stored import store
 from .develop import PartOperator
 
 
@@ -39,7 +40,7 @@ def _chosen_on_mesh(context: Any, part: Any) -> tuple[list[Any], bool]:
 
 def _try_anchor(operator: Any, context: Any, anchors_name: str, seam: str | None = None) -> None:
     """Add the chosen line to one of the part's collections. If the part is then refused, all is as before."""
-    from .. import anchors, parts
+    from ..live import anchors, parts
 
     part = store.active_part(context)
     collection, count = getattr(part.sheet_dev, anchors_name), len(getattr(part.sheet_dev, anchors_name))
@@ -77,7 +78,7 @@ class SHEET_DEV_OT_pin(PartOperator):
     bl_idname, bl_label = "sheet_dev.pin", "Pin Bend"
 
     def run(self, context: Any) -> None:
-        with live.paused():
+        with updates.paused():
             _try_anchor(self, context, "pins")
 
 
@@ -99,7 +100,7 @@ class SHEET_DEV_OT_unpin(PartOperator):
             pins.clear()
         else:
             pins.remove(self.index)
-        live.settings_changed(part, context)
+        updates.settings_changed(part, context)
 
 
 @with_properties(**_ends())
@@ -109,10 +110,10 @@ class SHEET_DEV_OT_seam(PartOperator):
     bl_idname, bl_label = "sheet_dev.seam", "Put Seam Here"
 
     def run(self, context: Any) -> None:
-        from ..parts import SEAM_ON_EDGE
+        from ..live.parts import SEAM_ON_EDGE
 
         stored = store.active_part(context).sheet_dev
-        with live.paused():
+        with updates.paused():
             _try_anchor(self, context, "seam_edge", SEAM_ON_EDGE)
         while len(stored.seam_edge) > 1:
             stored.seam_edge.remove(0)

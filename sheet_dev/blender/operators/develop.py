@@ -6,10 +6,18 @@ from typing import Any
 from bpy import props
 
 from ...errors import SheetDevError
-from ...settings import OPTIONS
-from .. import live, store
+from ...options.settings import OPTIONS
 from ..common import Operator, mm_per_unit, select_only, to_object_mode, with_properties
-from ..option_properties import PATTERN_OPTIONS, STORED_OPTIONS, draw_options, fill_unset, properties_for, read_options
+from ..live import updates
+from ..stored import store
+from ..stored.option_properties import (
+    PATTERN_OPTIONS,
+    STORED_OPTIONS,
+    draw_options,
+    fill_unset,
+    properties_for,
+    read_options,
+)
 
 
 def selected_objects(context: Any) -> list[Any]:
@@ -18,9 +26,9 @@ def selected_objects(context: Any) -> list[Any]:
 
 
 def make_part(operator: Any, context: Any, sources: Sequence[Any], values: dict[str, Any], pins: Any = ()) -> Any:
-    from .. import parts
+    from ..live import parts
 
-    with live.paused():
+    with updates.paused():
         part = parts.create(context, sources, values, pins)
         to_object_mode(context)
         select_only(context, part)
@@ -65,7 +73,7 @@ class SHEET_DEV_OT_develop(Operator):
         draw_options(self.layout, self, PATTERN_OPTIONS)
 
     def run(self, context: Any) -> None:
-        from ..sources import select_faults, selected_source
+        from ..scene.sources import select_faults, selected_source
 
         fill_unset(self, STORED_OPTIONS, context.scene.sheet_dev.settings)
         scale, objects = mm_per_unit(context.scene), selected_objects(context)
@@ -86,10 +94,10 @@ class SHEET_DEV_OT_update(PartOperator):
     bl_idname, bl_label = "sheet_dev.update", "Update"
 
     def run(self, context: Any) -> None:
-        from .. import parts
+        from ..live import parts
 
         part = store.active_part(context)
-        with live.paused():
+        with updates.paused():
             parts.refresh(part, context.evaluated_depsgraph_get(), force=True)
         if part.sheet_dev.problem:
             raise SheetDevError(part.sheet_dev.problem)

@@ -8,10 +8,11 @@ import bpy
 from bpy import props
 
 from ...errors import SheetDevError
-from ...settings import OPTIONS
-from .. import live, store
+from ...options.settings import OPTIONS
 from ..common import Operator, mm_per_unit, with_properties
-from ..option_properties import FILE_OPTIONS, checked, draw_options, fill_unset, properties_for, read_options
+from ..live import updates
+from ..stored import store
+from ..stored.option_properties import FILE_OPTIONS, checked, draw_options, fill_unset, properties_for, read_options
 from .add import add_section
 from .develop import PartOperator
 
@@ -52,9 +53,9 @@ def _browse(operator: Any, context: Any, extension: str = "") -> Any:
 
 
 def _current_result(context: Any) -> Any:
-    from .. import parts
+    from ..live import parts
 
-    with live.paused():
+    with updates.paused():
         return parts.current_result(store.active_part(context), context)
 
 
@@ -121,14 +122,14 @@ class SHEET_DEV_OT_review(PartOperator):
         return _browse(self, context, ".png")
 
     def run(self, context: Any) -> None:
-        from ..review import render_review
+        from ..meshes.review import render_review
 
         path = _path(self)
         if path.suffix.lower() != ".png":
             raise SheetDevError(f"'{path}' cannot be written: a review is a PNG. End its name in .png.")
         result = _current_result(context)
         named = replace(result.settings, name=store.active_part(context).sheet_dev.settings.name)
-        with live.paused():
+        with updates.paused():
             render_review(replace(result, settings=named), path, self.width)
         self.report({"INFO"}, f"Wrote {path.name}")
 

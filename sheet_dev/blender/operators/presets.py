@@ -9,10 +9,11 @@ import bpy
 from bpy import props
 
 from ...errors import SheetDevError
-from ...settings import Settings, options_in
-from .. import live, store
+from ...options.settings import Settings, options_in
 from ..common import Operator, mm_per_unit, with_properties
-from ..option_properties import checked, read_options, write_options
+from ..live import updates
+from ..stored import store
+from ..stored.option_properties import checked, read_options, write_options
 
 _OPTIONS = options_in("material")
 
@@ -90,9 +91,9 @@ class SHEET_DEV_OT_load_preset(Operator):
                 f"The preset {self.name!r} was saved by a later Sheet Dev. Update the add-on to use it."
             )
         values, settings = vars(Settings().updated(preset["options"])), store.shown_settings(context)
-        with live.paused():
+        with updates.paused():
             write_options(settings, _OPTIONS, values, mm_per_unit(context.scene))
-        live.settings_changed(settings.id_data, context)
+        updates.settings_changed(settings.id_data, context)
 
 
 @with_properties(name=_name())

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import SheetDevError
-from ..pipeline import run
-from ..result import Result
-from ..space import Floats, in_3d
+from ...errors import SheetDevError
+from ...geometry.space import Floats, in_3d
+from ...pipeline import run
+from ...result import Result
 
 
 def store_figures(stored: Any, result: Result, origin: Floats, mm_per_unit: float) -> None:

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from .errors import Point, SheetDevError
-from .options import Kind, Option
-from .tolerances import MAX_POINTS
+from ..errors import Point, SheetDevError
+from ..geometry.tolerances import MAX_POINTS
+from .option import Kind, Option
 from .units import MM_PER
 
 DENSITIES = {"steel": 7850.0, "stainless": 8000.0, "aluminium": 2700.0, "copper": 8960.0}

@@ -5,10 +5,10 @@ from typing import Any
 
 import bpy
 
-from ..settings import OPTIONS
-from . import store
-from .operators.presets import saved_presets
-from .option_properties import draw_options
+from ...options.settings import OPTIONS
+from ..operators.presets import saved_presets
+from ..stored import store
+from ..stored.option_properties import draw_options
 
 
 def _options(*names: str) -> list[Any]:

@@ -6,9 +6,9 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..sections.curves import bezier, elevated, nurbs
-from ..sections.section import Section, check_numbers, float32_noise, from_spans
-from ..space import Floats, norm, successors
+from ...geometry.curves import bezier, elevated, nurbs
+from ...geometry.space import Floats, norm, successors
+from ...sections.section import Section, check_numbers, float32_noise, from_spans
 
 
 def values_of(items: Any, name: str, width: int, dtype: Any = np.float32) -> Any:

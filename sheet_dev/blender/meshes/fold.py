@@ -5,13 +5,13 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..result import Result
-from ..space import Floats, in_3d, transformed
-from ..unfold.fold import folded
-from . import store
-from .common import mm_per_unit
+from ...geometry.space import Floats, in_3d, transformed
+from ...result import Result
+from ...unfold.fold import folded
+from ..common import mm_per_unit
+from ..stored import store
+from .builder import copy_panels, station_vertices
 from .companions import companion
-from .meshes import copy_panels, station_vertices
 
 _STATIONS = "sheet_dev_stations"
 """On the surface's mesh: for each piece, every station's formed and flat ends, in float64."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal
 
-from .errors import SheetDevError
+from ..errors import SheetDevError
 
 Kind = Literal["flag", "integer", "number", "length", "angle", "choice", "text", "pins"]
 _LARGEST = 1e9

@@ -5,8 +5,8 @@ from typing import Any
 import bpy
 from bpy import props
 
+from ..common import with_properties
 from . import callbacks
-from .common import with_properties
 from .option_properties import STORED_OPTIONS, properties_for
 from .store import FORMAT
 

@@ -10,21 +10,30 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ..connect.pins import Pin, pins_by_part
-from ..errors import SheetDevError
-from ..pipeline import run
-from ..result import Result
-from ..sections.section import Section
-from ..settings import Settings
-from ..space import Floats, size_of
-from ..units import MM_PER
-from . import anchors, fold, store
-from .common import mm_per_unit
-from .companions import companion
+from ...connect.pins import Pin, pins_by_part
+from ...errors import SheetDevError
+from ...geometry.space import Floats, size_of
+from ...options.settings import Settings
+from ...options.units import MM_PER
+from ...pipeline import run
+from ...result import Result
+from ...sections.section import Section
+from ..common import mm_per_unit
+from ..meshes import fold
+from ..meshes.builder import build_flat, build_surface
+from ..meshes.companions import companion
+from ..scene.sources import Source, read_sections
+from ..stored import store
+from ..stored.option_properties import (
+    FILE_OPTIONS,
+    PATTERN_OPTIONS,
+    STORED_OPTIONS,
+    checked,
+    read_options,
+    write_options,
+)
+from . import anchors
 from .figures import store_figures
-from .meshes import build_flat, build_surface
-from .option_properties import FILE_OPTIONS, PATTERN_OPTIONS, STORED_OPTIONS, checked, read_options, write_options
-from .sources import Source, read_sections
 
 SEAM_ON_EDGE = "edge"
 """The seam setting that stands for the edge chosen in the viewport."""

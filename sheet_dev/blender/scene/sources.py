@@ -8,13 +8,13 @@ from typing import Any
 import bmesh
 import numpy as np
 
-from ..errors import Point, SheetDevError
-from ..sections.loops import chain_order, edge_paths, rim_edges, without_holes
-from ..sections.section import Section, check_numbers, float32_noise
-from ..space import Floats, Ints, affine, distance_to_segment, norm, size_of, transformed
-from .common import mm_per_unit
+from ...errors import Point, SheetDevError
+from ...geometry.space import Floats, Ints, affine, distance_to_segment, norm, size_of, transformed
+from ...sections.loops import chain_order, edge_paths, rim_edges, without_holes
+from ...sections.section import Section, check_numbers, float32_noise
+from ..common import mm_per_unit
+from ..stored.store import in_scene
 from .splines import read_spline, values_of
-from .store import in_scene
 
 _MOST_SECTIONS = 100
 

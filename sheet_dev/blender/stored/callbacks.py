@@ -8,13 +8,13 @@ from typing import Any
 
 
 def changed(self: Any, context: Any) -> None:
-    from .live import settings_changed
+    from ..live.updates import settings_changed
 
     settings_changed(self.id_data, context)
 
 
 def fold_moved(self: Any, context: Any) -> None:
-    from .fold import pose
+    from ..meshes.fold import pose
 
     if not self.show_fold:
         self.show_fold = True
@@ -22,19 +22,19 @@ def fold_moved(self: Any, context: Any) -> None:
 
 
 def fold_shown(self: Any, context: Any) -> None:
-    from .fold import show
+    from ..meshes.fold import show
 
     show(self.id_data, context.scene)
 
 
 def thickness_shown(self: Any, context: Any) -> None:
-    from .parts import show_thickness
+    from ..live.parts import show_thickness
 
     show_thickness(self.id_data)
 
 
 def redraw(self: Any, context: Any) -> None:
-    from .live import redraw_views
+    from ..live.updates import redraw_views
 
     redraw_views()
 

@@ -9,15 +9,15 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..errors import SheetDevError
-from ..palette import BEND_DOWN, BEND_UP, BENDS, CUT, SEAM, TEXT, Layer
-from ..result import Result
-from ..space import Floats, cross, in_3d, unit
-from ..views import fit_to_box, view_axes
-from ..writers.drawing import Text, one_line, text
-from ..writers.files import write_all
-from ..writers.labels import bend_labels
-from ..writers.page import squeezed
+from ...errors import SheetDevError
+from ...geometry.space import Floats, cross, in_3d, unit
+from ...geometry.views import fit_to_box, view_axes
+from ...result import Result
+from ...writers.drawing import Text, one_line, text
+from ...writers.files import write_all
+from ...writers.labels import bend_labels
+from ...writers.page import squeezed
+from ...writers.palette import BEND_DOWN, BEND_UP, BENDS, CUT, SEAM, TEXT, Layer
 
 _WIDTH, _HEIGHT = 18.0, 9.0
 """Of the picture, in the scene's units. The camera looks straight down on it."""

@@ -7,8 +7,8 @@ from typing import Any
 import bpy
 from bpy.app.handlers import persistent
 
-from . import store
-from .common import mm_per_unit, showing_progress
+from ..common import mm_per_unit, showing_progress
+from ..stored import store
 
 SLOW_SECONDS = 0.1
 """A part that took longer than this waits until a drag is over."""
@@ -108,7 +108,7 @@ def _after_change(scene: Any, depsgraph: Any) -> None:
 def _after_frame(scene: Any, depsgraph: Any) -> None:
     for part in store.parts_of(scene):
         if part.sheet_dev.show_fold:
-            from . import fold
+            from ..meshes import fold
 
             # In a render, only the evaluated copy holds the animated value.
             fold.pose(part, part.evaluated_get(depsgraph).sheet_dev.fold)

@@ -11,13 +11,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import SheetDevError
-from .readers.files import is_drawing, read_section
-from .sections.section import Section, from_points
-from .sections.shapes import is_shape, parse_shape
-from .settings import Settings, options_in
-from .space import Floats, affine, placement
-from .units import MM_PER
+from ..errors import SheetDevError
+from ..geometry.space import Floats, affine, placement
+from ..options.settings import Settings, options_in
+from ..options.units import MM_PER
+from ..sections.section import Section, from_points
+from ..sections.shapes import is_shape, parse_shape
+from .files import is_drawing, read_section
 
 Source: TypeAlias = Section | str | os.PathLike[str] | ArrayLike
 _ORDINALS = ("the first section", "the second section")

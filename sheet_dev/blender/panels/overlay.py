@@ -10,8 +10,8 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 from gpu_extras.batch import batch_for_shader
 from mathutils import Vector
 
-from ..palette import BEND_DOWN, BEND_UP, SEAM
-from . import store
+from ...writers.palette import BEND_DOWN, BEND_UP, SEAM
+from ..stored import store
 
 _HIGHLIGHT = (0.94, 0.89, 0.26)
 _MOST_LABELS = 400

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from . import store
+from ..stored import store
 
 _SUFFIXES = {"flat": "Flat", "preview": "Fold"}
 

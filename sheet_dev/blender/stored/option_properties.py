@@ -5,11 +5,11 @@ from typing import Any
 
 from bpy import props
 
-from ..options import Option
-from ..settings import OPTIONS, Settings, options_in
-from ..units import MM_PER
+from ...options.option import Option
+from ...options.settings import OPTIONS, Settings, options_in
+from ...options.units import MM_PER
+from ..common import tidy
 from .callbacks import seam_suggestions
-from .common import tidy
 
 PATTERN_OPTIONS = [
     *(option for option in options_in("faceting", "connector", "material", "pieces") if option.kind != "pins"),

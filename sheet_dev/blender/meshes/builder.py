@@ -12,10 +12,10 @@ from typing import Any
 import bmesh
 import numpy as np
 
-from ..result import Result
-from ..space import Floats, in_3d
-from ..unfold.pattern import Piece
-from .splines import values_of
+from ...geometry.space import Floats, in_3d
+from ...result import Result
+from ...unfold.pattern import Piece
+from ..scene.splines import values_of
 
 
 class _Builder:

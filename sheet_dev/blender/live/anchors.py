@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..connect.pins import Pin
-from ..result import Result
-from ..sections.section import Section
-from ..space import Floats, Ints, distance_to_segment, norm, successors, transformed
-from .sources import world_matrix
+from ...connect.pins import Pin
+from ...geometry.space import Floats, Ints, distance_to_segment, norm, successors, transformed
+from ...result import Result
+from ...sections.section import Section
+from ..scene.sources import world_matrix
 
 
 def ends_of(anchor: Any, part: Any, depsgraph: Any) -> Pin:

@@ -1,0 +1,1 @@
+"""Making parts, and keeping them up to date."""

@@ -1,0 +1,1 @@
+"""Reading objects in the scene as sections."""

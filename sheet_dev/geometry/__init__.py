@@ -1,0 +1,1 @@
+"""Vectors, polygons, curves, views and tolerances. It knows nothing of sheet metal."""

@@ -1,0 +1,1 @@
+"""Every option once, with its kind; and units."""
