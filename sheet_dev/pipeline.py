@@ -9,10 +9,11 @@ from .connect.connector import connect
 from .connect.pins import Pin, pins_by_part
 from .options.settings import Settings
 from .readers.inputs import Source, gather
-from .result import Part, Result
+from .result import Result
 from .sections.facet import facet
 from .sections.rim import Rim
 from .sections.section import Section
+from .unfold.development import Part
 from .unfold.pattern import Piece, cut_pieces, laid_out
 from .unfold.seams import parse_seam
 from .unfold.shop_checks import shop_warnings

@@ -5,41 +5,25 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from .connect.connector import Connection
-from .connect.surface import Surface
 from .errors import SheetDevError
-from .options.settings import Settings, options_in
+from .options.settings import options_in
 from .options.units import counted, length_text, shop_size
 from .sections.rim import Rim
-from .sections.section import Section
-from .unfold.pattern import Bend, Piece, laid_out
-
-
-@dataclass(frozen=True)
-class Part:
-    connection: Connection
-    surface: Surface
-    """The connector's surface, moved to the middle of the sheet."""
+from .unfold.development import Development
+from .unfold.pattern import laid_out
+from .writers.formats import save
+from .writers.report import report
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Development):
     """A developed part, or a chain of them. `save`, `report`, `summary` and `warnings` are public."""
-
-    settings: Settings
-    sections: tuple[Section, ...]
-    rims: tuple[Rim, ...]
-    parts: tuple[Part, ...]
-    pieces: tuple[Piece, ...]
-    warnings: tuple[str, ...]
 
     def save(self, path: str | os.PathLike[str], *more: str | os.PathLike[str], **options: Any) -> list[Path]:
         """Write files in the formats that their extensions name, all or none, and return their paths.
 
         Output options given here replace those given to `develop`.
         """
-        from .writers.formats import save  # The writers import this module.
-
         allowed = [option.name for option in options_in("output")]
         if others := [name for name in options if name not in allowed]:
             raise SheetDevError(
@@ -51,8 +35,6 @@ class Result:
 
     def report(self) -> dict[str, Any]:
         """The JSON report, as plain lists and dictionaries."""
-        from .writers.report import report
-
         return report(self)
 
     def summary(self) -> str:
@@ -94,14 +76,6 @@ class Result:
     def shortfall(self, rim: Rim) -> float:
         """How much shorter its facets make a flat rim than its true curve."""
         return 0.0 if self.settings.exact_rims else max(0.0, float((rim.lengths - rim.chords).sum()))
-
-    @property
-    def bends(self) -> list[Bend]:
-        return [bend for piece in self.pieces for bend in piece.bends]
-
-    @property
-    def area(self) -> float:
-        return sum(piece.area for piece in self.pieces)
 
     def __repr__(self) -> str:
         return f"<Result: {counted(len(self.pieces), 'piece')}, {counted(len(self.bends), 'bend')}>"

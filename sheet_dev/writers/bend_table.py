@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 from ..geometry.space import norm
 from ..options.units import MM_PER, SHOP_DECIMALS, trimmed
-from ..result import Result
+from ..unfold.development import Development
 from ..unfold.pattern import Piece
 from .drawing import one_line
 
 _COLUMNS = "piece number angle inside_angle direction length start_x start_y end_x end_y units face_up part name"
 
 
-def csv_bytes(result: Result, pieces: Sequence[Piece]) -> bytes:
+def csv_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
     """Places are measured from the lower left corner of each piece's bounding rectangle."""
-    settings = result.settings
+    settings = development.settings
     name = one_line(settings.name)
     if name.startswith(("=", "+", "-", "@")):
         name = f"'{name}"  # A spreadsheet would run it as a formula.

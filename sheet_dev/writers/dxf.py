@@ -12,7 +12,7 @@ from ezdxf import zoom
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 
-from ..result import Result
+from ..unfold.development import Development
 from ..unfold.pattern import Piece
 from .drawing import CAP_HEIGHT, Line, bounds
 from .palette import Layer
@@ -22,11 +22,11 @@ _INCHES, _MILLIMETERS = 1, 4
 _ALIGNMENTS = {0.0: TextEntityAlignment.LEFT, 0.5: TextEntityAlignment.CENTER, 1.0: TextEntityAlignment.RIGHT}
 
 
-def dxf_bytes(result: Result, pieces: Sequence[Piece]) -> bytes:
-    settings = result.settings
+def dxf_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
+    settings = development.settings
     code, mm_per_unit = (_INCHES, 25.4) if settings.units == "in" else (_MILLIMETERS, 1.0)
     is_r12 = settings.dxf_version == "R12"
-    items = pattern_drawing(result, pieces)
+    items = pattern_drawing(development, pieces)
     with _no_dates():
         document = new(settings.dxf_version, units=0 if is_r12 else code)
         for layer in layers_of(items, settings):

@@ -8,11 +8,11 @@ import numpy as np
 
 from .. import progress
 from ..errors import SheetDevError
-from ..result import Result
+from ..unfold.development import Development
 from ..unfold.pattern import Piece
 from .files import write_all
 
-Writer = Callable[[Result, Sequence[Piece]], bytes]
+Writer = Callable[[Development, Sequence[Piece]], bytes]
 
 # By name, so that ezdxf and pydyf load only when a file needs them.
 _MODULES = {".svg": "svg", ".dxf": "dxf", ".pdf": "pdf", ".csv": "bend_table", ".json": "report"}
@@ -28,16 +28,16 @@ def writer_for(path: Path) -> Writer:
     return writer
 
 
-def save(result: Result, paths: Sequence[Path]) -> list[Path]:
+def save(development: Development, paths: Sequence[Path]) -> list[Path]:
     files = {}
     for path, write in [(path, writer_for(path)) for path in paths]:
         progress.report("Writing")
-        if result.settings.separate_files and len(result.pieces) > 1 and path.suffix.lower() in _ONE_A_PIECE:
-            digits = len(str(len(result.pieces)))
-            for piece in result.pieces:
+        if development.settings.separate_files and len(development.pieces) > 1 and path.suffix.lower() in _ONE_A_PIECE:
+            digits = len(str(len(development.pieces)))
+            for piece in development.pieces:
                 own_path = path.with_name(f"{path.stem}-{piece.number:0{digits}}{path.suffix}")
-                files[own_path] = write(result, [piece.placed(np.zeros(2))])
+                files[own_path] = write(development, [piece.placed(np.zeros(2))])
         else:
-            files[path] = write(result, result.pieces)
+            files[path] = write(development, development.pieces)
     write_all(files)
     return list(files)

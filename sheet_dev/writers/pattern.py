@@ -8,7 +8,7 @@ import numpy as np
 from ..geometry.space import norm, unit
 from ..options.settings import Settings
 from ..options.units import length_text
-from ..result import Result
+from ..unfold.development import Development
 from ..unfold.pattern import Piece
 from .drawing import Item, Line, line, one_line, text
 from .labels import bend_labels
@@ -18,8 +18,8 @@ _TICK = 10.0
 """mm"""
 
 
-def pattern_drawing(result: Result, pieces: Sequence[Piece]) -> list[Item]:
-    settings = result.settings
+def pattern_drawing(development: Development, pieces: Sequence[Piece]) -> list[Item]:
+    settings = development.settings
     if settings.cut_only:
         wanted = (CUT, *BENDS.values()) if settings.ticks else (CUT,)
         return [item for piece in pieces for item in piece_lines(piece, settings.ticks) if item.layer in wanted]
@@ -32,9 +32,9 @@ def pattern_drawing(result: Result, pieces: Sequence[Piece]) -> list[Item]:
         labels = bend_labels(piece, words, size, size * 0.4)
         unlabeled += len(words) - len(labels)
         items += [*piece_lines(piece, settings.ticks), *labels]
-        if len(result.pieces) > 1:
+        if len(development.pieces) > 1:
             items.append(
-                text(piece.corner[0], piece.corner[1] + piece.size[1] + size / 2, piece_title(result, piece), size)
+                text(piece.corner[0], piece.corner[1] + piece.size[1] + size / 2, piece_title(development, piece), size)
             )
 
     left, bottom = np.min([piece.corner for piece in pieces], axis=0)
@@ -77,8 +77,8 @@ def bend_words(piece: Piece) -> list[str]:
     return [f"{bend.number}: {bend.angle:.1f}° {piece.direction(bend)}" for bend in piece.bends]
 
 
-def piece_title(result: Result, piece: Piece) -> str:
-    return f"Piece {piece.number} of {len(result.pieces)}" + f", part {piece.part}" * (len(result.parts) > 1)
+def piece_title(development: Development, piece: Piece) -> str:
+    return f"Piece {piece.number} of {len(development.pieces)}" + f", part {piece.part}" * (len(development.parts) > 1)
 
 
 def material_text(settings: Settings) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import pydyf
 
-from ..result import Result
+from ..unfold.development import Development
 from ..unfold.pattern import Piece
 from .drawing import Item, Line, Text, one_line
 from .page import Page
@@ -27,17 +27,17 @@ _WIDTHS = {
 }
 
 
-def pdf_bytes(result: Result, pieces: Sequence[Piece]) -> bytes:
-    pages_of = template_pages if result.settings.pdf == "template" else shop_pages
+def pdf_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
+    pages_of = template_pages if development.settings.pdf == "template" else shop_pages
     document = pydyf.PDF()
-    document.info["Title"] = _text_string(one_line(result.settings.name))
+    document.info["Title"] = _text_string(one_line(development.settings.name))
     # Printing "to fit" is what spoils most templates.
     document.catalog["ViewerPreferences"] = pydyf.Dictionary({"PrintScaling": "/None"})
     font = pydyf.Dictionary(
         {"Type": "/Font", "Subtype": "/Type1", "BaseFont": "/Helvetica", "Encoding": "/WinAnsiEncoding"}
     )
     document.add_object(font)
-    for page in (page for piece in pieces for page in pages_of(result, piece)):
+    for page in (page for piece in pieces for page in pages_of(development, piece)):
         content = pydyf.Stream(_operators(page), compress=True)
         document.add_object(content)
         entries = {

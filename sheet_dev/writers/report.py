@@ -9,21 +9,21 @@ import numpy as np
 from ..connect.connector import Connection
 from ..geometry.space import norm
 from ..options.units import MM_PER
-from ..result import Result
+from ..unfold.development import Development
 from ..unfold.pattern import Piece
 
 FORMAT = 1
 
 
-def json_bytes(result: Result, pieces: Sequence[Piece]) -> bytes:
-    return (json.dumps(report(result), allow_nan=False) + "\n").encode()
+def json_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
+    return (json.dumps(report(development), allow_nan=False) + "\n").encode()
 
 
-def report(result: Result) -> dict[str, Any]:
-    settings = result.settings
+def report(development: Development) -> dict[str, Any]:
+    settings = development.settings
     unit = MM_PER[settings.units]
-    objectives = [_objective(part.connection, settings.objective, unit) for part in result.parts]
-    surfaces = [part.surface for part in result.parts]
+    objectives = [_objective(part.connection, settings.objective, unit) for part in development.parts]
+    surfaces = [part.surface for part in development.parts]
     firsts = np.cumsum([0, *(len(surface.vertices) for surface in surfaces)]).tolist()
     return {
         "format": FORMAT,
@@ -32,7 +32,7 @@ def report(result: Result) -> dict[str, Any]:
         "face_up": settings.face,
         "sections": [
             {"closed": section.closed, "length": section.length / unit, "points": len(rim), "gap": rim.gap / unit}
-            for section, rim in zip(result.sections, result.rims, strict=True)
+            for section, rim in zip(development.sections, development.rims, strict=True)
         ],
         "objective": objectives[0]
         | {
@@ -52,10 +52,10 @@ def report(result: Result) -> dict[str, Any]:
             "thickness": settings.thickness / unit,
             "dimension": settings.dimension,
         },
-        "area": result.area / unit**2,
-        "mass": result.area * settings.kg_per_mm2,
-        "pieces": [_piece(piece, unit) | {"mass": piece.area * settings.kg_per_mm2} for piece in result.pieces],
-        "warnings": list(result.warnings),
+        "area": development.area / unit**2,
+        "mass": development.area * settings.kg_per_mm2,
+        "pieces": [_piece(piece, unit) | {"mass": piece.area * settings.kg_per_mm2} for piece in development.pieces],
+        "warnings": list(development.warnings),
     }
 
 

@@ -10,7 +10,7 @@ from ..geometry.space import Floats, cross, norm, unit
 from ..geometry.views import fit_to_box, view_axes
 from ..options.settings import PAPERS
 from ..options.units import length_text, shop_number, shop_size
-from ..result import Result
+from ..unfold.development import Development
 from ..unfold.pattern import Bend, Piece
 from ..unfold.thickness import k_factor
 from .drawing import Item, Line, Text, line, one_line, rectangle, text
@@ -28,14 +28,14 @@ _TABLE_SHARE = 0.4
 """Of the page's height. Bends that need more go on further pages."""
 
 
-def shop_pages(result: Result, piece: Piece) -> list[Page]:
-    paper = PAPERS[result.settings.paper]
+def shop_pages(development: Development, piece: Piece) -> list[Page]:
+    paper = PAPERS[development.settings.paper]
     low, high = np.full(2, MARGIN), np.array(paper) - MARGIN
     divide = high[0] - _SIDE_WIDTH
     columns = int((divide - low[0]) // _TABLE_WIDTH)
     rows = min(math.ceil(len(piece.bends) / columns), int((high[1] - low[1]) * _TABLE_SHARE / _ROW) - 2)
     table_top = low[1] + (rows + 2) * _ROW
-    facts = _facts(result, piece)
+    facts = _facts(development, piece)
     facts_top = low[1] + (len(facts) + 5.5) * _ROW
     items = [
         rectangle(low, high),
@@ -43,21 +43,26 @@ def shop_pages(result: Result, piece: Piece) -> list[Page]:
         line((low[0], table_top), (divide, table_top)),
         line((divide, facts_top), (high[0], facts_top)),
         *_pattern(
-            piece, np.array([low[0] + 12, table_top + 12]), np.array([divide - 5, high[1] - 5]), result.settings.units
+            piece,
+            np.array([low[0] + 12, table_top + 12]),
+            np.array([divide - 5, high[1] - 5]),
+            development.settings.units,
         ),
-        *_table(piece, piece.bends[: rows * columns], rows, low[0], table_top, result.settings.units),
-        *_formed_view(result, piece, np.array([divide + 4, facts_top + 4]), high - 4),
-        squeezed(divide + 2, facts_top - 6, one_line(result.settings.name), 4.5, _SIDE_WIDTH - 4),
+        *_table(piece, piece.bends[: rows * columns], rows, low[0], table_top, development.settings.units),
+        *_formed_view(development, piece, np.array([divide + 4, facts_top + 4]), high - 4),
+        squeezed(divide + 2, facts_top - 6, one_line(development.settings.name), 4.5, _SIDE_WIDTH - 4),
         *(text(divide + 2, facts_top - 11 - k * _ROW, fact, _FONT) for k, fact in enumerate(facts)),
-        *scale_bar(divide + 2, low[1] + 2.5, 26, _FONT, result.settings.units),
+        *scale_bar(divide + 2, low[1] + 2.5, 26, _FONT, development.settings.units),
         text(high[0] - 2, low[1] + 2.5, "on paper", _FONT, 1.0),
     ]
     pages = [Page(paper, items)]
     rest = piece.bends[rows * columns :]
     rows, columns = int((high[1] - low[1]) / _ROW) - 4, int((high[0] - low[0]) // _TABLE_WIDTH)
     for first in range(0, len(rest), rows * columns):
-        heading = text(low[0] + 2, high[1] - 5, f"{piece_title(result, piece)}: bend table, continued", 3.5)
-        table = _table(piece, rest[first : first + rows * columns], rows, low[0], high[1] - 7, result.settings.units)
+        heading = text(low[0] + 2, high[1] - 5, f"{piece_title(development, piece)}: bend table, continued", 3.5)
+        table = _table(
+            piece, rest[first : first + rows * columns], rows, low[0], high[1] - 7, development.settings.units
+        )
         pages.append(Page(paper, [rectangle(low, high), heading, *table]))
     return pages
 
@@ -97,9 +102,13 @@ def _table(piece: Piece, bends: Sequence[Bend], rows: int, left: float, top: flo
     return items
 
 
-def _facts(result: Result, piece: Piece) -> list[str]:
-    settings, units = result.settings, result.settings.units
-    facts = [piece_title(result, piece), f"{settings.face.upper()} FACE UP. Up is toward you.", material_text(settings)]
+def _facts(development: Development, piece: Piece) -> list[str]:
+    settings, units = development.settings, development.settings.units
+    facts = [
+        piece_title(development, piece),
+        f"{settings.face.upper()} FACE UP. Up is toward you.",
+        material_text(settings),
+    ]
     if settings.thickness:
         k = float(k_factor(settings.inside_radius, settings))
         facts += [
@@ -111,7 +120,7 @@ def _facts(result: Result, piece: Piece) -> list[str]:
     for kind, widths in (("Seam", settings.seam_allowance), ("Rim", settings.rim_allowance)):
         if any(widths):
             facts.append(f"{kind} allowances {shop_size(widths, units).replace(' x ', ' and ')}")
-    warnings = [row for warning in result.warnings for row in textwrap.wrap(f"! {one_line(warning)}", 50)]
+    warnings = [row for warning in development.warnings for row in textwrap.wrap(f"! {one_line(warning)}", 50)]
     return [
         *facts,
         "Not to scale: work to the figures",
@@ -120,12 +129,12 @@ def _facts(result: Result, piece: Piece) -> list[str]:
     ]
 
 
-def _formed_view(result: Result, piece: Piece, low: Floats, high: Floats) -> list[Item]:
+def _formed_view(development: Development, piece: Piece, low: Floats, high: Floats) -> list[Item]:
     """The piece's part from above and to one side, with the piece itself shaded."""
     axes = view_axes(math.radians(30))
     panels = [
         (np.array([other.formed[corner] for corner in panel]) @ axes.T, other.number == piece.number)
-        for other in result.pieces
+        for other in development.pieces
         if other.part == piece.part
         for panel in other.panels
     ]

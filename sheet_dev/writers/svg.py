@@ -8,7 +8,7 @@ import numpy as np
 
 from ..geometry.space import Floats
 from ..options.units import trimmed
-from ..result import Result
+from ..unfold.development import Development
 from ..unfold.pattern import Piece
 from .drawing import Item, Line, bounds, one_line
 from .palette import TEXT
@@ -18,22 +18,22 @@ _MARGIN = 10.0
 _ANCHORS = {0.0: "start", 0.5: "middle", 1.0: "end"}
 
 
-def svg_bytes(result: Result, pieces: Sequence[Piece]) -> bytes:
-    items = pattern_drawing(result, pieces)
+def svg_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
+    items = pattern_drawing(development, pieces)
     low, high = bounds(items)
     width, height = (_number(side) for side in high - low + 2 * _MARGIN)
     top_left = np.array([low[0] - _MARGIN, high[1] + _MARGIN])
     # Cutter software takes a hairline for a cut, and a wider one for engraving.
-    stroke = 0.025 if result.settings.cut_only else np.clip((high - low).max() / 1500, 0.1, 1.0)
+    stroke = 0.025 if development.settings.cut_only else np.clip((high - low).max() / 1500, 0.1, 1.0)
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<svg xmlns="http://www.w3.org/2000/svg" xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape"',
         f'  width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}">',
-        f"<title>{escape(one_line(result.settings.name))}</title>",
+        f"<title>{escape(one_line(development.settings.name))}</title>",
     ]
-    for layer in layers_of(items, result.settings):
+    for layer in layers_of(items, development.settings):
         style = f'fill="none" stroke="{layer.color}" stroke-width="{_number(stroke)}" stroke-linejoin="round"'
-        if layer.dashes and not result.settings.ticks:
+        if layer.dashes and not development.settings.ticks:
             style += f' stroke-dasharray="{" ".join(map(_number, layer.dashes))}"'
         if layer is TEXT:
             style += ' font-family="Helvetica, Arial, sans-serif"'

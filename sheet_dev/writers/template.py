@@ -10,7 +10,7 @@ from ..geometry.plane import contains, touching_segments
 from ..geometry.space import Floats, successors
 from ..options.settings import PAPERS
 from ..options.units import counted, shop_size
-from ..result import Result
+from ..unfold.development import Development
 from ..unfold.pattern import Piece
 from .drawing import Item, bounds, line, one_line, rectangle, shifted, text
 from .labels import bend_labels
@@ -25,8 +25,8 @@ _BORDER = 2.0
 _LOW = np.array([MARGIN, MARGIN + _FOOTER])
 
 
-def template_pages(result: Result, piece: Piece) -> list[Page]:
-    settings = result.settings
+def template_pages(development: Development, piece: Piece) -> list[Page]:
+    settings = development.settings
     paper = min(PAPERS[settings.paper], PAPERS[settings.paper][::-1], key=lambda size: _grid(piece, size).prod())
     grid, window = _grid(piece, paper), paper - _LOW - MARGIN
     if grid.prod() > MAX_PAGES:
@@ -46,7 +46,7 @@ def template_pages(result: Result, piece: Piece) -> list[Page]:
     boxes = np.array([bounds([item]) for item in items])
 
     def page(label: str, drawn: list[Item], in_window: list[Item]) -> Page:
-        about = f"{piece_title(result, piece)}. {settings.face.capitalize()} face up."
+        about = f"{piece_title(development, piece)}. {settings.face.capitalize()} face up."
         footer = [
             *scale_bar(MARGIN, MARGIN, 100 if settings.units != "in" else 51, 3.0, settings.units),
             squeezed(MARGIN + 116, MARGIN + 4, one_line(settings.name), 3.0, paper[0] - 2 * MARGIN - 134),
