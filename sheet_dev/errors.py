@@ -1,8 +1,11 @@
 """The one exception that users see."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 Point = tuple[float, ...]
+Wording = Callable[[str], str]
+"""A message with lengths or places in it: from the user's units to its text."""
 
 
 class SheetDevError(Exception):
@@ -11,6 +14,23 @@ class SheetDevError(Exception):
     `points` holds the places at fault, in mm, where there are any.
     """
 
-    def __init__(self, message: str, points: Iterable[Iterable[float]] = ()) -> None:
-        super().__init__(message[:1].upper() + message[1:])
+    def __init__(self, message: str | Wording, points: Iterable[Iterable[float]] = ()) -> None:
+        super().__init__(_sentence(message, "mm"))
+        self._message = message
         self.points: tuple[Point, ...] = tuple(tuple(float(x) for x in point) for point in points)
+
+
+@contextmanager
+def refusals_in(units: str) -> Iterator[None]:
+    """The stages know only mm. Whoever runs them puts their refusals into the user's units."""
+    try:
+        yield
+    except SheetDevError as refusal:
+        refusal._message = _sentence(refusal._message, units)
+        refusal.args = (refusal._message,)
+        raise
+
+
+def _sentence(message: str | Wording, units: str) -> str:
+    text = message if isinstance(message, str) else message(units)
+    return text[:1].upper() + text[1:]

@@ -7,7 +7,9 @@ from typing import Any
 from . import progress
 from .connect.connector import connect
 from .connect.pins import Pin, pins_by_part
+from .errors import refusals_in
 from .options.settings import Settings
+from .options.units import MM_PER
 from .readers.inputs import Source, gather
 from .result import Result
 from .sections.facet import facet
@@ -15,7 +17,7 @@ from .sections.rim import Rim
 from .sections.section import Section
 from .unfold.development import Part
 from .unfold.pattern import Piece, cut_pieces, laid_out
-from .unfold.seams import parse_seam
+from .unfold.seams import Seam, parse_seam
 from .unfold.shop_checks import shop_warnings
 from .unfold.strip import unroll
 from .unfold.thickness import wall_of
@@ -32,13 +34,18 @@ def develop(first: Source, second: Source, *more: Source, **options: Any) -> Res
 
 
 def run(sections: Sequence[Section], settings: Settings) -> Result:
-    parse_seam(settings)  # Refuse a mistyped seam before the long work.
+    with refusals_in(settings.units):
+        return _run(sections, settings)
+
+
+def _run(sections: Sequence[Section], settings: Settings) -> Result:
+    seam = parse_seam(settings.seam, MM_PER[settings.units])
     rims = facet(sections, settings)
-    pins = pins_by_part(settings.pins, rims, settings.units)
+    pins = pins_by_part(settings.pins, rims)
     parts, pieces = [], []
     warnings = [note for section in sections for note in section.notes]
     for number, (first, second) in enumerate(itertools.pairwise(rims), 1):
-        part, own_pieces, own_warnings = _make_part(number, first, second, pins[number - 1], settings)
+        part, own_pieces, own_warnings = _make_part(number, first, second, pins[number - 1], seam, settings)
         parts.append(part)
         pieces += own_pieces
         warnings += [f"Part {number}: {warning}" if len(rims) > 2 else warning for warning in own_warnings]
@@ -47,12 +54,13 @@ def run(sections: Sequence[Section], settings: Settings) -> Result:
 
 
 def _make_part(
-    number: int, first: Rim, second: Rim, pins: Sequence[Pin], settings: Settings
+    number: int, first: Rim, second: Rim, pins: Sequence[Pin], seam: Seam, settings: Settings
 ) -> tuple[Part, list[Piece], list[str]]:
     connection = connect(first, second, settings, pins)
     progress.report("Unfolding")
     wall = wall_of(connection.surface, settings)
-    pieces, warnings = cut_pieces(unroll(wall, settings.units), settings, number)
+    pieces, wordings = cut_pieces(unroll(wall), seam, settings, number)
+    warnings = [wording(settings.units) for wording in wordings]
     if connection.mended:
         warnings.insert(0, "The best surface passed through itself, and was mended. It is sound, but not the optimum.")
     return Part(connection, wall.surface), pieces, warnings + shop_warnings(wall.surface, pieces, settings)

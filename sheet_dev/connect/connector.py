@@ -8,7 +8,7 @@ import numpy as np
 from .. import progress
 from ..errors import SheetDevError
 from ..geometry.space import Floats, Ints, area_vector, unit
-from ..options.settings import Settings
+from ..options.settings import Objective
 from ..options.units import place_text
 from ..sections.checks import check_pair
 from ..sections.rim import Rim
@@ -52,9 +52,9 @@ class _Crossed(Exception):
         self.place = place
 
 
-def connect(first: Rim, second: Rim, settings: Settings, pins: Sequence[Pin] = ()) -> Connection:
+def connect(first: Rim, second: Rim, settings: Objective, pins: Sequence[Pin] = ()) -> Connection:
     """The best surface between two rims that contains the pins and does not pass through itself."""
-    check_pair(first, second, settings.units)
+    check_pair(first, second)
     if len(first) > len(second):
         # The sweep loops over the first rim's points and vectorizes over the second's.
         found = _connect_in_order(second, first, settings, [(b, a) for a, b in pins])
@@ -68,7 +68,7 @@ def surface_of(lattice: Lattice, faces: Ints) -> Surface:
     return Surface(lattice.first, lattice.second, np.cumsum([faces[0, :2], *advances], axis=0))
 
 
-def _connect_in_order(first: Rim, second: Rim, settings: Settings, pins: Sequence[Pin]) -> Connection:
+def _connect_in_order(first: Rim, second: Rim, settings: Objective, pins: Sequence[Pin]) -> Connection:
     places = []
     for one, other in windings(first, second):
         try:
@@ -77,18 +77,21 @@ def _connect_in_order(first: Rim, second: Rim, settings: Settings, pins: Sequenc
             return replace(found, surface=facing_outward(found.surface))
         except _Crossed as crossed:
             places.append(crossed.place)
-    fault = f"passes through itself, as at {place_text(places[0], settings.units)}"
-    if pins:
-        held = " together with ".join(pin_text(pin, settings.units) for pin in pins)
-        raise SheetDevError(f"No surface holds {held}: each one found {fault}. Remove or move a pin.", places[:1])
-    raise SheetDevError(
-        f"Every surface found between {first.name} and {second.name} {fault}. "
-        "Try more height, less twist, or more points on the sections.",
-        places[:1],
-    )
+
+    def wording(units: str) -> str:
+        fault = f"passes through itself, as at {place_text(places[0], units)}"
+        if pins:
+            held = " together with ".join(pin_text(pin, units) for pin in pins)
+            return f"No surface holds {held}: each one found {fault}. Remove or move a pin."
+        return (
+            f"Every surface found between {first.name} and {second.name} {fault}. "
+            "Try more height, less twist, or more points on the sections."
+        )
+
+    raise SheetDevError(wording, places[:1])
 
 
-def _fan(apex: Rim, rim: Rim, settings: Settings) -> Connection:
+def _fan(apex: Rim, rim: Rim, settings: Objective) -> Connection:
     """The only surface there is to a point."""
     steps = np.arange(len(rim.lengths) + 1)
     surface = Surface(apex, rim, np.column_stack([0 * steps, steps]))
@@ -102,7 +105,7 @@ def _fan(apex: Rim, rim: Rim, settings: Settings) -> Connection:
     return Connection(surface, settings.length_weight + settings.smoothness_weight, "fan", False)
 
 
-def _search(first: Rim, second: Rim, settings: Settings, pins: Sequence[Pin]) -> Connection:
+def _search(first: Rim, second: Rim, settings: Objective, pins: Sequence[Pin]) -> Connection:
     progress.report("Pricing faces")
     lattice = Lattice(first, second, rulings_of(pins, first, second))
     toyama = None
@@ -134,13 +137,19 @@ def _search(first: Rim, second: Rim, settings: Settings, pins: Sequence[Pin]) ->
     if place is not None:
         raise _Crossed(place)
     if missed:
-        others = " and ".join(pin_text(pin, settings.units) for pin in pins if pin not in missed)
-        raise SheetDevError(
-            f"No surface holds {pin_text(missed[0], settings.units)}{' together with ' + others if others else ''}: "
-            "bends cannot cross each other. Remove or move a pin.",
-            missed[0],
-        )
+        raise _pins_cross(missed[0], [pin for pin in pins if pin not in missed])
     raise SheetDevError(f"{first.name} and {second.name} leave no room for a surface. Move them apart.")
+
+
+def _pins_cross(missed: Pin, held: Sequence[Pin]) -> SheetDevError:
+    def wording(units: str) -> str:
+        others = " and ".join(pin_text(pin, units) for pin in held)
+        return (
+            f"No surface holds {pin_text(missed, units)}{' together with ' + others if others else ''}: "
+            "bends cannot cross each other. Remove or move a pin."
+        )
+
+    return SheetDevError(wording, missed)
 
 
 def _bending_attempts(lattice: Lattice) -> Iterator[_Attempt]:
@@ -167,7 +176,7 @@ def _senses(lattice: Lattice) -> tuple[int, int]:
     return (1, -1) if curl @ (lattice.second.center - lattice.first.center) >= 0 else (-1, 1)
 
 
-def _toyama_attempts(lattice: Lattice, toyama: Toyama, settings: Settings) -> Iterator[_Attempt]:
+def _toyama_attempts(lattice: Lattice, toyama: Toyama, settings: Objective) -> Iterator[_Attempt]:
     yield _Attempt("toyama", toyama.costs)
     centered = Toyama(_centered(lattice), settings.length_weight, settings.smoothness_weight)
     yield _Attempt("centered", centered.costs, _rounds(lattice, 2), is_remedy=True)

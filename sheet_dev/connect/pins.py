@@ -15,11 +15,11 @@ _SNAP = 0.05
 """A pin's end finds a point up to this share of the section's size away, or else up to half a facet."""
 
 
-def pins_by_part(pins: Sequence[Pin], rims: Sequence[Rim], units: str) -> list[list[Pin]]:
+def pins_by_part(pins: Sequence[Pin], rims: Sequence[Rim]) -> list[list[Pin]]:
     """The pins of each neighboring pair of rims, snapped to their points, the earlier rim's end first."""
     parts: list[list[Pin]] = [[] for _ in rims[1:]]
     for number, pin in enumerate(pins, 1):
-        (k, one), (other_k, other) = sorted(_snapped(end, rims, number, units) for end in pin)
+        (k, one), (other_k, other) = sorted(_snapped(end, rims, number) for end in pin)
         if other_k != k + 1:
             raise SheetDevError(
                 f"Pin {number} does not join two neighboring sections. Put one of its ends on each.", pin
@@ -41,15 +41,16 @@ def _nearest(rim: Rim, point: Point) -> int:
     return int(np.argmin(norm(rim.points - point)))
 
 
-def _snapped(end: Point, rims: Sequence[Rim], number: int, units: str) -> tuple[int, Point]:
+def _snapped(end: Point, rims: Sequence[Rim], number: int) -> tuple[int, Point]:
     nearest = np.array([rim.points[_nearest(rim, end)] for rim in rims])
     k = int(np.argmin(norm(nearest - end)))
     rim = rims[k]
     facets = rim.lengths[rim.lengths > rim.chords + rim.reach]
     if norm(nearest[k] - end) > max(_SNAP * size_of(rim.points), 0.55 * facets.max(initial=0), rim.reach, 1e-3):
         raise SheetDevError(
-            f"Pin {number} ends at {place_text(end, units)}, where no section has a point. The nearest is "
-            f"{place_text(nearest[k], units)} on {rim.name}: move the pin there, or remove it.",
+            lambda units: f"Pin {number} ends at {place_text(end, units)}, where no section has a point. "
+            f"The nearest is {place_text(nearest[k], units)} on {rim.name}: "
+            "move the pin there, or remove it.",
             [end],
         )
     return k, tuple(nearest[k].tolist())

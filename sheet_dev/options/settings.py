@@ -30,8 +30,8 @@ def _choice(choices: tuple[str, ...], group: str, help: str) -> Any:
 
 # fmt: off
 @dataclass(frozen=True)
-class Settings:
-    """Checked options, with lengths in mm and angles in degrees."""
+class Reading:
+    """How files and typed sizes are read."""
 
     units: str = _choice(
         tuple(MM_PER), "input", "Unit of typed sizes, of files that declare none, and of the output")
@@ -42,6 +42,11 @@ class Settings:
         None, "input", "integer", "Which of a drawing's outlines to take; a list has one for each drawing",
         low=1, counts=range(1, 1000), form="N[,N...]")
 
+
+@dataclass(frozen=True)
+class Placing:
+    """Where each section lies from the one before."""
+
     height: float = _option(0.0, "place", "length", "Distance of the second section above the first")
     offset: tuple[float, float] = _option(
         (0.0, 0.0), "place", "length", "Sideways shift of the second section", counts=_PAIR, form="X,Y")
@@ -49,6 +54,11 @@ class Settings:
         (0.0, 0.0), "place", "angle", "Turn of the second section about X, then Y, in degrees",
         counts=_PAIR, form="X,Y")
     twist: float = _option(0.0, "place", "angle", "Turn of the second section in its own plane, in degrees")
+
+
+@dataclass(frozen=True)
+class Faceting:
+    """How curves are divided."""
 
     segments: int = _option(
         24, "faceting", "integer", "Facets for each full turn of a curve", low=3, high=MAX_POINTS)
@@ -60,6 +70,11 @@ class Settings:
         "Make a flat rim as long as its facets (chord) or its true curve (exact). "
         "Auto is exact when there is thickness")
 
+
+@dataclass(frozen=True)
+class Objective:
+    """What the connector looks for."""
+
     objective: str = _choice(
         ("bending", "toyama"), "connector",
         "What the bend lines are chosen for: no dents and the least bending, or Toyama's "
@@ -69,6 +84,11 @@ class Settings:
     pins: tuple[tuple[Point, Point], ...] = _option(
         (), "connector", "pins", "A bend that the surface must contain, by its two ends. May be repeated",
         form="X,Y,Z:X,Y,Z")
+
+
+@dataclass(frozen=True)
+class Material:
+    """The sheet, and how it bends."""
 
     thickness: float = _option(0.0, "material", "length", "Thickness of the sheet", low=0)
     dimension: str = _choice(
@@ -81,6 +101,19 @@ class Settings:
     material: str = _choice(tuple(DENSITIES), "material", "Metal, for the mass and the drawing")
     density: float | None = _option(
         None, "material", "number", "Density in kg/m3. Unset: the material's", low=0, above_low=True)
+
+    @property
+    def inside_radius(self) -> float:
+        return self.thickness if self.bend_radius is None else self.bend_radius
+
+    @property
+    def kg_per_mm2(self) -> float:
+        return self.thickness * (self.density or DENSITIES[self.material]) * 1e-9
+
+
+@dataclass(frozen=True)
+class Cutting:
+    """How a part is cut into pieces, and what is added at their edges."""
 
     pieces: int = _option(1, "pieces", "integer", "Number of equal pieces to make the part in", low=1)
     seam: str = _option(
@@ -97,6 +130,11 @@ class Settings:
         None, "pieces", "length", "Size of sheet that every piece must fit",
         low=0, above_low=True, counts=_PAIR, form="WxH")
 
+
+@dataclass(frozen=True)
+class Output:
+    """What the files show."""
+
     name: str = _option("Part", "output", "text", "Name of the part on drawings and tables", form="TEXT")
     face: str = _choice(("inside", "outside"), "output", "Face of the part that is up in the pattern")
     cut_only: bool = _option(False, "output", "flag", "Write only the cut outline to SVG and DXF, and ticks if asked")
@@ -106,7 +144,12 @@ class Settings:
     pdf: str = _choice(
         ("drawing", "template"), "output", "A shop drawing of each piece, or a 1:1 template on tiled pages")
     paper: str = _choice(tuple(PAPERS), "output", "Paper size of the PDF")
-    # fmt: on
+# fmt: on
+
+
+@dataclass(frozen=True)
+class Settings(Output, Cutting, Material, Objective, Faceting, Placing, Reading):  # Fields come last base first.
+    """Checked options, with lengths in mm and angles in degrees. Each stage asks only for the group that it uses."""
 
     def updated(self, given: Mapping[str, Any]) -> "Settings":
         """These settings with the given options, which are checked. Their lengths are in `units`."""
@@ -122,16 +165,8 @@ class Settings:
         return settings
 
     @property
-    def inside_radius(self) -> float:
-        return self.thickness if self.bend_radius is None else self.bend_radius
-
-    @property
     def exact_rims(self) -> bool:
         return self.rim == "exact" or (self.rim == "auto" and self.thickness > 0)
-
-    @property
-    def kg_per_mm2(self) -> float:
-        return self.thickness * (self.density or DENSITIES[self.material]) * 1e-9
 
 
 OPTIONS = {item.name: Option(item.name, item.default, **item.metadata) for item in fields(Settings)}

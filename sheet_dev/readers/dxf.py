@@ -15,7 +15,7 @@ from .. import progress
 from ..errors import SheetDevError
 from ..geometry.curves import arc, bezier, nurbs
 from ..geometry.space import Floats, affine, norm, predecessors, successors, transformed
-from ..options.settings import Settings
+from ..options.settings import Reading
 from ..options.units import MM_PER
 from ..sections.section import Section, from_spans
 from .dxf_size import check_size
@@ -46,7 +46,7 @@ _SPLINE_FRAME = 16
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 
-def read_dxf(data: bytes, name: str, settings: Settings) -> Sketch:
+def read_dxf(data: bytes, name: str, settings: Reading) -> Sketch:
     sketch = Sketch()
     try:
         document = _load(data, name, sketch.notes)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import SheetDevError
 from ..geometry.space import size_of
-from ..options.settings import Settings
+from ..options.settings import Reading
 from ..sections.section import Section, centered, check_numbers
 from ..sections.shapes import EXAMPLES
 from .limits import MAX_BYTES
@@ -34,7 +34,7 @@ def is_drawing(path: Path) -> bool:
     return path.suffix.lower() in _DRAWINGS
 
 
-def read_section(path: Path, settings: Settings, outline: int | None) -> Section:
+def read_section(path: Path, settings: Reading, outline: int | None) -> Section:
     """Flat drawings and x, y lists come centered in XY; anything with its own heights stays where it is."""
     name = f"'{path}'"
     data = _read_bytes(path, name)

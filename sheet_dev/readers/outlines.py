@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import SheetDevError
 from ..geometry.plane import contains, convex_hull
 from ..geometry.space import area_vector, norm, size_of
-from ..options.settings import Settings
+from ..options.settings import Reading
 from ..options.units import length_text, place_text, shop_size
 from ..sections.section import Section, check_numbers
 from .chaining import chain
@@ -21,7 +21,7 @@ _NOTICEABLE_GAP = 1e-4
 _MOST_LISTED = 6
 
 
-def choose_outline(sketch: Sketch, name: str, settings: Settings, number: int | None) -> Section:
+def choose_outline(sketch: Sketch, name: str, settings: Reading, number: int | None) -> Section:
     """The outline with this number, or else the likeliest: the largest loop that is no frame."""
     units = settings.units
     for stroke in sketch.strokes + sketch.asides:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import SheetDevError
 from ..geometry.space import Floats, affine
-from ..options.settings import Settings
+from ..options.settings import Reading
 from ..options.units import MM_PER, length_text
 from ..sections.section import Section, from_points
 from .airfoils import airfoil_loop
@@ -17,7 +17,7 @@ from .table import Row, Table, is_number, read_table
 _UNITS = {"mm": "mm", "cm": "cm", "m": "m", "in": "in", "inch": "in", "inches": "in"}
 
 
-def read_points(text: str, name: str, settings: Settings) -> tuple[Section, bool]:
+def read_points(text: str, name: str, settings: Reading) -> tuple[Section, bool]:
     """The section, and whether it came with no heights."""
     table = read_table(text, name)
     above, rows, below, numeric = _data_rows(table)

@@ -16,7 +16,7 @@ from ..errors import SheetDevError
 from ..geometry.curves import arc, bezier
 from ..geometry.space import Floats, affine
 from ..geometry.tolerances import DECIMAL_NOISE
-from ..options.settings import Settings
+from ..options.settings import Reading
 from ..sections.section import Section, from_spans
 from .sketch import Sketch, names_an_aside
 from .svg_xml import safe_tree, tag_of
@@ -29,7 +29,7 @@ _DRIFT = 1e-4
 _ASIDE_MARK = "data-sheet-dev-aside"
 
 
-def read_svg(data: bytes, name: str, settings: Settings) -> Sketch:
+def read_svg(data: bytes, name: str, settings: Reading) -> Sketch:
     root = safe_tree(data, name)
     sketch = Sketch(rounding=DECIMAL_NOISE)
     try:

@@ -13,11 +13,12 @@ from .rim import Rim
 _NEAR_MISS = 0.01
 
 
-def check_rim(rim: Rim, units: str) -> None:
+def check_rim(rim: Rim) -> None:
     place = None if rim.is_point else self_crossing(rim)
     if place is not None:
         raise SheetDevError(
-            f"{rim.name} crosses itself at {place_text(place, units)}. Move or reorder its points there.", [place]
+            lambda units: f"{rim.name} crosses itself at {place_text(place, units)}. Move or reorder its points there.",
+            [place],
         )
 
 
@@ -36,7 +37,7 @@ def self_crossing(rim: Rim) -> Floats | None:
     return None
 
 
-def check_pair(first: Rim, second: Rim, units: str) -> None:
+def check_pair(first: Rim, second: Rim) -> None:
     names = f"{first.name} and {second.name}"
     if first.is_point and second.is_point:
         raise SheetDevError(f"{names} are both points. Make one of them a loop.")
@@ -44,7 +45,7 @@ def check_pair(first: Rim, second: Rim, units: str) -> None:
         loop, rail = (first, second) if first.closed else (second, first)
         ends = rail.points[[0, -1]]
         raise SheetDevError(
-            f"{loop.name} is closed but {rail.name} is open, with a gap of "
+            lambda units: f"{loop.name} is closed but {rail.name} is open, with a gap of "
             f"{length_text(float(norm(ends[1] - ends[0])), units)} from {place_text(ends[0], units)} to "
             f"{place_text(ends[1], units)}. Close it, or give two open rails.",
             ends,
@@ -54,7 +55,7 @@ def check_pair(first: Rim, second: Rim, units: str) -> None:
         raise SheetDevError(f"{names} coincide. Move one away from the other, or give a height (--height).")
     for loop, other in ((first, second), (second, first)):
         if loop.closed and not loop.is_point and loop.is_flat:
-            _check_clear_of(loop, other, names, units)
+            _check_clear_of(loop, other, names)
 
 
 def in_one_plane(first: Rim, second: Rim) -> bool:
@@ -63,7 +64,7 @@ def in_one_plane(first: Rim, second: Rim) -> bool:
     return bool(np.abs(off_plane).max() <= max(first.reach, second.reach))
 
 
-def _check_clear_of(loop: Rim, other: Rim, names: str, units: str) -> None:
+def _check_clear_of(loop: Rim, other: Rim, names: str) -> None:
     """Refuse a rim that passes through the opening of a flat loop, or lies beside it in its plane."""
     axes = principal_axes(loop.points)
     own, local = (loop.points - loop.center) @ axes.T, (other.points - loop.center) @ axes.T
@@ -86,7 +87,9 @@ def _check_clear_of(loop: Rim, other: Rim, names: str, units: str) -> None:
     if inside.any():
         place = piercings[np.argmax(inside)] @ axes + loop.center
         raise SheetDevError(
-            f"{names} cut through each other at {place_text(place, units)}. Give more height or less tilt.", [place]
+            lambda units: f"{names} cut through each other at {place_text(place, units)}. "
+            "Give more height or less tilt.",
+            [place],
         )
 
 

@@ -21,7 +21,7 @@ from ..geometry.space import (
     unit,
 )
 from ..geometry.tolerances import MAX_POINTS, MIN_SIZE, NOISE_MARGIN, RELATIVE_NOISE, SMOOTH_JOINT
-from ..options.settings import Settings
+from ..options.settings import Faceting
 from .checks import check_rim
 from .rim import Rim
 from .section import Section, check_numbers
@@ -42,7 +42,7 @@ class _Run:
     """The affine length at which its facets start."""
 
 
-def facet(sections: Sequence[Section], settings: Settings) -> list[Rim]:
+def facet(sections: Sequence[Section], settings: Faceting) -> list[Rim]:
     for section in sections:
         check_numbers(section)
     runs = [_smooth_runs(section) for section in sections]
@@ -54,7 +54,7 @@ def facet(sections: Sequence[Section], settings: Settings) -> list[Rim]:
         counts = [[max(column) for column in zip(*group, strict=True)] for group in alike]
     rims = [_rim(*arguments, settings) for arguments in zip(sections, runs, counts, strict=True)]
     for rim in rims:
-        check_rim(rim, settings.units)
+        check_rim(rim)
     return rims
 
 
@@ -91,7 +91,7 @@ def _smooth_runs(section: Section) -> list[_Run]:
     return [_Run(g, Stretch([section.curves[edge] for edge in g]), False, 0.0) for g in groups if g[0] in curved]
 
 
-def _facet_count(run: _Run, section: Section, settings: Settings) -> int:
+def _facet_count(run: _Run, section: Section, settings: Faceting) -> int:
     stretch = run.stretch
     fewest = 3 if run.is_loop or stretch.turning > 1.5 * math.pi else 1
     if not settings.tolerance:
@@ -121,7 +121,7 @@ def _facets(run: _Run, count: int) -> tuple[Floats, Floats, Floats, float]:
     return corners[:-1], lengths, np.stack([tangents[:-1], tangents[1:]], axis=1), float(gaps.max())
 
 
-def _rim(section: Section, runs: list[_Run], counts: list[int], settings: Settings) -> Rim:
+def _rim(section: Section, runs: list[_Run], counts: list[int], settings: Faceting) -> Rim:
     noise = NOISE_MARGIN * section.noise
     if section.is_point:
         return Rim(section.points, True, np.empty(0), np.empty((0, 2, 3)), 0.0, noise, noise, section.name)

@@ -28,7 +28,7 @@ def rim_edges(points: Floats, edges: Ints, face_edges: Ints) -> Ints:
     return kept[kept[:, 0] != kept[:, 1]]
 
 
-def edge_paths(points: Floats, edges: Ints, name: str, units: str) -> list[Section]:
+def edge_paths(points: Floats, edges: Ints, name: str) -> list[Section]:
     """One section for each run of edges."""
     neighbors = defaultdict(list)
     for a, b in edges.tolist():
@@ -36,7 +36,8 @@ def edge_paths(points: Floats, edges: Ints, name: str, units: str) -> list[Secti
         neighbors[b].append(a)
     if forks := [vertex for vertex, others in neighbors.items() if len(others) > 2]:
         raise SheetDevError(
-            f"{name} branches at {place_text(points[forks[0]], units)}. Remove or deselect the extra edges there.",
+            lambda units: f"{name} branches at {place_text(points[forks[0]], units)}. "
+            "Remove or deselect the extra edges there.",
             points[forks],
         )
     sections, seen = [], set()

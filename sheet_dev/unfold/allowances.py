@@ -8,7 +8,7 @@ import numpy as np
 from ..geometry.plane import cross, left_of, self_crossings, signed_area, turned
 from ..geometry.polyline import needed_points
 from ..geometry.space import Floats, dot, norm, size_of, unit
-from ..options.settings import Settings
+from ..options.settings import Cutting
 
 _SQUARE = math.pi / 2
 _MITER_LIMIT = math.radians(120)
@@ -27,7 +27,7 @@ class Blank:
     """The polygon of each allowance."""
 
 
-def blank_of(stations: Floats, settings: Settings) -> Blank | None:
+def blank_of(stations: Floats, settings: Cutting) -> Blank | None:
     """The blank round (k, 2, 2) stations that lie inside face up, or None if any of it overlaps.
 
     Panels all lie the same way up, so they overlap only if the outline crosses itself.

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..errors import Wording
 from ..geometry.plane import signed_area, turned
 from ..geometry.space import Floats, norm
-from ..options.settings import Settings
+from ..options.settings import Cutting
 from .layout import best_turn, shelve
-from .seams import bend_numbers, parse_seam
+from .seams import Seam, bend_numbers
 from .splitting import Splitter
 from .strip import Strip
 
@@ -85,10 +86,10 @@ class Piece:
         return replace(mirrored, outline=mirrored.outline[::-1], inside_up=not self.inside_up)
 
 
-def cut_pieces(strip: Strip, settings: Settings, part: int) -> tuple[list[Piece], list[str]]:
+def cut_pieces(strip: Strip, seam: Seam, settings: Cutting, part: int) -> tuple[list[Piece], list[Wording]]:
     """One part's pieces, each turned but not yet placed or numbered; and warnings."""
     splitter = Splitter(strip, settings)
-    cuts, warnings = splitter.cuts(parse_seam(settings))
+    cuts, warnings = splitter.cuts(seam)
     numbers, angles = bend_numbers(strip).tolist(), strip.surface.angles.tolist()
     pieces = []
     for start, end in itertools.pairwise(cuts):

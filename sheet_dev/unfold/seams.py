@@ -9,8 +9,6 @@ import numpy as np
 from ..errors import SheetDevError
 from ..geometry.space import Floats, Ints, area_vector, distance_to_segment, norm, unit
 from ..geometry.tolerances import SAME_CHOICE
-from ..options.settings import Settings
-from ..options.units import MM_PER
 from .strip import Strip
 
 _FRONT = np.array([0.11, -1.0, 0.03])
@@ -25,8 +23,8 @@ class Seam:
     numbers: tuple[float, ...] = ()
 
 
-def parse_seam(settings: Settings) -> Seam:
-    text = settings.seam.lower().replace(" ", "")
+def parse_seam(given: str, mm_per_unit: float) -> Seam:
+    text = given.lower().replace(" ", "")
     if text in ("flat", "shortest", "longest"):
         return Seam(text)
     if match := re.fullmatch(r"bend[:=]?([0-9]{1,9})", text):
@@ -39,11 +37,11 @@ def parse_seam(settings: Settings) -> Seam:
         numbers = ()
     if all(abs(number) < 1e9 for number in numbers):
         if text.startswith("near:") and len(numbers) == 3:
-            return Seam("near", tuple(number * MM_PER[settings.units] for number in numbers))
+            return Seam("near", tuple(number * mm_per_unit for number in numbers))
         if not text.startswith("near:") and len(numbers) in (2, 3) and any(numbers):
             return Seam("side", (*numbers, 0.0)[:3])
     raise SheetDevError(
-        f"The option seam (--seam) cannot be {settings.seam!r}. Give flat, shortest, longest, bend:N, "
+        f"The option seam (--seam) cannot be {given!r}. Give flat, shortest, longest, bend:N, "
         "a side (+x, -y, or X,Y,Z) or near:X,Y,Z."
     )
 

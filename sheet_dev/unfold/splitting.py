@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from .. import progress
-from ..errors import SheetDevError
+from ..errors import SheetDevError, Wording
 from ..geometry.plane import turned
-from ..options.settings import Settings
+from ..options.settings import Cutting
 from ..options.units import counted, length_text, place_text, shop_size
 from .allowances import Blank, blank_of
 from .layout import best_turn
@@ -23,7 +23,7 @@ _STARTS_TO_TRY = 128
 
 
 class Splitter:
-    def __init__(self, strip: Strip, settings: Settings) -> None:
+    def __init__(self, strip: Strip, settings: Cutting) -> None:
         self._strip, self._settings = strip, settings
         self._blanks: dict[tuple[float, float], Blank | None] = {}
         self._verdicts: dict[tuple[float, float], bool] = {}
@@ -39,7 +39,7 @@ class Splitter:
             self._blanks[start, end] = blank_of(stations, self._settings)
         return self._blanks[start, end]
 
-    def cuts(self, seam: Seam) -> tuple[list[float], list[str]]:
+    def cuts(self, seam: Seam) -> tuple[list[float], list[Wording]]:
         """The places of the cuts in order, the first seam at both ends; and warnings."""
         strip, wanted = self._strip, self._settings.pieces
         if wanted > strip.count:
@@ -57,13 +57,15 @@ class Splitter:
         seams = flats(strip)[:_FLATS_TO_TRY] if movable else []
         even = (equal_cuts(strip, place, count) for place in [*seams, fewest[0]])
         cuts = next((cuts for cuts in even if self._all_serve(cuts)), None) or self._evened_out(fewest, count)
-        if all(self.blank(*piece) for piece in itertools.pairwise(asked)) and self._settings.sheet:
-            reason = f"to fit the {shop_size(self._settings.sheet, self._settings.units)} sheet"
-        else:
-            reason = "so that nothing overlaps when flat"
-        if count > wanted:
-            return cuts, [f"Split into {count} pieces {reason}."]
-        return cuts, [f"{'Seams were' if count > 1 else 'The seam was'} moved {reason}."]
+        sheet = self._settings.sheet if all(self.blank(*piece) for piece in itertools.pairwise(asked)) else None
+
+        def warning(units: str) -> str:
+            reason = f"to fit the {shop_size(sheet, units)} sheet" if sheet else "so that nothing overlaps when flat"
+            if count > wanted:
+                return f"Split into {count} pieces {reason}."
+            return f"{'Seams were' if count > 1 else 'The seam was'} moved {reason}."
+
+        return cuts, [warning]
 
     def _serves(self, start: float, end: float) -> bool:
         if (start, end) not in self._verdicts:
@@ -135,18 +137,20 @@ class Splitter:
         ]
 
     def _hopeless(self, start: float, end: float) -> SheetDevError:
-        settings, units = self._settings, self._settings.units
+        settings = self._settings
         flat, formed = self._strip.at([start, end])
         place = formed.reshape(-1, 3).mean(axis=0)
-        panel = f"The panel at {place_text(place, units)}"
-        if (blank := self.blank(start, end)) and settings.sheet:
-            needed = np.ptp(turned(blank.outline, best_turn(blank.outline, np.ones(2)) or 0.0), axis=0)
-            return SheetDevError(
-                f"{panel} can never fit a {shop_size(settings.sheet, units)} sheet: even a narrow strip of it needs "
-                f"{shop_size(needed, units)}. Use a larger sheet, or add a section part way along.",
-                [place],
-            )
-        if blank_of(flat, replace(settings, seam_allowance=(0, 0), rim_allowance=(0, 0))):
-            widest = length_text(max(*settings.seam_allowance, *settings.rim_allowance), units)
-            return SheetDevError(f"{panel} has no room for an allowance of {widest}. Give a smaller one.", [place])
-        return SheetDevError(f"{panel} is too slender to cut. Give the part more height or less offset.", [place])
+
+        def fault(units: str) -> str:
+            if (blank := self.blank(start, end)) and settings.sheet:
+                needed = np.ptp(turned(blank.outline, best_turn(blank.outline, np.ones(2)) or 0.0), axis=0)
+                return (
+                    f"can never fit a {shop_size(settings.sheet, units)} sheet: even a narrow strip of it needs "
+                    f"{shop_size(needed, units)}. Use a larger sheet, or add a section part way along."
+                )
+            if blank_of(flat, replace(settings, seam_allowance=(0, 0), rim_allowance=(0, 0))):
+                widest = length_text(max(*settings.seam_allowance, *settings.rim_allowance), units)
+                return f"has no room for an allowance of {widest}. Give a smaller one."
+            return "is too slender to cut. Give the part more height or less offset."
+
+        return SheetDevError(lambda units: f"The panel at {place_text(place, units)} {fault(units)}", [place])

@@ -51,7 +51,7 @@ class Strip:
         return np.array([start, *range(math.floor(start) + 1, math.ceil(end)), end])
 
 
-def unroll(wall: Wall, units: str) -> Strip:
+def unroll(wall: Wall) -> Strip:
     surface = wall.surface
     laps = 2 if surface.closed else 1
     rulings = norm(wall.bend_ends[:, 1] - wall.bend_ends[:, 0])
@@ -68,7 +68,8 @@ def unroll(wall: Wall, units: str) -> Strip:
     except ValueError:
         place = surface.ends[len(ends) - 1].mean(axis=0)
         raise SheetDevError(
-            f"The panel at {place_text(place, units)} is too slender to take its rim's true length. "
+            lambda units: f"The panel at {place_text(place, units)} is too slender "
+            "to take its rim's true length. "
             "Give the part more height, a smaller bend radius, or chord rims (--rim chord).",
             [place],
         ) from None

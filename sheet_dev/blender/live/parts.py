@@ -11,7 +11,7 @@ import numpy as np
 from mathutils import Matrix
 
 from ...connect.pins import Pin, pins_by_part
-from ...errors import SheetDevError
+from ...errors import SheetDevError, refusals_in
 from ...geometry.space import Floats, size_of
 from ...options.settings import Settings
 from ...options.units import MM_PER
@@ -63,7 +63,8 @@ def create(context: Any, sources: Sequence[Source], values_mm: dict[str, Any], p
     """A new part. Nothing is added to the scene until the pipeline has accepted it."""
     depsgraph, started = context.evaluated_depsgraph_get(), time.perf_counter()
     settings = replace(checked(values_mm), pins=tuple(pins))
-    job = Job(read_sections(sources, depsgraph, settings.units), settings)
+    with refusals_in(settings.units):
+        job = Job(read_sections(sources, depsgraph), settings)
     result = job.run()
 
     part: Any = bpy.data.objects.new(settings.name or "Part", bpy.data.meshes.new(settings.name or "Part"))
@@ -84,7 +85,8 @@ def job_of(part: Any, depsgraph: Any) -> Job:
     if stored.format > store.FORMAT:
         raise SheetDevError(f"'{part.name}' was made by a later Sheet Dev. Update the add-on to change or export it.")
     settings = checked(read_options(stored.settings, PATTERN_OPTIONS, mm_per_unit(depsgraph.scene)))
-    sections = read_sections(stored.sources, depsgraph, settings.units)
+    with refusals_in(settings.units):
+        sections = read_sections(stored.sources, depsgraph)
     if settings.seam == SEAM_ON_EDGE and stored.seam_edge:
         middle = np.mean(anchors.ends_of(stored.seam_edge[-1], part, depsgraph), axis=0) / MM_PER[settings.units]
         settings = replace(settings, seam="near:" + ",".join(map(repr, middle.tolist())))
@@ -155,7 +157,7 @@ def _show(part: Any, job: Job, result: Result, depsgraph: Any, started: float) -
     fold.remember(part, result, origin, scene)
 
     # Pins move onto the points that they found, and so keep up with a section that is being edited.
-    snapped = [pin for pins in pins_by_part(job.settings.pins, result.rims, job.settings.units) for pin in pins]
+    snapped = [pin for pins in pins_by_part(job.settings.pins, result.rims) for pin in pins]
     if len(snapped) != len(stored.pins) or not np.allclose(snapped, job.settings.pins, rtol=0, atol=1e-2):
         stored.pins.clear()
         for pin in snapped:

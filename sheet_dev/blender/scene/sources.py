@@ -59,7 +59,7 @@ def world_matrix(obj: Any, depsgraph: Any) -> Floats:
     return affine(mm_per_unit(depsgraph.scene)) @ matrix
 
 
-def read_sections(sources: Sequence[Any], depsgraph: Any, units: str) -> list[tuple[int, Section]]:
+def read_sections(sources: Sequence[Any], depsgraph: Any) -> list[tuple[int, Section]]:
     """Each section with the index of its source, in the order of their positions."""
     found: list[tuple[int, Section]] = []
     for index, source in enumerate(sources):
@@ -67,7 +67,7 @@ def read_sections(sources: Sequence[Any], depsgraph: Any, units: str) -> list[tu
         if not in_scene(obj, depsgraph.scene.original):
             which = f"The section '{obj.name}'" if obj else "A section"
             raise SheetDevError(f"{which} was deleted. Undo that, or select sections and develop a new part.")
-        sections = _sections_of(source, depsgraph, units)
+        sections = _sections_of(source, depsgraph)
         # Two loops in one plane are a flat ring if they are all there is, and otherwise a plate with holes.
         may_be_plate = not source.chosen and len(sections) > (1 if len(sources) > 1 else 2)
         if may_be_plate and len(outer := without_holes(sections)) == 1:
@@ -112,7 +112,7 @@ def select_faults(objects: Sequence[Any], faults: Sequence[Point], depsgraph: An
             bmesh.update_edit_mesh(obj.data)
 
 
-def _sections_of(source: Any, depsgraph: Any, units: str) -> list[Section]:
+def _sections_of(source: Any, depsgraph: Any) -> list[Section]:
     obj, name = source.object, f"'{source.object.name}'"
     matrix = world_matrix(obj, depsgraph)
     shift_noise = float32_noise(matrix[:3, 3])
@@ -147,7 +147,7 @@ def _sections_of(source: Any, depsgraph: Any, units: str) -> list[Section]:
         edges, face_edges = np.array(_chosen(source, len(own))), face_edges[:0]
     points = transformed(local, matrix)
     check_numbers(Section(points, name=name))
-    sections = edge_paths(points, rim_edges(local, edges, face_edges), name, units) if len(edges) else []
+    sections = edge_paths(points, rim_edges(local, edges, face_edges), name) if len(edges) else []
     apexes = edges[edges[:, 0] == edges[:, 1], 0].tolist() if len(points) > 1 else range(len(points))
     sections += [Section(points[[k]]) for k in apexes]
     if not sections:
