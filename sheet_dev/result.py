@@ -51,13 +51,15 @@ class Result(Development):
         if self.settings.thickness:
             rows.append(("Mass", f"{self.area * self.settings.kg_per_mm2:.4g} kg"))
         rows += self._bend_figures()
-        rows.append(("Facet Gap", length_text(float(f"{max(rim.gap for rim in self.rims):.3g}"), units)))
-        rows.append(("Rim Short By", length_text(round(max(map(self.shortfall, self.rims)), 2), units)))
+        gap = max((rim.gap for rim in self._faceted_rims), default=0.0)
+        rows.append(("Facet Gap", length_text(float(f"{gap:.3g}"), units)))
+        short = max(map(self.shortfall, self._faceted_rims), default=0.0)
+        rows.append(("Rim Short By", length_text(round(short, 2), units)))
         return rows
 
     def comparable_figures(self) -> list[tuple[str, str]]:
         """Those by which one objective's surface differs from the other's."""
-        length = sum(float(part.surface.lengths[:-1] @ part.surface.is_bend) for part in self.parts)
+        length = sum(float(part.connection.surface.lengths[:-1] @ part.bends.is_sharp) for part in self.parts)
         return [
             *self._bend_figures(),
             ("All Angles", f"{sum(bend.angle for bend in self.bends):.0f} deg"),
@@ -67,11 +69,19 @@ class Result(Development):
         ]
 
     def _bend_figures(self) -> list[tuple[str, str]]:
+        bends = [bend for bend in self.bends if not bend.is_guide]
+        guides = len(self.bends) - len(bends)
         return [
-            ("Bends", str(len(self.bends))),
-            ("Reverse Bends", str(sum(bend.is_reverse for bend in self.bends))),
-            ("Sharpest Bend", f"{max((bend.angle for bend in self.bends), default=0):.1f} deg"),
+            *[("Rolling Guides", str(guides))] * bool(guides),
+            ("Bends", str(len(bends))),
+            ("Reverse Bends", str(sum(bend.is_reverse for bend in bends))),
+            ("Sharpest Bend", f"{max((bend.angle for bend in bends), default=0):.1f} deg"),
         ]
+
+    @property
+    def _faceted_rims(self) -> list[Rim]:
+        surfaces = (part.connection.surface for part in self.parts)
+        return [rim for surface in surfaces if surface.guides is None for rim in surface.rims]
 
     def shortfall(self, rim: Rim) -> float:
         """How much shorter its facets make a flat rim than its true curve."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..geometry.space import ODD_DIRECTION, Floats, area_vector, dot, norm, unit
-from ..sections.rim import Rim
+from ..sections.rim import Rim, in_order
 from .surface import Surface
 
 
@@ -33,12 +33,49 @@ def without_shared_ends(first: Rim, second: Rim) -> tuple[Rim, Rim]:
     """Rails may meet, as a plank's do at the stem. The second one's last edge there becomes the strip's end."""
     if first.closed or second.closed:
         return first, second
-    start, end = (norm(first.points[[0, -1]] - second.points[[0, -1]]) <= max(first.reach, second.reach)).tolist()
-    if len(second) - start - end < 2:
-        return first, second
-    points, edges = slice(start, len(second) - end), slice(start, len(second) - 1 - end)
-    lengths, tangents = second.lengths[edges], second.tangents[edges]
-    return first, replace(second, points=second.points[points], lengths=lengths, tangents=tangents, tips=(start, end))
+    start, end = _meeting_ends(first, second)
+    return first, second if len(second) - start - end < 2 else _shortened(second, start, end)
+
+
+def with_tips(surface: Surface) -> Surface:
+    """Between the whole rails. Where they meet, it ends on a ruling of no length."""
+    rims, rulings = list(surface.rims), surface.rulings
+    for side, rim in enumerate(surface.rims):
+        start, end = rim.tips
+        if start or end:
+            step, meeting = np.eye(2, dtype=int)[side], surface.rims[1 - side].points[[0, -1]]
+            blocks = [arcs for arcs in (start, rim.arcs, end) if arcs]
+            points = np.concatenate([meeting[: bool(start)], rim.points, meeting[2 - bool(end) :]])
+            arcs = in_order(blocks, np.arange(len(points) - 1))
+            rims[side] = replace(rim, points=points, arcs=arcs, tips=(None, None))
+            rulings = np.concatenate([rulings[:1], rulings + step]) if start else rulings
+            rulings = np.concatenate([rulings, rulings[-1:] + step]) if end else rulings
+    return Surface(rims[0], rims[1], rulings)
+
+
+def without_tips(surface: Surface) -> Surface:
+    """The inverse of `with_tips`: at each tip, a rail that moves there gives up its last edge."""
+    if surface.closed or surface.first.is_point or surface.second.is_point:
+        return surface
+    tips = np.zeros((2, 2), bool)
+    tips[surface.advances[[0, -1], 1].astype(int), [0, 1]] = _meeting_ends(*surface.rims)
+    first, second = (_shortened(rim, *ends) for rim, ends in zip(surface.rims, tips.tolist(), strict=True))
+    if min(len(first), len(second)) < 2:
+        return surface
+    rulings = np.clip(surface.rulings - tips[:, 0], 0, (len(first) - 1, len(second) - 1))
+    is_new = np.append(True, np.diff(rulings, axis=0).any(axis=1))
+    guides = None if surface.guides is None else np.unique((np.cumsum(is_new) - 1)[surface.guides])
+    return Surface(first, second, rulings[is_new], guides)
+
+
+def _meeting_ends(first: Rim, second: Rim) -> list[bool]:
+    return list((norm(first.points[[0, -1]] - second.points[[0, -1]]) <= max(first.reach, second.reach)).tolist())
+
+
+def _shortened(rail: Rim, start: bool, end: bool) -> Rim:
+    tips = rail.arcs[:1] if start else None, rail.arcs[-1:] if end else None
+    points, arcs = rail.points[start : len(rail) - end], rail.arcs[start : len(rail) - 1 - end]
+    return replace(rail, points=points, arcs=arcs, tips=tips)
 
 
 def facing_outward(surface: Surface) -> Surface:

@@ -15,11 +15,24 @@ _SNAP = 0.05
 """A pin's end finds a point up to this share of the section's size away, or else up to half a facet."""
 
 
+def snapped_pins(pins: Sequence[Pin], rims: Sequence[Rim]) -> list[Pin]:
+    """The pins on the points that they find, each once."""
+    found = (sorted(_snapped(end, rims, number) for end in pin) for number, pin in enumerate(pins, 1))
+    return list(dict.fromkeys((one, other) for (_, one), (_, other) in found))
+
+
+def miss(pins: Sequence[Pin], first: Rim, second: Rim) -> float:
+    """The farthest that an end of a pin lies from the points of its rim."""
+    return max(
+        float(norm(rim.points - end).min()) for pin in pins for rim, end in zip((first, second), pin, strict=True)
+    )
+
+
 def pins_by_part(pins: Sequence[Pin], rims: Sequence[Rim]) -> list[list[Pin]]:
-    """The pins of each neighboring pair of rims, snapped to their points, the earlier rim's end first."""
+    """The pins of each neighboring pair of rims, the earlier rim's end first."""
     parts: list[list[Pin]] = [[] for _ in rims[1:]]
     for number, pin in enumerate(pins, 1):
-        (k, one), (other_k, other) = sorted(_snapped(end, rims, number) for end in pin)
+        (k, one), (other_k, other) = sorted((_snapped(end, rims, number)[0], end) for end in pin)
         if other_k != k + 1:
             raise SheetDevError(
                 f"Pin {number} does not join two neighboring sections. Put one of its ends on each.", pin

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..geometry.space import Bools, Floats, Ints, cross, dot, norm, predecessors, size_of, unit
 from ..geometry.tolerances import MAX_IGNORED_BEND, NO_FOLD
+from ..sections.checks import in_one_plane
 from ..sections.rim import Rim
 
 
@@ -19,6 +20,8 @@ class Surface:
     rulings: Ints
     """(faces + 1, 2): a point of each rim. The indices never fall, so they count on past a rim's
     last point. A closed surface ends on the ruling that it began with."""
+    guides: Ints | None = None
+    """On a smooth surface, whose faces are too fine to see: the rulings that divide it as facets would."""
 
     def __len__(self) -> int:
         return len(self.rulings) - 1
@@ -30,6 +33,15 @@ class Surface:
     @property
     def closed(self) -> bool:
         return self.first.closed and self.second.closed
+
+    @property
+    def facets(self) -> Ints:
+        """The rulings at which facets begin, and the last one."""
+        return np.arange(len(self) + 1) if self.guides is None else self.guides
+
+    @cached_property
+    def is_flat(self) -> bool:
+        return in_one_plane(self.first, self.second)
 
     @cached_property
     def vertices(self) -> Floats:
@@ -53,6 +65,15 @@ class Surface:
     def advances(self) -> Bools:
         """(faces, 2): whether a face has an edge on each rim."""
         return np.diff(self.rulings, axis=0) > 0
+
+    def on_edges(self, side: int, values: Bools) -> Bools:
+        """(faces,): from a flag for each edge of a rim, that of each face's edge there. False where it has none."""
+        return self.advances[:, side] & np.append(values, False)[self.rulings[:-1, side] % len(self.rims[side])]
+
+    @cached_property
+    def is_side(self) -> Bools:
+        """(faces,): the flats that stand on a straight side of a section."""
+        return self.on_edges(0, self.first.is_side) | self.on_edges(1, self.second.is_side)
 
     @property
     def faces(self) -> list[list[int]]:

@@ -89,17 +89,20 @@ class Stretch:
         self.grid = np.linspace(0, self.count, self.count * int(np.clip(4096 // self.count, 2, 16)) + 1)
         self._totals = np.cumsum([(0, 0, 0), *self._integrals(self.grid[:-1], self.grid[1:])], axis=0)
         self.length, self.affine_length, self.bulge = self._totals[-1].tolist()
-        tangents = self.tangents(self.grid)
+        tangents = self.points_and_tangents(self.grid)[1]
         self.turning = float(angle_between(tangents[:-1], tangents[1:]).sum())
 
     def points(self, at: Floats) -> Floats:
         return self._derivatives(at)[0] + self._origin
 
-    def tangents(self, at: Floats) -> Floats:
-        speed = self._derivatives(at)[1]
+    def points_and_tangents(self, at: Floats) -> tuple[Floats, Floats]:
+        points, speed, _ = self._derivatives(at)
         # A handle of no length stops the curve at its end; the direction there is the one just inside.
-        nearby = self._derivatives(np.where(at < self.count, at + 1e-4, at - 1e-4))[1]
-        return unit(np.where((norm(speed) < 0.1 * norm(nearby))[:, None], nearby, speed))
+        slow = np.flatnonzero(norm(speed) < 1e-3 * self.length / self.count)
+        if len(slow):
+            nearby = self._derivatives(np.where(at < self.count, at + 1e-4, at - 1e-4)[slow])[1]
+            speed[slow] = np.where((norm(speed[slow]) < 0.1 * norm(nearby))[:, None], nearby, speed[slow])
+        return points + self._origin, unit(speed)
 
     def measure(self, at: Floats) -> Floats:
         """(n, 3): the length, the affine length and the bulge up to each parameter.
@@ -151,7 +154,7 @@ class Stretch:
     def _integrals(self, start: Floats, end: Floats) -> Floats:
         half = (end - start)[:, None] / 2
         values = self._densities((start[:, None] + half * (1 + _GAUSS_NODES)).ravel())
-        return np.einsum("ngk,g->nk", values.reshape(len(start), -1, 3), _GAUSS_WEIGHTS) * half
+        return np.einsum("ngk,g->nk", values.reshape(-1, len(_GAUSS_NODES), 3), _GAUSS_WEIGHTS) * half
 
 
 def _weighted(control: Floats) -> Floats:

@@ -1,8 +1,21 @@
-"""Dropping the points that a polyline does not need, in 2D or 3D."""
+"""Polylines in 2D or 3D: places along them, and dropping the points that they do not need."""
 
 import numpy as np
 
-from .space import Floats, Ints, distance_to_segment, norm, predecessors, successors
+from .space import Floats, Ints, distance_to_segment, dot, norm, predecessors, successors
+
+
+def points_at(points: Floats, places: Floats) -> Floats:
+    """Place k is point k, and k + 0.5 lies halfway to the next."""
+    return np.column_stack([np.interp(places, np.arange(len(points)), axis) for axis in points.T])
+
+
+def nearest_places(points: Floats, others: Floats) -> Floats:
+    """The place on an open polyline that is nearest to each of the other points."""
+    edges, offsets = np.diff(points, axis=0), others[:, None] - points[:-1]
+    shares = np.clip(dot(offsets, edges) / np.maximum(dot(edges, edges), 1e-300), 0, 1)
+    nearest = norm(offsets - shares[..., None] * edges).argmin(axis=1)
+    return np.asarray(nearest + shares[np.arange(len(others)), nearest])
 
 
 def needed_points(points: Floats, closed: bool, reach: float) -> Ints:

@@ -35,6 +35,15 @@ MAX_IGNORED_BEND = math.radians(0.05)
 SMOOTH_JOINT = math.radians(1.0)
 """Curves that meet at less than this are one smooth stretch; at more, they make a corner."""
 
+GENTLE_CORNER = math.radians(15.01)
+"""A run of corners up to this stands for a curve. The excess over 15 degrees is for rounded points."""
+
+ROLLED_SAG = 0.012
+"""mm. A rolled surface is made of facets so fine that their chords would lie at most this far from the curve."""
+
+SHARPEST_BEND = math.radians(135)
+"""Past this, ordinary brake tooling no longer fits inside a bend."""
+
 FOLDED_BACK = math.pi - 2e-3
 """Faces that meet at more than this lie on each other."""
 

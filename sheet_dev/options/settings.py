@@ -61,7 +61,8 @@ class Faceting:
     """How curves are divided."""
 
     segments: int = _option(
-        24, "faceting", "integer", "Facets for each full turn of a curve", low=3, high=MAX_POINTS)
+        24, "faceting", "integer", "Facets, or guide lines if rolled, for each full turn of a curve",
+        low=3, high=MAX_POINTS)
     tolerance: float | None = _option(
         None, "faceting", "length", "Largest gap between facets and true curve. Replaces segments",
         low=0, above_low=True)
@@ -69,6 +70,13 @@ class Faceting:
         ("auto", "chord", "exact"), "faceting",
         "Make a flat rim as long as its facets (chord) or its true curve (exact). "
         "Auto is exact when there is thickness")
+    forming: str = _choice(
+        ("auto", "bent", "rolled"), "faceting",
+        "Make curves as facets on a brake, or smooth. Auto is rolled where rims are exact and no section has a corner")
+    facets: str = _choice(
+        ("auto", "matched", "own"), "faceting",
+        "Divide the curves of a bent part together, so that faces are flat quads, or each on its own. "
+        "Auto is matched under the bending objective")
 
 
 @dataclass(frozen=True)
@@ -94,7 +102,7 @@ class Material:
     dimension: str = _choice(
         ("inside", "middle", "outside"), "material", "Which face of the sheet the sections measure")
     bend_radius: float | None = _option(
-        None, "material", "length", "Inside radius of bends at corners. Unset: the thickness", low=0)
+        None, "material", "length", "Inside radius of bends. Unset: the thickness", low=0)
     k_factor: float | None = _option(
         None, "material", "number",
         "Depth of the neutral line as a share of the thickness. Unset: by DIN 6935", low=0, high=1)
@@ -104,7 +112,13 @@ class Material:
 
     @property
     def inside_radius(self) -> float:
-        return self.thickness if self.bend_radius is None else self.bend_radius
+        """0 where no thickness is allowed for."""
+        return self.thickness if self.bend_radius is None or not self.thickness else self.bend_radius
+
+    @property
+    def named_depth(self) -> float:
+        """From the inside of the sheet to the face that the sections measure."""
+        return self.thickness * {"inside": 0.0, "middle": 0.5, "outside": 1.0}[self.dimension]
 
     @property
     def kg_per_mm2(self) -> float:
@@ -116,6 +130,7 @@ class Cutting:
     """How a part is cut into pieces, and what is added at their edges."""
 
     pieces: int = _option(1, "pieces", "integer", "Number of equal pieces to make the part in", low=1)
+    plates: bool = _option(False, "pieces", "flag", "Make each flat side a piece of its own, for welded corners")
     seam: str = _option(
         "flat", "pieces", "text",
         "Where the seam goes: flat, shortest, longest, bend:N, a side (+x, -y, or X,Y,Z), "

@@ -15,8 +15,9 @@ def trimmed(value: float, decimals: int) -> str:
     return "0" if text == "-0" else text
 
 
-def shop_number(mm: float, units: str) -> str:
-    return f"{round(mm / MM_PER[units], SHOP_DECIMALS[units]) + 0.0:.{SHOP_DECIMALS[units]}f}"
+def shop_number(mm: float, units: str, more_decimals: int = 0) -> str:
+    decimals = SHOP_DECIMALS[units] + more_decimals
+    return f"{round(mm / MM_PER[units], decimals) + 0.0:.{decimals}f}"
 
 
 def shop_size(size: Iterable[float], units: str) -> str:

@@ -11,7 +11,6 @@ from ..geometry.curves import Stretch, end_tangents
 from ..geometry.polyline import needed_points
 from ..geometry.space import (
     ODD_DIRECTION,
-    Floats,
     Ints,
     angle_between,
     distance_to_segment,
@@ -20,13 +19,12 @@ from ..geometry.space import (
     successors,
     unit,
 )
-from ..geometry.tolerances import MAX_POINTS, MIN_SIZE, NOISE_MARGIN, RELATIVE_NOISE, SMOOTH_JOINT
+from ..geometry.tolerances import MAX_POINTS, MIN_SIZE, NOISE_MARGIN, SMOOTH_JOINT
 from ..options.settings import Faceting
 from .checks import check_rim
-from .rim import Rim
+from .rim import Arcs, Rim, curved_arcs, in_order, straight_arcs
 from .section import Section, check_numbers
 
-_GAP_SAMPLES = 6
 # A Bezier quarter circle turns a hair more or less than its arc; that must not add a facet.
 _COUNT_SLACK = 0.02
 
@@ -42,11 +40,12 @@ class _Run:
     """The affine length at which its facets start."""
 
 
-def facet(sections: Sequence[Section], settings: Faceting) -> list[Rim]:
+def facet(sections: Sequence[Section], settings: Faceting, fewest: int = 1) -> list[Rim]:
+    """Each section divided on its own, with at least `fewest` facets a curve."""
     for section in sections:
         check_numbers(section)
     runs = [_smooth_runs(section) for section in sections]
-    counts = [[_facet_count(run, s, settings) for run in rs] for s, rs in zip(sections, runs, strict=True)]
+    counts = [[max(fewest, _facet_count(run, s, settings)) for run in rs] for s, rs in zip(sections, runs, strict=True)]
     if settings.tolerance:
         # Like shapes get like facets, or a cone would have diagonals.
         likeness = [[round(run.stretch.turning, 2) for run in rs] for rs in runs]
@@ -58,19 +57,10 @@ def facet(sections: Sequence[Section], settings: Faceting) -> list[Rim]:
     return rims
 
 
-def _reach(section: Section) -> float:
-    return NOISE_MARGIN * max(section.noise, RELATIVE_NOISE * size_of(section.trace))
-
-
 def _smooth_runs(section: Section) -> list[_Run]:
     if not section.curves:
         return []
-    reach = _reach(section)
-    curved = {
-        edge: end_tangents(span)
-        for edge, span in section.curves.items()
-        if distance_to_segment(span[:, :3], span[0, :3], span[-1, :3]).max() > reach
-    }
+    reach, curved = section.reach, {edge: end_tangents(section.curves[edge]) for edge in section.curved_edges}
     chords = norm(successors(section.points) - section.points)
     edges = [edge for edge in range(section.edge_count) if edge in curved or chords[edge] > reach]
 
@@ -101,38 +91,35 @@ def _facet_count(run: _Run, section: Section, settings: Faceting) -> int:
         return max(fewest, math.ceil(max(by_turning, by_gap) * (1 - 1e-3 / settings.segments) - _COUNT_SLACK))
     step = 4 if run.is_loop else 1  # Quarters keep a round end's symmetry.
     count = math.ceil(max(fewest, stretch.bulge / math.sqrt(8 * settings.tolerance) * 0.98) / step) * step
-    while count <= MAX_POINTS and (gap := _facets(run, count)[3]) > settings.tolerance:
+    while count <= MAX_POINTS and (gap := _gap(_facets(run, 0, count))) > settings.tolerance:
         count += step * max(1, int(count * (math.sqrt(gap / settings.tolerance) - 1) / step / 2))
     return count
 
 
-def _facets(run: _Run, count: int) -> tuple[Floats, Floats, Floats, float]:
-    """Each facet's first point, true length and end tangents, and the largest gap."""
-    stretch = run.stretch
-    along = run.start + np.linspace(0, stretch.affine_length, count * _GAP_SAMPLES + 1)
-    laps = (along > stretch.affine_length) & run.is_loop
-    at = stretch.at_affine_length(along - laps * stretch.affine_length)
-    if not run.is_loop:
-        at[[0, -1]] = 0, stretch.count
-    samples, ends = stretch.points(at), at[::_GAP_SAMPLES]
-    corners, tangents = samples[::_GAP_SAMPLES], stretch.tangents(ends)
-    lengths = np.diff(stretch.measure(ends)[:, 0] + laps[::_GAP_SAMPLES] * stretch.length)
-    gaps = distance_to_segment(samples[:-1].reshape(count, -1, 3), corners[:-1, None], corners[1:, None])
-    return corners[:-1], lengths, np.stack([tangents[:-1], tangents[1:]], axis=1), float(gaps.max())
+def _facets(run: _Run, number: int, count: int) -> Arcs:
+    along = run.start + np.linspace(0, run.stretch.affine_length, count + 1)
+    return curved_arcs(run.stretch, number, np.column_stack([along[:-1], along[1:]]))
+
+
+def _gap(arcs: Arcs) -> float:
+    return float(distance_to_segment(arcs.trace, arcs.trace[:, :1], arcs.trace[:, -1:]).max())
 
 
 def _rim(section: Section, runs: list[_Run], counts: list[int], settings: Faceting) -> Rim:
     noise = NOISE_MARGIN * section.noise
     if section.is_point:
-        return Rim(section.points, True, np.empty(0), np.empty((0, 2, 3)), 0.0, noise, noise, section.name)
+        return Rim(
+            section.points, True, straight_arcs(section.points[:0], section.points[:0]), noise, noise, section.name
+        )
     if size_of(section.trace) < MIN_SIZE:
         raise SheetDevError(f"{section.name} has zero size. Scale it up, or use a single point for an apex.")
     if sum(counts) > MAX_POINTS:
         raise _too_many_points(section, sum(counts), "Lower segments (--segments) or raise tolerance (--tolerance).")
-    points, lengths, tangents, gap = _polygon(section, runs, counts)
-    reach = _reach(section)
+    arcs = _arcs(section, runs, counts)
+    points = arcs.trace[:, 0] if section.closed else np.concatenate([arcs.trace[:, 0], section.points[-1:]])
+    reach = section.reach
     if len(points) > MAX_POINTS and settings.tolerance:
-        kept = needed_points(points, section.closed, max(reach, settings.tolerance - gap))
+        kept = needed_points(points, section.closed, max(reach, settings.tolerance - _gap(arcs)))
     else:
         # Refuse before the slow part where it cannot help.
         corners = distance_to_segment(points[1:-1], points[:-2], points[2:]) > reach
@@ -142,30 +129,21 @@ def _rim(section: Section, runs: list[_Run], counts: list[int], settings: Faceti
     if len(kept) < 2 + section.closed:
         wanted = "three points that are not in line" if section.closed else "two different points"
         raise SheetDevError(f"{section.name} has fewer than {wanted}. Add points to it.", section.points)
-    return _in_standard_order(
-        _keeping(kept, Rim(points, section.closed, lengths, tangents, gap, noise, reach, section.name))
-    )
+    home = points[0] if runs and runs[0].is_loop else None
+    rim = Rim(points, section.closed, arcs, noise, reach, section.name, tuple(run.stretch for run in runs), home)
+    return _in_standard_order(_keeping(kept, rim))
 
 
-def _polygon(section: Section, runs: list[_Run], counts: list[int]) -> tuple[Floats, Floats, Floats, float]:
-    """Points, lengths, tangents and gap of the straight edges and the facets together."""
-    chords = (successors(section.points) - section.points)[: section.edge_count]
-    straight = np.ones(section.edge_count, bool)
+def _arcs(section: Section, runs: list[_Run], counts: list[int]) -> Arcs:
+    """The straight edges and the facets together."""
+    total = section.edge_count
+    straight = np.ones(total, bool)
     for run in runs:
-        straight[
-            np.arange(run.edges[0], run.edges[0] + (run.edges[-1] - run.edges[0]) % len(chords) + 1) % len(chords)
-        ] = False
-    directions = unit(chords[straight])
-    blocks = [(section.points[: len(chords)][straight], norm(chords[straight]), np.stack([directions] * 2, 1), 0.0)]
-    blocks += [_facets(run, count) for run, count in zip(runs, counts, strict=True)]
-    edge_of_row = np.concatenate(
-        [np.flatnonzero(straight), *([r.edges[0]] * c for r, c in zip(runs, counts, strict=True))]
-    )
-    order = np.argsort(edge_of_row, kind="stable")
-    points, lengths, tangents = (np.concatenate([block[k] for block in blocks])[order] for k in range(3))
-    if not section.closed:
-        points = np.concatenate([points, section.points[-1:]])
-    return points, lengths, tangents, max(block[3] for block in blocks)
+        straight[np.arange(run.edges[0], run.edges[0] + (run.edges[-1] - run.edges[0]) % total + 1) % total] = False
+    edges = np.flatnonzero(straight)
+    blocks = [straight_arcs(section.points[edges], successors(section.points)[edges])]
+    blocks += [_facets(run, number, count) for number, (run, count) in enumerate(zip(runs, counts, strict=True))]
+    return in_order(blocks, np.concatenate([edges, np.repeat([run.edges[0] for run in runs], counts)]))
 
 
 def _keeping(kept: Ints, rim: Rim) -> Rim:
@@ -179,13 +157,13 @@ def _keeping(kept: Ints, rim: Rim) -> Rim:
     ends = successors(points)[: len(firsts)]
     group = np.searchsorted(firsts, np.arange(len(rim.lengths)), side="right") - 1
     away = float(distance_to_segment(rim.points[: len(group)], points[group], ends[group]).max())
-    # An edge that only lost a doubled point keeps its true tangents; merged edges are straight.
+    # A facet that only lost a doubled point stays a facet; merged edges are straight.
     real = np.flatnonzero(rim.lengths > rim.reach)
-    alone = real[np.bincount(group[real])[group[real]] == 1]
-    tangents = np.stack([unit(ends - points[: len(firsts)])] * 2, axis=1)
-    tangents[group[alone]] = rim.tangents[alone]
-    gap = rim.gap + (away if away > rim.reach else 0)
-    return replace(rim, points=points, lengths=np.add.reduceat(rim.lengths, firsts), tangents=tangents, gap=gap)
+    alone = real[(np.bincount(group[real])[group[real]] == 1) & rim.is_curved[real]]
+    merged = np.setdiff1d(np.arange(len(firsts)), group[alone])
+    arcs = in_order([straight_arcs(points[merged], ends[merged]), rim.arcs[alone]], np.append(merged, group[alone]))
+    arcs = replace(arcs, lengths=np.add.reduceat(rim.lengths, firsts))
+    return replace(rim, points=points, arcs=arcs, thinned=away if away > rim.reach else 0.0)
 
 
 def _in_standard_order(rim: Rim) -> Rim:

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..errors import SheetDevError
 from ..geometry.curves import Stretch, inner_points
-from ..geometry.space import Floats, affine, in_3d, norm, size_of, successors, transformed
-from ..geometry.tolerances import DECIMAL_NOISE, FLOAT32_NOISE, MAX_COORDINATE
+from ..geometry.space import Floats, affine, distance_to_segment, in_3d, norm, size_of, successors, transformed
+from ..geometry.tolerances import DECIMAL_NOISE, FLOAT32_NOISE, MAX_COORDINATE, NOISE_MARGIN, RELATIVE_NOISE
 
 _SAMPLES_A_SPAN = 16
 
@@ -55,6 +55,20 @@ class Section:
         edges = sorted(self.curves)
         between = np.concatenate([inner_points(self.curves[edge], _SAMPLES_A_SPAN) for edge in edges])
         return np.insert(self.points, np.repeat(edges, _SAMPLES_A_SPAN - 1) + 1, between, axis=0)
+
+    @cached_property
+    def reach(self) -> float:
+        """Distances up to this are no distance."""
+        return NOISE_MARGIN * max(self.noise, RELATIVE_NOISE * size_of(self.trace))
+
+    @cached_property
+    def curved_edges(self) -> list[int]:
+        """Those whose span is not a straight line after all."""
+        return [
+            edge
+            for edge, span in self.curves.items()
+            if distance_to_segment(span[1:-1, :3], span[0, :3], span[-1, :3]).max(initial=0) > self.reach
+        ]
 
     def transformed(self, matrix: ArrayLike) -> "Section":
         """A copy moved by a 4 x 4 matrix."""

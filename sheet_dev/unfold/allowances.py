@@ -7,7 +7,7 @@ import numpy as np
 
 from ..geometry.plane import cross, left_of, self_crossings, signed_area, turned
 from ..geometry.polyline import needed_points
-from ..geometry.space import Floats, dot, norm, size_of, unit
+from ..geometry.space import Floats, dot, norm, size_of, successors, unit
 from ..options.settings import Cutting
 
 _SQUARE = math.pi / 2
@@ -15,25 +15,29 @@ _MITER_LIMIT = math.radians(120)
 _SAME_POINT = 1e-9
 # Closer than this share of the piece's size, two cuts run into each other.
 _TOUCHING = 1e-6
+# A corner's angle is judged over this share of the piece's size, since a gain beside it may point anywhere.
+_STEADY = 2e-3
 
 
 @dataclass(frozen=True)
-class Blank:
-    outline: Floats
+class Outline:
+    points: Floats
     """(k, 2), anticlockwise, with no point repeated."""
-    marks: list[Floats]
+    holes: tuple[Floats, ...] = ()
+    """Clockwise."""
+    marks: tuple[Floats, ...] = ()
     """The base of each allowance."""
-    tabs: list[Floats]
+    tabs: tuple[Floats, ...] = ()
     """The polygon of each allowance."""
 
 
-def blank_of(stations: Floats, settings: Cutting) -> Blank | None:
-    """The blank round (k, 2, 2) stations that lie inside face up, or None if any of it overlaps.
+def outline_between(first: Floats, second: Floats, settings: Cutting) -> Outline | None:
+    """Round the paths along two rims, which lie inside face up; or None if any of the blank overlaps.
 
     Panels all lie the same way up, so they overlap only if the outline crosses itself.
     """
-    size = size_of(stations.reshape(-1, 2))
-    sides = [stations[0], _unrepeated(stations[:, 1]), stations[-1, ::-1], _unrepeated(stations[::-1, 0])]
+    size = size_of(np.concatenate([first, second]))
+    sides = [np.array([first[0], second[0]]), second, np.array([second[-1], first[-1]]), first[::-1]]
     widths = (
         settings.seam_allowance[0],
         settings.rim_allowance[1],
@@ -47,10 +51,10 @@ def blank_of(stations: Floats, settings: Cutting) -> Blank | None:
     ]
     base = _outline([side for side, _, _ in edges], size)
     if base is None or not any(widths):
-        return None if base is None else Blank(base, [], [])
+        return None if base is None else Outline(base)
 
-    edges = [(side[needed_points(side, False, _TOUCHING * size)], width, is_seam) for side, width, is_seam in edges]
-    corners = [_inside_angle(edges[k - 1][0], edges[k][0]) for k in range(len(edges))]
+    edges = [(_thinned(side, size), width, is_seam) for side, width, is_seam in edges]
+    corners = [_inside_angle(edges[k - 1][0], edges[k][0], _STEADY * size) for k in range(len(edges))]
     paths = []
     for k, (side, width, is_seam) in enumerate(edges):
         ends = corners[k], corners[(k + 1) % len(edges)]
@@ -62,25 +66,55 @@ def blank_of(stations: Floats, settings: Cutting) -> Blank | None:
         paths.append(path)
     outline = _outline(paths, size)
     allowed = [(side, path) for (side, width, _), path in zip(edges, paths, strict=True) if width]
-    tabs = [np.concatenate([path, side[-2:0:-1]]) for side, path in allowed]
-    return None if outline is None else Blank(outline, [side for side, _ in allowed], tabs)
+    tabs = tuple(np.concatenate([path, side[-2:0:-1]]) for side, path in allowed)
+    return None if outline is None else Outline(outline, (), tuple(side for side, _ in allowed), tabs)
 
 
-def _unrepeated(rim: Floats) -> Floats:
-    """Rulings that fan out share a point."""
-    return rim[np.append(True, np.diff(rim, axis=0).any(axis=1))]
+def ring_between(first: Floats, second: Floats, settings: Cutting) -> Outline | None:
+    """The same where both paths close on themselves: a plate, with a hole unless the inner one is a point."""
+    size = size_of(np.concatenate([first, second]))
+    loops, marks, tabs = [], [], []
+    for side, width in zip((first[::-1], second), settings.rim_allowance, strict=True):
+        if np.ptp(side, axis=0).max() <= _SAME_POINT * size:
+            continue
+        loop = side = side[:-1][needed_points(side[:-1], True, _SAME_POINT * size)]
+        if width:
+            # A tab all the way round, from the middle of the longest edge.
+            side = np.roll(side, -1 - np.argmax(norm(successors(side) - side)), axis=0)
+            start = (side[-1] + side[0]) / 2
+            base = _thinned(np.vstack([start, side, start]), size)
+            if (path := _tab(base, width, [_SQUARE, _SQUARE])) is None:
+                return None
+            loop = path[2:-2]
+            marks.append(base)
+            tabs.append(np.concatenate([path, base[-2:0:-1]]))
+        if len(loop) < 3 or signed_area(loop) * signed_area(side) <= 0 or not _is_simple(loop, size):
+            return None
+        loops.append(loop)
+    outer, *holes = sorted(loops, key=signed_area, reverse=True)
+    return Outline(outer, tuple(holes), tuple(marks), tuple(tabs))
+
+
+def _thinned(side: Floats, size: float) -> Floats:
+    return side[needed_points(side, False, min(_TOUCHING * size, 1e-3))]
 
 
 def _outline(paths: list[Floats], size: float) -> Floats | None:
     points = np.concatenate([path[:-1] for path in paths])
     points = points[needed_points(points, True, _SAME_POINT * size)]
-    if len(points) < 3 or signed_area(points) <= 0 or len(self_crossings(points, _TOUCHING * size)):
-        return None
-    return points
+    return points if len(points) > 2 and signed_area(points) > 0 and _is_simple(points, size) else None
 
 
-def _inside_angle(before: Floats, after: Floats) -> float:
-    arriving, leaving = before[-1] - before[-2], after[1] - after[0]
+def _is_simple(loop: Floats, size: float) -> bool:
+    reach = _TOUCHING * size
+    if norm(successors(loop) - loop).min() < 2 * reach:  # The edges on both sides of a tiny gain would seem to touch.
+        loop = loop[needed_points(loop, True, 2 * reach)]
+    return len(loop) > 2 and not len(self_crossings(loop, reach))
+
+
+def _inside_angle(before: Floats, after: Floats, reach: float) -> float:
+    back, ahead = before[::-1] - before[-1], after - after[0]
+    arriving, leaving = (way[np.argmax(norm(way) >= min(reach, norm(way).max()))] for way in (-back, ahead))
     return math.pi - math.atan2(cross(arriving, leaving), arriving @ leaving)
 
 

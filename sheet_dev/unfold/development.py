@@ -7,7 +7,8 @@ from ..connect.surface import Surface
 from ..options.settings import Settings
 from ..sections.rim import Rim
 from ..sections.section import Section
-from .pattern import Bend, Piece
+from .bends import Bends
+from .piece import Bend, Piece
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class Part:
     connection: Connection
     surface: Surface
     """The connector's surface, moved to the middle of the sheet."""
+    bends: Bends
 
 
 @dataclass(frozen=True, eq=False, repr=False)

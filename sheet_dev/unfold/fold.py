@@ -1,45 +1,88 @@
-"""A piece part way between flat and formed, with every panel rigid."""
+"""A blank part way to its formed piece. Panels stay rigid, and each bend curls over its own flat width."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.space import Floats, cross, dot, frame_about, rotation, unit
+from ..geometry.plane import left_of
+from ..geometry.space import Floats, Ints, affine, cross, dot, frame_about, in_3d, rotation, transformed, unit
 
 
-def folded(formed: Floats, flat: Floats, amount: float) -> Floats:
-    """A piece's (stations, 2, 3) points at `amount`, from 0 (on `flat`) to 1 (on `formed`).
+@dataclass(frozen=True)
+class Hinges:
+    """A row for each station of a piece."""
 
-    The formed panels are opened about their bends. `flat`, also (stations, 2, 3), only says where they
-    come to lie: with thickness or exact rims the blank differs from them by its allowances.
-    """
-    middle = (len(formed) - 1) // 2
-    opened = _opened(formed, 1 - amount, middle)
-    start_frame, end_frame = _frame(flat, middle), _frame(formed, middle)
-    start, end = flat[middle].mean(axis=0), formed[middle].mean(axis=0)
-    turn = _part_of_turn(start_frame.T @ end_frame, 1 - amount)
-    return (opened - end) @ turn.T + end + (1 - amount) * (start - end)
+    lines: Floats
+    """(stations, 2, 2)"""
+    angles: Floats
+    """Radians, toward the inside."""
+    zones: Floats
+    """The flat width that curls."""
+    slack: Floats
+    """From the neutral line to the middle of the sheet, away from the bend's center."""
+    anchor: Floats
+    """(3, 2): three points in the plane of the middle panel, anticlockwise from the inside."""
+    formed_anchor: Floats
+    """(3, 3): where they come to lie."""
 
+    @property
+    def hand(self) -> float:
+        """1 if the inside is up, else -1."""
+        return float(np.sign(_frame(in_3d(self.anchor))[2, 2]))
 
-def _normals(stations: Floats) -> Floats:
-    return unit(cross(stations[1:, 0] - stations[:-1, 1], stations[1:, 1] - stations[:-1, 0]))
-
-
-def _opened(formed: Floats, share: float, still: int) -> Floats:
-    """Undo a share of every bend, while the panel after station `still` stays where it is."""
-    normals, hinges = _normals(formed), unit(formed[:, 1] - formed[:, 0])
-    angles = np.arctan2(dot(cross(normals[:-1], normals[1:]), hinges[1:-1]), dot(normals[:-1], normals[1:]))
-    opened = formed.copy()
-    for stations, way in ((range(still + 1, len(formed) - 1), 1), (range(still, 0, -1), -1)):
-        turn = np.eye(3)
-        for k in stations:
-            turn = turn @ rotation(hinges[k], -way * share * float(angles[k - 1]))
-            opened[k + way] = opened[k, 0] + (formed[k + way] - formed[k, 0]) @ turn.T
-    return opened
+    @property
+    def forward(self) -> Floats:
+        """(stations, 2): square to each line, toward the next."""
+        return left_of(unit(self.lines[:, 1] - self.lines[:, 0])) * self.hand
 
 
-def _frame(stations: Floats, k: int) -> Floats:
-    normal = _normals(stations[k : k + 2])[0]
-    across = unit(cross(normal, stations[k, 1] - stations[k, 0]))
-    return np.array([cross(across, normal), across, normal])
+def folded(points: Floats, panels: Ints, hinges: Hinges, blank: Floats, amount: float) -> Floats:
+    """The middle of the sheet at `amount`: from 0, where the 4 x 4 `blank` puts the pattern, to 1, on the part."""
+    angles = hinges.angles * amount * hinges.hand
+    forward, turns = in_3d(hinges.forward), np.maximum(np.abs(angles), 1e-9)
+    radii = hinges.zones / turns + hinges.slack
+    # Outside its zone, a bend is a sharp hinge with this much of the sheet taken out on either side.
+    gaps = hinges.zones / 2 - radii * np.tan(turns / 2)
+
+    curled = in_3d(points)
+    for hinge, way in ((panels, 1), (panels + 1, -1)):
+        zone, away = hinges.zones[hinge], way * forward[hinge]
+        within = np.clip(zone / 2 - dot(points - hinges.lines[hinge, 0], away[:, :2]), 0, zone)
+        turn = turns[hinge] * within / np.maximum(zone, 1e-300)
+        curled += away * (within - radii[hinge] * np.sin(turn))[:, None]
+        curled[:, 2] += np.sign(angles[hinge]) * radii[hinge] * 2 * np.sin(turn / 2) ** 2
+    moves = _panel_moves(in_3d(hinges.lines[:, 0]), forward, angles, gaps)
+    moves = _between(hinges, blank, amount) @ np.linalg.inv(moves[(len(moves) - 1) // 2]) @ moves
+    return np.einsum("nij,nj->ni", moves[panels, :3, :3], curled) + moves[panels, :3, 3]
+
+
+def _panel_moves(origins: Floats, forward: Floats, angles: Floats, gaps: Floats) -> Floats:
+    """(panels, 4, 4): from the pattern to where each panel lies while the first stays."""
+    up = np.array([0.0, 0.0, 1.0])
+    sines, versines = np.sin(angles)[:, None, None], (1 - np.cos(angles))[:, None, None]
+    lift = up[:, None] * forward[:, None]
+    in_plane = forward[:, :, None] * forward[:, None] + np.outer(up, up)
+    moves = np.tile(np.eye(4), (len(angles), 1, 1))
+    moves[:, :3, :3] += sines * (lift - lift.swapaxes(1, 2)) - versines * in_plane
+    gone = gaps[:, None] * forward
+    moves[:, :3, 3] = origins - gone - np.einsum("nij,nj->ni", moves[:, :3, :3], origins + gone)
+    for k in range(1, len(moves)):
+        moves[k] = moves[k - 1] @ moves[k]
+    return moves[:-1]
+
+
+def _between(hinges: Hinges, blank: Floats, amount: float) -> Floats:
+    """The middle panel's move, which turns evenly from its place in the blank to its place on the part."""
+    flat = in_3d(hinges.anchor)
+    lying = transformed(flat, blank)
+    turn = _part_of_turn(_frame(hinges.formed_anchor).T @ _frame(lying), amount) @ _frame(lying).T @ _frame(flat)
+    center = (1 - amount) * lying.mean(axis=0) + amount * hinges.formed_anchor.mean(axis=0)
+    return affine(turn, center - turn @ flat.mean(axis=0))
+
+
+def _frame(corners: Floats) -> Floats:
+    along, normal = unit(corners[1] - corners[0]), unit(cross(corners[1] - corners[0], corners[2] - corners[0]))
+    return np.array([along, cross(normal, along), normal])
 
 
 def _part_of_turn(turn: Floats, share: float) -> Floats:

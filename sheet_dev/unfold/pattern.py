@@ -1,114 +1,41 @@
-"""The pattern: flat pieces with their outlines, panels and bends."""
+"""The pattern: a part's pieces, cut from its strip and set out."""
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..errors import Wording
-from ..geometry.plane import signed_area, turned
-from ..geometry.space import Floats, norm
+from ..geometry.plane import left_of, turned
+from ..geometry.space import Floats, Ints, cross, norm, unit
 from ..options.settings import Cutting
+from .bend_lines import trimmed_lines
+from .blanks import Blank, with_like_tips
+from .fold import Hinges
 from .layout import best_turn, shelve
-from .seams import Seam, bend_numbers
+from .marking import Markings, markings_of
+from .piece import Bend, Piece
+from .seams import Seam
 from .splitting import Splitter
 from .strip import Strip
 
-
-@dataclass(frozen=True)
-class Bend:
-    number: int
-    station: int
-    """Its index in the piece's `flat` and `formed`."""
-    angle: float
-    """Degrees that the sheet turns through."""
-    is_reverse: bool
-    """Whether it turns away from the inside of the part."""
+_BEND_REACH = 3
+"""Times the outside radius, by which a bend line may run past its ruling's end to meet the outline."""
 
 
-@dataclass(frozen=True, eq=False)
-class Piece:
-    """One blank, in mm. A panel lies between each two neighboring stations."""
-
-    part: int
-    number: int
-    places: Floats
-    """(stations,): along the strip."""
-    flat: Floats
-    """(stations, 2, 2): each seam's and ruling's ends on the first and the second rim."""
-    formed: Floats
-    """(stations, 2, 3)"""
-    outline: Floats
-    marks: tuple[Floats, ...]
-    tabs: tuple[Floats, ...]
-    bends: tuple[Bend, ...]
-    rims: Floats
-    """(2,): the flat length along each section."""
-    inside_up: bool = True
-
-    @property
-    def corner(self) -> Floats:
-        return self.outline.min(axis=0)
-
-    @property
-    def size(self) -> Floats:
-        return np.ptp(self.outline, axis=0)
-
-    @property
-    def area(self) -> float:
-        return signed_area(self.outline)
-
-    @property
-    def panels(self) -> list[list[tuple[int, int]]]:
-        """Each panel's corners as (station, rim), anticlockwise from outside."""
-        moves = (np.diff(self.formed, axis=0) != 0).any(axis=2).tolist()
-        return [
-            [(k, 0), *[(k + 1, 0)] * on_first, *[(k + 1, 1)] * on_second, (k, 1)]
-            for k, (on_first, on_second) in enumerate(moves)
-        ]
-
-    def direction(self, bend: Bend) -> str:
-        """Up is toward the viewer."""
-        return "up" if bend.is_reverse != self.inside_up else "down"
-
-    def moved(self, move: Callable[[Floats], Floats]) -> "Piece":
-        marks, tabs = tuple(map(move, self.marks)), tuple(map(move, self.tabs))
-        return replace(self, flat=move(self.flat), outline=move(self.outline), marks=marks, tabs=tabs)
-
-    def placed(self, corner: Floats) -> "Piece":
-        own = self.corner
-        return self.moved(lambda points: points - own + corner)
-
-    def turned_over(self) -> "Piece":
-        mirrored = self.moved(lambda points: points * (-1, 1))
-        return replace(mirrored, outline=mirrored.outline[::-1], inside_up=not self.inside_up)
-
-
-def cut_pieces(strip: Strip, seam: Seam, settings: Cutting, part: int) -> tuple[list[Piece], list[Wording]]:
+def cut_pieces(strip: Strip, seam: Seam, cutting: Cutting, part: int) -> tuple[list[Piece], list[Wording]]:
     """One part's pieces, each turned but not yet placed or numbered; and warnings."""
-    splitter = Splitter(strip, settings)
-    cuts, warnings = splitter.cuts(seam)
-    numbers, angles = bend_numbers(strip).tolist(), strip.surface.angles.tolist()
+    markings = markings_of(strip)
+    splitter = Splitter(strip, cutting)
+    cuts, warnings = splitter.cuts(seam, markings.numbers)
     pieces = []
-    for start, end in itertools.pairwise(cuts):
-        stations = strip.stations(start, end)
-        flat, formed = strip.at(stations)
-        bends = tuple(
-            Bend(numbers[face], station, abs(math.degrees(angles[face])), angles[face] < 0)
-            for station, face in enumerate((stations[1:-1].astype(int) % strip.count).tolist(), 1)
-            if numbers[face]
-        )
-        # Where rails meet, the strip's end is one rail's last edge.
-        tips = norm(flat[[0, -1], 1] - flat[[0, -1], 0]) * (start == 0, end == strip.count)
-        rims = norm(np.diff(flat, axis=0)).sum(axis=0) + np.array([rim.tips for rim in strip.surface.rims]) @ tips
-        blank = splitter.blank(start, end)
-        assert blank is not None, "the splitter returns only sound pieces"
-        turn = best_turn(blank.outline, (flat[:, 1] - flat[:, 0]).sum(axis=0), settings.sheet) or 0.0
-        piece = Piece(
-            part, 0, stations, flat, formed, blank.outline, tuple(blank.marks), tuple(blank.tabs), bends, rims
-        )
+    blanks = [blank for span in itertools.pairwise(cuts) if (blank := splitter.blank(*span))]
+    assert len(blanks) == len(cuts) - 1, "the splitter returns only sound pieces"
+    for blank in with_like_tips(strip, blanks, cutting):
+        piece = _piece(strip, blank, markings, part)
+        turn = best_turn(piece.outline, (piece.flat[:, 1] - piece.flat[:, 0]).sum(axis=0), cutting.sheet) or 0.0
         pieces.append(piece.moved(lambda points: turned(points, turn)))  # noqa: B023
     return pieces, warnings
 
@@ -120,4 +47,67 @@ def laid_out(pieces: Sequence[Piece], face: str) -> tuple[Piece, ...]:
     return tuple(
         replace(piece.placed(corner), number=number)
         for number, (piece, corner) in enumerate(zip(facing, corners, strict=True), 1)
+    )
+
+
+def _piece(strip: Strip, blank: Blank, markings: Markings, part: int) -> Piece:
+    (first, second), places = blank.paths, blank.stations.places
+    points = np.concatenate([first.points, second.points])
+    stations = np.column_stack([first.stations, second.stations + len(first.points)])
+    faces = places.astype(int) % strip.count
+    marked = np.flatnonzero(markings.numbers[faces[1:-1]]) + 1
+    columns = (values[faces[marked]].tolist() for values in (markings.angles, markings.radii, strip.bends.k))
+    bends = tuple(
+        Bend(int(markings.numbers[face]), station, abs(math.degrees(angle)), angle < 0, not is_sharp, radius, k)
+        for station, face, is_sharp, angle, radius, k in zip(
+            marked.tolist(), faces[marked], strip.bends.is_sharp[faces[marked]], *columns, strict=True
+        )
+    )
+    lines = points[stations[marked]]
+    if (loose := (first.is_loose | second.is_loose)[marked]).any():
+        bare = np.concatenate([first.points, second.points[::-1]])
+        angles = np.abs(markings.angles[faces[marked[loose]]])
+        reach = _BEND_REACH * (strip.material.inside_radius + strip.material.thickness)
+        lines[loose] = trimmed_lines(blank.stations.lines[marked[loose]], angles, bare, reach)
+    # Where rails meet, the strip's end is one rail's last edge.
+    ends = points[stations[[0, -1]]]
+    tips = norm(ends[:, 1] - ends[:, 0]) * (places[0] == 0, places[-1] == strip.count)
+    owners = np.array([[tip is not None for tip in rim.tips] for rim in strip.surface.rims])
+    is_facet = np.isin(faces, strip.facets)
+    is_facet[[0, -1]] = is_facet[marked] = True
+    return Piece(
+        part=part,
+        number=0,
+        places=places,
+        points=points,
+        formed_points=np.concatenate([first.formed, second.formed]),
+        stations=stations,
+        facets=np.flatnonzero(is_facet),
+        outline=blank.outline.points,
+        holes=blank.outline.holes,
+        marks=blank.outline.marks,
+        tabs=blank.outline.tabs,
+        bends=bends,
+        bend_lines=lines,
+        hinges=_hinges(strip, blank.stations.lines, places, faces),
+        rims=np.array([first.length, second.length]) + owners @ tips,
+        is_smooth=strip.surface.guides is not None,
+        has_seams=not blank.is_ring,
+    )
+
+
+def _hinges(strip: Strip, lines: Floats, places: Floats, faces: Ints) -> Hinges:
+    bends, material, surface = strip.bends, strip.material, strip.surface
+    inner = np.arange(len(faces)) % (len(faces) - 1) > 0
+    middle = int(places[(len(places) - 2) // 2])
+    (p, q), face = strip.after[middle], middle % strip.count
+    normal = unit(surface.area_vectors[face])
+    start, end = surface.ends[face] + normal * (material.thickness / 2 - material.named_depth)
+    return Hinges(
+        lines,
+        bends.angles[faces] * inner,
+        bends.zones[faces] * inner,
+        (0.5 - bends.k[faces]) * material.thickness * inner,
+        np.array([p, q, p + left_of(q - p)]),
+        np.array([start, end, start + cross(end - start, normal)]),
     )

@@ -1,6 +1,5 @@
 """Where seams go, as places along the strip."""
 
-import math
 import re
 from dataclasses import dataclass
 
@@ -15,6 +14,10 @@ _FRONT = np.array([0.11, -1.0, 0.03])
 """Of seams that tie, the one nearest the front is taken. Askew, so that none tie again."""
 _EQUAL_ENOUGH = 0.05
 """Share of a piece by which a cut may miss equal parts in order to lie in the middle of a flat."""
+
+
+class NoSuchBend(SheetDevError):
+    """The seam names a bend past the last."""
 
 
 @dataclass(frozen=True)
@@ -46,35 +49,24 @@ def parse_seam(given: str, mm_per_unit: float) -> Seam:
     )
 
 
-def bend_numbers(strip: Strip) -> Ints:
-    """(faces,): the number of the bend where each face begins, or 0.
-
-    They count from the default seam, so choosing another seam never renumbers them.
-    """
-    first = math.ceil(_best_flat(strip)) if strip.surface.closed else 0
-    bends = np.roll(strip.surface.is_bend, -first)
-    return np.roll(np.cumsum(bends) * bends, first)
-
-
 def flats(strip: Strip) -> list[float]:
-    """The middle of every face, the best seam first and the rest by width."""
-    best, middles = _best_flat(strip), np.argsort(-strip.widths, kind="stable") + 0.5
+    """The middle of every facet, the best seam first and the rest by width."""
+    best, middles = best_flat(strip), strip.middles[np.argsort(-strip.widths, kind="stable")]
     return [best, *(place for place in middles.tolist() if place != best)]
 
 
-def seam_place(strip: Strip, seam: Seam) -> float:
-    surface = strip.surface
+def seam_place(strip: Strip, seam: Seam, numbers: Ints) -> float:
+    surface, rulings = strip.surface, strip.facets[:-1]
     if seam.kind == "flat":
-        return _best_flat(strip)
+        return float(strip.tail.ruling) if strip.tail else best_flat(strip)
     if seam.kind == "near":
-        ends = surface.ends[:-1]
-        return float(np.argmin(distance_to_segment(np.array(seam.numbers), ends[:, 0], ends[:, 1])))
+        ends, points = surface.ends[rulings], np.reshape(seam.numbers, (-1, 1, 3))  # A chain may have one a part.
+        return float(rulings[np.argmin(distance_to_segment(points, ends[:, 0], ends[:, 1]).min(axis=0))])
     if seam.kind == "bend":
-        numbers = bend_numbers(strip)
         if not 1 <= seam.numbers[0] <= numbers.max():
-            raise SheetDevError(f"There is no bend {seam.numbers[0]} to put the seam on. Give 1 to {numbers.max()}.")
+            raise NoSuchBend(f"There is no bend {seam.numbers[0]} to put the seam on. Give 1 to {numbers.max()}.")
         return float(np.argmax(numbers == seam.numbers[0]))
-    places = np.arange(2 * strip.count) / 2
+    places = np.column_stack([rulings, strip.middles]).ravel()
     widths = np.column_stack([0 * strip.widths, strip.widths]).ravel()
     if seam.kind != "side":
         return _best(strip, places, _lengths(strip, places) * (1 if seam.kind == "shortest" else -1), -widths)
@@ -83,38 +75,50 @@ def seam_place(strip: Strip, seam: Seam) -> float:
     side = unit(np.array(seam.numbers)) @ across
     if norm(side) < 1e-3:
         raise SheetDevError("The seam's side points along the part. Give a direction across it.")
-    spokes = strip.at(places)[1].mean(axis=1) - (surface.first.center + surface.second.center) / 2
+    spokes = strip.formed_at(places).mean(axis=1) - (surface.first.center + surface.second.center) / 2
     return _best(strip, places, -unit(spokes @ across) @ unit(side), -widths)
 
 
-def equal_cuts(strip: Strip, start: float, pieces: int) -> list[float]:
-    """Cuts from `start` round to itself that give pieces of equal area, in the middle of flats if near enough."""
-    count = len(strip.flat) - 1
+def equal_cuts(strip: Strip, start: float, end: float, pieces: int) -> list[float]:
+    """Cuts from `start` to `end` that give pieces of equal area, in the middle of flats if near enough."""
+    if pieces == 1:
+        return [start, end]
+    surface, count = strip.surface, len(strip.after) - 1
     rulings = np.arange(count + 1)
-    areas = np.concatenate([[0], np.cumsum(np.resize(strip.surface.areas, count))])
-    share = areas[strip.count] / pieces
-    middles, widths = rulings[:-1] + 0.5, np.resize(strip.widths, count)
+    areas = np.concatenate([[0], np.cumsum(np.resize(surface.areas, count))])
+    low, high = np.interp([start, end], rulings, areas)
+    share = (high - low) / pieces
+    middles, widths = rulings[:-1] + 0.5, np.resize(norm(np.diff(surface.ends, axis=0)).sum(axis=1), count)
+    is_flat = np.resize(surface.is_side | (surface.guides is None), count)
     cuts = [start]
-    for wanted in np.interp(start, rulings, areas) + share * np.arange(1, pieces):
+    for wanted in low + share * np.arange(1, pieces):
         miss = np.abs((areas[:-1] + areas[1:]) / 2 - wanted)
-        near = miss <= _EQUAL_ENOUGH * share
+        near = is_flat & (miss <= _EQUAL_ENOUGH * share)
         if near.any():
             cuts.append(_best(strip, middles[near], -widths[near], miss[near] + share))
         elif np.abs(areas - wanted).min() <= _EQUAL_ENOUGH * share:
             cuts.append(float(np.argmin(np.abs(areas - wanted))))  # On the bend, not a sliver away from it.
         else:
             cuts.append(float(np.interp(wanted, areas, rulings)))
-    return [*cuts, start + strip.count]
+    return [*cuts, end]
 
 
-def _best_flat(strip: Strip) -> float:
+def plate_cuts(strip: Strip) -> list[float]:
+    """The rulings at which a flat side ends, or two corners meet."""
+    surface, is_sharp = strip.surface, strip.bends.is_sharp
+    after, before = surface.is_side, np.roll(surface.is_side, 1)
+    corners = [rim.is_corner[surface.rulings[:-1, k] % len(rim)] | rim.is_point for k, rim in enumerate(surface.rims)]
+    is_cut = is_sharp & (before | after | np.all(corners, axis=0)) | (before != after) & (strip.bends.angles != 0)
+    return [float(ruling) for ruling in np.flatnonzero(is_cut) if not strip.is_skipped(ruling)]
+
+
+def best_flat(strip: Strip) -> float:
     """The middle of the widest flat, and of those the shortest weld."""
-    middles = np.arange(strip.count) + 0.5
-    return _best(strip, middles, -strip.widths, _lengths(strip, middles))
+    return _best(strip, strip.middles, -strip.widths, _lengths(strip, strip.middles))
 
 
 def _lengths(strip: Strip, places: Floats) -> Floats:
-    ends = strip.at(places)[1]
+    ends = strip.formed_at(places)
     return norm(ends[:, 1] - ends[:, 0])
 
 
@@ -123,4 +127,4 @@ def _best(strip: Strip, places: Floats, *measures: Floats) -> float:
     left = np.arange(len(places))
     for measure in measures:
         left = left[measure[left] <= measure[left].min() + SAME_CHOICE * np.abs(measure).max()]
-    return float(places[left[np.argmax(strip.at(places[left])[1].mean(axis=1) @ _FRONT)]])
+    return float(places[left[np.argmax(strip.formed_at(places[left]).mean(axis=1) @ _FRONT)]])

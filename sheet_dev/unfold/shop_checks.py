@@ -1,66 +1,54 @@
 """Warnings about a pattern that is right, but hard to make."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..connect.surface import Surface
+from ..errors import Wording
 from ..geometry.plane import cross
-from ..geometry.space import area_vector, unit
-from ..options.settings import Settings
+from ..geometry.space import unit
+from ..geometry.tolerances import SHARPEST_BEND
 from ..options.units import length_text
-from .pattern import Piece
-from .thickness import bend_allowance
-
-SHARPEST_BEND = 135.0
-"""Degrees. Past this, ordinary brake tooling no longer fits inside the bend."""
-_SLOPE_ERROR = 0.5
-"""mm by which the slope of a wall may move its face before that is worth a warning."""
+from .piece import Piece
+from .strip import Strip
 
 
-def shop_warnings(surface: Surface, pieces: Sequence[Piece], settings: Settings) -> list[str]:
-    warnings = []
-    sharp = [bend for piece in pieces for bend in piece.bends if bend.angle > SHARPEST_BEND]
-    if sharp:
+def shop_warnings(strip: Strip, pieces: Sequence[Piece]) -> list[Wording]:
+    warnings: list[Wording] = []
+    limit, tail = math.degrees(SHARPEST_BEND), strip.tail
+    if sharp := [bend for piece in pieces for bend in piece.bends if bend.angle > limit and not bend.is_guide]:
         warnings.append(
-            f"Too sharp for a press brake (over {SHARPEST_BEND:g} degrees, up to {max(b.angle for b in sharp):.1f}): "
-            f"{_listed([b.number for b in sharp])}. Use acute tooling, or put a seam there."
+            lambda units: f"Too sharp for a press brake (over {limit:g} degrees, up to "
+            f"{max(bend.angle for bend in sharp):.1f}): {_listed([bend.number for bend in sharp])}. "
+            "Use acute tooling, or put a seam there."
         )
-    if not settings.thickness:
-        return warnings
-    if crowded := [number for piece in pieces for number in _crowded(piece, settings)]:
+    if crowded := [number for piece in pieces for number in _crowded(piece)]:
         warnings.append(
-            f"Closer together than a bend radius of {length_text(settings.inside_radius, settings.units)} allows: "
-            f"{_listed(crowded)}. Use a smaller radius or fewer segments."
+            lambda units: f"Closer together than a bend radius of {length_text(strip.material.inside_radius, units)} "
+            f"allows: {_listed(crowded)}. Use a smaller radius or fewer segments."
         )
-    if (error := _slope_error(surface, settings)) > _SLOPE_ERROR:
+    is_whole = (
+        any(strip.is_skipped(place) for piece in pieces for place in piece.places[:-1].tolist()) if tail else True
+    )
+    if tail and tail.skipped and not is_whole:
         warnings.append(
-            f"The walls slope so much that the sheet's {settings.dimension} face misses its rim by up to "
-            f"{length_text(round(error, 1), settings.units)}. Dress the edge, or give middle dimensions."
+            lambda units: f"The tail's blunt edge of {length_text(round(tail.opening, 2), units)} is too narrow to "
+            "bend, so the blank has no metal for it. Close it with the weld."
         )
     return warnings
 
 
-def _crowded(piece: Piece, settings: Settings) -> list[int]:
+def _crowded(piece: Piece) -> list[int]:
     """Bends whose zones overlap from end to end. Those that fan out from a corner always overlap there."""
-    numbers = []
-    for one, other in itertools.pairwise(piece.bends):
-        start, end = piece.flat[one.station]
-        widest = np.abs(cross(unit(end - start), piece.flat[other.station] - start)).max()
-        if widest < bend_allowance(np.radians([one.angle, other.angle]), settings).mean() * (1 - 1e-6):
-            numbers += [one.number, other.number]
-    return numbers
-
-
-def _slope_error(surface: Surface, settings: Settings) -> float:
-    """A square-cut edge on a sloping wall is narrower, seen in the rim's plane, than the sheet is thick."""
-    sines = [
-        np.abs(unit(surface.area_vectors[surface.advances[:, side]]) @ unit(area_vector(rim.points))).max()
-        for side, rim in enumerate(surface.rims)
-        if rim.closed and not rim.is_point and rim.is_flat and settings.dimension != "middle"
-    ]
-    return settings.thickness / 2 * float(1 - np.sqrt(max(0.0, 1 - max(sines, default=0.0) ** 2)))
+    bends = [bend for bend in piece.bends if not bend.is_guide]
+    stations = [bend.station for bend in bends]
+    lines, zones = piece.hinges.lines[stations], piece.hinges.zones[stations]
+    along = unit(lines[:-1, 1:] - lines[:-1, :1])
+    widest = np.abs(cross(along, lines[1:] - lines[:-1, :1])).max(axis=1)
+    overlap = widest < (zones[:-1] + zones[1:]) / 2 * (1 - 1e-6)
+    return [bend.number for pair in itertools.compress(itertools.pairwise(bends), overlap) for bend in pair]
 
 
 def _listed(numbers: list[int]) -> str:

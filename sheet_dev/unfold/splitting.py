@@ -2,18 +2,20 @@
 
 import bisect
 import itertools
-from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from .. import progress
 from ..errors import SheetDevError, Wording
 from ..geometry.plane import turned
+from ..geometry.space import Ints
 from ..options.settings import Cutting
 from ..options.units import counted, length_text, place_text, shop_size
-from .allowances import Blank, blank_of
+from .blanks import Blank, blank_between
 from .layout import best_turn
-from .seams import Seam, equal_cuts, flats, seam_place
+from .room import NoRoom, check_room
+from .seams import Seam, equal_cuts, flats, plate_cuts, seam_place
 from .strip import Strip
 
 _FLATS_TO_TRY = 12
@@ -27,50 +29,84 @@ class Splitter:
         self._strip, self._settings = strip, settings
         self._blanks: dict[tuple[float, float], Blank | None] = {}
         self._verdicts: dict[tuple[float, float], bool] = {}
+
+    @cached_property
+    def _one_lap(self) -> list[float]:
+        """The places at which a cut is tried."""
+        strip = self._strip
         parts = 2 * np.ceil(strip.widths / strip.widths.sum() * _CUTS_A_LAP / 2 - 1e-6).clip(1).astype(int)
-        lap = [face + k / count for face, count in enumerate(parts.tolist()) for k in range(count)]
-        self._lap = len(lap)
-        self._places = lap + [place + strip.count for place in lap] * strip.surface.closed
-        self._places.append(float(len(strip.flat) - 1))
+        places: list[float] = []
+        for (first, last), count in zip(itertools.pairwise(strip.facets.tolist()), parts.tolist(), strict=True):
+            within = first + (last - first) * np.arange(count) / count
+            places += (within if last - first == 1 else np.unique(np.floor(within))).tolist()
+        return [place for place in places if not strip.is_skipped(place)]
+
+    @cached_property
+    def _places(self) -> list[float]:
+        again = [place + self._strip.count for place in self._one_lap] * self._strip.surface.closed
+        return [*self._one_lap, *again, float(len(self._strip.after) - 1)]
 
     def blank(self, start: float, end: float) -> Blank | None:
         if (start, end) not in self._blanks:
-            stations = self._strip.at(self._strip.stations(start, end))[0]
-            self._blanks[start, end] = blank_of(stations, self._settings)
+            self._blanks[start, end] = blank_between(self._strip, start, end, self._settings)
         return self._blanks[start, end]
 
-    def cuts(self, seam: Seam) -> tuple[list[float], list[Wording]]:
+    def cuts(self, seam: Seam, numbers: Ints) -> tuple[list[float], list[Wording]]:
         """The places of the cuts in order, the first seam at both ends; and warnings."""
-        strip, wanted = self._strip, self._settings.pieces
-        if wanted > strip.count:
+        strip, wanted, facets = self._strip, self._settings.pieces, len(self._strip.widths)
+        if wanted > (most := facets if strip.surface.guides is None else max(facets, strip.count // 2)):
             raise SheetDevError(
-                f"A part of {counted(strip.count, 'face')} cannot be cut into {wanted} pieces. Give 1 to {strip.count}."
+                f"A part of {counted(most, 'face')} cannot be cut into {wanted} pieces. Give 1 to {most}."
             )
-        movable = strip.surface.closed and seam.kind == "flat"
-        start = seam_place(strip, seam) if strip.surface.closed else 0.0
-        asked = equal_cuts(strip, start, wanted)
+        start = seam_place(strip, seam, numbers) if strip.surface.closed else 0.0
+        if self._settings.plates and (corners := plate_cuts(strip)):
+            return self._plates(start, corners)
+        asked = equal_cuts(strip, start, start + strip.count, wanted)
+        check_room(strip, asked)
         if self._all_serve(asked):
             return asked, []
 
+        movable = strip.surface.closed and seam.kind == "flat" and not strip.tail
         fewest = self._fewest_from_anywhere(start) if movable else self._farthest_cuts(start)
         count = max(wanted, len(fewest) - 1)
         seams = flats(strip)[:_FLATS_TO_TRY] if movable else []
-        even = (equal_cuts(strip, place, count) for place in [*seams, fewest[0]])
+        even = (equal_cuts(strip, place, place + strip.count, count) for place in [*seams, fewest[0]])
         cuts = next((cuts for cuts in even if self._all_serve(cuts)), None) or self._evened_out(fewest, count)
-        sheet = self._settings.sheet if all(self.blank(*piece) for piece in itertools.pairwise(asked)) else None
+        check_room(strip, cuts)
+        if count > wanted:
+            return cuts, [self._warning(f"Split into {count} pieces", asked)]
+        return cuts, [self._warning(f"{'Seams were' if count > 1 else 'The seam was'} moved", asked)]
 
-        def warning(units: str) -> str:
-            reason = f"to fit the {shop_size(sheet, units)} sheet" if sheet else "so that nothing overlaps when flat"
-            if count > wanted:
-                return f"Split into {count} pieces {reason}."
-            return f"{'Seams were' if count > 1 else 'The seam was'} moved {reason}."
+    def _plates(self, seam: float, corners: list[float]) -> tuple[list[float], list[Wording]]:
+        """A piece for each side, from the one that has the seam. Any that does not serve is split."""
+        count = self._strip.count
+        asked = [0.0, *corners, float(count)]
+        if self._strip.surface.closed:
+            first = (bisect.bisect_right(corners, seam) - 1) % len(corners)
+            asked = corners[first:] + [corner + count for corner in corners[: first + 1]]
+        check_room(self._strip, asked)
+        cuts = asked[:1]
+        for start, end in itertools.pairwise(asked):
+            fewest = self._farthest_cuts(start, end)
+            even = equal_cuts(self._strip, start, end, len(fewest) - 1)
+            cuts += (even if self._all_serve(even) else fewest)[1:]
+        warnings = [self._warning(f"Split into {len(cuts) - 1} pieces", asked)] * (len(cuts) > len(asked))
+        if self._settings.pieces not in (1, len(cuts) - 1):
+            warnings.append(lambda units: f"Plates make {counted(len(cuts) - 1, 'piece')}, so pieces was left out.")
+        return cuts, warnings
 
-        return cuts, [warning]
+    def _warning(self, done: str, asked: list[float]) -> Wording:
+        sheet = self._settings.sheet
+        if sheet and all(self.blank(*piece) for piece in itertools.pairwise(asked)):
+            return lambda units: f"{done} to fit the {shop_size(sheet, units)} sheet."
+        return lambda units: f"{done} so that nothing overlaps when flat."
 
     def _serves(self, start: float, end: float) -> bool:
         if (start, end) not in self._verdicts:
             blank, sheet = self.blank(start, end), self._settings.sheet
-            fits = blank is not None and (sheet is None or best_turn(blank.outline, np.ones(2), sheet) is not None)
+            fits = blank is not None and (
+                sheet is None or best_turn(blank.outline.points, np.ones(2), sheet) is not None
+            )
             self._verdicts[start, end] = fits
         return self._verdicts[start, end]
 
@@ -87,8 +123,8 @@ class Splitter:
             raise self._hopeless(start, [*ends, limit][0])
         return ends[sound - 1]
 
-    def _farthest_cuts(self, start: float, most: int | None = None) -> list[float]:
-        cuts, end = [start], start + self._strip.count
+    def _farthest_cuts(self, start: float, end: float | None = None, most: int | None = None) -> list[float]:
+        cuts, end = [start], start + self._strip.count if end is None else end
         while cuts[-1] < end and len(cuts) - 1 != most:
             progress.report("Splitting into pieces", (cuts[-1] - start) / self._strip.count)
             cuts.append(self._reach(cuts[-1], end))
@@ -104,10 +140,10 @@ class Splitter:
         fewer = len(greedy) - 2
         index = bisect.bisect_left(self._places, start + count)
         # Any way of cutting has a cut within each of the greedy pieces, so one piece back is far enough.
-        last = bisect.bisect_left(self._places, greedy[-3]) if fewer > 1 else index - self._lap
+        last = bisect.bisect_left(self._places, greedy[-3]) if fewer > 1 else index - len(self._one_lap)
         stride = 1 + (index - last) // _STARTS_TO_TRY
         while fewer and index >= last:
-            cuts = self._farthest_cuts(self._places[index % self._lap], most=fewer)
+            cuts = self._farthest_cuts(self._places[index % len(self._one_lap)], most=fewer)
             short = bisect.bisect_left(self._places, cuts[0] + count) - bisect.bisect_left(self._places, cuts[-1])
             if not short:
                 return cuts
@@ -123,7 +159,7 @@ class Splitter:
             if not self._all_serve([cuts[widest], halfway, cuts[widest + 1]]):
                 raise self._hopeless(cuts[widest], halfway)
             cuts.insert(widest + 1, halfway)
-        even = equal_cuts(self._strip, cuts[0], count)
+        even = equal_cuts(self._strip, cuts[0], cuts[-1], count)
         for k in range(count - 1, 0, -1):
             options = [place for place in self._between(cuts[k - 1], cuts[k]) if place >= even[k]]
             first = bisect.bisect_left(options, True, key=lambda place: self._serves(place, cuts[k + 1]))  # noqa: B023
@@ -136,19 +172,23 @@ class Splitter:
             bisect.bisect_right(self._places, start + 1e-6) : bisect.bisect_left(self._places, end - 1e-6)
         ]
 
-    def _hopeless(self, start: float, end: float) -> SheetDevError:
+    def _hopeless(self, start: float, end: float) -> Exception:
         settings = self._settings
-        flat, formed = self._strip.at([start, end])
-        place = formed.reshape(-1, 3).mean(axis=0)
+        place = self._strip.formed_at([start, end]).mean(axis=(0, 1))
+        bare = blank_between(self._strip, start, end, Cutting())
+        if not bare and self._strip.material.thickness:
+            return NoRoom(self._strip.surface, place)
 
         def fault(units: str) -> str:
             if (blank := self.blank(start, end)) and settings.sheet:
-                needed = np.ptp(turned(blank.outline, best_turn(blank.outline, np.ones(2)) or 0.0), axis=0)
+                needed = np.ptp(
+                    turned(blank.outline.points, best_turn(blank.outline.points, np.ones(2)) or 0.0), axis=0
+                )
                 return (
                     f"can never fit a {shop_size(settings.sheet, units)} sheet: even a narrow strip of it needs "
                     f"{shop_size(needed, units)}. Use a larger sheet, or add a section part way along."
                 )
-            if blank_of(flat, replace(settings, seam_allowance=(0, 0), rim_allowance=(0, 0))):
+            if bare:
                 widest = length_text(max(*settings.seam_allowance, *settings.rim_allowance), units)
                 return f"has no room for an allowance of {widest}. Give a smaller one."
             return "is too slender to cut. Give the part more height or less offset."

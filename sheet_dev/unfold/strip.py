@@ -1,4 +1,4 @@
-"""The surface laid flat as one strip, from its edge lengths alone, inside face up."""
+"""The surface laid flat as one strip, inside face up: true panels, with each bend's gain between them."""
 
 import math
 from dataclasses import dataclass
@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..connect.surface import Surface
-from ..errors import SheetDevError
-from ..geometry.space import Floats, dot, norm
-from ..options.units import place_text
-from .thickness import Wall
+from ..geometry.space import Floats, Ints, cross, dot, norm, unit
+from ..options.settings import Material
+from .bends import Bends, bends_of
+from .mid_sheet import mid_sheet
+from .tail import Tail, tail_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,95 +23,85 @@ class Strip:
     """
 
     surface: Surface
-    flat: Floats
-    """(rulings, 2, 2): both ends of each ruling."""
-    formed: Floats
-    """(rulings, 2, 3)"""
+    middle: Surface
+    """The same, through the middle of the sheet."""
+    material: Material
+    bends: Bends
+    tail: Tail | None
+    before: Floats
+    """(rulings, 2, 2): both ends of each ruling, as corners of the panel before it."""
+    after: Floats
+    """And of the panel after it. The way on is to the left of the way from the first rim to the second."""
 
     @property
     def count(self) -> int:
         return len(self.surface)
 
+    @property
+    def facets(self) -> Ints:
+        return self.surface.facets
+
+    @property
+    def middles(self) -> Floats:
+        """(facets,): the place in the middle of each."""
+        return (self.facets[:-1] + self.facets[1:]) / 2
+
     @cached_property
     def widths(self) -> Floats:
-        """(faces,): each face's two rim edges together."""
-        return norm(np.diff(self.surface.ends, axis=0)).sum(axis=1)
+        """(facets,): each one's two rim edges together."""
+        return np.add.reduceat(norm(np.diff(self.surface.ends, axis=0)).sum(axis=1), self.facets[:-1])
 
-    def at(self, places: ArrayLike) -> tuple[Floats, Floats]:
-        """The flat and the formed ends of the lines across the strip at these places."""
-        face = np.minimum(np.asarray(places).astype(int), len(self.flat) - 2)
-        share = (np.asarray(places, float) - face)[:, None, None]
-        flat, formed = (
-            np.where(share == 1, ends[face + 1], ends[face] + share * (ends[face + 1] - ends[face]))
-            for ends in (self.flat, self.formed)
-        )
-        return flat, formed
+    def flat_at(self, places: ArrayLike) -> tuple[Floats, Floats]:
+        """As `before` and `after`, at any places."""
+        face, share = np.divmod(np.asarray(places, float), 1)
+        ruling, share = face.astype(int), share[:, None, None]
+        after = self.after[ruling]
+        after = after + share * (self.before[np.minimum(ruling + 1, len(self.before) - 1)] - after)
+        return np.where(share == 0, self.before[ruling], after), after
 
-    def stations(self, start: float, end: float) -> Floats:
-        """The places of a piece's two cuts, and of the rulings between them."""
-        return np.array([start, *range(math.floor(start) + 1, math.ceil(end)), end])
+    def formed_at(self, places: ArrayLike, surface: Surface | None = None) -> Floats:
+        """The ends of the lines across the surface at these places."""
+        face, share = np.divmod(np.asarray(places, float), 1)
+        ends = (surface or self.surface).ends
+        ruling = face.astype(int) % self.count if self.surface.closed else face.astype(int)
+        return ends[ruling] + share[:, None, None] * (ends[np.minimum(ruling + 1, self.count)] - ends[ruling])
 
+    def is_skipped(self, place: float) -> bool:
+        """Whether it lies on the blunt edge of a tail that is left open."""
+        return self.tail is not None and 0 < (self.tail.ruling - place) % self.count <= self.tail.skipped
 
-def unroll(wall: Wall) -> Strip:
-    surface = wall.surface
-    laps = 2 if surface.closed else 1
-    rulings = norm(wall.bend_ends[:, 1] - wall.bend_ends[:, 0])
-    faces = np.column_stack([wall.rim_lengths, rulings[:-1], rulings[1:], _diagonals(wall, rulings)]).tolist()
-    p, q = 0j, complex(0, rulings[0])
-    ends = [(p, q)]
-    try:
-        for on_first, on_second, before, after, diagonal in faces * laps:
-            if on_second:
-                q = _apex(q, p, before, on_second, diagonal, 1)
-            if on_first:
-                p = _apex(p, q, diagonal, on_first, after, -1)
-            ends.append((p, q))
-    except ValueError:
-        place = surface.ends[len(ends) - 1].mean(axis=0)
-        raise SheetDevError(
-            lambda units: f"The panel at {place_text(place, units)} is too slender "
-            "to take its rim's true length. "
-            "Give the part more height, a smaller bend radius, or chord rims (--rim chord).",
-            [place],
-        ) from None
-    outside_up = np.array(ends)
-    flat = np.stack([-outside_up.real, outside_up.imag], axis=-1)
-    return Strip(surface, flat, np.concatenate([surface.ends[:1], *[surface.ends[1:]] * laps]))
+    def places(self, start: float, end: float) -> Floats:
+        """Those of a piece's two cuts, and of the rulings between them."""
+        return np.concatenate([[start], np.arange(math.floor(start) + 1, math.ceil(end)), [end]])
 
 
-def _apex(near: complex, far: complex, base: float, from_near: float, from_far: float, side: int) -> complex:
-    """The third corner of a triangle, to the left (1) or right (-1) of the way from near to far."""
-    along = (from_near**2 + (base - from_far) * (base + from_far)) / (2 * base)
-    across = math.sqrt((from_near - along) * (from_near + along))
-    return near + (far - near) / abs(far - near) * complex(along, side * across)
+def unroll(surface: Surface, material: Material) -> Strip:
+    bends = bends_of(surface, material)
+    turns, edges = _panels(surface)
+    gains = np.roll(bends.gains, -1)
+    if surface.closed:
+        turns, edges, gains = (np.concatenate([each, each]) for each in (turns, edges, gains))
+    rulings = 1j * np.exp(1j * np.append(0, np.cumsum(turns)))
+    # Each rim in turn goes along a panel's edge, and then across a gain.
+    steps = np.empty((len(turns) + 1, 2, 2), complex)
+    steps[0] = (0, 1j * surface.lengths[0]), (1j * rulings[0] * bends.gains[0],) * 2
+    steps[1:, 0] = edges * rulings[:-1, None]
+    steps[1:, 1] = (1j * rulings[1:] * gains)[:, None]
+    corners = np.cumsum(steps.reshape(-1, 2), axis=0).reshape(-1, 2, 2)
+    before, after = np.stack([corners.real, corners.imag], axis=-1).swapaxes(0, 1)
+    tail = tail_of(surface, bends, material)
+    return Strip(surface, mid_sheet(surface, material), material, bends, tail, before, after)
 
 
-def _diagonals(wall: Wall, rulings: Floats) -> Floats:
-    """From each face's first corner on the first rim to its last on the second.
-
-    Four sides do not fix a quad. Where its rim edges change length, it keeps the difference of its squared
-    diagonals: it then widens square to its bends and does not shear, as real bend allowance has it.
-    """
-    surface = wall.surface
-    before, after = wall.bend_ends[:-1] + wall.insets[:-1, :, 1], wall.bend_ends[1:] + wall.insets[1:, :, 0]
-    on_first, on_second = surface.advances.T
-    # A triangle's is one of its own rulings.
-    diagonals = np.select([~on_second, ~on_first], [rulings[:-1], rulings[1:]], norm(after[:, 1] - before[:, 0]))
-    changed = np.abs(wall.rim_lengths - norm(after - before)).max(axis=1) > 1e-12 * surface.size
-    quads = np.flatnonzero(surface.advances.all(axis=1) & changed)
-
-    # With m the mean ruling, g the mean rim edge and h half the rim edges' difference, every product of
-    # the three is known but h.h. They lie in one plane, so Newton's method finds it from their Gram matrix.
-    e2, f2 = wall.rim_lengths[quads].T ** 2
-    r2, s2 = rulings[quads] ** 2, rulings[quads + 1] ** 2
-    mg = (diagonals[quads] ** 2 - norm(after[quads, 0] - before[quads, 1]) ** 2) / 4
-    mh, gh = (s2 - r2) / 4, (f2 - e2) / 4
-    edges = (after - before)[quads] * (wall.rim_lengths[quads] / norm((after - before)[quads]))[..., None]
-    hh = dot(edges[:, 1] - edges[:, 0], edges[:, 1] - edges[:, 0]) / 4
-    for _ in range(8 if len(quads) else 0):
-        mm, gg = (r2 + s2) / 2 - hh, (e2 + f2) / 2 - hh
-        gram = mm * gg * hh + 2 * mg * gh * mh - mm * gh**2 - gg * mh**2 - hh * mg**2
-        hh = hh - gram / (mm * gg - mg**2 - (gg * hh - gh**2) - (mm * hh - mh**2))
-    # Where no such quad exists, the diagonal fits no triangle either, and the panel is refused.
-    diagonals[quads] = np.sqrt(np.maximum((r2 + s2 + e2 + f2) / 2 - 2 * hh + 2 * mg, 1e-12))
-    return diagonals
+def _panels(surface: Surface) -> tuple[Floats, Floats]:
+    """By how much each face turns the rulings, and its two rim edges as complex multiples of its first ruling."""
+    (p, q), (next_p, next_q) = surface.ends[:-1].swapaxes(0, 1), surface.ends[1:].swapaxes(0, 1)
+    normals = surface.area_vectors.sum(axis=0) if surface.is_flat else surface.area_vectors
+    ruling, diagonal = q - p, next_q - p
+    starts = np.array([ruling, diagonal, diagonal, ruling])
+    ends = np.array([diagonal, next_q - next_p, next_p - p, next_q - q])
+    axes = cross(starts, ends)
+    angles = np.arctan2(np.copysign(norm(axes), -dot(axes, unit(normals))), dot(starts, ends))
+    to_diagonal, to_next, to_first_edge, to_second_edge = angles
+    edges = norm(ends[2:]) * np.exp(1j * np.array([to_diagonal + to_first_edge, to_second_edge]))
+    return to_diagonal + to_next, edges.T

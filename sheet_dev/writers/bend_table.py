@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from ..geometry.space import norm
 from ..options.units import MM_PER, SHOP_DECIMALS, trimmed
 from ..unfold.development import Development
-from ..unfold.pattern import Piece
+from ..unfold.piece import Piece
 from .drawing import one_line
 
-_COLUMNS = "piece number angle inside_angle direction length start_x start_y end_x end_y units face_up part name"
+_COLUMNS = (
+    "piece number angle inside_angle direction length start_x start_y end_x end_y units face_up part name kind radius k"
+)
 
 
 def csv_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
@@ -19,21 +21,14 @@ def csv_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
         name = f"'{name}"  # A spreadsheet would run it as a formula.
     quoted = '"' + name.replace('"', '""') + '"'  # Always, for spreadsheets that split at semicolons.
     rows = [",".join(_COLUMNS.split())]
+    scale, decimals = MM_PER[settings.units], SHOP_DECIMALS[settings.units] + 2
     for piece in pieces:
-        for bend in piece.bends:
-            ends = (piece.flat[bend.station] - piece.corner) / MM_PER[settings.units]
-            lengths = (trimmed(x, SHOP_DECIMALS[settings.units] + 2) for x in (norm(ends[1] - ends[0]), *ends.ravel()))
+        for bend, ends in zip(piece.bends, (piece.bend_lines - piece.corner) / scale, strict=True):
             angles = trimmed(bend.angle, 3), trimmed(180 - bend.angle, 3)
-            cells = (
-                piece.number,
-                bend.number,
-                *angles,
-                piece.direction(bend),
-                *lengths,
-                settings.units,
-                settings.face,
-                piece.part,
-            )
-            rows.append(",".join(map(str, (*cells, quoted))))
+            lengths = (trimmed(x, decimals) for x in (norm(ends[1] - ends[0]), *ends.ravel()))
+            cells = piece.number, bend.number, *angles, piece.direction(bend), *lengths
+            whole = settings.units, settings.face, piece.part, quoted
+            forming = bend.kind, trimmed(bend.radius / scale, decimals), trimmed(bend.k, 4)
+            rows.append(",".join(map(str, (*cells, *whole, *forming))))
     # Excel needs the mark to see UTF-8. Plain ASCII goes without, for readers that trip on it.
     return "".join(f"{row}\r\n" for row in rows).encode("ascii" if name.isascii() else "utf-8-sig")

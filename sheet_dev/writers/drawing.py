@@ -9,6 +9,7 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..geometry.arcs import fitted_arcs
 from ..geometry.space import Floats
 from .palette import TEXT, Layer
 
@@ -24,6 +25,21 @@ class Line:
     closed: bool = False
     fill: float | None = None
     """A gray from 0 to 1. Only the PDF's pictures are filled."""
+    is_smooth: bool = False
+    """Whether the points follow curves in fine steps, to be written as arcs."""
+
+    def vertices(self) -> tuple[Floats, list[float]]:
+        """As a file has them, each with the bulge of the edge that leaves it."""
+        if not self.is_smooth:
+            return self.points, [0.0] * len(self.points)
+        points, bulges = fitted_arcs(self.points, self.closed)
+        return points, bulges.tolist()
+
+    def edges(self) -> tuple[Floats, list[tuple[Floats, Floats, float]]]:
+        """The first vertex, and each edge's ends and bulge. Closing the path makes a last edge that is straight."""
+        points, bulges = self.vertices()
+        ends = [*points[1:], *points[: self.closed and bool(bulges[-1])]]
+        return points[0], list(zip(points, ends, bulges, strict=False))
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,13 @@ from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 
 from ..unfold.development import Development
-from ..unfold.pattern import Piece
+from ..unfold.piece import Piece
 from .drawing import CAP_HEIGHT, Line, bounds
-from .palette import Layer
+from .palette import BEND_DOWN, BEND_UP, GUIDE, SEAM, Layer
 from .pattern import layers_of, pattern_drawing
 
 _INCHES, _MILLIMETERS = 1, 4
+_LINETYPES = {BEND_UP: "DASHED", BEND_DOWN: "DASHDOT", GUIDE: "DOT", SEAM: "HIDDEN"}
 _ALIGNMENTS = {0.0: TextEntityAlignment.LEFT, 0.5: TextEntityAlignment.CENTER, 1.0: TextEntityAlignment.RIGHT}
 
 
@@ -40,7 +41,7 @@ def dxf_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
             style: dict[str, Any] = {"layer": _name(item.layer), "color": item.layer.dxf_color}
             if isinstance(item, Line):
                 style["linetype"] = "Continuous" if settings.ticks else _linetype(item.layer)
-                _add_line(model, (item.points / mm_per_unit).round(6).tolist(), item.closed, is_r12, style)
+                _add_line(model, item, mm_per_unit, is_r12, style)
             else:
                 height = CAP_HEIGHT * item.size / mm_per_unit
                 entity = model.add_text(
@@ -66,16 +67,19 @@ def _name(layer: Layer) -> str:
 
 
 def _linetype(layer: Layer) -> str:
-    return {0: "Continuous", 4: "DASHDOT"}.get(len(layer.dashes), "DASHED" if "bend" in layer.name else "HIDDEN")
+    return _LINETYPES.get(layer, "Continuous")
 
 
-def _add_line(model: Any, points: list[list[float]], closed: bool, is_r12: bool, style: dict[str, Any]) -> None:
-    if len(points) == 2:
-        model.add_line(*points, dxfattribs=style)
+def _add_line(model: Any, item: Line, mm_per_unit: float, is_r12: bool, style: dict[str, Any]) -> None:
+    points, bulges = item.vertices()
+    rows = [(*point, bulge) for point, bulge in zip((points / mm_per_unit).round(6).tolist(), bulges, strict=True)]
+    if len(rows) == 2 and not any(bulges):
+        model.add_line(rows[0][:2], rows[1][:2], dxfattribs=style)
     else:
         # The first point is repeated for the cutters that ignore the closed flag and drop the last edge.
         add = model.add_polyline2d if is_r12 else model.add_lwpolyline
-        add(points + points[:closed], close=closed, dxfattribs=style)
+        rows = [(x, y, round(bulge, 10)) for x, y, bulge in rows] + [(*rows[0][:2], 0.0)] * item.closed
+        add(rows, format="xyb", close=item.closed, dxfattribs=style)
 
 
 def _literal(words: str) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from .. import progress
 from ..errors import SheetDevError
 from ..unfold.development import Development
-from ..unfold.pattern import Piece
+from ..unfold.piece import Piece
 from .files import write_all
 
 Writer = Callable[[Development, Sequence[Piece]], bytes]

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..geometry.plane import cross, left_of
 from ..geometry.space import Floats, dot, norm, unit
-from ..unfold.pattern import Piece
+from ..unfold.piece import Piece
 from .drawing import Text, text_width, upright
 
 _SPOTS = np.array([0.5, 0.6, 0.4, 0.7, 0.3, 0.77, 0.23, 0.83, 0.17, 0.88, 0.12, 0.92, 0.08, 0.95, 0.05])
@@ -28,18 +28,15 @@ def bend_labels(
     """A label beside each bend, or on it, where there is room for one of at least the smallest size."""
     if not piece.bends:
         return []
-    stations = np.array([bend.station for bend in piece.bends])
-    bends = piece.flat[stations]
+    facets, bends = piece.flat[piece.facets], piece.bend_lines
+    own = np.searchsorted(piece.facets, [bend.station for bend in piece.bends])
     along, lengths = unit(bends[:, 1] - bends[:, 0]), norm(bends[:, 1] - bends[:, 0])
     spots = bends[:, :1] + _SPOTS[:, None] * (bends[:, 1:] - bends[:, :1])
     half_widths = np.array([text_width(word) / 2 + _PADDING for word in words])
     depth = 1 + 2 * _PADDING if on_line else _CLEARANCE
-    inward, room = _room(bends, piece.flat[stations + 1], spots, half_widths, depth)
+    inward, room = _room(bends, facets[own + 1], spots, half_widths, depth)
     if on_line:
-        inward, room = (
-            0 * inward,
-            np.minimum(room, _room(bends, piece.flat[stations - 1], spots, half_widths, depth)[1]),
-        )
+        inward, room = 0 * inward, np.minimum(room, _room(bends, facets[own - 1], spots, half_widths, depth)[1])
     room = np.minimum(room, largest)
     preferred = np.argsort(-room.round(6), axis=1, kind="stable")
     sizes = room.max(axis=1)

@@ -23,9 +23,10 @@ class Layer:
 CUT = Layer("cut", "#000000", 7)
 BEND_UP = Layer("bend-up", "#0072b2", 5, (6, 2))
 BEND_DOWN = Layer("bend-down", "#d55e00", 1, (6, 2, 1, 2))
+GUIDE = Layer("guide", "#cc79a7", 6, (1, 2))
 SEAM = Layer("mark", "#009e73", 3, (2, 2))
 TEXT = Layer("text", "#444444", 8)
 PAPER = Layer("paper", "#ffffff", 7)
 """Blanks out what lies under a label, in print only."""
-LAYERS = (CUT, BEND_UP, BEND_DOWN, SEAM, TEXT)
+LAYERS = (CUT, BEND_UP, BEND_DOWN, GUIDE, SEAM, TEXT)
 BENDS = {"up": BEND_UP, "down": BEND_DOWN}

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..geometry.space import norm, unit
 from ..options.settings import Settings
-from ..options.units import length_text
+from ..options.units import length_text, shop_number
 from ..unfold.development import Development
-from ..unfold.pattern import Piece
+from ..unfold.piece import Bend, Piece
+from ..unfold.sector import sector_of
 from .drawing import Item, Line, line, one_line, text
 from .labels import bend_labels
-from .palette import BENDS, CUT, LAYERS, SEAM, Layer
+from .palette import BENDS, CUT, GUIDE, LAYERS, SEAM, Layer
 
 _TICK = 10.0
 """mm"""
@@ -21,7 +22,7 @@ _TICK = 10.0
 def pattern_drawing(development: Development, pieces: Sequence[Piece]) -> list[Item]:
     settings = development.settings
     if settings.cut_only:
-        wanted = (CUT, *BENDS.values()) if settings.ticks else (CUT,)
+        wanted = (CUT, GUIDE, *BENDS.values()) if settings.ticks else (CUT,)
         return [item for piece in pieces for item in piece_lines(piece, settings.ticks) if item.layer in wanted]
     extent = max(float(piece.size.max()) for piece in pieces)
     size = float(np.clip(extent / 100, 1.5, 25))
@@ -41,7 +42,12 @@ def pattern_drawing(development: Development, pieces: Sequence[Piece]) -> list[I
     caption = [
         one_line(settings.name),
         f"{settings.face.capitalize()} face up. {material_text(settings)}. Scale 1:1.",
-        "Dashed blue: bend up, toward you. Dash-dot red: bend down.",
+        *_legend(pieces),
+        *(
+            f"{f'Piece {piece.number}: ' * (len(pieces) > 1)}{'. '.join(words)}."
+            for piece in pieces
+            if (words := sector_words(piece, settings.units))
+        ),
         *[f"{unlabeled} bends have no room for a label: see the bend table."] * bool(unlabeled),
     ]
     items += [text(left, bottom - size * (2 + 1.5 * k), words, size) for k, words in enumerate(caption)]
@@ -49,32 +55,53 @@ def pattern_drawing(development: Development, pieces: Sequence[Piece]) -> list[I
 
 
 def layers_of(items: Sequence[Item], settings: Settings) -> list[Layer]:
-    """Every layer, so that files look alike; in a cut-only file, just those in use."""
-    return [layer for layer in LAYERS if not settings.cut_only or any(item.layer is layer for item in items)]
+    """Those in use and, so that files look alike, those that any bent part may have. Cut-only files have no spares."""
+    used = {item.layer for item in items}
+    return [layer for layer in LAYERS if layer in used or not (settings.cut_only or layer is GUIDE)]
+
+
+def layer_of(piece: Piece, bend: Bend) -> Layer:
+    return GUIDE if bend.is_guide else BENDS[piece.direction(bend)]
 
 
 def piece_lines(piece: Piece, ticks: bool = False) -> list[Item]:
-    items: list[Item] = [Line(piece.outline, CUT, closed=True), *(Line(mark, SEAM) for mark in piece.marks)]
-    ends = piece.flat[[bend.station for bend in piece.bends]]
-    # Ticks of bends that meet in a point would burn one blot, and mark nothing.
-    meets_next = norm(np.diff(ends, axis=0)) < 1e-6
+    # Holes come first: a plate that is already cut loose may shift.
+    items: list[Item] = [Line(loop, CUT, True, is_smooth=piece.is_smooth) for loop in (*piece.holes, piece.outline)]
+    items += [Line(mark, SEAM, is_smooth=piece.is_smooth) for mark in piece.marks]
+    if not ticks:
+        return items + [Line(ends, layer_of(piece, b)) for b, ends in zip(piece.bends, piece.bend_lines, strict=True)]
+    # Ticks of bends that meet in a corner would burn one blot, and mark nothing.
+    meets_next = norm(np.diff(piece.formed[[bend.station for bend in piece.bends]], axis=0)) < 1e-6
     shared = np.pad(meets_next, ((1, 0), (0, 0))) | np.pad(meets_next, ((0, 1), (0, 0)))
-    for k, bend in enumerate(piece.bends):
-        layer = BENDS[piece.direction(bend)]
-        if not ticks:
-            items.append(Line(ends[k], layer))
-            continue
-        for rim in (0, 1):
-            if not shared[k, rim] or shared[k].all():
-                inward = ends[k, 1 - rim] - ends[k, rim]
-                items.append(
-                    line(ends[k, rim], ends[k, rim] + unit(inward) * min(_TICK, float(norm(inward)) / 4), layer=layer)
-                )
+    for bend, ends, is_shared in zip(piece.bends, piece.bend_lines, shared, strict=False):
+        for rim in np.flatnonzero(~is_shared | is_shared.all()).tolist():
+            inward = ends[1 - rim] - ends[rim]
+            tip = ends[rim] + unit(inward) * min(_TICK, float(norm(inward)) / 4)
+            items.append(line(ends[rim], tip, layer=layer_of(piece, bend)))
     return items
 
 
 def bend_words(piece: Piece) -> list[str]:
-    return [f"{bend.number}: {bend.angle:.1f}° {piece.direction(bend)}" for bend in piece.bends]
+    return [
+        f"{bend.number}: {'roll' if bend.is_guide else f'{bend.angle:.1f}°'} {piece.direction(bend)}"
+        for bend in piece.bends
+    ]
+
+
+def sector_words(piece: Piece, units: str) -> list[str]:
+    """How to strike out a right cone's blank; nothing for any other."""
+    if not (sector := sector_of(piece)):
+        return []
+    outer, inner, chord = (shop_number(mm, units, 1) for mm in (sector.outer, sector.inner, sector.chord))
+    return [f"Radii {outer} and {inner} {units}", f"Angle {sector.angle:.2f}°, chord {chord} {units}"]
+
+
+def _legend(pieces: Sequence[Piece]) -> list[str]:
+    kinds = {bend.is_guide for piece in pieces for bend in piece.bends}
+    return [
+        *["Dashed blue: bend up, toward you. Dash-dot red: bend down."] * (False in kinds),
+        *["Dotted purple: a guide to roll along, not a bend. Up is toward you."] * (True in kinds),
+    ]
 
 
 def piece_title(development: Development, piece: Piece) -> str:

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 
 import pydyf
 
+from ..geometry.arcs import cubics_of
+from ..geometry.space import Floats
 from ..unfold.development import Development
-from ..unfold.pattern import Piece
+from ..unfold.piece import Piece
 from .drawing import Item, Line, Text, one_line
 from .page import Page
 from .shop_drawing import shop_pages
@@ -72,8 +74,16 @@ def _item(item: Item) -> str:
     return f"q {color} RG {color} rg {_line(item) if isinstance(item, Line) else _text(item)} Q"
 
 
+def _places(*points: Floats) -> str:
+    return " ".join(f"{x:.3f} {y:.3f}" for x, y in points)
+
+
 def _line(item: Line) -> str:
-    path = " ".join(f"{x:.3f} {y:.3f} {'l' if k else 'm'}" for k, (x, y) in enumerate(item.points.tolist()))
+    first, edges = item.edges()
+    steps = [f"{_places(first)} m"]
+    for start, end, bulge in edges:
+        steps += [f"{_places(*cubic)} c" for cubic in cubics_of(start, end, bulge)] if bulge else [f"{_places(end)} l"]
+    path = " ".join(steps)
     dashes = " ".join(f"{dash / 2:g}" for dash in item.layer.dashes)
     paint = f"{item.fill:.3f} g {path} b" if item.fill is not None else f"{path} {'s' if item.closed else 'S'}"
     return f"{_STROKES.get(item.layer.name, _BEND_STROKE)} w [{dashes}] 0 d {paint}"

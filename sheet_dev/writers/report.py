@@ -1,16 +1,16 @@
 """The JSON report. docs/formats.md describes it; keys may be added, but none changed or removed."""
 
 import json
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ..connect.connector import Connection
-from ..geometry.space import norm
 from ..options.units import MM_PER
 from ..unfold.development import Development
-from ..unfold.pattern import Piece
+from ..unfold.piece import Piece
 
 FORMAT = 1
 
@@ -72,30 +72,33 @@ def _objective(connection: Connection, name: str, unit: float) -> dict[str, Any]
 
 
 def _piece(piece: Piece, unit: float) -> dict[str, Any]:
-    flat, formed = (piece.flat / unit).tolist(), (piece.formed / unit).tolist()
-    lengths = (norm(piece.flat[:, 1] - piece.flat[:, 0]) / unit).tolist()
+    flat, formed = (piece.points / unit).tolist(), (piece.formed_points / unit).tolist()
     return {
         "number": piece.number,
         "part": piece.part,
+        "role": "wall",
         "size": (piece.size / unit).tolist(),
         "area": piece.area / unit**2,
         "outline": (piece.outline / unit).tolist(),
+        "holes": [(hole / unit).tolist() for hole in piece.holes],
         "rims": (piece.rims / unit).tolist(),
-        "seams": [flat[0], flat[-1]],
+        "seams": (piece.flat[piece.seams] / unit).tolist(),
         "marks": [(mark / unit).tolist() for mark in piece.marks],
         "panels": [
-            {"flat": [flat[k][rim] for k, rim in panel], "formed": [formed[k][rim] for k, rim in panel]}
-            for panel in piece.panels
+            {"flat": [flat[k] for k in panel], "formed": [formed[k] for k in panel]} for panel in piece.panels.values()
         ],
         "bends": [
             {
                 "number": bend.number,
-                "start": flat[bend.station][0],
-                "end": flat[bend.station][1],
-                "length": lengths[bend.station],
+                "kind": bend.kind,
+                "start": start,
+                "end": end,
+                "length": math.dist(start, end),
                 "angle": bend.angle,
                 "direction": piece.direction(bend),
+                "radius": bend.radius / unit,
+                "k": bend.k,
             }
-            for bend in piece.bends
+            for bend, (start, end) in zip(piece.bends, (piece.bend_lines / unit).tolist(), strict=True)
         ],
     }

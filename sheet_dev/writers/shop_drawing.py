@@ -6,18 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..geometry.space import Floats, cross, norm, unit
+from ..geometry.space import Floats, area_vector, norm, unit
 from ..geometry.views import fit_to_box, view_axes
 from ..options.settings import PAPERS
-from ..options.units import length_text, shop_number, shop_size
+from ..options.units import MM_PER, SHOP_DECIMALS, length_text, shop_number, shop_size, trimmed
 from ..unfold.development import Development
-from ..unfold.pattern import Bend, Piece
-from ..unfold.thickness import k_factor
+from ..unfold.piece import Bend, Piece
 from .drawing import Item, Line, Text, line, one_line, rectangle, text
 from .labels import bend_labels
 from .page import MARGIN, Page, squeezed
 from .palette import PAPER, TEXT
-from .pattern import material_text, piece_lines, piece_title, scale_bar
+from .pattern import material_text, piece_lines, piece_title, scale_bar, sector_words
 
 _SIDE_WIDTH = 66.0
 _FONT = 2.6
@@ -88,12 +87,13 @@ def _pattern(piece: Piece, low: Floats, high: Floats, units: str) -> list[Item]:
 
 def _table(piece: Piece, bends: Sequence[Bend], rows: int, left: float, top: float, units: str) -> list[Item]:
     items: list[Item] = [] if bends else [text(left + 2, top - 1.3 * _ROW, "No bends.", _FONT)]
+    lengths = dict(zip(piece.bends, norm(np.diff(piece.bend_lines, axis=1))[:, 0].tolist(), strict=True))
     for k, bend in enumerate(bends):
         x, y = left + k // rows * _TABLE_WIDTH, top - _ROW * (k % rows + 2.3)
-        length = shop_number(float(norm(piece.flat[bend.station, 1] - piece.flat[bend.station, 0])), units)
-        lines = [
-            (y, (str(bend.number), f"{bend.angle:.1f}°", f"{180 - bend.angle:.1f}°", piece.direction(bend), length))
-        ]
+        angles = f"{bend.angle:.1f}°", f"{180 - bend.angle:.1f}°"
+        if bend.is_guide:
+            angles = "roll", f"R{trimmed(bend.radius / MM_PER[units], SHOP_DECIMALS[units] - 1)}"
+        lines = [(y, (str(bend.number), *angles, piece.direction(bend), shop_number(lengths[bend], units)))]
         if k % rows == 0:
             lines.append((y + _ROW * 1.2, ("No.", "Angle", "Inside", "Way", "Length")))
             items.append(line((x + 2, y + _ROW * 0.9), (x + _COLUMN_ENDS[-1], y + _ROW * 0.9)))
@@ -110,13 +110,13 @@ def _facts(development: Development, piece: Piece) -> list[str]:
         material_text(settings),
     ]
     if settings.thickness:
-        k = float(k_factor(settings.inside_radius, settings))
         facts += [
             f"Sections are {settings.dimension} dimensions",
-            f"Bend radius {length_text(settings.inside_radius, units)}, K {k:.3f} at corners",
+            *_forming_facts(piece, units),
             f"Mass {piece.area * settings.kg_per_mm2:.3g} kg",
         ]
     facts += [f"Blank {shop_size(piece.size, units)}", f"Rims {shop_size(piece.rims, units).replace(' x ', ' and ')}"]
+    facts += sector_words(piece, units)
     for kind, widths in (("Seam", settings.seam_allowance), ("Rim", settings.rim_allowance)):
         if any(widths):
             facts.append(f"{kind} allowances {shop_size(widths, units).replace(' x ', ' and ')}")
@@ -129,17 +129,27 @@ def _facts(development: Development, piece: Piece) -> list[str]:
     ]
 
 
+def _forming_facts(piece: Piece, units: str) -> list[str]:
+    facts = []
+    for is_guide in (False, True):
+        if bends := [bend for bend in piece.bends if bend.is_guide == is_guide]:
+            factors = " to ".join(dict.fromkeys(f"{pick(bend.k for bend in bends):.3f}" for pick in (min, max)))
+            how = "Rolled along the guides" if is_guide else f"Bend radius {length_text(bends[0].radius, units)}"
+            facts.append(f"{how}, K {factors}")
+    return facts
+
+
 def _formed_view(development: Development, piece: Piece, low: Floats, high: Floats) -> list[Item]:
     """The piece's part from above and to one side, with the piece itself shaded."""
     axes = view_axes(math.radians(30))
     panels = [
-        (np.array([other.formed[corner] for corner in panel]) @ axes.T, other.number == piece.number)
+        (facet @ axes.T, other.number == piece.number)
         for other in development.pieces
         if other.part == piece.part
-        for panel in other.panels
+        for facet in other.formed_facets
     ]
     scale, shift = fit_to_box(np.concatenate([points for points, _ in panels])[:, :2], low, high)
-    faces = [(points, own, unit(cross(points[1] - points[0], points[2] - points[0]))) for points, own in panels]
+    faces = [(points, own, unit(area_vector(points))) for points, own in panels]
     # Painted from the back: the insides of far panels first, then the near outsides.
     faces.sort(key=lambda face: (face[2][2] > 0, face[0][:, 2].mean()))
     return [

@@ -6,15 +6,18 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
+from ..geometry.arcs import split_arc
 from ..geometry.space import Floats
 from ..options.units import trimmed
 from ..unfold.development import Development
-from ..unfold.pattern import Piece
+from ..unfold.piece import Piece
 from .drawing import Item, Line, bounds, one_line
 from .palette import TEXT
 from .pattern import layers_of, pattern_drawing
 
 _MARGIN = 10.0
+_WIDEST_ARC = math.radians(120)
+"""SVG gives an arc by its radius, and near half a turn the rounding of that would move it far."""
 _ANCHORS = {0.0: "start", 0.5: "middle", 1.0: "end"}
 
 
@@ -47,10 +50,27 @@ def _number(value: float) -> str:
     return trimmed(value, 3)
 
 
+def _path(item: Line, top_left: Floats) -> str:
+    left, top = top_left.tolist()
+
+    def place(point: Floats) -> str:
+        x, y = point.tolist()
+        return f"{_number(x - left)},{_number(top - y)}"
+
+    first, edges = item.edges()
+    steps = [f"M {place(first)}"]
+    for start, end, bulge in edges:
+        if bulge:
+            points, sweep, radius = split_arc(start, end, bulge, _WIDEST_ARC)
+            steps += [f"A {_number(radius)},{_number(radius)} 0 0 {sweep < 0:d} {place(p)}" for p in points[1:]]
+        else:
+            steps.append(f"L {place(end)}")
+    return " ".join(steps + ["Z"] * item.closed)
+
+
 def _element(item: Item, top_left: Floats) -> str:
     if isinstance(item, Line):
-        points = " L ".join(f"{_number(x)},{_number(y)}" for x, y in ((item.points - top_left) * (1, -1)).tolist())
-        return f'<path d="M {points}{" Z" * item.closed}"/>'
+        return f'<path d="{_path(item, top_left)}"/>'
     x, y = map(_number, ((item.at - top_left) * (1, -1)).tolist())
     turn = f' transform="rotate({_number(-math.degrees(item.angle))} {x} {y})"' if item.angle else ""
     return (

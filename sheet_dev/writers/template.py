@@ -11,7 +11,7 @@ from ..geometry.space import Floats, successors
 from ..options.settings import PAPERS
 from ..options.units import counted, shop_size
 from ..unfold.development import Development
-from ..unfold.pattern import Piece
+from ..unfold.piece import Piece
 from .drawing import Item, bounds, line, one_line, rectangle, shifted, text
 from .labels import bend_labels
 from .page import MARGIN, Page, squeezed

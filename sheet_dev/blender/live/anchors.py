@@ -32,8 +32,9 @@ def on_sections(points: Sequence[Sequence[float]], on_flat: bool, result: Result
 
     formed = np.array(points) + result.rims[0].center
     if on_flat:
-        flat, corners = (np.concatenate([getattr(p, key) for p in result.pieces]) for key in ("flat", "formed"))
-        formed = corners.reshape(-1, 3)[nearest(flat.reshape(-1, 2), np.array(points)[:, :2])]
+        flat = np.concatenate([piece.points for piece in result.pieces])
+        corners = np.concatenate([piece.formed_points for piece in result.pieces])
+        formed = corners[nearest(flat, np.array(points)[:, :2])]
     middle = np.concatenate([part.surface.vertices for part in result.parts])
     return np.concatenate([part.connection.surface.vertices for part in result.parts])[nearest(middle, formed)]
 

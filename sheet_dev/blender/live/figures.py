@@ -19,7 +19,7 @@ def store_figures(stored: Any, result: Result, origin: Floats, mm_per_unit: floa
     bends = sorted(
         ((piece, bend) for piece in result.pieces for bend in piece.bends), key=lambda pb: (pb[0].part, pb[1].number)
     )
-    seams = [(piece, station) for piece in result.pieces for station in (0, -1)]
+    seams = [(piece, station) for piece in result.pieces for station in piece.seams]
     for lines, stations in ((stored.bends, [(piece, bend.station) for piece, bend in bends]), (stored.seams, seams)):
         lines.clear()
         for _ in stations:
@@ -31,6 +31,7 @@ def store_figures(stored: Any, result: Result, origin: Floats, mm_per_unit: floa
         lines.foreach_set("piece", [piece.number for piece, _ in stations])
     stored.bends.foreach_set("number", [bend.number for _, bend in bends])
     stored.bends.foreach_set("angle", [bend.angle for _, bend in bends])
+    stored.bends.foreach_set("is_guide", [bend.is_guide for _, bend in bends])
     stored.bends.foreach_set("is_up", [piece.direction(bend) == "up" for piece, bend in bends])
 
 
@@ -51,4 +52,5 @@ def _comparison(result: Result) -> list[tuple[str, ...]]:
             columns.append(dict(other.comparable_figures()))
         except SheetDevError:
             columns.append({})
-    return [(label, *(column.get(label, "refused") for column in columns)) for label in columns[0] or columns[1]]
+    blanks = ["0" if column else "refused" for column in columns]  # Only a rolled part counts its guides.
+    return [(label, *map(dict.get, columns, [label] * 2, blanks)) for label in columns[0] | columns[1]]

@@ -10,7 +10,7 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ...connect.pins import Pin, pins_by_part
+from ...connect.pins import Pin, snapped_pins
 from ...errors import SheetDevError, refusals_in
 from ...geometry.space import Floats, size_of
 from ...options.settings import Settings
@@ -24,6 +24,7 @@ from ..meshes.builder import build_flat, build_surface
 from ..meshes.companions import companion
 from ..scene.sources import Source, read_sections
 from ..stored import store
+from ..stored.migration import upgrade
 from ..stored.option_properties import (
     FILE_OPTIONS,
     PATTERN_OPTIONS,
@@ -97,6 +98,7 @@ def refresh(part: Any, depsgraph: Any, rebuild: bool = True, force: bool = False
     """Follow the input. If it is refused, say why on the part and leave its meshes alone."""
     stored, started = part.sheet_dev, time.perf_counter()
     problem = refused = ""
+    rebuild |= upgrade(part)
     try:
         job = job_of(part, depsgraph)
         fingerprint = job.fingerprint(stored.compare, mm_per_unit(depsgraph.scene))
@@ -157,7 +159,7 @@ def _show(part: Any, job: Job, result: Result, depsgraph: Any, started: float) -
     fold.remember(part, result, origin, scene)
 
     # Pins move onto the points that they found, and so keep up with a section that is being edited.
-    snapped = [pin for pins in pins_by_part(job.settings.pins, result.rims) for pin in pins]
+    snapped = snapped_pins(job.settings.pins, result.rims)
     if len(snapped) != len(stored.pins) or not np.allclose(snapped, job.settings.pins, rtol=0, atol=1e-2):
         stored.pins.clear()
         for pin in snapped:

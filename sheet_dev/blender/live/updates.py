@@ -125,11 +125,24 @@ def _after_undo_or_load(*_: Any) -> None:
             _later(part)
 
 
+@persistent
+def _after_load(*_: Any) -> None:
+    """An earlier release's meshes may show a blank that has since been corrected."""
+    store.forget()
+    for scene in bpy.data.scenes:
+        for part in store.parts_of(scene):
+            if part.sheet_dev.format < store.FORMAT:
+                with paused(), bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
+                    depsgraph = bpy.context.evaluated_depsgraph_get()
+                _follow(part, depsgraph, may_wait=False)
+
+
 def _handlers() -> list[tuple[Any, Any]]:
     lists = bpy.app.handlers
     return [
         (lists.depsgraph_update_post, _after_change),
         (lists.frame_change_post, _after_frame),
+        (lists.load_post, _after_load),
         *((each, _after_undo_or_load) for each in (lists.undo_post, lists.redo_post, lists.load_post)),
     ]
 

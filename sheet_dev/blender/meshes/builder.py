@@ -5,16 +5,19 @@ Edges carry `bend_angle` (radians, positive toward the inside) and `bend_number`
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import bmesh
 import numpy as np
 
+from ...geometry.plane import signed_area
 from ...geometry.space import Floats, in_3d
 from ...result import Result
-from ...unfold.pattern import Piece
+from ...unfold.fold import Hinges
+from ...unfold.fold_mesh import FoldMesh
+from ...unfold.piece import Piece
 from ..scene.splines import values_of
 
 
@@ -30,15 +33,18 @@ class _Builder:
     def vertices(self, points: Floats) -> list[Any]:
         return [self.mesh.verts.new(point) for point in points.tolist()]
 
-    def face(self, corners: list[Any], uvs: list[Any], piece: Piece, angle: float = 0.0) -> None:
-        face = self.mesh.faces.new(corners)
-        face[self._piece], face[self._part], face[self._panel_angle] = piece.number, piece.part, angle
+    def face(self, corners: list[Any], uvs: list[Any], numbers: tuple[int, int], angle: float = 0.0) -> Any:
+        """`numbers` are those of its piece and its part."""
+        face, layer = self.mesh.faces.new(corners), self._uv
+        face[self._piece], face[self._part], face[self._panel_angle] = *numbers, angle
         for loop, uv in zip(face.loops, uvs, strict=True):
-            loop[self._uv].uv = uv
+            loop[layer].uv = uv
+        return face
 
-    def ruling(self, ends: list[Any], angle: float, number: int, is_seam: bool) -> None:
+    def ruling(self, ends: list[Any], angle: float, number: int, is_seam: bool) -> Any:
         edge = self.mesh.edges.get(ends)
         edge[self._angle], edge[self._number], edge.seam = angle, number, is_seam
+        return edge
 
 
 @contextmanager
@@ -69,38 +75,35 @@ def build_surface(obj: Any, result: Result, origin: Floats, mm_per_unit: float) 
     """The connector's faces, whole. In the UV map, one that a seam splits lies with its larger part."""
     with _rebuilding(obj) as builder:
         for number, part in enumerate(result.parts, 1):
-            surface = part.surface
+            surface, count = part.surface, len(part.surface)
             pieces = [piece for piece in result.pieces if piece.part == number]
             vertices = builder.vertices((surface.vertices - origin) / mm_per_unit)
-            corners, angles = surface.corners.tolist(), (surface.angles * surface.is_bend).tolist()
-            for k, (piece, flat) in sorted(_flat_faces(pieces, len(surface), _extent(result)).items()):
-                uvs = {corners[k + step][rim]: flat[step][rim] for step, rim in ((0, 0), (1, 0), (1, 1), (0, 1))}
-                builder.face([vertices[corner] for corner in uvs], list(uvs.values()), piece, angles[k])
-            numbers = {int(p.places[bend.station]) % len(surface): bend.number for p in pieces for bend in p.bends}
-            seams = {piece.places[0] % len(surface) for piece in pieces}
-            for k, angle in enumerate(angles):
-                builder.ruling([vertices[corner] for corner in corners[k]], angle, numbers.get(k, 0), k in seams)
+            corners, angles = surface.corners.tolist(), part.bends.angles.tolist()
+            for k, (piece, flat) in enumerate(_flat_faces(pieces, count, _extent(result))):
+                (p, q), (next_p, next_q) = corners[k : k + 2]
+                uvs = {p: flat[0][0], next_p: flat[1][0], next_q: flat[1][1], q: flat[0][1]}
+                face = builder.face([vertices[c] for c in uvs], list(uvs.values()), (piece, number), angles[k])
+                face.smooth = surface.guides is not None
+            numbers = {int(p.places[bend.station]) % count: bend.number for p in pieces for bend in p.bends}
+            seams = {place % count for piece in pieces for place in piece.places[piece.seams].tolist()}
+            for k, is_sharp in enumerate(part.bends.is_sharp.tolist()):
+                edge = builder.ruling([vertices[c] for c in corners[k]], angles[k], numbers.get(k, 0), k in seams)
+                edge.smooth = not is_sharp
 
 
-def _flat_faces(pieces: list[Piece], count: int, extent: float) -> dict[int, tuple[Piece, Any]]:
+def _flat_faces(pieces: list[Piece], count: int, extent: float) -> list[tuple[int, Any]]:
     """For each face, a piece that holds it and the flat ends of the rulings before and after it."""
-    faces: dict[int, tuple[float, Piece, Any]] = {}
+    # A face that is cut away, as at an airfoil's tail, lies on the seam.
+    faces = [(0.0, pieces[0].number, (pieces[0].flat[[0, 0]] / extent).tolist())] * count
     for piece in pieces:
         starts, shares = piece.places[:-1], np.diff(piece.places)
         across = np.diff(piece.flat, axis=0) / shares[:, None, None]
         before = piece.flat[:-1] - across * (starts % 1)[:, None, None]
         whole = (np.stack([before, before + across], axis=1) / extent).tolist()
         for face, share, flat in zip((starts.astype(int) % count).tolist(), shares.tolist(), whole, strict=True):
-            if face not in faces or share > faces[face][0]:
-                faces[face] = share, piece, flat
-    return {face: (piece, flat) for face, (_, piece, flat) in faces.items()}
-
-
-def station_vertices(formed: Floats) -> tuple[Any, Any]:
-    """For (stations, 2, 3) points: which are new vertices, and each one's vertex index."""
-    is_new = np.ones(formed.shape[:2], bool)
-    is_new[1:] = (np.diff(formed, axis=0) != 0).any(axis=2)
-    return is_new, np.maximum.accumulate(np.where(is_new, np.cumsum(is_new).reshape(-1, 2) - 1, 0), axis=0)
+            if share > faces[face][0]:
+                faces[face] = share, piece.number, flat
+    return [(piece, flat) for _, piece, flat in faces]
 
 
 def build_flat(obj: Any, result: Result, mm_per_unit: float) -> None:
@@ -108,26 +111,28 @@ def build_flat(obj: Any, result: Result, mm_per_unit: float) -> None:
     extent = _extent(result)
     with _rebuilding(obj) as builder:
         for piece in result.pieces:
-            is_new, index = station_vertices(piece.formed)
-            vertices = builder.vertices(in_3d(piece.flat[is_new]) / mm_per_unit)
-            index, uvs = index.tolist(), (piece.flat / extent).tolist()
+            vertices, uvs = builder.vertices(in_3d(piece.points) / mm_per_unit), (piece.points / extent).tolist()
             bends = {b.station: (math.radians(-b.angle if b.is_reverse else b.angle), b.number) for b in piece.bends}
-            for k, panel in enumerate(piece.panels):
+            numbers, seams = (piece.number, piece.part), piece.seams
+            for k, panel in piece.panels.items():
                 panel = panel[::-1] if piece.inside_up else panel
-                corners = [vertices[index[station][rim]] for station, rim in panel]
-                builder.face(corners, [uvs[station][rim] for station, rim in panel], piece, bends.get(k, (0, 0))[0])
-            for k, ends in enumerate(index):
-                builder.ruling([vertices[end] for end in ends], *bends.get(k, (0.0, 0)), k in (0, len(index) - 1))
+                builder.face([vertices[c] for c in panel], [uvs[c] for c in panel], numbers, bends.get(k, (0, 0))[0])
+            for k in (*bends, *seams):
+                builder.ruling([vertices[end] for end in piece.stations[k]], *bends.get(k, (0.0, 0)), k in seams)
         for piece in result.pieces:  # After every panel, so that the panels' vertices come first.
             for tab in piece.tabs:
                 tab = tab if piece.inside_up else tab[::-1]
-                builder.face(builder.vertices(in_3d(tab) / mm_per_unit), (tab / extent).tolist(), piece)
+                corners = builder.vertices(in_3d(tab) / mm_per_unit)
+                builder.face(corners, (tab / extent).tolist(), (piece.number, piece.part))
 
 
-def copy_panels(flat: Any, target: Any, vertex_count: int) -> None:
-    """The flat mesh without its allowances."""
-    mesh: Any = bmesh.new()
-    mesh.from_mesh(flat.data)
-    bmesh.ops.delete(mesh, geom=list(mesh.verts)[vertex_count:])
-    mesh.to_mesh(target.data)
-    mesh.free()
+def build_preview(obj: Any, meshes: Sequence[FoldMesh], hinges: Sequence[Hinges], parts: Sequence[int]) -> None:
+    """A mesh for each piece, still to be posed."""
+    extent = max(float(mesh.points.max()) for mesh in meshes)
+    with _rebuilding(obj) as builder:
+        for number, (mesh, own, part) in enumerate(zip(meshes, hinges, parts, strict=True), 1):
+            vertices, uvs = builder.vertices(in_3d(mesh.points)), (mesh.points / extent).tolist()
+            for face in mesh.faces:
+                face = face if signed_area(mesh.points[face]) > 0 else face[::-1]
+                angle = float(own.angles[mesh.panels[face].min()])
+                builder.face([vertices[c] for c in face], [uvs[c] for c in face], (number, part), angle)

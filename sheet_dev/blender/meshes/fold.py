@@ -1,64 +1,97 @@
 """The fold preview: an object that travels from the flat mesh to the surface."""
 
+from dataclasses import fields, replace
 from typing import Any
 
 import bpy
 import numpy as np
 
-from ...geometry.space import Floats, in_3d, transformed
+from ...geometry.space import Floats, affine, transformed
 from ...result import Result
-from ...unfold.fold import folded
+from ...unfold.fold import Hinges, folded
+from ...unfold.fold_mesh import FoldMesh, fold_mesh
+from ...unfold.piece import Piece
 from ..common import mm_per_unit
 from ..stored import store
-from .builder import copy_panels, station_vertices
+from .builder import build_preview
 from .companions import companion
 
-_STATIONS = "sheet_dev_stations"
-"""On the surface's mesh: for each piece, every station's formed and flat ends, in float64."""
+_BLANKS = "sheet_dev_blanks"
+"""On the surface's mesh: what it takes to fold each piece without solving again, in mm."""
+_POINTS = "sheet_dev_points"
+"""On the preview's mesh: each piece's flat points, and the panel of each."""
 
 
 def remember(part: Any, result: Result, origin: Floats, scene: Any) -> None:
-    scale = mm_per_unit(scene)
-    part.data[_STATIONS] = {
-        f"{piece.number}": (np.concatenate([piece.formed - origin, piece.flat], axis=2) / scale).ravel().tolist()
-        for piece in result.pieces
-    }
+    blanks = {str(piece.number): _packed_piece(piece, origin) for piece in result.pieces}
+    part.data[_BLANKS] = {"scale": mm_per_unit(scene), "pieces": blanks}
     if part.sheet_dev.show_fold:
         show(part, scene)
 
 
 def show(part: Any, scene: Any) -> None:
-    """Make the preview from the flat mesh's panels, or remove it. The other two step back meanwhile."""
+    """Make the preview, or remove it. The other two meshes step back meanwhile."""
     stored, flat = part.sheet_dev, store.own(part, "flat", scene)
     for obj in filter(None, (part, flat)):
         obj.display_type, obj.hide_render = "WIRE" if stored.show_fold else "TEXTURED", stored.show_fold
-    if not stored.show_fold or not flat:
+    if not stored.show_fold or not flat or _BLANKS not in part.data:
         if preview := store.own(part, "preview", scene):
             bpy.data.batch_remove([preview, preview.data] if preview.data.users == 1 else [preview])
         return
     preview = companion(part, "preview", scene)
     preview.parent = part
-    copy_panels(flat, preview, sum(int(station_vertices(formed)[0].sum()) for formed, _ in _pieces(part)))
+    blanks = _in_order(part.data[_BLANKS]["pieces"])
+    meshes = [_mesh(blank) for blank in blanks]
+    build_preview(preview, meshes, [_hinges(blank) for blank in blanks], [blank["part"] for blank in blanks])
+    preview.data[_POINTS] = {str(k): _packed(np.column_stack([m.points, m.panels])) for k, m in enumerate(meshes)}
     pose(part, stored.fold)
 
 
 def pose(part: Any, amount: float) -> None:
     preview, flat = part.sheet_dev.preview, part.sheet_dev.flat
-    if not preview or not flat or preview.sheet_dev.owner != part:
+    if not preview or not flat or preview.sheet_dev.owner != part or _POINTS not in preview.data:
         return
     # A matrix_world lags behind a location that was just set.
     flat_matrix = np.array(flat.matrix_world if flat.parent else flat.matrix_basis, float)
-    to_part = np.linalg.pinv(np.array(part.matrix_world, float)) @ flat_matrix
-    points = [
-        folded(formed, transformed(in_3d(blank), to_part), amount)[station_vertices(formed)[0]]
-        for formed, blank in _pieces(part)
-    ]
-    if sum(map(len, points)) == len(preview.data.vertices):
-        preview.data.vertices.foreach_set("co", np.concatenate(points).astype(np.float32).ravel())
+    scale = part.data[_BLANKS]["scale"]
+    to_part = affine(scale) @ np.linalg.pinv(np.array(part.matrix_world, float)) @ flat_matrix @ affine(1 / scale)
+    pieces = zip(_in_order(part.data[_BLANKS]["pieces"]), map(_array, _in_order(preview.data[_POINTS])), strict=True)
+    points = np.concatenate(
+        [folded(rows[:, :2], rows[:, 2].astype(int), _hinges(blank), to_part, amount) for blank, rows in pieces]
+    )
+    if len(points) == len(preview.data.vertices):
+        preview.data.vertices.foreach_set("co", (points / scale).astype(np.float32).ravel())
         preview.data.update()
 
 
-def _pieces(part: Any) -> list[tuple[Floats, Floats]]:
-    stored = part.data.get(_STATIONS, {})
-    arrays = (np.array(stored[key]).reshape(-1, 2, 5) for key in sorted(stored.keys(), key=int))
-    return [(array[..., :3], array[..., 3:]) for array in arrays]
+def _packed_piece(piece: Piece, origin: Floats) -> dict[str, Any]:
+    hinges = replace(piece.hinges, formed_anchor=transformed(piece.hinges.formed_anchor, affine(1.0, -origin)))
+    return {
+        "part": piece.part,
+        "points": _packed(piece.points),
+        "stations": _packed(piece.stations),
+        "hinges": {field.name: _packed(getattr(hinges, field.name)) for field in fields(Hinges)},
+        "marks": {str(k): _packed(mark) for k, mark in enumerate(piece.marks)},
+        "tabs": {str(k): _packed(tab) for k, tab in enumerate(piece.tabs)},
+    }
+
+
+def _mesh(blank: Any) -> FoldMesh:
+    marks, tabs = ([_array(each) for each in _in_order(blank[key])] for key in ("marks", "tabs"))
+    return fold_mesh(_array(blank["points"]), _array(blank["stations"]).astype(int), _hinges(blank), marks, tabs)
+
+
+def _hinges(blank: Any) -> Hinges:
+    return Hinges(**{name: _array(packed) for name, packed in blank["hinges"].items()})
+
+
+def _packed(array: Any) -> dict[str, Any]:
+    return {"shape": array.shape, "values": np.ascontiguousarray(array, float).ravel()}
+
+
+def _array(packed: Any) -> Floats:
+    return np.array(packed["values"], float).reshape(packed["shape"])
+
+
+def _in_order(numbered: Any) -> list[Any]:
+    return [numbered[key] for key in sorted(numbered.keys(), key=int)]

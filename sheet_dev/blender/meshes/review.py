@@ -10,19 +10,21 @@ import bpy
 import numpy as np
 
 from ...errors import SheetDevError
-from ...geometry.space import Floats, cross, in_3d, unit
+from ...geometry.space import Floats, area_vector, in_3d, unit
 from ...geometry.views import fit_to_box, view_axes
 from ...result import Result
 from ...writers.drawing import Text, one_line, text
 from ...writers.files import write_all
 from ...writers.labels import bend_labels
 from ...writers.page import squeezed
-from ...writers.palette import BEND_DOWN, BEND_UP, BENDS, CUT, SEAM, TEXT, Layer
+from ...writers.palette import BEND_DOWN, BEND_UP, CUT, GUIDE, SEAM, TEXT, Layer
+from ...writers.pattern import layer_of
 
 _WIDTH, _HEIGHT = 18.0, 9.0
 """Of the picture, in the scene's units. The camera looks straight down on it."""
 _PEN = 0.012
 _FRONT = 20.0
+_LEGEND = (BEND_UP, "Bend up"), (BEND_DOWN, "Bend down"), (GUIDE, "Roll"), (SEAM, "Seam")
 _LIGHT = unit(np.array([-0.4, 0.5, 0.75]))
 
 
@@ -37,8 +39,8 @@ def render_review(result: Result, path: Path, width: int) -> None:
         canvas.write(squeezed(5.9, 8.3, one_line(result.settings.name), 0.42, 11.5))
         figures = [row for row in result.figures() if len(result.pieces) < 3 or not row[0].startswith("Blank")]
         canvas.write(squeezed(5.9, 0.3, ", ".join(": ".join(row) for row in figures), 0.24, 11))
-        canvas.write(text(12.6, 0.75, f"{result.settings.face.capitalize()} face up", 0.26))
-        for k, (layer, label) in enumerate(((BEND_UP, "Bend up"), (BEND_DOWN, "Bend down"), (SEAM, "Seam"))):
+        canvas.write(text(15.1, 0.75, f"{result.settings.face.capitalize()} face up", 0.26))
+        for k, (layer, label) in enumerate(_LEGEND):
             canvas.stroke(np.array([(5.9 + 2.3 * k, 0.83), (6.4 + 2.3 * k, 0.83)]), layer)
             canvas.write(text(6.5 + 2.3 * k, 0.75, label, 0.26))
         write_all({path: canvas.render(width)})
@@ -51,26 +53,30 @@ def _draw_formed(canvas: "_Canvas", result: Result, axes: Floats, box: Floats) -
     scale, shift = fit_to_box(np.concatenate([part.surface.vertices for part in result.parts]) @ axes.T, *box)
     for piece in result.pieces:
         stations = piece.formed @ axes.T * scale + shift
-        for panel in piece.panels:
-            corners = np.array([stations[corner] for corner in panel])
-            normal = unit(cross(corners[1] - corners[0], corners[2] - corners[0]))
+        for panel in piece.panels.values():
+            corners = piece.formed_points[panel] @ axes.T * scale + shift
+            normal = unit(area_vector(corners))
             canvas.fill(corners, (0.72 if normal[2] > 0 else 0.55) + 0.22 * abs(float(normal @ _LIGHT)))
         for bend in piece.bends:
-            canvas.stroke(stations[bend.station], BENDS[piece.direction(bend)])
+            canvas.stroke(stations[bend.station], layer_of(piece, bend))
         for side in (0, 1):
             canvas.stroke(stations[:, side], CUT)
-            canvas.stroke(stations[-side], SEAM)
+        for seam in stations[piece.seams]:
+            canvas.stroke(seam, SEAM)
 
 
 def _draw_pattern(canvas: "_Canvas", result: Result, box: Floats) -> None:
     scale, shift = fit_to_box(np.concatenate([piece.outline for piece in result.pieces]), *box)
     for piece in (piece.moved(lambda points: points * scale + shift) for piece in result.pieces):
         canvas.fill(piece.outline, 0.94)
-        canvas.stroke(np.vstack([piece.outline, piece.outline[:1]]), CUT)
-        for points in (*piece.marks, piece.flat[0], piece.flat[-1]):
+        for hole in piece.holes:
+            canvas.fill(np.column_stack([hole, np.full(len(hole), _PEN)]), 1.0)
+        for loop in (piece.outline, *piece.holes):
+            canvas.stroke(np.vstack([loop, loop[:1]]), CUT)
+        for points in (*piece.marks, *piece.flat[piece.seams]):
             canvas.stroke(points, SEAM)
-        for bend in piece.bends:
-            canvas.stroke(piece.flat[bend.station], BENDS[piece.direction(bend)])
+        for bend, ends in zip(piece.bends, piece.bend_lines, strict=True):
+            canvas.stroke(ends, layer_of(piece, bend))
         for label in bend_labels(piece, [str(bend.number) for bend in piece.bends], 0.2, 0.12, on_line=True):
             canvas.fill(np.column_stack([label.box, np.full(4, _FRONT - 1)]), 0.94)
             canvas.write(label)

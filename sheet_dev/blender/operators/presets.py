@@ -15,6 +15,7 @@ from ..live import updates
 from ..stored import store
 from ..stored.option_properties import checked, read_options, write_options
 
+_FORMAT = 1
 _OPTIONS = options_in("material")
 
 
@@ -74,7 +75,7 @@ class SHEET_DEV_OT_save_preset(Operator):
         # The name is inside the file, so it may hold anything; the hash keeps like names apart.
         stem = f"{bpy.path.clean_name(self.name)[:40]}-{hashlib.sha256(self.name.encode()).hexdigest()[:8]}"
         path = saved_presets().get(self.name, _folder() / f"{stem}.json")
-        write_all({path: json.dumps({"format": store.FORMAT, "name": self.name, "options": values}, indent=1).encode()})
+        write_all({path: json.dumps({"format": _FORMAT, "name": self.name, "options": values}, indent=1).encode()})
 
 
 @with_properties(name=_name())
@@ -86,7 +87,7 @@ class SHEET_DEV_OT_load_preset(Operator):
 
     def run(self, context: Any) -> None:
         preset = _read(_existing(self.name))
-        if preset["format"] > store.FORMAT:
+        if preset["format"] > _FORMAT:
             raise SheetDevError(
                 f"The preset {self.name!r} was saved by a later Sheet Dev. Update the add-on to use it."
             )

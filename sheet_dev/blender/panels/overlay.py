@@ -10,7 +10,7 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 from gpu_extras.batch import batch_for_shader
 from mathutils import Vector
 
-from ...writers.palette import BEND_DOWN, BEND_UP, SEAM
+from ...writers.palette import BEND_DOWN, BEND_UP, GUIDE, SEAM
 from ..stored import store
 
 _HIGHLIGHT = (0.94, 0.89, 0.26)
@@ -45,8 +45,9 @@ def _draw_lines() -> None:
     context: Any = bpy.context
     for obj, stored, key in _shown(context):
         groups = [
-            ([bend for bend in stored.bends if bend.is_up], BEND_UP.rgb, 2),
-            ([bend for bend in stored.bends if not bend.is_up], BEND_DOWN.rgb, 2),
+            ([bend for bend in stored.bends if bend.is_up and not bend.is_guide], BEND_UP.rgb, 2),
+            ([bend for bend in stored.bends if not (bend.is_up or bend.is_guide)], BEND_DOWN.rgb, 2),
+            ([bend for bend in stored.bends if bend.is_guide], GUIDE.rgb, 1),
             (list(stored.seams), SEAM.rgb, 4),
         ] * stored.show_bends
         if 0 <= stored.active_bend < len(stored.bends):

@@ -88,7 +88,7 @@ class SHEET_DEV_PT_main(_Tab, bpy.types.Panel):
 class SHEET_DEV_UL_bends(bpy.types.UIList):
     def draw_item(self, context: Any, layout: Any, data: Any, item: Any, icon: Any, active: Any, name: Any) -> None:  # type: ignore[override]
         layout.label(text=str(item.number), icon="TRIA_UP" if item.is_up else "TRIA_DOWN")
-        layout.label(text=f"{item.angle:.1f}° {'up' if item.is_up else 'down'}")
+        layout.label(text=f"{'Roll' if item.is_guide else f'{item.angle:.1f}°'} {'up' if item.is_up else 'down'}")
         layout.label(text=f"Piece {item.piece}")
 
 
@@ -157,7 +157,7 @@ class SHEET_DEV_PT_seams(_Closed, bpy.types.Panel):
     bl_label = "Seams and Sheet"
 
     def draw(self, context: Any) -> None:
-        names = "seam", "seam_allowance", "rim_allowance", "sheet"
+        names = "plates", "seam", "seam_allowance", "rim_allowance", "sheet"
         draw_options(self.layout.column(), store.shown_settings(context), _options(*names))
 
 
@@ -166,7 +166,7 @@ class SHEET_DEV_PT_surface(_Closed, bpy.types.Panel):
 
     def draw(self, context: Any) -> None:
         settings = store.shown_settings(context)
-        draw_options(self.layout, settings, _options("tolerance", "rim", "objective"))
+        draw_options(self.layout, settings, _options("forming", "facets", "tolerance", "rim", "objective"))
         weights = self.layout.column()
         weights.active = settings.objective == "toyama"
         draw_options(weights, settings, _options("length_weight", "smoothness_weight"))

@@ -49,6 +49,7 @@ class SHEET_DEV_PG_anchor(bpy.types.PropertyGroup):
     piece=props.IntProperty(),
     angle=props.FloatProperty(),
     is_up=props.BoolProperty(),
+    is_guide=props.BoolProperty(),
     formed=props.FloatVectorProperty(size=6),
     flat=props.FloatVectorProperty(size=6),
 )

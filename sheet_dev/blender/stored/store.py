@@ -2,8 +2,8 @@
 
 from typing import Any
 
-FORMAT = 1
-"""Of what parts, scenes and presets store."""
+FORMAT = 2
+"""Of what parts and scenes store."""
 
 # Per scene, the name and id of each part. Objects themselves do not survive undo.
 _known: dict[int, list[tuple[str, int]]] = {}

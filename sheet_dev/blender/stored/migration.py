@@ -1,0 +1,21 @@
+"""Bringing what an earlier release stored up to the present format."""
+
+from typing import Any
+
+from .store import FORMAT
+
+_BEFORE_FORMAT_2 = {"forming": "bent", "facets": "own"}
+"""Format 1 knew no other way, and a stored part keeps the facets that it had."""
+
+
+def upgrade(part: Any) -> bool:
+    """Returns whether the part was of an earlier format and up to date, so that its meshes should be made again."""
+    stored = part.sheet_dev
+    if stored.format >= FORMAT:
+        return False
+    for name, value in _BEFORE_FORMAT_2.items():
+        if not stored.settings.is_property_set(name):
+            setattr(stored.settings, name, value)
+    part.data.pop("sheet_dev_stations", None)
+    stored.format = FORMAT
+    return not stored.problem

@@ -1,0 +1,49 @@
+"""The lines that a pattern shows: bends, and the guides along which smooth stretches are rolled."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..geometry.space import Floats, Ints
+from .bends import depth_in_bend
+from .room import panel_widths
+from .seams import best_flat
+from .strip import Strip
+
+_NO_ROLL = 1e-5
+"""Radians."""
+
+
+@dataclass(frozen=True)
+class Markings:
+    """For the ruling at which each face begins."""
+
+    numbers: Ints
+    """0 where there is no line. They count from the best flat, so that no choice of seam renumbers them."""
+    angles: Floats
+    radii: Floats
+
+
+def markings_of(strip: Strip) -> Markings:
+    bends = strip.bends
+    angles, radii = bends.angles * bends.is_sharp, np.full(strip.count, strip.material.inside_radius)
+    is_line = bends.is_sharp.copy()
+    if strip.surface.guides is not None:
+        widths = panel_widths(strip).mean(axis=1) * ~strip.surface.is_side
+        turns = _gathered(strip, bends.angles * ~bends.is_sharp)
+        lengths = _gathered(strip, (widths + np.roll(widths, 1)) / 2)
+        guides = strip.facets[:-1]
+        shown = (np.abs(turns) > _NO_ROLL) & ~bends.is_sharp[guides] & (strip.surface.closed | (guides > 0))
+        guides, turns = guides[shown], turns[shown]
+        is_line[guides], angles[guides] = True, turns
+        radii[guides] = np.maximum(lengths[shown] / np.abs(turns) - depth_in_bend(turns, strip.material), 0)
+    first = math.ceil(best_flat(strip)) if strip.surface.closed else 0
+    is_line = np.roll(is_line, -first)
+    return Markings(np.roll(np.cumsum(is_line) * is_line, first), angles, radii)
+
+
+def _gathered(strip: Strip, at_rulings: Floats) -> Floats:
+    """(facets,): the sum from the middle of the facet before each guide to the middle of the one after."""
+    totals = np.interp(strip.middles, np.arange(strip.count), np.cumsum(at_rulings) - at_rulings / 2)
+    return np.diff(totals, prepend=totals[-1] - at_rulings.sum())
