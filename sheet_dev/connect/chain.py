@@ -20,6 +20,8 @@ from .pins import Pin, pins_by_part
 _PAIRING_SEGMENTS = 24
 _HOLLOW_PAIRING_SEGMENTS = 72
 """The facets from which a smooth surface is found. Between convex loops a few are enough."""
+_MOST_SAMPLES = 100
+"""Nobody bends at more points of a curve than this, even if the part has corners too."""
 _WORTH_A_NOTE = 1.0
 """mm between a polygon and the curve that it is taken for."""
 
@@ -42,8 +44,7 @@ def join(
     rims = facet(sections, faceting, fewest=1 + exact)  # One facet alone cannot swell to its curve's length.
     pins = pins_by_part(objective.pins, rims)
     is_bending, notes = objective.objective == "bending", []
-    is_smooth = not any(rim.is_corner.any() for rim in rims) and exact and is_bending
-    if faceting.forming == "rolled" or (faceting.forming == "auto" and is_smooth):
+    if faceting.forming == "rolled" or (faceting.forming == "auto" and exact and is_bending and _is_smooth(rims)):
         try:
             return _rolled(sections, rims, faceting, objective, pins)
         except SheetDevError:
@@ -64,6 +65,10 @@ def join(
             first = replace(connections[-1].surface.second, fixed=True)  # Both parts must end on the same facets.
         connections.append(bent(first, second, facets, objective, pins[k]))
     return Chain(tuple(connections), False, tuple(notes))
+
+
+def _is_smooth(rims: Sequence[Rim]) -> bool:
+    return not any(rim.is_corner.any() for rim in rims) or any(rim.is_sampled.sum() > _MOST_SAMPLES for rim in rims)
 
 
 def _is_plate(first: Rim, second: Rim) -> bool:

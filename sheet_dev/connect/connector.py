@@ -7,7 +7,8 @@ import numpy as np
 
 from .. import progress
 from ..errors import SheetDevError
-from ..geometry.space import Floats, Ints, area_vector, unit
+from ..geometry.space import Floats, Ints, unit
+from ..geometry.tolerances import FOLDED_BACK
 from ..options.settings import Objective
 from ..options.units import place_text
 from ..sections.checks import check_pair
@@ -15,7 +16,7 @@ from ..sections.rim import Rim
 from .crossing import find_crossing
 from .lattice import ADVANCE, QUAD, Lattice
 from .objectives import Costs, Toyama, bending_of, least_bending, like_with_like
-from .orientation import facing_outward, windings, without_shared_ends
+from .orientation import facing_outward, lie_apart, windings, without_shared_ends
 from .pins import Pin, pin_text, rulings_of
 from .solver import cheapest_lap
 from .surface import Surface
@@ -45,6 +46,8 @@ class _Attempt:
     rounds: int = 1
     """Solutions tried, with the cost of the crossing faces raised after each."""
     is_remedy: bool = False
+    is_hull: bool = False
+    """Whether its faces lie on a convex body, so that they cannot cross."""
 
 
 class _Crossed(Exception):
@@ -123,7 +126,7 @@ def _search(first: Rim, second: Rim, settings: Objective, pins: Sequence[Pin]) -
             if missed:
                 break
             surface = surface_of(lattice, faces)
-            crossing = find_crossing(surface)
+            crossing = None if attempt.is_hull and surface.angles.max() < FOLDED_BACK else find_crossing(surface)
             if crossing is None:
                 mended = attempt.is_remedy or done > 0
                 if toyama:
@@ -157,7 +160,10 @@ def _bending_attempts(lattice: Lattice) -> Iterator[_Attempt]:
         yield from (_Attempt("no reverse bend", least_bending(lattice, sense)) for sense in _senses(lattice))
     elif not (lattice.first.is_hollow or lattice.second.is_hollow):
         # A lap that turns twice round has no reverse bend either, and can be the cheaper. So the hull comes first.
-        yield _Attempt("no reverse bend", least_bending(lattice, 1, lattice.supports))
+        is_hull = all(rim.is_flat for rim in (lattice.first, lattice.second)) and lie_apart(
+            lattice.first, lattice.second
+        )
+        yield _Attempt("no reverse bend", least_bending(lattice, 1, lattice.supports), is_hull=is_hull)
         yield _Attempt("no reverse bend", least_bending(lattice, 1))
     quads = lattice.allowed[QUAD]
     if quads.shape[0] == quads.shape[1] and quads.any(axis=1).all():
@@ -172,7 +178,7 @@ def _rounds(lattice: Lattice, memory: int) -> int:
 
 def _senses(lattice: Lattice) -> tuple[int, int]:
     """An open strip may curl either way. First comes the way in which its rails curl."""
-    curl = area_vector(lattice.first.points) + area_vector(lattice.second.points)
+    curl = lattice.first.area + lattice.second.area
     return (1, -1) if curl @ (lattice.second.center - lattice.first.center) >= 0 else (-1, 1)
 
 
@@ -186,7 +192,7 @@ def _toyama_attempts(lattice: Lattice, toyama: Toyama, settings: Objective) -> I
 def _centered(lattice: Lattice) -> Lattice:
     """The paper's remedy: the second rim slid over the first one's center."""
     first, second = lattice.first, lattice.second
-    up = unit(unit(area_vector(first.points)) + unit(area_vector(second.points)))
+    up = unit(unit(first.area) + unit(second.area))
     axis = second.center - first.center
     sideways = axis - up * (axis @ up) if lattice.closed else 0.0
     return Lattice(first, replace(second, points=second.points - sideways))

@@ -4,7 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.space import Bools, Floats, Ints, cross, dot, frame_about, norm, unit
+from ..geometry.space import (
+    Bools,
+    Floats,
+    Ints,
+    cross,
+    dot,
+    frame_about,
+    mean_of,
+    norm,
+    unit,
+)
 from ..geometry.tolerances import FOLDED_BACK, TOUCHING
 from .surface import Surface
 
@@ -22,7 +32,7 @@ def find_crossing(surface: Surface) -> Crossing | None:
     """Test every edge against every triangle that it shares no corner with, in vectorized batches."""
     triangles, face_of_triangle = _triangles(surface)
     edges, faces_of_edge = _edges(surface)
-    points = surface.vertices - surface.vertices.mean(axis=0)
+    points = surface.vertices - mean_of(surface.vertices)
     reach = TOUCHING * surface.size
     corners = points[triangles]
     normals = unit(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
@@ -43,7 +53,7 @@ def find_crossing(surface: Surface) -> Crossing | None:
         edge, nth = np.nonzero(suspects)
         hit, where = _touches(points[edges[edge]], corners[batch[nth]], normals[batch[nth]], reach)
         guilty += [face_of_triangle[batch[nth[hit]]], faces_of_edge[edge[hit]].ravel()]
-        places.append(where[hit] + surface.vertices.mean(axis=0))
+        places.append(where[hit] + mean_of(surface.vertices))
     faces = np.unique(np.concatenate(guilty))
     return Crossing(faces, np.concatenate(places)[0]) if len(faces) else None
 

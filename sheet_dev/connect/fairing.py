@@ -5,7 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.space import Bools, Floats, Ints, cross, dot, norm, principal_axes, unit
+from ..geometry.space import (
+    Bools,
+    Floats,
+    Ints,
+    cross,
+    dot,
+    norm,
+    successors,
+    unit,
+)
 from ..sections.rim import Rim
 from .surface import Surface
 
@@ -122,7 +131,7 @@ class _Quads:
         moves = np.einsum("qcij,qcj->qci", self._freedom[self._corners], slopes)
 
         own = np.arange(len(gaps))
-        following = np.roll(own, -1)
+        following = successors(own)
         shared = self._corners[:, 2:] == self._corners[following, :2]
         coupling = np.zeros((len(own), len(own)))
         coupling[own, following] = (dot(moves[:, 2:], slopes[following, :2]) * shared).sum(axis=1)
@@ -134,5 +143,5 @@ class _Quads:
 def _freedom(rim: Rim) -> Floats:
     """(points, 3, 3): how readily each point moves each way. A flat section keeps its plane."""
     tangents = rim.arcs.headings[rim.beside[1], 0]
-    normal = principal_axes(rim.points)[2] * rim.is_flat
+    normal = rim.axes[2] * rim.is_flat
     return tangents[:, :, None] * tangents[:, None] + _OFF_CURVE * (np.eye(3) - np.outer(normal, normal))

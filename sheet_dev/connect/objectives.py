@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from ..geometry.space import Bools, Floats, area_vector, frame_about, norm
+from ..geometry.space import Bools, Floats, frame_about, norm, predecessors, successors
 from ..sections.checks import in_one_plane
 from ..sections.rim import Rim
 from .lattice import FIRST, SECOND, STEPS, Lattice, arriving, wrapped
@@ -76,8 +76,8 @@ class Toyama:
 
     def value_of(self, surface: Surface) -> float:
         headings = self._headings(surface.area_vectors)
-        turns = wrapped(headings - np.roll(headings, 1))
-        unevenness = surface.areas * np.abs(turns - np.roll(turns, -1)) / 2
+        turns = wrapped(headings - predecessors(headings))
+        unevenness = surface.areas * np.abs(turns - successors(turns)) / 2
         lengths = surface.lengths[:-1]
         if not surface.closed:
             lengths, unevenness = lengths[1:], unevenness[1:-1]
@@ -113,5 +113,5 @@ def _frame(first: Rim, second: Rim) -> Floats:
     """About the line between the centers or, where there is none, the rims' own normal."""
     axis = second.center - first.center
     if norm(axis) <= max(first.reach, second.reach):
-        axis = area_vector(first.points) + area_vector(second.points)
+        axis = first.area + second.area
     return frame_about(axis)

@@ -4,7 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.space import ODD_DIRECTION, Floats, area_vector, dot, norm, unit
+from ..geometry.space import (
+    ODD_DIRECTION,
+    Floats,
+    dot,
+    mean_of,
+    norm,
+    unit,
+)
 from ..sections.rim import Rim, in_order
 from .surface import Surface
 
@@ -15,7 +22,7 @@ def windings(first: Rim, second: Rim) -> list[tuple[Rim, Rim]]:
         return [(first, second)]
     if not first.closed:
         return sorted([(first, second), (first, second.reversed())], key=_end_distance)
-    normals = [unit(area_vector(rim.points)) for rim in (first, second)]
+    normals = [unit(rim.area) for rim in (first, second)]
     sides = [_side(first, normals[0], second), -_side(second, normals[1], first)]
     agreement = float(normals[0] @ normals[1])
     if all(sides):
@@ -27,6 +34,11 @@ def windings(first: Rim, second: Rim) -> list[tuple[Rim, Rim]]:
     sense = ahead[0] if sides[0] or not sides[1] else ahead[1] * together
     likely = _wound(first, sense), _wound(second, (sense or 1) * together)
     return [likely] if abs(agreement) > 0.5 else [likely, (likely[0], likely[1].reversed())]
+
+
+def lie_apart(first: Rim, second: Rim) -> bool:
+    """Whether each lies wholly on one side of the other's plane."""
+    return all(_side(rim, rim.axes[2], other) for rim, other in ((first, second), (second, first)))
 
 
 def without_shared_ends(first: Rim, second: Rim) -> tuple[Rim, Rim]:
@@ -81,8 +93,8 @@ def _shortened(rail: Rim, start: bool, end: bool) -> Rim:
 def facing_outward(surface: Surface) -> Surface:
     """A closed surface has its outside away from what it holds; an open one curls toward its inside."""
     if surface.closed:
-        origin = surface.vertices.mean(axis=0)
-        lids = [area_vector(rim.points) @ (rim.center - origin) for rim in surface.rims]
+        origin = mean_of(surface.vertices)
+        lids = [rim.area @ (rim.center - origin) for rim in surface.rims]
         outward = (dot(surface.area_vectors, surface.ends[:-1, 0] - origin).sum() + lids[1] - lids[0]) / surface.size**3
     else:
         outward = surface.angles @ surface.lengths[:-1] / surface.size

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import Point, SheetDevError
-from ..geometry.space import norm, size_of
+from ..geometry.space import norm
 from ..options.units import place_text
 from ..sections.rim import Rim
 from .lattice import Ruling
@@ -59,7 +59,7 @@ def _snapped(end: Point, rims: Sequence[Rim], number: int) -> tuple[int, Point]:
     k = int(np.argmin(norm(nearest - end)))
     rim = rims[k]
     facets = rim.lengths[rim.lengths > rim.chords + rim.reach]
-    if norm(nearest[k] - end) > max(_SNAP * size_of(rim.points), 0.55 * facets.max(initial=0), rim.reach, 1e-3):
+    if norm(nearest[k] - end) > max(_SNAP * rim.size, 0.55 * facets.max(initial=0), rim.reach, 1e-3):
         raise SheetDevError(
             lambda units: f"Pin {number} ends at {place_text(end, units)}, where no section has a point. "
             f"The nearest is {place_text(nearest[k], units)} on {rim.name}: "

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.space import Bools, Floats, Ints, angle_between, norm
+from ..geometry.space import Bools, Floats, Ints, angle_between, norm, predecessors, rolled, successors
 from ..geometry.tolerances import ROLLED_SAG, SAME_CHOICE
 from ..sections.rim import STEPS, Rim
 from .pairing import SAME_POSITION, Pairing, is_held, is_rigid
@@ -110,7 +110,7 @@ def _stretches(surface: Surface, pairing: Pairing, gauges: list[_Gauge], sliver:
 
     stretches = _Stretches(path, breaks, measure, path[breaks], is_flat)
     followed = _followed(surface, stretches)
-    real = np.append(~followed & ~np.roll(followed, 1), True)
+    real = np.append(~followed & ~predecessors(followed), True)
     real[-1] = real[0] or not surface.closed
     bounds = path[breaks]
     for side, (rim, gauge) in enumerate(zip(surface.rims, gauges, strict=True)):
@@ -141,7 +141,7 @@ def _without_slivers(positions: Floats, rim: Rim, gauge: _Gauge, sliver: float) 
     # Begin after the widest gap, so that no group is cut in two.
     first = (int(np.argmax(np.diff(places, append=places[0] + count))) + 1) % len(places) if rim.closed else 0
     carried = count * (np.arange(len(places)) < first)
-    order = np.roll(np.arange(len(places)), -first)
+    order = rolled(np.arange(len(places)), -first)
     line = (places + carried)[order]
     held, turning = is_held(rim, line).tolist(), gauge.turning(line).tolist()
     groups = [[0]]
@@ -170,7 +170,7 @@ def _followed(surface: Surface, stretches: _Stretches) -> Bools:
             is_facet = stretches.is_flat & ~np.append(rim.is_side, True)[starts[:, side].astype(int) % len(rim)]
             is_fan = ~stretches.is_flat & (spans[:, side] == 0)
             on_curve = (spans[:, 1 - side] == 0) & ~is_held(surface.rims[1 - side], starts[:, 1 - side])
-            followed |= is_facet & on_curve & np.roll(is_fan, 1) & np.roll(is_fan, -1)
+            followed |= is_facet & on_curve & predecessors(is_fan) & successors(is_fan)
     followed[[0, -1]] &= surface.closed
     return followed
 
@@ -179,7 +179,7 @@ def _facet_measures(stretches: _Stretches, density: float, followed: Bools) -> F
     """Where the rulings go. A followed flat takes half a facet from the fan on either side."""
     needs = np.diff(stretches.bounds, axis=0).max(axis=1)
     is_curve = ~stretches.is_flat & (needs > 0)
-    leading, trailing = np.roll(followed, 1) / 2, np.roll(followed, -1) / 2
+    leading, trailing = predecessors(followed) / 2, successors(followed) / 2
     halves = leading + trailing
     counts = np.where(halves > 0, np.maximum(np.ceil(needs * density / _WIDEST - halves), 0), needs > 0).astype(int)
     counts[is_curve & (halves == 0)] = _shared_out(needs[is_curve & (halves == 0)] * density)

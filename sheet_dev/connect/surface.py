@@ -5,7 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ..geometry.space import Bools, Floats, Ints, cross, dot, norm, predecessors, size_of, unit
+from ..geometry.space import (
+    Bools,
+    Floats,
+    Ints,
+    cross,
+    dot,
+    norm,
+    predecessors,
+    size_of,
+    unit,
+)
 from ..geometry.tolerances import MAX_IGNORED_BEND, NO_FOLD
 from ..sections.checks import in_one_plane
 from ..sections.rim import Rim
@@ -38,6 +48,11 @@ class Surface:
     def facets(self) -> Ints:
         """The rulings at which facets begin, and the last one."""
         return np.arange(len(self) + 1) if self.guides is None else self.guides
+
+    @cached_property
+    def begins_facet(self) -> Bools:
+        """(faces,)"""
+        return np.bincount(self.facets)[:-1] > 0
 
     @cached_property
     def is_flat(self) -> bool:
@@ -78,15 +93,21 @@ class Surface:
     @property
     def faces(self) -> list[list[int]]:
         """Corners of each face, anticlockwise from outside."""
-        pairs = self.corners.tolist()
-        return [list(dict.fromkeys([p, p2, q2, q])) for (p, q), (p2, q2) in zip(pairs, pairs[1:], strict=False)]
+        quads = np.concatenate([self.corners[:-1], self.corners[1:]], axis=1)[:, [0, 2, 3, 1]].tolist()
+        for face, side in np.argwhere(~self.advances).tolist():
+            del quads[face][1 + 2 * side]
+        return list(quads)
 
     @cached_property
     def area_vectors(self) -> Floats:
         before, after = self.ends[:-1], self.ends[1:]
         return cross(after[:, 0] - before[:, 1], after[:, 1] - before[:, 0]) / 2
 
-    @property
+    @cached_property
+    def normals(self) -> Floats:
+        return unit(self.area_vectors)
+
+    @cached_property
     def areas(self) -> Floats:
         return norm(self.area_vectors)
 
@@ -97,7 +118,7 @@ class Surface:
     @cached_property
     def angles(self) -> Floats:
         """(faces,): the bend in radians where each face begins; positive is convex, 0 a free edge."""
-        after = unit(self.area_vectors)
+        after = self.normals
         before = predecessors(after)
         along = unit(self.ends[:-1, 1] - self.ends[:-1, 0])
         angles = np.arctan2(dot(cross(before, after), along), dot(before, after))
@@ -108,7 +129,7 @@ class Surface:
     def is_bend(self) -> Bools:
         """(faces,): whether the angle where each face begins is more than noise."""
         wobble = max(self.first.noise, self.second.noise) * self.lengths[:-1] / np.maximum(self.areas, 1e-300)
-        return np.abs(self.angles) > np.minimum(2 * NO_FOLD + wobble + np.roll(wobble, 1), MAX_IGNORED_BEND)
+        return np.abs(self.angles) > np.minimum(2 * NO_FOLD + wobble + predecessors(wobble), MAX_IGNORED_BEND)
 
     def reversed(self) -> "Surface":
         """The same faces, inside out."""

@@ -26,7 +26,7 @@ def circle_through(a: Floats, b: Floats, c: Floats) -> Floats | None:
     slant = 2 * float(cross(one, other))
     if abs(slant) <= 1e-12 * float(norm(one) * norm(other)):
         return None
-    return a + left_of(other * (one @ one) - one * (other @ other)) / slant
+    return a - left_of(other * (one @ one) - one * (other @ other)) / slant
 
 
 def fitted_arcs(points: Floats, closed: bool) -> tuple[Floats, Floats]:

@@ -5,14 +5,16 @@ A span is a (degree + 1, 4) array of control points: x, y, z and weight.
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .space import Floats, angle_between, dot, norm, unit
+from .space import Floats, angle_between, cross, norm, unit
 
-_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
+_GAUSS_SHARES = (1 + np.polynomial.legendre.leggauss(4)[0]) / 2
+_GAUSS_INTEGRAL = np.linalg.inv(np.vander(_GAUSS_SHARES, increasing=True)) / np.arange(1, 5)[:, None]
+"""From values at those shares, the coefficients of x to x^4 in the integral of the cubic through them."""
 
 
 def bezier(points: ArrayLike) -> Floats:
@@ -65,62 +67,77 @@ def elevated(span: Floats, degree: int) -> Floats:
     return np.column_stack([points[:, :3] / points[:, 3:], points[:, 3]])
 
 
-def end_tangents(span: Floats) -> Floats:
-    """Unit directions of travel at a span's start and end. Handles of no length are passed over."""
-    leaving, arriving = span[1:, :3] - span[0, :3], (span[-1, :3] - span[:-1, :3])[::-1]
-    return unit(np.array([v[np.argmax(norm(v) > 1e-5 * norm(v).max())] for v in (leaving, arriving)]))
+def end_tangents(spans: Floats) -> Floats:
+    """(n, 2, 3): directions of travel at the start and end of spans of one degree, past any handle of no length."""
+    points = spans[..., :3]
+    handles = np.stack([points[:, 1:] - points[:, :1], (points[:, -1:] - points[:, :-1])[:, ::-1]], axis=1)
+    lengths = norm(handles)
+    first = np.argmax(lengths > 1e-5 * lengths.max(axis=2, keepdims=True), axis=2)
+    return unit(handles[np.arange(len(spans))[:, None], (0, 1), first])
 
 
-def inner_points(span: Floats, parts: int) -> Floats:
-    """The points that divide a span's parameter into equal parts."""
-    weighted = _sampler(len(span) - 1, parts) @ _weighted(span)
-    return weighted[:, :3] / weighted[:, 3:]
+def inner_points(spans: Floats, parts: int) -> Floats:
+    """(n, parts - 1, 3): the points that divide the parameter of each span, all of one degree, into equal parts."""
+    weighted = _sampler(spans.shape[1] - 1, parts) @ _weighted(spans)
+    return weighted[..., :3] / weighted[..., 3:]
 
 
 class Stretch:
-    """Spans joined end to end. The parameter runs from 0 to their number."""
+    """Spans joined end to end. The parameter runs from 0 to their number.
+
+    Three measures run along it: length, affine length and bulge. Affine length integrates the cube root of the
+    curvature. Steps that are equal in it stay equal when a curve is stretched, so a pipe's facets line up with those
+    of its mitered end. Bulge integrates the square root: a chord over a bulge of x has a gap of x^2 / 8.
+    """
 
     def __init__(self, spans: Sequence[Floats]) -> None:
         self.count = len(spans)
         self._origin = spans[0][0, :3]
         self._powers = np.zeros((self.count, max(map(len, spans)), 4))
-        for k, span in enumerate(spans):
-            self._powers[k, : len(span)] = _to_powers(len(span) - 1) @ _weighted(span - [*self._origin, 0])
-        self.grid = np.linspace(0, self.count, self.count * int(np.clip(4096 // self.count, 2, 16)) + 1)
-        self._totals = np.cumsum([(0, 0, 0), *self._integrals(self.grid[:-1], self.grid[1:])], axis=0)
+        for size in set(map(len, spans)):
+            own = [k for k, span in enumerate(spans) if len(span) == size]
+            control = np.array([spans[k] for k in own]) - [*self._origin, 0]
+            self._powers[own, :size] = _to_powers(size - 1) @ _weighted(control)
+        self._cells = min(max(4096 // self.count, 2), 16)
+        self.grid = np.arange(self.count * self._cells + 1) / self._cells
+        densities = self._densities((self.grid[:-1, None] + _GAUSS_SHARES / self._cells).ravel())
+        self._growth = _GAUSS_INTEGRAL @ densities.reshape(-1, len(_GAUSS_SHARES), 3) / self._cells
+        """(cells, 4, 3): within each cell of the grid, each measure grows by a quartic with these coefficients."""
+        self._totals = np.concatenate([np.zeros((1, 3)), np.cumsum(self._growth.sum(axis=1), axis=0)])
         self.length, self.affine_length, self.bulge = self._totals[-1].tolist()
+
+    @cached_property
+    def turning(self) -> float:
         tangents = self.points_and_tangents(self.grid)[1]
-        self.turning = float(angle_between(tangents[:-1], tangents[1:]).sum())
+        return float(angle_between(tangents[:-1], tangents[1:]).sum())
 
     def points(self, at: Floats) -> Floats:
-        return self._derivatives(at)[0] + self._origin
+        return self._derivatives(at, 0)[0] + self._origin
 
     def points_and_tangents(self, at: Floats) -> tuple[Floats, Floats]:
-        points, speed, _ = self._derivatives(at)
+        points, speed = self._derivatives(at, 1)
         # A handle of no length stops the curve at its end; the direction there is the one just inside.
         slow = np.flatnonzero(norm(speed) < 1e-3 * self.length / self.count)
         if len(slow):
-            nearby = self._derivatives(np.where(at < self.count, at + 1e-4, at - 1e-4)[slow])[1]
+            nearby = self._derivatives(np.where(at < self.count, at + 1e-4, at - 1e-4)[slow], 1)[1]
             speed[slow] = np.where((norm(speed[slow]) < 0.1 * norm(nearby))[:, None], nearby, speed[slow])
         return points + self._origin, unit(speed)
 
     def measure(self, at: Floats) -> Floats:
-        """(n, 3): the length, the affine length and the bulge up to each parameter.
-
-        Affine length integrates the cube root of the curvature. Steps that are equal in it stay equal
-        when a curve is stretched, so a pipe's facets line up with those of its mitered end.
-        Bulge integrates the square root: a chord over a bulge of x has a gap of x^2 / 8.
-        """
-        cell = np.clip(np.searchsorted(self.grid, at, side="right") - 1, 0, len(self.grid) - 2)
-        return self._totals[cell] + self._integrals(self.grid[cell], at)
+        """(n, 3): the three measures up to each parameter."""
+        cell = np.minimum((at * self._cells).astype(int), len(self._growth) - 1)
+        share, (a, b, c, d) = (at * self._cells - cell)[:, None], self._growth[cell].swapaxes(0, 1)
+        return np.asarray(self._totals[cell] + share * (a + share * (b + share * (c + share * d))))
 
     def at_affine_length(self, wanted: Floats) -> Floats:
-        cell = np.clip(np.searchsorted(self._totals[:, 1], wanted, side="right") - 1, 0, len(self.grid) - 2)
-        at = np.interp(wanted, self._totals[:, 1], self.grid)
+        cell = np.searchsorted(self._totals[1:-1, 1], wanted, side="right")
+        (a, b, c, d), rest = self._growth[cell, :, 1].T, wanted - self._totals[cell, 1]
+        share = rest / np.maximum(a + b + c + d, 1e-300)
         for _ in range(2):
-            step = (wanted - self.measure(at)[:, 1]) / np.maximum(self._densities(at)[:, 1], 1e-300)
-            at = np.clip(at + step, self.grid[cell], self.grid[cell + 1])
-        return at
+            lacking = rest - share * (a + share * (b + share * (c + share * d)))
+            slope = a + share * (2 * b + share * (3 * c + share * 4 * d))
+            share = np.minimum(np.maximum(share + lacking / np.maximum(slope, 1e-30), 0), 1)
+        return np.asarray((cell + share) / self._cells)
 
     def farthest(self, direction: Floats) -> float:
         """The parameter of the point farthest along `direction`, on a closed stretch."""
@@ -128,37 +145,36 @@ class Stretch:
         at = self.grid[[np.argmax(reach >= reach.max() - 1e-6 * np.ptp(reach))]]
         cell = self.grid[1]
         for _ in range(4):
-            _, speed, bend = self._derivatives(at)
+            _, speed, bend = self._derivatives(at, 2)
             step = -float(speed[0] @ direction) / min(float(bend[0] @ direction), -1e-300)
             if abs(step) < 1e-5:
                 break
             at = (at + np.clip(step, -cell, cell)) % self.count
         return float(at[0])
 
-    def _derivatives(self, at: Floats) -> tuple[Floats, Floats, Floats]:
-        span = np.clip(at.astype(int), 0, self.count - 1)
-        t = (at - span)[:, None]
-        value = first = second = np.zeros((len(at), 4))
-        for coefficient in self._powers[span].transpose(1, 0, 2)[::-1]:
-            value, first, second = value * t + coefficient, first * t + value, second * t + 2 * first
-        point = value[:, :3] / value[:, 3:]
-        speed = (first[:, :3] - point * first[:, 3:]) / value[:, 3:]
-        bend = (second[:, :3] - 2 * speed * first[:, 3:] - point * second[:, 3:]) / value[:, 3:]
-        return point, speed, bend
+    def _derivatives(self, at: Floats, order: int) -> list[Floats]:
+        """The points, and their derivatives up to the second."""
+        span = np.minimum(at.astype(int), self.count - 1)
+        coefficients, t = self._powers.transpose(1, 2, 0)[:, :, span], at - span
+        found: list[Floats] = []
+        weights = []
+        for degree in range(order + 1):
+            value = coefficients[-1] * math.perm(len(coefficients) - 1, degree)
+            for power in range(len(coefficients) - 2, degree - 1, -1):
+                value = value * t + coefficients[power] * math.perm(power, degree)
+            weights.append(value[3])
+            lower = sum(math.comb(degree, k) * found[k] * weights[degree - k] for k in range(degree))  # Leibniz.
+            found.append((value[:3] - lower) / weights[0])
+        return [each.T for each in found]
 
     def _densities(self, at: Floats) -> Floats:
-        _, speed, bend = self._derivatives(at)
-        across = bend - unit(speed) * dot(bend, unit(speed))[:, None]
-        return np.column_stack([norm(speed), np.cbrt(norm(across) * norm(speed)), np.sqrt(norm(across))])
-
-    def _integrals(self, start: Floats, end: Floats) -> Floats:
-        half = (end - start)[:, None] / 2
-        values = self._densities((start[:, None] + half * (1 + _GAUSS_NODES)).ravel())
-        return np.einsum("ngk,g->nk", values.reshape(-1, len(_GAUSS_NODES), 3), _GAUSS_WEIGHTS) * half
+        _, speed, bend = self._derivatives(at, 2)
+        pace, swerve = norm(speed), norm(cross(speed, bend))
+        return np.column_stack([pace, np.cbrt(swerve), np.sqrt(swerve / np.maximum(pace, 1e-300))])
 
 
 def _weighted(control: Floats) -> Floats:
-    return np.column_stack([control[:, :3] * control[:, 3:], control[:, 3]])
+    return np.concatenate([control[..., :3] * control[..., 3:], control[..., 3:]], axis=-1)
 
 
 @cache

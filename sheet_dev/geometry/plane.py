@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .space import Bools, Floats, Ints, distance_to_segment, successors
+from .space import Bools, Floats, Ints, distance_to_segment, dot, norm, predecessors, successors
 
 _PAIRS_AT_ONCE = 500_000
+_QUARTER_TURN = np.array([-1.0, 1.0])
 
 
 def cross(a: Floats, b: Floats) -> Floats:
@@ -14,7 +15,7 @@ def cross(a: Floats, b: Floats) -> Floats:
 
 
 def left_of(vectors: Floats) -> Floats:
-    return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
+    return vectors[..., ::-1] * _QUARTER_TURN
 
 
 def turned(points: Floats, radians: float) -> Floats:
@@ -25,6 +26,14 @@ def signed_area(polygon: Floats) -> float:
     """Positive for a polygon that runs anticlockwise."""
     shifted = polygon - polygon[0]
     return float(cross(shifted[:-1], shifted[1:]).sum()) / 2
+
+
+def is_convex(polygon: Floats, reach: float) -> bool:
+    """Whether it goes once round, always turning the same way, and is nowhere as thin as `reach`."""
+    edges = successors(polygon) - polygon
+    turns = np.arctan2(cross(predecessors(edges), edges), dot(predecessors(edges), edges))
+    once_round = abs(np.abs(turns).sum() - 2 * np.pi) < 1e-9
+    return bool(once_round and norm(edges).min() > 100 * reach and np.abs(turns).max() < 3)
 
 
 def contains(polygon: Floats, points: Floats) -> Bools:
@@ -73,17 +82,18 @@ def meeting_share(a: Floats, b: Floats, c: Floats, d: Floats) -> float:
 
 def convex_hull(points: Floats) -> Floats:
     """Corners of the hull, anticlockwise."""
-    ordered = sorted(map(tuple, points.tolist()))
-    hull: list[tuple[float, ...]] = []
+    ordered = points[np.lexsort(points.T[::-1])].tolist()
+    hull: list[list[float]] = []
     for sweep in (ordered, ordered[::-1]):
         floor = len(hull) + 1
-        for x, y in sweep:
+        for point in sweep:
+            x, y = point
             while len(hull) > floor:
-                (ax, ay), (bx, by) = hull[-2:]
+                (ax, ay), (bx, by) = hull[-2], hull[-1]
                 if (bx - ax) * (y - ay) > (by - ay) * (x - ax):
                     break
                 hull.pop()
-            hull.append((x, y))
+            hull.append(point)
         hull.pop()
     return np.array(hull)
 

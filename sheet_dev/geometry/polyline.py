@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .space import Floats, Ints, distance_to_segment, dot, norm, predecessors, successors
+from .space import Floats, Ints, distance_to_segment, dot, mean_of, norm, predecessors, successors
 
 
 def points_at(points: Floats, places: Floats) -> Floats:
@@ -31,7 +31,7 @@ def needed_points(points: Floats, closed: bool, reach: float) -> Ints:
     if not closed:
         keep[[0, -1]] = True
     elif not keep.any():
-        keep[np.argmax(norm(points - points.mean(axis=0)))] = True
+        keep[np.argmax(norm(points - mean_of(points)))] = True
     sure = np.flatnonzero(keep)
     # Every stretch is split at once, so the passes are few however many stretches there are.
     order = (np.arange(count + closed) + sure[0]) % count
@@ -58,5 +58,5 @@ def _without_stragglers(points: Floats, kept: Ints, closed: bool, reach: float) 
     idle = away <= reach
     if not closed:
         idle[[0, -1]] = False
-    idle &= ~np.roll(idle, 1)
+    idle &= ~predecessors(idle)
     return kept[~idle]

@@ -1,6 +1,6 @@
 """Vectors, planes and transforms in 3D."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,17 +8,21 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+Rows = TypeVar("Rows", bound=NDArray[Any])
 
 ODD_DIRECTION = np.array([0.2113248654, 0.5773502692, 0.7886751346])
 """A unit vector that no drawn shape lines up with, so it orders points without ties."""
 
 
 def dot(a: Floats, b: Floats) -> Floats:
-    return np.einsum("...i,...i->...", a, b)
+    return a @ b if b.ndim == 1 and b.dtype == a.dtype else np.einsum("...i,...i->...", a, b)
 
 
 def cross(a: Floats, b: Floats) -> Floats:
     """As `np.cross`, whose overhead is most of a small part's time."""
+    if a.ndim == b.ndim == 1:
+        (u, v, w), (x, y, z) = a.tolist(), b.tolist()
+        return np.array((v * z - w * y, w * x - u * z, u * y - v * x))
     ax, ay, az, bx, by, bz = a[..., 0], a[..., 1], a[..., 2], b[..., 0], b[..., 1], b[..., 2]
     x = ay * bz - az * by
     product = np.empty((*x.shape, 3))
@@ -26,18 +30,28 @@ def cross(a: Floats, b: Floats) -> Floats:
     return product
 
 
-def successors(loop: Floats) -> Floats:
+def successors(loop: Rows) -> Rows:
     """For each row, the next one round the loop."""
-    return np.concatenate([loop[1:], loop[:1]])
+    return rolled(loop, -1)
 
 
-def predecessors(loop: Floats) -> Floats:
-    return np.concatenate([loop[-1:], loop[:-1]])
+def predecessors(loop: Rows) -> Rows:
+    return rolled(loop, 1)
+
+
+def rolled(loop: Rows, steps: int) -> Rows:
+    """As `np.roll` along the first axis, with a fraction of its overhead. Up to one lap either way."""
+    joined: Any = np.concatenate((loop[-steps:], loop[:-steps]))
+    return joined
+
+
+def mean_of(points: Floats) -> Floats:
+    return np.asarray(np.add.reduce(points) / len(points))
 
 
 def in_3d(points: Floats) -> Floats:
     """Flat points at a height of 0. Those that have a height keep it."""
-    return np.pad(points, [(0, 0)] * (points.ndim - 1) + [(0, 3 - points.shape[-1])])
+    return np.concatenate([points, np.zeros((*points.shape[:-1], 3 - points.shape[-1]))], axis=-1)
 
 
 def norm(vectors: Floats) -> Floats:
@@ -55,18 +69,18 @@ def angle_between(a: Floats, b: Floats) -> Floats:
 
 def size_of(points: Floats) -> float:
     """Diameter of the ball about the points' mean that holds them; the same in any position."""
-    return 2 * float(norm(points - points.mean(axis=0)).max())
+    return 2 * float(norm(points - mean_of(points)).max())
 
 
 def area_vector(loop: Floats) -> Floats:
     """Normal of a closed (k, 3) loop by the right-hand rule, as long as the area inside it."""
-    centered = loop - loop.mean(axis=0)
-    return cross(centered, successors(centered)).sum(axis=0) / 2
+    centered = loop - mean_of(loop)
+    return cross(centered, successors(centered)).sum(0) / 2
 
 
 def principal_axes(points: Floats) -> Floats:
     """Three rows: the first two span the best-fitting plane, the last is its normal."""
-    centered = points - points.mean(axis=0)
+    centered = points - mean_of(points)
     return np.linalg.eigh(centered.T @ centered)[1].T[::-1]
 
 
@@ -79,8 +93,9 @@ def frame_about(axis: Floats) -> Floats:
 
 def distance_to_segment(points: Floats, start: Floats, end: Floats) -> Floats:
     along = end - start
-    share = np.clip(dot(points - start, along) / np.maximum(dot(along, along), 1e-300), 0, 1)
-    return norm(points - start - share[..., None] * along)
+    offsets = points - start
+    share = np.minimum(np.maximum(dot(offsets, along) / np.maximum(dot(along, along), 1e-300), 0), 1)
+    return norm(offsets - share[..., None] * along)
 
 
 def rotation(axis: Floats, radians: float) -> Floats:

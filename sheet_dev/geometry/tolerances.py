@@ -38,7 +38,7 @@ SMOOTH_JOINT = math.radians(1.0)
 GENTLE_CORNER = math.radians(15.01)
 """A run of corners up to this stands for a curve. The excess over 15 degrees is for rounded points."""
 
-ROLLED_SAG = 0.012
+ROLLED_SAG = 0.018
 """mm. A rolled surface is made of facets so fine that their chords would lie at most this far from the curve."""
 
 SHARPEST_BEND = math.radians(135)

@@ -4,7 +4,15 @@ import numpy as np
 
 from ..errors import SheetDevError
 from ..geometry import plane
-from ..geometry.space import Floats, angle_between, norm, predecessors, principal_axes, size_of, successors
+from ..geometry.space import (
+    Floats,
+    angle_between,
+    mean_of,
+    norm,
+    predecessors,
+    principal_axes,
+    successors,
+)
 from ..geometry.tolerances import PLANAR
 from ..options.units import length_text, place_text
 from .rim import Rim
@@ -29,10 +37,12 @@ def self_crossing(rim: Rim) -> Floats | None:
     doubled_back[0] &= rim.closed
     if doubled_back.any():
         return rim.points[np.argmax(doubled_back)]
-    flat = (rim.points - rim.center) @ principal_axes(rim.points)[:2].T
+    flat = (rim.points - rim.center) @ rim.axes[:2].T
+    if rim.closed and plane.is_convex(flat, rim.reach):
+        return None
     for one, other in plane.self_crossings(flat, rim.reach, rim.closed):
         here, there = _meeting(flat, rim, one, other), _meeting(flat, rim, other, one)
-        if rim.is_flat or norm(here - there) <= _NEAR_MISS * size_of(rim.points):
+        if rim.is_flat or norm(here - there) <= _NEAR_MISS * rim.size:
             return here
     return None
 
@@ -59,14 +69,17 @@ def check_pair(first: Rim, second: Rim) -> None:
 
 
 def in_one_plane(first: Rim, second: Rim) -> bool:
+    flat, other = (first, second) if len(first) > len(second) else (second, first)
+    if flat.closed and abs((other.center - flat.center) @ flat.axes[2]) > 0.01 * (flat.size + other.size):
+        return False
     points = np.concatenate([first.points, second.points])
-    off_plane = (points - points.mean(axis=0)) @ principal_axes(points)[2]
+    off_plane = (points - mean_of(points)) @ principal_axes(points)[2]
     return bool(np.abs(off_plane).max() <= max(first.reach, second.reach))
 
 
 def _check_clear_of(loop: Rim, other: Rim, names: str) -> None:
     """Refuse a rim that passes through the opening of a flat loop, or lies beside it in its plane."""
-    axes = principal_axes(loop.points)
+    axes = loop.axes
     own, local = (loop.points - loop.center) @ axes.T, (other.points - loop.center) @ axes.T
     reach = max(loop.reach, other.reach)
     if in_one_plane(loop, other):
@@ -77,6 +90,8 @@ def _check_clear_of(loop: Rim, other: Rim, names: str) -> None:
         if crossing or not nested or other.is_point:
             fault = "cut through each other in one plane" if crossing else "lie in one plane"
             raise SheetDevError(f"{names} {fault}. Move one out of that plane, or give a height (--height).")
+        return
+    if local[:, 2].min() > reach or local[:, 2].max() < -reach:
         return
     following = successors(local)
     through = local[:, 2] * following[:, 2] < 0

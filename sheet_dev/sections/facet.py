@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ..geometry.space import (
     angle_between,
     distance_to_segment,
     norm,
+    predecessors,
     size_of,
     successors,
     unit,
@@ -27,6 +29,8 @@ from .section import Section, check_numbers
 
 # A Bezier quarter circle turns a hair more or less than its arc; that must not add a facet.
 _COUNT_SLACK = 0.02
+_SECTIONS_KEPT = 8
+"""While one section is dragged, the others are the same objects as before, and are not divided again."""
 
 
 @dataclass(frozen=True)
@@ -42,8 +46,6 @@ class _Run:
 
 def facet(sections: Sequence[Section], settings: Faceting, fewest: int = 1) -> list[Rim]:
     """Each section divided on its own, with at least `fewest` facets a curve."""
-    for section in sections:
-        check_numbers(section)
     runs = [_smooth_runs(section) for section in sections]
     counts = [[max(fewest, _facet_count(run, s, settings)) for run in rs] for s, rs in zip(sections, runs, strict=True)]
     if settings.tolerance:
@@ -51,25 +53,24 @@ def facet(sections: Sequence[Section], settings: Faceting, fewest: int = 1) -> l
         likeness = [[round(run.stretch.turning, 2) for run in rs] for rs in runs]
         alike = [[c for c, other in zip(counts, likeness, strict=True) if other == own] for own in likeness]
         counts = [[max(column) for column in zip(*group, strict=True)] for group in alike]
-    rims = [_rim(*arguments, settings) for arguments in zip(sections, runs, counts, strict=True)]
-    for rim in rims:
-        check_rim(rim)
-    return rims
+    return [_rim(section, tuple(own), settings.tolerance) for section, own in zip(sections, counts, strict=True)]
 
 
+@lru_cache(_SECTIONS_KEPT)
 def _smooth_runs(section: Section) -> list[_Run]:
+    check_numbers(section)
     if not section.curves:
         return []
-    reach, curved = section.reach, {edge: end_tangents(section.curves[edge]) for edge in section.curved_edges}
-    chords = norm(successors(section.points) - section.points)
-    edges = [edge for edge in range(section.edge_count) if edge in curved or chords[edge] > reach]
-
-    def flows_on(k: int) -> bool:
-        before, edge = edges[k - 1], edges[k]
-        joined = (k > 0 or section.closed) and before in curved and edge in curved
-        return joined and bool(angle_between(curved[before][1], curved[edge][0]) < SMOOTH_JOINT)
-
-    breaks = [k for k in range(len(edges)) if not flows_on(k)]
+    curved, tangents = np.zeros(len(section.points), bool), np.zeros((len(section.points), 2, 3))
+    for numbers, spans in section.like_spans:
+        tangents[numbers] = end_tangents(spans)
+    curved[section.curved_edges] = True
+    is_real = curved | (norm(successors(section.points) - section.points) > section.reach)
+    real = np.flatnonzero(is_real[: section.edge_count])
+    joints = angle_between(tangents[predecessors(real), 1], tangents[real, 0])
+    flows_on = curved[real] & curved[predecessors(real)] & (joints < SMOOTH_JOINT)
+    flows_on[:1] &= section.closed
+    edges, breaks = real.tolist(), np.flatnonzero(~flows_on).tolist()
     if edges and not breaks:
         stretch = Stretch([section.curves[edge] for edge in edges])
         spreads = np.ptp(section.trace @ unit(section.axes).T, axis=0)
@@ -78,7 +79,7 @@ def _smooth_runs(section: Section) -> list[_Run]:
         return [_Run(edges, stretch, True, float(start))]
     twice = edges * 2
     groups = [twice[a:b] for a, b in zip(breaks, breaks[1:] + [k + len(edges) for k in breaks[:1]], strict=True)]
-    return [_Run(g, Stretch([section.curves[edge] for edge in g]), False, 0.0) for g in groups if g[0] in curved]
+    return [_Run(g, Stretch([section.curves[edge] for edge in g]), False, 0.0) for g in groups if curved[g[0]]]
 
 
 def _facet_count(run: _Run, section: Section, settings: Faceting) -> int:
@@ -105,8 +106,9 @@ def _gap(arcs: Arcs) -> float:
     return float(distance_to_segment(arcs.trace, arcs.trace[:, :1], arcs.trace[:, -1:]).max())
 
 
-def _rim(section: Section, runs: list[_Run], counts: list[int], settings: Faceting) -> Rim:
-    noise = NOISE_MARGIN * section.noise
+@lru_cache(_SECTIONS_KEPT)
+def _rim(section: Section, counts: tuple[int, ...], tolerance: float | None) -> Rim:
+    runs, noise = _smooth_runs(section), NOISE_MARGIN * section.noise
     if section.is_point:
         return Rim(
             section.points, True, straight_arcs(section.points[:0], section.points[:0]), noise, noise, section.name
@@ -118,8 +120,8 @@ def _rim(section: Section, runs: list[_Run], counts: list[int], settings: Faceti
     arcs = _arcs(section, runs, counts)
     points = arcs.trace[:, 0] if section.closed else np.concatenate([arcs.trace[:, 0], section.points[-1:]])
     reach = section.reach
-    if len(points) > MAX_POINTS and settings.tolerance:
-        kept = needed_points(points, section.closed, max(reach, settings.tolerance - _gap(arcs)))
+    if len(points) > MAX_POINTS and tolerance:
+        kept = needed_points(points, section.closed, max(reach, tolerance - _gap(arcs)))
     else:
         # Refuse before the slow part where it cannot help.
         corners = distance_to_segment(points[1:-1], points[:-2], points[2:]) > reach
@@ -131,10 +133,12 @@ def _rim(section: Section, runs: list[_Run], counts: list[int], settings: Faceti
         raise SheetDevError(f"{section.name} has fewer than {wanted}. Add points to it.", section.points)
     home = points[0] if runs and runs[0].is_loop else None
     rim = Rim(points, section.closed, arcs, noise, reach, section.name, tuple(run.stretch for run in runs), home)
-    return _in_standard_order(_keeping(kept, rim))
+    rim = _in_standard_order(_keeping(kept, rim))
+    check_rim(rim)
+    return rim
 
 
-def _arcs(section: Section, runs: list[_Run], counts: list[int]) -> Arcs:
+def _arcs(section: Section, runs: list[_Run], counts: Sequence[int]) -> Arcs:
     """The straight edges and the facets together."""
     total = section.edge_count
     straight = np.ones(total, bool)

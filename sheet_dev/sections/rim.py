@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +15,11 @@ from ..geometry.space import (
     area_vector,
     cross,
     distance_to_segment,
+    mean_of,
     norm,
     predecessors,
     principal_axes,
+    rolled,
     size_of,
     successors,
     unit,
@@ -26,6 +29,7 @@ from .sampled import gentle_points
 
 STEPS = 6
 """Into which the true outline is sampled along each edge."""
+_IN_ANY_ORDER = frozenset(("center", "size", "axes", "is_flat", "is_hollow", "gap"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +47,7 @@ class Arcs:
     """(edges, 2): the affine lengths on that curve at which it starts and ends."""
 
     def __getitem__(self, edges: slice | Ints | Bools) -> "Arcs":
-        return Arcs(*(getattr(self, field.name)[edges] for field in fields(self)))
+        return Arcs(self.trace[edges], self.headings[edges], self.lengths[edges], self.curve[edges], self.along[edges])
 
     def reversed(self) -> "Arcs":
         trace, headings, along = (values[::-1, ::-1] for values in (self.trace, self.headings, self.along))
@@ -62,8 +66,8 @@ def curved_arcs(stretch: Stretch, number: int, along: Floats, steps: int = STEPS
     wanted, whole = along[:, :1] + np.linspace(0, 1, steps + 1) * np.diff(along), stretch.affine_length
     laps = np.where((wanted < -1e-9 * whole) | (wanted > whole * (1 + 1e-9)), wanted // whole, 0)
     within = (wanted - laps * whole).ravel()
-    at = np.select([within <= 1e-12 * whole, within >= whole * (1 - 1e-12)], [0, stretch.count], np.nan)
-    at[np.isnan(at)] = stretch.at_affine_length(within[np.isnan(at)])
+    at = stretch.at_affine_length(within)
+    at[within <= 1e-12 * whole], at[within >= whole * (1 - 1e-12)] = 0, stretch.count
     trace, headings = (values.reshape(*wanted.shape, 3) for values in stretch.points_and_tangents(at))
     ends = stretch.measure(at.reshape(wanted.shape)[:, [0, -1]].ravel())[:, 0].reshape(-1, 2)
     lengths = np.abs(np.diff(ends + laps[:, [0, -1]] * stretch.length))[:, 0]
@@ -72,6 +76,7 @@ def curved_arcs(stretch: Stretch, number: int, along: Floats, steps: int = STEPS
 
 def in_order(blocks: list[Arcs], keys: Ints) -> Arcs:
     """The blocks as one, sorted by a key for each of their edges."""
+    blocks = [block for block in blocks if len(block.curve)] or blocks
     joined = Arcs(*(np.concatenate([getattr(block, field.name) for block in blocks]) for field in fields(Arcs)))
     return joined[np.argsort(keys, kind="stable")]
 
@@ -106,20 +111,34 @@ class Rim:
     def is_point(self) -> bool:
         return len(self.points) == 1
 
-    @property
+    @cached_property
     def center(self) -> Floats:
-        return self.points.mean(axis=0)
+        return mean_of(self.points)
+
+    @cached_property
+    def size(self) -> float:
+        return size_of(self.points)
+
+    @cached_property
+    def axes(self) -> Floats:
+        """Two rows that span its plane, and the normal."""
+        return principal_axes(self.points)
+
+    @cached_property
+    def area(self) -> Floats:
+        """Along the normal about which it runs anticlockwise."""
+        return area_vector(self.points)
 
     @property
     def lengths(self) -> Floats:
         return self.arcs.lengths
 
-    @property
+    @cached_property
     def edges(self) -> Floats:
         """(edges, 3): from each point to the next."""
         return (successors(self.points) - self.points)[: len(self.lengths)]
 
-    @property
+    @cached_property
     def chords(self) -> Floats:
         return norm(self.edges)
 
@@ -137,22 +156,22 @@ class Rim:
 
     @cached_property
     def is_flat(self) -> bool:
-        off_plane = (self.points - self.center) @ principal_axes(self.points)[2]
-        return bool(np.abs(off_plane).max() <= max(PLANAR * size_of(self.points), self.reach))
+        off_plane = (self.points - self.center) @ self.axes[2]
+        return bool(np.abs(off_plane).max() <= max(PLANAR * self.size, self.reach))
 
-    @property
+    @cached_property
     def is_hollow(self) -> bool:
         """Whether it is a flat loop with a concave corner."""
         before, after = predecessors(self.edges), self.edges
-        turns = cross(before, after) @ unit(area_vector(self.points))
+        turns = cross(before, after) @ unit(self.area)
         return self.closed and self.is_flat and bool((turns < -2 * self.reach * norm(before + after)).any())
 
-    @property
+    @cached_property
     def is_curved(self) -> Bools:
         """(edges,): facets of a curve."""
         return self.arcs.curve >= 0
 
-    @property
+    @cached_property
     def is_divisible(self) -> Bools:
         """(edges,): facets that may give way to others."""
         return self.is_curved & (not self.fixed)
@@ -177,7 +196,8 @@ class Rim:
         if self.is_point:
             return np.zeros(1, bool)
         before, after = self.beside
-        return gentle_points(self.turns, (before != after) & ~self.is_curved[before] & ~self.is_curved[after])
+        between_lines = (before != after) & ~self.is_curved[before] & ~self.is_curved[after]
+        return gentle_points(self.turns, between_lines) if between_lines.any() else between_lines
 
     @cached_property
     def is_corner(self) -> Bools:
@@ -191,7 +211,7 @@ class Rim:
     @cached_property
     def is_side(self) -> Bools:
         """(edges,): true straight sides, which stand for no curve."""
-        between_samples = (self.is_sampled & np.roll(self.is_sampled, -1))[: len(self.lengths)]
+        between_samples = (self.is_sampled & successors(self.is_sampled))[: len(self.lengths)]
         return ~self.is_curved & ~between_samples
 
     @cached_property
@@ -218,13 +238,18 @@ class Rim:
 
     def reversed(self) -> "Rim":
         """The other way round. A closed rim keeps its first point."""
-        points = np.roll(self.points[::-1], int(self.closed), axis=0)
+        points = rolled(self.points[::-1], int(self.closed))
         start, end = (tip and tip.reversed() for tip in self.tips[::-1])
-        return replace(self, points=points, arcs=self.arcs.reversed(), tips=(start, end))
+        return self._reordered(points=points, arcs=self.arcs.reversed(), tips=(start, end))
 
     def starting_at(self, index: int) -> "Rim":
-        order = np.roll(np.arange(len(self)), -index)
-        return replace(self, points=self.points[order], arcs=self.arcs[order])
+        order = rolled(np.arange(len(self)), -index)
+        return self._reordered(points=self.points[order], arcs=self.arcs[order])
+
+    def _reordered(self, **changes: Any) -> "Rim":
+        rim = replace(self, **changes)
+        vars(rim).update((name, known) for name, known in vars(self).items() if name in _IN_ANY_ORDER)
+        return rim
 
     def divided(self, positions: Floats, steps: int = STEPS) -> "Rim":
         """With its points at these rising positions instead. They must hold every point that is not free."""

@@ -6,7 +6,19 @@ import numpy as np
 
 from ..geometry.curves import bezier
 from ..geometry.polyline import needed_points
-from ..geometry.space import Bools, Floats, Ints, angle_between, cross, dot, norm, predecessors, successors, unit
+from ..geometry.space import (
+    Bools,
+    Floats,
+    Ints,
+    angle_between,
+    cross,
+    dot,
+    norm,
+    predecessors,
+    rolled,
+    successors,
+    unit,
+)
 from ..geometry.tolerances import GENTLE_CORNER
 from .section import Section
 
@@ -19,8 +31,8 @@ _STRAIGHT = 0.02
 def gentle_points(turns: Floats, between_lines: Bools) -> Bools:
     """The points in runs of three or more gentle corners."""
     gentle = between_lines & (turns <= GENTLE_CORNER)
-    middle = gentle & np.roll(gentle, 1) & np.roll(gentle, -1)
-    return middle | np.roll(middle, 1) | np.roll(middle, -1)
+    middle = gentle & predecessors(gentle) & successors(gentle)
+    return middle | predecessors(middle) | successors(middle)
 
 
 def smoothed(section: Section) -> tuple[Section, float]:
@@ -28,7 +40,7 @@ def smoothed(section: Section) -> tuple[Section, float]:
     if section.is_point:
         return section, 0.0
     is_curved = np.isin(np.arange(len(section.points)), section.curved_edges)
-    between_lines = ~is_curved & ~np.roll(is_curved, 1)
+    between_lines = ~is_curved & ~predecessors(is_curved)
     between_lines[[0, -1]] &= section.closed
     kept = np.union1d(needed_points(section.points, section.closed, section.reach), np.flatnonzero(~between_lines))
     points = section.points[kept]
@@ -77,9 +89,9 @@ def _tangents(points: Floats, gentle: Bools) -> Floats:
     curvatures = _curvatures(points, gentle)
     change = norm(successors(curvatures) - curvatures)
     guesses = (
-        (_mirrored(predecessors(central), before), np.roll(change, 2)),
-        (central, np.nan_to_num(np.fmax(np.roll(change, 1), change)) / 2),
-        (_mirrored(successors(central), after), np.roll(change, -1)),
+        (_mirrored(predecessors(central), before), rolled(change, 2)),
+        (central, np.nan_to_num(np.fmax(predecessors(change), change)) / 2),
+        (_mirrored(successors(central), after), successors(change)),
     )
     least = 1e-4 * float(np.nanmax(norm(curvatures), initial=1e-12))
     return unit(np.sum([way * np.nan_to_num((least / (least + doubt)) ** 2)[:, None] for way, doubt in guesses], 0))
@@ -88,12 +100,12 @@ def _tangents(points: Floats, gentle: Bools) -> Floats:
 def _spans(points: Floats, gentle: Bools) -> tuple[Ints, Floats, float]:
     """The edges that become curves, their cubics' control points, and the largest sag."""
     tangents, chords = _tangents(points, gentle), successors(points) - points
-    at_start, at_end = gentle[:, None], np.roll(gentle, -1)[:, None]
+    at_start, at_end = gentle[:, None], successors(gentle)[:, None]
     leaving = np.where(at_start, tangents, _mirrored(successors(tangents), chords))
     arriving = np.where(at_end, successors(tangents), _mirrored(tangents, chords))
     sweep = angle_between(leaving, chords) + angle_between(chords, arriving)
     turns = angle_between(predecessors(chords), chords) * gentle
-    edges = np.flatnonzero((at_start | at_end)[:, 0] & (sweep > _STRAIGHT * (turns + np.roll(turns, -1))))
+    edges = np.flatnonzero((at_start | at_end)[:, 0] & (sweep > _STRAIGHT * (turns + successors(turns))))
     handles = (norm(chords) / 3 / np.cos(sweep / 4) ** 2)[:, None]
     ends = successors(points)
     spans = np.stack([points, points + handles * leaving, ends - handles * arriving, ends], axis=1)

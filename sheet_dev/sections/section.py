@@ -1,5 +1,6 @@
 """A section: an opening's true outline, with its arcs still arcs."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import SheetDevError
 from ..geometry.curves import Stretch, inner_points
-from ..geometry.space import Floats, affine, distance_to_segment, in_3d, norm, size_of, successors, transformed
+from ..geometry.space import Floats, Ints, affine, distance_to_segment, in_3d, norm, size_of, successors, transformed
 from ..geometry.tolerances import DECIMAL_NOISE, FLOAT32_NOISE, MAX_COORDINATE, NOISE_MARGIN, RELATIVE_NOISE
 
 _SAMPLES_A_SPAN = 16
@@ -52,9 +53,20 @@ class Section:
         """Points close enough together to stand for the outline in rough work."""
         if not self.curves:
             return self.points
-        edges = sorted(self.curves)
-        between = np.concatenate([inner_points(self.curves[edge], _SAMPLES_A_SPAN) for edge in edges])
-        return np.insert(self.points, np.repeat(edges, _SAMPLES_A_SPAN - 1) + 1, between, axis=0)
+        samples = np.repeat(self.points[:, None], _SAMPLES_A_SPAN, axis=1)
+        wanted = np.zeros(samples.shape[:2], bool)
+        wanted[:, 0] = True
+        for edges, spans in self.like_spans:
+            samples[edges, 1:], wanted[edges] = inner_points(spans, _SAMPLES_A_SPAN), True
+        return samples[wanted]
+
+    @cached_property
+    def like_spans(self) -> list[tuple[Ints, Floats]]:
+        """For each degree, the edges whose spans have it and those spans as one array."""
+        groups = defaultdict(list)
+        for edge, span in self.curves.items():
+            groups[len(span)].append(edge)
+        return [(np.array(edges), np.array([self.curves[edge] for edge in edges])) for edges in groups.values()]
 
     @cached_property
     def reach(self) -> float:
@@ -64,18 +76,21 @@ class Section:
     @cached_property
     def curved_edges(self) -> list[int]:
         """Those whose span is not a straight line after all."""
-        return [
-            edge
-            for edge, span in self.curves.items()
-            if distance_to_segment(span[1:-1, :3], span[0, :3], span[-1, :3]).max(initial=0) > self.reach
-        ]
+        found: list[int] = []
+        for edges, spans in self.like_spans:
+            bulges = distance_to_segment(spans[:, 1:-1, :3], spans[:, :1, :3], spans[:, -1:, :3])
+            found += edges[bulges.max(axis=1, initial=0) > self.reach].tolist()
+        return found
 
     def transformed(self, matrix: ArrayLike) -> "Section":
         """A copy moved by a 4 x 4 matrix."""
         move = np.asarray(matrix, float)
         if move.shape != (4, 4):
             raise SheetDevError(f"A transform cannot have the shape {move.shape}. Give a 4 x 4 matrix.")
-        curves = {k: np.column_stack([transformed(s[:, :3], move), s[:, 3]]) for k, s in self.curves.items()}
+        curves = dict(self.curves)
+        for edges, spans in self.like_spans:
+            moved = np.concatenate([transformed(spans[..., :3], move), spans[..., 3:]], axis=2)
+            curves.update(zip(edges.tolist(), moved, strict=True))
         return replace(
             self,
             points=transformed(self.points, move),
@@ -145,8 +160,8 @@ def centered(section: Section) -> Section:
 
 def check_numbers(section: Section) -> None:
     """Refuse a section that no arithmetic can be trusted on."""
-    controls = [span[:, :3] for span in section.curves.values()]
-    points = np.concatenate([section.points, *controls])
+    controls = np.concatenate([np.empty((0, 4)), *section.curves.values()])
+    points = np.concatenate([section.points, controls[:, :3]])
     sound = (np.abs(points) <= MAX_COORDINATE).all(axis=1)
     if not sound.all():
         x, y, z = points[np.argmin(sound)]
@@ -154,5 +169,5 @@ def check_numbers(section: Section) -> None:
             f"{section.name} has the point ({x:g}, {y:g}, {z:g}), which is NaN, infinite or over "
             f"{MAX_COORDINATE:g} mm away. Correct or remove that point."
         )
-    if not all(((span[:, 3] > 1e-9) & (span[:, 3] < 1e9)).all() for span in section.curves.values()):
+    if not ((controls[:, 3] > 1e-9) & (controls[:, 3] < 1e9)).all():
         raise SheetDevError(f"{section.name} has a curve with a weight of 0 or less. Give it weights above 0.")

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..connect.surface import Surface
-from ..geometry.space import Bools, Floats
+from ..geometry.space import Bools, Floats, predecessors, successors
 from ..geometry.tolerances import SMOOTH_JOINT
 from ..options.settings import Material
 
@@ -71,8 +71,8 @@ def cut_off_by_radius(angles: Floats, material: Material) -> Floats:
 def _creases(surface: Surface) -> Bools:
     """On a smooth surface, the rulings that turn far more than those beside them."""
     turns = np.abs(surface.angles)
-    is_guide = np.isin(np.arange(len(surface)), surface.facets)
+    is_guide = surface.begins_facet
     rolling = turns * ~is_guide
-    stands_out = is_guide & (turns > SMOOTH_JOINT + np.roll(rolling, 1) + np.roll(rolling, -1))
-    between_sides = surface.is_side & np.roll(surface.is_side, 1) & surface.is_bend
+    stands_out = is_guide & (turns > SMOOTH_JOINT + predecessors(rolling) + successors(rolling))
+    between_sides = surface.is_side & predecessors(surface.is_side) & surface.is_bend
     return stands_out | between_sides | (turns > _ALWAYS_A_CREASE)

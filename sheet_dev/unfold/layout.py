@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..geometry.plane import convex_hull
-from ..geometry.space import Floats, successors
+from ..geometry.plane import convex_hull, cross
+from ..geometry.space import Floats, predecessors, successors
 from ..geometry.tolerances import SAME_CHOICE
 
 _FINE_TURNS = np.linspace(0, math.pi, 1800, endpoint=False)
@@ -21,7 +21,8 @@ def best_turn(outline: Floats, up: Floats, sheet: tuple[float, float] | None = N
     Without a sheet, the rectangle is wider than high. Of turns that tie, the one is taken that leaves
     the vector `up` most nearly upright.
     """
-    hull = convex_hull(outline)
+    sides = successors(outline) - outline
+    hull = convex_hull(outline[cross(predecessors(sides), sides) > 0])  # No hollow corner is on it.
     edges = successors(hull) - hull
     flush = -np.arctan2(edges[:, 1], edges[:, 0])
     # The smallest rectangle is flush with an edge of the hull, but a long piece may fit only askew.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.space import Floats, Ints
+from ..geometry.space import Floats, Ints, predecessors, rolled
 from .bends import depth_in_bend
 from .room import panel_widths
 from .seams import best_flat
@@ -32,14 +32,14 @@ def markings_of(strip: Strip) -> Markings:
     if strip.surface.guides is not None:
         widths = panel_widths(strip).mean(axis=1) * ~strip.surface.is_side
         turns = _gathered(strip, bends.angles * ~bends.is_sharp)
-        lengths = _gathered(strip, (widths + np.roll(widths, 1)) / 2)
+        lengths = _gathered(strip, (widths + predecessors(widths)) / 2)
         guides = strip.facets[:-1]
         shown = (np.abs(turns) > _NO_ROLL) & ~bends.is_sharp[guides] & (strip.surface.closed | (guides > 0))
         guides, turns = guides[shown], turns[shown]
         is_line[guides], angles[guides] = True, turns
         radii[guides] = np.maximum(lengths[shown] / np.abs(turns) - depth_in_bend(turns, strip.material), 0)
     first = math.ceil(best_flat(strip)) if strip.surface.closed else 0
-    is_line = np.roll(is_line, -first)
+    is_line = rolled(is_line, -first)
     return Markings(np.roll(np.cumsum(is_line) * is_line, first), angles, radii)
 
 

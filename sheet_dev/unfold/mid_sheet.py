@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..connect.surface import Surface
-from ..geometry.space import dot, unit
+from ..geometry.space import dot
 from ..options.settings import Material
 
 _SHARPEST_MITER = 1 + np.cos(np.radians(150))
@@ -16,7 +16,7 @@ def mid_sheet(surface: Surface, material: Material) -> Surface:
     shift = material.thickness / 2 - material.named_depth
     if not shift:
         return surface
-    normals, rims = unit(surface.area_vectors), []
+    normals, rims = surface.normals, []
     for side, rim in enumerate(surface.rims):
         if rim.is_point:
             moves = np.linalg.lstsq(normals, np.ones(len(normals)), rcond=0.05)[0]

@@ -73,7 +73,7 @@ def _piece(strip: Strip, blank: Blank, markings: Markings, part: int) -> Piece:
     ends = points[stations[[0, -1]]]
     tips = norm(ends[:, 1] - ends[:, 0]) * (places[0] == 0, places[-1] == strip.count)
     owners = np.array([[tip is not None for tip in rim.tips] for rim in strip.surface.rims])
-    is_facet = np.isin(faces, strip.facets)
+    is_facet = strip.surface.begins_facet[faces]
     is_facet[[0, -1]] = is_facet[marked] = True
     return Piece(
         part=part,

@@ -75,6 +75,10 @@ class Piece:
         return self.formed_points[self.stations]
 
     @property
+    def bend_stations(self) -> list[int]:
+        return [bend.station for bend in self.bends]
+
+    @property
     def seams(self) -> list[int]:
         """Their stations."""
         return [0, len(self.stations) - 1] * self.has_seams

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geometry.plane import cross, left_of
-from ..geometry.space import Bools, Floats, Ints, dot, norm, unit
+from ..geometry.space import Bools, Floats, Ints, dot, norm, predecessors, unit
 from .stations import Stations
 
 _CLEAR = 1.02
@@ -57,7 +57,7 @@ def rim_path(stations: Stations, side: int, least_tip: float) -> RimPath | None:
             return None
     # A rolled edge is smooth: it has no panels to keep true.
     is_smooth, is_straight = stations.is_rolled & ~is_tangled, stations.has_edge[:, side] & ~stations.is_curved[:, side]
-    for slot, keeps_edge in ((0, np.roll(is_straight, 1)), (2, is_straight)):
+    for slot, keeps_edge in ((0, predecessors(is_straight)), (2, is_straight)):
         slots[is_smooth & ~keeps_edge, slot] = slots[is_smooth & ~keeps_edge, 1]
     points = slots.reshape(-1, 2)
     is_new = np.append(True, np.diff(points, axis=0).any(axis=1))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..connect.surface import Surface
 from ..geometry.plane import left_of
-from ..geometry.space import Bools, Floats, cross, dot, norm, size_of, unit
+from ..geometry.space import Bools, Floats, cross, dot, norm, successors, unit
 from .strip import Strip
 
 _MAIN_EDGE = 0.1
@@ -28,8 +28,8 @@ def check_room(strip: Strip, cuts: Sequence[float]) -> None:
     surface, bends, material = strip.surface, strip.bends, strip.material
     if not material.thickness or surface.is_flat:
         return
-    is_cut = np.isin(np.arange(strip.count), np.array(cuts) % strip.count)
-    is_whole = np.ones(strip.count, bool)
+    is_cut, is_whole = np.zeros(strip.count, bool), np.ones(strip.count, bool)
+    is_cut[[int(cut) % strip.count for cut in cuts if cut % 1 == 0]] = True
     slopes = np.tan(bends.angles / 2)
     if strip.tail and strip.tail.clearances is not None and is_cut[strip.tail.ruling]:
         is_whole[list(strip.tail.cut_faces)] = False
@@ -38,7 +38,7 @@ def check_room(strip: Strip, cuts: Sequence[float]) -> None:
     faults = [(widths + _both_ends(bends.gains / 2 * ~is_cut - bends.clearances * is_cut) <= 0).all(axis=1)]
     setbacks = _both_ends(np.where(is_cut, bends.clearances, bends.setbacks))[:, 0]
     for side, rim in enumerate(surface.rims):
-        is_main = surface.on_edges(side, rim.is_side & (rim.chords > _MAIN_EDGE * size_of(rim.points)))
+        is_main = surface.on_edges(side, rim.is_side & (rim.chords > _MAIN_EDGE * rim.size))
         _refuse(surface, is_whole & is_main & (setbacks > widths[:, side] * (1 + 1e-9)), side)
     # The sheet's two faces, by how far outside the named one they lie. Where one shrinks, it must not run out.
     for outward in (-material.named_depth, material.thickness - material.named_depth):
@@ -62,7 +62,7 @@ def panel_widths(strip: Strip) -> Floats:
 
 
 def _both_ends(at_rulings: Floats) -> Floats:
-    return (at_rulings + np.roll(at_rulings, -1))[:, None]
+    return (at_rulings + successors(at_rulings))[:, None]
 
 
 def _refuse(surface: Surface, faces: Bools, side: int | None = None) -> None:

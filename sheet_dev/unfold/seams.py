@@ -6,7 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import SheetDevError
-from ..geometry.space import Floats, Ints, area_vector, distance_to_segment, norm, unit
+from ..geometry.space import (
+    Floats,
+    Ints,
+    distance_to_segment,
+    norm,
+    predecessors,
+    unit,
+)
 from ..geometry.tolerances import SAME_CHOICE
 from .strip import Strip
 
@@ -70,7 +77,7 @@ def seam_place(strip: Strip, seam: Seam, numbers: Ints) -> float:
     widths = np.column_stack([0 * strip.widths, strip.widths]).ravel()
     if seam.kind != "side":
         return _best(strip, places, _lengths(strip, places) * (1 if seam.kind == "shortest" else -1), -widths)
-    axis = unit(area_vector(surface.first.points) + area_vector(surface.second.points))
+    axis = unit(surface.first.area + surface.second.area)
     across = np.eye(3) - np.outer(axis, axis)
     side = unit(np.array(seam.numbers)) @ across
     if norm(side) < 1e-3:
@@ -106,7 +113,7 @@ def equal_cuts(strip: Strip, start: float, end: float, pieces: int) -> list[floa
 def plate_cuts(strip: Strip) -> list[float]:
     """The rulings at which a flat side ends, or two corners meet."""
     surface, is_sharp = strip.surface, strip.bends.is_sharp
-    after, before = surface.is_side, np.roll(surface.is_side, 1)
+    after, before = surface.is_side, predecessors(surface.is_side)
     corners = [rim.is_corner[surface.rulings[:-1, k] % len(rim)] | rim.is_point for k, rim in enumerate(surface.rims)]
     is_cut = is_sharp & (before | after | np.all(corners, axis=0)) | (before != after) & (strip.bends.angles != 0)
     return [float(ruling) for ruling in np.flatnonzero(is_cut) if not strip.is_skipped(ruling)]

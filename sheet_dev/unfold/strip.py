@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..connect.surface import Surface
-from ..geometry.space import Floats, Ints, cross, dot, norm, unit
+from ..geometry.space import Floats, Ints, cross, dot, norm, successors, unit
 from ..options.settings import Material
 from .bends import Bends, bends_of
 from .mid_sheet import mid_sheet
@@ -78,7 +78,7 @@ class Strip:
 def unroll(surface: Surface, material: Material) -> Strip:
     bends = bends_of(surface, material)
     turns, edges = _panels(surface)
-    gains = np.roll(bends.gains, -1)
+    gains = successors(bends.gains)
     if surface.closed:
         turns, edges, gains = (np.concatenate([each, each]) for each in (turns, edges, gains))
     rulings = 1j * np.exp(1j * np.append(0, np.cumsum(turns)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..connect.surface import Surface
 from ..geometry import plane
-from ..geometry.space import Floats, Ints, frame_about, norm, size_of, unit
+from ..geometry.space import Floats, Ints, frame_about, norm, successors, unit
 from ..geometry.tolerances import SHARPEST_BEND
 from ..options.settings import Material
 from ..sections.rim import Rim
@@ -57,9 +57,9 @@ def _tail_points(rim: Rim) -> list[int]:
     if not rim.closed or not len(corners) or rim.is_side.all():
         return []
     turns, count = rim.turns, len(rim)
-    is_short = rim.chords < _BLUNT * size_of(rim.points)
+    is_short = rim.chords < _BLUNT * rim.size
     sharp = [[k] for k in corners[turns[corners] > SHARPEST_BEND].tolist()]
-    pairs = (turns + np.roll(turns, -1) > SHARPEST_BEND) & (np.minimum(turns, np.roll(turns, -1)) > np.pi / 4)
+    pairs = (turns + successors(turns) > SHARPEST_BEND) & (np.minimum(turns, successors(turns)) > np.pi / 4)
     tails = sharp or [[k, (k + 1) % count] for k in np.flatnonzero(is_short & pairs).tolist()]
     if len(tails) != 1 or rim.is_corner[[tails[0][0] - 1, (tails[0][-1] + 1) % count]].any():
         return []
@@ -80,7 +80,7 @@ def _clearances(surface: Surface, bends: Bends, first: int, last: int, depth: fl
     count = len(surface)
     ahead, behind = ((start + way * np.arange(count // 2 + 1)) % count for start, way in ((last, 1), (first, -1)))
     across = frame_about(surface.ends[last, 1] - surface.ends[last, 0])[:2].T
-    inward = -depth * unit(unit(surface.area_vectors) @ across)
+    inward = -depth * unit(surface.normals @ across)
     found = np.zeros((len(_ALONG_SEAM), 2))
     reached = np.zeros((2, len(_ALONG_SEAM), len(ahead)))
     for k, share in enumerate(_ALONG_SEAM):

@@ -29,7 +29,7 @@ def bend_labels(
     if not piece.bends:
         return []
     facets, bends = piece.flat[piece.facets], piece.bend_lines
-    own = np.searchsorted(piece.facets, [bend.station for bend in piece.bends])
+    own = np.searchsorted(piece.facets, piece.bend_stations)
     along, lengths = unit(bends[:, 1] - bends[:, 0]), norm(bends[:, 1] - bends[:, 0])
     spots = bends[:, :1] + _SPOTS[:, None] * (bends[:, 1:] - bends[:, :1])
     half_widths = np.array([text_width(word) / 2 + _PADDING for word in words])

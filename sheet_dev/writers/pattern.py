@@ -71,7 +71,7 @@ def piece_lines(piece: Piece, ticks: bool = False) -> list[Item]:
     if not ticks:
         return items + [Line(ends, layer_of(piece, b)) for b, ends in zip(piece.bends, piece.bend_lines, strict=True)]
     # Ticks of bends that meet in a corner would burn one blot, and mark nothing.
-    meets_next = norm(np.diff(piece.formed[[bend.station for bend in piece.bends]], axis=0)) < 1e-6
+    meets_next = norm(np.diff(piece.formed[piece.bend_stations], axis=0)) < 1e-6
     shared = np.pad(meets_next, ((1, 0), (0, 0))) | np.pad(meets_next, ((0, 1), (0, 0)))
     for bend, ends, is_shared in zip(piece.bends, piece.bend_lines, shared, strict=False):
         for rim in np.flatnonzero(~is_shared | is_shared.all()).tolist():

@@ -4,16 +4,17 @@ Edges carry `bend_angle` (radians, positive toward the inside) and `bend_number`
 `part` and, since shaders cannot read edges, `panel_angle`: the bend at which the face begins.
 """
 
-import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import bmesh
+import bpy
 import numpy as np
 
 from ...geometry.plane import signed_area
-from ...geometry.space import Floats, in_3d
+from ...geometry.space import Bools, Floats, Ints, in_3d
 from ...result import Result
 from ...unfold.fold import Hinges
 from ...unfold.fold_mesh import FoldMesh
@@ -21,118 +22,160 @@ from ...unfold.piece import Piece
 from ..scene.splines import values_of
 
 
-class _Builder:
-    def __init__(self) -> None:
-        self.mesh: Any = bmesh.new()
-        edges, faces = self.mesh.edges.layers, self.mesh.faces.layers
-        self._angle, self._number = edges.float.new("bend_angle"), edges.int.new("bend_number")
-        self._piece, self._part = faces.int.new("piece"), faces.int.new("part")
-        self._panel_angle = faces.float.new("panel_angle")
-        self._uv = self.mesh.loops.layers.uv.new("Pattern")
-
-    def vertices(self, points: Floats) -> list[Any]:
-        return [self.mesh.verts.new(point) for point in points.tolist()]
-
-    def face(self, corners: list[Any], uvs: list[Any], numbers: tuple[int, int], angle: float = 0.0) -> Any:
-        """`numbers` are those of its piece and its part."""
-        face, layer = self.mesh.faces.new(corners), self._uv
-        face[self._piece], face[self._part], face[self._panel_angle] = *numbers, angle
-        for loop, uv in zip(face.loops, uvs, strict=True):
-            loop[layer].uv = uv
-        return face
-
-    def ruling(self, ends: list[Any], angle: float, number: int, is_seam: bool) -> Any:
-        edge = self.mesh.edges.get(ends)
-        edge[self._angle], edge[self._number], edge.seam = angle, number, is_seam
-        return edge
+@dataclass(frozen=True)
+class _Rulings:
+    ends: Ints = field(default_factory=lambda: np.empty((0, 2), int))
+    angles: Floats | float = 0.0
+    numbers: Ints | int = 0
+    is_seam: Bools | bool = False
+    is_sharp: Bools | bool = False
 
 
-@contextmanager
-def _rebuilding(obj: Any) -> Iterator[_Builder]:
+@dataclass(frozen=True)
+class _Patch:
+    """Faces of one part on points of their own. A single number stands for all of them."""
+
+    points: Floats
+    faces: list[list[int]]
+    uvs: Floats
+    """(corners, 2): for each corner of each face."""
+    pieces: Ints | int
+    part: int
+    angles: Floats | float = 0.0
+    rulings: _Rulings = _Rulings()
+    is_smooth: bool = False
+
+
+def _rebuild(obj: bpy.types.Object, patches: Sequence[_Patch]) -> None:
     """Replace an object's geometry, keeping its mesh's name and materials."""
-    builder = _Builder()
+    mesh = obj.data
+    assert isinstance(mesh, bpy.types.Mesh)
+    if mesh.users > 1:
+        mesh = obj.data = mesh.copy()  # A linked duplicate must not change with it.
+    materials = values_of(mesh.polygons, "material_index", 1, np.int32).ravel()
+    built = bmesh.new()
     try:
-        yield builder
-        if obj.data.users > 1:
-            obj.data = obj.data.copy()  # A linked duplicate must not change with it.
-        materials = values_of(obj.data.polygons, "material_index", 1, np.int32).ravel()
-        builder.mesh.normal_update()
-        builder.mesh.to_mesh(obj.data)
-        if materials.any():
-            count = len(obj.data.polygons)
-            kept = materials if len(materials) == count else np.full(count, np.bincount(materials).argmax())
-            obj.data.polygons.foreach_set("material_index", kept.astype(np.int32))
-        obj.data.update()
+        for patch in patches:
+            vertices = list(map(built.verts.new, patch.points.tolist()))
+            for face in patch.faces:
+                built.faces.new([vertices[corner] for corner in face])
+        built.to_mesh(mesh)
     finally:
-        builder.mesh.free()
+        built.free()
+    _describe_faces(mesh, patches)
+    _describe_edges(mesh, patches)
+    if materials.any():
+        count = len(mesh.polygons)
+        kept = materials if len(materials) == count else np.full(count, np.bincount(materials).argmax())
+        mesh.polygons.foreach_set("material_index", kept.astype(np.int32))
+    mesh.update()
+
+
+def _describe_faces(mesh: bpy.types.Mesh, patches: Sequence[_Patch]) -> None:
+    def gathered(key: str) -> Floats:
+        return np.concatenate([np.full(len(patch.faces), getattr(patch, key)) for patch in patches])
+
+    _store(mesh, "piece", "INT", "FACE", gathered("pieces"))
+    _store(mesh, "part", "INT", "FACE", gathered("part"))
+    _store(mesh, "panel_angle", "FLOAT", "FACE", gathered("angles"))
+    _store(mesh, "sharp_face", "BOOLEAN", "FACE", gathered("is_smooth") == 0)
+    uvs = np.concatenate([patch.uvs for patch in patches]).astype(np.float32)
+    mesh.uv_layers.new(name="Pattern", do_init=False).uv.foreach_set("vector", uvs.ravel())
+
+
+def _describe_edges(mesh: bpy.types.Mesh, patches: Sequence[_Patch]) -> None:
+    firsts = np.cumsum([0, *(len(patch.points) for patch in patches)])
+    ends = np.concatenate([patch.rulings.ends + first for patch, first in zip(patches, firsts, strict=False)])
+    own, wanted = (np.sort(pairs) @ (firsts[-1], 1) for pairs in (values_of(mesh.edges, "vertices", 2, np.int32), ends))
+    order = np.argsort(own)
+    edges = order[np.searchsorted(own, wanted, sorter=order)]
+
+    def spread(key: str) -> Floats:
+        values = np.zeros(len(own))
+        values[edges] = np.concatenate([np.full(len(p.rulings.ends), getattr(p.rulings, key)) for p in patches])
+        return values
+
+    _store(mesh, "bend_angle", "FLOAT", "EDGE", spread("angles"))
+    _store(mesh, "bend_number", "INT", "EDGE", spread("numbers"))
+    _store(mesh, "sharp_edge", "BOOLEAN", "EDGE", spread("is_sharp"))
+    mesh.edges.foreach_set("use_seam", spread("is_seam").astype(bool))
+
+
+def _store(mesh: bpy.types.Mesh, name: str, kind: Any, domain: Any, values: Any) -> None:
+    attribute: Any = mesh.attributes.get(name) or mesh.attributes.new(name, kind, domain)
+    attribute.data.foreach_set("value", values.astype({"INT": np.int32, "FLOAT": np.float32, "BOOLEAN": bool}[kind]))
 
 
 def _extent(result: Result) -> float:
-    return max(float((piece.corner + piece.size).max()) for piece in result.pieces)
+    return max(float(piece.outline.max()) for piece in result.pieces)
 
 
-def build_surface(obj: Any, result: Result, origin: Floats, mm_per_unit: float) -> None:
+def _corners(faces: list[list[int]]) -> list[int]:
+    return list(itertools.chain.from_iterable(faces))
+
+
+def build_surface(obj: bpy.types.Object, result: Result, origin: Floats, mm_per_unit: float) -> None:
     """The connector's faces, whole. In the UV map, one that a seam splits lies with its larger part."""
-    with _rebuilding(obj) as builder:
-        for number, part in enumerate(result.parts, 1):
-            surface, count = part.surface, len(part.surface)
-            pieces = [piece for piece in result.pieces if piece.part == number]
-            vertices = builder.vertices((surface.vertices - origin) / mm_per_unit)
-            corners, angles = surface.corners.tolist(), part.bends.angles.tolist()
-            for k, (piece, flat) in enumerate(_flat_faces(pieces, count, _extent(result))):
-                (p, q), (next_p, next_q) = corners[k : k + 2]
-                uvs = {p: flat[0][0], next_p: flat[1][0], next_q: flat[1][1], q: flat[0][1]}
-                face = builder.face([vertices[c] for c in uvs], list(uvs.values()), (piece, number), angles[k])
-                face.smooth = surface.guides is not None
-            numbers = {int(p.places[bend.station]) % count: bend.number for p in pieces for bend in p.bends}
-            seams = {place % count for piece in pieces for place in piece.places[piece.seams].tolist()}
-            for k, is_sharp in enumerate(part.bends.is_sharp.tolist()):
-                edge = builder.ruling([vertices[c] for c in corners[k]], angles[k], numbers.get(k, 0), k in seams)
-                edge.smooth = not is_sharp
+    patches = []
+    for number, part in enumerate(result.parts, 1):
+        surface, count, angles = part.surface, len(part.surface), part.bends.angles
+        pieces = [piece for piece in result.pieces if piece.part == number]
+        numbers, is_seam = np.zeros(count, int), np.zeros(count, bool)
+        for piece in pieces:
+            numbers[piece.places[piece.bend_stations].astype(int) % count] = [bend.number for bend in piece.bends]
+            is_seam[[int(place) % count for place in piece.places[piece.seams] if place % 1 == 0]] = True
+        is_smooth = surface.guides is not None
+        rulings = _Rulings(surface.corners[:-1], angles, numbers, is_seam, part.bends.is_sharp & is_smooth)
+        owners, flat = _flat_faces(pieces, count)
+        is_corner = np.insert(surface.advances, [0, 1], True, axis=1)
+        uvs = flat[:, [0, 1, 1, 0], [0, 0, 1, 1]][is_corner] / _extent(result)
+        points = (surface.vertices - origin) / mm_per_unit
+        patches.append(_Patch(points, surface.faces, uvs, owners, number, angles, rulings, is_smooth))
+    _rebuild(obj, patches)
 
 
-def _flat_faces(pieces: list[Piece], count: int, extent: float) -> list[tuple[int, Any]]:
+def _flat_faces(pieces: list[Piece], count: int) -> tuple[Ints, Floats]:
     """For each face, a piece that holds it and the flat ends of the rulings before and after it."""
     # A face that is cut away, as at an airfoil's tail, lies on the seam.
-    faces = [(0.0, pieces[0].number, (pieces[0].flat[[0, 0]] / extent).tolist())] * count
+    owners, flat = np.full(count, pieces[0].number), np.tile(pieces[0].flat[0], (count, 2, 1, 1))
+    held = np.zeros(count)
     for piece in pieces:
         starts, shares = piece.places[:-1], np.diff(piece.places)
         across = np.diff(piece.flat, axis=0) / shares[:, None, None]
         before = piece.flat[:-1] - across * (starts % 1)[:, None, None]
-        whole = (np.stack([before, before + across], axis=1) / extent).tolist()
-        for face, share, flat in zip((starts.astype(int) % count).tolist(), shares.tolist(), whole, strict=True):
-            if share > faces[face][0]:
-                faces[face] = share, piece.number, flat
-    return [(piece, flat) for _, piece, flat in faces]
+        faces = starts.astype(int) % count
+        order = np.argsort(shares, kind="stable")
+        own = order[shares[order] > held[faces[order]]]
+        owners[faces[own]], held[faces[own]] = piece.number, shares[own]
+        flat[faces[own]] = np.stack([before, before + across], axis=1)[own]
+    return owners, flat
 
 
-def build_flat(obj: Any, result: Result, mm_per_unit: float) -> None:
+def build_flat(obj: bpy.types.Object, result: Result, mm_per_unit: float) -> None:
     """The pattern in the object's XY plane, with its normals up."""
-    extent = _extent(result)
-    with _rebuilding(obj) as builder:
-        for piece in result.pieces:
-            vertices, uvs = builder.vertices(in_3d(piece.points) / mm_per_unit), (piece.points / extent).tolist()
-            bends = {b.station: (math.radians(-b.angle if b.is_reverse else b.angle), b.number) for b in piece.bends}
-            numbers, seams = (piece.number, piece.part), piece.seams
-            for k, panel in piece.panels.items():
-                panel = panel[::-1] if piece.inside_up else panel
-                builder.face([vertices[c] for c in panel], [uvs[c] for c in panel], numbers, bends.get(k, (0, 0))[0])
-            for k in (*bends, *seams):
-                builder.ruling([vertices[end] for end in piece.stations[k]], *bends.get(k, (0.0, 0)), k in seams)
-        for piece in result.pieces:  # After every panel, so that the panels' vertices come first.
-            for tab in piece.tabs:
-                tab = tab if piece.inside_up else tab[::-1]
-                corners = builder.vertices(in_3d(tab) / mm_per_unit)
-                builder.face(corners, (tab / extent).tolist(), (piece.number, piece.part))
+    extent, blanks, tabs = _extent(result), [], []
+    for piece in result.pieces:
+        way, panels, count = -1 if piece.inside_up else 1, piece.panels, len(piece.stations)
+        angles, numbers = np.zeros(count), np.zeros(count, int)
+        angles[piece.bend_stations] = np.radians([-b.angle if b.is_reverse else b.angle for b in piece.bends])
+        numbers[piece.bend_stations] = [bend.number for bend in piece.bends]
+        lines = piece.bend_stations + piece.seams
+        rulings = _Rulings(piece.stations[lines], angles[lines], numbers[lines], numbers[lines] == 0)
+        faces = [panel[::way] for panel in panels.values()]
+        points, uvs = in_3d(piece.points) / mm_per_unit, piece.points[_corners(faces)] / extent
+        blanks.append(_Patch(points, faces, uvs, piece.number, piece.part, angles[list(panels)], rulings))
+        for tab in (tab[::-way] for tab in piece.tabs):
+            tabs.append(_Patch(in_3d(tab) / mm_per_unit, [[*range(len(tab))]], tab / extent, piece.number, piece.part))
+    _rebuild(obj, blanks + tabs)
 
 
-def build_preview(obj: Any, meshes: Sequence[FoldMesh], hinges: Sequence[Hinges], parts: Sequence[int]) -> None:
+def build_preview(
+    obj: bpy.types.Object, meshes: Sequence[FoldMesh], hinges: Sequence[Hinges], parts: Sequence[int]
+) -> None:
     """A mesh for each piece, still to be posed."""
-    extent = max(float(mesh.points.max()) for mesh in meshes)
-    with _rebuilding(obj) as builder:
-        for number, (mesh, own, part) in enumerate(zip(meshes, hinges, parts, strict=True), 1):
-            vertices, uvs = builder.vertices(in_3d(mesh.points)), (mesh.points / extent).tolist()
-            for face in mesh.faces:
-                face = face if signed_area(mesh.points[face]) > 0 else face[::-1]
-                angle = float(own.angles[mesh.panels[face].min()])
-                builder.face([vertices[c] for c in face], [uvs[c] for c in face], (number, part), angle)
+    extent, patches = max(float(mesh.points.max()) for mesh in meshes), []
+    for number, (mesh, own, part) in enumerate(zip(meshes, hinges, parts, strict=True), 1):
+        faces = [face if signed_area(mesh.points[face]) > 0 else face[::-1] for face in mesh.faces]
+        angles = own.angles[[mesh.panels[face].min() for face in faces]]
+        patches.append(_Patch(in_3d(mesh.points), faces, mesh.points[_corners(faces)] / extent, number, part, angles))
+    _rebuild(obj, patches)

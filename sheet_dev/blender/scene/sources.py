@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import bmesh
@@ -14,7 +15,7 @@ from ...sections.loops import chain_order, edge_paths, rim_edges, without_holes
 from ...sections.section import Section, check_numbers, float32_noise
 from ..common import mm_per_unit
 from ..stored.store import in_scene
-from .splines import read_spline, values_of
+from .splines import read_spline, spline_data, values_of
 
 _MOST_SECTIONS = 100
 
@@ -76,7 +77,8 @@ def read_sections(sources: Sequence[Any], depsgraph: Any) -> list[tuple[int, Sec
         if len(found) + len(sections) > _MOST_SECTIONS:
             raise SheetDevError(f"'{obj.name}' brings the sections to over {_MOST_SECTIONS}. Select fewer loops.")
         for k, section in enumerate(sections, 1):
-            found.append((index, replace(section, name=f"'{obj.name}'" + f" (loop {k})" * (len(sections) > 1))))
+            name = f"'{obj.name}'" + f" (loop {k})" * (len(sections) > 1)
+            found.append((index, section if section.name == name else replace(section, name=name)))
     if len(found) < 2:
         raise SheetDevError(f"{found[0][1].name} is only one section. Select a second curve or loop as well.")
     return [found[k] for k in chain_order([section for _, section in found])]
@@ -127,12 +129,9 @@ def _sections_of(source: Any, depsgraph: Any) -> list[Section]:
         splines = list(obj.data.splines)
         if source.chosen:
             splines = [splines[k] for k in _chosen(source, len(splines))]
-        read = [read_spline(spline, name) for spline in splines]
+        read = [read_spline(spline_data(spline), name) for spline in splines]
         if read and all(read):
-            placed = [section.transformed(matrix) for section in read if section]
-            for section in placed:
-                check_numbers(replace(section, name=name))
-            return [replace(s, noise=s.noise + shift_noise, notes=notes * is_modified) for s in placed]
+            return [_placed(section, matrix.tobytes(), name, notes * is_modified) for section in read if section]
         if source.chosen:
             raise SheetDevError(
                 f"{name} has a NURBS with knots of its own. Convert it to a mesh, or select the whole object."
@@ -156,6 +155,16 @@ def _sections_of(source: Any, depsgraph: Any) -> list[Section]:
         raise SheetDevError(f"{name} has no open edge loop. Select two loops in Edit Mode, or delete a face.")
     noise = float32_noise(local) * float(norm(matrix[:3, :3].T).max()) + shift_noise
     return [replace(section, noise=noise, notes=notes * left_out) for section in sections]
+
+
+@lru_cache(16)
+def _placed(local: Section, matrix: bytes, name: str, notes: tuple[str, ...]) -> Section:
+    """The same object for as long as the curve and its place stay the same, which saves dividing it again."""
+    move = np.frombuffer(matrix).reshape(4, 4)
+    section = local.transformed(move)
+    section = replace(section, name=name, notes=notes, noise=section.noise + float32_noise(move[:3, 3]))
+    check_numbers(section)
+    return section
 
 
 def _chosen(source: Any, count: int) -> list[Any]:

@@ -1,6 +1,7 @@
 """Blender's splines to sections and back, exactly, in the object's own space."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import bpy
@@ -17,26 +18,51 @@ def values_of(items: Any, name: str, width: int, dtype: Any = np.float32) -> Any
     return values.reshape(-1, width).astype(float if dtype == np.float32 else int)
 
 
-def read_spline(spline: Any, name: str) -> Section | None:
-    """None where Blender draws another curve than the points and flags give, as with custom knots."""
-    closed = spline.use_cyclic_u
-    flatten = (1, 1, spline.id_data.dimensions == "3D")
+@dataclass(frozen=True)
+class Spline:
+    """All that decides a spline's shape, as plain data that can be compared."""
+
+    kind: str
+    closed: bool
+    is_3d: bool
+    values: bytes
+    """As float64: each point and its weight or, for a Bezier, the points, the left and the right handles."""
+    order: int = 0
+    is_bezier_form: bool = False
+    is_clamped: bool = False
+    drawn_length: float = 0.0
+
+
+def spline_data(spline: Any) -> Spline:
+    shared = spline.type, spline.use_cyclic_u, spline.id_data.dimensions == "3D"
     if spline.type == "BEZIER":
-        points, left, right = (
-            values_of(spline.bezier_points, key, 3) * flatten for key in ("co", "handle_left", "handle_right")
-        )
+        keys = "co", "handle_left", "handle_right"
+        return Spline(*shared, b"".join(values_of(spline.bezier_points, key, 3).tobytes() for key in keys))
+    control = values_of(spline.points, "co", 4)
+    if spline.type != "NURBS" or len(control) < 3 or spline.order_u < 3:
+        return Spline(*shared, control.tobytes())
+    length = spline.calc_length(resolution=64) if np.isfinite(control).all() else 0.0
+    return Spline(*shared, control.tobytes(), spline.order_u, spline.use_bezier_u, spline.use_endpoint_u, length)
+
+
+@lru_cache(16)
+def read_spline(spline: Spline, name: str) -> Section | None:
+    """None where Blender draws another curve than the points and flags give, as with custom knots."""
+    closed, flatten, values = spline.closed, (1, 1, spline.is_3d), np.frombuffer(spline.values)
+    if spline.kind == "BEZIER":
+        points, left, right = values.reshape(3, -1, 3) * flatten
         spans = np.stack([points, right, successors(left), successors(points)], axis=1)
         section = Section(points, closed, dict(enumerate(map(bezier, spans[: len(points) - (not closed)]))))
     else:
-        control = values_of(spline.points, "co", 4) * (*flatten, 1)
+        control = values.reshape(-1, 4) * (*flatten, 1)
         points = control[:, :3]
         section = Section(points, closed)
-        if spline.type == "NURBS" and len(points) > 2 and spline.order_u > 2:
+        if spline.order:
             check_numbers(Section(points, curves={0: control}, name=name))
             if not (nurbs_spans := _nurbs_spans(spline, control)):
                 return None
             section = from_spans(nurbs_spans, closed)
-            if abs(spline.calc_length(resolution=64) - section.length) > 2e-3 * section.length:
+            if abs(spline.drawn_length - section.length) > 2e-3 * section.length:
                 return None
     noise = float32_noise(points)
     if not closed and len(section.trace) > 3 and norm(section.points[0] - section.points[-1]) <= 10 * noise:
@@ -44,11 +70,11 @@ def read_spline(spline: Any, name: str) -> Section | None:
     return replace(section, noise=noise)
 
 
-def _nurbs_spans(spline: Any, control: Floats) -> list[Floats]:
+def _nurbs_spans(spline: Spline, control: Floats) -> list[Floats]:
     """Blender does not show its knots, but they follow from the order and three flags."""
-    count, cyclic, clamped = len(control), spline.use_cyclic_u, spline.use_endpoint_u
-    order = min(spline.order_u, count)
-    repeats = order - 1 if spline.use_bezier_u else 1
+    count, cyclic, clamped = len(control), spline.closed, spline.is_clamped
+    order = min(spline.order, count)
+    repeats = order - 1 if spline.is_bezier_form else 1
     if cyclic:
         control = np.concatenate([control, control[: order - 1]])
     leading = order if clamped else min(2, repeats)
