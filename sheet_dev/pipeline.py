@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,10 @@ from .unfold.shop_checks import shop_warnings
 from .unfold.strip import unroll
 
 _MENDED = "The best surface passed through itself, and was mended. It is sound, but not the optimum."
+_TOO_TIGHT = "Rolled smooth, the part would curl too tightly for this sheet, so it is bent."
+
+Chains = Callable[[str, str], Chain]
+"""A job's surfaces, from a choice of forming and of facets."""
 
 
 def develop(first: Source, second: Source, *more: Source, **options: Any) -> Result:
@@ -41,21 +45,46 @@ def develop(first: Source, second: Source, *more: Source, **options: Any) -> Res
 def run(sections: Sequence[Section], settings: Settings) -> Result:
     with refusals_in(settings.units):
         seam = parse_seam(settings.seam, MM_PER[settings.units])
-        chain = _join(sections, settings)
+        chains = cache(lambda forming, facets: _join(sections, replace(settings, forming=forming, facets=facets)))
         try:
-            try:
-                return _unfold(sections, chain, seam, settings)
-            except NoSuchBend as refusal:
-                chain, seam = _seam_of_own_facets(sections, chain, seam, settings, refusal)
-                return _unfold(sections, chain, seam, settings)
+            return _first_with_room(sections, seam, settings, chains)
         except NoRoom as fault:
+
+            def sure(trial: Settings) -> Result:
+                return _first_with_room(
+                    sections, seam, trial, lambda *way: _join(sections, replace(trial, forming=way[0], facets=way[1]))
+                )
+
             raise no_room(
                 fault,
                 settings,
                 settings.units,
-                likely=lambda trial: _has_room(lambda: _unfold(sections, chain, seam, trial)),
-                sure=lambda trial: _has_room(lambda: _unfold(sections, _join(sections, trial), seam, trial)),
+                likely=lambda trial: _has_room(lambda: _first_with_room(sections, seam, trial, chains)),
+                sure=lambda trial: _has_room(lambda: sure(trial)),
             ) from None
+
+
+def _first_with_room(sections: Sequence[Section], seam: Seam, settings: Settings, chains: Chains) -> Result:
+    """Made the best way that the options leave open. If the sheet has no room so, it is bent on its own facets."""
+    chain = chains(settings.forming, settings.facets)
+    plain = "bent" if settings.forming == "auto" else settings.forming, settings.facets.replace("auto", "own")
+    try:
+        try:
+            return _unfold(sections, chain, seam, settings)
+        except NoSuchBend as refusal:
+            if (settings.forming, settings.facets) != ("auto", "auto"):
+                raise
+            chain, near = _seam_of_own_facets(chain, chains(*plain), seam, settings, refusal)
+            return _unfold(sections, chain, near, settings)
+    except NoRoom as fault:
+        if plain == (settings.forming, settings.facets) or not any(section.curves for section in sections):
+            raise
+        try:
+            other = chains(*plain)
+            notes = (*other.notes, lambda units: _TOO_TIGHT) if chain.is_rolled != other.is_rolled else other.notes
+            return _unfold(sections, replace(other, notes=notes), seam, settings)
+        except (NoRoom, SheetDevError):
+            raise fault from None
 
 
 def _join(sections: Sequence[Section], settings: Settings) -> Chain:
@@ -91,12 +120,9 @@ def _has_room(job: Callable[[], Result]) -> bool:
 
 
 def _seam_of_own_facets(
-    sections: Sequence[Section], chain: Chain, seam: Seam, settings: Settings, refusal: NoSuchBend
+    chain: Chain, own: Chain, seam: Seam, settings: Settings, refusal: NoSuchBend
 ) -> tuple[Chain, Seam]:
     """Matched facets and guides are fewer than own facets' bends. A number past their last means one of those."""
-    if settings.facets != "auto" or settings.forming != "auto":
-        raise refusal
-    own = _join(sections, replace(settings, facets="own", forming="bent"))
     try:
         strips = [unroll(connection.surface, settings) for connection in own.connections]
         places = [strip.formed_at([seam_place(strip, seam, markings_of(strip).numbers)]) for strip in strips]

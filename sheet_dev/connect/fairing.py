@@ -25,7 +25,7 @@ _ROUNDS = 24
 _SETTLED = 1e-10
 """Share of the part's size."""
 _OFF_CURVE = 3e-4
-"""How readily a point leaves its curve, where sliding along it is 1."""
+"""How readily a point of a chord rim leaves its curve, where sliding along it is 1. An exact rim's are free."""
 
 
 def faired(surface: Surface, exact: bool, flatten: bool = True, rounding: Rounding | None = None) -> Surface | None:
@@ -34,7 +34,7 @@ def faired(surface: Surface, exact: bool, flatten: bool = True, rounding: Roundi
     if not movable.any():
         return surface
     points = surface.vertices.copy()
-    quads = _Quads(surface, movable, flatten)
+    quads = _Quads(surface, movable & flatten, 1.0 if exact else _OFF_CURVE)
     girths = _Girths(surface, movable, rounding) if exact else None
     for _ in range(_ROUNDS):
         fault = girths.restore(points) if girths else 0.0
@@ -80,7 +80,8 @@ class _Girths:
         edges = points[self._edges[:, 1]] - points[self._edges[:, 0]]
         chords, run = norm(edges), self._run[self._after]
         outward = unit(edges[self._before]) - unit(edges[self._after])
-        swelling = outward * (chords[self._before] + chords[self._after])[:, None]
+        # By the shorter facet, or a short one beside a straight side would swell past that side.
+        swelling = outward * np.minimum(chords[self._before], chords[self._after])[:, None]
         lacking = (self._wanted - np.bincount(self._run, chords))[run]
         growth = np.bincount(run, dot(swelling, outward))[run]
         points[self._points] += swelling * (lacking / np.maximum(growth, 1e-12))[:, None]
@@ -105,11 +106,12 @@ def _lost_in_bends(surface: Surface, side: int, rounding: Rounding) -> Floats:
 class _Quads:
     """The least moves that make the diagonals of every quad meet."""
 
-    def __init__(self, surface: Surface, movable: Bools, wanted: bool) -> None:
+    def __init__(self, surface: Surface, movable: Bools, off_curve: float) -> None:
         corners = np.concatenate([surface.corners[:-1], surface.corners[1:]], axis=1)
-        self._corners: Ints = corners[surface.advances.all(axis=1) & movable[corners].any(axis=1) & wanted]
+        self._corners: Ints = corners[surface.advances.all(axis=1) & movable[corners].any(axis=1)]
         """(quads, 4): the ends of the ruling before, and of the ruling after."""
         self._rims, self._movable, self._settled = surface.rims, movable, _SETTLED * surface.size
+        self._off_curve = off_curve
         self._freedom: Floats | None = None
 
     def flatten(self, points: Floats) -> float:
@@ -124,7 +126,8 @@ class _Quads:
         if np.abs(gaps).max() < self._settled:
             return 0.0
         if self._freedom is None:
-            self._freedom = np.concatenate([_freedom(rim) for rim in self._rims]) * self._movable[:, None, None]
+            self._freedom = np.concatenate([_freedom(rim, self._off_curve) for rim in self._rims])
+            self._freedom *= self._movable[:, None, None]
         # How far along each diagonal they cross, which is how much each corner counts.
         s, t = (dot(cross(next_p - p, diagonal), normals) / area for diagonal in (other, one))
         slopes = np.column_stack([s - 1, t, 1 - t, -s])[..., None] * normals[:, None]
@@ -140,8 +143,10 @@ class _Quads:
         return float(np.abs(gaps).max())
 
 
-def _freedom(rim: Rim) -> Floats:
+def _freedom(rim: Rim, off_curve: float) -> Floats:
     """(points, 3, 3): how readily each point moves each way. A flat section keeps its plane."""
     tangents = rim.arcs.headings[rim.beside[1], 0]
     normal = rim.axes[2] * rim.is_flat
-    return tangents[:, :, None] * tangents[:, None] + _OFF_CURVE * (np.eye(3) - np.outer(normal, normal))
+    return (1 - off_curve) * tangents[:, :, None] * tangents[:, None] + off_curve * (
+        np.eye(3) - np.outer(normal, normal)
+    )

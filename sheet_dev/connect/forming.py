@@ -90,7 +90,8 @@ def _matched(own: Connection, facets: Facets, objective: Objective, pins: Sequen
         if miss(pins, *whole.rims) < min(_ON_A_POINT * facet, miss(pins, *draft.rims) / 2):
             return None
     found = _reconnected(own, moved, objective, pins, holds_pins=not pins)
-    return None if found.mended and not own.mended else found
+    is_dented = own.rule == "no reverse bend" != found.rule and not pins
+    return None if is_dented or (found.mended and not own.mended) else found
 
 
 def _reconnected(

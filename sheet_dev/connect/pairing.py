@@ -26,6 +26,8 @@ from .surface import Surface
 
 SAME_POSITION = 2e-3
 """Of a facet."""
+_SAME_RULING = 0.03
+"""Of a facet."""
 _NEARBY_EDGES = np.arange(-2, 3)
 _WIDEST_STEP = 0.6
 """Of a facet. Between pairs that lie closer, the rulings are taken to be true too."""
@@ -43,7 +45,7 @@ class Pairing:
 def pairing_of(surface: Surface, pins: Sequence[Ruling] = ()) -> Pairing:
     if surface.is_flat:  # Every ruling is true.
         return Pairing(surface.rulings.astype(float), np.ones(len(surface) + 1, bool))
-    found = np.concatenate([_partners(surface, 0), _partners(surface, 1)[:, [1, 0, 2]]])
+    found = _one_for_each_flat(np.concatenate([_partners(surface, 0), _partners(surface, 1)[:, [1, 0, 2, 3]]]), surface)
     pairs, held = found[:, :2].round(6), surface.rulings[:0].astype(float)
     if pins:
         on_rims = (surface.rulings % [len(rim) for rim in surface.rims]).tolist()
@@ -72,10 +74,12 @@ def is_rigid(rim: Rim, positions: Floats) -> Bools:
 
 
 def _partners(surface: Surface, side: int) -> Floats:
-    """(n, 3): a position on this rim, its partner's on the other, and how far that is from the surface's guess."""
+    """(n, 4): a position on this rim, its partner's on the other, how far that is from the surface's guess,
+    and 1 if it is an end of a straight edge.
+    """
     own, other = surface.rims[side], surface.rims[1 - side]
     if own.is_point or not other.is_divisible.any():
-        return np.empty((0, 3))
+        return np.empty((0, 4))
     faces = np.flatnonzero(surface.advances[:, side])
     rigid = is_rigid(own, surface.rulings[faces, side])
     row, sample = np.nonzero(~rigid[:, None] | (_SHARES == 0))  # All of a straight edge has the same partner.
@@ -91,8 +95,21 @@ def _partners(surface: Surface, side: int) -> Floats:
     # A partner must be near, and not part way along an edge that cannot be divided.
     sound = (np.abs(partner - guess) <= 2) & ((partner % 1 == 0) | ~is_rigid(other, partner))
     sound &= ~(rigid & surface.advances[face, 1 - side] & is_rigid(other, near))  # A flat quad stays as it is.
-    found = np.column_stack([edge + _SHARES[sample], partner, np.abs(partner - guess)])
-    return np.concatenate([found[sound], found[sound & rigid] + (1, 0, 0)])
+    found = np.column_stack([edge + _SHARES[sample], partner, np.abs(partner - guess), rigid])
+    return np.concatenate([found[sound], found[sound & rigid] + (1, 0, 0, 0)])
+
+
+def _one_for_each_flat(found: Floats, surface: Surface) -> Floats:
+    """Where a curve runs into a flat, both find the same ruling, a hair apart. The flat's stands."""
+    of_flats, of_curves = found[found[:, 3] > 0], found[found[:, 3] == 0]
+    if not len(of_flats):
+        return found
+    lap = surface.rulings[-1] - surface.rulings[0]
+    ends = np.concatenate([of_flats[:, :2] + k * lap for k in ((-1, 0, 1) if surface.closed else (0,))])
+    ends = ends[np.argsort(ends.sum(axis=1))]
+    after = np.searchsorted(ends.sum(axis=1), of_curves[:, :2].sum(axis=1))
+    apart = np.abs(ends[np.clip([after - 1, after], 0, len(ends) - 1)] - of_curves[:, :2]).max(axis=2).min(axis=0)
+    return np.concatenate([of_flats, of_curves[apart > _SAME_RULING]])
 
 
 def _samples(rim: Rim) -> tuple[Floats, Floats]:

@@ -1,7 +1,8 @@
 """A piece's cut outline: its panels, with the allowances at its seams and rims."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,43 +32,48 @@ class Outline:
     """The polygon of each allowance."""
 
 
-def outline_between(first: Floats, second: Floats, settings: Cutting) -> Outline | None:
+@dataclass(frozen=True, eq=False)
+class _Edge:
+    points: Floats
+    width: float
+    """Of its allowance."""
+    is_seam: bool = False
+    is_tip: bool = False
+
+
+def outline_between(first: Floats, second: Floats, is_tip: Sequence[bool], settings: Cutting) -> Outline | None:
     """Round the paths along two rims, which lie inside face up; or None if any of the blank overlaps.
 
-    Panels all lie the same way up, so they overlap only if the outline crosses itself.
+    Panels all lie the same way up, so they overlap only if the outline crosses itself. A rim that is a tip has no
+    allowance and makes no corners, though gains may have given it a little length.
     """
     size = size_of(np.concatenate([first, second]))
-    sides = [np.array([first[0], second[0]]), second, np.array([second[-1], first[-1]]), first[::-1]]
-    widths = (
-        settings.seam_allowance[0],
-        settings.rim_allowance[1],
-        settings.seam_allowance[1],
-        settings.rim_allowance[0],
-    )
     edges = [
-        (side, width, k % 2 == 0)
-        for k, (side, width) in enumerate(zip(sides, widths, strict=True))
-        if np.ptp(side, axis=0).max() > _SAME_POINT * size  # A rim can be a single point.
+        _Edge(np.array([first[0], second[0]]), settings.seam_allowance[0], is_seam=True),
+        _Edge(second, settings.rim_allowance[1] * (not is_tip[1]), is_tip=is_tip[1]),
+        _Edge(np.array([second[-1], first[-1]]), settings.seam_allowance[1], is_seam=True),
+        _Edge(first[::-1], settings.rim_allowance[0] * (not is_tip[0]), is_tip=is_tip[0]),
     ]
-    base = _outline([side for side, _, _ in edges], size)
-    if base is None or not any(widths):
+    edges = [edge for edge in edges if np.ptp(edge.points, axis=0).max() > _SAME_POINT * size]
+    base = _outline([edge.points for edge in edges], size)
+    if base is None or not any(edge.width for edge in edges):
         return None if base is None else Outline(base)
 
-    edges = [(_thinned(side, size), width, is_seam) for side, width, is_seam in edges]
-    corners = [_inside_angle(edges[k - 1][0], edges[k][0], _STEADY * size) for k in range(len(edges))]
-    paths = []
-    for k, (side, width, is_seam) in enumerate(edges):
-        ends = corners[k], corners[(k + 1) % len(edges)]
-        path = _tab(side, width, [_lap_angle(end) for end in ends]) if width and is_seam else None
-        if path is None:
-            path = _tab(side, width, [_square_angle(end) for end in ends]) if width else side
-        if path is None:
-            return None
-        paths.append(path)
-    outline = _outline(paths, size)
-    allowed = [(side, path) for (side, width, _), path in zip(edges, paths, strict=True) if width]
-    tabs = tuple(np.concatenate([path, side[-2:0:-1]]) for side, path in allowed)
-    return None if outline is None else Outline(outline, (), tuple(side for side, _ in allowed), tabs)
+    edges = [replace(edge, points=_thinned(edge.points, size)) for edge in edges]
+    full = [edge for edge in edges if not edge.is_tip]
+    corners = [_inside_angle(full[k - 1].points, edge.points, _STEADY * size) for k, edge in enumerate(full)]
+    paths = {}
+    for k, edge in enumerate(full):
+        if edge.width:
+            ends = corners[k], corners[(k + 1) % len(full)]
+            path = _tab(edge.points, edge.width, [_lap_angle(end) for end in ends]) if edge.is_seam else None
+            path = _tab(edge.points, edge.width, [_square_angle(end) for end in ends]) if path is None else path
+            if path is None:
+                return None
+            paths[edge] = path
+    outline = _outline([paths.get(edge, edge.points) for edge in edges], size)
+    tabs = tuple(np.concatenate([path, edge.points[-2:0:-1]]) for edge, path in paths.items())
+    return None if outline is None else Outline(outline, (), tuple(edge.points for edge in paths), tabs)
 
 
 def ring_between(first: Floats, second: Floats, settings: Cutting) -> Outline | None:
@@ -88,9 +94,10 @@ def ring_between(first: Floats, second: Floats, settings: Cutting) -> Outline | 
             loop = path[2:-2]
             marks.append(base)
             tabs.append(np.concatenate([path, base[-2:0:-1]]))
-        if len(loop) < 3 or signed_area(loop) * signed_area(side) <= 0 or not _is_simple(loop, size):
+        simple = _simple_loop(loop, size) if len(loop) > 2 else None
+        if simple is None or signed_area(simple) * signed_area(side) <= 0:
             return None
-        loops.append(loop)
+        loops.append(simple)
     outer, *holes = sorted(loops, key=signed_area, reverse=True)
     return Outline(outer, tuple(holes), tuple(marks), tuple(tabs))
 
@@ -100,16 +107,16 @@ def _thinned(side: Floats, size: float) -> Floats:
 
 
 def _outline(paths: list[Floats], size: float) -> Floats | None:
-    points = np.concatenate([path[:-1] for path in paths])
-    points = points[needed_points(points, True, _SAME_POINT * size)]
-    return points if len(points) > 2 and signed_area(points) > 0 and _is_simple(points, size) else None
+    points = _simple_loop(np.concatenate([path[:-1] for path in paths]), size)
+    return points if points is not None and signed_area(points) > 0 else None
 
 
-def _is_simple(loop: Floats, size: float) -> bool:
-    reach = _TOUCHING * size
+def _simple_loop(loop: Floats, size: float) -> Floats | None:
+    """Without the points that it does not need; or None if it touches itself."""
+    reach, loop = _TOUCHING * size, loop[needed_points(loop, True, _SAME_POINT * size)]
     if norm(successors(loop) - loop).min() < 2 * reach:  # The edges on both sides of a tiny gain would seem to touch.
         loop = loop[needed_points(loop, True, 2 * reach)]
-    return len(loop) > 2 and not len(self_crossings(loop, reach))
+    return loop if len(loop) > 2 and not len(self_crossings(loop, reach)) else None
 
 
 def _inside_angle(before: Floats, after: Floats, reach: float) -> float:

@@ -31,7 +31,10 @@ def blank_between(strip: Strip, start: float, end: float, cutting: Cutting, tip_
     first, second = (rim_path(stations, side, tip_depth) for side in (0, 1))
     if first is None or second is None:
         return None
-    outline = (ring_between if is_ring else outline_between)(first.points, second.points, cutting)
+    if is_ring:
+        outline = ring_between(first.points, second.points, cutting)
+    else:
+        outline = outline_between(first.points, second.points, [not edges.any() for edges in stations.has_edge[:-1].T], cutting)
     return Blank((start, end), stations, (first, second), outline, is_ring) if outline else None
 
 

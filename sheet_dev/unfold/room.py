@@ -6,7 +6,7 @@ import numpy as np
 
 from ..connect.surface import Surface
 from ..geometry.plane import left_of
-from ..geometry.space import Bools, Floats, cross, dot, norm, successors, unit
+from ..geometry.space import Bools, Floats, cross, dot, norm, rolled, successors, unit
 from .strip import Strip
 
 _MAIN_EDGE = 0.1
@@ -35,7 +35,7 @@ def check_room(strip: Strip, cuts: Sequence[float]) -> None:
         is_whole[list(strip.tail.cut_faces)] = False
         is_cut[strip.tail.ruling - strip.tail.skipped] = True
     widths = panel_widths(strip)
-    faults = [(widths + _both_ends(bends.gains / 2 * ~is_cut - bends.clearances * is_cut) <= 0).all(axis=1)]
+    faults = [_is_used_up(surface, widths + _both_ends(bends.gains / 2 * ~is_cut - bends.clearances * is_cut))]
     setbacks = _both_ends(np.where(is_cut, bends.clearances, bends.setbacks))[:, 0]
     for side, rim in enumerate(surface.rims):
         is_main = surface.on_edges(side, rim.is_side & (rim.chords > _MAIN_EDGE * rim.size))
@@ -45,7 +45,7 @@ def check_room(strip: Strip, cuts: Sequence[float]) -> None:
         if not (outward * slopes < 0).any():
             continue
         left = widths + _both_ends(np.where(is_cut, np.minimum(outward * slopes, 0), outward * slopes))
-        faults.append((left < 0).all(axis=1))
+        faults.append(_is_used_up(surface, left))
         for side, rim in enumerate(surface.rims):
             if rim.closed and not rim.is_point:
                 _refuse(surface, is_whole & (left[is_whole, side].sum() <= 0), side)
@@ -59,6 +59,13 @@ def panel_widths(strip: Strip) -> Floats:
     starts, ends = strip.after[: strip.count], strip.before[1 : strip.count + 1]
     forward = left_of(unit(starts[:, 1] - starts[:, 0]) + unit(ends[:, 1] - ends[:, 0]))
     return dot(ends - starts, unit(forward)[:, None])
+
+
+def _is_used_up(surface: Surface, left: Floats) -> Bools:
+    """(faces,): from the width that each has left at each rim. In a roll, one thin face alone means nothing."""
+    if surface.guides is not None:
+        left = sum(rolled(left, steps) for steps in (-3, -2, -1, 1, 2, 3)) + left
+    return np.asarray((left <= 0).all(axis=1))
 
 
 def _both_ends(at_rulings: Floats) -> Floats:
