@@ -51,7 +51,7 @@ def slices_are_simple(report, count=40):
 
 def assert_no_overlap(report):
     """Panels tile their outlines, allowances add to them, and pieces keep apart."""
-    outlines = [shapely.Polygon(piece["outline"]) for piece in report["pieces"]]
+    outlines = [shapely.Polygon(piece["outline"], piece["holes"]) for piece in report["pieces"]]
     for piece, outline in zip(report["pieces"], outlines, strict=True):
         panels = [shapely.Polygon(panel["flat"]) for panel in piece["panels"]]
         union, total = shapely.union_all(panels, grid_size=1e-7), sum(panel.area for panel in panels)
@@ -111,3 +111,16 @@ def misfit_when_folded(report):
         misfit(refolded(piece), np.concatenate([panel["formed"] for panel in piece["panels"]]))
         for piece in report["pieces"]
     )
+
+
+def assert_lines_end_on_lines(report):
+    """Every bend lies within its blank, crosses no other, and ends on the outline or on another."""
+    for piece in report["pieces"]:
+        ends = np.reshape([(bend["start"], bend["end"]) for bend in piece["bends"]], (-1, 2, 2))
+        lines, blank = shapely.linestrings(ends), shapely.Polygon(piece["outline"], piece["holes"])
+        assert shapely.covers(blank.buffer(0.01), lines).all()
+        for k, own in enumerate(ends):
+            others = shapely.GeometryCollection([blank.boundary, *np.delete(lines, k)])
+            assert shapely.distance(shapely.points(own), others).max() < 0.01
+        inner = shapely.linestrings(ends + 1e-4 * (ends[:, ::-1] - ends))
+        assert not shapely.crosses(inner[:, None], inner).any()

@@ -25,7 +25,9 @@ _ROUNDS = 24
 _SETTLED = 1e-10
 """Share of the part's size."""
 _OFF_CURVE = 3e-4
-"""How readily a point of a chord rim leaves its curve, where sliding along it is 1. An exact rim's are free."""
+"""How readily a point leaves its curve, where sliding along it is 1."""
+_FREE_ROUNDS = 2
+"""At first an exact rim's points move freely, which keeps its gap narrow. Then they slide, which keeps its length."""
 
 
 def faired(surface: Surface, exact: bool, flatten: bool = True, rounding: Rounding | None = None) -> Surface | None:
@@ -34,11 +36,14 @@ def faired(surface: Surface, exact: bool, flatten: bool = True, rounding: Roundi
     if not movable.any():
         return surface
     points = surface.vertices.copy()
-    quads = _Quads(surface, movable & flatten, 1.0 if exact else _OFF_CURVE)
+    quads = _Quads(surface, movable & flatten)
     girths = _Girths(surface, movable, rounding) if exact else None
-    for _ in range(_ROUNDS):
+    for done in range(_ROUNDS):
         fault = girths.restore(points) if girths else 0.0
-        if max(fault, quads.flatten(points)) < _SETTLED * surface.size:
+        if (
+            max(fault, quads.flatten(points, 1.0 if exact and done < _FREE_ROUNDS else _OFF_CURVE))
+            < _SETTLED * surface.size
+        ):
             break
     else:
         return None
@@ -106,15 +111,14 @@ def _lost_in_bends(surface: Surface, side: int, rounding: Rounding) -> Floats:
 class _Quads:
     """The least moves that make the diagonals of every quad meet."""
 
-    def __init__(self, surface: Surface, movable: Bools, off_curve: float) -> None:
+    def __init__(self, surface: Surface, movable: Bools) -> None:
         corners = np.concatenate([surface.corners[:-1], surface.corners[1:]], axis=1)
         self._corners: Ints = corners[surface.advances.all(axis=1) & movable[corners].any(axis=1)]
         """(quads, 4): the ends of the ruling before, and of the ruling after."""
         self._rims, self._movable, self._settled = surface.rims, movable, _SETTLED * surface.size
-        self._off_curve = off_curve
-        self._freedom: Floats | None = None
+        self._freedoms: dict[float, Floats] = {}
 
-    def flatten(self, points: Floats) -> float:
+    def flatten(self, points: Floats, off_curve: float) -> float:
         """One step of Gauss and Newton. Returns the largest gap between diagonals that it found."""
         if not len(self._corners):
             return 0.0
@@ -125,13 +129,13 @@ class _Quads:
         gaps = dot(normals, next_p - p)
         if np.abs(gaps).max() < self._settled:
             return 0.0
-        if self._freedom is None:
-            self._freedom = np.concatenate([_freedom(rim, self._off_curve) for rim in self._rims])
-            self._freedom *= self._movable[:, None, None]
+        if off_curve not in self._freedoms:
+            freedom = np.concatenate([_freedom(rim, off_curve) for rim in self._rims])
+            self._freedoms[off_curve] = (freedom * self._movable[:, None, None])[self._corners]
         # How far along each diagonal they cross, which is how much each corner counts.
         s, t = (dot(cross(next_p - p, diagonal), normals) / area for diagonal in (other, one))
         slopes = np.column_stack([s - 1, t, 1 - t, -s])[..., None] * normals[:, None]
-        moves = np.einsum("qcij,qcj->qci", self._freedom[self._corners], slopes)
+        moves = np.einsum("qcij,qcj->qci", self._freedoms[off_curve], slopes)
 
         own = np.arange(len(gaps))
         following = successors(own)

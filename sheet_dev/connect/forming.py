@@ -51,13 +51,14 @@ def bent(first: Rim, second: Rim, facets: Facets, objective: Objective, pins: Se
     if not facets.exact:
         return own
     whole = with_tips(own.surface)
-    moved = faired(whole, True, True, facets.rounding) or faired(whole, True, False, facets.rounding)
+    flat = faired(whole, True, True, facets.rounding)
+    moved = flat or faired(whole, True, False, facets.rounding)
     if moved is None:
         raise SheetDevError(
             f"The facets of {first.name} and {second.name} cannot be made as long as their curves. "
             "Give more segments (--segments), or chord rims (--rim chord)."
         )
-    return own if moved is whole else _reconnected(own, moved, objective, pins, holds_pins=True)
+    return own if moved is whole else _reconnected(own, moved, objective, pins, may_stand=bool(flat))
 
 
 def smooth(first: Rim, second: Rim, density: float, objective: Objective, pins: Sequence[Pin]) -> Connection:
@@ -76,7 +77,7 @@ def _matched(own: Connection, facets: Facets, objective: Objective, pins: Sequen
     pairing, density = pairing_of(whole), 1.0
     while True:
         draft = matched_facets(whole, pairing, density)
-        if draft.rims == whole.rims or max(map(len, draft.rims)) > MAX_POINTS:
+        if (draft.rims, len(draft)) == (whole.rims, len(whole)) or max(map(len, draft.rims)) > MAX_POINTS:
             return None
         moved = faired(draft, facets.exact, True, facets.rounding)
         if moved is None:
@@ -89,17 +90,20 @@ def _matched(own: Connection, facets: Facets, objective: Objective, pins: Sequen
         facet = max(float(rim.lengths[rim.is_curved].max(initial=0)) for rim in whole.rims)
         if miss(pins, *whole.rims) < min(_ON_A_POINT * facet, miss(pins, *draft.rims) / 2):
             return None
-    found = _reconnected(own, moved, objective, pins, holds_pins=not pins)
+    found = _reconnected(own, moved, objective, pins, may_stand=not pins)
     is_dented = own.rule == "no reverse bend" != found.rule and not pins
     return None if is_dented or (found.mended and not own.mended) else found
 
 
 def _reconnected(
-    own: Connection, moved: Surface, objective: Objective, pins: Sequence[Pin], holds_pins: bool
+    own: Connection, moved: Surface, objective: Objective, pins: Sequence[Pin], may_stand: bool
 ) -> Connection:
-    """The best surface between moved rims. If the faces that they were moved for still make the hull, it is that."""
+    """The best surface between moved rims.
+
+    The faces that they were moved for may stand if they are flat and hold the pins, and do if they make the hull.
+    """
     is_hull = own.rule in ("no reverse bend", "fan") and objective.objective == "bending" and not own.mended
-    if is_hull and holds_pins and moved.closed and not (moved.is_bend & (moved.angles < 0)).any():
+    if is_hull and may_stand and moved.closed and not (moved.is_bend & (moved.angles < 0)).any():
         return replace(own, surface=moved, value=bending_of(moved))
     return connect(moved.first, moved.second, objective, pins)
 

@@ -55,7 +55,7 @@ def _nearest(rim: Rim, point: Point) -> int:
 
 
 def _snapped(end: Point, rims: Sequence[Rim], number: int) -> tuple[int, Point]:
-    nearest = np.array([rim.points[_nearest(rim, end)] for rim in rims])
+    nearest = np.array([rim.true_points[_nearest(rim, end)] for rim in rims])
     k = int(np.argmin(norm(nearest - end)))
     rim = rims[k]
     facets = rim.lengths[rim.lengths > rim.chords + rim.reach]

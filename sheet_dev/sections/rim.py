@@ -130,6 +130,11 @@ class Rim:
         return area_vector(self.points)
 
     @property
+    def true_points(self) -> Floats:
+        """Where the points lay on the outline before they were moved."""
+        return np.concatenate([self.arcs.trace[:, 0], self.points[len(self.lengths) :]])
+
+    @property
     def lengths(self) -> Floats:
         return self.arcs.lengths
 

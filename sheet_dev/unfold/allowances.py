@@ -114,9 +114,14 @@ def _outline(paths: list[Floats], size: float) -> Floats | None:
 def _simple_loop(loop: Floats, size: float) -> Floats | None:
     """Without the points that it does not need; or None if it touches itself."""
     reach, loop = _TOUCHING * size, loop[needed_points(loop, True, _SAME_POINT * size)]
-    if norm(successors(loop) - loop).min() < 2 * reach:  # The edges on both sides of a tiny gain would seem to touch.
-        loop = loop[needed_points(loop, True, 2 * reach)]
-    return loop if len(loop) > 2 and not len(self_crossings(loop, reach)) else None
+    if len(loop) < 3:
+        return None
+    if norm(successors(loop) - loop).min() >= 2 * reach:
+        return None if len(self_crossings(loop, reach)) else loop
+    coarse = loop[needed_points(loop, True, 2 * reach)]  # The edges on both sides of a tiny gain would seem to touch.
+    if len(coarse) < 3 or len(self_crossings(coarse, reach)):
+        return None
+    return coarse if len(self_crossings(loop, _SAME_POINT * size)) else loop
 
 
 def _inside_angle(before: Floats, after: Floats, reach: float) -> float:

@@ -34,7 +34,9 @@ def blank_between(strip: Strip, start: float, end: float, cutting: Cutting, tip_
     if is_ring:
         outline = ring_between(first.points, second.points, cutting)
     else:
-        outline = outline_between(first.points, second.points, [not edges.any() for edges in stations.has_edge[:-1].T], cutting)
+        outline = outline_between(
+            first.points, second.points, [not edges.any() for edges in stations.has_edge[:-1].T], cutting
+        )
     return Blank((start, end), stations, (first, second), outline, is_ring) if outline else None
 
 

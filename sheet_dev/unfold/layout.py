@@ -39,6 +39,8 @@ def best_turn(outline: Floats, up: Floats, sheet: tuple[float, float] | None = N
             tied = np.concatenate([tied, tied + math.pi])
             across, upward = (up @ row for row in _rows(tied))
             return float(tied[np.argmax(upward + 0.1 * across)])
+        if sheet and (height.min() > min(sheet) + 1e-6 or (width * height).min() > sheet[0] * sheet[1] + 1):
+            break  # Its least width and least area are flush too.
     return None
 
 

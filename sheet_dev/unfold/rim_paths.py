@@ -30,7 +30,7 @@ class RimPath:
     stations: Ints
     """(stations,): the point at which each ends."""
     is_loose: Bools
-    """(stations,): those whose true line does not pass through that point."""
+    """(stations,): those whose true line may miss that point, or cross another."""
     tip_depth: float
     """How far short of an apex it stops."""
 
@@ -61,7 +61,8 @@ def rim_path(stations: Stations, side: int, least_tip: float) -> RimPath | None:
         slots[is_smooth & ~keeps_edge, slot] = slots[is_smooth & ~keeps_edge, 1]
     points = slots.reshape(-1, 2)
     is_new = np.append(True, np.diff(points, axis=0).any(axis=1))
-    is_loose = np.abs(dot(slots[:, 1] - stations.lines[:, side], forward)) > (_ONE_TIP if depth else 1e-7)
+    aside = np.abs(dot(slots[:, 1] - stations.lines[:, side], forward))
+    is_loose = aside > _ONE_TIP if depth else is_tangled | (aside > 1e-7)
     formed = np.repeat(stations.formed[:, side], 3, axis=0)
     return RimPath(points[is_new], formed[is_new], np.cumsum(is_new)[1::3] - 1, is_loose, depth)
 
@@ -117,11 +118,18 @@ def _join_short(slots: Floats, stations: Stations, side: int, forward: Floats, k
     firsts, lasts = np.append(0, edges + 1), np.append(edges, len(knots) - 1)
     behind, ahead = (dot(points - stations.lines[firsts, side], forward[firsts]) for points in (arrive, leave))
     share = np.where(firsts == lasts, np.clip(-behind / np.maximum(ahead - behind, 1e-12), 0, 1), 0.5)
+    # The panels must not twist. If the step faces away from the one on either side, it goes to the other.
+    first_sees, last_sees = (
+        cross(stations.lines[k, 1 - side] - arrive, leave - arrive) * (1 - 2 * side) > 0 for k in (firsts, lasts)
+    )
+    share[[0, -1]] = 0, 1
+    share = np.where(first_sees == last_sees, share, first_sees)
     meets = arrive + share[:, None] * (leave - arrive)
-    meets[0], meets[-1] = arrive[0], leave[-1]
-    closed = overlaps > 0
+    meets[share == 1] = leave[share == 1]
+    closed, seams = overlaps > 0, slots[[0, -1]]
     slots[closed[knots]] = meets[knots[closed[knots]], None]
     slots[firsts[closed], 0], slots[lasts[closed], 2] = arrive[closed], leave[closed]
+    slots[0, :2], slots[-1, 1:] = seams[0, :2], seams[1, 1:]
     return (closed & (lasts > firsts))[knots]
 
 

@@ -13,6 +13,8 @@ _MAIN_EDGE = 0.1
 """Bends that overlap across a side this long, as a share of its section's size, swallow the section."""
 _PROBES = np.array([0.001, 0.5, 0.999])
 """Along the rulings."""
+_FACING_ONE_WAY = 0.6
+"""Faces whose normals all keep this close to their mean cannot face each other."""
 _PAIRS_AT_ONCE = 500_000
 
 
@@ -40,6 +42,8 @@ def check_room(strip: Strip, cuts: Sequence[float]) -> None:
     for side, rim in enumerate(surface.rims):
         is_main = surface.on_edges(side, rim.is_side & (rim.chords > _MAIN_EDGE * rim.size))
         _refuse(surface, is_whole & is_main & (setbacks > widths[:, side] * (1 + 1e-9)), side)
+        if rim.closed and not rim.is_point and setbacks[is_whole].sum() > widths[is_whole, side].sum() * (1 + 1e-9):
+            _refuse(surface, is_whole & (setbacks > widths[:, side]), side)
     # The sheet's two faces, by how far outside the named one they lie. Where one shrinks, it must not run out.
     for outward in (-material.named_depth, material.thickness - material.named_depth):
         if not (outward * slopes < 0).any():
@@ -80,11 +84,14 @@ def _refuse(surface: Surface, faces: Bools, side: int | None = None) -> None:
 
 def _collision(surface: Surface, is_whole: Bools, outward: float) -> Floats | None:
     """A place where two walls that face each other are too close for the sheet on both."""
+    if (surface.normals @ unit(surface.normals.sum(axis=0))).min() > _FACING_ONE_WAY:
+        return None
     ends = surface.ends[surface.facets]
     first = surface.facets[:-1]
     whole = np.logical_and.reduceat(is_whole, first)
     normals = unit(np.add.reduceat(surface.area_vectors, first)) * np.sign(outward)
     corners = np.stack([ends[:-1, 0], ends[1:, 0], ends[1:, 1], ends[:-1, 1]], axis=1)
+    numbers = np.concatenate([surface.corners[first], surface.corners[surface.facets[1:]]], axis=1)
     walls = cross(normals[:, None] * np.sign(outward), np.roll(corners, -1, axis=1) - corners)
     levels, depth = dot(normals, corners.mean(axis=1)), abs(outward)
     lines = ends[:, 0] + _PROBES[:, None, None] * (ends[:, 1] - ends[:, 0])
@@ -103,7 +110,7 @@ def _collision(surface: Surface, is_whole: Bools, outward: float) -> Floats | No
             # Walls that meet in a corner or a tight curve come close there in any sheet.
             apart = np.maximum(girth[other] - along[one], along[one] - girth[other + 1])
             apart = np.minimum(apart, girth[-1] - apart - np.diff(girth)[other]) if surface.closed else apart
-            beside = np.isin(np.abs(one - other), (1, len(probes) - 1))
+            beside = (numbers[one, :, None] == numbers[other, None]).any(axis=(1, 2))
             if (hits := inside & ~beside & (apart > np.pi * depth)).any():
                 return np.asarray(probes[one[np.argmax(hits)]])
     return None

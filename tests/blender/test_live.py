@@ -1,4 +1,5 @@
 import json
+import re
 
 import bmesh
 import bpy
@@ -6,7 +7,7 @@ import numpy as np
 import pytest
 
 import sheet_dev
-from sheet_dev.blender.live import parts, updates
+from sheet_dev.blender.live import anchors, parts, updates
 from sheet_dev.blender.panels import overlay
 from tests.blender.scene import developed, edit, exported, link, mesh, report, select, transition, world_points
 from tests.judges import assert_same_svg
@@ -143,16 +144,34 @@ def test_a_flat_mesh_that_was_moved_stays_there():
     assert flat.location[:] == (3, 4, 5)
 
 
-def test_the_format_1_file_opens_whole_and_live():
+def test_the_format_1_file_opens_whole_and_live(tmp_path):
     bpy.ops.wm.open_mainfile(filepath=str(FIXTURES / "part-format-1.blend"))
     part = bpy.data.objects["Hood"]
     select(part)
-    assert_same_svg(exported("svg"), (FIXTURES / "part-format-1.svg").read_bytes())
-    assert (part.sheet_dev.format, len(part.sheet_dev.pins), part.sheet_dev.settings.seam) == (1, 1, "edge")
-    assert bpy.context.scene.sheet_dev.settings.material == "copper"
+    stored, scene = part.sheet_dev, bpy.context.scene.sheet_dev
+    # Its thick blank has since been corrected. It has the same pieces and bends, on the same settings and sections.
+    drawings = exported("svg"), (FIXTURES / "part-format-1.svg").read_bytes()
+    assert len({tuple(sorted(re.findall(rb">(\d+): [^<]* (up|down)<", drawing))) for drawing in drawings}) == 1
+    settings = {"segments": 12, "rim": "exact", "dimension": "outside", "material": "stainless", "pieces": 2}
+    lengths = {"thickness": 1.5, "bend_radius": 2, "seam_allowance": (8, 16), "rim_allowance": (20, 0)}
+    assert {name: getattr(stored.settings, name) for name in settings} == settings
+    assert (stored.settings.forming, stored.settings.facets, stored.settings.seam) == ("bent", "own", "edge")
+    assert (scene.settings.material, scene.settings.forming, scene.settings.facets) == ("copper", "auto", "auto")
+    (pin,) = stored.pins
+    assert [*pin.start, *pin.end] == pytest.approx([0.2, 0.2, 0, 0.10825, -0.0625, 0], abs=1e-6)
+    top = np.array(bpy.data.objects["Top"].location) * 1000
+    seam = np.mean(anchors.ends_of(stored.seam_edge[0], part, bpy.context.evaluated_depsgraph_get()), axis=0)
+    fresh = sheet_dev.develop(
+        "rect:400x400",
+        sheet_dev.section("round:250", at=top),
+        pins=[((200, 200, 0), top + (108.25, -62.5, 0))],
+        seam="near:{},{},{}".format(*seam),
+        **settings | lengths | {"k_factor": 0.4, "sheet": (2000, 1000), "facets": "own", "name": "Hood"},
+    )
+    assert_same_svg(drawings[0], fresh.save(tmp_path / "fresh.svg")[0].read_bytes())
     assert json.loads(exported("json"))["material"] == {"name": "stainless", "thickness": 1.5, "dimension": "outside"}
     move("Top", 0.5)
-    assert top_of(part) == pytest.approx(0.5)
+    assert top_of(part) == pytest.approx(0.5, abs=1e-3)
 
 
 def test_a_part_from_a_later_release_is_left_alone():

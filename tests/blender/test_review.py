@@ -3,6 +3,7 @@ import math
 import bpy
 import numpy as np
 import pytest
+import shapely
 from PIL import Image
 
 from tests.blender.scene import (
@@ -18,7 +19,7 @@ from tests.blender.scene import (
     world_points,
 )
 from tests.judges import bends_of
-from tests.shapes import PAIRS
+from tests.shapes import FIXTURES, PAIRS
 
 
 def star_part(**options):
@@ -60,16 +61,13 @@ def test_the_uv_map_is_the_flat_pattern():
         assert abs((b - a).cross(c - a)) / 2 == pytest.approx(face.area, rel=1e-3)
 
 
-@pytest.mark.parametrize(
-    "options", [{}, {"pieces": 2, "face": "outside"}, {"thickness": 0.002, "seam_allowance": (0.01, 0.01)}]
-)
+@pytest.mark.parametrize("options", [{}, {"pieces": 2, "face": "outside"}])
 def test_the_fold_is_rigid_and_ends_on_the_surface(options):
     part = star_part(**options)
     stored, size = part.sheet_dev, max(part.dimensions)
     stored.fold = 0
     lengths = edge_lengths(stored.preview)
-    if "thickness" not in options:
-        assert world_points(stored.preview) == pytest.approx(world_points(stored.flat), abs=1e-5 * size)
+    assert world_points(stored.preview) == pytest.approx(world_points(stored.flat), abs=1e-5 * size)
     for amount in (0.5, 1):
         stored.fold = amount
         assert edge_lengths(stored.preview) == pytest.approx(lengths, abs=1e-5 * size)
@@ -77,6 +75,56 @@ def test_the_fold_is_rigid_and_ends_on_the_surface(options):
     assert np.linalg.norm(world_points(stored.preview)[:, None] - formed, axis=2).min(axis=1).max() < 1e-5 * size
     stored.show_fold = False
     assert (stored.preview, part.hide_render, len(bpy.data.objects)) == (None, False, 4)
+
+
+@pytest.mark.parametrize("face", ["inside", "outside"])
+@pytest.mark.parametrize("kind", ["SQUARE_TO_ROUND", "OFFSET_CONE", "HOPPER"])
+def test_a_thick_fold_starts_on_the_real_blank_allowances_and_all(kind, face):
+    stored = transition(kind=kind).sheet_dev
+    for name, value in {"thickness": 0.004, "seam_allowance": (0.01, 0.02), "rim_allowance": (0.015, 0)}.items():
+        setattr(stored.settings, name, value)
+    stored.settings.face, stored.fold = face, 0
+    points = (world_points(stored.preview) - stored.flat.location) * 1000
+    faces = [shapely.Polygon(points[list(face.vertices), :2]).buffer(0) for face in stored.preview.data.polygons]
+    blank = shapely.Polygon(report()["pieces"][0]["outline"])
+    assert np.abs(points[:, 2]).max() < 1e-3
+    assert shapely.union_all(faces, grid_size=1e-4).symmetric_difference(blank).area < 1e-5 * blank.area
+
+
+def test_and_ends_on_the_real_part_with_round_corners():
+    stored = transition(kind="HOPPER", bottom=(0.2, 0.2), top=(0.2, 0.2)).sheet_dev
+    stored.settings.thickness, stored.fold = 0.01, 1
+    points = world_points(stored.preview) * 1000
+    # The middle of the sheet: 15 from the square through the bends' centers.
+    assert np.linalg.norm((np.abs(points[:, :2]) - 90).clip(0), axis=1) == pytest.approx(15, abs=1e-3)
+    assert (np.abs(points[:, :2]) > 91).all(axis=1).any()
+
+
+def test_a_rolled_part_is_smooth_and_its_fold_closes():
+    part = transition(kind="CONE")
+    part.sheet_dev.settings.thickness, part.sheet_dev.settings.dimension, part.sheet_dev.fold = 0.002, "middle", 1
+    assert all(face.use_smooth for face in part.data.polygons)
+    assert np.degrees(attribute(part, "bend_angle")).max() < 2
+    for x, y, z in (world_points(obj).T * 1000 for obj in (part, part.sheet_dev.preview)):
+        assert np.hypot(x, y) == pytest.approx(200 - z / 4, abs=0.02)
+    assert [bend.is_guide for bend in part.sheet_dev.bends] == [True] * 24
+
+
+def test_plates_flat_parts_and_wings_build_fold_and_render(tmp_path):
+    for chord, z in ((0.25, 0), (0.15, 0.6)):
+        bpy.ops.sheet_dev.import_section(filepath=str(FIXTURES / "thin_tail.dat"), chord=chord)
+        bpy.context.object.location.z = z
+    wing = developed(*bpy.data.objects, thickness=0.0015, dimension="outside")
+    ring, plates = transition(height=0), transition(kind="HOPPER")
+    plates.sheet_dev.settings.plates = True
+    for part in (wing, ring, plates):
+        select(part)
+        part.sheet_dev.fold = 0.5
+        for obj in (part.sheet_dev.flat, part.sheet_dev.preview):
+            assert not obj.data.validate()
+        assert sum(face.area for face in part.sheet_dev.flat.data.polygons) * 1e6 == pytest.approx(report()["area"])
+        bpy.ops.sheet_dev.review(filepath=str(tmp_path / "r.png"), width=300)
+    assert (len(ring.sheet_dev.seams), len(plates.sheet_dev.seams)) == (0, 8)
 
 
 def test_a_keyframed_fold_renders_as_an_animation(tmp_path):

@@ -102,7 +102,7 @@ def test_a_quad_that_is_not_flat_gets_a_bend():
 @pytest.mark.parametrize("objective", ["bending", "toyama"])
 def test_sections_in_one_plane_make_a_flat_ring_with_no_bends(objective):
     report = develop("rect:400x400", "round:200", objective=objective).report()
-    assert report["area"] == pytest.approx(400**2 - 12 * 100**2 * np.sin(np.pi / 12))
+    assert report["area"] == pytest.approx(400**2 - np.pi * 100**2, rel=2e-5)
     assert bends_of(report) == []
     assert_no_overlap(report)
 

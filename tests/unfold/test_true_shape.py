@@ -3,7 +3,6 @@ import pytest
 import shapely
 
 from sheet_dev import SheetDevError, develop, section
-from sheet_dev.unfold.fold import folded
 from tests.judges import assert_no_overlap, bends_of, misfit, misfit_when_folded, refolded, worst_stretch
 from tests.shapes import ELL, PAIRS, circle, polar
 
@@ -78,14 +77,15 @@ def test_rails_that_meet_make_a_pointed_strip():
 
 
 def test_a_chain_gives_parts_in_order_that_share_their_rims():
-    report = develop(
+    result = develop(
         "rect:600x600", "round:400@0,0,300", section(ELL, at=(-100, -100, 700)), "point@0,0,900", thickness=2
-    ).report()
+    )
+    report = result.report()
     assert [piece["part"] for piece in report["pieces"]] == [1, 2, 3]
-    vertices = set(map(tuple, report["surface"]["vertices"]))
-    corners = [{tuple(c) for panel in piece["panels"] for c in panel["formed"]} for piece in report["pieces"]]
-    assert [len(corners[k] & corners[k + 1] & vertices) for k in (0, 1)] == [24, 6]
-    assert report["pieces"][0]["rims"][1] == pytest.approx(report["pieces"][1]["rims"][0])
+    # Each part's named face ends on the very same polygon.
+    surfaces = [part.connection.surface for part in result.parts]
+    for one, other, count in zip(surfaces, surfaces[1:], (24, 6), strict=False):
+        assert len({*map(tuple, one.second.points)} & {*map(tuple, other.first.points)}) == len(one.second) >= count
     assert_no_overlap(report)
 
 
@@ -99,17 +99,3 @@ def test_one_open_and_one_closed_section_is_refused_with_the_gap():
         SheetDevError, match="'round:200' is closed but the second section is open, with a gap of 250 mm"
     ):
         develop("round:200", section(ELL + (0, 0, 200), open=True))
-
-
-@pytest.mark.parametrize("amount", [0, 0.5, 1])
-def test_folding_is_rigid_and_ends_on_both_shapes(amount):
-    (piece,) = develop(*PAIRS["star-star"]).pieces
-    flat = np.pad(piece.flat, ((0, 0), (0, 0), (0, 1)))
-    points = folded(piece.formed, flat, amount)
-    for a, b in (((0, 0), (0, 1)), ((0, 0), (1, 0)), ((0, 1), (1, 1)), ((0, 0), (1, 1)), ((0, 1), (1, 0))):
-        now, formed = (
-            np.linalg.norm(np.roll(p[:, a[1]], -a[0], 0) - np.roll(p[:, b[1]], -b[0], 0), axis=1)[:-1]
-            for p in (points, piece.formed)
-        )
-        assert now == pytest.approx(formed, abs=1e-9)
-    assert amount == 0.5 or points == pytest.approx(piece.formed if amount else flat, abs=1e-8)

@@ -70,7 +70,7 @@ def test_template_pages_have_a_true_scale_bar_and_join_into_the_blank(tmp_path, 
 
 @pytest.mark.parametrize("name", ["square-round", "cone", "star-round"])
 def test_the_shop_drawing_has_one_page_a_piece_with_every_figure_clear_of_the_others(tmp_path, name):
-    result = develop(*PAIRS[name], thickness=1.5, material="copper", pieces=2, name="Hood 7")
+    result = develop(*PAIRS[name], thickness=1.5, forming="bent", material="copper", pieces=2, name="Hood 7")
     (path,) = result.save(tmp_path / "d.pdf")
     assert page_count(path) == 2
     for page, piece in enumerate(result.report()["pieces"], 1):
