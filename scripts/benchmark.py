@@ -1,6 +1,10 @@
-"""Time, memory and quality. Each job runs in a process of its own, so that its peak memory is its own."""
+"""Time, memory and quality. Each job runs in a process of its own, so that its peak memory is its own.
+
+scripts/benchmark [release] [jobs] [search] [quality] [blender] [reading]
+"""
 
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -8,6 +12,8 @@ import tempfile
 import time
 from pathlib import Path
 
+ROOT = Path(__file__).resolve().parent.parent
+FIRST_RELEASE = "d07e224"
 SIZES = (16, 64, 256, 1000)
 SHAPES = ("smooth", "cone", "spiky")
 OBJECTIVES = ("bending", "toyama")
@@ -30,14 +36,24 @@ def sections(shape, count):
     )
 
 
-def seconds_of(work, budget=2.0, most=15):
-    """The median of as many runs as fit the budget."""
+def timings(work, budget, most):
+    """Of as many runs as fit the budget."""
     times = []
     while len(times) < most and sum(times) < budget:
         started = time.perf_counter()
         work()
         times.append(time.perf_counter() - started)
-    return statistics.median(times)
+    return times
+
+
+def seconds_of(work, budget=2.0, most=15):
+    return statistics.median(timings(work, budget, most))
+
+
+def least_seconds(work, budget=1.0, most=40):
+    """For comparing two versions: on a shared machine, the quickest run varies far less than the median."""
+    work()
+    return min(timings(work, budget, most))
 
 
 def peak_mb():
@@ -104,6 +120,31 @@ def quality(shape, count):
     return [*map(measures, ours), measures(theirs), duration(seconds)]
 
 
+def pipeline(shape, count, options):
+    import sheet_dev
+
+    pair = sections(shape, count) if count else shape
+    with tempfile.TemporaryDirectory() as folder:
+        return least_seconds(lambda: sheet_dev.develop(*pair, **options).save(f"{folder}/part.svg"))
+
+
+def live_update(kind, thickness):
+    import bpy
+
+    import sheet_dev
+
+    sheet_dev.register()
+    bpy.ops.sheet_dev.add_transition(kind=kind)
+    bpy.context.object.sheet_dev.settings.thickness = thickness / 1000
+    top = bpy.data.objects["Top"]
+
+    def nudge():
+        top.location.x += 0.001
+        bpy.context.view_layer.update()
+
+    return least_seconds(nudge)
+
+
 def in_blender():
     import bpy
 
@@ -111,18 +152,14 @@ def in_blender():
     import sheet_dev
 
     sheet_dev.register()
-    rows = [["Enabling, imports included", duration(time.perf_counter() - started)]]
+    enabling = time.perf_counter() - started
     bpy.ops.sheet_dev.add_transition()
-    top = bpy.data.objects["Top"]
 
-    def nudge(obj):
-        obj.location.x += 0.001
+    def nudge():
+        bpy.data.objects["Cube"].location.x += 0.001
         bpy.context.view_layer.update()
 
-    for label, thickness in (("", 0), (", with thickness", 0.002)):
-        bpy.context.object.sheet_dev.settings.thickness = thickness
-        rows.append([f"Live update of a square-to-round{label}", duration(seconds_of(lambda: nudge(top), most=40))])
-    return [*rows, ["Moving another object", duration(seconds_of(lambda: nudge(bpy.data.objects["Cube"]), most=40))]]
+    return [["Enabling, imports included", duration(enabling)], ["Moving another object", duration(seconds_of(nudge))]]
 
 
 def reading(kind, count):
@@ -167,9 +204,10 @@ def duration(seconds):
     return f"{seconds * 1000:.{1 if seconds < 0.01 else 0}f} ms" if seconds < 1 else f"{seconds:.1f} s"
 
 
-def apart(job, *arguments):
+def apart(job, *arguments, source=ROOT):
     command = [sys.executable, __file__, "--job", json.dumps([job.__name__, *arguments])]
-    printed = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    environment = os.environ | {"PYTHONPATH": str(source)}
+    printed = subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE, text=True).stdout
     return json.loads(printed.split("RESULT ")[1].splitlines()[0])
 
 
@@ -179,27 +217,51 @@ def table(title, header, rows):
         print(f"| {' | '.join(map(str, row))} |", flush=True)
 
 
-def main():
-    for title, job in (
-        ("Sections to SVG: time, peak memory", whole_job),
-        ("Branch and bound / a sweep per start", search),
-    ):
-        rows = ([shape, name, *(apart(job, shape, n, name) for n in SIZES)] for name in OBJECTIVES for shape in SHAPES)
-        table(title, ["Shapes", "Objective", *(f"{n:,} points" for n in SIZES)], rows)
-    rows = ([shape, f"{n:,}", *apart(quality, shape, n)] for shape in SHAPES for n in SIZES)
-    table(
+def beside_the_first_release():
+    thick, square, cone = {"thickness": 2}, ["rect:400x400", "round:250"], ["round:400", "round:250"]
+    cases = [
+        ("Live update, square-to-round", live_update, "SQUARE_TO_ROUND", 0),
+        ("Live update, square-to-round, 2 mm", live_update, "SQUARE_TO_ROUND", 2),
+        ("Live update, offset cone", live_update, "OFFSET_CONE", 0),
+        ("Live update, offset cone, 2 mm, rolled", live_update, "OFFSET_CONE", 2),
+        ("To SVG, square-to-round, 2 mm", pipeline, square, 0, thick | {"height": 300}),
+        ("To SVG, cone, 2 mm, rolled", pipeline, cone, 0, thick | {"height": 300}),
+        *((f"To SVG, {shape}, {n:,} points", pipeline, shape, n, {}) for shape in ("smooth", "spiky") for n in SIZES),
+    ]
+    with tempfile.TemporaryDirectory() as old:
+        subprocess.run(f"git archive {FIRST_RELEASE} sheet_dev | tar x -C {old}", shell=True, check=True, cwd=ROOT)
+        for label, *job in cases:
+            turns = [[apart(*job, source=source) for source in (old, ROOT)] for _ in range(3)]
+            before, now = map(min, zip(*turns, strict=True))
+            yield label, duration(before), duration(now), f"{now / before:.2f}"
+
+
+def by_size(job):
+    rows = ([shape, name, *(apart(job, shape, n, name) for n in SIZES)] for name in OBJECTIVES for shape in SHAPES)
+    return ["Shapes", "Objective", *(f"{n:,} points" for n in SIZES)], rows
+
+
+TABLES = {
+    "release": lambda: ("Beside the first release", ["Job", FIRST_RELEASE, "Now", "Ratio"], beside_the_first_release()),
+    "jobs": lambda: ("Sections to SVG: time, peak memory", *by_size(whole_job)),
+    "search": lambda: ("Branch and bound / a sweep per start", *by_size(search)),
+    "quality": lambda: (
         "Total bend angle, reverse bends, faces that cross",
         ["Shapes", "Points", *OBJECTIVES, "Bridge", "Bridge's time"],
-        rows,
-    )
-    table("In Blender", ["Action", "Time"], apart(in_blender))
-    rows = ([kind, *(apart(reading, kind, n) for n in (2000, 20_000, 0))] for kind in ("dxf", "svg", "csv"))
-    table("Reading", ["Format", "2,000 entities", "20,000 entities", "Refusing a file past the limits"], rows)
-
+        ([shape, f"{n:,}", *apart(quality, shape, n)] for shape in SHAPES for n in SIZES),
+    ),
+    "blender": lambda: ("In Blender", ["Action", "Time"], apart(in_blender)),
+    "reading": lambda: (
+        "Reading",
+        ["Format", "2,000 entities", "20,000 entities", "Refusing a file past the limits"],
+        ([kind, *(apart(reading, kind, n) for n in (2000, 20_000, 0))] for kind in ("dxf", "svg", "csv")),
+    ),
+}
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--job"]:
         name, *arguments = json.loads(sys.argv[2])
         print("RESULT", json.dumps(globals()[name](*arguments)))
     else:
-        main()
+        for name in sys.argv[1:] or TABLES:
+            table(*TABLES[name]())

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from .space import Floats, angle_between, cross, norm, unit
 
-_GAUSS_SHARES = (1 + np.polynomial.legendre.leggauss(4)[0]) / 2
-_GAUSS_INTEGRAL = np.linalg.inv(np.vander(_GAUSS_SHARES, increasing=True)) / np.arange(1, 5)[:, None]
-"""From values at those shares, the coefficients of x to x^4 in the integral of the cubic through them."""
+_GAUSS_SHARES = (1 + np.polynomial.legendre.leggauss(6)[0]) / 2
+_GAUSS_INTEGRAL = np.linalg.inv(np.vander(_GAUSS_SHARES, increasing=True)) / np.arange(1, 7)[:, None]
+"""From values at those shares, the coefficients of x to x^6 in the integral of the quintic through them."""
 
 
 def bezier(points: ArrayLike) -> Floats:
@@ -102,7 +102,7 @@ class Stretch:
         self.grid = np.arange(self.count * self._cells + 1) / self._cells
         densities = self._densities((self.grid[:-1, None] + _GAUSS_SHARES / self._cells).ravel())
         self._growth = _GAUSS_INTEGRAL @ densities.reshape(-1, len(_GAUSS_SHARES), 3) / self._cells
-        """(cells, 4, 3): within each cell of the grid, each measure grows by a quartic with these coefficients."""
+        """(cells, 6, 3): within each cell of the grid, each measure grows by a polynomial with these coefficients."""
         self._totals = np.concatenate([np.zeros((1, 3)), np.cumsum(self._growth.sum(axis=1), axis=0)])
         self.length, self.affine_length, self.bulge = self._totals[-1].tolist()
 
@@ -126,16 +126,15 @@ class Stretch:
     def measure(self, at: Floats) -> Floats:
         """(n, 3): the three measures up to each parameter."""
         cell = np.minimum((at * self._cells).astype(int), len(self._growth) - 1)
-        share, (a, b, c, d) = (at * self._cells - cell)[:, None], self._growth[cell].swapaxes(0, 1)
-        return np.asarray(self._totals[cell] + share * (a + share * (b + share * (c + share * d))))
+        share = (at * self._cells - cell)[:, None]
+        return np.asarray(self._totals[cell] + share * _polynomial(self._growth[cell].swapaxes(0, 1), share))
 
     def at_affine_length(self, wanted: Floats) -> Floats:
         cell = np.searchsorted(self._totals[1:-1, 1], wanted, side="right")
-        (a, b, c, d), rest = self._growth[cell, :, 1].T, wanted - self._totals[cell, 1]
-        share = rest / np.maximum(a + b + c + d, 1e-300)
+        growth, rest = self._growth[:, :, 1].T[:, cell], wanted - self._totals[cell, 1]
+        share, slopes = rest / np.maximum(growth.sum(axis=0), 1e-300), growth * np.arange(1, len(growth) + 1)[:, None]
         for _ in range(2):
-            lacking = rest - share * (a + share * (b + share * (c + share * d)))
-            slope = a + share * (2 * b + share * (3 * c + share * 4 * d))
+            lacking, slope = rest - share * _polynomial(growth, share), _polynomial(slopes, share)
             share = np.minimum(np.maximum(share + lacking / np.maximum(slope, 1e-30), 0), 1)
         return np.asarray((cell + share) / self._cells)
 
@@ -171,6 +170,13 @@ class Stretch:
         _, speed, bend = self._derivatives(at, 2)
         pace, swerve = norm(speed), norm(cross(speed, bend))
         return np.column_stack([pace, np.cbrt(swerve), np.sqrt(swerve / np.maximum(pace, 1e-300))])
+
+
+def _polynomial(coefficients: Floats, x: Floats) -> Floats:
+    value: Floats = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        value = value * x + coefficient
+    return value
 
 
 def _weighted(control: Floats) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import sheet_dev
-from sheet_dev.blender.scene.splines import read_spline
+from sheet_dev.blender.scene.splines import read_spline, spline_data
 from tests.blender.scene import curve, developed, inventory, link, report, transition
 from tests.judges import misfit, perimeter, refolded
 from tests.shapes import ELL, FIXTURES, circle
@@ -34,7 +34,7 @@ def test_every_kind_of_nurbs_is_read_as_blender_draws_it(order, cyclic, endpoint
     spline.order_u, spline.use_endpoint_u, spline.use_bezier_u = order, endpoint, bezier
     for point, weight in zip(spline.points, itertools.cycle((1, 0.6, 1.5)), strict=False):
         point.co.w = weight
-    drawn, found = as_blender_draws(obj), read_spline(spline, "N")
+    drawn, found = as_blender_draws(obj), read_spline(spline_data(spline), "N")
     assert found.length == pytest.approx(perimeter(drawn, cyclic), rel=1e-3)
     assert np.linalg.norm(found.trace[:, None] - drawn, axis=2).min(axis=1).max() < 0.02
 

@@ -34,7 +34,8 @@ bpy.ops.wm.open_mainfile(filepath=os.path.abspath("part.blend"))
 bpy.ops.sheet_dev.export(filepath="reopened.svg")
 bpy.data.objects["Round"].location.z = 0.5
 bpy.context.view_layer.update()
-assert abs(max(vertex.co.z for vertex in bpy.data.objects["Part"].data.vertices) - 0.5) < 1e-6
+# The mesh is the middle of the sheet, whose edge is cut square to the leaning wall.
+assert 0.5 < max(vertex.co.z for vertex in bpy.data.objects["Part"].data.vertices) < 0.501
 """
 WITHOUT_THE_ADD_ON = """
 import os, bpy
