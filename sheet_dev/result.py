@@ -1,17 +1,19 @@
 """What `develop` returns."""
 
 import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from .errors import SheetDevError
 from .options.settings import options_in
-from .options.units import counted, length_text, shop_size
+from .options.units import counted, length_text, mass_text, shop_size
 from .sections.rim import Rim
 from .unfold.development import Development
 from .unfold.pattern import laid_out
-from .writers.formats import save
+from .writers.files import write_all
+from .writers.formats import files_of
 from .writers.report import report
 
 
@@ -24,6 +26,11 @@ class Result(Development):
 
         Output options given here replace those given to `develop`.
         """
+        files = self.files([Path(each) for each in (path, *more)], options)
+        write_all(files)
+        return list(files)
+
+    def files(self, paths: Sequence[Path], options: Mapping[str, Any]) -> dict[Path, bytes]:
         allowed = [option.name for option in options_in("output")]
         if others := [name for name in options if name not in allowed]:
             raise SheetDevError(
@@ -31,7 +38,7 @@ class Result(Development):
             )
         settings = self.settings.updated(options)
         pieces = self.pieces if settings.face == self.settings.face else laid_out(self.pieces, settings.face)
-        return save(replace(self, settings=settings, pieces=pieces), [Path(each) for each in (path, *more)])
+        return files_of(replace(self, settings=settings, pieces=pieces), paths)
 
     def report(self) -> dict[str, Any]:
         """The JSON report, as plain lists and dictionaries."""
@@ -49,7 +56,7 @@ class Result(Development):
         ]
         rows.append(("Area", f"{self.area / 645.16:.1f} sq in" if units == "in" else f"{self.area / 1e6:.4g} m2"))
         if self.settings.thickness:
-            rows.append(("Mass", f"{self.area * self.settings.kg_per_mm2:.4g} kg"))
+            rows.append(("Mass", mass_text(self.area * self.settings.kg_per_mm2, units)))
         rows += self._bend_figures()
         gap = max((rim.gap for rim in self._faceted_rims), default=0.0)
         rows.append(("Facet Gap", length_text(float(f"{gap:.3g}"), units)))

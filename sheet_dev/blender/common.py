@@ -9,6 +9,7 @@ import bpy
 
 from .. import progress
 from ..errors import SheetDevError
+from .wording import without_flags
 
 Class = TypeVar("Class", bound=type)
 
@@ -46,7 +47,7 @@ class Operator(bpy.types.Operator):
             with showing_progress(context):
                 self.run(context)
         except SheetDevError as refusal:
-            self.report({"ERROR"}, str(refusal))
+            self.report({"ERROR"}, without_flags(str(refusal)))
             return {"CANCELLED"}
         return {"FINISHED"}
 

@@ -15,7 +15,7 @@ from ..sections.section import Section
 from .connector import Connection
 from .fairing import Rounding
 from .forming import Facets, bent, smooth
-from .pins import Pin, pins_by_part
+from .pins import Pin, modelled_pins, pins_by_part
 
 _PAIRING_SEGMENTS = 24
 _HOLLOW_PAIRING_SEGMENTS = 72
@@ -63,7 +63,9 @@ def join(
             continue
         if connections and connections[-1].surface.guides is None:
             first = replace(connections[-1].surface.second, fixed=True)  # Both parts must end on the same facets.
-        connections.append(bent(first, second, facets, objective, pins[k]))
+        connections.append(
+            bent(first, second, facets, objective, pins[k] or modelled_pins(sections[k : k + 2], first, second))
+        )
     return Chain(tuple(connections), False, tuple(notes))
 
 

@@ -8,6 +8,7 @@ from ..errors import Point, SheetDevError
 from ..geometry.space import norm
 from ..options.units import place_text
 from ..sections.rim import Rim
+from ..sections.section import Section
 from .lattice import Ruling
 
 Pin = tuple[Point, Point]
@@ -40,6 +41,17 @@ def pins_by_part(pins: Sequence[Pin], rims: Sequence[Rim]) -> list[list[Pin]]:
         if (one, other) not in parts[k]:
             parts[k].append((one, other))
     return parts
+
+
+def modelled_pins(sections: Sequence[Section], first: Rim, second: Rim) -> list[Pin]:
+    """The bends that a modelled wall has between two of its rings."""
+    pins: list[Pin] = []
+    for section, way in zip(sections, (1, -1), strict=True):
+        lines = np.empty((0, 2, 3)) if section.bends is None else section.bends[:, ::way]
+        for side, rim in enumerate((first, second)):
+            lines = lines[norm(lines[:, side, None] - rim.points).min(axis=1) <= rim.reach]
+        pins += [(tuple(one), tuple(other)) for one, other in lines.tolist()]
+    return pins
 
 
 def rulings_of(pins: Sequence[Pin], first: Rim, second: Rim) -> list[Ruling]:

@@ -113,6 +113,12 @@ def affine(linear: ArrayLike, shift: ArrayLike = 0.0) -> Floats:
     return matrix
 
 
+def rigid_part(matrix: Floats) -> Floats:
+    """A 4 x 4 transform without its scale, shear or mirroring. X keeps its direction, and Y its plane."""
+    x, z = unit(matrix[:3, 0]), unit(cross(matrix[:3, 0], matrix[:3, 1]))
+    return affine(np.column_stack([x, cross(z, x), z]) if z.any() else 1.0, matrix[:3, 3])
+
+
 def placement(shift: ArrayLike, degrees: ArrayLike) -> Floats:
     """Turn about Z (the twist), then X, then Y, then shift."""
     x, y, z = (rotation(axis, angle) for axis, angle in zip(np.eye(3), np.radians(degrees), strict=True))

@@ -28,6 +28,10 @@ def length_text(mm: float, units: str = "mm") -> str:
     return f"{mm / MM_PER[units]:.5g} {units}"
 
 
+def mass_text(kg: float, units: str) -> str:
+    return f"{kg / 0.45359237:.4g} lb" if units == "in" else f"{kg:.4g} kg"
+
+
 def place_text(point: Iterable[float], units: str = "mm") -> str:
     numbers = (trimmed(x / MM_PER[units], SHOP_DECIMALS[units] + 1) for x in point)
     return f"({', '.join(numbers)}) {units}"

@@ -1,7 +1,8 @@
 """The edges of a mesh to sections, and sections to the order in which a chain joins them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -28,19 +29,21 @@ def rim_edges(points: Floats, edges: Ints, face_edges: Ints) -> Ints:
     return kept[kept[:, 0] != kept[:, 1]]
 
 
-def edge_paths(points: Floats, edges: Ints, name: str) -> list[Section]:
-    """One section for each run of edges."""
+@dataclass(frozen=True)
+class Path:
+    vertices: list[int]
+    closed: bool
+
+
+def paths_along(edges: Iterable[Sequence[int]]) -> list[Path] | None:
+    """One for each run of edges, or None if they branch."""
     neighbors = defaultdict(list)
-    for a, b in edges.tolist():
+    for a, b in edges:
         neighbors[a].append(b)
         neighbors[b].append(a)
-    if forks := [vertex for vertex, others in neighbors.items() if len(others) > 2]:
-        raise SheetDevError(
-            lambda units: f"{name} branches at {place_text(points[forks[0]], units)}. "
-            "Remove or deselect the extra edges there.",
-            points[forks],
-        )
-    sections, seen = [], set()
+    if any(len(others) > 2 for others in neighbors.values()):
+        return None
+    paths, seen = [], set()
     for start in sorted(neighbors, key=lambda vertex: (len(neighbors[vertex]), vertex)):  # Loose ends first.
         path, ahead = [], [start]
         while ahead := [vertex for vertex in ahead if vertex not in seen]:
@@ -48,8 +51,21 @@ def edge_paths(points: Floats, edges: Ints, name: str) -> list[Section]:
             seen.add(ahead[0])
             ahead = neighbors[ahead[0]]
         if path:
-            sections.append(Section(points[path], closed=len(neighbors[start]) == 2))
-    return sections
+            paths.append(Path(path, len(neighbors[start]) == 2))
+    return paths
+
+
+def edge_paths(points: Floats, edges: Ints, name: str) -> list[Section]:
+    """One section for each run of edges."""
+    paths = paths_along(edges.tolist())
+    if paths is None:
+        forks = points[np.flatnonzero(np.bincount(edges.ravel()) > 2)]
+        raise SheetDevError(
+            lambda units: f"{name} branches at {place_text(forks[0], units)}. "
+            "Remove or deselect the extra edges there.",
+            forks,
+        )
+    return [Section(points[path.vertices], path.closed) for path in paths]
 
 
 def without_holes(sections: Sequence[Section]) -> list[Section]:

@@ -32,6 +32,8 @@ class Section:
     """Its own X, Y and Z as rows. The facets of a loop with no corner start on its +X."""
     notes: tuple[str, ...] = ()
     """What was assumed in reading it."""
+    bends: Floats | None = None
+    """(n, 2, 3): on a ring of a modelled wall, the bends from it to the next ring."""
 
     @property
     def is_point(self) -> bool:
@@ -97,6 +99,7 @@ class Section:
             curves=curves,
             noise=self.noise * float(norm(move[:3, :3].T).max()),
             axes=self.axes @ move[:3, :3].T,
+            bends=None if self.bends is None else transformed(self.bends, move),
         )
 
 

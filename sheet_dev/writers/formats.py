@@ -10,7 +10,6 @@ from .. import progress
 from ..errors import SheetDevError
 from ..unfold.development import Development
 from ..unfold.piece import Piece
-from .files import write_all
 
 Writer = Callable[[Development, Sequence[Piece]], bytes]
 
@@ -28,16 +27,21 @@ def writer_for(path: Path) -> Writer:
     return writer
 
 
-def save(development: Development, paths: Sequence[Path]) -> list[Path]:
+def files_of(development: Development, paths: Sequence[Path]) -> dict[Path, bytes]:
     files = {}
     for path, write in [(path, writer_for(path)) for path in paths]:
         progress.report("Writing")
-        if development.settings.separate_files and len(development.pieces) > 1 and path.suffix.lower() in _ONE_A_PIECE:
-            digits = len(str(len(development.pieces)))
-            for piece in development.pieces:
-                own_path = path.with_name(f"{path.stem}-{piece.number:0{digits}}{path.suffix}")
-                files[own_path] = write(development, [piece.placed(np.zeros(2))])
-        else:
+        own_paths = paths_for(path, len(development.pieces), development.settings.separate_files)
+        if own_paths == [path]:
             files[path] = write(development, development.pieces)
-    write_all(files)
-    return list(files)
+        else:
+            for own_path, piece in zip(own_paths, development.pieces, strict=True):
+                files[own_path] = write(development, [piece.placed(np.zeros(2))])
+    return files
+
+
+def paths_for(path: Path, pieces: int, separate_files: bool) -> list[Path]:
+    """The files that saving to this path writes."""
+    if not separate_files or pieces == 1 or path.suffix.lower() not in _ONE_A_PIECE:
+        return [path]
+    return [path.with_name(f"{path.stem}-{k:0{len(str(pieces))}}{path.suffix}") for k in range(1, pieces + 1)]

@@ -9,7 +9,7 @@ import numpy as np
 from ..geometry.space import Floats, area_vector, norm, unit
 from ..geometry.views import fit_to_box, view_axes
 from ..options.settings import PAPERS
-from ..options.units import MM_PER, SHOP_DECIMALS, length_text, shop_number, shop_size, trimmed
+from ..options.units import MM_PER, SHOP_DECIMALS, length_text, mass_text, shop_number, shop_size, trimmed
 from ..unfold.development import Development
 from ..unfold.piece import Bend, Piece
 from .drawing import Item, Line, Text, line, one_line, rectangle, text
@@ -113,7 +113,7 @@ def _facts(development: Development, piece: Piece) -> list[str]:
         facts += [
             f"Sections are {settings.dimension} dimensions",
             *_forming_facts(piece, units),
-            f"Mass {piece.area * settings.kg_per_mm2:.3g} kg",
+            f"Mass {mass_text(piece.area * settings.kg_per_mm2, units)}",
         ]
     facts += [f"Blank {shop_size(piece.size, units)}", f"Rims {shop_size(piece.rims, units).replace(' x ', ' and ')}"]
     facts += sector_words(piece, units)

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import bpy
 import numpy as np
+import pytest
+from scipy.spatial import cKDTree
 
 
 def link(name, data, location=(0, 0, 0)):
@@ -85,6 +87,32 @@ def edit(*objects, vertices=None):
     bpy.ops.mesh.select_mode(type="VERT")
 
 
+def matrix_of(obj):
+    """Worked out here, since Blender's own is stale for what is disabled."""
+    own = np.array(obj.matrix_basis)
+    return matrix_of(obj.parent) @ np.array(obj.matrix_parent_inverse) @ own if obj.parent else own
+
+
+def assert_shows(part, found):
+    """Both meshes are the exported part, at its true size."""
+    scale = 1000 * bpy.context.scene.unit_settings.scale_length
+    surface, flat = (np.array([vertex.co for vertex in obj.data.vertices]) for obj in (part, part.sheet_dev.flat))
+    matrix, expected = matrix_of(part) * scale, np.array(found["surface"]["vertices"])
+    assert surface @ matrix[:3, :3].T + matrix[:3, 3] == pytest.approx(expected, abs=2e-5 * np.abs(expected).max())
+    assert np.linalg.svd(matrix_of(part.sheet_dev.flat)[:3, :3])[1] == pytest.approx(1, abs=1e-4)
+    outlines = np.concatenate([piece["outline"] for piece in found["pieces"]])
+    assert cKDTree(flat[:, :2] * scale).query(outlines)[0].max() < 2e-6 * outlines.max()
+
+
+def reopen(folder):
+    active = bpy.context.view_layer.objects.active
+    name = active and active.name
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "scene.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(folder / "scene.blend"))
+    return bpy.data.objects.get(name or "")
+
+
 def inventory():
     kinds = ("objects", "meshes", "curves", "scenes", "cameras", "worlds", "images", "materials", "fonts")
+    kinds += ("collections", "node_groups")
     return {kind: sorted(getattr(bpy.data, kind).keys()) for kind in kinds}

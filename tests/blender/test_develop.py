@@ -179,7 +179,7 @@ def test_a_faulty_loop_is_named_and_its_vertices_selected(points, edges, message
         (lambda: [mesh("A", SQUARE * 0), curve("B", ROUND)], {}, "'A' has zero size"),
         (lambda: [curve("A"), curve("B", ROUND)], {}, "'A' has no open edge loop"),
         (lambda: [curve("A", SQUARE), curve("B", SQUARE)], {}, "coincide"),
-        (lambda: [curve("A", SQUARE), curve("B", ROUND)], {"thickness": -0.001}, "thickness .* cannot be -1"),
+        (lambda: [curve("A", SQUARE), curve("B", ROUND)], {"thickness": -0.001}, "thickness cannot be -1"),
         (lambda: [curve("A", SQUARE), curve("B", ROUND)], {"k_factor": 2}, "from 0 to 1"),
     ],
 )

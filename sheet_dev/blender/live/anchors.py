@@ -8,8 +8,8 @@ import numpy as np
 from ...connect.pins import Pin
 from ...geometry.space import Floats, Ints, distance_to_segment, norm, successors, transformed
 from ...result import Result
-from ...sections.section import Section
-from ..scene.sources import world_matrix
+from ..scene.placement import world_matrix
+from ..scene.sources import Found
 
 
 def ends_of(anchor: Any, part: Any, depsgraph: Any) -> Pin:
@@ -22,15 +22,15 @@ def ends_of(anchor: Any, part: Any, depsgraph: Any) -> Pin:
 
 
 def on_sections(points: Sequence[Sequence[float]], on_flat: bool, result: Result) -> Floats:
-    """The sections' points that lie under these points of a mesh, given in its own space, in mm.
+    """The sections' points that lie under these points of the surface in the world, or of the pattern, in mm.
 
-    The mesh may have been moved, and with thickness it does not touch the sections.
+    With thickness, the surface does not touch the sections.
     """
 
     def nearest(among: Floats, wanted: Floats) -> Ints:
         return norm(wanted[:, None] - among).argmin(axis=1)
 
-    formed = np.array(points) + result.rims[0].center
+    formed = np.array(points)
     if on_flat:
         flat = np.concatenate([piece.points for piece in result.pieces])
         corners = np.concatenate([piece.formed_points for piece in result.pieces])
@@ -39,9 +39,10 @@ def on_sections(points: Sequence[Sequence[float]], on_flat: bool, result: Result
     return np.concatenate([part.connection.surface.vertices for part in result.parts])[nearest(middle, formed)]
 
 
-def set_ends(anchor: Any, ends: Pin, part: Any, sections: Sequence[tuple[int, Section]], depsgraph: Any) -> None:
+def set_ends(anchor: Any, ends: Pin, part: Any, found: Sequence[Found], depsgraph: Any) -> None:
     for key, point in zip(("start", "end"), map(np.array, ends), strict=True):
-        _, source = min((distance_to_segment(point, s.trace, successors(s.trace)).min(), k) for k, s in sections)
+        traces = ((each.section.trace, each.source) for each in found)
+        _, source = min((distance_to_segment(point, trace, successors(trace)).min(), k) for trace, k in traces)
         matrix = world_matrix(part.sheet_dev.sources[source].object, depsgraph)
         # The pseudo-inverse, since a flat section may have a Z scale of 0.
         setattr(anchor, key, np.linalg.pinv(matrix[:3, :3]) @ (point - matrix[:3, 3]))

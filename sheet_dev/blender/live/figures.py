@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ...errors import SheetDevError
-from ...geometry.space import Floats, in_3d
+from ...geometry.space import Floats, in_3d, transformed
 from ...pipeline import run
 from ...result import Result
 
 
-def store_figures(stored: Any, result: Result, origin: Floats, mm_per_unit: float) -> None:
+def store_figures(stored: Any, result: Result, to_part: Floats, mm_per_unit: float) -> None:
     _store_rows(stored.figures, result.figures())
     _store_rows(stored.warnings, [("", warning) for warning in result.warnings])
     _store_rows(stored.comparison, _comparison(result) if stored.compare else [])
@@ -24,9 +24,9 @@ def store_figures(stored: Any, result: Result, origin: Floats, mm_per_unit: floa
         lines.clear()
         for _ in stations:
             lines.add()
-        formed = np.array([piece.formed[station] for piece, station in stations]).reshape(-1, 3) - origin
+        formed = np.array([piece.formed[station] for piece, station in stations]).reshape(-1, 3)
         flat = in_3d(np.array([piece.flat[station] for piece, station in stations]).reshape(-1, 2))
-        lines.foreach_set("formed", (formed / mm_per_unit).ravel().tolist())
+        lines.foreach_set("formed", transformed(formed, to_part).ravel().tolist())
         lines.foreach_set("flat", (flat / mm_per_unit).ravel().tolist())
         lines.foreach_set("piece", [piece.number for piece, _ in stations])
     stored.bends.foreach_set("number", [bend.number for _, bend in bends])

@@ -1,172 +1,171 @@
-"""A part in the scene: making it, and bringing its meshes up to date in place."""
+"""A part in the scene: making it, and bringing its meshes up to date in place.
+
+One rule holds: what is exported is the part that the viewport shows, or it is refused with the reason.
+"""
 
 import hashlib
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import bpy
 import numpy as np
-from mathutils import Matrix
 
 from ...connect.pins import Pin, snapped_pins
 from ...errors import SheetDevError, refusals_in
-from ...geometry.space import Floats, size_of
-from ...options.settings import Settings
-from ...options.units import MM_PER
-from ...pipeline import run
+from ...geometry.space import Floats, affine, size_of
 from ...result import Result
-from ...sections.section import Section
 from ..common import mm_per_unit
 from ..meshes import fold
 from ..meshes.builder import build_flat, build_surface
-from ..meshes.companions import companion
+from ..meshes.companions import companion, show_thickness
 from ..scene.sources import Source, read_sections
 from ..stored import store
 from ..stored.migration import upgrade
-from ..stored.option_properties import (
-    FILE_OPTIONS,
-    PATTERN_OPTIONS,
-    STORED_OPTIONS,
-    checked,
-    read_options,
-    write_options,
-)
-from . import anchors
+from ..stored.option_properties import STORED_OPTIONS, units_for, write_options
+from ..stored.store import data_of
+from ..wording import without_flags
+from . import added, anchors, shown
 from .figures import store_figures
+from .jobs import Job, job_of, settings_in
 
-SEAM_ON_EDGE = "edge"
-"""The seam setting that stands for the edge chosen in the viewport."""
-_THICKNESS = "Sheet Dev Thickness"
 _OUT_OF_DATE = "The part is out of date. Press Update, or turn on Live Update."
 
 
-@dataclass(frozen=True)
-class Job:
-    sections: list[tuple[int, Section]]
-    """Each with the index of its source."""
-    settings: Settings
-
-    def run(self) -> Result:
-        return run([section for _, section in self.sections], self.settings)
-
-    def fingerprint(self, *more: object) -> str:
-        shaping = replace(self.settings, **{option.name: option.default for option in FILE_OPTIONS})
-        digest = hashlib.sha256(repr((shaping, more)).encode())
-        for _, section in self.sections:
-            for array in (section.points, *section.curves.values(), np.array(section.closed)):
-                digest.update(array.tobytes())
-        return digest.hexdigest()
-
-
-def create(context: Any, sources: Sequence[Source], values_mm: dict[str, Any], pins: Sequence[Pin]) -> Any:
+def create(
+    context: Any,
+    sources: Sequence[Source],
+    values_mm: dict[str, Any],
+    pins: Sequence[Pin] = (),
+    fitting: str = "",
+    home: bpy.types.Collection | None = None,
+) -> bpy.types.Object:
     """A new part. Nothing is added to the scene until the pipeline has accepted it."""
-    depsgraph, started = context.evaluated_depsgraph_get(), time.perf_counter()
-    settings = replace(checked(values_mm), pins=tuple(pins))
+    depsgraph, started, scene = context.evaluated_depsgraph_get(), time.perf_counter(), context.scene
+    keeps_units = values_mm.get("keeps_units", False)
+    options = {option.name: values_mm[option.name] for option in STORED_OPTIONS}
+    settings = replace(settings_in(options, units_for(options["units"], keeps_units, scene)), pins=tuple(pins))
     with refusals_in(settings.units):
         job = Job(read_sections(sources, depsgraph), settings)
-    result = job.run()
+    job.run()
 
-    part: Any = bpy.data.objects.new(settings.name or "Part", bpy.data.meshes.new(settings.name or "Part"))
-    context.collection.objects.link(part)
-    stored = part.sheet_dev
-    stored.format, stored.live = store.FORMAT, True
-    write_options(stored.settings, STORED_OPTIONS, values_mm, mm_per_unit(context.scene))
+    part = bpy.data.objects.new(settings.name or "Part", bpy.data.meshes.new(settings.name or "Part"))
+    (home or store.active_collection(context)).objects.link(part)
+    stored = data_of(part)
+    stored.format, stored.live, stored.named_as = store.FORMAT, True, part.name
+    write_options(stored.settings, STORED_OPTIONS, values_mm, mm_per_unit(scene))
+    stored.settings.keeps_units = keeps_units
     for source in sources:
         kept = stored.sources.add()
-        kept.object, kept.chosen, kept.count = source.object, source.chosen, source.count
+        kept.object, kept.chosen, kept.count, kept.faces = source.object, source.chosen, source.count, source.faces
+    if home:
+        part.location = sources[0].object.location
+        added.gather(part, fitting, home)
     store.forget()
-    _show(part, job, result, depsgraph, started)
+    _show(part, job, depsgraph, started)
     return part
 
 
-def job_of(part: Any, depsgraph: Any) -> Job:
-    stored = part.sheet_dev
-    if stored.format > store.FORMAT:
-        raise SheetDevError(f"'{part.name}' was made by a later Sheet Dev. Update the add-on to change or export it.")
-    settings = checked(read_options(stored.settings, PATTERN_OPTIONS, mm_per_unit(depsgraph.scene)))
-    with refusals_in(settings.units):
-        sections = read_sections(stored.sources, depsgraph)
-    if settings.seam == SEAM_ON_EDGE and stored.seam_edge:
-        middle = np.mean(anchors.ends_of(stored.seam_edge[-1], part, depsgraph), axis=0) / MM_PER[settings.units]
-        settings = replace(settings, seam="near:" + ",".join(map(repr, middle.tolist())))
-    return Job(sections, replace(settings, pins=tuple(anchors.ends_of(pin, part, depsgraph) for pin in stored.pins)))
-
-
-def refresh(part: Any, depsgraph: Any, rebuild: bool = True, force: bool = False) -> None:
+def refresh(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, rebuild: bool = True, force: bool = False) -> None:
     """Follow the input. If it is refused, say why on the part and leave its meshes alone."""
-    stored, started = part.sheet_dev, time.perf_counter()
+    if not store.is_editable(part):
+        return
+    stored, started = data_of(part), time.perf_counter()
     problem = refused = ""
     rebuild |= upgrade(part)
     try:
+        if stored.format == store.FORMAT:
+            added.own_its_sections(part, _scene_of(depsgraph))
+            shown.hold(part, depsgraph)
         job = job_of(part, depsgraph)
-        fingerprint = job.fingerprint(stored.compare, mm_per_unit(depsgraph.scene))
-        is_copy = bool(stored.flat) and stored.flat.sheet_dev.owner != part
-        if fingerprint != stored.built_from or is_copy or force:
+        if force or not _shows(part, job, depsgraph):
             if not rebuild:
                 raise SheetDevError(_OUT_OF_DATE)
             if any(obj and obj.mode != "OBJECT" for obj in (part, stored.flat, stored.preview)):
                 raise SheetDevError("The part cannot follow its sections while it is being edited. Go to Object Mode.")
-            if fingerprint == stored.refused and not force:
+            if job.fingerprint == stored.refused and not force:
                 return
             try:
-                _show(part, job, job.run(), depsgraph, started)
+                job.run()
             except SheetDevError:
-                refused, stored.seconds = fingerprint, time.perf_counter() - started
+                refused, stored.seconds = job.fingerprint, time.perf_counter() - started
                 raise
+            _show(part, job, depsgraph, started)
     except SheetDevError as refusal:
-        problem = str(refusal)
+        problem = without_flags(str(refusal))
     if (stored.problem, stored.refused) != (problem, refused):  # Any write would set off another update.
         stored.problem, stored.refused = problem, refused
 
 
-def current_result(part: Any, context: Any) -> Result:
-    """The result that the part's meshes show, or a refusal if they are stale."""
-    depsgraph = context.evaluated_depsgraph_get()
-    refresh(part, depsgraph, rebuild=part.sheet_dev.live)
-    if part.sheet_dev.problem:
-        raise SheetDevError(f"'{part.name}' shows an old pattern, so nothing was written. {part.sheet_dev.problem}")
-    return job_of(part, depsgraph).run()
+def current_result(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, units: str) -> Result:
+    """The result that the part's meshes show, or a refusal if they show anything else."""
+    stored = data_of(part)
+    refresh(part, depsgraph, rebuild=stored.live)
+    if not store.is_editable(part):
+        if stored.format != store.FORMAT or not _shows(part, job_of(part, depsgraph), depsgraph):
+            raise SheetDevError(
+                f"'{part.name}' is linked from another file and out of date here, so nothing was written. "
+                "Update it in that file, with the same unit settings, or make it local."
+            )
+    elif stored.problem:
+        raise SheetDevError(f"'{part.name}' shows an old pattern, so nothing was written. {stored.problem}")
+    shown.check(part, depsgraph)
+    return job_of(part, depsgraph, units).run()
 
 
-def show_thickness(part: Any) -> None:
-    """The surface is the middle of the sheet, so a modifier grows it half each way."""
-    stored, modifier = part.sheet_dev, part.modifiers.get(_THICKNESS)
-    if stored.show_thickness and stored.settings.thickness > 0:
-        modifier = modifier or part.modifiers.new(_THICKNESS, "SOLIDIFY")
-        modifier.solidify_mode, modifier.offset, modifier.thickness = "NON_MANIFOLD", 0, stored.settings.thickness
-        modifier.nonmanifold_merge_threshold = 0
-    elif modifier:
-        part.modifiers.remove(modifier)
+def _scene_of(depsgraph: bpy.types.Depsgraph) -> Any:
+    return depsgraph.scene and depsgraph.scene.original
 
 
-def _show(part: Any, job: Job, result: Result, depsgraph: Any, started: float) -> None:
-    stored, scene = part.sheet_dev, depsgraph.scene.original
+def _state(part: bpy.types.Object, job: Job, depsgraph: bpy.types.Depsgraph) -> str:
+    """Of all that the meshes are made from, and of the meshes themselves."""
+    matrix = shown.matrix_of(part, depsgraph).tolist()
+    state = job.fingerprint, data_of(part).compare, mm_per_unit(depsgraph.scene), matrix, shown.mesh_digest(part)
+    return hashlib.sha256(repr(state).encode()).hexdigest()
+
+
+def _shows(part: bpy.types.Object, job: Job, depsgraph: bpy.types.Depsgraph) -> bool:
+    stored = data_of(part)
+    is_copy = bool(stored.flat) and data_of(stored.flat).owner != part
+    return not is_copy and stored.built_from == _state(part, job, depsgraph)
+
+
+def _show(
+    part: bpy.types.Object, job: Job, depsgraph: bpy.types.Depsgraph, started: float, may_repeat: bool = True
+) -> None:
+    stored, scene, result = data_of(part), _scene_of(depsgraph), job.run()
     scale = mm_per_unit(scene)
-    # Meshes are float32: an origin on the part keeps them fine however far away it is.
-    part.matrix_world = Matrix.Translation((result.rims[0].center / scale).tolist())
-    origin = np.array(part.matrix_world.translation, float) * scale
-    build_surface(part, result, origin, scale)
+    shown.recenter(part, result.rims[0].center / scale, depsgraph)
+    to_part = np.linalg.inv(affine(scale) @ shown.matrix_of(part, depsgraph))
+    build_surface(part, result, to_part)
 
-    is_new = not store.own(part, "flat", scene)
+    is_new = not store.own(part, "flat")
     flat = companion(part, "flat", scene)
-    if is_new or flat.location[:] == stored.flat_home[:]:  # Once the user has moved it, it stays.
+    if is_new or (flat.location[:] == stored.flat_home[:] and not flat.parent):  # Once the user has moved it, it stays.
         flat.location = stored.flat_home = _beside(result) / scale
     build_flat(flat, result, scale)
-    store_figures(stored, result, origin, scale)
+    store_figures(stored, result, to_part, scale)
     show_thickness(part)
-    fold.remember(part, result, origin, scene)
+    fold.remember(part, result, to_part, scene)
+    shown.hold(part, depsgraph)
 
+    stored.order.clear()
+    for each in job.found:
+        end = stored.order.add()
+        end.source, end.loop = each.source, each.loop
     # Pins move onto the points that they found, and so keep up with a section that is being edited.
     snapped = snapped_pins(job.settings.pins, result.rims)
     if len(snapped) != len(stored.pins) or not np.allclose(snapped, job.settings.pins, rtol=0, atol=1e-2):
         stored.pins.clear()
         for pin in snapped:
-            anchors.set_ends(stored.pins.add(), pin, part, job.sections, depsgraph)
+            anchors.set_ends(stored.pins.add(), pin, part, job.found, depsgraph)
+        if may_repeat:  # What is shown must be what the pins give from where they now are.
+            _show(part, job_of(part, depsgraph), depsgraph, started, may_repeat=False)
+            return
     if stored.pins or not stored.built_from:
         job = job_of(part, depsgraph)
-    stored.built_from = job.fingerprint(stored.compare, scale)
+    stored.built_from = _state(part, job, depsgraph)
     stored.seconds = time.perf_counter() - started
 
 

@@ -9,12 +9,15 @@ from bpy.app.handlers import persistent
 
 from ..common import mm_per_unit, showing_progress
 from ..stored import store
+from ..stored.option_properties import STORED_OPTIONS, start_unset
+from . import redo
 
 SLOW_SECONDS = 0.1
 """A part that took longer than this waits until a drag is over."""
 _PAUSE_SECONDS = 0.3
 _waiting: set[int] = set()
-_scales: dict[int, float] = {}
+_units: list[tuple[float, str, int]] = []
+"""The scene that was last shown, and its units."""
 _busy = False
 
 
@@ -30,12 +33,27 @@ def paused() -> Iterator[None]:
 
 
 def settings_changed(owner: Any, context: Any) -> None:
+    if _busy:
+        return
+    with paused():
+        start_unset(owner.sheet_dev.settings, STORED_OPTIONS, mm_per_unit(context.scene))
     if owner.id_type == "SCENE":
         owner.sheet_dev.format = store.FORMAT  # Written out, so that a later release can tell.
-    elif not _busy and store.is_part(owner) and store.in_scene(owner, context.scene):
+    elif store.is_part(owner) and store.exists(owner):
         with paused():
             depsgraph = context.evaluated_depsgraph_get()
         _follow(owner, depsgraph)
+        if redo.is_watched(owner.session_uid):
+            from .sizes import all_values
+
+            redo.note(all_values(owner))
+
+
+def name_changed(owner: Any, context: Any) -> None:
+    if not _busy and owner.id_type == "OBJECT" and store.is_part(owner):
+        owner.name = owner.sheet_dev.settings.name or "Part"
+        owner.sheet_dev.named_as = owner.name
+    settings_changed(owner, context)
 
 
 def redraw_views() -> None:
@@ -81,45 +99,66 @@ def _catch_up() -> float | None:
 def _affected(scene: Any, depsgraph: Any) -> list[Any]:
     updates = [update for update in depsgraph.updates if isinstance(update.id, bpy.types.Object)]
     changed = {u.id.original for u in updates if u.is_updated_transform or u.is_updated_geometry}
-    if any(store.is_part(obj) and obj not in store.parts_of(scene) for obj in changed):
-        store.forget()  # A part was duplicated or appended.
-    relinked = depsgraph.id_type_updated("SCENE") or depsgraph.id_type_updated("COLLECTION")
-    scale = mm_per_unit(scene)
-    rescaled = _scales.setdefault(scene.session_uid, scale) != scale
-    _scales[scene.session_uid] = scale
+    relinked = depsgraph.id_type_updated("COLLECTION")
+    if relinked or any(store.is_part(obj) and obj not in store.parts_of(scene) for obj in changed):
+        store.forget()  # A part may have been duplicated, linked or appended.
+    reset = relinked or depsgraph.id_type_updated("SCENE")
+    units = mm_per_unit(scene), scene.unit_settings.system, scene.session_uid
+    has_new_units, _units[:] = bool(_units) and _units != [units], [units]
 
     def is_affected(part: Any) -> bool:
         sources = [source.object for source in part.sheet_dev.sources]
-        if rescaled or part in changed or not changed.isdisjoint(sources):
+        if has_new_units or not changed.isdisjoint([part, part.sheet_dev.flat, *sources]):
             return True
-        return bool(relinked and (part.sheet_dev.problem or not all(store.in_scene(obj, scene) for obj in sources)))
+        return bool(relinked or (reset and (part.sheet_dev.problem or not all(map(store.exists, sources)))))
 
     return [part for part in store.parts_of(scene) if is_affected(part)]
+
+
+def _tidy_up(scene: Any) -> None:
+    if any(store.is_added(obj) and not store.exists(obj.sheet_dev.owner) for obj in scene.objects):
+        from .added import remove_leftovers
+
+        with paused():
+            remove_leftovers(scene)
 
 
 @persistent
 def _after_change(scene: Any, depsgraph: Any) -> None:
     if not _busy:
+        may_have_lost = depsgraph.id_type_updated("COLLECTION")
         for part in _affected(scene, depsgraph):
             _follow(part, depsgraph)
+        if may_have_lost:
+            _tidy_up(scene)
+
+
+def is_animated(part: Any) -> bool:
+    from ..scene.placement import may_move
+
+    return may_move(part, shape_too=False) or any(s.object and may_move(s.object) for s in part.sheet_dev.sources)
 
 
 @persistent
 def _after_frame(scene: Any, depsgraph: Any) -> None:
+    if _busy:
+        return
+    # A render in a window runs in a thread of its own, and may change meshes only while the interface is locked.
+    is_rendering = bpy.app.is_job_running("RENDER")
     for part in store.parts_of(scene):
+        if (scene.render.use_lock_interface or not is_rendering) and is_animated(part):
+            _follow(part, depsgraph, may_wait=not is_rendering and depsgraph.mode != "RENDER")
         if part.sheet_dev.show_fold:
             from ..meshes import fold
 
             # In a render, only the evaluated copy holds the animated value.
             fold.pose(part, part.evaluated_get(depsgraph).sheet_dev.fold)
-    if not bpy.app.background and not bpy.app.is_job_running("RENDER"):
-        for part in _affected(scene, depsgraph):
-            _later(part)
 
 
 @persistent
 def _after_undo_or_load(*_: Any) -> None:
     store.forget()
+    _tidy_up(bpy.context.scene)
     if not bpy.app.background:  # An update that waited for a drag is in no undo step.
         for part in store.parts_of(bpy.context.scene):
             _later(part)
@@ -129,6 +168,7 @@ def _after_undo_or_load(*_: Any) -> None:
 def _after_load(*_: Any) -> None:
     """An earlier release's meshes may show a blank that has since been corrected."""
     store.forget()
+    _units.clear()
     for scene in bpy.data.scenes:
         for part in store.parts_of(scene):
             if part.sheet_dev.format < store.FORMAT:
@@ -158,5 +198,5 @@ def unregister() -> None:
     if bpy.app.timers.is_registered(_catch_up):
         bpy.app.timers.unregister(_catch_up)
     _waiting.clear()
-    _scales.clear()
+    _units.clear()
     store.forget()

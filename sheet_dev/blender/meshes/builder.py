@@ -14,7 +14,7 @@ import bpy
 import numpy as np
 
 from ...geometry.plane import signed_area
-from ...geometry.space import Bools, Floats, Ints, in_3d
+from ...geometry.space import Bools, Floats, Ints, in_3d, transformed
 from ...result import Result
 from ...unfold.fold import Hinges
 from ...unfold.fold_mesh import FoldMesh
@@ -114,7 +114,7 @@ def _corners(faces: list[list[int]]) -> list[int]:
     return list(itertools.chain.from_iterable(faces))
 
 
-def build_surface(obj: bpy.types.Object, result: Result, origin: Floats, mm_per_unit: float) -> None:
+def build_surface(obj: bpy.types.Object, result: Result, to_object: Floats) -> None:
     """The connector's faces, whole. In the UV map, one that a seam splits lies with its larger part."""
     patches = []
     for number, part in enumerate(result.parts, 1):
@@ -129,9 +129,11 @@ def build_surface(obj: bpy.types.Object, result: Result, origin: Floats, mm_per_
         owners, flat = _flat_faces(pieces, count)
         is_corner = np.insert(surface.advances, [0, 1], True, axis=1)
         uvs = flat[:, [0, 1, 1, 0], [0, 0, 1, 1]][is_corner] / _extent(result)
-        points = (surface.vertices - origin) / mm_per_unit
+        points = transformed(surface.vertices, to_object)
         patches.append(_Patch(points, surface.faces, uvs, owners, number, angles, rulings, is_smooth))
     _rebuild(obj, patches)
+    if np.linalg.det(to_object) < 0 and isinstance(obj.data, bpy.types.Mesh):
+        obj.data.flip_normals()  # Blender turns a mirrored object's faces round again.
 
 
 def _flat_faces(pieces: list[Piece], count: int) -> tuple[Ints, Floats]:

@@ -1,6 +1,6 @@
 """The fold preview: an object that travels from the flat mesh to the surface."""
 
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 import bpy
@@ -22,20 +22,20 @@ _POINTS = "sheet_dev_points"
 """On the preview's mesh: each piece's flat points, and the panel of each."""
 
 
-def remember(part: Any, result: Result, origin: Floats, scene: Any) -> None:
-    blanks = {str(piece.number): _packed_piece(piece, origin) for piece in result.pieces}
-    part.data[_BLANKS] = {"scale": mm_per_unit(scene), "pieces": blanks}
+def remember(part: Any, result: Result, to_part: Floats, scene: Any) -> None:
+    blanks = {str(piece.number): _packed_piece(piece) for piece in result.pieces}
+    part.data[_BLANKS] = {"scale": mm_per_unit(scene), "to_part": _packed(to_part), "pieces": blanks}
     if part.sheet_dev.show_fold:
         show(part, scene)
 
 
 def show(part: Any, scene: Any) -> None:
     """Make the preview, or remove it. The other two meshes step back meanwhile."""
-    stored, flat = part.sheet_dev, store.own(part, "flat", scene)
+    stored, flat = part.sheet_dev, store.own(part, "flat")
     for obj in filter(None, (part, flat)):
         obj.display_type, obj.hide_render = "WIRE" if stored.show_fold else "TEXTURED", stored.show_fold
     if not stored.show_fold or not flat or _BLANKS not in part.data:
-        if preview := store.own(part, "preview", scene):
+        if preview := store.own(part, "preview"):
             bpy.data.batch_remove([preview, preview.data] if preview.data.users == 1 else [preview])
         return
     preview = companion(part, "preview", scene)
@@ -53,24 +53,24 @@ def pose(part: Any, amount: float) -> None:
         return
     # A matrix_world lags behind a location that was just set.
     flat_matrix = np.array(flat.matrix_world if flat.parent else flat.matrix_basis, float)
-    scale = part.data[_BLANKS]["scale"]
-    to_part = affine(scale) @ np.linalg.pinv(np.array(part.matrix_world, float)) @ flat_matrix @ affine(1 / scale)
+    # It is folded in the world as that was when the part was built, in mm.
+    to_part, moved = _array(part.data[_BLANKS]["to_part"]), part.matrix_world if part.parent else part.matrix_basis
+    lying = np.linalg.pinv(np.array(moved, float) @ to_part) @ flat_matrix @ affine(1 / part.data[_BLANKS]["scale"])
     pieces = zip(_in_order(part.data[_BLANKS]["pieces"]), map(_array, _in_order(preview.data[_POINTS])), strict=True)
     points = np.concatenate(
-        [folded(rows[:, :2], rows[:, 2].astype(int), _hinges(blank), to_part, amount) for blank, rows in pieces]
+        [folded(rows[:, :2], rows[:, 2].astype(int), _hinges(blank), lying, amount) for blank, rows in pieces]
     )
     if len(points) == len(preview.data.vertices):
-        preview.data.vertices.foreach_set("co", (points / scale).astype(np.float32).ravel())
+        preview.data.vertices.foreach_set("co", transformed(points, to_part).astype(np.float32).ravel())
         preview.data.update()
 
 
-def _packed_piece(piece: Piece, origin: Floats) -> dict[str, Any]:
-    hinges = replace(piece.hinges, formed_anchor=transformed(piece.hinges.formed_anchor, affine(1.0, -origin)))
+def _packed_piece(piece: Piece) -> dict[str, Any]:
     return {
         "part": piece.part,
         "points": _packed(piece.points),
         "stations": _packed(piece.stations),
-        "hinges": {field.name: _packed(getattr(hinges, field.name)) for field in fields(Hinges)},
+        "hinges": {field.name: _packed(getattr(piece.hinges, field.name)) for field in fields(Hinges)},
         "marks": {str(k): _packed(mark) for k, mark in enumerate(piece.marks)},
         "tabs": {str(k): _packed(tab) for k, tab in enumerate(piece.tabs)},
     }

@@ -3,6 +3,7 @@
 import math
 import tempfile
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -128,7 +129,9 @@ class _Canvas:
         scene.camera.location = _WIDTH / 2, _HEIGHT / 2, 200
         scene.world = self._new("worlds")
         scene.world.color = 1, 1, 1
-        scene.view_settings.view_transform = "Standard"
+        for view in ("Raw", "Un-tone-mapped", "Standard"):  # The last that this color configuration has.
+            with suppress(TypeError):
+                scene.view_settings.view_transform = view
         scene.display.shading.light, scene.display.shading.color_type = "FLAT", "OBJECT"
         settings = scene.render
         settings.engine, settings.dither_intensity = "BLENDER_WORKBENCH", 0

@@ -7,10 +7,15 @@ from bpy import props
 from mathutils import Vector
 
 from ...errors import SheetDevError
+from ...fittings.declaration import SHAPE_FORMS, Fitting, Shape
+from ...fittings.transition import TRANSITION
 from ..common import Operator, mm_per_unit, select_only, tidy, to_object_mode, with_properties
+from ..live import updates
+from ..panels import view
+from ..stored import store
 from ..stored.option_properties import STORED_OPTIONS, read_options
 from ..stored.properties import TRANSITIONS
-from .develop import make_part
+from .develop import kept_edits, present, run_number
 
 SHAPES = [
     ("round", "Round", "A circle", "MESH_CIRCLE", 0),
@@ -20,14 +25,6 @@ SHAPES = [
     ("polygon", "Polygon", "A regular polygon, by its diameter over the corners", "SEQ_CHROMA_SCOPE", 4),
     ("point", "Point", "The apex of a cone or pyramid", "DOT", 5),
 ]
-_FORMS = {
-    "round": "round:{width}",
-    "rect": "rect:{width}x{depth}r{radius}",
-    "oval": "oval:{width}x{depth}",
-    "ellipse": "ellipse:{width}x{depth}",
-    "polygon": "polygon:{sides}x{width}",
-    "point": "point",
-}
 _SECTION_MM = {"width": 400, "depth": 300}
 # Each transition's two shapes, and its starting sizes in mm.
 _TRANSITIONS = {
@@ -38,6 +35,9 @@ _TRANSITIONS = {
     "HOPPER": ("rect", "rect", (150, 150), (600, 450), (0, 0)),
 }
 _HEIGHT_MM = 300
+_ROOM_MM = 400
+"""Round a new part's origin, that should be clear of other objects."""
+_LENGTHS = ("bottom_width", "bottom_depth", "top_width", "top_depth", "height")
 
 
 def _length(name: str, description: str, size: int = 1) -> Any:
@@ -58,24 +58,51 @@ def _start_at(operator: Any, context: Any, sizes_mm: dict[str, Any]) -> None:
             setattr(operator, name, [x / scale for x in size] if isinstance(size, tuple) else size / scale)
 
 
-def _shape(context: Any, kind: str, width: float, depth: float, radius: float = 0.0, sides: int = 0) -> Any:
-    from ...sections.shapes import parse_shape
-
-    width, depth, radius = (tidy(tidy(size) * mm_per_unit(context.scene)) for size in (width, depth, radius))
-    return parse_shape(_FORMS[kind].format(width=width, depth=depth, radius=radius, sides=sides), 1.0)
+def _mm(context: Any, *lengths: float) -> list[float]:
+    return [tidy(tidy(length) * mm_per_unit(context.scene)) for length in lengths]
 
 
 def add_section(context: Any, section: Any, name: str, location: Any = (0, 0, 0)) -> Any:
-    from ..scene.splines import curve_of
+    from ..scene.splines import draw_section
 
     to_object_mode(context)
     scale = mm_per_unit(context.scene)
-    obj = bpy.data.objects.new(name, None if section.is_point else curve_of(section, name, scale))
+    obj = bpy.data.objects.new(name, None if section.is_point else bpy.data.curves.new(name, "CURVE"))
+    if obj.data:
+        draw_section(obj.data, section, scale)
     obj.location = Vector(location) + Vector(section.points[0] / scale * section.is_point)
     obj.empty_display_size = 50 / scale
-    context.collection.objects.link(obj)
+    store.active_collection(context).objects.link(obj)
     select_only(context, obj)
     return obj
+
+
+def add_fitting(operator: Any, context: Any, fitting: Fitting, asked: dict[str, Any], origin: Any) -> None:
+    """Sizes that were not asked for take their defaults. A redo keeps those that were typed in the sidebar."""
+    import numpy as np
+
+    from ..live import added, parts
+    from ..scene.sources import Source
+
+    scene, kept = context.scene, kept_edits(operator, context, asked)
+    sizes = {size.name: size.default for size in fitting.sizes} | asked
+    sizes |= {name: value for name, value in kept.items() if name in sizes}
+    settings = scene.sheet_dev.settings
+    values = read_options(settings, STORED_OPTIONS, mm_per_unit(scene)) | {"keeps_units": settings.keeps_units} | kept
+    with updates.paused():
+        sections = added.new_sections(fitting.openings(sizes), np.array(origin), scene)
+        home = bpy.data.collections.new("Part")
+        home[store.HOME_MARK] = True
+        store.active_collection(context).children.link(home)
+        for section in sections:
+            home.objects.link(section)
+        try:
+            part = parts.create(context, [Source(obj) for obj in sections], values, (), fitting.name, home)
+        except SheetDevError:
+            made: list[Any] = [*sections, *(obj.data for obj in sections), home]
+            bpy.data.batch_remove(made)
+            raise
+        present(operator, context, part, asked, kept)
 
 
 @with_properties(
@@ -96,15 +123,18 @@ class SHEET_DEV_OT_add_section(Operator):
 
     def draw(self: Any, context: Any) -> None:
         self.layout.use_property_split = True
-        sizes = [name for name in ("width", "depth", "radius", "sides") if f"{{{name}}}" in _FORMS[self.shape]]
+        sizes = [name for name in ("width", "depth", "radius", "sides") if f"{{{name}}}" in SHAPE_FORMS[self.shape]]
         for name in ("shape", *sizes, "location", "rotation"):
             self.layout.column().prop(self, name)
 
     def run(self: Any, context: Any) -> None:
+        from ..live.added import shape_section
+
         _start_at(self, context, _SECTION_MM)
         if not self.properties.is_property_set("location"):
             self.location = context.scene.cursor.location
-        section = _shape(context, self.shape, self.width, self.depth, self.radius, self.sides)
+        width, depth, radius = _mm(context, self.width, self.depth, self.radius)
+        section = shape_section(Shape(self.shape, width, depth, radius, self.sides))
         title = next(title for key, title, *_ in SHAPES if key == self.shape)
         add_section(context, section, title, self.location).rotation_euler = self.rotation
 
@@ -115,21 +145,20 @@ class SHEET_DEV_OT_add_section(Operator):
     top=_length("Top", "Width and depth of the upper section; a circle takes the first", 2),
     height=_length("Height", "Between the sections"),
     offset=_length("Offset", "Sideways shift of the upper section", 2),
+    location=_length("Location", "Of the lower section's center. Unset: the 3D cursor", 3),
+    run_number=run_number(),
 )
 class SHEET_DEV_OT_add_transition(Operator):
     """Add two sections at the 3D cursor, and the part that joins them"""
 
     bl_idname, bl_label = "sheet_dev.add_transition", "Add Transition"
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    def invoke(self: Any, context: Any, event: Any) -> Any:
+        if not self.properties.is_property_set("location"):
+            self.location = view.clear_place(context, _ROOM_MM / mm_per_unit(context.scene))
         outcome = self.execute(context)
-        view = getattr(context.space_data, "region_3d", None)
-        if view and outcome == {"FINISHED"}:  # A duct is a speck in Blender's opening view.
-            part = context.view_layer.objects.active
-            context.view_layer.update()
-            corners = [obj.matrix_world @ Vector(c) for obj in (part, part.sheet_dev.flat) for c in obj.bound_box]
-            view.view_location = sum(corners, Vector()) / len(corners)
-            view.view_distance = 2.6 * max((corner - view.view_location).length for corner in corners)
+        if outcome == {"FINISHED"}:
+            view.show_part(context, store.active_part(context))
         return outcome
 
     def draw(self: Any, context: Any) -> None:
@@ -139,27 +168,18 @@ class SHEET_DEV_OT_add_transition(Operator):
         self.layout.prop(self, "height")
         self.layout.column().prop(self, "offset")
 
-    def run(self: Any, context: Any) -> None:
-        from ..scene.sources import Source
+    def asked_sizes(self: Any, context: Any) -> dict[str, Any]:
+        lengths = _mm(context, *self.bottom, *self.top, self.height)
+        sizes: dict[str, Any] = dict(zip(_LENGTHS, lengths, strict=True))
+        lower, upper, *_ = _TRANSITIONS[self.kind]
+        return sizes | {"offset": tuple(_mm(context, *self.offset)), "bottom_kind": lower, "top_kind": upper}
 
-        lower, upper, bottom, top, offset = _TRANSITIONS[self.kind]
+    def run(self: Any, context: Any) -> None:
+        *_, bottom, top, offset = _TRANSITIONS[self.kind]
         _start_at(self, context, {"bottom": bottom, "top": top, "offset": offset, "height": _HEIGHT_MM})
-        shapes = _shape(context, lower, *self.bottom), _shape(context, upper, *self.top)
-        cursor = context.scene.cursor.location
-        before = context.view_layer.objects.active, *context.selected_objects
-        ends = (
-            add_section(context, shapes[0], "Bottom", cursor),
-            add_section(context, shapes[1], "Top", cursor + Vector((*self.offset, self.height))),
-        )
-        values = read_options(context.scene.sheet_dev.settings, STORED_OPTIONS, mm_per_unit(context.scene))
-        try:
-            make_part(self, context, [Source(obj) for obj in ends], values)
-        except SheetDevError:
-            bpy.data.batch_remove([*ends, *(obj.data for obj in ends)])
-            for obj in before[1:]:
-                obj.select_set(True)
-            context.view_layer.objects.active = before[0]
-            raise
+        if not self.properties.is_property_set("location"):
+            self.location = context.scene.cursor.location
+        add_fitting(self, context, TRANSITION, self.asked_sizes(context), self.location)
 
 
 CLASSES = (SHEET_DEV_OT_add_section, SHEET_DEV_OT_add_transition)

@@ -10,7 +10,7 @@ from ...errors import SheetDevError
 from ..common import mm_per_unit, to_object_mode, with_properties
 from ..live import updates
 from ..stored import store
-from .develop import PartOperator
+from .develop import ChangingOperator
 
 
 def _ends() -> dict[str, Any]:
@@ -39,8 +39,15 @@ def _chosen_on_mesh(context: Any, part: Any) -> tuple[list[Any], bool]:
 
 
 def _try_anchor(operator: Any, context: Any, anchors_name: str, seam: str | None = None) -> None:
-    """Add the chosen line to one of the part's collections. If the part is then refused, all is as before."""
-    from ..live import anchors, parts
+    """Add the chosen line to one of the part's collections. If the part is then refused, all is as before.
+
+    It ends in Object Mode, since an undo in Edit Mode would bring back the mesh alone.
+    """
+    import numpy as np
+
+    from ...geometry.space import affine, transformed
+    from ..live import anchors, jobs, parts
+    from ..scene.placement import world_matrix
 
     part = store.active_part(context)
     collection, count = getattr(part.sheet_dev, anchors_name), len(getattr(part.sheet_dev, anchors_name))
@@ -51,12 +58,13 @@ def _try_anchor(operator: Any, context: Any, anchors_name: str, seam: str | None
         points, on_flat = ([operator.start, operator.end], False) if is_given else _chosen_on_mesh(context, part)
         to_object_mode(context)
         depsgraph = context.evaluated_depsgraph_get()
-        job = parts.job_of(part, depsgraph)
-        ends: Any = [[x * scale for x in point] for point in points]
+        job = jobs.job_of(part, depsgraph)
+        to_mm = affine(scale) if is_given or on_flat else world_matrix(part, depsgraph)
+        ends: Any = transformed(np.array(points, float), to_mm)
         if not is_given:
             ends = anchors.on_sections(ends, on_flat, job.run())
         part.sheet_dev.settings.seam = seam or seam_before
-        anchors.set_ends(collection.add(), ends, part, job.sections, depsgraph)
+        anchors.set_ends(collection.add(), ends, part, job.found, depsgraph)
         parts.refresh(part, depsgraph, force=True)
         if part.sheet_dev.problem:
             raise SheetDevError(part.sheet_dev.problem)
@@ -65,14 +73,13 @@ def _try_anchor(operator: Any, context: Any, anchors_name: str, seam: str | None
             collection.remove(count)
         part.sheet_dev.settings.seam = seam_before
         part.sheet_dev.problem, part.sheet_dev.refused = problem, ""
-        raise
-    finally:
         if was_editing and context.mode == "OBJECT":
             bpy.ops.object.mode_set(mode="EDIT")
+        raise
 
 
 @with_properties(**_ends())
-class SHEET_DEV_OT_pin(PartOperator):
+class SHEET_DEV_OT_pin(ChangingOperator):
     """Keep a bend between two vertices selected in Edit Mode, or keep the bend picked in the list"""
 
     bl_idname, bl_label = "sheet_dev.pin", "Pin Bend"
@@ -83,7 +90,7 @@ class SHEET_DEV_OT_pin(PartOperator):
 
 
 @with_properties(index=props.IntProperty(name="Index", description="Which pin, from 0. -1: all", default=-1))
-class SHEET_DEV_OT_unpin(PartOperator):
+class SHEET_DEV_OT_unpin(ChangingOperator):
     """Remove this pin"""
 
     bl_idname, bl_label = "sheet_dev.unpin", "Remove Pin"
@@ -104,13 +111,13 @@ class SHEET_DEV_OT_unpin(PartOperator):
 
 
 @with_properties(**_ends())
-class SHEET_DEV_OT_seam(PartOperator):
+class SHEET_DEV_OT_seam(ChangingOperator):
     """Put the seam on the edge selected in Edit Mode, or on the bend picked in the list"""
 
     bl_idname, bl_label = "sheet_dev.seam", "Put Seam Here"
 
     def run(self, context: Any) -> None:
-        from ..live.parts import SEAM_ON_EDGE
+        from ..live.jobs import SEAM_ON_EDGE
 
         stored = store.active_part(context).sheet_dev
         with updates.paused():

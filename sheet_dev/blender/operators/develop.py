@@ -1,46 +1,66 @@
 """Making a part from the selection, and updating it by hand."""
 
-from collections.abc import Sequence
 from typing import Any
 
+import bpy
 from bpy import props
 
 from ...errors import SheetDevError
 from ...options.settings import OPTIONS
 from ..common import Operator, mm_per_unit, select_only, to_object_mode, with_properties
-from ..live import updates
+from ..live import redo, updates
+from ..panels.fields import draw_options
 from ..stored import store
 from ..stored.option_properties import (
     PATTERN_OPTIONS,
     STORED_OPTIONS,
-    draw_options,
     fill_unset,
     properties_for,
     read_options,
+    write_options,
 )
+
+_SECTION_TYPES = ("MESH", "CURVE", "CURVES", "FONT", "EMPTY")
 
 
 def selected_objects(context: Any) -> list[Any]:
     objects = context.objects_in_mode if context.mode.startswith("EDIT") else context.selected_objects
-    return [obj for obj in objects if obj.type in ("MESH", "CURVE", "EMPTY") and not store.is_ours(obj)]
+    return [obj for obj in objects if obj.type in _SECTION_TYPES and not store.is_ours(obj)]
 
 
-def make_part(operator: Any, context: Any, sources: Sequence[Any], values: dict[str, Any], pins: Any = ()) -> Any:
-    from ..live import parts
+def run_number() -> Any:
+    """A property by which an operator knows that it is being redone."""
+    return props.IntProperty(options={"HIDDEN", "SKIP_SAVE"})
 
-    with updates.paused():
-        part = parts.create(context, sources, values, pins)
-        to_object_mode(context)
+
+def kept_edits(operator: Any, context: Any, asked: dict[str, Any]) -> dict[str, Any]:
+    return redo.edits_to_keep(operator.run_number, asked, [part.session_uid for part in store.parts_of(context.scene)])
+
+
+def present(operator: Any, context: Any, part: bpy.types.Object, asked: dict[str, Any], kept: dict[str, Any]) -> None:
+    """Make a new part the active one, and give its warnings."""
+    from ..live.sizes import all_values
+
+    to_object_mode(context)
+    context.view_layer.update()
+    if part.name in context.view_layer.objects:
         select_only(context, part)
-    for warning in part.sheet_dev.warnings:
+    operator.run_number = redo.begin(part.session_uid, asked, all_values(part), kept)
+    for warning in store.data_of(part).warnings:
         operator.report({"WARNING"}, warning.text)
-    return part
 
 
 class PartOperator(Operator):
     @classmethod
     def poll(cls, context: Any) -> bool:
         return cls.gray_unless(store.active_part(context), "Select a Sheet Dev part, or develop one first")
+
+
+class ChangingOperator(PartOperator):
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        reason = "The part is linked from another file. Change it there, or make it local"
+        return super().poll(context) and cls.gray_unless(store.is_editable(store.active_part(context)), reason)
 
 
 @with_properties(
@@ -50,9 +70,10 @@ class PartOperator(Operator):
         description="Bends that the surface must contain, as X,Y,Z:X,Y,Z in world space, separated by semicolons",
         options={"HIDDEN", "SKIP_SAVE"},
     ),
+    run_number=run_number(),
 )
 class SHEET_DEV_OT_develop(Operator):
-    """Join the selected sections with a sheet metal part, and lay it flat beside them"""
+    """Join the selected sections, or take the selected cone, tube or strip, and lay the part flat"""
 
     bl_idname, bl_label = "sheet_dev.develop", "Develop"
     pins: str
@@ -61,34 +82,53 @@ class SHEET_DEV_OT_develop(Operator):
     def poll(cls, context: Any) -> bool:
         objects = selected_objects(context)
         one = objects[0] if len(objects) == 1 else None
-        may_hold_two = one and (one.type == "MESH" or one.modifiers or len(getattr(one.data, "splines", ())) > 1)
+        may_hold_two = one and (
+            one.type not in ("CURVE", "EMPTY") or one.modifiers or len(getattr(one.data, "splines", ())) > 1
+        )
         have = f"'{one.name}' is only one section. " if one else ""
         return cls.gray_unless(len(objects) > 1 or may_hold_two, f"{have}Select two curves or mesh loops")
 
     def invoke(self, context: Any, event: Any) -> Any:
-        fill_unset(self, [option for option in STORED_OPTIONS if option.name != "seam"], store.shown_settings(context))
+        fill_unset(
+            self,
+            [option for option in STORED_OPTIONS if option.name != "seam"],
+            store.shown_settings(context),
+            mm_per_unit(context.scene),
+        )
         return self.execute(context)
 
     def draw(self, context: Any) -> None:
         draw_options(self.layout, self, PATTERN_OPTIONS)
 
     def run(self, context: Any) -> None:
-        from ..scene.sources import select_faults, selected_source
+        from ..live import parts
+        from ..scene.selection import select_faces, select_faults, selected_source
 
-        fill_unset(self, STORED_OPTIONS, context.scene.sheet_dev.settings)
-        scale, objects = mm_per_unit(context.scene), selected_objects(context)
+        scale, objects, settings = (
+            mm_per_unit(context.scene),
+            selected_objects(context),
+            context.scene.sheet_dev.settings,
+        )
+        fill_unset(self, STORED_OPTIONS, settings, scale)
         pins = OPTIONS["pins"].parse([pin for pin in self.pins.split(";") if pin.strip()], scale)
         sources = [source for source in map(selected_source, objects) if source]
         if not sources:
             raise SheetDevError("No loop is selected. Select two edge loops, faces or splines.")
-        try:
-            make_part(self, context, sources, read_options(self, STORED_OPTIONS, scale), pins)
-        except SheetDevError as refusal:
-            select_faults(objects, refusal.points, context.evaluated_depsgraph_get())
-            raise
+        kept = kept_edits(self, context, read_options(self, STORED_OPTIONS, scale))
+        write_options(self, [option for option in STORED_OPTIONS if option.name in kept], kept, scale)
+        asked = read_options(self, STORED_OPTIONS, scale)
+        with updates.paused():
+            try:
+                part = parts.create(context, sources, asked | {"keeps_units": settings.keeps_units} | kept, pins)
+            except SheetDevError as refusal:
+                depsgraph = context.evaluated_depsgraph_get()
+                if len(objects) > 1 or not select_faces(objects[0], refusal.points, depsgraph):
+                    select_faults(objects, refusal.points, depsgraph)
+                raise
+            present(self, context, part, asked, kept)
 
 
-class SHEET_DEV_OT_update(PartOperator):
+class SHEET_DEV_OT_update(ChangingOperator):
     """Make the part again from its sections and settings as they are now"""
 
     bl_idname, bl_label = "sheet_dev.update", "Update"

@@ -1,5 +1,6 @@
-"""Files in and out: the pattern, the review picture, and sections from drawings."""
+"""What operators with a file share; the review picture; and sections from drawings."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,102 +12,57 @@ from ...errors import SheetDevError
 from ...options.settings import OPTIONS
 from ..common import Operator, mm_per_unit, with_properties
 from ..live import updates
+from ..panels.fields import draw_options
 from ..stored import store
-from ..stored.option_properties import FILE_OPTIONS, checked, draw_options, fill_unset, properties_for, read_options
+from ..stored.option_properties import checked, properties_for, read_options, shown_units, start_unset
+from ..wording import without_flags
 from .add import add_section
 from .develop import PartOperator
 
-_FORMATS = [
-    (".svg", "SVG", "True-scale drawing, for laser software and Inkscape"),
-    (".dxf", "DXF", "For cutters and CAD"),
-    (".pdf", "PDF", "Shop drawing or tiled template"),
-    (".csv", "CSV", "Bend table"),
-    (".json", "JSON", "Everything, for programs"),
-]
-_EXPORT_OPTIONS = [*FILE_OPTIONS, OPTIONS["face"]]
 _IMPORT_OPTIONS = [OPTIONS[name] for name in ("units", "open", "chord")]
 
 
-def _path_properties(pattern: str, is_output: bool) -> dict[str, Any]:
+def path_properties(pattern: str, is_output: bool) -> dict[str, Any]:
+    relative: dict[str, Any] = {"options": {"PATH_SUPPORTS_BLEND_RELATIVE"}} if bpy.app.version >= (4, 5) else {}
     return {
-        "filepath": props.StringProperty(name="File Path", description="The file", subtype="FILE_PATH"),
+        "filepath": props.StringProperty(name="File Path", description="The file", subtype="FILE_PATH", **relative),
         "filter_glob": props.StringProperty(default=pattern, options={"HIDDEN"}),
         "check_existing": props.BoolProperty(default=is_output, options={"HIDDEN"}),
     }
 
 
-def _path(operator: Any) -> Path:
+def path_of(operator: Any) -> Path:
     if not operator.filepath:
         raise SheetDevError("No file was given. Pass filepath.")
     return Path(bpy.path.abspath(operator.filepath))
 
 
-def _browse(operator: Any, context: Any, extension: str = "") -> Any:
+def file_stem(part: bpy.types.Object) -> str:
+    """Its name, with nothing that could make a path of it."""
+    stem = "".join(c if c.isalnum() or c in " -." else "_" for c in part.name).strip(" .")[:60] or "Part"
+    return f"_{stem}" if re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", stem.lower()) else stem
+
+
+def browse(operator: Any, context: Any, extension: str = "") -> Any:
     if extension:
-        name = "".join(
-            c if c.isalnum() or c in " -" else "_" for c in store.active_part(context).sheet_dev.settings.name
-        )
         folder = Path(operator.filepath or bpy.data.filepath).parent
-        operator.filepath = str(folder / f"{name.strip()[:60] or 'Part'}{extension}")
+        operator.filepath = str(folder / f"{file_stem(store.active_part(context))}{extension}")
     context.window_manager.fileselect_add(operator)
     return {"RUNNING_MODAL"}
 
 
-def _current_result(context: Any) -> Any:
+def current_result(part: bpy.types.Object, context: Any, by_button: bool) -> Any:
+    """A button writes in the units that the panel shows; a script, in those of the settings."""
     from ..live import parts
 
+    settings = store.data_of(part).settings
+    units = shown_units(settings, context.scene) if by_button else settings.units
     with updates.paused():
-        return parts.current_result(store.active_part(context), context)
+        return parts.current_result(part, context.evaluated_depsgraph_get(), units)
 
 
 @with_properties(
-    **_path_properties("*.svg;*.dxf;*.pdf;*.csv;*.json", is_output=True),
-    file_format=props.EnumProperty(
-        name="Format", description="Sets the file's extension, which decides", items=_FORMATS
-    ),
-    browser_format=props.StringProperty(options={"HIDDEN", "SKIP_SAVE"}),
-    **properties_for(_EXPORT_OPTIONS),
-)
-class SHEET_DEV_OT_export(PartOperator):
-    """Write the active part's pattern as SVG, DXF, PDF, CSV or JSON, by the file's extension"""
-
-    bl_idname, bl_label = "sheet_dev.export", "Export Pattern"
-    bl_options = {"REGISTER"}
-    filepath: str
-    file_format: str
-    browser_format: str
-
-    def invoke(self, context: Any, event: Any) -> Any:
-        fill_unset(self, _EXPORT_OPTIONS, store.active_part(context).sheet_dev.settings)
-        self.browser_format = self.file_format
-        return _browse(self, context, self.file_format)
-
-    def check(self, context: Any) -> bool:
-        """Keep the Format menu and the typed extension in step, whichever was changed."""
-        path, known = Path(self.filepath), [extension for extension, *_ in _FORMATS]
-        typed = path.suffix.lower()
-        if self.browser_format == self.file_format and typed in known:
-            self.file_format = typed
-        elif path.name and (typed in known or not typed):
-            self.filepath = str(path.with_suffix(self.file_format))
-        self.browser_format = self.file_format
-        return Path(self.filepath) != path
-
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
-        layout.use_property_split = True
-        layout.prop(self, "file_format")
-        draw_options(layout, self, _EXPORT_OPTIONS)
-
-    def run(self, context: Any) -> None:
-        fill_unset(self, _EXPORT_OPTIONS, store.active_part(context).sheet_dev.settings)
-        path = _path(self)
-        written = _current_result(context).save(path, **read_options(self, _EXPORT_OPTIONS, 1))
-        self.report({"INFO"}, f"Wrote {', '.join(path.name for path in written)}")
-
-
-@with_properties(
-    **_path_properties("*.png", is_output=True),
+    **path_properties("*.png", is_output=True),
     width=props.IntProperty(
         name="Width", description="Of the picture", subtype="PIXEL", default=1800, min=300, max=8000
     ),
@@ -119,23 +75,24 @@ class SHEET_DEV_OT_review(PartOperator):
     width: int
 
     def invoke(self, context: Any, event: Any) -> Any:
-        return _browse(self, context, ".png")
+        return browse(self, context, ".png")
 
     def run(self, context: Any) -> None:
         from ..meshes.review import render_review
 
-        path = _path(self)
+        path = path_of(self)
         if path.suffix.lower() != ".png":
             raise SheetDevError(f"'{path}' cannot be written: a review is a PNG. End its name in .png.")
-        result = _current_result(context)
-        named = replace(result.settings, name=store.active_part(context).sheet_dev.settings.name)
+        part = store.active_part(context)
+        result = current_result(part, context, self.options.is_invoke)
+        named = replace(result.settings, name=store.title_of(part))
         with updates.paused():
             render_review(replace(result, settings=named), path, self.width)
         self.report({"INFO"}, f"Wrote {path.name}")
 
 
 @with_properties(
-    **_path_properties("*.dxf;*.svg;*.csv;*.tsv;*.txt;*.dat;*.xyz", is_output=False),
+    **path_properties("*.dxf;*.svg;*.csv;*.tsv;*.txt;*.dat;*.xyz", is_output=False),
     **properties_for(_IMPORT_OPTIONS)
     | {
         "units": props.EnumProperty(
@@ -157,7 +114,8 @@ class SHEET_DEV_OT_import_section(Operator):
 
     def invoke(self, context: Any, event: Any) -> Any:
         self.use_chord = False
-        return _browse(self, context)
+        start_unset(self.properties, _IMPORT_OPTIONS, mm_per_unit(context.scene), always=True)
+        return browse(self, context)
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
@@ -170,12 +128,13 @@ class SHEET_DEV_OT_import_section(Operator):
         properties: Any = self.properties
         if not properties.is_property_set("use_chord"):
             self.use_chord = properties.is_property_set("chord")
-        path = _path(self)
+        start_unset(properties, _IMPORT_OPTIONS, mm_per_unit(context.scene))
+        path = path_of(self)
         settings = checked(read_options(self, _IMPORT_OPTIONS, mm_per_unit(context.scene)))
         section = read_section(path, settings, self.outline or None)
         add_section(context, section, path.stem)
         for note in section.notes:
-            self.report({"WARNING"}, note)
+            self.report({"WARNING"}, without_flags(note))
 
 
-CLASSES = (SHEET_DEV_OT_export, SHEET_DEV_OT_review, SHEET_DEV_OT_import_section)
+CLASSES = (SHEET_DEV_OT_review, SHEET_DEV_OT_import_section)

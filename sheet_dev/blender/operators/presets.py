@@ -1,4 +1,4 @@
-"""Material presets: JSON files in Blender's configuration folder, with lengths in mm."""
+"""Material presets: JSON files in the extension's user folder, with lengths in mm."""
 
 import hashlib
 import json
@@ -19,8 +19,14 @@ _FORMAT = 1
 _OPTIONS = options_in("material")
 
 
-def _folder() -> Path:
-    return Path(bpy.utils.user_resource("CONFIG", path="sheet_dev/presets"))
+def _folders(create: bool = False) -> list[Path]:
+    """The extension's own, which Blender keeps across updates; then the one that the first release used."""
+    first = Path(bpy.utils.user_resource("CONFIG", path="sheet_dev/presets"))
+    try:
+        package = (__package__ or "").removesuffix(".blender.operators")
+        return [Path(bpy.utils.extension_path_user(package, path="presets", create=create)), first]
+    except ValueError:  # Imported as a plain package.
+        return [Path(bpy.utils.user_resource("CONFIG", path="sheet_dev/presets", create=create))]
 
 
 def _read(path: Path) -> Any:
@@ -36,9 +42,13 @@ def _read(path: Path) -> Any:
     return preset if is_sound else None
 
 
+def _files() -> list[tuple[str, Path]]:
+    presets = ((_read(path), path) for folder in _folders()[::-1] for path in sorted(folder.glob("*.json")))
+    return [(preset["name"], path) for preset, path in presets if preset]
+
+
 def saved_presets() -> dict[str, Path]:
-    presets = ((_read(path), path) for path in _folder().glob("*.json"))
-    return dict(sorted((preset["name"], path) for preset, path in presets if preset))
+    return dict(sorted(dict(_files()).items()))
 
 
 def _existing(name: str) -> Path:
@@ -71,10 +81,12 @@ class SHEET_DEV_OT_save_preset(Operator):
             raise SheetDevError("The preset has no name. Type one.")
         values = read_options(store.shown_settings(context), _OPTIONS, mm_per_unit(context.scene))
         checked(values)
-        bpy.utils.user_resource("CONFIG", path="sheet_dev/presets", create=True)
+        folder = _folders(create=True)[0]
         # The name is inside the file, so it may hold anything; the hash keeps like names apart.
         stem = f"{bpy.path.clean_name(self.name)[:40]}-{hashlib.sha256(self.name.encode()).hexdigest()[:8]}"
-        path = saved_presets().get(self.name, _folder() / f"{stem}.json")
+        path = next(
+            (p for name, p in _files()[::-1] if name == self.name and p.parent == folder), folder / f"{stem}.json"
+        )
         write_all({path: json.dumps({"format": _FORMAT, "name": self.name, "options": values}, indent=1).encode()})
 
 
@@ -92,6 +104,8 @@ class SHEET_DEV_OT_load_preset(Operator):
                 f"The preset {self.name!r} was saved by a later Sheet Dev. Update the add-on to use it."
             )
         values, settings = vars(Settings().updated(preset["options"])), store.shown_settings(context)
+        if not store.is_editable(settings.id_data):
+            raise SheetDevError(f"'{settings.id_data.name}' is linked from another file. Make it local to change it.")
         with updates.paused():
             write_options(settings, _OPTIONS, values, mm_per_unit(context.scene))
         updates.settings_changed(settings.id_data, context)
@@ -108,10 +122,12 @@ class SHEET_DEV_OT_remove_preset(Operator):
         return context.window_manager.invoke_confirm(self, event)
 
     def run(self, context: Any) -> None:
-        try:
-            _existing(self.name).unlink()
-        except OSError as error:
-            raise SheetDevError(f"The preset cannot be removed: {error.strerror}. Check '{_folder()}'.") from None
+        _existing(self.name)
+        for path in (path for name, path in _files() if name == self.name):
+            try:
+                path.unlink()
+            except OSError as error:
+                raise SheetDevError(f"The preset cannot be removed: {error.strerror}. Check '{path}'.") from None
 
 
 CLASSES = (SHEET_DEV_OT_save_preset, SHEET_DEV_OT_load_preset, SHEET_DEV_OT_remove_preset)

@@ -22,7 +22,7 @@ def _shown(context: Any) -> Iterator[tuple[Any, Any, str]]:
     """Each visible mesh with its part's data, and which of a line's two pairs of ends lies on it."""
     if context.space_data.overlay.show_overlays:
         for part in store.parts_of(context.scene):
-            for obj, key in ((part, "formed"), (store.own(part, "flat", context.scene), "flat")):
+            for obj, key in ((part, "formed"), (store.own(part, "flat"), "flat")):
                 if obj and not part.sheet_dev.show_fold and obj.visible_get(viewport=context.space_data):
                     yield obj, part.sheet_dev, key
 

@@ -1,26 +1,38 @@
 """The Sheet Dev tab of the sidebar: the most used controls first, the rest in closed subpanels."""
 
-import textwrap
+import itertools
 from typing import Any
 
 import bpy
 
+from ...fittings import FITTINGS
 from ...options.settings import OPTIONS
+from ..live import sizes, updates
 from ..operators.presets import saved_presets
 from ..stored import store
-from ..stored.option_properties import draw_options
+from .fields import draw_options, paragraph
 
 
 def _options(*names: str) -> list[Any]:
     return [OPTIONS[name] for name in names]
 
 
-def _paragraph(layout: Any, context: Any, words: str, icon: str) -> None:
-    letters = max(16, int(context.region.width / (6.4 * context.preferences.system.ui_scale)) - 12)
-    column = layout.column(align=True)
-    column.scale_y = 0.8
-    for k, line in enumerate(textwrap.wrap(words, letters)):
-        column.label(text=line, icon="BLANK1" if k else icon, translate=False)
+def _settings(layout: Any, context: Any, *names: str) -> Any:
+    settings, column = store.shown_settings(context), layout.column()
+    column.enabled = store.is_editable(settings.id_data)
+    draw_options(column, settings, _options(*names), _pair_labels(store.active_part(context)))
+    return settings
+
+
+def _pair_labels(part: Any) -> dict[str, tuple[str, ...]]:
+    """A rim's allowance stays with its section, so the field has that section's name."""
+    labels = {"seam_allowance": ("First Edge", "Last Edge"), "rim_allowance": ("First Rim", "Second Rim")}
+    if part and len(order := part.sheet_dev.order) > 1:
+        sources, is_one = part.sheet_dev.sources, order[0].source == order[-1].source
+        names = (getattr(sources[end.source].object, "name", "?") for end in (order[0], order[-1]))
+        first, last = (f"Loop {end.loop + 1}" for end in (order[0], order[-1])) if is_one else names
+        labels["rim_allowance"] = (first, last) if len(order) == 2 else (f"Toward {first}", f"Toward {last}")
+    return dict(labels)
 
 
 def _table(layout: Any, rows: Any) -> None:
@@ -63,26 +75,65 @@ class SHEET_DEV_PT_main(_Tab, bpy.types.Panel):
         buttons.operator("sheet_dev.add_transition", icon="ADD").kind = context.scene.sheet_dev.transition
         buttons.operator("sheet_dev.develop", text="Develop Selection", icon="MOD_TRIANGULATE")
         buttons.operator("sheet_dev.export", icon="EXPORT")
-        draw_options(layout.column(), store.shown_settings(context), _options("thickness", "segments", "pieces"))
+        settings = _settings(layout, context, "thickness", "segments", "pieces")
+        if refusal := sizes.refusal_for(settings.id_data):
+            _alert(layout, context, refusal)
         if not part:
-            _paragraph(
-                layout, context, "Add a transition, or select two curves or mesh loops and develop them.", "INFO"
-            )
+            paragraph(layout, context, "Add a transition, or select two loops or a modelled tube and develop them.")
             return
         stored, box = part.sheet_dev, layout.box()
         heading = box.row()
         heading.label(text=part.name, icon="MESH_CONE", translate=False)
         heading.prop(stored, "live", text="Live")
         heading.operator("sheet_dev.update", text="", icon="FILE_REFRESH")
-        if stored.problem:
-            alert = box.column()
-            alert.alert = True
-            _paragraph(alert, context, stored.problem, "ERROR")
-        figures = box.column()
-        figures.active = not stored.problem
-        _table(figures, [(row.name, row.text) for row in stored.figures])
+        if not store.is_editable(part):
+            paragraph(box, context, "Linked from another file. Make it local to change it.")
+        elif stored.problem:
+            _alert(box, context, stored.problem)
         for warning in stored.warnings:
-            _paragraph(box, context, warning.text, "ERROR")
+            paragraph(box, context, warning.text, "ERROR")
+        if not context.scene.render.use_lock_interface and _is_keyframed(part):
+            paragraph(box, context, "For the part to follow its sections in a render, turn on Render > Lock Interface.")
+
+
+def _alert(layout: Any, context: Any, words: str) -> None:
+    column = layout.column()
+    column.alert = True
+    paragraph(column, context, words, "ERROR")
+
+
+def _is_keyframed(part: Any) -> bool:
+    sections = filter(None, (source.object for source in part.sheet_dev.sources))
+    return any(obj.animation_data or obj.constraints for obj in sections) and updates.is_animated(part)
+
+
+class SHEET_DEV_PT_sizes(_Tab, bpy.types.Panel):
+    bl_label, bl_parent_id = "Sizes", "SHEET_DEV_PT_main"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return bool((part := store.active_part(context)) and part.sheet_dev.fitting in FITTINGS)
+
+    def draw(self, context: Any) -> None:
+        part = store.active_part(context)
+        fitting, values = FITTINGS[part.sheet_dev.fitting], sizes.sizes_of(part)
+        self.layout.enabled = store.is_editable(part)
+        shown = [size for size in fitting.sizes if values and fitting.applies(values, size.name)]
+        for _, group in itertools.groupby(shown, lambda size: size.group):
+            draw_options(self.layout.column(align=True), part.sheet_dev.sizes, list(group))
+
+
+class SHEET_DEV_PT_figures(_Tab, bpy.types.Panel):
+    bl_label, bl_parent_id = "Figures", "SHEET_DEV_PT_main"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return bool(store.active_part(context))
+
+    def draw(self, context: Any) -> None:
+        stored = store.active_part(context).sheet_dev
+        self.layout.active = not stored.problem
+        _table(self.layout, [(row.name, row.text) for row in stored.figures])
 
 
 class SHEET_DEV_UL_bends(bpy.types.UIList):
@@ -149,41 +200,43 @@ class SHEET_DEV_PT_material(_Closed, bpy.types.Panel):
         self.layout.popover("SHEET_DEV_PT_presets", text="", icon="PRESET")
 
     def draw(self, context: Any) -> None:
-        names = "dimension", "bend_radius", "k_factor", "material", "density"
-        draw_options(self.layout, store.shown_settings(context), _options(*names))
+        _settings(self.layout, context, "dimension", "bend_radius", "k_factor", "material", "density")
 
 
 class SHEET_DEV_PT_seams(_Closed, bpy.types.Panel):
     bl_label = "Seams and Sheet"
 
     def draw(self, context: Any) -> None:
-        names = "plates", "seam", "seam_allowance", "rim_allowance", "sheet"
-        draw_options(self.layout.column(), store.shown_settings(context), _options(*names))
+        _settings(self.layout, context, "plates", "seam", "seam_allowance", "rim_allowance", "sheet")
 
 
 class SHEET_DEV_PT_surface(_Closed, bpy.types.Panel):
     bl_label = "Surface"
 
     def draw(self, context: Any) -> None:
-        settings = store.shown_settings(context)
-        draw_options(self.layout, settings, _options("forming", "facets", "tolerance", "rim", "objective"))
+        settings = _settings(self.layout, context, "forming", "facets", "tolerance", "rim", "objective")
         weights = self.layout.column()
         weights.active = settings.objective == "toyama"
-        draw_options(weights, settings, _options("length_weight", "smoothness_weight"))
+        _settings(weights, context, "length_weight", "smoothness_weight")
 
 
 class SHEET_DEV_PT_output(_Closed, bpy.types.Panel):
     bl_label = "Output"
 
     def draw(self, context: Any) -> None:
-        names = "name", "units", "face", "cut_only", "ticks", "separate_files", "dxf_version", "pdf", "paper"
-        draw_options(self.layout, store.shown_settings(context), _options(*names))
+        layout, settings = self.layout, store.shown_settings(context)
+        layout.use_property_split, layout.use_property_decorate = True, False
+        layout.prop(store.active_part(context) or settings, "name")
+        layout.prop(settings, "units_choice")
+        _settings(layout, context, "face", "cut_only", "ticks", "separate_files", "dxf_version", "pdf", "paper")
 
 
 CLASSES = (
     SHEET_DEV_UL_bends,
     SHEET_DEV_PT_presets,
     SHEET_DEV_PT_main,
+    SHEET_DEV_PT_sizes,
+    SHEET_DEV_PT_figures,
     SHEET_DEV_PT_bends,
     SHEET_DEV_PT_review,
     SHEET_DEV_PT_material,

@@ -6,16 +6,19 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
-import bmesh
+import bpy
 import numpy as np
 
-from ...errors import Point, SheetDevError
-from ...geometry.space import Floats, Ints, affine, distance_to_segment, norm, size_of, transformed
+from ...errors import SheetDevError
+from ...geometry.space import Floats, norm, size_of, transformed
+from ...options.units import counted
 from ...sections.loops import chain_order, edge_paths, rim_edges, without_holes
 from ...sections.section import Section, check_numbers, float32_noise
-from ..common import mm_per_unit
-from ..stored.store import in_scene
-from .splines import read_spline, spline_data, values_of
+from ...sections.wall import Faces, wall_of
+from ..stored.store import exists
+from .meshes import Arrays, is_modified, outline_arrays, own_points, shown_arrays
+from .placement import evaluated, world_matrix
+from .splines import Spline, read_spline, spline_data
 
 _MOST_SECTIONS = 100
 
@@ -27,134 +30,92 @@ class Source:
     object: Any
     chosen: str = ""
     count: int = 0
+    faces: str = ""
 
 
-def selected_source(obj: Any) -> Source | None:
-    """The whole object or, in Edit Mode, what is selected in it."""
-    if obj.mode != "EDIT":
-        return Source(obj)
-    if obj.type == "CURVE":
-        splines = obj.data.splines
-        chosen: list[Any] = [
-            k
-            for k, spline in enumerate(splines)
-            if any(p.select for p in spline.points) or any(p.select_control_point for p in spline.bezier_points)
-        ]
-        return Source(obj, json.dumps(chosen), len(splines)) if chosen else None
-    mesh: Any = bmesh.from_edit_mesh(obj.data)
-    mesh.verts.index_update()
-    rims = (e for e in mesh.edges if e.select and sum(face.select for face in e.link_faces) < 2)
-    chosen = [[vertex.index for vertex in edge.verts] for edge in rims]
-    chosen += [[v.index] * 2 for v in mesh.verts if v.select and not any(edge.select for edge in v.link_edges)]
-    return Source(obj, json.dumps(chosen), len(mesh.verts)) if chosen else None
+@dataclass(frozen=True)
+class Found:
+    source: int
+    loop: int
+    section: Section
 
 
-def world_matrix(obj: Any, depsgraph: Any) -> Floats:
-    """From the object's own space to the world in mm."""
-    evaluated = obj.evaluated_get(depsgraph)
-    if not evaluated.is_evaluated and (obj.modifiers or obj.parent or obj.constraints):
-        raise SheetDevError(
-            f"'{obj.name}' is disabled in viewports, so its shape is unknown. Enable it, or just hide it."
-        )
-    matrix = np.array(evaluated.matrix_world if evaluated.is_evaluated else obj.matrix_basis, float)
-    return affine(mm_per_unit(depsgraph.scene)) @ matrix
+def read_sections(sources: Sequence[Any], depsgraph: bpy.types.Depsgraph, before: Sequence[Any] = ()) -> list[Found]:
+    """In the order of their positions, or of a wall's rings.
 
-
-def read_sections(sources: Sequence[Any], depsgraph: Any) -> list[tuple[int, Section]]:
-    """Each section with the index of its source, in the order of their positions."""
-    found: list[tuple[int, Section]] = []
+    `before` is the last order, as sources and loops. Its first end stays first, however the part has been turned.
+    """
+    found: list[Found] = []
     for index, source in enumerate(sources):
         obj = source.object
-        if not in_scene(obj, depsgraph.scene.original):
+        if not exists(obj):
             which = f"The section '{obj.name}'" if obj else "A section"
             raise SheetDevError(f"{which} was deleted. Undo that, or select sections and develop a new part.")
-        sections = _sections_of(source, depsgraph)
+        sections = _sections_of(source, depsgraph, is_alone=len(sources) == 1)
         # Two loops in one plane are a flat ring if they are all there is, and otherwise a plate with holes.
         may_be_plate = not source.chosen and len(sections) > (1 if len(sources) > 1 else 2)
         if may_be_plate and len(outer := without_holes(sections)) == 1:
             note = f"'{obj.name}' has holes; its outer edge was taken. Select a hole in Edit Mode to use that."
-            sections = [replace(outer[0], notes=(note,))]
+            sections = [replace(outer[0], notes=(*outer[0].notes, note))]
         if len(found) + len(sections) > _MOST_SECTIONS:
             raise SheetDevError(f"'{obj.name}' brings the sections to over {_MOST_SECTIONS}. Select fewer loops.")
-        for k, section in enumerate(sections, 1):
-            name = f"'{obj.name}'" + f" (loop {k})" * (len(sections) > 1)
-            found.append((index, section if section.name == name else replace(section, name=name)))
+        for k, section in enumerate(sections):
+            name = f"'{obj.name}'" + f" (loop {k + 1})" * (len(sections) > 1)
+            found.append(Found(index, k, section if section.name == name else replace(section, name=name)))
     if len(found) < 2:
-        raise SheetDevError(f"{found[0][1].name} is only one section. Select a second curve or loop as well.")
-    return [found[k] for k in chain_order([section for _, section in found])]
+        raise SheetDevError(f"{found[0].section.name} is only one section. Select a second curve or loop as well.")
+    return _in_order(found, [tuple(key) for key in before])
 
 
-def select_faults(objects: Sequence[Any], faults: Sequence[Point], depsgraph: Any) -> None:
-    """In Edit Mode, select the points at these places, or else the ends of the edges through them."""
-    for obj in (obj for obj in objects if obj.mode == "EDIT" and faults):
-        if obj.type == "MESH":
-            mesh: Any = bmesh.from_edit_mesh(obj.data)
-            items = list(mesh.verts)
-            edges = [[vertex.index for vertex in edge.verts] for edge in mesh.edges if edge.select]
-        else:
-            items, edges = [], []
-            for spline in obj.data.splines:
-                run = list(range(len(items), len(items) + len(spline.points) + len(spline.bezier_points)))
-                items += [*spline.points, *spline.bezier_points]
-                edges += map(list, zip(run, run[1:] + run[: spline.use_cyclic_u], strict=False))
-        points = transformed(np.array([item.co[:3] for item in items]), world_matrix(obj, depsgraph))
-        pairs, reach = np.array(edges, int).reshape(-1, 2), 1e-4 * size_of(points)
-        guilty: set[int] = set()
-        for fault in map(np.array, faults):
-            on_edges = pairs[distance_to_segment(fault, points[pairs[:, 0]], points[pairs[:, 1]]) <= reach]
-            guilty.update(np.flatnonzero(norm(points - fault) <= reach).tolist() or on_edges.ravel().tolist())
-        if guilty and obj.type == "MESH":
-            for element in (*mesh.faces, *mesh.edges):
-                element.select = False
-            mesh.select_mode = {"VERT"}
-            depsgraph.scene.original.tool_settings.mesh_select_mode = True, False, False
-        for k, item in enumerate(items if guilty else ()):
-            setattr(item, "select_control_point" if hasattr(item, "handle_left") else "select", k in guilty)
-        if obj.type == "MESH":
-            bmesh.update_edit_mesh(obj.data)
+def _in_order(found: list[Found], before: list[tuple[int, ...]]) -> list[Found]:
+    is_wall, sections = found[0].section.bends is not None, [each.section for each in found]
+    if is_wall:
+        found = found[:: 1 if chain_order([sections[0], sections[-1]]) == [0, 1] else -1]
+    elif len(found) > 2 or not before:
+        found = [found[k] for k in chain_order(sections)]
+    ends = [(each.source, each.loop) for each in (found[0], found[-1])]
+    ranks = [before.index(end) if end in before else len(before) / 2 for end in ends]
+    return found if ranks[0] <= ranks[1] else found[::-1]
 
 
-def _sections_of(source: Any, depsgraph: Any) -> list[Section]:
+def _sections_of(source: Any, depsgraph: bpy.types.Depsgraph, is_alone: bool) -> list[Section]:
     obj, name = source.object, f"'{source.object.name}'"
     matrix = world_matrix(obj, depsgraph)
-    shift_noise = float32_noise(matrix[:3, 3])
-    is_modified = any(modifier.show_viewport for modifier in obj.modifiers) or bool(
-        getattr(obj.data, "shape_keys", None)
-    )
-    notes = (f"The modifiers of {name} were left out of the loops chosen in Edit Mode. Apply them to use them.",)
-
     if obj.type == "EMPTY":
-        return [Section(matrix[None, :3, 3], noise=shift_noise)]
-    if obj.type == "CURVE" and (source.chosen or not is_modified):
-        splines = list(obj.data.splines)
-        if source.chosen:
-            splines = [splines[k] for k in _chosen(source, len(splines))]
-        read = [read_spline(spline_data(spline), name) for spline in splines]
-        if read and all(read):
-            return [_placed(section, matrix.tobytes(), name, notes * is_modified) for section in read if section]
-        if source.chosen:
-            raise SheetDevError(
-                f"{name} has a NURBS with knots of its own. Convert it to a mesh, or select the whole object."
-            )
+        return [Section(matrix[None, :3, 3], noise=float32_noise(matrix[:3, 3]))]
+    if obj.type not in ("CURVE", "FONT"):
+        return _of_mesh(source, depsgraph, matrix, is_alone)
 
-    local, edges, face_edges = _mesh_arrays(obj.evaluated_get(depsgraph))
-    left_out = False
-    if source.chosen:
-        own = _own_points(obj)
-        if left_out := len(own) != len(local):
-            local = own
-        edges, face_edges = np.array(_chosen(source, len(own))), face_edges[:0]
-    points = transformed(local, matrix)
-    check_numbers(Section(points, name=name))
-    sections = edge_paths(points, rim_edges(local, edges, face_edges), name) if len(edges) else []
-    apexes = edges[edges[:, 0] == edges[:, 1], 0].tolist() if len(points) > 1 else range(len(points))
-    sections += [Section(points[[k]]) for k in apexes]
-    if not sections:
-        if len(points) and not size_of(points):
-            raise SheetDevError(f"{name} has zero size. Scale it up, or use a single point for an apex.")
-        raise SheetDevError(f"{name} has no open edge loop. Select two loops in Edit Mode, or delete a face.")
-    noise = float32_noise(local) * float(norm(matrix[:3, :3].T).max()) + shift_noise
-    return [replace(section, noise=noise, notes=notes * left_out) for section in sections]
+    curve: Any = evaluated(obj, depsgraph).data if obj.data.animation_data else obj.data
+    is_solid = bool(curve.extrude or (curve.bevel_object if curve.bevel_mode == "OBJECT" else curve.bevel_depth))
+    notes: tuple[str, ...] = (f"{name} is extruded or beveled. Its outline was taken without that.",) * is_solid
+    if source.chosen or not (is_modified(obj) or curve.offset):
+        read = [] if curve.offset else [read_spline(spline, name) for spline in _splines(source, depsgraph)]
+        if read and all(read):
+            notes += (_left_out(name),) * is_modified(obj)
+            return [_placed(section, matrix.tobytes(), name, notes) for section in read if section]
+        if source.chosen:
+            fault = "an offset" if curve.offset else "a NURBS with knots of its own"
+            raise SheetDevError(f"{name} has {fault}. Convert it to a mesh, or select the whole object.")
+    if not is_modified(obj) and (is_solid or obj.mode != "EDIT"):
+        return _loops(outline_arrays(obj, depsgraph), matrix, name, notes)
+    if is_solid and not is_alone:
+        raise SheetDevError(f"{name} has modifiers as well as an extrusion or bevel. Remove one or the other.")
+    return _of_mesh(source, depsgraph, matrix, is_alone)
+
+
+def _splines(source: Any, depsgraph: bpy.types.Depsgraph) -> list[Spline]:
+    obj = source.object
+    if obj.data.animation_data:
+        obj = evaluated(obj, depsgraph)
+    if obj.type == "FONT":
+        try:
+            return [spline_data(spline) for spline in obj.to_curve(depsgraph).splines]
+        finally:
+            obj.to_curve_clear()
+    splines = list(obj.data.splines)
+    chosen = _chosen(source, len(splines)) if source.chosen else range(len(splines))
+    return [spline_data(splines[k]) for k in chosen]
 
 
 @lru_cache(16)
@@ -167,28 +128,67 @@ def _placed(local: Section, matrix: bytes, name: str, notes: tuple[str, ...]) ->
     return section
 
 
+def _of_mesh(source: Any, depsgraph: bpy.types.Depsgraph, matrix: Floats, is_alone: bool) -> list[Section]:
+    obj, name = source.object, f"'{source.object.name}'"
+    arrays, notes = shown_arrays(obj, depsgraph), []
+    if source.chosen:
+        own = own_points(obj) if is_modified(obj) else arrays.points
+        edges = np.array(_chosen(source, len(own)), int).reshape(-1, 2)
+        notes = [_left_out(name)] * (len(own) != len(arrays.points))
+        arrays = Arrays(own if notes else arrays.points, edges, json.loads(source.faces or "[]"))
+    check_numbers(Section(transformed(arrays.points, matrix), name=name))
+    if arrays.faces and (rings := _rings(arrays, matrix, name, is_alone)):
+        return [replace(ring, notes=(*ring.notes, *notes)) for ring in rings]
+    return _loops(replace(arrays, faces=[]) if source.chosen else arrays, matrix, name, tuple(notes))
+
+
+def _rings(arrays: Arrays, matrix: Floats, name: str, is_alone: bool) -> list[Section]:
+    """Those of a modelled wall. None for plates and for solids with one opening, whose open edges are the sections."""
+    mesh = Faces(arrays.points, arrays.faces)
+    is_whole = is_alone and len(mesh.islands) == 1
+    walls = [faces for faces in mesh.islands if (is_whole or mesh.openings(faces) > 1) and not mesh.is_flat(faces)]
+    if not walls or len(mesh.faces) == 1:
+        return []
+    try:
+        if len(mesh.islands) > 1:
+            others = [face for faces in sorted(mesh.islands, key=len)[:-1] for face in faces]
+            raise mesh.refusal(others, f"{name} is in {len(mesh.islands)} loose parts. Separate them, or select one.")
+        wall = wall_of(mesh, name)
+    except SheetDevError as refusal:
+        raise SheetDevError(str(refusal), transformed(np.array(refusal.points), matrix)) from None
+    if not is_alone:
+        if len(wall.rings) > 2:
+            raise SheetDevError(f"{name} is a wall of {len(wall.rings)} rings. Develop it alone, or select one loop.")
+        return []
+    notes = (f"The {counted(wall.caps, 'cap')} of {name} {'was' if wall.caps == 1 else 'were'} left out.",)
+    noise = _noise(arrays, matrix)
+    return [replace(r.transformed(matrix), noise=noise, notes=notes * bool(wall.caps)) for r in wall.rings]
+
+
+def _loops(arrays: Arrays, matrix: Floats, name: str, notes: tuple[str, ...]) -> list[Section]:
+    points, edges = transformed(arrays.points, matrix), arrays.edges
+    check_numbers(Section(points, name=name))
+    sections = edge_paths(points, rim_edges(arrays.points, edges, arrays.face_edges), name) if len(edges) else []
+    apexes = edges[edges[:, 0] == edges[:, 1], 0].tolist() if len(points) > 1 else range(len(points))
+    sections += [Section(points[[k]]) for k in apexes]
+    if not sections:
+        if len(points) and not size_of(points):
+            raise SheetDevError(f"{name} has zero size. Scale it up, or use a single point for an apex.")
+        raise SheetDevError(f"{name} has no open edge loop. Select two loops in Edit Mode, or delete a face.")
+    return [replace(section, noise=_noise(arrays, matrix), notes=notes) for section in sections]
+
+
+def _noise(arrays: Arrays, matrix: Floats) -> float:
+    return float32_noise(arrays.points) * float(norm(matrix[:3, :3].T).max()) + float32_noise(matrix[:3, 3])
+
+
+def _left_out(name: str) -> str:
+    return f"The modifiers of {name} were left out of the loops chosen in Edit Mode. Apply them to use them."
+
+
 def _chosen(source: Any, count: int) -> list[Any]:
     if count != source.count:
         raise SheetDevError(
             f"'{source.object.name}' gained or lost elements since its loops were chosen. Develop them again."
         )
     return list(json.loads(source.chosen))
-
-
-def _own_points(obj: Any) -> Floats:
-    if obj.mode == "EDIT":
-        mesh: Any = bmesh.from_edit_mesh(obj.data)
-        return np.array([vertex.co for vertex in mesh.verts], float).reshape(-1, 3)
-    return values_of(obj.data.vertices, "co", 3)
-
-
-def _mesh_arrays(evaluated: Any) -> tuple[Floats, Ints, Ints]:
-    """Points, edges, and the edges of every face."""
-    mesh = evaluated.to_mesh()
-    if mesh is None:
-        return np.empty((0, 3)), np.empty((0, 2), int), np.empty((0, 2), int)
-    try:
-        edges = values_of(mesh.edges, "vertices", 2, np.int32)
-        return values_of(mesh.vertices, "co", 3), edges, edges[values_of(mesh.loops, "edge_index", 1, np.int32)[:, 0]]
-    finally:
-        evaluated.to_mesh_clear()

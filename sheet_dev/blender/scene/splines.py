@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
-import bpy
 import numpy as np
 
 from ...geometry.curves import bezier, elevated, nurbs
@@ -88,9 +87,9 @@ def _nurbs_spans(spline: Spline, control: Floats) -> list[Floats]:
     return nurbs(control, knots, order - 1) if knots[len(control)] > knots[order - 1] else []
 
 
-def curve_of(section: Section, name: str, mm_per_unit: float) -> Any:
-    """A curve with the section's true shape: a polygon, or a NURBS in Bezier form."""
-    curve: Any = bpy.data.curves.new(name, "CURVE")
+def draw_section(curve: Any, section: Section, mm_per_unit: float) -> None:
+    """Give a curve the section's true shape: a polygon, or a NURBS in Bezier form."""
+    curve.splines.clear()
     curve.dimensions = "3D"
     spline = curve.splines.new("NURBS" if section.curves else "POLY")
     control = bezier(section.points)
@@ -101,7 +100,6 @@ def curve_of(section: Section, name: str, mm_per_unit: float) -> Any:
         control = np.concatenate([span[:-1] for span in spans] + [control[-1:]] * (not section.closed))
     spline.points.add(len(control) - 1)
     spline.points.foreach_set("co", (control / (*[mm_per_unit] * 3, 1)).ravel())
-    spline.use_cyclic_u = section.closed
+    spline.use_cyclic_u = section.closed and not section.is_point
     if section.curves:
         spline.order_u, spline.use_bezier_u, spline.use_endpoint_u = degree + 1, True, True
-    return curve

@@ -4,13 +4,74 @@ Blender 4.2 never lets go of these functions. If their module held bpy, even thr
 bpy wheel could not shut down and would crash at exit. So each imports what it needs.
 """
 
+import math
 from typing import Any
+
+from ...options.option import Option
+from ...options.units import MM_PER
 
 
 def changed(self: Any, context: Any) -> None:
     from ..live.updates import settings_changed
 
     settings_changed(self.id_data, context)
+
+
+def named(self: Any, context: Any) -> None:
+    from ..live.updates import name_changed
+
+    name_changed(self.id_data, context)
+
+
+def get_units(self: Any) -> int:
+    return list(MM_PER).index(self.units) + 1 if self.keeps_units or self.units != "mm" else 0
+
+
+def set_units(self: Any, choice: int) -> None:
+    self.keeps_units, self.units = choice > 0, ["mm", *MM_PER][choice]
+
+
+def size_access(size: Option) -> dict[str, Any]:
+    """Getter and setter for a fitting's size, in Blender's own units."""
+
+    def scale() -> float:
+        import bpy
+
+        from ..common import mm_per_unit
+
+        return {"length": mm_per_unit(bpy.context.scene), "angle": math.degrees(1)}.get(size.kind, 1)
+
+    def get(self: Any) -> Any:
+        from ..live.sizes import value_of
+
+        value = value_of(self, size)
+        if size.kind in ("choice", "integer"):
+            return size.choices.index(value) if size.choices else value
+        return [x / scale() for x in value] if size.counts else value / scale()
+
+    def put(self: Any, value: Any) -> None:
+        from ..live.sizes import set_value
+
+        if size.kind not in ("choice", "integer"):
+            values = [float(f"{x * scale():.6g}") for x in (value if size.counts else [value])]
+            value = values if size.counts else values[0]
+        set_value(self, size, size.choices[value] if size.choices else value)
+
+    return {"get": get, "set": put}
+
+
+def text_access(option: Option, index: int | None) -> dict[str, Any]:
+    def get(self: Any) -> str:
+        from ..live.sizes import text_of
+
+        return text_of(self, option, index)
+
+    def put(self: Any, text: str) -> None:
+        from ..live.sizes import set_text
+
+        set_text(self, option, index, text)
+
+    return {"get": get, "set": put}
 
 
 def fold_moved(self: Any, context: Any) -> None:
@@ -28,7 +89,7 @@ def fold_shown(self: Any, context: Any) -> None:
 
 
 def thickness_shown(self: Any, context: Any) -> None:
-    from ..live.parts import show_thickness
+    from ..meshes.companions import show_thickness
 
     show_thickness(self.id_data)
 

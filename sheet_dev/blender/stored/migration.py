@@ -17,5 +17,5 @@ def upgrade(part: Any) -> bool:
         if not stored.settings.is_property_set(name):
             setattr(stored.settings, name, value)
     part.data.pop("sheet_dev_stations", None)
-    stored.format = FORMAT
+    stored.format, stored.named_as = FORMAT, part.name
     return not stored.problem

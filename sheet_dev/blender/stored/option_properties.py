@@ -6,7 +6,7 @@ from typing import Any
 from bpy import props
 
 from ...options.option import Option
-from ...options.settings import OPTIONS, Settings, options_in
+from ...options.settings import DENSITIES, OPTIONS, Material, Settings, options_in
 from ...options.units import MM_PER
 from ..common import tidy
 from .callbacks import seam_suggestions
@@ -22,7 +22,7 @@ STORED_OPTIONS = PATTERN_OPTIONS + FILE_OPTIONS
 _STARTING_VALUES: dict[str, Any] = {
     "tolerance": 0.0005, "bend_radius": 0.002, "k_factor": 0.4, "density": 7850, "sheet": (2.5, 1.25), "chord": 1.0,
 }  # fmt: skip
-_PAIR_LABELS = {"seam_allowance": ("First Edge", "Last Edge"), "rim_allowance": ("First Rim", "Second Rim")}
+"""Of options that may be unset. Lengths are in meters."""
 _LABELS = {
     "smoothness_weight": "Smoothness",
     "k_factor": "K-Factor",
@@ -31,6 +31,27 @@ _LABELS = {
     "face": "Face Up",
     "units": "Output Units",
 }
+
+
+def label_of(option: Option) -> str:
+    """Without the heading that it stands under."""
+    return _LABELS.get(option.name, option.title.removeprefix(f"{option.group.title()} ").replace("Kind", "Shape"))
+
+
+def text_fields(option: Option) -> list[tuple[int | None, str]]:
+    """The properties in which a length is typed, each with the index of its number in a pair."""
+    if option.kind != "length":
+        return []
+    return [(k, f"{option.name}_text_{k}") for k in range(2)] if option.counts else [(None, f"{option.name}_text")]
+
+
+def units_for(units: str, keeps_units: bool, scene: Any) -> str:
+    """Millimeters are the default for scripts. The panel and its buttons follow the scene, unless they were chosen."""
+    return "in" if units == "mm" and not keeps_units and scene.unit_settings.system == "IMPERIAL" else units
+
+
+def shown_units(settings: Any, scene: Any) -> str:
+    return units_for(settings.units, settings.keeps_units, scene)
 
 
 def switch_of(option: Option) -> str | None:
@@ -43,7 +64,7 @@ def properties_for(options: Iterable[Option], update: Callable[[Any, Any], None]
     shared: dict[str, Any] = {"update": update, "options": set()} if update else {"options": {"SKIP_SAVE"}}
     properties = {}
     for option in options:
-        label = _LABELS.get(option.name, option.title)
+        label = label_of(option)
         properties[option.name] = _property(option, name=label, description=option.help, **shared)
         if switch := switch_of(option):
             properties[switch] = props.BoolProperty(name=f"Set {label}", description=option.help, **shared)
@@ -102,13 +123,37 @@ def write_options(holder: Any, options: Iterable[Option], values: Mapping[str, A
             setattr(holder, option.name, value)
 
 
-def fill_unset(operator: Any, options: Iterable[Option], stored: Any) -> None:
+def value_in_use(holder: Any, option: Option, mm_per_unit: float) -> Any:
+    """In mm. For an option that is unset, what is used in its place, if anything."""
+    material = Material(**read_options(holder, options_in("material"), mm_per_unit))
+    value = read_options(holder, [option], mm_per_unit)[option.name]
+    unset = {"bend_radius": material.thickness, "density": DENSITIES[material.material]}
+    return unset.get(option.name) if value is None else value
+
+
+def start_unset(holder: Any, options: Iterable[Option], mm_per_unit: float, always: bool = False) -> None:
+    """An optional length that is switched on starts at the same real size in a scene of any scale."""
+    for option in options:
+        switch = switch_of(option)
+        is_wanted = switch and option.kind == "length" and (always or getattr(holder, switch))
+        if is_wanted and not holder.is_property_set(option.name):
+            meters = _STARTING_VALUES[option.name]
+            setattr(
+                holder,
+                option.name,
+                [x * 1000 / mm_per_unit for x in meters] if option.counts else meters * 1000 / mm_per_unit,
+            )
+
+
+def fill_unset(operator: Any, options: Iterable[Option], stored: Any, mm_per_unit: float = 1000.0) -> None:
     """Options that the caller left out follow the stored ones. Giving a value turns on its checkbox."""
     for option in options:
         is_given, switch = operator.properties.is_property_set(option.name), switch_of(option)
         if switch and not operator.properties.is_property_set(switch):
             setattr(operator, switch, is_given or getattr(stored, switch))
-        if not is_given:
+        if switch and option.kind == "length" and not stored.is_property_set(option.name):
+            start_unset(operator.properties, [option], mm_per_unit, always=True)
+        elif not is_given:
             setattr(operator, option.name, getattr(stored, option.name))
 
 
@@ -121,21 +166,3 @@ def checked(values_mm: Mapping[str, Any]) -> Settings:
         return [x / scale for x in value] if isinstance(value, list) else value and value / scale
 
     return Settings().updated({name: in_units(v) if name in lengths else v for name, v in values_mm.items()})
-
-
-def draw_options(layout: Any, holder: Any, options: Iterable[Option]) -> None:
-    layout.use_property_split, layout.use_property_decorate = True, False
-    for option in options:
-        if switch := switch_of(option):
-            row = layout.row(heading=_LABELS.get(option.name, option.title), align=True)
-            row.prop(holder, switch, text="")
-            value = row.column(align=True)
-            value.active = getattr(holder, switch)
-            value.prop(holder, option.name, text="")
-        elif option.name in _PAIR_LABELS:
-            column = layout.column(align=True)
-            column.label(text=option.title)
-            for index, label in enumerate(_PAIR_LABELS[option.name]):
-                column.prop(holder, option.name, index=index, text=label)
-        else:
-            layout.prop(holder, option.name)

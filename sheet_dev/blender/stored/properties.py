@@ -5,9 +5,12 @@ from typing import Any
 import bpy
 from bpy import props
 
+from ...fittings import FITTINGS
+from ...options.settings import OPTIONS
 from ..common import with_properties
 from . import callbacks
 from .option_properties import STORED_OPTIONS, properties_for
+from .size_properties import size_properties, text_properties
 from .store import FORMAT
 
 TRANSITIONS = [
@@ -23,9 +26,52 @@ def _point() -> Any:
     return props.FloatVectorProperty(size=3)
 
 
-@with_properties(**properties_for(STORED_OPTIONS, callbacks.changed))
+_SIZES = [size for fitting in FITTINGS.values() for size in fitting.sizes]
+_UNITS = [
+    ("scene", "As Scene", "Inches in an imperial scene, and otherwise millimeters", 0),
+    *((units, units, "For the panel and for files", k) for k, units in enumerate(OPTIONS["units"].choices, 1)),
+]
+
+
+@with_properties(
+    **properties_for(STORED_OPTIONS, callbacks.changed)
+    | properties_for([OPTIONS["name"]], callbacks.named)
+    | text_properties(STORED_OPTIONS),
+    # Whether millimeters were chosen, and are not just the default.
+    keeps_units=props.BoolProperty(options={"HIDDEN"}, update=callbacks.changed),
+    units_choice=props.EnumProperty(
+        name="Units",
+        description="Of the panel, and of the files that its buttons write",
+        items=_UNITS,
+        options=set(),
+        get=callbacks.get_units,
+        set=callbacks.set_units,
+    ),
+)
 class SHEET_DEV_PG_settings(bpy.types.PropertyGroup):
     pass
+
+
+@with_properties(**size_properties(_SIZES), **text_properties(_SIZES))
+class SHEET_DEV_PG_sizes(bpy.types.PropertyGroup):
+    pass
+
+
+@with_properties(
+    kind=props.StringProperty(),
+    # Width, depth and corner radius, in the section's own space.
+    lengths=_point(),
+    sides=props.IntProperty(),
+    # A digest of its curve. Once that differs, it has been edited by hand.
+    drawn_as=props.StringProperty(),
+)
+class SHEET_DEV_PG_shape(bpy.types.PropertyGroup):
+    """The standard shape that we drew a section as."""
+
+
+@with_properties(source=props.IntProperty(), loop=props.IntProperty())
+class SHEET_DEV_PG_end(bpy.types.PropertyGroup):
+    """One section among a part's sources."""
 
 
 @with_properties(
@@ -34,6 +80,8 @@ class SHEET_DEV_PG_settings(bpy.types.PropertyGroup):
     chosen=props.StringProperty(),
     # How many vertices or splines there were. If that changes, the indices mean something else.
     count=props.IntProperty(),
+    # The faces that were selected, if those were all, as JSON lists of vertices.
+    faces=props.StringProperty(),
 )
 class SHEET_DEV_PG_source(bpy.types.PropertyGroup):
     pass
@@ -63,12 +111,21 @@ class SHEET_DEV_PG_row(bpy.types.PropertyGroup):
 
 
 @with_properties(
-    # Above 0 on a surface only. The flat mesh and the fold preview have an owner.
+    # Above 0 on a surface only. The flat mesh, the fold preview and added sections have an owner.
     format=props.IntProperty(),
     owner=props.PointerProperty(type=bpy.types.Object),
     flat=props.PointerProperty(type=bpy.types.Object),
     preview=props.PointerProperty(type=bpy.types.Object),
     flat_home=_point(),
+    # Of a part that we added: what it is, and the collection made for it. Its objects are marked as added.
+    fitting=props.StringProperty(),
+    home=props.PointerProperty(type=bpy.types.Collection),
+    sizes=props.PointerProperty(type=SHEET_DEV_PG_sizes),
+    is_added=props.BoolProperty(),
+    shape=props.PointerProperty(type=SHEET_DEV_PG_shape),
+    # The object's name when the name in its settings was given.
+    named_as=props.StringProperty(),
+    order=props.CollectionProperty(type=SHEET_DEV_PG_end),
     sources=props.CollectionProperty(type=SHEET_DEV_PG_source),
     settings=props.PointerProperty(type=SHEET_DEV_PG_settings),
     pins=props.CollectionProperty(type=SHEET_DEV_PG_anchor),
@@ -138,6 +195,9 @@ class SHEET_DEV_PG_scene(bpy.types.PropertyGroup):
 
 CLASSES = (
     SHEET_DEV_PG_settings,
+    SHEET_DEV_PG_sizes,
+    SHEET_DEV_PG_shape,
+    SHEET_DEV_PG_end,
     SHEET_DEV_PG_source,
     SHEET_DEV_PG_anchor,
     SHEET_DEV_PG_line,

@@ -2,35 +2,79 @@
 
 from typing import Any
 
+import bpy
+
 FORMAT = 2
 """Of what parts and scenes store."""
+HOME_MARK = "sheet_dev_home"
+"""On a collection that was made for a part."""
 
-# Per scene, the name and id of each part. Objects themselves do not survive undo.
-_known: dict[int, list[tuple[str, int]]] = {}
+# Per scene, the name, library and id of each part. Objects themselves do not survive undo.
+_known: dict[int, list[tuple[Any, int]]] = {}
 
 
-def _stored(obj: Any) -> Any:
+def data_of(block: bpy.types.ID) -> Any:
+    """What we store on an object or a scene."""
+    return getattr(block, "sheet_dev")  # noqa: B009 (the stubs cannot know it)
+
+
+def _stored(obj: bpy.types.Object | None) -> Any:
     # Merely reading the property would write it to objects that are none of ours.
-    return obj.sheet_dev if obj and obj.is_property_set("sheet_dev", ghost=False) else None
+    return data_of(obj) if obj and obj.is_property_set("sheet_dev", ghost=False) else None
 
 
-def is_part(obj: Any) -> bool:
-    return bool((stored := _stored(obj)) and stored.format)
+def is_part(obj: bpy.types.Object | None) -> bool:
+    return bool((stored := _stored(obj)) and stored.format and obj and obj.type == "MESH")
 
 
-def is_ours(obj: Any) -> bool:
-    return bool((stored := _stored(obj)) and (stored.format or stored.owner))
+def is_ours(obj: bpy.types.Object) -> bool:
+    """A part, or a mesh that goes with one. Its sections are anyone's to use."""
+    return bool((stored := _stored(obj)) and (stored.format or (stored.owner and not stored.shape.kind)))
 
 
-def in_scene(obj: Any, scene: Any) -> bool:
-    """A deleted object lives on while a part points at it."""
-    return bool(obj) and scene.objects.get(obj.name) == obj
+def is_added(obj: bpy.types.Object) -> bool:
+    """Whether it is removed with the part that it was made for."""
+    return bool((stored := _stored(obj)) and stored.is_added)
 
 
-def own(part: Any, role: str, scene: Any) -> Any:
+def owner_of(obj: bpy.types.Object) -> Any:
+    return (stored := _stored(obj)) and stored.owner
+
+
+def exists(obj: bpy.types.Object | None) -> bool:
+    """A deleted object lives on, in no collection, while a part points at it. A linked one may need none."""
+    if not obj or obj.is_missing:
+        return False
+    scene = bpy.context.scene
+    return bool((scene and scene.objects.get(obj.name) == obj) or obj.users_collection or obj.is_library_indirect)
+
+
+def is_editable(block: bpy.types.ID) -> bool:
+    return not (block.library or block.override_library)
+
+
+def own(part: bpy.types.Object, role: str) -> Any:
     """The part's "flat" or "preview" object. A duplicated part points at the original's at first."""
-    obj = getattr(part.sheet_dev, role)
-    return obj if in_scene(obj, scene) and obj.sheet_dev.owner == part else None
+    obj = getattr(data_of(part), role)
+    return obj if exists(obj) and data_of(obj).owner == part else None
+
+
+def active_collection(context: Any) -> bpy.types.Collection:
+    """Where new objects go."""
+    collection: bpy.types.Collection = context.collection
+    return collection if collection and is_editable(collection) else context.scene.collection
+
+
+def collection_for(part: bpy.types.Object, scene: bpy.types.Scene) -> Any:
+    """Where the objects that go with a part go."""
+    return next((collection for collection in part.users_collection if is_editable(collection)), scene.collection)
+
+
+def title_of(part: bpy.types.Object) -> str:
+    """On drawings: the object's name, unless that only stands for a given one that it could not have."""
+    stored = data_of(part)
+    is_given = stored.settings.name not in ("", "Part") and stored.named_as == part.name
+    return str(stored.settings.name if is_given else part.name)
 
 
 def forget() -> None:
@@ -39,23 +83,31 @@ def forget() -> None:
 
 def parts_of(scene: Any) -> list[Any]:
     if (known := _known.get(scene.session_uid)) is not None:
-        parts = [scene.objects.get(name) for name, _ in known]
-        if all(part and part.session_uid == uid for part, (_, uid) in zip(parts, known, strict=True)):
+        parts: list[Any] = [bpy.data.objects.get(key) for key, _ in known]
+        if all(part and part.session_uid == uid and exists(part) for part, (_, uid) in zip(parts, known, strict=True)):
             return parts
-    parts = [obj for obj in scene.objects if is_part(obj) and not obj.library]
-    _known[scene.session_uid] = [(part.name, part.session_uid) for part in parts]
+    parts = [obj for obj in scene.objects if is_part(obj)]
+    _known[scene.session_uid] = [((p.name, p.library and p.library.filepath), p.session_uid) for p in parts]
     return parts
 
 
-def active_part(context: Any) -> Any:
-    """The part that the active object is, belongs to, or is a section of."""
-    obj = context.view_layer.objects.active
+def part_of(obj: bpy.types.Object | None, scene: bpy.types.Scene) -> Any:
+    """The part that an object is, belongs to, or is a section of."""
     if not obj or is_part(obj):
         return obj
-    if is_ours(obj):
-        return obj.sheet_dev.owner if in_scene(obj.sheet_dev.owner, context.scene) else None
-    users = (part for part in parts_of(context.scene) if any(s.object == obj for s in part.sheet_dev.sources))
-    return next(users, None)
+    if exists(owner := owner_of(obj)):
+        return owner
+    return next((part for part in parts_of(scene) if any(s.object == obj for s in part.sheet_dev.sources)), None)
+
+
+def active_part(context: Any) -> Any:
+    return part_of(context.view_layer.objects.active, context.scene)
+
+
+def selected_parts(context: Any) -> list[Any]:
+    """The active one first."""
+    parts = (part_of(obj, context.scene) for obj in (context.view_layer.objects.active, *context.selected_objects))
+    return list(dict.fromkeys(filter(None, parts)))
 
 
 def shown_settings(context: Any) -> Any:

@@ -1,0 +1,89 @@
+"""What a part asks the pipeline for. The last few results are kept, so that exporting does not solve again."""
+
+import hashlib
+from collections import OrderedDict
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import bpy
+import numpy as np
+
+from ...errors import SheetDevError, refusals_in
+from ...options.settings import Settings
+from ...options.units import MM_PER, length_text
+from ...pipeline import run
+from ...result import Result
+from ...unfold.seams import parse_seam
+from ..common import mm_per_unit
+from ..scene.sources import Found, read_sections
+from ..stored import store
+from ..stored.option_properties import FILE_OPTIONS, PATTERN_OPTIONS, checked, read_options, shown_units
+from ..wording import without_flags
+from . import anchors
+
+SEAM_ON_EDGE = "edge"
+"""The seam setting that stands for the edge chosen in the viewport."""
+_LIKELY_SIZES = (1.0, 50_000.0)
+_RESULTS_KEPT = 16
+_results: OrderedDict[str, Result] = OrderedDict()
+
+
+@dataclass(frozen=True)
+class Job:
+    found: list[Found]
+    settings: Settings
+
+    @cached_property
+    def fingerprint(self) -> str:
+        shaping = replace(self.settings, **{option.name: option.default for option in FILE_OPTIONS})
+        digest = hashlib.sha256(repr(shaping).encode())
+        for section in (each.section for each in self.found):
+            digest.update(repr((section.closed, section.name, section.notes, f"{section.noise:.3g}")).encode())
+            for array in (section.points, *section.curves.values(), section.bends):
+                digest.update(b"" if array is None else array.tobytes())
+        return digest.hexdigest()
+
+    def run(self) -> Result:
+        if self.fingerprint not in _results:
+            result = run([each.section for each in self.found], self.settings)
+            warnings = (*_doubts_about_units(result), *map(without_flags, result.warnings))
+            _results[self.fingerprint] = replace(result, warnings=warnings)
+            if len(_results) > _RESULTS_KEPT:
+                _results.popitem(last=False)
+        return replace(_results[self.fingerprint], settings=self.settings)
+
+
+def job_of(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, units: str | None = None) -> Job:
+    """In the units that the panel shows, unless others are given."""
+    stored = store.data_of(part)
+    if stored.format > store.FORMAT:
+        raise SheetDevError(f"'{part.name}' was made by a later Sheet Dev. Update the add-on to change or export it.")
+    values = read_options(stored.settings, PATTERN_OPTIONS, mm_per_unit(depsgraph.scene))
+    settings = settings_in(values, units or shown_units(stored.settings, depsgraph.scene))
+    with refusals_in(settings.units):
+        found = read_sections(stored.sources, depsgraph, [(end.source, end.loop) for end in stored.order])
+    if settings.seam == SEAM_ON_EDGE and stored.seam_edge:
+        middle = np.mean(anchors.ends_of(stored.seam_edge[-1], part, depsgraph), axis=0)
+        settings = replace(settings, seam=_near(middle.tolist(), settings.units))
+    return Job(found, replace(settings, pins=tuple(anchors.ends_of(pin, part, depsgraph) for pin in stored.pins)))
+
+
+def settings_in(values_mm: dict[str, object], units: str) -> Settings:
+    """The same settings, with their messages and figures in these units."""
+    settings, own_units = checked(values_mm | {"units": units}), str(values_mm["units"])
+    if units != own_units and settings.seam != SEAM_ON_EDGE:
+        seam = parse_seam(settings.seam, MM_PER[own_units])
+        return replace(settings, seam=_near(list(seam.numbers), units)) if seam.kind == "near" else settings
+    return settings
+
+
+def _near(point_mm: list[float], units: str) -> str:
+    return "near:" + ",".join(repr(x / MM_PER[units]) for x in point_mm)
+
+
+def _doubts_about_units(result: Result) -> list[str]:
+    size = float(np.ptp(np.concatenate([rim.points for rim in result.rims]), axis=0).max())
+    if _LIKELY_SIZES[0] <= size <= _LIKELY_SIZES[1]:
+        return []
+    shown = length_text(size, "in" if result.settings.units == "in" else "m" if size > 1 else "mm")
+    return [f"The part is {shown} across. Is that meant? If not, set Unit Scale under the scene's Units."]

@@ -1,0 +1,86 @@
+"""Keeping what the viewport shows true, whatever is done to a part's own objects."""
+
+import hashlib
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+
+from ...errors import SheetDevError
+from ...geometry.space import Floats, affine, norm, rigid_part
+from ..meshes.companions import THICKNESS
+from ..scene.meshes import own_points
+from ..scene.placement import is_driven, lineage, parent_matrix, scene_matrix
+from ..stored import store
+from ..stored.store import data_of
+
+_KEEP_THE_SHAPE = ("WEIGHTED_NORMAL", "NORMAL_EDIT", "EDGE_SPLIT", "TRIANGULATE", "SOLIDIFY", "COLLISION")
+
+
+def hold(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> None:
+    """Lock a part that cannot take its sections along, and keep the flat mesh at true size."""
+    _lock(
+        part,
+        not all(part in lineage(source.object) for source in data_of(part).sources),
+        "location",
+        "rotation",
+        "scale",
+    )
+    if flat := store.own(part, "flat"):
+        _lock(flat, True, "scale")
+        if not is_driven(flat) and not _is_rigid(matrix := scene_matrix(flat, depsgraph)):
+            if flat.parent:  # Only this can undo a parent's uneven scale.
+                flat.matrix_parent_inverse = Matrix(np.linalg.pinv(scene_matrix(flat.parent, depsgraph)).tolist())
+            flat.delta_scale, flat.matrix_basis = (1, 1, 1), Matrix(rigid_part(matrix).tolist())
+
+
+def recenter(part: bpy.types.Object, center: Floats, depsgraph: bpy.types.Depsgraph) -> None:
+    """Meshes are float32, and an origin on the part keeps them fine. But nothing that follows the part may move."""
+    sections = [obj for source in data_of(part).sources for obj in lineage(source.object)]
+    is_followed = part in sections or any(obj.constraints for obj in sections) or data_of(part).fitting
+    if not (is_followed or is_driven(part)):
+        part.matrix_basis = Matrix((np.linalg.pinv(parent_matrix(part, depsgraph)) @ affine(1.0, center)).tolist())
+
+
+def matrix_of(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Floats:
+    matrix = scene_matrix(part, depsgraph)
+    if not np.isfinite(matrix).all() or np.linalg.matrix_rank(matrix[:3, :3], 1e-6 * np.abs(matrix[:3, :3]).max()) < 3:
+        raise SheetDevError(f"'{part.name}' is scaled to nothing. Clear its scale.")
+    return matrix
+
+
+def mesh_digest(part: bpy.types.Object) -> str:
+    """It changes when either mesh is edited by hand."""
+    digest = hashlib.sha256()
+    for obj in filter(None, (part, store.own(part, "flat"))):
+        mesh: Any = obj.data
+        digest.update(own_points(obj).tobytes() + str(len(mesh.polygons)).encode())
+    return digest.hexdigest()[:16]
+
+
+def check(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> None:
+    """Refuse what changes the look of a part but cannot change its pattern."""
+    flat = store.own(part, "flat")
+    if flat and not _is_rigid(scene_matrix(flat, depsgraph)):
+        raise SheetDevError(f"'{flat.name}' is not at true size. Remove the animation or constraint that scales it.")
+    for obj in filter(None, (part, flat)):
+        for modifier in obj.modifiers:
+            is_shading = modifier.type in _KEEP_THE_SHAPE or modifier.name.startswith(
+                ("Smooth by Angle", "Auto Smooth")
+            )
+            if modifier.show_viewport and modifier.name != THICKNESS and not is_shading:
+                raise SheetDevError(
+                    f"'{obj.name}' has the modifier '{modifier.name}', which the pattern cannot follow. "
+                    "Turn it off in viewports, or put it on the sections."
+                )
+
+
+def _is_rigid(matrix: Floats) -> bool:
+    return bool(norm(matrix[:3, :3] - rigid_part(matrix)[:3, :3]).max() < 1e-5)
+
+
+def _lock(obj: bpy.types.Object, locked: bool, *kinds: str) -> None:
+    for name in (f"lock_{kind}" for kind in kinds):
+        if getattr(obj, name)[:] != (locked,) * 3:  # Any write would set off another update.
+            setattr(obj, name, (locked,) * 3)

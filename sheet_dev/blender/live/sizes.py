@@ -1,0 +1,88 @@
+"""The fields of the sidebar that stand for something else: a fitting's sizes, and lengths as a shop types them."""
+
+from typing import Any
+
+import bpy
+
+from ...errors import SheetDevError
+from ...fittings.declaration import Values
+from ...options.option import Option
+from ...options.quantities import parse_length, shop_length
+from ..common import mm_per_unit
+from ..stored import store
+from ..stored.option_properties import STORED_OPTIONS, read_options, shown_units, switch_of, value_in_use, write_options
+from ..wording import without_flags
+from . import updates
+
+_refusals: dict[int, str] = {}
+"""By session_uid: why the last thing typed was not taken. A field has no other way to say."""
+
+
+def refusal_for(owner: bpy.types.ID) -> str:
+    return _refusals.get(owner.session_uid, "")
+
+
+def sizes_of(part: bpy.types.Object) -> Values:
+    """Empty where they cannot be measured."""
+    from . import added
+
+    depsgraph = getattr(bpy.context.view_layer, "depsgraph", None)  # As it is: a panel must not set off an update.
+    try:
+        return added.sizes_of(part, depsgraph) if depsgraph and store.data_of(part).fitting else {}
+    except SheetDevError:
+        return {}
+
+
+def all_values(part: bpy.types.Object) -> dict[str, Any]:
+    """Its sizes and its settings, in mm."""
+    settings = store.data_of(part).settings
+    options = read_options(settings, STORED_OPTIONS, mm_per_unit(bpy.context.scene))
+    return {**sizes_of(part), **options, "keeps_units": settings.keeps_units}
+
+
+def value_of(holder: Any, option: Option) -> Any:
+    """In mm."""
+    if option in STORED_OPTIONS:
+        return value_in_use(holder, option, mm_per_unit(bpy.context.scene))
+    return sizes_of(holder.id_data).get(option.name, option.default)
+
+
+def set_value(holder: Any, option: Option, value: Any) -> None:
+    from . import added
+
+    owner = holder.id_data
+    _refusals.pop(owner.session_uid, None)
+    try:
+        with updates.paused():
+            if option in STORED_OPTIONS:
+                values = {option.name: option.parse(value, 1.0)}
+                write_options(holder, [option], values, mm_per_unit(bpy.context.scene))
+            elif store.data_of(owner).fitting:
+                added.resize(owner, {option.name: value}, bpy.context.evaluated_depsgraph_get())
+    except SheetDevError as refusal:
+        _refusals[owner.session_uid] = without_flags(str(refusal))
+    updates.settings_changed(owner, bpy.context)
+
+
+def text_of(holder: Any, option: Option, index: int | None) -> str:
+    value = value_of(holder, option)
+    if value is None:
+        return "None"
+    return shop_length(value if index is None else value[index], _units(holder))
+
+
+def set_text(holder: Any, option: Option, index: int | None, text: str) -> None:
+    length: Any = parse_length(text, _units(holder))
+    if length is None:
+        example = '12 3/8" or 0.06' if _units(holder) == "in" else "1.5 mm or 400"
+        _refusals[holder.id_data.session_uid] = f"'{text}' is not a length. Type one such as {example}."
+        return
+    if index is not None:
+        if (switch := switch_of(option)) and not getattr(holder, switch):
+            setattr(holder, switch, True)
+        length = [length if k == index else other for k, other in enumerate(value_of(holder, option))]
+    set_value(holder, option, length)
+
+
+def _units(holder: Any) -> str:
+    return shown_units(store.data_of(holder.id_data).settings, bpy.context.scene)

@@ -1,0 +1,158 @@
+"""Writing the pattern of the active part, or of all selected ones."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy import props
+
+from ...errors import SheetDevError
+from ...options.settings import OPTIONS
+from ..common import with_properties
+from ..panels.fields import draw_options, paragraph
+from ..stored import store
+from ..stored.option_properties import FILE_OPTIONS, fill_unset, properties_for, read_options
+from .develop import PartOperator
+from .files import browse, current_result, file_stem, path_of, path_properties
+
+_FORMATS = [
+    (".svg", "SVG", "True-scale drawing, for laser software and Inkscape"),
+    (".dxf", "DXF", "For cutters and CAD"),
+    (".pdf", "PDF", "Shop drawing or tiled template"),
+    (".csv", "CSV", "Bend table"),
+    (".json", "JSON", "Everything, for programs"),
+]
+_OPTIONS = [*(option for option in FILE_OPTIONS if option.name != "name"), OPTIONS["face"]]
+_OF_FORMAT = {
+    ".svg": ("face", "cut_only", "ticks", "separate_files"),
+    ".dxf": ("face", "cut_only", "ticks", "separate_files", "dxf_version"),
+    ".pdf": ("face", "pdf", "paper", "ticks", "separate_files"),
+}
+_MOST_LISTED = 12
+_shown: set[Path] = set()
+"""The existing files that the browser has warned of."""
+
+
+@with_properties(
+    **path_properties("*.svg;*.dxf;*.pdf;*.csv;*.json", is_output=True),
+    file_format=props.EnumProperty(
+        name="Format", description="Sets the file's extension, which decides", items=_FORMATS
+    ),
+    all_selected=props.BoolProperty(
+        name="All Selected Parts",
+        description="Write each selected part into this folder, under its own name",
+        options={"SKIP_SAVE"},
+    ),
+    # Set only while the file browser is in use.
+    browser_format=props.StringProperty(options={"HIDDEN", "SKIP_SAVE"}),
+    **properties_for([OPTIONS["name"], *_OPTIONS]),
+)
+class SHEET_DEV_OT_export(PartOperator):
+    """Write the part's pattern as SVG, DXF, PDF, CSV or JSON, by the file's extension"""
+
+    bl_idname, bl_label = "sheet_dev.export", "Export Pattern"
+    bl_options = {"REGISTER"}
+    filepath: str
+    file_format: str
+    browser_format: str
+    all_selected: bool
+    separate_files: bool
+
+    def invoke(self, context: Any, event: Any) -> Any:
+        fill_unset(self, _OPTIONS, store.active_part(context).sheet_dev.settings)
+        self.browser_format, self.all_selected = self.file_format, len(store.selected_parts(context)) > 1
+        _shown.clear()
+        return browse(self, context, self.file_format)
+
+    def check(self, context: Any) -> bool:
+        """Keep the Format menu and the typed extension in step, whichever was changed."""
+        path, known = Path(self.filepath), [extension for extension, *_ in _FORMATS]
+        typed = path.suffix.lower()
+        if self.browser_format == self.file_format and typed in known:
+            self.file_format = typed
+        elif path.name:
+            self.filepath = str(path.with_suffix(self.file_format)) if typed in known else f"{path}{self.file_format}"
+        self.browser_format = self.file_format
+        return Path(self.filepath) != path
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.use_property_split, layout.use_property_decorate = True, False
+        layout.prop(self, "file_format")
+        if len(store.selected_parts(context)) > 1:
+            layout.prop(self, "all_selected")
+        draw_options(layout, self, [OPTIONS[name] for name in _OF_FORMAT.get(self.file_format, ("face",))])
+        paths, space = self._planned(context), context.space_data
+        replaced = [path for path in paths if os.path.lexists(path)]
+        _shown.clear()
+        _shown.update(replaced)
+        if replaced:
+            warning = layout.column()
+            warning.alert = True
+            paragraph(warning, context, f"Replaces {', '.join(path.name for path in replaced)}", "ERROR")
+        if paths != [self._browsed(space)] and len(replaced) < len(paths):
+            paragraph(layout, context, f"Writes {_listed([path for path in paths if path not in replaced])}")
+
+    def run(self, context: Any) -> None:
+        from ...writers.files import write_all
+
+        path, by_button = path_of(self), bool(self.browser_format)
+        files: dict[Path, bytes] = {}
+        given: Any = self.properties
+        for part, own_path in self._targets(context, path):
+            settings = store.data_of(part).settings
+            options = read_options(settings, _OPTIONS, 1) | {"name": store.title_of(part)}
+            options |= {name: getattr(self, name) for name in options if given.is_property_set(name)}
+            for target, content in current_result(part, context, by_button).files([own_path], options).items():
+                if any(str(target).casefold() == str(other).casefold() for other in files):
+                    raise SheetDevError(f"Two parts would both be written to '{target.name}'. Rename one of them.")
+                files[target] = content
+        # The browser shows the file that is named in it, and its options show the rest.
+        unseen = [target for target in files if os.path.lexists(target) and target not in {path, *_shown}]
+        if by_button and unseen:
+            raise SheetDevError(
+                f"{_listed(unseen)} would be replaced, so nothing was written. "
+                "Choose another folder or name, or open the browser's options to see what is replaced."
+            )
+        write_all(files)
+        if by_button:
+            self._remember(context)
+        self.report({"INFO"}, f"Wrote {_listed(list(files))}")
+
+    def _targets(self, context: Any, path: Path) -> list[tuple[bpy.types.Object, Path]]:
+        if not self.all_selected:
+            return [(store.active_part(context), path)]
+        return [(part, path.with_name(file_stem(part) + path.suffix)) for part in store.selected_parts(context)]
+
+    def _browsed(self, space: Any) -> Path:
+        """The operator's own path lags behind a change of folder."""
+        params = getattr(space, "params", None)
+        typed = os.path.join(os.fsdecode(params.directory), params.filename) if params else self.filepath
+        return Path(bpy.path.abspath(typed))
+
+    def _planned(self, context: Any) -> list[Path]:
+        from ...writers.formats import paths_for
+
+        path, paths = self._browsed(context.space_data), []
+        if path.name and store.active_part(context):
+            for part, own_path in self._targets(context, path):
+                pieces = sum(row.name.startswith("Blank") for row in store.data_of(part).figures)
+                paths += paths_for(own_path, pieces, self.separate_files)
+        return paths
+
+    def _remember(self, context: Any) -> None:
+        """For these parts, and for new ones."""
+        owners = [context.scene, *(part for part, _ in self._targets(context, path_of(self)))]
+        for settings in (store.data_of(owner).settings for owner in owners if store.is_editable(owner)):
+            for name, value in read_options(self, _OPTIONS, 1).items():
+                if getattr(settings, name) != value:
+                    setattr(settings, name, value)
+
+
+def _listed(paths: list[Path]) -> str:
+    more = f" and {len(paths) - _MOST_LISTED} more" * (len(paths) > _MOST_LISTED)
+    return ", ".join(path.name for path in paths[:_MOST_LISTED]) + more
+
+
+CLASSES = (SHEET_DEV_OT_export,)
