@@ -3,6 +3,8 @@
 scripts/benchmark [release] [jobs] [search] [quality] [blender] [reading]
 """
 
+import inspect
+import itertools
 import json
 import os
 import statistics
@@ -50,10 +52,8 @@ def seconds_of(work, budget=2.0, most=15):
     return statistics.median(timings(work, budget, most))
 
 
-def least_seconds(work, budget=1.0, most=40):
-    """For comparing two versions: on a shared machine, the quickest run varies far less than the median."""
-    work()
-    return min(timings(work, budget, most))
+def timed(work):
+    return timings(work, 1, 1)[0]
 
 
 def peak_mb():
@@ -120,29 +120,50 @@ def quality(shape, count):
     return [*map(measures, ours), measures(theirs), duration(seconds)]
 
 
-def pipeline(shape, count, options):
+def pipeline(folder, shape, count, options):
+    """This and the next two yield the time of one run after another."""
     import sheet_dev
 
     pair = sections(shape, count) if count else shape
-    with tempfile.TemporaryDirectory() as folder:
-        return least_seconds(lambda: sheet_dev.develop(*pair, **options).save(f"{folder}/part.svg"))
+    while True:
+        yield timed(lambda: sheet_dev.develop(*pair, **options).save(f"{folder}/part.svg"))
 
 
-def live_update(kind, thickness):
+def develop_and_export(folder, count):
     import bpy
 
     import sheet_dev
 
+    def work():
+        bpy.ops.sheet_dev.develop()
+        bpy.ops.sheet_dev.export(filepath=f"{folder}/part.svg")
+
+    sheet_dev.register()
+    for run in itertools.count():
+        bpy.ops.wm.read_homefile(use_empty=True)
+        for points in sections("smooth", count):
+            mesh = bpy.data.meshes.new("Loop")
+            grown = points * (1 + run / 1000)  # So that nothing is remembered from the last run.
+            mesh.from_pydata(grown / 1000, [(k, (k + 1) % count) for k in range(count)], [])
+            bpy.context.collection.objects.link(bpy.data.objects.new("Loop", mesh))
+        bpy.ops.object.select_all(action="SELECT")
+        yield timed(work)
+
+
+def live_update(folder, kind, thickness):
+    import bpy
+
+    import sheet_dev
+
+    def nudge():
+        bpy.data.objects["Top"].location.x += 0.0005
+        bpy.context.view_layer.update()
+
     sheet_dev.register()
     bpy.ops.sheet_dev.add_transition(kind=kind)
     bpy.context.object.sheet_dev.settings.thickness = thickness / 1000
-    top = bpy.data.objects["Top"]
-
-    def nudge():
-        top.location.x += 0.001
-        bpy.context.view_layer.update()
-
-    return least_seconds(nudge)
+    while True:
+        yield timed(nudge)
 
 
 def in_blender():
@@ -204,11 +225,33 @@ def duration(seconds):
     return f"{seconds * 1000:.{1 if seconds < 0.01 else 0}f} ms" if seconds < 1 else f"{seconds:.1f} s"
 
 
-def apart(job, *arguments, source=ROOT):
+def launched(job, *arguments, source=ROOT):
     command = [sys.executable, __file__, "--job", json.dumps([job.__name__, *arguments])]
     environment = os.environ | {"PYTHONPATH": str(source)}
-    printed = subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE, text=True).stdout
-    return json.loads(printed.split("RESULT ")[1].splitlines()[0])
+    return subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+def next_result(process):
+    print(file=process.stdin, flush=True)
+    return json.loads(next(line for line in process.stdout if "RESULT " in line).split("RESULT ")[1])
+
+
+def apart(job, *arguments):
+    with launched(job, *arguments) as process:
+        result = next_result(process)
+        process.communicate()
+        return result
+
+
+def in_turns(old, *job):
+    """Median seconds of both versions. They take turns, so that a machine whose speed drifts treats them alike."""
+    with launched(*job, source=old) as before, launched(*job) as now:
+        turns = []
+        while len(turns) < 4 or (len(turns) < 80 and sum(map(sum, turns)) < 5):
+            turns.append((next_result(before), next_result(now)))
+        for process in (before, now):
+            process.communicate()
+    return map(statistics.median, zip(*turns[1:], strict=True))
 
 
 def table(title, header, rows):
@@ -224,15 +267,15 @@ def beside_the_first_release():
         ("Live update, square-to-round, 2 mm", live_update, "SQUARE_TO_ROUND", 2),
         ("Live update, offset cone", live_update, "OFFSET_CONE", 0),
         ("Live update, offset cone, 2 mm, rolled", live_update, "OFFSET_CONE", 2),
+        *((f"Develop and export, {n:,} points", develop_and_export, n) for n in (24, 64, 256, 1000)),
         ("To SVG, square-to-round, 2 mm", pipeline, square, 0, thick | {"height": 300}),
         ("To SVG, cone, 2 mm, rolled", pipeline, cone, 0, thick | {"height": 300}),
         *((f"To SVG, {shape}, {n:,} points", pipeline, shape, n, {}) for shape in ("smooth", "spiky") for n in SIZES),
     ]
     with tempfile.TemporaryDirectory() as old:
         subprocess.run(f"git archive {FIRST_RELEASE} sheet_dev | tar x -C {old}", shell=True, check=True, cwd=ROOT)
-        for label, *job in cases:
-            turns = [[apart(*job, source=source) for source in (old, ROOT)] for _ in range(3)]
-            before, now = map(min, zip(*turns, strict=True))
+        for label, job, *arguments in cases:
+            before, now = in_turns(old, job, old, *arguments)
             yield label, duration(before), duration(now), f"{now / before:.2f}"
 
 
@@ -261,7 +304,10 @@ TABLES = {
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--job"]:
         name, *arguments = json.loads(sys.argv[2])
-        print("RESULT", json.dumps(globals()[name](*arguments)))
+        outcome = globals()[name](*arguments)
+        results = outcome if inspect.isgenerator(outcome) else iter([outcome])
+        for _ in sys.stdin:
+            print("RESULT", json.dumps(next(results)), flush=True)
     else:
         for name in sys.argv[1:] or TABLES:
             table(*TABLES[name]())

@@ -59,9 +59,9 @@ class Result(Development):
             rows.append(("Mass", mass_text(self.area * self.settings.kg_per_mm2, units)))
         rows += self._bend_figures()
         gap = max((rim.gap for rim in self._faceted_rims), default=0.0)
-        rows.append(("Facet Gap", length_text(float(f"{gap:.3g}"), units)))
+        rows.append(("Facet Gap", length_text(gap, units, 3)))
         short = max(map(self.shortfall, self._faceted_rims), default=0.0)
-        rows.append(("Rim Short By", length_text(round(short, 2), units)))
+        rows.append(("Rim Short By", length_text(round(short, 2), units, 3)))
         return rows
 
     def comparable_figures(self) -> list[tuple[str, str]]:

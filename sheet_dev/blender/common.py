@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import bpy
@@ -24,6 +25,7 @@ def with_properties(**properties: Any) -> Callable[[Class], Class]:
     return declare
 
 
+@lru_cache(256)
 def tidy(value: float) -> float:
     """A float32 as the decimal that was typed for it."""
     return float(f"{value:.7g}")

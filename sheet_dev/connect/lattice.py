@@ -6,10 +6,11 @@ Open rails are closed with one imaginary quad that costs nothing, so the solver 
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ..geometry.space import ODD_DIRECTION, Bools, Floats, cross, dot, norm, successors, unit
+from ..geometry.space import ODD_DIRECTION, Bools, Floats, Rows, cross, dot, norm, rolled, successors, unit
 from ..geometry.tolerances import FOLDED_BACK, MAX_QUAD_FOLD, NO_FOLD
 from ..sections.rim import Rim
 
@@ -27,7 +28,13 @@ def wrapped(radians: Floats) -> Floats:
 
 def arriving(values: Floats, step: int) -> Floats:
     """Values held at the ruling where a face begins, moved to the ruling where it ends."""
-    return np.roll(values, ADVANCE[step], axis=(0, 1))
+    return _shifted(values, *ADVANCE[step])
+
+
+def _shifted(values: Rows, rows: int, columns: int) -> Rows:
+    values = rolled(values, rows) if rows else values
+    joined: Any = np.concatenate((values[:, -columns:], values[:, :-columns]), axis=1) if columns else values
+    return joined
 
 
 class Lattice:
@@ -71,7 +78,7 @@ class Lattice:
         """Where one face may follow another. Two triangles that make a quad are only taken as the quad."""
         possible = self.allowed[after]
         if {before, after} == {FIRST, SECOND}:
-            possible = possible & ~np.roll(self.allowed[QUAD], ADVANCE[before], axis=(0, 1))
+            possible = possible & ~_shifted(self.allowed[QUAD], *ADVANCE[before])
         return possible
 
     def folds_back(self, bend: Floats) -> Bools:
@@ -113,7 +120,7 @@ class Lattice:
         return within_noise | (twist < NO_FOLD * product.real)
 
     def _allowed_faces(self) -> list[Bools]:
-        quads = self._in_line(self._after) & np.roll(self._in_line(self._before), (-1, -1), axis=(0, 1))
+        quads = self._in_line(self._after) & _shifted(self._in_line(self._before), -1, -1)
         # Rails that cross make a bow tie, whose halves face opposite ways.
         rows, columns = np.nonzero(quads)
         ahead = self.rulings[(rows + 1) % self.shape[0], (columns + 1) % self.shape[1]]

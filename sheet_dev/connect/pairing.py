@@ -45,6 +45,9 @@ class Pairing:
 def pairing_of(surface: Surface, pins: Sequence[Ruling] = ()) -> Pairing:
     if surface.is_flat:  # Every ruling is true.
         return Pairing(surface.rulings.astype(float), np.ones(len(surface) + 1, bool))
+    if _is_in_step(surface) and not pins:
+        path = surface.rulings.astype(float)
+        return Pairing(path, _breaks(path, np.zeros(len(path), bool), surface))
     found = _one_for_each_flat(np.concatenate([_partners(surface, 0), _partners(surface, 1)[:, [1, 0, 2, 3]]]), surface)
     pairs, held = found[:, :2].round(6), surface.rulings[:0].astype(float)
     if pins:
@@ -61,6 +64,12 @@ def pairing_of(surface: Surface, pins: Sequence[Ruling] = ()) -> Pairing:
     path, is_fill = _without_gaps(_longest_rise(np.concatenate([held, pairs])), surface)
     is_pinned = (path[:, None] == held[1:-1]).all(axis=2).any(axis=1)
     return Pairing(path, _breaks(path, is_fill, surface) | is_pinned)
+
+
+def _is_in_step(surface: Surface) -> bool:
+    """Whether the sections' own facets already make flat quads all along, as on a cone."""
+    first, second = (surface.on_edges(side, rim.is_divisible) for side, rim in enumerate(surface.rims))
+    return bool(surface.advances.all() and (first == second).all())
 
 
 def is_held(rim: Rim, positions: Floats) -> Bools:

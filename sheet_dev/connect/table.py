@@ -28,14 +28,16 @@ class Table:
         """Left by the solver. They still nearly fit after a few costs are raised, which saves sweeps."""
 
         # Big enough to outweigh the points' noise, and too small to outweigh anything else.
-        tie_break = np.clip(10 * lattice.noise / lattice.lengths.max(), 1e-6, 1e-4) * lattice.preference
+        tie_break = min(max(10 * lattice.noise / lattice.lengths.max(), 1e-6), 1e-4) * lattice.preference
         occurring = [step for step in STEPS if lattice.allowed[step].any()]
         runs = list(itertools.product(occurring, repeat=costs.memory + 1))
         for done, steps in enumerate(runs):
             progress.report("Pricing faces", done / len(runs))
             scaled = (costs.of(*steps) / costs.largest + tie_break) * self.largest
             usable = lattice.possible(*steps[-2:]) & np.isfinite(scaled)
-            np.moveaxis(self.costs, 0, -2)[steps] = np.where(usable, np.rint(scaled), self.forbidden)
+            self.costs.transpose(*range(1, len(steps) + 1), 0, -1)[steps] = np.where(
+                usable, np.rint(scaled), self.forbidden
+            )
         for i, j in lattice.pins:
             # A reward above the cost of any lap: the best lap holds as many pins as a lap can.
             self.costs[i, ..., j] -= self._ceiling * (m + n)

@@ -15,6 +15,7 @@ _ON_ARC = 0.004
 """mm from a point to the arc that replaces it."""
 _OFF_CHORD = 0.02
 """mm from the middle of an edge to that arc. A real straight edge lies farther off."""
+_CORNER = math.radians(20)
 _WIDEST = math.pi + 0.05
 _WIDEST_CUBIC = math.radians(30)
 """Such a Bezier curve keeps within 4e-7 of the radius."""
@@ -31,22 +32,21 @@ def circle_through(a: Floats, b: Floats, c: Floats) -> Floats | None:
 
 def fitted_arcs(points: Floats, closed: bool) -> tuple[Floats, Floats]:
     """Fewer points, and the bulge of the edge that leaves each."""
+    before, after = points - predecessors(points), successors(points) - points
+    turns = np.abs(np.arctan2(cross(before, after), dot(before, after)))
     if closed:  # From its sharpest corner, which no arc passes.
-        before, after = points - predecessors(points), successors(points) - points
-        start = int(np.argmax(np.abs(np.arctan2(cross(before, after), dot(before, after))).round(6)))
-        points = np.concatenate([points[start:], points[: start + 1]])
+        start = int(np.argmax(turns.round(6)))
+        points, turns = (np.concatenate([each[start:], each[: start + 1]]) for each in (points, turns))
+    corners = [*np.flatnonzero(turns[:-1] > _CORNER).tolist(), len(points) - 1]
     kept, bulges = [0], []
     while (first := kept[-1]) < len(points) - 1:
-
-        def fails(last: int, first: int = first) -> bool:
-            return last >= len(points) or _bulge(points[first : last + 1]) is None
-
-        reach = 4
-        while not fails(first + reach):
-            reach *= 2
-        least = first + (reach // 2 if reach > 4 else 1)
-        kept.append(least + bisect.bisect_left(range(least + 1, first + reach), True, key=fails))
-        bulges.append(_bulge(points[first : kept[-1] + 1]) or 0.0)
+        last = corners[bisect.bisect_right(corners, first)]
+        if (bulge := _bulge(points[first : last + 1])) is None:
+            ends = range(first + 2, last)
+            last = first + 1 + bisect.bisect_left(ends, True, key=lambda end: _bulge(points[first : end + 1]) is None)  # noqa: B023
+            bulge = _bulge(points[first : last + 1])
+        kept.append(last)
+        bulges.append(bulge or 0.0)
     return (points[kept[:-1]], np.array(bulges)) if closed else (points[kept], np.array([*bulges, 0.0]))
 
 
@@ -68,7 +68,7 @@ def cubics_of(start: Floats, end: Floats, bulge: float) -> Floats:
 
 def _bulge(points: Floats) -> float | None:
     """That of one line or arc along all the points, if there is one."""
-    if distance_to_segment(points, points[0], points[-1]).max() <= _ON_ARC:
+    if len(points) == 2 or distance_to_segment(points, points[0], points[-1]).max() <= _ON_ARC:
         return 0.0
     lengths = norm(np.diff(points, axis=0))
     middle = min(int(np.searchsorted(np.cumsum(lengths), lengths.sum() / 2)) + 1, len(points) - 2)

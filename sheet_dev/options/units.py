@@ -24,8 +24,8 @@ def shop_size(size: Iterable[float], units: str) -> str:
     return " x ".join(shop_number(side, units) for side in size) + f" {units}"
 
 
-def length_text(mm: float, units: str = "mm") -> str:
-    return f"{mm / MM_PER[units]:.5g} {units}"
+def length_text(mm: float, units: str = "mm", digits: int = 5) -> str:
+    return f"{mm / MM_PER[units]:.{digits}g} {units}"
 
 
 def mass_text(kg: float, units: str) -> str:

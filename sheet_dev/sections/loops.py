@@ -1,6 +1,6 @@
 """The edges of a mesh to sections, and sections to the order in which a chain joins them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -22,11 +22,19 @@ def rim_edges(points: Floats, edges: Ints, face_edges: Ints) -> Ints:
 
     `face_edges` lists every face's edges, as pairs of vertices.
     """
-    _, first, place = np.unique(points + 0.0, axis=0, return_index=True, return_inverse=True)
-    keys, on_faces = (np.sort(first[place.ravel()][pairs], axis=1) @ (len(points), 1) for pairs in (edges, face_edges))
-    shared, counts = np.unique(on_faces, return_counts=True)
-    kept = np.column_stack(np.divmod(np.setdiff1d(keys, shared[counts > 1]), len(points)))
+    same = np.array(welded(points))
+    keys, on_faces = (np.sort(same[pairs], axis=1) @ (len(points), 1) for pairs in (edges, face_edges))
+    counts = Counter(on_faces.tolist())
+    kept = np.column_stack(
+        np.divmod(np.array([key for key in sorted(set(keys.tolist())) if counts[key] < 2], int), len(points))
+    )
     return kept[kept[:, 0] != kept[:, 1]]
+
+
+def welded(points: Floats) -> list[int]:
+    """For each vertex, the first one in the same place."""
+    firsts: dict[tuple[float, ...], int] = {}
+    return [firsts.setdefault(tuple(point), k) for k, point in enumerate(points.tolist())]
 
 
 @dataclass(frozen=True)

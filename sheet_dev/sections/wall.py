@@ -18,7 +18,7 @@ import numpy as np
 from ..errors import SheetDevError
 from ..geometry.space import Floats, angle_between, area_vector, mean_of, principal_axes, size_of, unit
 from ..geometry.tolerances import MAX_IGNORED_BEND
-from .loops import Path, paths_along
+from .loops import Path, paths_along, welded
 from .section import Section
 
 Edge = tuple[int, int]
@@ -47,10 +47,9 @@ class Faces:
     """A mesh's faces, with vertices in one place taken as one."""
 
     def __init__(self, points: Floats, faces: Sequence[Sequence[int]]) -> None:
-        _, first, place = np.unique(points + 0.0, axis=0, return_index=True, return_inverse=True)
-        same = first[place.ravel()].tolist()
-        welded = (list(dict.fromkeys(same[vertex] for vertex in face)) for face in faces)
-        self.points, self.faces = points, [face for face in welded if len(face) > 2]
+        same = welded(points)
+        distinct = (list(dict.fromkeys(same[vertex] for vertex in face)) for face in faces)
+        self.points, self.faces = points, [face for face in distinct if len(face) > 2]
         self.on_edge: dict[Edge, list[int]] = defaultdict(list)
         self.on_vertex: dict[int, list[int]] = defaultdict(list)
         for number, face in enumerate(self.faces):

@@ -89,15 +89,15 @@ class Piece:
         spans = (self.formed[start : end + 1] for start, end in itertools.pairwise(self.facets.tolist()))
         return [np.concatenate([span[:, 0], span[::-1, 1]]) for span in spans]
 
-    @property
+    @cached_property
     def corner(self) -> Floats:
         return self.outline.min(axis=0)
 
-    @property
+    @cached_property
     def size(self) -> Floats:
         return np.ptp(self.outline, axis=0)
 
-    @property
+    @cached_property
     def area(self) -> float:
         return signed_area(self.outline) - sum(abs(signed_area(hole)) for hole in self.holes)
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -119,6 +120,7 @@ def plate_cuts(strip: Strip) -> list[float]:
     return [float(ruling) for ruling in np.flatnonzero(is_cut) if not strip.is_skipped(ruling)]
 
 
+@lru_cache(1)  # Asked for by the numbering, and then by the seam.
 def best_flat(strip: Strip) -> float:
     """The middle of the widest flat, and of those the shortest weld."""
     return _best(strip, strip.middles, -strip.widths, _lengths(strip, strip.middles))

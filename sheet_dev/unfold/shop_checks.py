@@ -24,7 +24,7 @@ def shop_warnings(strip: Strip, pieces: Sequence[Piece]) -> list[Wording]:
             f"{max(bend.angle for bend in sharp):.1f}): {_listed([bend.number for bend in sharp])}. "
             "Use acute tooling, or put a seam there."
         )
-    if crowded := [number for piece in pieces for number in _crowded(piece)]:
+    if crowded := [number for piece in pieces if strip.material.thickness for number in _crowded(piece)]:
         warnings.append(
             lambda units: f"Closer together than a bend radius of {length_text(strip.material.inside_radius, units)} "
             f"allows: {_listed(crowded)}. Use a smaller radius or fewer segments."

@@ -41,7 +41,7 @@ class Strip:
     def facets(self) -> Ints:
         return self.surface.facets
 
-    @property
+    @cached_property
     def middles(self) -> Floats:
         """(facets,): the place in the middle of each."""
         return (self.facets[:-1] + self.facets[1:]) / 2

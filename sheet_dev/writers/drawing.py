@@ -2,9 +2,9 @@
 
 import math
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,13 +54,18 @@ class Text:
     """Radians."""
     layer: Layer = TEXT
 
-    @cached_property
+    @property
     def box(self) -> Floats:
+        return np.array(self.corners)
+
+    @property
+    def corners(self) -> list[tuple[float, float]]:
         width = text_width(self.text) * self.size
         left, right = -self.anchor * width, (1 - self.anchor) * width
         low, high = -0.22 * self.size, 0.78 * self.size
         cos, sin = math.cos(self.angle), math.sin(self.angle)
-        return self.at + np.array([(left, low), (right, low), (right, high), (left, high)]) @ ((cos, sin), (-sin, cos))
+        corners, (x, y) = ((left, low), (right, low), (right, high), (left, high)), self.at.tolist()
+        return [(x + u * cos - v * sin, y + u * sin + v * cos) for u, v in corners]
 
 
 Item = Line | Text
@@ -90,8 +95,9 @@ def _letter_width(letter: str) -> float:
     return 0.36 if letter in " .,:;il|()" else 0.66
 
 
-def bounds(items: Iterable[Item]) -> tuple[Floats, Floats]:
-    points = np.concatenate([item.points if isinstance(item, Line) else item.box for item in items])
+def bounds(items: Sequence[Item]) -> tuple[Floats, Floats]:
+    corners = [corner for item in items if isinstance(item, Text) for corner in item.corners]
+    points = np.concatenate([np.reshape(corners, (-1, 2)), *(item.points for item in items if isinstance(item, Line))])
     return points.min(axis=0), points.max(axis=0)
 
 

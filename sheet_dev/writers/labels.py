@@ -6,14 +6,17 @@ go wherever along their bend there is still room, or are left out.
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..geometry.plane import cross, left_of
-from ..geometry.space import Floats, dot, norm, unit
+from ..geometry.space import Floats, Ints, dot, norm, unit
 from ..unfold.piece import Piece
 from .drawing import Text, text_width, upright
 
+Complexes = NDArray[np.complexfloating[Any, Any]]
 _SPOTS = np.array([0.5, 0.6, 0.4, 0.7, 0.3, 0.77, 0.23, 0.83, 0.17, 0.88, 0.12, 0.92, 0.08, 0.95, 0.05])
 """Along a bend, in order of preference."""
 _PADDING = 0.12
@@ -39,24 +42,56 @@ def bend_labels(
         inward, room = 0 * inward, np.minimum(room, _room(bends, facets[own - 1], spots, half_widths, depth)[1])
     room = np.minimum(room, largest)
     preferred = np.argsort(-room.round(6), axis=1, kind="stable")
-    sizes = room.max(axis=1)
+    is_safe, sizes = (room.max(axis=1) >= smallest) & (not on_line), np.maximum(room.max(axis=1), smallest)
+    centers = np.take_along_axis(
+        spots + (inward * (sizes * (0.5 + _PADDING))[:, None])[:, None], preferred[..., None], 1
+    )
+    fits = (0.5 - np.abs(_SPOTS[preferred] - 0.5)) * lengths[:, None] > half_widths[:, None] * smallest
+    boxes = _Boxes(along @ (1, 1j), (half_widths - _PADDING) * sizes, sizes / 2, _PADDING * smallest)
+    boxes.take(np.flatnonzero(is_safe), centers[is_safe, 0] @ (1, 1j))
+    for k in np.flatnonzero(~is_safe & fits.any(axis=1)).tolist():
+        boxes.take_first_free(k, centers[k, fits[k]] @ (1, 1j))
 
-    def label(k: int, spot: int) -> Text:
-        size, angle = max(float(sizes[k]), smallest), upright(math.atan2(along[k, 1], along[k, 0]))
-        center = spots[k, spot] + inward[k] * size * (0.5 + _PADDING)
-        return Text(center - 0.28 * size * np.array([-math.sin(angle), math.cos(angle)]), words[k], size, 0.5, angle)
-
-    safe = (sizes >= smallest) & (not on_line)
-    labels = [label(k, preferred[k, 0]) for k in np.flatnonzero(safe).tolist()]
-    boxes = np.array([] if safe.all() else [each.box for each in labels]).reshape(-1, 4, 2)
-    for k in np.flatnonzero(~safe).tolist():
-        order = preferred[k][(0.5 - np.abs(_SPOTS[preferred[k]] - 0.5)) * lengths[k] > half_widths[k] * smallest]
-        if len(order):
-            tries = label(k, order[0]).box + (spots[k, order] - spots[k, order[0]])[:, None]
-            if (free := _clear_of(tries, boxes, _PADDING * smallest)) is not None:
-                labels.append(label(k, order[free]))
-                boxes = np.concatenate([boxes, tries[free : free + 1]])
+    labels = []
+    for k, center in boxes.taken():
+        size, angle = float(sizes[k]), upright(math.atan2(along[k, 1], along[k, 0]))
+        baseline = np.array([center.real + 0.28 * size * math.sin(angle), center.imag - 0.28 * size * math.cos(angle)])
+        labels.append(Text(baseline, words[k], size, 0.5, angle))
     return labels
+
+
+class _Boxes:
+    """The labels' rectangles, with places and directions as complex numbers."""
+
+    def __init__(self, ways: Complexes, half_widths: Floats, half_heights: Floats, margin: float) -> None:
+        self._all, self._margin = np.array([0 * ways, ways, half_widths, half_heights]), margin
+        self._taken, self._numbers = np.empty_like(self._all), list[int]()
+
+    def taken(self) -> list[tuple[int, complex]]:
+        return list(zip(self._numbers, self._taken[0].tolist(), strict=False))
+
+    def take(self, numbers: Ints | list[int], centers: Complexes) -> None:
+        rows = slice(len(self._numbers), len(self._numbers) + len(numbers))
+        self._taken[:, rows] = self._all[:, numbers]
+        self._taken[0, rows] = centers
+        self._numbers += map(int, numbers)
+
+    def take_first_free(self, number: int, tries: Complexes) -> None:
+        """Two rectangles are apart if a line along a side of either one separates them. The tries lie in a row."""
+        _, way, width, height = self._all[:, number].tolist()
+        back, width, height, margin = way.conjugate(), width.real, height.real, self._margin
+        centers, ways, widths, heights = self._taken[:, : len(self._numbers)]
+        turns, widths, heights = ways * back, widths.real, heights.real
+        cos, sin = np.abs(turns.real), np.abs(turns.imag)
+        near = np.abs(((centers - tries[0]) * back).imag) <= widths * sin + heights * cos + (height + margin)
+        cos, sin, widths, heights = cos[near], sin[near], widths[near], heights[near]
+        offsets = centers[near] - tries[:, None]
+        theirs = offsets * ways[near].conj()
+        apart = np.abs((offsets * back).real) > widths * cos + heights * sin + (width + margin)
+        apart |= np.abs(theirs.real) > width * cos + height * sin + widths + margin
+        apart |= np.abs(theirs.imag) > width * sin + height * cos + heights + margin
+        if len(free := tries[apart.all(axis=1)]):
+            self.take([number], free[:1])
 
 
 def _room(bends: Floats, beyond: Floats, spots: Floats, half_widths: Floats, depth: float) -> tuple[Floats, Floats]:
@@ -72,15 +107,3 @@ def _room(bends: Floats, beyond: Floats, spots: Floats, half_widths: Floats, dep
         limit = dot(a[:, None] - spots, outward[:, None]) / np.maximum(growth, 1e-12)[:, None]
         room = np.where((norm(b - a) > 0)[:, None], np.minimum(room, limit), room)
     return inward, room
-
-
-def _clear_of(tries: Floats, boxes: Floats, margin: float) -> int | None:
-    """The first of the tried rectangles that a line separates from every one of the boxes."""
-    low, high = tries.min(axis=(0, 1)) - margin, tries.max(axis=(0, 1)) + margin
-    boxes = boxes[((boxes.max(axis=1) > low) & (boxes.min(axis=1) < high)).all(axis=1)]
-    own, theirs = np.diff(tries[0, :3], axis=0), np.diff(boxes[:, :3], axis=1)
-    axes = unit(np.concatenate([np.broadcast_to(own, theirs.shape), theirs], axis=1))
-    tried, others = np.einsum("tcx,bax->ctba", tries, axes), np.einsum("bcx,bax->cba", boxes, axes)
-    apart = (tried.min(axis=0) > others.max(axis=0) + margin) | (others.min(axis=0) > tried.max(axis=0) + margin)
-    free = apart.any(axis=2).all(axis=1)
-    return int(np.argmax(free)) if free.any() else None

@@ -57,6 +57,9 @@ def _path(item: Line, top_left: Floats) -> str:
         x, y = point.tolist()
         return f"{_number(x - left)},{_number(top - y)}"
 
+    if not item.is_smooth:
+        places = (f"{_number(x - left)},{_number(top - y)}" for x, y in item.points.tolist())
+        return f"M {' L '.join(places)}{' Z' * item.closed}"
     first, edges = item.edges()
     steps = [f"M {place(first)}"]
     for start, end, bulge in edges:
@@ -71,7 +74,8 @@ def _path(item: Line, top_left: Floats) -> str:
 def _element(item: Item, top_left: Floats) -> str:
     if isinstance(item, Line):
         return f'<path d="{_path(item, top_left)}"/>'
-    x, y = map(_number, ((item.at - top_left) * (1, -1)).tolist())
+    x, y = (item.at - top_left).tolist()
+    x, y = _number(x), _number(-y)
     turn = f' transform="rotate({_number(-math.degrees(item.angle))} {x} {y})"' if item.angle else ""
     return (
         f'<text x="{x}" y="{y}" font-size="{_number(item.size)}" text-anchor="{_ANCHORS[item.anchor]}" '

@@ -54,7 +54,7 @@ def test_the_button_replaces_no_file_that_it_has_not_shown_and_remembers_its_opt
     part, _ = two_parts()
     (tmp_path / "x-2.dxf").write_text("someone's work")
     as_button = {"browser_format": ".dxf", "separate_files": True, "dxf_version": "R12"}
-    with pytest.raises(RuntimeError, match="x-2.dxf would be replaced, so nothing was written"):
+    with pytest.raises(RuntimeError, match="would replace x-2.dxf, so nothing was written"):
         bpy.ops.sheet_dev.export(filepath=str(tmp_path / "x.dxf"), **as_button)
     assert (os.listdir(tmp_path), part.sheet_dev.settings.dxf_version) == (["x-2.dxf"], "R2000")
     bpy.ops.sheet_dev.export(filepath=str(tmp_path / "y.dxf"), **as_button)

@@ -142,7 +142,7 @@ def test_undo_takes_back_a_pin_made_in_edit_mode():
 @pytest.mark.parametrize("offset", [0, 0.02])
 def test_a_curves_offset_counts_and_its_extrusion_gets_a_note(offset, solid):
     inlet = curve("A", SQUARE)
-    inlet.data.dimensions = "2D"
+    inlet.data.dimensions, inlet.data.fill_mode = "2D", "BOTH"
     developed(inlet, curve("B", ROUND))
     inlet.data.offset = offset
     shown = inlet.evaluated_get(bpy.context.evaluated_depsgraph_get()).to_mesh()
@@ -290,7 +290,7 @@ def fresh_report(part):
     for obj in (source.object for source in part.sheet_dev.sources):
         (spline,) = obj.data.splines
         points = np.array([point.co[:3] for point in spline.points])
-        own = sheet_dev.section(points if spline.type == "POLY" else f"round:{np.ptp(points[:, 0])}")
+        own = sheet_dev.section(points if spline.type == "POLY" else "ellipse:{}x{}".format(*np.ptp(points, axis=0)))
         sections.append(own.transformed(np.diag([scale] * 3 + [1]) @ matrix_of(obj)))
     lengths = {"thickness": settings.thickness * scale, "rim_allowance": np.multiply(settings.rim_allowance, scale)}
     return sheet_dev.develop(*sections, segments=settings.segments, **lengths).report()

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -11,7 +12,8 @@ from PIL import Image
 
 import sheet_dev
 from tests.installed import window
-from tests.shapes import ROOT
+from tests.judges import assert_same_svg
+from tests.shapes import FIXTURES, ROOT
 
 COMMAND = ["make", "rect:400x400", "round:250", "--height", "300", "--offset", "-50,25", "--thickness", "2"]
 INSTALL_AND_MAKE = """
@@ -36,6 +38,15 @@ bpy.data.objects["Round"].location.z = 0.5
 bpy.context.view_layer.update()
 # The mesh is the middle of the sheet, whose edge is cut square to the leaning wall.
 assert 0.5 < max(vertex.co.z for vertex in bpy.data.objects["Part"].data.vertices) < 0.501
+"""
+PRESETS = """
+import bpy
+bpy.ops.preferences.addon_enable(module="bl_ext.user_default.sheet_dev")
+from bl_ext.user_default.sheet_dev.blender.operators.presets import saved_presets
+bpy.ops.sheet_dev.load_preset(name=next(iter(saved_presets())))
+assert bpy.context.scene.sheet_dev.settings.thickness > 0
+bpy.ops.sheet_dev.save_preset(name="New")
+assert len(saved_presets()) == 2
 """
 WITHOUT_THE_ADD_ON = """
 import os, bpy
@@ -87,6 +98,11 @@ def test_the_installed_zip_agrees_with_python_and_the_command_line_and_reopens_l
 
     blender(REOPEN, "profile")
     assert (tmp_path / "reopened.svg").read_bytes() == (tmp_path / "operator.svg").read_bytes()
+    old = tmp_path / "profile/config/sheet_dev/presets"
+    old.mkdir(parents=True)
+    shutil.copy(FIXTURES / "preset-format-1.json", old)
+    blender(PRESETS, "profile")
+    assert [len(list(folder.rglob("*.json"))) for folder in (old, tmp_path / "profile/extensions/.user")] == [1, 1]
     blender(WITHOUT_THE_ADD_ON, "bare")
 
 
@@ -112,6 +128,9 @@ def test_clicks_drags_and_undo_in_a_real_window(installed, tmp_path):
     printed = window.drive(installed, tmp_path)
     assert "Traceback" not in printed
     assert json.loads((tmp_path / "seen.json").read_text()) == {
+        **{f"{scene}: in view": True for scene in ("meters", "millimeters", "inches")},
+        "redone": ["2 mm", "450 mm"],
+        "pins": [1, 0],
         "added": 0.3,
         "during the drag": 0.5,
         "moved": 0.5,
@@ -121,6 +140,16 @@ def test_clicks_drags_and_undo_in_a_real_window(installed, tmp_path):
         "bends": 28,
     }
     assert (tmp_path / "Part.svg").read_text().count("° up") == 28
+    for scene, options in {
+        "meters": {"height": 420, "thickness": 1.5},
+        "millimeters": {"height": 420, "thickness": 1.5},
+        "inches": {"height": 16.5, "thickness": 1 / 16, "units": "in"},
+    }.items():
+        square, circle = (16, 10) if scene == "inches" else (400, 250)
+        (expected,) = sheet_dev.develop(f"rect:{square}x{square}", f"round:{circle}", **options).save(
+            tmp_path / "e.svg"
+        )
+        assert_same_svg((tmp_path / scene / "Part.svg").read_bytes(), expected.read_bytes())
 
     def count(name, color):
         viewport = np.array(Image.open(tmp_path / name).convert("RGB"))[120:800, 80:930].astype(int)

@@ -19,7 +19,7 @@ def install(archive, profile):
 
 def drive(environment, folder):
     """Returns all that Blender printed."""
-    screen = ["xvfb-run", "-a", "-s", f"-screen 0 {WIDTH}x{HEIGHT}x24", "timeout", "-s", "KILL", "400"]
+    screen = ["xvfb-run", "-a", "-s", f"-screen 0 {WIDTH}x{HEIGHT}x24", "timeout", "-s", "KILL", "900"]
     blender = [os.environ["BLENDER"], "-noaudio", "--enable-event-simulate", "-p", "0", "0", str(WIDTH), str(HEIGHT)]
     done = subprocess.run(
         [*screen, *blender, "--python", Path(__file__).with_name("window_steps.py")],

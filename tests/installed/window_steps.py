@@ -10,8 +10,10 @@ import sys
 import traceback
 from pathlib import Path
 
+import bmesh
 import bpy
-from mathutils import Euler
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+from mathutils import Euler, Vector
 
 FOLDER = Path(os.environ["SHEET_DEV_SHOTS"])
 window = bpy.context.window_manager.windows[0]
@@ -26,19 +28,20 @@ def region(kind):
     return next(each for each in view().regions if each.type == kind)
 
 
-def point_at(x, y, target=window):
-    target.event_simulate("MOUSEMOVE", "NOTHING", x=int(x), y=int(y))
+def point_at(x, y, target=None):
+    (target or window).event_simulate("MOUSEMOVE", "NOTHING", x=int(x), y=int(y))
     yield
 
 
-def press(key, x, y, target=window, **more):
+def press(key, x, y, target=None, **more):
+    target = target or window
     target.event_simulate(key, "PRESS", x=int(x), y=int(y), **more)
     yield
     target.event_simulate(key, "RELEASE", x=int(x), y=int(y))
     yield
 
 
-def click(x, y, target=window):
+def click(x, y, target=None):
     yield from point_at(x, y, target)
     yield from press("LEFTMOUSE", x, y, target)
 
@@ -104,32 +107,120 @@ def raise_top(typed):
         yield from press({".": "PERIOD", "1": "ONE", "2": "TWO"}[letter], *middle(), unicode=letter)
 
 
-def open_first_subpanel():
+def find_field(name, area_region, across=0.75):
+    """Move down until the field under the pointer is this property's."""
+    x = area_region.x + area_region.width * across
+    for y in range(area_region.y + area_region.height - 20, area_region.y, -12):
+        yield from point_at(x, y)
+        with bpy.context.temp_override(window=window, area=view(), region=area_region):
+            if (found := bpy.context.property) and found[1].split(".")[-1] == name:
+                return x, y - 2
+    raise LookupError(f"no field for {name}")
+
+
+def type_into(name, text):
+    place = yield from find_field(name, region("UI"))
+    yield from click(*place)
+    for letter in text:
+        yield from press("A", *place, unicode=letter)
+    yield from press("RET", *place)
+
+
+def open_first_closed_subpanel(figures):
     x, y = yield from find_button("update", across=0.8)
-    yield from click(x - 100, y - 175)
+    yield from click(x - 100, y - 78 - 17 * figures)
+
+
+def export_to(folder):
+    folder.mkdir(exist_ok=True)
+    yield from click_button("export")
+    yield from until(lambda: len(bpy.context.window_manager.windows) > 1, "the file browser")
+    browser = bpy.context.window_manager.windows[1]
+    yield from until(lambda: browser.screen.areas[0].spaces.active.params, "the file browser's folder")
+    browser.screen.areas[0].spaces.active.params.directory = bytes(folder)
+    yield from screenshot("export.png")
+    footer = next(each for each in browser.screen.areas[0].regions if each.type == "EXECUTE")
+    yield from click(footer.x + footer.width - 70, footer.y + footer.height / 2, browser)
+    yield from until(lambda: len(bpy.context.window_manager.windows) == 1 and any(folder.glob("*.svg")), "the SVG")
+
+
+def is_in_plain_view(obj):
+    """Whether a ray from the eye reaches it first, on the screen and within the clipping range."""
+    space, main = view().spaces.active, region("WINDOW")
+    eye, target = space.region_3d.view_matrix.inverted().translation, obj.matrix_world @ obj.data.polygons[0].center
+    hit = window.scene.ray_cast(bpy.context.evaluated_depsgraph_get(), eye, (target - eye).normalized())[4]
+    x, y = location_3d_to_region_2d(main, space.region_3d, target)
+    on_screen = 0 < x < main.width - region("UI").width and 0 < y < main.height
+    return bool(hit) and hit.original == obj and on_screen and space.clip_start < (target - eye).length < space.clip_end
+
+
+def first_minute(name, system, meters, height, thickness):
+    """From the factory scene, cube and all, by the Add menu's entry."""
+    global window
+    bpy.ops.wm.read_homefile()
+    yield
+    window = bpy.context.window_manager.windows[0]
+    window.scene.unit_settings.system, window.scene.unit_settings.scale_length = system, meters
+    yield from point_at(*middle())
+    with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+        bpy.ops.sheet_dev.add_transition("INVOKE_DEFAULT", True)
+    yield from until(lambda: region("UI").active_panel_category == "Sheet Dev", "the tab")
+    yield from screenshot(f"{name}-added.png")
+    part = bpy.data.objects["Part"]
+    seen[f"{name}: in view"] = is_in_plain_view(part) and is_in_plain_view(part.sheet_dev.flat)
+    yield from press("G", *middle())
+    yield from press("ONE", *middle(), unicode="0")
+    yield from press("RET", *middle())
+    yield from type_into("height_text", height)
+    yield from type_into("thickness_text", thickness)
+    yield from screenshot(f"{name}.png")
+    yield from export_to(FOLDER / name)
+
+
+def redo_and_pin():
+    """The two things that only a real window's undo shows."""
+    yield from click_button("add_transition")
+    yield from until(lambda: "Part" in bpy.data.objects, "a part")
+    yield from type_into("thickness_text", "2")
+    with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+        bpy.context.window_manager.operators[-1].height = 0.45
+        bpy.ops.ed.undo_redo()
+    yield
+    stored = bpy.data.objects["Part"].sheet_dev
+    seen["redone"] = [stored.settings.thickness_text, stored.sizes.height_text]
+
+    yield from point_at(*middle())
+    yield from press("TAB", *middle())
+    yield from until(lambda: bpy.data.objects["Part"].mode == "EDIT", "Edit Mode")
+    mesh = bmesh.from_edit_mesh(bpy.data.objects["Part"].data)
+    for vertex in mesh.verts:
+        vertex.select = any((vertex.co.xy - Vector(end)).length < 0.005 for end in ((0.2, 0.2), (0.1215, -0.0325)))
+    with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+        bpy.ops.ed.undo_push()
+        bpy.ops.sheet_dev.pin("EXEC_DEFAULT", True)
+    pins = [len(bpy.data.objects["Part"].sheet_dev.pins)]
+    yield from press("Z", *middle(), ctrl=True)
+    seen["pins"] = [*pins, len(bpy.data.objects["Part"].sheet_dev.pins)]
+    yield from press("TAB", *middle())
+    yield from press("DEL", *middle())
+    yield from until(lambda: not bpy.data.objects, "the part to go with all its objects")
 
 
 def steps():
-    bpy.data.batch_remove(list(bpy.data.objects))
-    view().spaces.active.show_region_ui = True
     yield from press("ESC", *middle())
-    yield from until(lambda: region("UI").active_panel_category != "UNSUPPORTED", "the sidebar")
-    region("UI").active_panel_category = "Sheet Dev"
+    yield from first_minute("inches", "IMPERIAL", 0.0254, "16 1/2", "1/16")
+    yield from first_minute("millimeters", "METRIC", 0.001, "420", "1.5")
+    yield from first_minute("meters", "METRIC", 1, "0.42 m", "1,5")
+    bpy.data.batch_remove([*bpy.data.objects, bpy.data.collections["Part"]])
+    bpy.ops.ed.undo_push()
     yield from screenshot("empty.png")
+    yield from redo_and_pin()
 
     # Three clicks from an empty scene to an SVG.
     yield from click_button("add_transition")
     yield from until(lambda: "Part" in bpy.data.objects, "a part")
     seen["added"] = height()
-    yield from click_button("export")
-    yield from until(lambda: len(bpy.context.window_manager.windows) > 1, "the file browser")
-    browser = bpy.context.window_manager.windows[1]
-    yield from until(lambda: browser.screen.areas[0].spaces.active.params, "the file browser's folder")
-    browser.screen.areas[0].spaces.active.params.directory = bytes(FOLDER)
-    yield from screenshot("export.png")
-    footer = next(each for each in browser.screen.areas[0].regions if each.type == "EXECUTE")
-    yield from click(footer.x + footer.width - 70, footer.y + footer.height / 2, browser)
-    yield from until((FOLDER / "Part.svg").exists, "the SVG")
+    yield from export_to(FOLDER)
 
     select("Top")
     bpy.ops.ed.undo_push()
@@ -153,9 +244,12 @@ def steps():
     yield from until(lambda: height() != 0.3, "the slow part to follow")
     seen["slow, moved"] = height()
 
-    select("Top", "Bottom")
-    bpy.data.batch_remove([bpy.data.objects["Part"], bpy.data.objects["Part Flat"]])
-    bpy.data.objects["Top"].location = 0.06, 0.03, 0.3
+    bpy.data.batch_remove(list(bpy.data.objects))
+    with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+        bpy.ops.sheet_dev.add_section(shape="rect", width=0.4, depth=0.4)
+        bpy.ops.sheet_dev.add_section(shape="round", width=0.25, location=(0.06, 0.03, 0.3))
+    bpy.data.objects["Round"].name = "Top"
+    select("Top", "Rectangle")
     window.scene.sheet_dev.settings.thickness = 0.0015
     yield from click_button("develop")
     yield from until(lambda: "Part" in bpy.data.objects, "a developed part")
@@ -165,7 +259,7 @@ def steps():
     camera = view().spaces.active.region_3d
     camera.view_rotation, camera.view_distance = Euler((0.85, 0, 0.1)).to_quaternion(), 2.1
     camera.view_location = 0.8, 0, 0
-    yield from open_first_subpanel()
+    yield from open_first_closed_subpanel(len(stored.figures))
     yield from screenshot("part.png")
 
     stored.compare, stored.fold = True, 0.6
@@ -181,6 +275,8 @@ def steps():
     for cls in panels:
         place = {"bl_space_type": "VIEW_3D", "bl_region_type": "UI", "bl_category": cls.bl_label[0]}
         body = {"bl_label": cls.bl_label, "draw": cls.draw, **place}
+        if cls.bl_label == "Sizes":
+            continue  # It is open already, and only on added parts.
         bpy.utils.register_class(type(f"{cls.__name__}_open", (bpy.types.Panel,), body))
     view().tag_redraw()
     for category in dict.fromkeys(cls.bl_label[0] for cls in panels):

@@ -64,6 +64,7 @@ def own_its_sections(part: bpy.types.Object, scene: bpy.types.Scene) -> None:
     others = (other for other in store.parts_of(scene) if other.session_uid < part.session_uid)
     if stored.home and any(data_of(other).home == stored.home for other in others):
         shared, stored.home = stored.home, bpy.data.collections.new(part.name)
+        stored.home[store.HOME_MARK] = True
         holders = (c for c in (*scene.collection.children_recursive, scene.collection) if shared in c.children[:])
         next((c for c in holders if store.is_editable(c)), scene.collection).children.link(stored.home)
         for obj in [obj for obj in shared.objects if part in (obj, store.owner_of(obj))]:

@@ -20,6 +20,7 @@ from ..common import mm_per_unit
 from ..meshes import fold
 from ..meshes.builder import build_flat, build_surface
 from ..meshes.companions import companion, show_thickness
+from ..scene.placement import lineage
 from ..scene.sources import Source, read_sections
 from ..stored import store
 from ..stored.migration import upgrade
@@ -67,10 +68,12 @@ def create(
     return part
 
 
-def refresh(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, rebuild: bool = True, force: bool = False) -> None:
-    """Follow the input. If it is refused, say why on the part and leave its meshes alone."""
+def refresh(
+    part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, rebuild: bool = True, force: bool = False
+) -> Job | None:
+    """Follow the input, and return the job shown. If it is refused, say why on the part and leave its meshes alone."""
     if not store.is_editable(part):
-        return
+        return None
     stored, started = data_of(part), time.perf_counter()
     problem = refused = ""
     rebuild |= upgrade(part)
@@ -84,24 +87,25 @@ def refresh(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, rebuild: boo
                 raise SheetDevError(_OUT_OF_DATE)
             if any(obj and obj.mode != "OBJECT" for obj in (part, stored.flat, stored.preview)):
                 raise SheetDevError("The part cannot follow its sections while it is being edited. Go to Object Mode.")
-            if job.fingerprint == stored.refused and not force:
-                return
+            if job.fingerprint == stored.refused and stored.problem and not force:
+                return None
             try:
                 job.run()
             except SheetDevError:
                 refused, stored.seconds = job.fingerprint, time.perf_counter() - started
                 raise
-            _show(part, job, depsgraph, started)
+            job = _show(part, job, depsgraph, started)
     except SheetDevError as refusal:
         problem = without_flags(str(refusal))
     if (stored.problem, stored.refused) != (problem, refused):  # Any write would set off another update.
         stored.problem, stored.refused = problem, refused
+    return None if problem else job
 
 
 def current_result(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, units: str) -> Result:
     """The result that the part's meshes show, or a refusal if they show anything else."""
     stored = data_of(part)
-    refresh(part, depsgraph, rebuild=stored.live)
+    job = refresh(part, depsgraph, rebuild=stored.live)
     if not store.is_editable(part):
         if stored.format != store.FORMAT or not _shows(part, job_of(part, depsgraph), depsgraph):
             raise SheetDevError(
@@ -111,7 +115,7 @@ def current_result(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, units
     elif stored.problem:
         raise SheetDevError(f"'{part.name}' shows an old pattern, so nothing was written. {stored.problem}")
     shown.check(part, depsgraph)
-    return job_of(part, depsgraph, units).run()
+    return (job if job and job.settings.units == units else job_of(part, depsgraph, units)).run()
 
 
 def _scene_of(depsgraph: bpy.types.Depsgraph) -> Any:
@@ -133,7 +137,7 @@ def _shows(part: bpy.types.Object, job: Job, depsgraph: bpy.types.Depsgraph) -> 
 
 def _show(
     part: bpy.types.Object, job: Job, depsgraph: bpy.types.Depsgraph, started: float, may_repeat: bool = True
-) -> None:
+) -> Job:
     stored, scene, result = data_of(part), _scene_of(depsgraph), job.run()
     scale = mm_per_unit(scene)
     shown.recenter(part, result.rims[0].center / scale, depsgraph)
@@ -142,7 +146,8 @@ def _show(
 
     is_new = not store.own(part, "flat")
     flat = companion(part, "flat", scene)
-    if is_new or (flat.location[:] == stored.flat_home[:] and not flat.parent):  # Once the user has moved it, it stays.
+    is_tied = flat.parent or any(flat in lineage(source.object) for source in stored.sources)
+    if is_new or (flat.location[:] == stored.flat_home[:] and not is_tied):  # Once the user has moved it, it stays.
         flat.location = stored.flat_home = _beside(result) / scale
     build_flat(flat, result, scale)
     store_figures(stored, result, to_part, scale)
@@ -161,12 +166,12 @@ def _show(
         for pin in snapped:
             anchors.set_ends(stored.pins.add(), pin, part, job.found, depsgraph)
         if may_repeat:  # What is shown must be what the pins give from where they now are.
-            _show(part, job_of(part, depsgraph), depsgraph, started, may_repeat=False)
-            return
-    if stored.pins or not stored.built_from:
+            return _show(part, job_of(part, depsgraph), depsgraph, started, may_repeat=False)
+    if stored.pins:
         job = job_of(part, depsgraph)
     stored.built_from = _state(part, job, depsgraph)
     stored.seconds = time.perf_counter() - started
+    return job
 
 
 def _beside(result: Result) -> Floats:

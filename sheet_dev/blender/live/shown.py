@@ -8,7 +8,7 @@ import numpy as np
 from mathutils import Matrix
 
 from ...errors import SheetDevError
-from ...geometry.space import Floats, affine, norm, rigid_part
+from ...geometry.space import Floats, affine, cross, rigid_part
 from ..meshes.companions import THICKNESS
 from ..scene.meshes import own_points
 from ..scene.placement import is_driven, lineage, parent_matrix, scene_matrix
@@ -45,7 +45,8 @@ def recenter(part: bpy.types.Object, center: Floats, depsgraph: bpy.types.Depsgr
 
 def matrix_of(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Floats:
     matrix = scene_matrix(part, depsgraph)
-    if not np.isfinite(matrix).all() or np.linalg.matrix_rank(matrix[:3, :3], 1e-6 * np.abs(matrix[:3, :3]).max()) < 3:
+    x, y, z = matrix[:3, :3].T
+    if not abs(cross(x, y) @ z) > 1e-9 * np.abs(matrix[:3, :3]).max() ** 3:
         raise SheetDevError(f"'{part.name}' is scaled to nothing. Clear its scale.")
     return matrix
 
@@ -77,7 +78,8 @@ def check(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> None:
 
 
 def _is_rigid(matrix: Floats) -> bool:
-    return bool(norm(matrix[:3, :3] - rigid_part(matrix)[:3, :3]).max() < 1e-5)
+    turn = matrix[:3, :3]
+    return bool(np.abs(turn.T @ turn - np.eye(3)).max() < 1e-5 and cross(turn[0], turn[1]) @ turn[2] > 0)
 
 
 def _lock(obj: bpy.types.Object, locked: bool, *kinds: str) -> None:

@@ -52,7 +52,7 @@ def _rebuild(obj: bpy.types.Object, patches: Sequence[_Patch]) -> None:
     assert isinstance(mesh, bpy.types.Mesh)
     if mesh.users > 1:
         mesh = obj.data = mesh.copy()  # A linked duplicate must not change with it.
-    materials = values_of(mesh.polygons, "material_index", 1, np.int32).ravel()
+    materials = values_of(mesh.polygons, "material_index", 1, np.int32).ravel() if mesh.polygons else np.zeros(0, int)
     built = bmesh.new()
     try:
         for patch in patches:
@@ -78,7 +78,8 @@ def _describe_faces(mesh: bpy.types.Mesh, patches: Sequence[_Patch]) -> None:
     _store(mesh, "piece", "INT", "FACE", gathered("pieces"))
     _store(mesh, "part", "INT", "FACE", gathered("part"))
     _store(mesh, "panel_angle", "FLOAT", "FACE", gathered("angles"))
-    _store(mesh, "sharp_face", "BOOLEAN", "FACE", gathered("is_smooth") == 0)
+    if any(patch.is_smooth for patch in patches):
+        _store(mesh, "sharp_face", "BOOLEAN", "FACE", gathered("is_smooth") == 0)
     uvs = np.concatenate([patch.uvs for patch in patches]).astype(np.float32)
     mesh.uv_layers.new(name="Pattern", do_init=False).uv.foreach_set("vector", uvs.ravel())
 
@@ -97,8 +98,10 @@ def _describe_edges(mesh: bpy.types.Mesh, patches: Sequence[_Patch]) -> None:
 
     _store(mesh, "bend_angle", "FLOAT", "EDGE", spread("angles"))
     _store(mesh, "bend_number", "INT", "EDGE", spread("numbers"))
-    _store(mesh, "sharp_edge", "BOOLEAN", "EDGE", spread("is_sharp"))
-    mesh.edges.foreach_set("use_seam", spread("is_seam").astype(bool))
+    if any(patch.is_smooth for patch in patches):
+        _store(mesh, "sharp_edge", "BOOLEAN", "EDGE", spread("is_sharp"))
+    for edge in np.flatnonzero(spread("is_seam")).tolist():
+        mesh.edges[edge].use_seam = True
 
 
 def _store(mesh: bpy.types.Mesh, name: str, kind: Any, domain: Any, values: Any) -> None:
@@ -125,7 +128,7 @@ def build_surface(obj: bpy.types.Object, result: Result, to_object: Floats) -> N
             numbers[piece.places[piece.bend_stations].astype(int) % count] = [bend.number for bend in piece.bends]
             is_seam[[int(place) % count for place in piece.places[piece.seams] if place % 1 == 0]] = True
         is_smooth = surface.guides is not None
-        rulings = _Rulings(surface.corners[:-1], angles, numbers, is_seam, part.bends.is_sharp & is_smooth)
+        rulings = _Rulings(surface.corners[:-1], angles, numbers, is_seam, part.bends.is_sharp)
         owners, flat = _flat_faces(pieces, count)
         is_corner = np.insert(surface.advances, [0, 1], True, axis=1)
         uvs = flat[:, [0, 1, 1, 0], [0, 0, 1, 1]][is_corner] / _extent(result)

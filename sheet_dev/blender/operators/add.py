@@ -35,6 +35,8 @@ _TRANSITIONS = {
     "HOPPER": ("rect", "rect", (150, 150), (600, 450), (0, 0)),
 }
 _HEIGHT_MM = 300
+_ROUND_INCHES = 25.4 / 25
+"""The starting sizes are all multiples of 25 mm, which this makes whole inches."""
 _ROOM_MM = 400
 """Round a new part's origin, that should be clear of other objects."""
 _LENGTHS = ("bottom_width", "bottom_depth", "top_width", "top_depth", "height")
@@ -156,6 +158,8 @@ class SHEET_DEV_OT_add_transition(Operator):
     def invoke(self: Any, context: Any, event: Any) -> Any:
         if not self.properties.is_property_set("location"):
             self.location = view.clear_place(context, _ROOM_MM / mm_per_unit(context.scene))
+        if context.scene.unit_settings.system == "IMPERIAL":
+            self._start(context, _ROUND_INCHES)
         outcome = self.execute(context)
         if outcome == {"FINISHED"}:
             view.show_part(context, store.active_part(context))
@@ -168,18 +172,21 @@ class SHEET_DEV_OT_add_transition(Operator):
         self.layout.prop(self, "height")
         self.layout.column().prop(self, "offset")
 
-    def asked_sizes(self: Any, context: Any) -> dict[str, Any]:
+    def _start(self: Any, context: Any, stretch: float) -> None:
+        bottom, top, offset = (tuple(x * stretch for x in pair) for pair in _TRANSITIONS[self.kind][2:])
+        _start_at(self, context, {"bottom": bottom, "top": top, "offset": offset, "height": _HEIGHT_MM * stretch})
+
+    def _asked_sizes(self: Any, context: Any) -> dict[str, Any]:
         lengths = _mm(context, *self.bottom, *self.top, self.height)
         sizes: dict[str, Any] = dict(zip(_LENGTHS, lengths, strict=True))
         lower, upper, *_ = _TRANSITIONS[self.kind]
         return sizes | {"offset": tuple(_mm(context, *self.offset)), "bottom_kind": lower, "top_kind": upper}
 
     def run(self: Any, context: Any) -> None:
-        *_, bottom, top, offset = _TRANSITIONS[self.kind]
-        _start_at(self, context, {"bottom": bottom, "top": top, "offset": offset, "height": _HEIGHT_MM})
+        self._start(context, 1.0)
         if not self.properties.is_property_set("location"):
             self.location = context.scene.cursor.location
-        add_fitting(self, context, TRANSITION, self.asked_sizes(context), self.location)
+        add_fitting(self, context, TRANSITION, self._asked_sizes(context), self.location)
 
 
 CLASSES = (SHEET_DEV_OT_add_section, SHEET_DEV_OT_add_transition)

@@ -42,7 +42,6 @@ def present(operator: Any, context: Any, part: bpy.types.Object, asked: dict[str
     from ..live.sizes import all_values
 
     to_object_mode(context)
-    context.view_layer.update()
     if part.name in context.view_layer.objects:
         select_only(context, part)
     operator.run_number = redo.begin(part.session_uid, asked, all_values(part), kept)

@@ -112,7 +112,7 @@ class SHEET_DEV_OT_export(PartOperator):
         unseen = [target for target in files if os.path.lexists(target) and target not in {path, *_shown}]
         if by_button and unseen:
             raise SheetDevError(
-                f"{_listed(unseen)} would be replaced, so nothing was written. "
+                f"That would replace {_listed(unseen)}, so nothing was written. "
                 "Choose another folder or name, or open the browser's options to see what is replaced."
             )
         write_all(files)

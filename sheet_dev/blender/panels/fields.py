@@ -19,6 +19,8 @@ def draw_options(
     layout.use_property_split, layout.use_property_decorate = True, False
     for option in options:
         label = option.group.title() if option.name.endswith("_kind") else label_of(option)
+        if option.name.endswith("_width") and getattr(holder, f"{option.group}_kind", "") in ("round", "polygon"):
+            label = "Diameter"
         if switch := switch_of(option):
             row = layout.row(heading=label, align=True)
             row.prop(holder, switch, text="")

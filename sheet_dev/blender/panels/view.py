@@ -26,6 +26,7 @@ def show_part(context: Any, part: bpy.types.Object | None) -> None:
     space = context.space_data
     if not part or not getattr(space, "region_3d", None):
         return
+    context.view_layer.update()
     low, high = _bounds([part, store.data_of(part).flat])
     view = space.region_3d
     view.view_location, view.view_distance = (low + high) / 2, 1.5 * (high - low).length

@@ -15,11 +15,23 @@ from .placement import evaluated
 from .splines import values_of
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Arrays:
+    """Equal where their contents are, so that what is made of them can be kept."""
+
     points: Floats
     edges: Ints
     faces: list[list[int]]
+
+    def __hash__(self) -> int:
+        return hash(self.points.tobytes())
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Arrays)
+            and all(a.tobytes() == b.tobytes() for a, b in ((self.points, other.points), (self.edges, other.edges)))
+            and self.faces == other.faces
+        )
 
     @property
     def face_edges(self) -> Ints:
@@ -59,15 +71,21 @@ def shown_arrays(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Array
 
 
 def outline_arrays(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Arrays:
-    """Of a curve or text with its offset, but neither extruded nor beveled."""
+    """The line that a curve or text is drawn along, with its offset.
+
+    Blender offsets only what has faces, so this is the middle of a plain extruded band.
+    """
     if obj.mode == "EDIT":
-        raise SheetDevError(f"'{obj.name}' is extruded or beveled, and cannot be read while edited. Go to Object Mode.")
+        raise SheetDevError(f"'{obj.name}' has an offset, and cannot be read while it is edited. Go to Object Mode.")
     with _scratch(obj, depsgraph) as made:
         curve: Any = obj.data
         made.append(curve := curve.copy())
-        curve.extrude, curve.bevel_depth, curve.bevel_object = 0, 0, None
+        curve.extrude, curve.bevel_depth, curve.bevel_object = 1e-3, 0, None
+        curve.fill_mode = "FULL" if curve.dimensions == "3D" else "NONE"
         made.append(bare := bpy.data.objects.new("Sheet Dev Outline", curve))
-        return _converted(bare)
+        band = _converted(bare)
+    along = band.edges[(band.edges % 2 == 0).all(axis=1)] // 2
+    return Arrays(band.points.reshape(-1, 2, 3).mean(axis=1), along, [])
 
 
 def _curves_of_nodes(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Arrays:
@@ -126,7 +144,5 @@ def _converted(obj: bpy.types.Object) -> Arrays:
 def _arrays(mesh: bpy.types.Mesh | None) -> Arrays:
     if mesh is None:
         return Arrays(np.empty((0, 3)), np.empty((0, 2), int), [])
-    corners = values_of(mesh.loops, "vertex_index", 1, np.int32).ravel().tolist()
-    starts = [*values_of(mesh.polygons, "loop_start", 1, np.int32).ravel().tolist(), len(corners)]
-    faces = [corners[start:end] for start, end in zip(starts, starts[1:], strict=False)]
+    faces = [list(face.vertices[:]) for face in mesh.polygons]
     return Arrays(values_of(mesh.vertices, "co", 3), values_of(mesh.edges, "vertices", 2, np.int32), faces)

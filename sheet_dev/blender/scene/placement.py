@@ -6,20 +6,22 @@ import bpy
 import numpy as np
 
 from ...errors import SheetDevError
-from ...geometry.space import Floats, affine
+from ...geometry.space import Floats
 from ..common import mm_per_unit
 
 
 def world_matrix(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Floats:
     """From the object's own space to the world in mm."""
-    return affine(mm_per_unit(depsgraph.scene)) @ scene_matrix(obj, depsgraph)
+    matrix = scene_matrix(obj, depsgraph)
+    matrix[:3] *= mm_per_unit(depsgraph.scene)
+    return matrix
 
 
 def scene_matrix(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Floats:
     """The same in scene units."""
     if is_driven(obj):
         return np.array(evaluated(obj, depsgraph).matrix_world, float)
-    own = np.array(obj.matrix_basis, float)
+    own = np.array([row[:] for row in obj.matrix_basis.row])  # Thrice as quick as from the matrix itself.
     return parent_matrix(obj, depsgraph) @ own if obj.parent else own
 
 

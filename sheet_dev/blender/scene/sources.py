@@ -89,16 +89,17 @@ def _sections_of(source: Any, depsgraph: bpy.types.Depsgraph, is_alone: bool) ->
     curve: Any = evaluated(obj, depsgraph).data if obj.data.animation_data else obj.data
     is_solid = bool(curve.extrude or (curve.bevel_object if curve.bevel_mode == "OBJECT" else curve.bevel_depth))
     notes: tuple[str, ...] = (f"{name} is extruded or beveled. Its outline was taken without that.",) * is_solid
-    if source.chosen or not (is_modified(obj) or curve.offset):
-        read = [] if curve.offset else [read_spline(spline, name) for spline in _splines(source, depsgraph)]
+    is_offset = bool(curve.offset) and (is_solid or curve.dimensions == "2D" and curve.fill_mode != "NONE")
+    if source.chosen or not (is_modified(obj) or is_offset):
+        read = [] if is_offset else [read_spline(spline, name) for spline in _splines(source, depsgraph)]
         if read and all(read):
             notes += (_left_out(name),) * is_modified(obj)
             return [_placed(section, matrix.tobytes(), name, notes) for section in read if section]
         if source.chosen:
-            fault = "an offset" if curve.offset else "a NURBS with knots of its own"
+            fault = "an offset" if is_offset else "a NURBS with knots of its own"
             raise SheetDevError(f"{name} has {fault}. Convert it to a mesh, or select the whole object.")
-    if not is_modified(obj) and (is_solid or obj.mode != "EDIT"):
-        return _loops(outline_arrays(obj, depsgraph), matrix, name, notes)
+    if is_solid and not is_modified(obj):
+        return _of_arrays(outline_arrays(obj, depsgraph), matrix.tobytes(), name, notes, is_alone, False)
     if is_solid and not is_alone:
         raise SheetDevError(f"{name} has modifiers as well as an extrusion or bevel. Remove one or the other.")
     return _of_mesh(source, depsgraph, matrix, is_alone)
@@ -136,10 +137,18 @@ def _of_mesh(source: Any, depsgraph: bpy.types.Depsgraph, matrix: Floats, is_alo
         edges = np.array(_chosen(source, len(own)), int).reshape(-1, 2)
         notes = [_left_out(name)] * (len(own) != len(arrays.points))
         arrays = Arrays(own if notes else arrays.points, edges, json.loads(source.faces or "[]"))
+    return _of_arrays(arrays, matrix.tobytes(), name, tuple(notes), is_alone, bool(source.chosen))
+
+
+@lru_cache(16)
+def _of_arrays(
+    arrays: Arrays, place: bytes, name: str, notes: tuple[str, ...], is_alone: bool, is_chosen: bool
+) -> list[Section]:
+    matrix = np.frombuffer(place).reshape(4, 4)
     check_numbers(Section(transformed(arrays.points, matrix), name=name))
     if arrays.faces and (rings := _rings(arrays, matrix, name, is_alone)):
         return [replace(ring, notes=(*ring.notes, *notes)) for ring in rings]
-    return _loops(replace(arrays, faces=[]) if source.chosen else arrays, matrix, name, tuple(notes))
+    return _loops(replace(arrays, faces=[]) if is_chosen else arrays, matrix, name, notes)
 
 
 def _rings(arrays: Arrays, matrix: Floats, name: str, is_alone: bool) -> list[Section]:
@@ -167,7 +176,6 @@ def _rings(arrays: Arrays, matrix: Floats, name: str, is_alone: bool) -> list[Se
 
 def _loops(arrays: Arrays, matrix: Floats, name: str, notes: tuple[str, ...]) -> list[Section]:
     points, edges = transformed(arrays.points, matrix), arrays.edges
-    check_numbers(Section(points, name=name))
     sections = edge_paths(points, rim_edges(arrays.points, edges, arrays.face_edges), name) if len(edges) else []
     apexes = edges[edges[:, 0] == edges[:, 1], 0].tolist() if len(points) > 1 else range(len(points))
     sections += [Section(points[[k]]) for k in apexes]
@@ -175,7 +183,8 @@ def _loops(arrays: Arrays, matrix: Floats, name: str, notes: tuple[str, ...]) ->
         if len(points) and not size_of(points):
             raise SheetDevError(f"{name} has zero size. Scale it up, or use a single point for an apex.")
         raise SheetDevError(f"{name} has no open edge loop. Select two loops in Edit Mode, or delete a face.")
-    return [replace(section, noise=_noise(arrays, matrix), notes=notes) for section in sections]
+    noise = _noise(arrays, matrix)
+    return [replace(section, name=name, noise=noise, notes=notes) for section in sections]
 
 
 def _noise(arrays: Arrays, matrix: Floats) -> float:

@@ -115,7 +115,7 @@ def read_options(holder: Any, options: Iterable[Option], mm_per_unit: float) -> 
 def write_options(holder: Any, options: Iterable[Option], values: Mapping[str, Any], mm_per_unit: float) -> None:
     for option in options:
         value = values[option.name]
-        if switch := switch_of(option):
+        if (switch := switch_of(option)) and getattr(holder, switch) != (value is not None):
             setattr(holder, switch, value is not None)
         if value is not None and option.kind == "length":
             value = [x / mm_per_unit for x in value] if option.counts else value / mm_per_unit
@@ -160,9 +160,10 @@ def fill_unset(operator: Any, options: Iterable[Option], stored: Any, mm_per_uni
 def checked(values_mm: Mapping[str, Any]) -> Settings:
     """Settings from values in mm, checked in the units that they name so that messages read in those."""
     scale = MM_PER[values_mm.get("units", "mm")]
-    lengths = {option.name for option in OPTIONS.values() if option.kind == "length"}
 
     def in_units(value: Any) -> Any:
         return [x / scale for x in value] if isinstance(value, list) else value and value / scale
 
-    return Settings().updated({name: in_units(v) if name in lengths else v for name, v in values_mm.items()})
+    return Settings().updated(
+        {name: in_units(v) if OPTIONS[name].kind == "length" else v for name, v in values_mm.items()}
+    )
