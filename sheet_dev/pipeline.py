@@ -77,7 +77,8 @@ def _first_with_room(sections: Sequence[Section], seam: Seam, settings: Settings
             chain, near = _seam_of_own_facets(chain, chains(*plain), seam, settings, refusal)
             return _unfold(sections, chain, near, settings)
     except NoRoom as fault:
-        if plain == (settings.forming, settings.facets) or not any(section.curves for section in sections):
+        has_choice = chain.is_rolled or any(section.curves for section in sections)
+        if plain == (settings.forming, settings.facets) or not has_choice:
             raise
         try:
             other = chains(*plain)

@@ -111,6 +111,8 @@ def _fan(apex: Rim, rim: Rim, settings: Objective) -> Connection:
 def _search(first: Rim, second: Rim, settings: Objective, pins: Sequence[Pin]) -> Connection:
     progress.report("Pricing faces")
     lattice = Lattice(first, second, rulings_of(pins, first, second))
+    if settings.objective == "bending" and not pins and (cone := _convex_quads(lattice)):
+        return Connection(cone, bending_of(cone), "no reverse bend", False)
     toyama = None
     if settings.objective == "toyama":
         toyama = Toyama(lattice, settings.length_weight, settings.smoothness_weight)
@@ -142,6 +144,20 @@ def _search(first: Rim, second: Rim, settings: Objective, pins: Sequence[Pin]) -
     if missed:
         raise _pins_cross(missed[0], [pin for pin in pins if pin not in missed])
     raise SheetDevError(f"{first.name} and {second.name} leave no room for a surface. Move them apart.")
+
+
+def _convex_quads(lattice: Lattice) -> Surface | None:
+    """If quads alone join two convex loops with no reverse bend, as on a cone, that is the hull and needs no search."""
+    first, second, quads = lattice.first, lattice.second, lattice.allowed[QUAD]
+    if not lattice.closed or len(first) != len(second) or first.is_hollow or second.is_hollow:
+        return None
+    steps = np.arange(len(first) + 1)
+    for shift in np.flatnonzero(quads[0]).tolist():
+        if quads[steps[:-1], (steps[:-1] + shift) % len(second)].all():
+            surface = Surface(first, second, np.column_stack([steps, steps + shift]))
+            is_convex = surface.angles.min() > 0 and surface.angles.max() < FOLDED_BACK
+            return surface if is_convex and first.is_flat and second.is_flat and lie_apart(first, second) else None
+    return None
 
 
 def _pins_cross(missed: Pin, held: Sequence[Pin]) -> SheetDevError:

@@ -201,6 +201,8 @@ def _shared_out(needs: Floats) -> Ints:
 def _surface(own: Surface, positions: Floats, steps: int, guides: Ints | None = None) -> Surface:
     if own.closed:
         positions[-1] = (positions[0] + own.rulings[-1] - own.rulings[0]).round(6)
+    is_new = np.append(True, (np.diff(positions, axis=0) > 0).any(axis=1))  # Rounding can make two rulings one.
+    positions, guides = positions[is_new], None if guides is None else np.unique((np.cumsum(is_new) - 1)[guides])
     rims, rulings = list(own.rims), np.empty(positions.shape, int)
     for side, (rim, along) in enumerate(zip(own.rims, positions.T, strict=True)):
         moves = np.diff(along) > 0

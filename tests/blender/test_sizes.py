@@ -68,12 +68,13 @@ def test_a_bad_size_changes_nothing_and_says_why(field, text, message):
     assert refusal_for(part) == ""
 
 
-@pytest.mark.parametrize("for_good", [False, True])
-def test_it_has_its_own_collection_and_deleting_it_removes_what_it_made(for_good):
+@pytest.mark.parametrize("how", ["alone", "with everything", "by script"])
+def test_it_has_its_own_collection_and_deleting_it_removes_what_it_made(how):
     before, part = inventory(), transition()
     part.sheet_dev.fold = 0.5
     assert sorted(bpy.data.collections["Part"].objects.keys()) == ["Bottom", "Part", "Part Flat", "Part Fold", "Top"]
-    bpy.data.batch_remove([part, part.data]) if for_good else bpy.ops.object.delete()
+    select(*bpy.data.objects if how == "with everything" else [part])
+    bpy.data.batch_remove([part, part.data]) if how == "by script" else bpy.ops.object.delete()
     bpy.context.view_layer.update()
     assert inventory() == before
 

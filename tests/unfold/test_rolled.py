@@ -16,7 +16,7 @@ from scipy.optimize import least_squares
 
 from sheet_dev import develop, section
 from tests.fit_up import fit_up
-from tests.judges import assert_no_overlap, bends_of
+from tests.judges import assert_no_overlap, bends_of, faces_of, normal, perimeter
 from tests.openings import polygon
 from tests.shapes import FIXTURES, circle, polar
 from tests.writers.test_pdf import page_text, poppler
@@ -193,6 +193,19 @@ def test_where_a_curve_runs_into_a_flat_there_is_no_crease(first, second, tilt):
     report = develop(first, second, height=200, tilt=tilt, thickness=2, dimension="outside", seam="bend:7").report()
     assert {(bend["kind"], bend["direction"]) for bend in bends_of(report)} == {("guide", "up")}
     assert_no_overlap(report)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_hollow_curves_and_open_rails_keep_their_lengths_when_rolled(seed):
+    rng, is_open = np.random.default_rng(seed), seed % 3 == 0
+    turns = np.linspace(0, 2.5, 60) if is_open else np.arange(120) * math.tau / 120
+    waves = (1 + rng.uniform(0, 0.18) * np.cos(rng.integers(2, 4) * turns + rng.uniform(0, 6)) for _ in range(2))
+    first, second = (polar(turns, rng.uniform(150, 300) * wave, z) for wave, z in zip(waves, (0, 400), strict=True))
+    report = develop(first, second, open=is_open, thickness=1, dimension="middle", k_factor=0.5, bend_radius=0).report()
+    lengths = [perimeter(points, not is_open) for points in (first, second)]
+    assert np.sum([piece["rims"] for piece in report["pieces"]], axis=0) == pytest.approx(lengths, rel=6e-4)
+    assert min(np.linalg.norm(normal(face)) for face in faces_of(report)) > 0
+    assert any(bend["kind"] == "guide" for bend in bends_of(report))
 
 
 def test_what_auto_rolls():

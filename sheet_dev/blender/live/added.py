@@ -72,21 +72,17 @@ def own_its_sections(part: bpy.types.Object, scene: bpy.types.Scene) -> None:
             shared.objects.unlink(obj)
 
 
-def remove_leftovers(scene: bpy.types.Scene) -> None:
+def remove_leftovers() -> None:
     """What was made for parts that have been deleted, but for sections that another part uses."""
-    added = (obj for obj in scene.objects if store.is_added(obj) and store.is_editable(obj))
-    orphans = [obj for obj in added if not store.exists(data_of(obj).owner)]
-    if not orphans:
-        return
+    orphans = store.orphans()
     used = {obj for part in bpy.data.objects if store.is_part(part) and store.exists(part) for obj in _sections(part)}
-    homes = {home for obj in orphans for home in obj.users_collection if home.get(store.HOME_MARK)}
     owners = {data_of(obj).owner for obj in orphans} - {None}
     for obj in used.intersection(orphans):
         world, obj.parent = obj.matrix_world.copy(), None
         obj.matrix_basis, data_of(obj).owner, data_of(obj).is_added = world, None, False
     gone = [*(obj for obj in orphans if obj not in used), *owners]
     bpy.data.batch_remove([*gone, *(obj.data for obj in gone if obj.data and obj.data.users == 1)])
-    bpy.data.batch_remove([home for home in homes if not home.objects and not home.children])
+    bpy.data.batch_remove(store.empty_homes())
 
 
 def sizes_of(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Values:

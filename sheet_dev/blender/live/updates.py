@@ -115,12 +115,12 @@ def _affected(scene: Any, depsgraph: Any) -> list[Any]:
     return [part for part in store.parts_of(scene) if is_affected(part)]
 
 
-def _tidy_up(scene: Any) -> None:
-    if any(store.is_added(obj) and not store.exists(obj.sheet_dev.owner) for obj in scene.objects):
+def _tidy_up() -> None:
+    if store.orphans() or store.empty_homes():
         from .added import remove_leftovers
 
         with paused():
-            remove_leftovers(scene)
+            remove_leftovers()
 
 
 @persistent
@@ -130,7 +130,7 @@ def _after_change(scene: Any, depsgraph: Any) -> None:
         for part in _affected(scene, depsgraph):
             _follow(part, depsgraph)
         if may_have_lost:
-            _tidy_up(scene)
+            _tidy_up()
 
 
 def is_animated(part: Any) -> bool:
@@ -158,7 +158,7 @@ def _after_frame(scene: Any, depsgraph: Any) -> None:
 @persistent
 def _after_undo_or_load(*_: Any) -> None:
     store.forget()
-    _tidy_up(bpy.context.scene)
+    _tidy_up()
     if not bpy.app.background:  # An update that waited for a drag is in no undo step.
         for part in store.parts_of(bpy.context.scene):
             _later(part)

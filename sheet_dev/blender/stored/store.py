@@ -32,9 +32,15 @@ def is_ours(obj: bpy.types.Object) -> bool:
     return bool((stored := _stored(obj)) and (stored.format or (stored.owner and not stored.shape.kind)))
 
 
-def is_added(obj: bpy.types.Object) -> bool:
-    """Whether it is removed with the part that it was made for."""
-    return bool((stored := _stored(obj)) and stored.is_added)
+def orphans() -> list[Any]:
+    """The objects that were added with a part that has been deleted."""
+    added = (obj for obj in bpy.data.objects if (stored := _stored(obj)) and stored.is_added and is_editable(obj))
+    return [obj for obj in added if not exists(data_of(obj).owner)]
+
+
+def empty_homes() -> list[Any]:
+    """The collections that were made for parts, and that hold nothing now."""
+    return [c for c in bpy.data.collections if c.get(HOME_MARK) and is_editable(c) and not (c.objects or c.children)]
 
 
 def owner_of(obj: bpy.types.Object) -> Any:
