@@ -59,9 +59,9 @@ def test_a_part_on_the_users_own_sections_is_locked_to_them():
     assert_shows(part, report())
 
 
-@pytest.mark.parametrize("make", [transition, own_part])
-def test_the_flat_mesh_is_always_true_size(make):
-    part, before = make(), blank()
+@pytest.mark.parametrize("is_added", [True, False])
+def test_the_flat_mesh_is_always_true_size(is_added):
+    part, before = transition() if is_added else own_part(), blank()
     bpy.ops.object.select_all(action="SELECT")
     bpy.ops.transform.resize(value=(1.5, 1.5, 1.5))
     flat = part.sheet_dev.flat
@@ -100,10 +100,10 @@ def test_sections_parented_to_their_part_do_not_drift():
         assert world_points(part)[:, 0].max() == pytest.approx(1.7)
 
 
-@pytest.mark.parametrize("make", [transition, own_part])
+@pytest.mark.parametrize("is_added", [True, False])
 @pytest.mark.parametrize("turn", [-1.571, 1.571, 3.14])
-def test_a_rim_allowance_stays_with_its_section(make, turn):
-    part = make()
+def test_a_rim_allowance_stays_with_its_section(is_added, turn):
+    part = transition() if is_added else own_part()
     part.sheet_dev.settings.rim_allowance = 0.03, 0
     area = report()["area"]
     bpy.ops.object.select_all(action="SELECT")
