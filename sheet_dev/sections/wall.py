@@ -115,7 +115,7 @@ def wall_of(mesh: Faces, name: str) -> Wall:
     faces = sorted(set(min(faults, key=len, default=border or range(len(mesh.faces)))))
     raise mesh.refusal(
         faces,
-        f"{name} is no cone, tube or strip: {len(faces)} of its faces do not run from one ring of edges to the next. "
+        f"{name} is no cone, tube or strip: {len(faces)} of its faces cannot be fitted between two rings of edges. "
         "Remodel those, or select two loops in Edit Mode.",
     )
 

@@ -114,6 +114,25 @@ def test_a_duplicate_has_sections_and_a_collection_of_its_own():
     assert (len(bpy.data.objects), len(bpy.data.collections), part.sheet_dev.problem) == (4, 1, "")
 
 
+def test_a_copy_of_the_blank_outlives_the_part():
+    part = transition()
+    select(part.sheet_dev.flat)
+    bpy.ops.object.duplicate()
+    select(part)
+    bpy.ops.object.delete()
+    bpy.context.view_layer.update()
+    assert bpy.data.objects.keys() == ["Part Flat.001"]
+
+
+def test_a_section_that_was_converted_to_a_mesh_still_moves_but_takes_no_shape():
+    part = transition()
+    select(bpy.data.objects["Top"])
+    bpy.ops.object.convert(target="MESH")
+    part.sheet_dev.sizes.height, part.sheet_dev.sizes.top_kind = 0.5, "rect"
+    assert "no longer a curve" in refusal_for(part)
+    assert report()["surface"]["vertices"][-1][2] == pytest.approx(500)
+
+
 def test_a_refused_part_leaves_nothing():
     before = inventory()
     with pytest.raises(RuntimeError, match="cut through each other"):

@@ -104,6 +104,8 @@ def resize(part: bpy.types.Object, changes: Values, depsgraph: bpy.types.Depsgra
             values[size.name] = size.parse(changes[size.name], 1.0)
     openings = fitting.openings(values)
     shapes = [None if opening.shape.kind == EDITED else shape_section(opening.shape) for opening in openings]
+    for obj in (obj for obj, section in zip(sections, shapes, strict=True) if section and obj.type != "CURVE"):
+        raise SheetDevError(f"'{obj.name}' is no longer a curve. Convert it back to give it a standard shape.")
     before = [_matrix(obj, depsgraph) for obj in sections]
     if all(obj.parent == part for obj in sections):  # Its scale goes into the sizes.
         _put(part, np.linalg.inv(parent_matrix(part, depsgraph)) @ rigid_part(scene_matrix(part, depsgraph)))

@@ -116,6 +116,7 @@ def _affected(scene: Any, depsgraph: Any) -> list[Any]:
 
 
 def _tidy_up() -> None:
+    store.release_copies()
     if store.orphans() or store.empty_homes():
         from .added import remove_leftovers
 
@@ -133,10 +134,12 @@ def _after_change(scene: Any, depsgraph: Any) -> None:
             _tidy_up()
 
 
-def is_animated(part: Any) -> bool:
+def is_animated(part: Any, by_modifiers: bool = True) -> bool:
     from ..scene.placement import may_move
 
-    return may_move(part, shape_too=False) or any(s.object and may_move(s.object) for s in part.sheet_dev.sources)
+    return may_move(part, shape_too=False) or any(
+        s.object and may_move(s.object, by_modifiers) for s in part.sheet_dev.sources
+    )
 
 
 @persistent

@@ -92,19 +92,17 @@ class SHEET_DEV_PT_main(_Tab, bpy.types.Panel):
             _alert(box, context, stored.problem)
         for warning in stored.warnings:
             paragraph(box, context, warning.text, "ERROR")
-        if not context.scene.render.use_lock_interface and _is_keyframed(part):
-            paragraph(box, context, "For the part to follow its sections in a render, turn on Render > Lock Interface.")
+        if updates.is_animated(part, by_modifiers=False):
+            if not context.scene.render.use_lock_interface:
+                paragraph(box, context, "For the part to follow its sections in a render, turn on Lock Interface.")
+            if stored.seconds > updates.SLOW_SECONDS:
+                paragraph(box, context, "The part is too slow to follow playback, and catches up when that stops.")
 
 
 def _alert(layout: Any, context: Any, words: str) -> None:
     column = layout.column()
     column.alert = True
     paragraph(column, context, words, "ERROR")
-
-
-def _is_keyframed(part: Any) -> bool:
-    sections = filter(None, (source.object for source in part.sheet_dev.sources))
-    return any(obj.animation_data or obj.constraints for obj in sections) and updates.is_animated(part)
 
 
 class SHEET_DEV_PT_sizes(_Tab, bpy.types.Panel):

@@ -32,10 +32,22 @@ def is_ours(obj: bpy.types.Object) -> bool:
     return bool((stored := _stored(obj)) and (stored.format or (stored.owner and not stored.shape.kind)))
 
 
+def _added() -> list[Any]:
+    return [obj for obj in bpy.data.objects if (stored := _stored(obj)) and stored.is_added and is_editable(obj)]
+
+
 def orphans() -> list[Any]:
     """The objects that were added with a part that has been deleted."""
-    added = (obj for obj in bpy.data.objects if (stored := _stored(obj)) and stored.is_added and is_editable(obj))
-    return [obj for obj in added if not exists(data_of(obj).owner)]
+    return [obj for obj in _added() if not exists(data_of(obj).owner)]
+
+
+def release_copies() -> None:
+    """A copy that the user has made of a section or a blank is theirs, and outlives the part."""
+    for obj in _added():
+        if exists(owner := data_of(obj).owner):
+            stored = data_of(owner)
+            if obj not in (stored.flat, stored.preview, *(source.object for source in stored.sources)):
+                data_of(obj).is_added, data_of(obj).owner = False, None
 
 
 def empty_homes() -> list[Any]:
