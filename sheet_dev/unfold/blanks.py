@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 
-from ..geometry.space import norm, size_of
+import numpy as np
+
+from ..geometry.space import Floats, norm, predecessors, size_of, successors, unit
 from ..options.settings import Cutting
 from .allowances import Outline, outline_between, ring_between
 from .rim_paths import RimPath, rim_path
 from .stations import Stations, stations_of
 from .strip import Strip
 
+_NO_CUTBACKS = np.zeros((2, 2))
 _NO_SLIT = 0.01
 """mm. Seam edges that lie this close when flat need not be cut apart."""
 
@@ -23,20 +26,27 @@ class Blank:
     is_ring: bool
 
 
-def blank_between(strip: Strip, start: float, end: float, cutting: Cutting, tip_depth: float = 0.0) -> Blank | None:
+def blank_between(
+    strip: Strip, start: float, end: float, cutting: Cutting, cutbacks: Floats = _NO_CUTBACKS
+) -> Blank | None:
+    """`cutbacks` shortens the first and the last seam at each rim."""
     is_ring = strip.surface.closed and abs(end - start - strip.count) < 1e-9 and lies_closed(strip, start)
     stations = stations_of(strip, start, end, is_ring)
     if stations is None:
         return None
-    first, second = (rim_path(stations, side, tip_depth) for side in (0, 1))
+    is_tip = [not edges.any() for edges in stations.has_edge[:-1].T]
+    for seam, side in np.argwhere(cutbacks * np.logical_not(is_tip)).tolist():
+        ends = stations.after[-seam]
+        ends[side] = stations.before[-seam, side] = ends[side] + cutbacks[seam, side] * unit(
+            ends[1 - side] - ends[side]
+        )
+    first, second = (rim_path(stations, side, cutbacks[0, side] * is_tip[side]) for side in (0, 1))
     if first is None or second is None:
         return None
     if is_ring:
         outline = ring_between(first.points, second.points, cutting)
     else:
-        outline = outline_between(
-            first.points, second.points, [not edges.any() for edges in stations.has_edge[:-1].T], cutting
-        )
+        outline = outline_between(first.points, second.points, is_tip, cutting)
     return Blank((start, end), stations, (first, second), outline, is_ring) if outline else None
 
 
@@ -47,10 +57,19 @@ def lies_closed(strip: Strip, seam: float) -> bool:
 
 
 def with_like_tips(strip: Strip, blanks: list[Blank], cutting: Cutting) -> list[Blank]:
-    """Pieces that butt together at an apex are cut back as far as each other, so that their seams match."""
-    depth = max(path.tip_depth for blank in blanks for path in blank.paths)
-    cuts = [blank.span[0] for blank in blanks]
-    on_corners = all(cut % 1 == 0 and strip.bends.is_sharp[int(cut) % strip.count] for cut in cuts)
-    if len(blanks) == 1 or on_corners or not depth or not any(rim.is_point for rim in strip.surface.rims):
+    """A piece that ends in a point may be cut short there. The seams that butt against it are cut back to match."""
+    depths = np.array([[path.tip_depth for path in blank.paths] for blank in blanks])
+    if len(blanks) == 1 or not depths.any():
         return blanks
-    return [blank_between(strip, *blank.span, cutting, depth) or blank for blank in blanks]
+    butts = np.array(
+        [cut % 1 > 0 or not strip.bends.is_sharp[int(cut) % strip.count] for cut in (b.span[0] for b in blanks)]
+    )
+    butts[0] &= strip.surface.closed
+    is_tip = np.array([~blank.stations.has_edge[:-1].any(axis=0) for blank in blanks])
+    for _ in blanks:  # From tip to tip, since each has one depth all round.
+        at_starts = np.maximum(depths, predecessors(depths)) * butts[:, None]
+        depths = np.maximum(depths, np.maximum(at_starts, successors(at_starts)) * is_tip)
+    return [
+        blank_between(strip, *blank.span, cutting, np.where(tips, own, [start, end])) or blank
+        for blank, tips, own, start, end in zip(blanks, is_tip, depths, at_starts, successors(at_starts), strict=True)
+    ]

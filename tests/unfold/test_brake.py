@@ -77,7 +77,7 @@ def test_seams_on_corners_meet_without_running_into_each_other(top, options, dim
     assert_fits(fitted(rect(700, 600), top, thickness=5, dimension=dimension, **options))
 
 
-@pytest.mark.parametrize("seed", [805, 1303, 1352, 2275, 2617, 2857])
+@pytest.mark.parametrize("seed", [805, 979, 1129, 1303, 1352, 2275, 2617, 2857])
 def test_grazing_bends_and_pieces_that_meet_at_an_apex(seed):
     first, second, options = random_part(seed)
     assert_fits(fitted(first, second, **{key: value for key, value in options.items() if key != "forming"}))
