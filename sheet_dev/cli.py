@@ -5,9 +5,9 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TextIO
 
 from . import __version__, progress
 from .errors import SheetDevError
@@ -31,17 +31,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
         given = _parse(sys.argv[1:] if arguments is None else arguments)
         _make(given.pop("sections"), given.pop("output"), given)
     except SheetDevError as refusal:
-        print(f"sheet-dev: {refusal}", file=sys.stderr)
+        _say(f"sheet-dev: {refusal}", sys.stderr)
         return 2
     except SystemExit as asked:  # --help and --version; Blender wants a status, not an exception.
         return int(asked.code or 0)
     except KeyboardInterrupt:
         return 130
+    finally:
+        _say("", sys.stdout, end="")  # Help that is still in the buffer.
     return 0
 
 
 def _make(sections: list[str], outputs: list[str], options: dict[str, Any]) -> None:
     from .pipeline import develop  # Not before now: --help should not wait for numpy.
+    from .writers.files import check_not_inputs
     from .writers.formats import writer_for
 
     if len(sections) < 2:
@@ -50,16 +53,25 @@ def _make(sections: list[str], outputs: list[str], options: dict[str, Any]) -> N
         )
     for output in outputs:
         writer_for(Path(output))
-        if any(os.path.realpath(output) == os.path.realpath(source.rsplit("@", 1)[0]) for source in sections):
-            raise SheetDevError(f"'{output}' is one of the sections, and would be lost. Write to another file.")
+    check_not_inputs(map(Path, outputs), (Path(source.rsplit("@", 1)[0]) for source in sections))
     with _terminal_progress():
         result = develop(*sections, **options)
         written = result.save(*outputs) if outputs else []
     for warning in result.warnings:
-        print(f"sheet-dev: warning: {warning}", file=sys.stderr)
-    text = "\n".join([result.summary(), *(f"Wrote {path}" for path in written)])
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+        _say(f"sheet-dev: warning: {warning}", sys.stderr)
+    _say("\n".join([result.summary(), *(f"Wrote {path}" for path in written)]), sys.stdout)
+
+
+def _say(text: str, stream: TextIO | None, end: str = "\n") -> None:
+    """A reader that has gone, as `head` does, is no fault of the job."""
+    if stream is None:
+        return
+    encoding = stream.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), end=end, file=stream, flush=True)
+    except OSError:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:  # Or Python would try again at exit.
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 @contextmanager
@@ -69,9 +81,9 @@ def _terminal_progress() -> Iterator[None]:
 
     def show(stage: str, share: float) -> None:
         if sys.stderr.isatty():
-            print(f"\r\x1b[K{stage} {share:.0%}", end="", file=sys.stderr, flush=True)
+            _say(f"\r\x1b[K{stage} {share:.0%}", sys.stderr, end="")
         elif stage not in stages:
-            print(f"{stage}...", file=sys.stderr, flush=True)
+            _say(f"{stage}...", sys.stderr)
         stages.add(stage)
 
     try:
@@ -79,7 +91,7 @@ def _terminal_progress() -> Iterator[None]:
             yield
     finally:
         if stages and sys.stderr.isatty():
-            print("\r\x1b[K", end="", file=sys.stderr)
+            _say("\r\x1b[K", sys.stderr, end="")
 
 
 def _parse(arguments: Sequence[str]) -> dict[str, Any]:

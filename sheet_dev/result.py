@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from .errors import SheetDevError
-from .options.settings import options_in
+from .options.settings import OPTIONS, options_in
 from .options.units import counted, length_text, mass_text, shop_size
 from .sections.rim import Rim
 from .unfold.development import Development
 from .unfold.pattern import laid_out
-from .writers.files import write_all
+from .writers.files import check_not_inputs, write_all
 from .writers.formats import files_of
 from .writers.report import report
 
@@ -38,7 +38,9 @@ class Result(Development):
             )
         settings = self.settings.updated(options)
         pieces = self.pieces if settings.face == self.settings.face else laid_out(self.pieces, settings.face)
-        return files_of(replace(self, settings=settings, pieces=pieces), paths)
+        files = files_of(replace(self, settings=settings, pieces=pieces), paths)
+        check_not_inputs(files, [section.origin.file for section in self.sections if section.origin])
+        return files
 
     def report(self) -> dict[str, Any]:
         """The JSON report, as plain lists and dictionaries."""
@@ -46,7 +48,19 @@ class Result(Development):
 
     def summary(self) -> str:
         """The main figures in a few lines."""
-        return "\n".join(f"{label}: {text}" for label, text in self.figures())
+        return "\n".join(f"{label}: {text}" for label, text in [*self.figures(), *self._pairs()])
+
+    def _pairs(self) -> list[tuple[str, str]]:
+        """Both values of each pair, for whoever meant 1,5 as one number."""
+        rows = []
+        for option in OPTIONS.values():
+            values = getattr(self.settings, option.name)
+            if option.kind in ("length", "angle") and option.counts and values and any(values):
+                texts = (
+                    length_text(x, self.settings.units) if option.kind == "length" else f"{x:g} deg" for x in values
+                )
+                rows.append((option.title, " and ".join(texts)))
+        return rows
 
     def figures(self) -> list[tuple[str, str]]:
         units = self.settings.units

@@ -7,9 +7,16 @@ from numbers import Real
 from typing import Any, Literal
 
 from ..errors import SheetDevError
+from .quantities import parse_length, parse_number, parse_sides, plain, split_list, without_diameter_mark
 
 Kind = Literal["flag", "integer", "number", "length", "angle", "choice", "text", "pins"]
 _LARGEST = 1e9
+_TIMES = re.compile("[xX×*]")
+_SPELLINGS = {
+    "aluminum": "aluminium", "galvanised": "galvanized", "galvanized steel": "galvanized",
+    "galvanised steel": "galvanized", "stainless steel": "stainless", "mild steel": "steel",
+    "inch": "in", "inches": "in", "center": "middle",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -47,38 +54,50 @@ class Option:
         if self.kind == "text":
             return str(given)
         if self.kind == "choice":
+            typed = plain(str(given)).strip().lower()
             for choice in self.choices:
-                if str(given).strip().lower() == choice.lower():
+                if choice.lower() in (typed, _SPELLINGS.get(typed)):
                     return choice
             raise self._refusal(given, "one of " + ", ".join(self.choices))
         if self.kind == "pins":
             return self._pins(given, mm_per_unit)
-        scale = mm_per_unit if self.kind == "length" else 1
         if self.counts is None:
-            return self._number(given, given) * scale
-        values = [self._number(item, given) * scale for item in _items(given)]
+            return self._number(given, given, mm_per_unit)
+        items = _items(given)
+        if self.kind == "length" and isinstance(given, str) and _TIMES.search(plain(given)):
+            items, mm_per_unit = parse_sides(items, mm_per_unit) or [], 1.0
+        values = [self._number(item, given, mm_per_unit) for item in items]
         if len(values) not in self.counts:
             raise self._refusal(given, self._allowed())
         # One value stands for both of a pair.
         return tuple(values * 2 if len(values) == 1 and self.counts.stop == 3 else values)
 
-    def _number(self, item: Any, given: Any) -> float:
-        try:
-            value = math.nan if isinstance(item, bool) else float(item)
-        except (TypeError, ValueError, OverflowError):
-            value = math.nan
-        in_range = self.low <= value <= self.high and not (self.above_low and value == self.low)
-        if not in_range or abs(value) > _LARGEST or (self.kind == "integer" and value % 1):
-            raise self._refusal(given, self._allowed())
+    def _number(self, item: Any, given: Any, mm_per_unit: float) -> float:
+        is_length = self.kind in ("length", "pins")
+        if not isinstance(item, str):
+            try:
+                value = None if isinstance(item, bool) else float(item) * (mm_per_unit if is_length else 1)
+            except (TypeError, ValueError, OverflowError):
+                value = None
+        elif is_length:
+            value = parse_length(item if "radius" in self.name else without_diameter_mark(item), mm_per_unit)
+        else:
+            value = parse_number(item, is_angle=self.kind == "angle")
+        if value is None and re.match(r"[-+]?[1-9]\d{0,2},\d{3}(?!\d)", str(item)):
+            raise self._refusal(given, "it with no thousands mark, or with a decimal point: the comma could be either")
+        in_range = value is not None and self.low <= value <= self.high and not (self.above_low and value == self.low)
+        if value is None or not in_range or abs(value) > _LARGEST or (self.kind == "integer" and value % 1):
+            hint = ', with or without a unit (40, 1.5mm, 12 3/8")' * (is_length and value is None)
+            raise self._refusal(given, self._allowed() + hint)
         return int(value) if self.kind == "integer" else value
 
     def _pins(self, given: Any, mm_per_unit: float) -> tuple[tuple[tuple[float, ...], ...], ...]:
         pins = []
         for pin in [given] if isinstance(given, str) else _items(given):
-            ends = [_items(end) for end in (pin.split(":") if isinstance(pin, str) else _items(pin))]
+            ends = [_items(end) for end in (plain(pin).split(":") if isinstance(pin, str) else _items(pin))]
             if [len(end) for end in ends] != [3, 3]:
                 raise self._refusal(pin, f"two points for each pin, as {self.form}")
-            pins.append(tuple(tuple(self._number(x, pin) * mm_per_unit for x in end) for end in ends))
+            pins.append(tuple(tuple(self._number(x, pin, mm_per_unit) for x in end) for end in ends))
         return tuple(pins)
 
     def _allowed(self) -> str:
@@ -96,7 +115,7 @@ class Option:
 
 def _items(given: Any) -> list[Any]:
     if isinstance(given, str):
-        return re.split("[,xX×]", given)
+        return _TIMES.split(plain(given)) if _TIMES.search(plain(given)) else split_list(given)
     try:
         return [given] if isinstance(given, Real) else list(given)
     except TypeError:

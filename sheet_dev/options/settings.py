@@ -10,10 +10,11 @@ from typing import Any
 
 from ..errors import Point, SheetDevError
 from ..geometry.tolerances import MAX_POINTS
+from .gauges import gauge_thickness
 from .option import Kind, Option
 from .units import MM_PER
 
-DENSITIES = {"steel": 7850.0, "stainless": 8000.0, "aluminium": 2700.0, "copper": 8960.0}
+DENSITIES = {"steel": 7850.0, "stainless": 8000.0, "aluminium": 2700.0, "copper": 8960.0, "galvanized": 7850.0}
 """kg/m3"""
 PAPERS = {"A4": (297.0, 210.0), "A3": (420.0, 297.0), "Letter": (279.4, 215.9)}
 """mm, landscape"""
@@ -98,7 +99,8 @@ class Objective:
 class Material:
     """The sheet, and how it bends."""
 
-    thickness: float = _option(0.0, "material", "length", "Thickness of the sheet", low=0)
+    thickness: float = _option(
+        0.0, "material", "length", "Thickness of the sheet, or a gauge such as 16ga or 16swg", low=0)
     dimension: str = _choice(
         ("inside", "middle", "outside"), "material", "Which face of the sheet the sections measure")
     bend_radius: float | None = _option(
@@ -106,7 +108,7 @@ class Material:
     k_factor: float | None = _option(
         None, "material", "number",
         "Depth of the neutral line as a share of the thickness. Unset: by DIN 6935", low=0, high=1)
-    material: str = _choice(tuple(DENSITIES), "material", "Metal, for the mass and the drawing")
+    material: str = _choice(tuple(DENSITIES), "material", "Metal, for gauges, the mass and the drawing")
     density: float | None = _option(
         None, "material", "number", "Density in kg/m3. Unset: the material's", low=0, above_low=True)
 
@@ -174,7 +176,8 @@ class Settings(Output, Cutting, Material, Objective, Faceting, Placing, Reading)
                 remedy = f"Did you mean {close[0]}?" if close else f"Use one of {', '.join(OPTIONS)}."
                 raise SheetDevError(f"There is no option named {name}. {remedy}")
         scale = MM_PER[OPTIONS["units"].parse(given.get("units", self.units), 1)]
-        settings = replace(self, **{name: OPTIONS[name].parse(value, scale) for name, value in given.items()})
+        material = OPTIONS["material"].parse(given.get("material", self.material), 1)
+        settings = replace(self, **{name: parsed(OPTIONS[name], v, scale, material) for name, v in given.items()})
         if settings.objective == "toyama" and not (settings.length_weight or settings.smoothness_weight):
             raise SheetDevError("length_weight and smoothness_weight are both 0. Set one of them above 0.")
         return settings
@@ -185,6 +188,12 @@ class Settings(Output, Cutting, Material, Objective, Faceting, Placing, Reading)
 
 
 OPTIONS = {item.name: Option(item.name, item.default, **item.metadata) for item in fields(Settings)}
+
+
+def parsed(option: Option, given: Any, mm_per_unit: float, material: str) -> Any:
+    """As `Option.parse`, and a thickness may be a gauge of the material."""
+    is_typed_thickness = option.name == "thickness" and isinstance(given, str)
+    return (is_typed_thickness and gauge_thickness(given, material)) or option.parse(given, mm_per_unit)
 
 
 def options_in(*groups: str) -> list[Option]:

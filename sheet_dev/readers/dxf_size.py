@@ -60,7 +60,7 @@ def check_size(text: str, is_binary: bool, name: str) -> None:
             items[block] += 1
             if kind == "INSERT":
                 inserts[block][key] += _copies(syntax, text, start, end)
-            elif kind in ("LWPOLYLINE", "SPLINE"):
+            elif kind in ("LWPOLYLINE", "SPLINE", "HATCH", "MPOLYGON", "MESH"):
                 count = len(limited(syntax.point.finditer(text, start, end), name))
                 items[block], points = items[block] + count, points + count
                 check_count(points, name)

@@ -1,6 +1,9 @@
 """A file's path to its section."""
 
+import gzip
+import io
 import re
+import zlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,15 +19,16 @@ from .outlines import choose_outline
 from .points import read_points
 from .text import decode
 
-_DRAWINGS = {".dxf": "DXF", ".svg": "SVG"}
+_DRAWINGS = {".dxf": "DXF", ".svg": "SVG", ".svgz": "SVG"}
 _POINTS = "a point list"
+_GZIP = b"\x1f\x8b"
 _SIGNATURES = {
     b"AutoCAD Binary DXF": "DXF",
     b"AC10": "DWG",
     b"%PDF": "PDF",
     b"PK\x03\x04": "a zip archive or a workbook",
     b"\xd0\xcf\x11\xe0": "a workbook or another Office file",
-    b"\x1f\x8b": "compressed data",
+    _GZIP: "compressed data",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
 }
@@ -38,14 +42,17 @@ def read_section(path: Path, settings: Reading, outline: int | None) -> Section:
     """Flat drawings and x, y lists come centered in XY; anything with its own heights stays where it is."""
     name = f"'{path}'"
     data = _read_bytes(path, name)
-    expected, found = _DRAWINGS.get(path.suffix.lower(), _POINTS), _kind_of(data)
+    expected = _DRAWINGS.get(path.suffix.lower(), _POINTS)
+    if expected == "SVG" and data.startswith(_GZIP):
+        data = _unpacked(data, name)
+    found = _kind_of(data)
     if found and found != expected:
         remedy = (
             f"Rename it to end in .{found.lower()}" if found in _DRAWINGS.values() else "Save it as DXF, SVG or CSV"
         )
         raise SheetDevError(f"{name} holds {found}, not {expected}. {remedy}.")
     if expected == _POINTS:
-        section, is_flat = read_points(decode(data), name, settings)
+        section, is_flat = read_points(decode(data), path, settings)
     else:
         # Each library loads only when a file needs it.
         if expected == "DXF":
@@ -54,7 +61,7 @@ def read_section(path: Path, settings: Reading, outline: int | None) -> Section:
             from .svg import read_svg as read_sketch
         with np.errstate(all="ignore"):  # Numbers that overflow are refused next, in one message.
             sketch = read_sketch(data, name, settings)
-        section = choose_outline(sketch, name, settings, outline)
+        section = choose_outline(sketch, path, settings, outline)
         is_flat = bool(np.ptp(section.trace[:, 2]) <= 1e-6 * size_of(section.trace))
     section = replace(section, name=name)
     check_numbers(section)
@@ -74,6 +81,18 @@ def _read_bytes(path: Path, name: str) -> bytes:
     if not data.strip():
         raise SheetDevError(f"{name} is empty. Save the outline to it again.")
     return data
+
+
+def _unpacked(data: bytes, name: str) -> bytes:
+    try:
+        unpacked = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise SheetDevError(f"{name} is compressed, and is damaged or cut short. Export it again.") from None
+    if len(unpacked) > MAX_BYTES:
+        raise SheetDevError(
+            f"{name} unpacks to over {MAX_BYTES // 10**6} MB. Save the outline alone in a smaller file."
+        )
+    return unpacked
 
 
 def _kind_of(data: bytes) -> str | None:

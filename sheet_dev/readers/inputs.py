@@ -12,14 +12,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import SheetDevError
-from ..geometry.space import Floats, affine, placement
-from ..options.settings import Settings, options_in
+from ..geometry.space import Floats, affine, placement, principal_axes, size_of
+from ..options.quantities import parse_length, parse_number, split_list
+from ..options.settings import Reading, Settings, options_in
 from ..options.units import MM_PER
-from ..sections.section import Section, from_points
+from ..sections.section import Section, centered, from_points
 from ..sections.shapes import is_shape, parse_shape
+from .airfoils import airfoil_to_scale
+from .candidates import turn_to_face
 from .files import is_drawing, read_section
+from .points import scaled_airfoil
 
 Source: TypeAlias = Section | str | os.PathLike[str] | ArrayLike
+_UPRIGHT = 0.5
+"""A plane whose normal has less Z than this stands upright."""
 _ORDINALS = ("the first section", "the second section")
 
 
@@ -34,6 +40,7 @@ def section(source: Source, *, at: Sequence[float] | None = None, **options: Any
         raise SheetDevError(f"section() cannot take {others[0]}. It takes at, {', '.join(allowed)}.")
     settings = Settings().updated(options)
     read, _ = _read(source, "", settings, _outline_numbers([source], settings))
+    check_chord_is_used([read], settings)
     return read if at is None else read.transformed(_placement(at, settings))
 
 
@@ -46,14 +53,39 @@ def gather(sources: Sequence[Source], settings: Settings) -> list[Section]:
         name = _ORDINALS[k] if k < 2 else f"section {k + 1}"
         read, has_own_place = _read(source, name, settings, outlines)
         read = replace(read, name=read.name or name)
+        if settings.height and not has_own_place and _is_a_drawing(source):
+            read = _laid_flat(read)
         sections.append(read if has_own_place and k > 1 else read.transformed(move))
         move = move @ step
+    check_chord_is_used(sections, settings)
     return sections
+
+
+def check_chord_is_used(sections: Sequence[Section], settings: Reading) -> None:
+    if settings.chord and not any(section.has_chord for section in sections):
+        names = " or ".join(dict.fromkeys(section.name or "the section" for section in sections))
+        raise SheetDevError(
+            f"A chord (--chord) was given, but {names} is no list of an airfoil's points. Give one, or leave it out."
+        )
+
+
+def _is_a_drawing(source: Source) -> bool:
+    return isinstance(source, str | os.PathLike) and is_drawing(Path(_split_place(source)[0]))
+
+
+def _laid_flat(section: Section) -> Section:
+    """A height is meant for flat sections, so a drawing that stands upright was only made in a front or side view."""
+    normal = principal_axes(section.trace)[2]
+    is_plane = np.ptp(section.trace @ normal) <= 1e-4 * size_of(section.trace)
+    if not is_plane or abs(normal[2]) > _UPRIGHT or not np.ptp(section.trace[:, 2]):
+        return section
+    notes = (*section.notes, f"{section.name} is drawn upright, and was laid flat. A suffix @0,0,0 leaves it in place.")
+    return centered(replace(section.transformed(turn_to_face(normal)), notes=notes, axes=np.eye(3)))
 
 
 def _outline_numbers(sources: Sequence[Source], settings: Settings) -> Iterator[int | None]:
     numbers = settings.outline or (None,)
-    drawings = sum(isinstance(s, str | os.PathLike) and is_drawing(Path(_split_place(s)[0])) for s in sources)
+    drawings = sum(map(_is_a_drawing, sources))
     if len(numbers) not in (1, drawings):
         raise SheetDevError(f"outline lists {len(numbers)} numbers for {drawings} drawings. Give one, or one for each.")
     return iter(numbers) if len(numbers) > 1 else repeat(numbers[0])
@@ -65,6 +97,9 @@ def _read(source: Source, name: str, settings: Settings, outlines: Iterator[int 
         return source, False
     if not isinstance(source, str | os.PathLike):
         points = from_points(source, not settings.open, name or "the section")
+        if settings.chord and (foil := airfoil_to_scale(points.points)):
+            height = affine(1.0, (0, 0, points.points[0, 2] * MM_PER[settings.units]))
+            return scaled_airfoil(foil, name, settings, 1.0).transformed(height), False
         return replace(points.transformed(affine(MM_PER[settings.units])), name=name), False
     text, place = _split_place(source)
     path = Path(text)
@@ -74,23 +109,31 @@ def _read(source: Source, name: str, settings: Settings, outlines: Iterator[int 
         read = read_section(path, settings, next(outlines) if is_drawing(path) else None)
     if place is None:
         return read, False
-    return replace(read.transformed(_placement(place.split(","), settings)), name=f"'{source}'"), True
+    return replace(read.transformed(_placement(place, settings)), name=f"'{source}'"), True
 
 
 def _split_place(source: str | os.PathLike[str]) -> tuple[str, str | None]:
     """A file's own name may have an @ in it."""
     text = os.fspath(source)
-    match = re.fullmatch(r"(.+)@([^@/\\]*)", text, re.DOTALL)
-    if not match or os.path.isfile(text) or not ("," in match[2] or is_shape(match[1])):
+    match = re.fullmatch(r"(.+)@((?:[^@/\\]|(?<=\d)/(?=\d))*)", text, re.DOTALL)
+    if not match or os.path.isfile(text) or not (len(split_list(match[2])) > 1 or is_shape(match[1])):
         return text, None
     return match[1], match[2]
 
 
-def _placement(given: Sequence[float] | Sequence[str], settings: Settings) -> Floats:
+def _placement(given: Sequence[float | str] | str, settings: Settings) -> Floats:
+    scale = MM_PER[settings.units]
+
+    def number(k: int, item: float | str) -> float | None:
+        if isinstance(item, str):
+            return parse_length(item, scale) if k < 3 else parse_number(item, is_angle=True)
+        return float(item) * (scale if k < 3 else 1)
+
     try:
-        numbers = np.array(given, float)
+        items = split_list(given) if isinstance(given, str) else given
+        numbers = np.array([number(k, item) for k, item in enumerate(items)], float)
     except (TypeError, ValueError):
         numbers = np.empty(0)
     if numbers.shape not in ((3,), (6,)) or not np.isfinite(numbers).all():
         raise SheetDevError(f"A section cannot be placed at {given!r}. Give x,y,z or x,y,z,rx,ry,rz as numbers.")
-    return placement(numbers[:3] * MM_PER[settings.units], numbers[3:] if len(numbers) == 6 else np.zeros(3))
+    return placement(numbers[:3], numbers[3:] if len(numbers) == 6 else np.zeros(3))

@@ -1,111 +1,163 @@
 """Point lists and airfoil files."""
 
 import re
-from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from ..errors import SheetDevError
 from ..geometry.space import Floats, affine
 from ..options.settings import Reading
+from ..options.unit_names import MM_PER_NAME
 from ..options.units import MM_PER, length_text
-from ..sections.section import Section, from_points
-from .airfoils import airfoil_loop
-from .table import Row, Table, is_number, read_table
+from ..sections.section import Origin, Section, from_points
+from .airfoils import Airfoil, airfoil_to_scale, standard_airfoil
+from .cells import EIGHTHS
+from .point_rows import Layout, check_no_point_left_out, has_no_words, longest_block, row_refusal
+from .stated_units import scales_of
+from .table import Table, read_table
 
-_UNITS = {"mm": "mm", "cm": "cm", "m": "m", "in": "in", "inch": "in", "inches": "in"}
+_NEXT_ELEMENT = 999
+"""In MSES's files, a row of this parts one element of a wing from the next."""
 
 
-def read_points(text: str, name: str, settings: Reading) -> tuple[Section, bool]:
+def read_points(text: str, path: Path, settings: Reading) -> tuple[Section, bool]:
     """The section, and whether it came with no heights."""
-    table = read_table(text, name)
-    above, rows, below, numeric = _data_rows(table)
-    named, units = _header(above, numeric, table)
-    points, notes = np.array(table.values(rows, named or numeric)), []
+    table = read_table(text, f"'{path}'")
+    layout = longest_block(table)
+    named = _named_columns(table, layout)
+    columns = named or layout.columns
+    points = table.values(layout.rows, columns)
     if not np.isfinite(points).all():
-        raise table.refusal(rows[int(np.argmin(np.isfinite(points).all(axis=1)))], "has a number that is too large")
-
-    foil = None if settings.open else airfoil_loop(points)
-    if below and foil is None and below[0].line == rows[-1].line + 1:
-        raise table.refusal(below[0], "is not numbers")
-    scale = MM_PER[units or settings.units]
-    if foil is not None and settings.chord:
-        points, scale = foil, settings.chord
-    elif foil is not None:
-        points = foil * round(points[1:, 0].max())
-        chord = length_text(scale * np.ptp(points[:, 0]), settings.units)
-        notes.append(f"{name} is an airfoil with a chord of {chord}. --chord scales it.")
-    elif not named and _is_numbered(points, table, rows, settings.open):
-        points = points[:, 1:]
-        notes += [f"{name}: the first column was taken as point numbers. If it is x, add the header x,y,z."] * (
-            points.shape[1] == 2
-        )
-    if points.shape[1] > 3:
-        raise table.refusal(
-            rows[0], f"has {points.shape[1]} numbers", "Give x,y or x,y,z, or name those columns in a header."
-        )
-    section = replace(from_points(points, not settings.open, name), notes=tuple(notes))
-    return section.transformed(affine(scale)), points.shape[1] == 2
-
-
-def _data_rows(table: Table) -> tuple[list[Row], list[Row], list[Row], list[int]]:
-    """The rows above the points, the points, the rows below them; and the columns that hold numbers."""
-    rows = table.rows
-    patterns = [tuple(k for k, cell in enumerate(row.cells) if is_number(cell)) for row in rows]
-    usual = Counter(pattern for pattern in patterns if len(pattern) >= 2).most_common(1)
-    if not usual:
-        raise SheetDevError(f"{table.name} has no rows of numbers. Give one point a row, as x,y or x,y,z.")
-    columns = usual[0][0]
-    first, last = patterns.index(columns), len(rows) - patterns[::-1].index(columns)
-    for k, (row, pattern) in enumerate(zip(rows, patterns, strict=True)):
-        if pattern != columns and (first <= k < last or _looks_like_a_point(row, columns, table.separator)):
-            all_numbers = len(pattern) == sum(map(bool, row.cells))
-            fault = (
-                f"has {len(pattern)} numbers where the others have {len(columns)}" if all_numbers else "is not numbers"
+        row = layout.rows[int(np.argmin(np.isfinite(points).all(axis=1)))]
+        raise table.refusal(row, "has a number that is too large")
+    if foil := standard_airfoil(points):
+        _check_notes_of_airfoil(table, layout, foil)
+        notes = []
+    else:
+        _check_one_element(table, points)
+        notes = check_no_point_left_out(table, layout)
+        if layout.below and layout.below[0].line == layout.rows[-1].line + 1 and _is_like_its_rows(layout):
+            raise row_refusal(table, layout.below[0], layout)
+        if not named and _is_numbered(points, table, layout, settings.open):
+            points, columns = points[:, 1:], columns[1:]
+            if len(columns) == 2:
+                notes.append(
+                    f"{table.name}: the first column was taken as point numbers. If it is x, add the header x,y,z."
+                )
+        if len(columns) > 3:
+            raise table.refusal(
+                layout.rows[0], f"has {len(columns)} numbers", "Give x,y or x,y,z, or name those columns in a header."
             )
-            raise table.refusal(row, fault)
-    return rows[:first], rows[first:last], rows[last:], list(columns)
+        foil = airfoil_to_scale(points) if settings.chord else None
+    if foil:
+        section = _airfoil(foil, table, layout, columns, settings)
+    else:
+        section = _plain_list(points, table, layout, columns, settings)
+    origin = section.origin and replace(section.origin, file=path.absolute())
+    return replace(section, notes=(*notes, *section.notes), origin=origin), bool(foil) or len(columns) == 2
 
 
-def _looks_like_a_point(row: Row, columns: tuple[int, ...], separator: str) -> bool:
-    """A mistyped first or last point must not pass for a title or a footnote."""
-    cells = [row.cells[k] for k in columns if k < len(row.cells)]
-    if separator != " " and len(cells) == len(columns):
-        is_title = row.line == 1 and any(re.search(r"[^\W\d]{3}.* ", cell) for cell in cells)
-        return any(map(is_number, cells)) and not is_title
-    return (
-        bool(cells)
-        and all(re.match(r"[-+.]?\d|[-+]?(nan|inf)$", cell, re.I) for cell in cells)
-        and not (len(cells) == 1 and row.line == 1)
+def scaled_airfoil(foil: Airfoil, name: str, settings: Reading, scale: float) -> Section:
+    """To the chord if one is given, and otherwise by `scale`."""
+    notes = []
+    if not settings.chord:
+        chord = length_text(scale * foil.chord, settings.units)
+        notes.append(f"{name} is an airfoil with a chord of {chord}. --chord scales it.")
+    if foil.shortfall and not settings.open:
+        notes.append(
+            f"{name}: one side stops {foil.shortfall:.0%} of the chord short of the tail, and runs straight on."
+        )
+    section = replace(
+        from_points(foil.points, not settings.open, name), notes=tuple(notes), has_chord=bool(settings.chord)
     )
+    return section.transformed(affine(settings.chord / foil.chord if settings.chord else scale))
 
 
-def _header(above: list[Row], numeric: list[int], table: Table) -> tuple[list[int], str | None]:
-    """The columns that a header names x, y and z, and the unit that it gives them."""
-    for row in reversed(above):
-        cells = row.cells
-        if table.separator == " ":  # Keep "X (mm)" together.
-            cells = re.findall(r"\S+(?:\s+[(\[]\w+[)\]])?", " ".join(cells))
-        words = [re.findall("[a-z]+", cell.lower()) for cell in cells]
+def _airfoil(foil: Airfoil, table: Table, layout: Layout, columns: list[int], settings: Reading) -> Section:
+    scale = MM_PER[settings.units]
+    if not settings.chord and foil.chord > 1:  # It may be no airfoil, but a slender outline 100 long in its own unit.
+        scale = float(scales_of(table, layout.rows, columns, layout.above, scale).max())
+    elif not settings.chord:
+        with suppress(SheetDevError):  # Headings such as x/c are no units.
+            scale = float(scales_of(table, layout.rows, columns, layout.above, scale).max())
+    section = scaled_airfoil(foil, table.name, settings, scale)
+    return replace(section, origin=Origin(Path(), affine(settings.chord / foil.chord if settings.chord else scale), ""))
+
+
+def _plain_list(points: Floats, table: Table, layout: Layout, columns: list[int], settings: Reading) -> Section:
+    scales = scales_of(table, layout.rows, columns, layout.above + layout.below, MM_PER[settings.units])
+    scale = float(scales[np.unravel_index(np.argmax(np.abs(points)), points.shape)])
+    if settings.chord and 0 < np.ptp(points * scales, axis=0).max() < 2:
+        raise SheetDevError(
+            f"{table.name} is no airfoil that --chord can scale: its x must run from 0 to 1, or its tail be sharp. "
+            "Check its rows."
+        )
+    notes = []
+    if any((found := EIGHTHS.fullmatch(row.cells[k])) and found[5] for row in layout.rows for k in columns):
+        notes.append(f"{table.name}: a + or - after feet, inches and eighths was taken as a sixteenth.")
+    unit = next(name for name in (*MM_PER, "ft", *MM_PER_NAME) if MM_PER_NAME[name] == scale)
+    section = from_points(points * (scales / scale), not settings.open, table.name)
+    return replace(section, notes=tuple(notes), origin=Origin(Path(), np.eye(4), unit)).transformed(affine(scale))
+
+
+def _check_notes_of_airfoil(table: Table, layout: Layout, foil: Airfoil) -> None:
+    """Anything may stand above and below, but not the rest of its points."""
+    for beside, is_above in ((layout.above[::-1], True), (layout.below, False)):
+        for row in beside[: None if foil.shortfall else 1]:
+            is_title = row is table.rows[0] and (len(row.cells) == 1 or not re.search(r"\d[.,]\d", row.text))
+            is_mses_box = is_above and len(row.cells) in (4, 5) and len(row.cells) != len(layout.columns)
+            is_next = abs(row.line - layout.rows[-(not is_above)].line) == 1
+            if has_no_words(row) and (is_next or foil.shortfall) and not (is_title or is_mses_box):
+                raise row_refusal(table, row, layout)
+
+
+def _check_one_element(table: Table, points: Floats) -> None:
+    parting = (points == _NEXT_ELEMENT).all(axis=1)
+    if parting.any() and np.abs(points[~parting]).max(initial=0) < 3:
+        raise SheetDevError(
+            f"{table.name} holds several airfoils, parted by rows of 999. Save one to a file of its own."
+        )
+
+
+def _is_like_its_rows(layout: Layout) -> bool:
+    """Whether the row below has just the cells of a point, each of one word."""
+    cells = layout.below[0].cells
+    is_statement = any(cell.lower() in MM_PER_NAME for cell in cells)
+    return len(cells) == len(layout.rows[-1].cells) and not is_statement and not any(" " in cell for cell in cells)
+
+
+def _named_columns(table: Table, layout: Layout) -> list[int]:
+    """Those that a header names x, y and z."""
+    for row in reversed(layout.above):
+        words = [re.findall("[a-z]+", cell.lower()) for cell in row.cells]
         found = [next((k for k, each in enumerate(words) if axis in each), None) for axis in "xyz"]
         columns = [k for k in found if k is not None]
         if None in found[:2] or len(set(columns)) < len(columns):
             continue
-        units = {_UNITS[word] for k in columns for word in words[k] if word in _UNITS}
-        if len(units) > 1:
-            raise table.refusal(row, "gives its columns different units", "Use one unit for all.")
-        shift = max(0, numeric[-1] + 1 - len(cells))  # The column of point numbers may have no heading.
-        columns = [k + shift for k in columns]
-        if set(columns) <= set(numeric):
-            return columns, next(iter(units), None)
-    return [], None
+        shift = max(0, layout.columns[-1] + 1 - len(row.cells))  # The column of point numbers may have no heading.
+        if set(columns := [k + shift for k in columns]) <= set(layout.columns):
+            return columns
+        for axis, k in zip("xy", columns, strict=False):
+            if (
+                k not in layout.columns
+                and layout.rows[0].text.count(table.separator) >= k
+                and table.separator.strip(" ")
+            ):
+                raise table.refusal(
+                    row, f"names a column {axis} that has no numbers", "Fill it in, or correct the header."
+                )
+    return []
 
 
-def _is_numbered(points: Floats, table: Table, rows: list[Row], is_open: bool) -> bool:
+def _is_numbered(points: Floats, table: Table, layout: Layout, is_open: bool) -> bool:
     """Whether the first column counts the points. The last one may repeat the first."""
     counter = points[:-1, 0] if len(points) > 3 and points[0, 0] == points[-1, 0] else points[:, 0]
     numbered = points.shape[1] > 2 and len(points) > 1 and counter[0] % 1 == 0 and (np.diff(counter) == 1).all()
     if numbered and points.shape[1] == 3 and is_open:
-        raise table.refusal(rows[0], "starts a column that may be x or point numbers", "Add a header: x,y,z or n,x,y.")
+        raise table.refusal(
+            layout.rows[0], "starts a column that may be x or point numbers", "Add a header: x,y,z or n,x,y."
+        )
     return bool(numbered)

@@ -1,8 +1,13 @@
 """What a drawing holds, before anything is known about which lines are the outline."""
 
 import re
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
+import numpy as np
+
+from ..geometry.space import Floats
 from ..sections.section import Section
 
 _ASIDE = re.compile(
@@ -12,16 +17,49 @@ _ASIDE = re.compile(
 )
 
 
+class Standing(Enum):
+    """What speaks for or against a stroke being the part."""
+
+    DRAWN = auto()
+    NAMED = auto()
+    """Its layer or block has a name for something else."""
+    DASHED = auto()
+    BACKDROP = auto()
+    """White, and with no edge."""
+    FILL = auto()
+    """The edge of a hatch or a face."""
+    CLIPPED = auto()
+    """Only partly shown."""
+    UNPAINTED = auto()
+    UNSEEN = auto()
+    """Hidden by a style."""
+    OFF = auto()
+    """On a layer that is not shown."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    standing: Standing = Standing.DRAWN
+    where: str = ""
+    """For messages: "on the layer 'Cut', which is switched off"."""
+
+
 @dataclass
 class Sketch:
     """In mm, with y up."""
 
-    strokes: list[Section] = field(default_factory=list)
-    asides: list[Section] = field(default_factory=list)
-    """Strokes whose layer or line type says that they are not the part."""
-    lettering: list[tuple[float, float]] = field(default_factory=list)
+    strokes: defaultdict[Kind, list[Section]] = field(default_factory=lambda: defaultdict(list))
+    lettering: list[Floats] = field(default_factory=list)
     """Where there is text or a dimension."""
+    skipped: Counter[str] = field(default_factory=Counter)
+    """By kind of entity."""
+    unread: list[str] = field(default_factory=list)
+    """What has a shape that cannot be known, so that it could be the outline."""
     page: tuple[float, float] | None = None
+    matrix: Floats = field(default_factory=lambda: np.eye(4))
+    """From the drawing's own coordinates."""
+    unit: str = ""
+    """Their unit, if it has a name."""
     rounding: float = 1e-6
     """How far the file's numbers may be off, as a share of an outline's size."""
     notes: list[str] = field(default_factory=list)

@@ -1,132 +1,66 @@
-"""SVG files, through svgelements."""
+"""SVG files: their scale, and what they draw."""
 
-import io
 import math
 import re
-from collections.abc import Iterator
-from typing import Any
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-import numpy as np
-import svgelements
-
-from .. import progress
 from ..errors import SheetDevError
-from ..geometry.curves import arc, bezier
-from ..geometry.space import Floats, affine
+from ..geometry.space import affine
 from ..geometry.tolerances import DECIMAL_NOISE
 from ..options.settings import Reading
-from ..sections.section import Section, from_spans
-from .sketch import Sketch, names_an_aside
-from .svg_xml import safe_tree, tag_of
+from ..options.units import MM_PER
+from .sketch import Sketch
+from .svg_style import Style
+from .svg_values import MM_PER_UNIT, NUMBER, Unsupported, Viewport, numbers_in
+from .svg_walk import Walker
+from .svg_xml import INKSCAPE, safe_tree
 from .text import decode
 
-_MM_PER = {"mm": 1.0, "cm": 10.0, "in": 25.4, "pt": 25.4 / 72, "pc": 25.4 / 6, "q": 0.25}
-_INKSCAPE = "{http://www.inkscape.org/namespaces/inkscape}"
-_DRIFT = 1e-4
-"""Rounded relative steps miss a path's start by up to this share of its size. That is no edge."""
-_ASIDE_MARK = "data-sheet-dev-aside"
+_ILLUSTRATORS_HEAD = re.compile(r'\s*<\?xml version="1.0" encoding="utf-8"\?>\s*<!-- Generator: Adobe Illustrator')
 
 
 def read_svg(data: bytes, name: str, settings: Reading) -> Sketch:
     root = safe_tree(data, name)
     sketch = Sketch(rounding=DECIMAL_NOISE)
     try:
-        per_inch = _pixels_per_inch(root, decode(data[:2000]))
-        scale = _take_scale(root, per_inch, name, sketch)
-        _prepare(root)
-        picture = svgelements.SVG.parse(
-            io.BytesIO(ElementTree.tostring(root)), reify=False, ppi=per_inch, on_error="raise"
-        )
-        upright = affine([scale[0], -scale[1], 1.0])  # SVG's y runs down.
-        for element in picture.elements():
-            if (
-                isinstance(element, svgelements.Shape | svgelements.Text)
-                and element.values.get("visibility") != "hidden"
-            ):
-                _add(element, upright, sketch)
+        walker = Walker(root, name, sketch)
+        walker.draw(_take_scale(walker.cascade.own(root), _pixels_per_inch(root, decode(data[:2000])), name, sketch))
+    except SheetDevError:
+        raise
+    except Unsupported as feature:
+        raise SheetDevError(f"{name} uses {feature}, which cannot be read. Save it as plain SVG, with paths.") from None
     except Exception as error:  # svgelements raises whatever a bad number leads to.
         raise SheetDevError(f"{name} has a shape, size or transform that cannot be read. Export it again.") from error
     return sketch
 
 
 def _pixels_per_inch(root: Element, head: str) -> int:
-    if re.match(r"0\.([0-8]\d|9[01])", root.get(f"{_INKSCAPE}version", "")):
-        return 90
+    """By the program that saved it last. Each keeps the other's marks, but writes the first line in its own way."""
+    inkscape = root.get(f"{INKSCAPE}version")
+    if inkscape and not (_ILLUSTRATORS_HEAD.match(head) and root.get("x") == "0px"):
+        return 90 if re.match(r"0\.([0-8]\d|9[01])", inkscape) else 96
     return 72 if "Adobe Illustrator" in head else 96
 
 
-def _take_scale(root: Element, per_inch: int, name: str, sketch: Sketch) -> list[float]:
-    """mm for each user unit, across and down. The root is left with a plain 1:1 viewport."""
+def _take_scale(style: Style, per_inch: int, name: str, sketch: Sketch) -> Viewport:
+    """Sets the sketch's matrix from user units, whose y runs down, and returns the root's viewport."""
     pixel = 25.4 / per_inch
-    box = [float(number) for number in root.get("viewBox", "").replace(",", " ").split()][2:]
-    sides = [
-        re.fullmatch(r"([\d.e+-]*[\d.])\s*(mm|cm|in|pt|pc|q|px|)", root.get(key, "").strip().lower())
-        for key in ("width", "height")
-    ]
-    scales = [
-        float(side[1]) * _MM_PER.get(side[2], pixel) / size for side, size in zip(sides, box, strict=False) if side
-    ]
-    if not scales or any(side and side[2] not in _MM_PER for side in sides):
+    box = numbers_in(style.get("viewBox", ""))[2:]
+    sides = [re.fullmatch(rf"({NUMBER})\s*([a-z]*)", style.get(key, "").lower()) for key in ("width", "height")]
+    if unknown := [side[0] for side in sides if side and side[2] not in (*MM_PER_UNIT, "px", "")]:
+        raise Unsupported(f"the page size {unknown[0]!r}")
+    lengths = [float(side[1]) * MM_PER_UNIT.get(side[2], pixel) if side else math.nan for side in sides]
+    scales = [length / size for length, size in zip(lengths, box, strict=False) if length > 0]
+    if not scales or any(side and side[2] not in MM_PER_UNIT for side in sides):
         sketch.notes.append(f"{name} is measured in pixels, which were taken as {per_inch} to the inch.")
-    if len(scales) < 2 or root.get("preserveAspectRatio", "").strip() != "none":
-        scales = [(max if "slice" in root.get("preserveAspectRatio", "") else min)(scales or [pixel])] * 2
-    if box:
-        root.attrib.update(width=str(box[0]), height=str(box[1]))
-        sketch.page = box[0] * scales[0], box[1] * scales[1]
-    return scales
-
-
-def _prepare(root: Element) -> None:
-    """Mark the layers that are not the part, and hide symbols until they are used."""
-    for parent in list(root.iter()):
-        if names_an_aside(f"{parent.get(f'{_INKSCAPE}label', '')} {parent.get('id', '')}") and tag_of(parent) == "g":
-            parent.set(_ASIDE_MARK, "1")
-        if symbols := [child for child in parent if tag_of(child) == "symbol"]:
-            parent[:] = [child for child in parent if child not in symbols]
-            ElementTree.SubElement(parent, "defs").extend(symbols)
-
-
-def _add(element: Any, upright: Floats, sketch: Sketch) -> None:
-    progress.report("Reading")
-    t = element.transform
-    matrix = upright @ affine([[t.a, t.c, 0], [t.b, t.d, 0], [0, 0, 1]], [float(t.e), float(t.f), 0])
-    if isinstance(element, svgelements.Text):
-        x, y, *_ = matrix @ [float(element.x), float(element.y), 0, 1]
-        sketch.lettering.append((x, y))
-        return
-    strokes = sketch.asides if _ASIDE_MARK in element.values else sketch.strokes
-    strokes += [stroke.transformed(matrix) for stroke in _strokes(element.segments(transformed=False))]
-
-
-def _strokes(segments: Any) -> Iterator[Section]:
-    spans: list[Floats] = []
-    for segment in [*segments, None]:
-        is_close = isinstance(segment, svgelements.Close)
-        if segment is not None and not isinstance(segment, svgelements.Move):
-            spans += _spans(segment)
-            if not is_close:
-                continue
-        if (
-            is_close
-            and len(spans) > 1
-            and np.ptp(spans[-1], axis=0).max() < _DRIFT * np.ptp(np.vstack(spans)[:, :2], axis=0).max()
-        ):
-            spans.pop()
-            spans[-1][-1, :3] = spans[0][0, :3]
-        if spans:
-            yield from_spans(spans, closed=is_close)
-        spans = []
-
-
-def _spans(segment: Any) -> list[Floats]:
-    if not isinstance(segment, svgelements.Arc):
-        return [bezier([(point.x, point.y) for point in segment])]
-    if not segment.sweep:
-        return [bezier([tuple(segment.start), tuple(segment.end)])]
-    turn = float(segment.get_rotation())
-    along = np.array([math.cos(turn), math.sin(turn)])
-    u, v = segment.rx * along, segment.ry * np.array([-along[1], along[0]])
-    spoke = np.array(tuple(segment.start)) - tuple(segment.center)
-    return arc(tuple(segment.center), u, v, math.atan2(spoke @ v / (v @ v), spoke @ u / (u @ u)), segment.sweep)
+    aspect = style.get("preserveAspectRatio", "")
+    if len(scales) < 2 or "none" not in aspect:
+        scales = [(max if "slice" in aspect else min)(scales or [pixel])] * 2
+    width, height = box or [length / pixel for length in lengths]
+    if width > 0 and height > 0:
+        sketch.page = width * scales[0], height * scales[1]
+    sketch.matrix = affine([scales[0], -scales[1], 1.0])
+    sketch.unit = next(
+        (unit for unit, mm in MM_PER.items() if all(abs(s / mm - 1) < 1e-4 for s in scales)), "user units"
+    )
+    return Viewport(width, height, per_inch)

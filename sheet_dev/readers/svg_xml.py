@@ -11,14 +11,21 @@ from .text import decode
 
 _MAX_NESTING = 48
 _MAX_ENTITY_TEXT = 1_000_000
-_NOT_DRAWN = {
-    "image", "marker", "mask", "clipPath", "pattern", "metadata", "script", "foreignObject", "filter", "font",
-}  # fmt: skip
+INKSCAPE = "{http://www.inkscape.org/namespaces/inkscape}"
 _LINK = "{http://www.w3.org/1999/xlink}href"
 
 
 def tag_of(element: Element) -> str:
     return element.tag.rpartition("}")[2]
+
+
+def link_of(element: Element) -> str:
+    return (element.get("href") or element.get(_LINK) or "").strip()
+
+
+def by_link(root: Element) -> dict[str, Element]:
+    """Of elements with one id, the first."""
+    return {f"#{element.get('id')}": element for element in reversed(list(root.iter())) if element.get("id")}
 
 
 def safe_tree(data: bytes, name: str) -> Element:
@@ -30,21 +37,14 @@ def safe_tree(data: bytes, name: str) -> Element:
         raise SheetDevError(f"{name} is not an SVG file, or is cut short ({error}). Export it again.") from None
     if tag_of(root) != "svg":
         raise SheetDevError(f"{name} is XML, but not SVG. Export it as SVG.")
-    for parent in list(root.iter()):
-        parent[:] = [child for child in parent if tag_of(child) not in _NOT_DRAWN]
-    by_id = {f"#{element.get('id')}": element for element in root.iter() if element.get("id")}
+    by_id = by_link(root)
 
     def contents(top: Element) -> tuple[int, list[tuple[Element, int]]]:
         elements = list(top.iter())
         numbers = sum(len(element.get("d", "") + element.get("points", "")) for element in elements) // 16
-        links = (use.get("href") or use.get(_LINK) or "" for use in elements if tag_of(use) == "use")
+        links = (link_of(use) for use in elements if tag_of(use) == "use")
         return len(elements) + numbers, [(by_id[link], 1) for link in links if link in by_id]
 
-    for use in root.iter():
-        if "href" in use.attrib:
-            use.attrib.pop(_LINK, None)  # One link only, so what is counted is what is followed.
-        if tag_of(use) == "use" and (use.get("href") or use.get(_LINK)) not in by_id:
-            use.tag = "g"
     check_expansion(root, contents, name)
     return root
 

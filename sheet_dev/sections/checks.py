@@ -25,7 +25,7 @@ def check_rim(rim: Rim) -> None:
     place = None if rim.is_point else self_crossing(rim)
     if place is not None:
         raise SheetDevError(
-            lambda units: f"{rim.name} crosses itself at {place_text(place, units)}. Move or reorder its points there.",
+            lambda units: f"{rim.name} crosses itself at {rim.place(place, units)}. Move or reorder its points there.",
             [place],
         )
 
@@ -56,8 +56,8 @@ def check_pair(first: Rim, second: Rim) -> None:
         ends = rail.points[[0, -1]]
         raise SheetDevError(
             lambda units: f"{loop.name} is closed but {rail.name} is open, with a gap of "
-            f"{length_text(float(norm(ends[1] - ends[0])), units)} from {place_text(ends[0], units)} to "
-            f"{place_text(ends[1], units)}. Close it, or give two open rails.",
+            f"{length_text(float(norm(ends[1] - ends[0])), units)} from {rail.place(ends[0], units)} to "
+            f"{rail.place(ends[1], units)}. Close it, or give two open rails.",
             ends,
         )
     reach = max(first.reach, second.reach)

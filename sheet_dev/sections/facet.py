@@ -133,7 +133,7 @@ def _rim(section: Section, counts: tuple[int, ...], tolerance: float | None) -> 
         raise SheetDevError(f"{section.name} has fewer than {wanted}. Add points to it.", section.points)
     home = points[0] if runs and runs[0].is_loop else None
     rim = Rim(points, section.closed, arcs, noise, reach, section.name, tuple(run.stretch for run in runs), home)
-    rim = _in_standard_order(_keeping(kept, rim))
+    rim = replace(_in_standard_order(_keeping(kept, rim)), origin=section.origin)
     check_rim(rim)
     return rim
 

@@ -25,7 +25,9 @@ from ..geometry.space import (
     unit,
 )
 from ..geometry.tolerances import PLANAR, SMOOTH_JOINT
+from ..options.units import place_text
 from .sampled import gentle_points
+from .section import Origin
 
 STEPS = 6
 """Into which the true outline is sampled along each edge."""
@@ -103,6 +105,11 @@ class Rim:
     """Whether another part ends on these very facets, so that they must stay."""
     tips: tuple[Arcs | None, Arcs | None] = (None, None)
     """The edge by which an open rail goes on, at its start and its end, to meet the other rail's end."""
+    origin: Origin | None = None
+
+    def place(self, point: Floats, units: str) -> str:
+        """As its file has it, if it came from one."""
+        return self.origin.place(point) if self.origin else place_text(point, units)
 
     def __len__(self) -> int:
         return len(self.points)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +13,41 @@ from ..errors import SheetDevError
 from ..geometry.curves import Stretch, inner_points
 from ..geometry.space import Floats, Ints, affine, distance_to_segment, in_3d, norm, size_of, successors, transformed
 from ..geometry.tolerances import DECIMAL_NOISE, FLOAT32_NOISE, MAX_COORDINATE, NOISE_MARGIN, RELATIVE_NOISE
+from ..options.units import shop_size, trimmed
 
 _SAMPLES_A_SPAN = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """The file that a section was read from, and the coordinates that it has there."""
+
+    file: Path
+    matrix: Floats
+    """From the file's coordinates to mm where the section now is."""
+    unit: str
+    """Empty if the file's unit has no name."""
+
+    def place(self, point: Floats) -> str:
+        numbers = [trimmed(x, self._decimals + 1) for x in transformed(point, np.linalg.pinv(self.matrix)).tolist()]
+        return f"({', '.join(numbers[: 2 if numbers[2] == '0' else 3])}) {self.unit}".strip()
+
+    def length(self, mm: float) -> str:
+        return f"{mm / self._scale:.5g} {self.unit}".strip()
+
+    def size(self, sides: Floats) -> str:
+        if not self.unit:
+            return shop_size(sides, "mm")
+        return " x ".join(f"{side / self._scale:.{self._decimals}f}" for side in sides) + f" {self.unit}"
+
+    @property
+    def _scale(self) -> float:
+        return max(float(norm(self.matrix[:3, 0])), 1e-300)
+
+    @property
+    def _decimals(self) -> int:
+        """Those that resolve a tenth of a millimeter."""
+        return int(np.clip(np.ceil(1 + np.log10(self._scale) - 1e-9), 0, 9))
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +68,9 @@ class Section:
     """What was assumed in reading it."""
     bends: Floats | None = None
     """(n, 2, 3): on a ring of a modelled wall, the bends from it to the next ring."""
+    origin: Origin | None = None
+    has_chord: bool = False
+    """Whether it was scaled as an airfoil."""
 
     @property
     def is_point(self) -> bool:
@@ -100,6 +137,7 @@ class Section:
             noise=self.noise * float(norm(move[:3, :3].T).max()),
             axes=self.axes @ move[:3, :3].T,
             bends=None if self.bends is None else transformed(self.bends, move),
+            origin=self.origin and replace(self.origin, matrix=move @ self.origin.matrix),
         )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import SheetDevError
 from ..geometry.curves import arc, bezier
 from ..geometry.tolerances import MAX_COORDINATE, MAX_POINTS
+from ..options.quantities import is_diameter, parse_length, parse_number, parse_sides, plain, without_diameter_mark
 from .section import Section, centered, from_spans
 
 EXAMPLES = {
@@ -19,23 +20,22 @@ EXAMPLES = {
     "polygon": "polygon:6x200",
     "point": "point",
 }
-_NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*"
-_PAIR = f"{_NUMBER}[x×]{_NUMBER}"
-_FORMS = {"round": _NUMBER, "rect": f"{_PAIR}(?:r{_NUMBER})?", "point": ""}
+_RADIUS_MARK = re.compile(r"(?<![a-z])r|(?<=in|mm|cm|ft)r|(?<=[\d ]m)r")
 
 
 def is_shape(text: str) -> bool:
-    return text.partition(":")[0].strip().lower() in EXAMPLES
+    return plain(text).partition(":")[0].strip().lower() in EXAMPLES or is_diameter(text)
 
 
 def parse_shape(text: str, mm_per_unit: float) -> Section:
-    """The shape that text such as `rect:400x300r25` stands for."""
-    kind, _, sizes = (part.strip() for part in text.lower().partition(":"))
-    match = re.fullmatch(_FORMS.get(kind, _PAIR), sizes)
-    if not match:
-        raise SheetDevError(f"'{text}' does not give the sizes of a {kind}. Write it like {EXAMPLES[kind]}.")
-    numbers = [float(group) for group in match.groups() if group is not None]
-    lengths = [number * mm_per_unit for number in numbers]
+    """The shape that text such as `rect:400x300r25` or `Ø250` stands for."""
+    kind, _, sizes = (part.strip() for part in plain("round:" * is_diameter(text) + text).lower().partition(":"))
+    lengths = _sizes(kind, sizes, mm_per_unit)
+    if lengths is None:
+        raise SheetDevError(
+            f"'{text}' does not give the sizes of a {kind}. Write it like {EXAMPLES[kind]}, "
+            "with no thousands mark, and a unit on every size or only the last."
+        )
     if any(not 0 < length < MAX_COORDINATE for length in lengths[:2]):
         raise SheetDevError(f"'{text}' has a size that is zero, negative or huge. Give sizes above 0.")
     if kind == "point":
@@ -44,22 +44,40 @@ def parse_shape(text: str, mm_per_unit: float) -> Section:
         half_width, half_depth = lengths[0] / 2, lengths[-1] / 2
         shape = from_spans(arc((0, 0), (half_width, 0), (0, half_depth), 0, math.tau), closed=True)
     elif kind == "polygon":
-        if numbers[0] % 1 or not 3 <= numbers[0] <= MAX_POINTS:
-            raise SheetDevError(f"'{text}' has {numbers[0]:g} sides. Give a whole number from 3 to {MAX_POINTS}.")
-        angles = np.arange(numbers[0]) * math.tau / numbers[0]
+        if (sides := lengths[0]) % 1 or not 3 <= sides <= MAX_POINTS:
+            raise SheetDevError(f"'{text}' has {sides:g} sides. Give a whole number from 3 to {MAX_POINTS}.")
+        angles = np.arange(sides) * math.tau / sides
         shape = centered(Section(np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]) * lengths[1] / 2))
     else:
         width, depth, *given = lengths
         radius = min(width, depth) / 2 if kind == "oval" else sum(given)
         if not 0 <= radius <= min(width, depth) / 2:
             raise SheetDevError(
-                f"'{text}' has a corner radius that does not fit. Give one from 0 to {min(numbers[:2]) / 2:g}."
+                f"'{text}' has a corner radius that does not fit. "
+                f"Give one from 0 to {min(width, depth) / 2 / mm_per_unit:g}."
             )
-        shape = _rounded_rectangle(width, depth, radius)
+        shape = rounded_rectangle(width, depth, radius)
     return replace(shape, name=f"'{text}'")
 
 
-def _rounded_rectangle(width: float, depth: float, radius: float) -> Section:
+def _sizes(kind: str, text: str, mm_per_unit: float) -> list[float] | None:
+    """In mm, but for a polygon's number of sides."""
+    if kind == "point":
+        return None if text else []
+    text, *radius = _RADIUS_MARK.split(text, 1) if kind == "rect" else [text]
+    sides = re.split("[x×*]", text)
+    if len(sides) != (1 if kind == "round" else 2):
+        return None
+    if kind in ("round", "polygon"):
+        found = [*map(parse_number, sides[:-1]), parse_length(without_diameter_mark(sides[-1]), mm_per_unit)]
+        return None if None in found else [size for size in found if size is not None]
+    lengths = parse_sides(sides, mm_per_unit)
+    # A radius has its own unit, but a bare one after sides in another unit leaves a doubt.
+    with_radius = parse_sides([*sides, *radius], mm_per_unit)
+    return lengths and with_radius and lengths + with_radius[2:]
+
+
+def rounded_rectangle(width: float, depth: float, radius: float) -> Section:
     centers = np.array([(1, 1, 0), (-1, 1, 0), (-1, -1, 0), (1, -1, 0)]) * (width / 2 - radius, depth / 2 - radius, 0)
     if radius == 0:
         return Section(centers)

@@ -16,6 +16,7 @@ from ..geometry.space import (
     unit,
 )
 from ..geometry.tolerances import SAME_CHOICE
+from ..options.quantities import parse_length, parse_number, plain, split_list
 from .strip import Strip
 
 _FRONT = np.array([0.11, -1.0, 0.03])
@@ -35,21 +36,20 @@ class Seam:
 
 
 def parse_seam(given: str, mm_per_unit: float) -> Seam:
-    text = given.lower().replace(" ", "")
+    text = plain(given).lower().replace(" ", "")
     if text in ("flat", "shortest", "longest"):
         return Seam(text)
     if match := re.fullmatch(r"bend[:=]?([0-9]{1,9})", text):
         return Seam("bend", (int(match[1]),))
     if match := re.fullmatch(r"([-+]?)([xyz])", text):
         return Seam("side", tuple(float(match[1] + "1") * (axis == match[2]) for axis in "xyz"))
-    try:
-        numbers = tuple(float(item) for item in text.removeprefix("near:").split(","))
-    except ValueError:
-        numbers = ()
-    if all(abs(number) < 1e9 for number in numbers):
-        if text.startswith("near:") and len(numbers) == 3:
-            return Seam("near", tuple(number * mm_per_unit for number in numbers))
-        if not text.startswith("near:") and len(numbers) in (2, 3) and any(numbers):
+    is_point, items = text.startswith("near:"), split_list(plain(given).rpartition(":")[2])
+    read = [parse_length(item, mm_per_unit) if is_point else parse_number(item) for item in items]
+    numbers = tuple(number for number in read if number is not None and abs(number) < 1e9)
+    if len(numbers) == len(items) and text.count(":") == is_point:
+        if is_point and len(numbers) == 3:
+            return Seam("near", numbers)
+        if not is_point and len(numbers) in (2, 3) and any(numbers):
             return Seam("side", (*numbers, 0.0)[:3])
     raise SheetDevError(
         f"The option seam (--seam) cannot be {given!r}. Give flat, shortest, longest, bend:N, "

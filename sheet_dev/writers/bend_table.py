@@ -6,7 +6,7 @@ from ..geometry.space import norm
 from ..options.units import MM_PER, SHOP_DECIMALS, trimmed
 from ..unfold.development import Development
 from ..unfold.piece import Piece
-from .drawing import one_line
+from .cells import table_bytes, text_cell
 
 _COLUMNS = (
     "piece number angle inside_angle direction length start_x start_y end_x end_y units face_up part name kind radius k"
@@ -16,10 +16,7 @@ _COLUMNS = (
 def csv_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
     """Places are measured from the lower left corner of each piece's bounding rectangle."""
     settings = development.settings
-    name = one_line(settings.name)
-    if name.startswith(("=", "+", "-", "@")):
-        name = f"'{name}"  # A spreadsheet would run it as a formula.
-    quoted = '"' + name.replace('"', '""') + '"'  # Always, for spreadsheets that split at semicolons.
+    quoted = text_cell(settings.name)
     rows = [",".join(_COLUMNS.split())]
     scale, decimals = MM_PER[settings.units], SHOP_DECIMALS[settings.units] + 2
     for piece in pieces:
@@ -30,5 +27,4 @@ def csv_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
             whole = settings.units, settings.face, piece.part, quoted
             forming = bend.kind, trimmed(bend.radius / scale, decimals), trimmed(bend.k, 4)
             rows.append(",".join(map(str, (*cells, *whole, *forming))))
-    # Excel needs the mark to see UTF-8. Plain ASCII goes without, for readers that trip on it.
-    return "".join(f"{row}\r\n" for row in rows).encode("ascii" if name.isascii() else "utf-8-sig")
+    return table_bytes(rows)

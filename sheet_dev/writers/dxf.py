@@ -1,25 +1,29 @@
 """DXF for cutters, through ezdxf. It is in inches if those are the units, and otherwise always in mm."""
 
 import io
+import logging
 import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import ezdxf
+import numpy as np
 from ezdxf import zoom
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 
 from ..unfold.development import Development
 from ..unfold.piece import Piece
-from .drawing import CAP_HEIGHT, Line, bounds
+from .drawing import CAP_HEIGHT, Line, Text, bounds, text_width
 from .palette import BEND_DOWN, BEND_UP, GUIDE, SEAM, Layer
 from .pattern import layers_of, pattern_drawing
 
 _INCHES, _MILLIMETERS = 1, 4
 _LINETYPES = {BEND_UP: "DASHED", BEND_DOWN: "DASHDOT", GUIDE: "DOT", SEAM: "HIDDEN"}
+_LONGEST_STRING = 255
 _ALIGNMENTS = {0.0: TextEntityAlignment.LEFT, 0.5: TextEntityAlignment.CENTER, 1.0: TextEntityAlignment.RIGHT}
 
 
@@ -28,7 +32,7 @@ def dxf_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
     code, mm_per_unit = (_INCHES, 25.4) if settings.units == "in" else (_MILLIMETERS, 1.0)
     is_r12 = settings.dxf_version == "R12"
     items = pattern_drawing(development, pieces)
-    with _no_dates():
+    with _no_dates(), _no_messages():
         document = new(settings.dxf_version, units=0 if is_r12 else code)
         for layer in layers_of(items, settings):
             if layer.dashes:
@@ -43,11 +47,10 @@ def dxf_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
                 style["linetype"] = "Continuous" if settings.ticks else _linetype(item.layer)
                 _add_line(model, item, mm_per_unit, is_r12, style)
             else:
-                height = CAP_HEIGHT * item.size / mm_per_unit
-                entity = model.add_text(
-                    _literal(item.text), height=height, rotation=math.degrees(item.angle), dxfattribs=style
-                )
-                entity.set_placement((item.at / mm_per_unit).round(6).tolist(), align=_ALIGNMENTS[item.anchor])
+                for run in _short_runs(item):
+                    height, turn = CAP_HEIGHT * run.size / mm_per_unit, math.degrees(run.angle)
+                    entity = model.add_text(_literal(run.text), height=height, rotation=turn, dxfattribs=style)
+                    entity.set_placement((run.at / mm_per_unit).round(6).tolist(), align=_ALIGNMENTS[run.anchor])
         low, high = ((corner / mm_per_unit).tolist() for corner in bounds(items))
         model.reset_extents((*low, 0), (*high, 0))
         zoom.window(model, low, high)
@@ -82,6 +85,19 @@ def _add_line(model: Any, item: Line, mm_per_unit: float, is_r12: bool, style: d
         add(rows, format="xyb", close=item.closed, dxfattribs=style)
 
 
+def _short_runs(item: Text) -> Iterator[Text]:
+    """Escapes can make a name too long for one string. The rest follows on the same line."""
+    if len(_literal(item.text)) <= _LONGEST_STRING:
+        yield item
+        return
+    along = item.size * np.array([math.cos(item.angle), math.sin(item.angle)])
+    rest, at = item.text, item.at - along * item.anchor * text_width(item.text)
+    while rest:
+        count = max(k for k in range(1, len(rest) + 1) if len(_literal(rest[:k])) <= _LONGEST_STRING)
+        yield replace(item, text=rest[:count], at=at, anchor=0.0)
+        rest, at = rest[count:], at + along * text_width(rest[:count])
+
+
 def _literal(words: str) -> str:
     """Text that TEXT's own codes (%%d, ^J, \\U+00B0) cannot act on."""
     words = re.sub(r"\\(?=[UMum]\+)", r"\\U+005C", words).replace("^", "^ ")
@@ -100,3 +116,14 @@ def _no_dates() -> Iterator[None]:
         yield
     finally:
         options.write_fixed_meta_data_for_testing = before
+
+
+@contextmanager
+def _no_messages() -> Iterator[None]:
+    """ezdxf warns that R12 has no units, which we then write ourselves."""
+    logger = logging.getLogger("ezdxf")
+    before, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = before

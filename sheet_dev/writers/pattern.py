@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..geometry.space import norm, unit
+from ..options.gauges import gauge_names
+from ..options.quantities import drawn_length, drawn_number
 from ..options.settings import Settings
-from ..options.units import length_text, shop_number
 from ..unfold.development import Development
 from ..unfold.piece import Bend, Piece
 from ..unfold.sector import sector_of
@@ -92,7 +93,7 @@ def sector_words(piece: Piece, units: str) -> list[str]:
     """How to strike out a right cone's blank; nothing for any other."""
     if not (sector := sector_of(piece)):
         return []
-    outer, inner, chord = (shop_number(mm, units, 1) for mm in (sector.outer, sector.inner, sector.chord))
+    outer, inner, chord = (drawn_number(mm, units, 1) for mm in (sector.outer, sector.inner, sector.chord))
     return [f"Radii {outer} and {inner} {units}", f"Angle {sector.angle:.2f}°, chord {chord} {units}"]
 
 
@@ -111,7 +112,9 @@ def piece_title(development: Development, piece: Piece) -> str:
 def material_text(settings: Settings) -> str:
     if not settings.thickness:
         return "No thickness allowed for"
-    return f"{settings.material.capitalize()}, {length_text(settings.thickness, settings.units)} thick"
+    metal = settings.material.replace("galvanized", "galvanized steel").capitalize()
+    gauges = gauge_names(settings.thickness, settings.material)
+    return ", ".join([metal, *gauges, f"{drawn_length(settings.thickness, settings.units)} thick"])
 
 
 def scale_bar(x: float, y: float, longest: float, size: float, units: str) -> list[Item]:
@@ -120,4 +123,4 @@ def scale_bar(x: float, y: float, longest: float, size: float, units: str) -> li
     power = 10 ** math.floor(math.log10(longest / unit_mm))
     length = unit_mm * max(step * power for step in (1, 2, 5) if step * power <= longest / unit_mm * (1 + 1e-9))
     bar = line((x, y + size * 0.7), (x, y), (x + length, y), (x + length, y + size * 0.7))
-    return [bar, text(x + length + size * 0.6, y, length_text(length, shown), size)]
+    return [bar, text(x + length + size * 0.6, y, drawn_length(length, shown), size)]

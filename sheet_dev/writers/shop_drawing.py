@@ -8,8 +8,9 @@ import numpy as np
 
 from ..geometry.space import Floats, area_vector, norm, unit
 from ..geometry.views import fit_to_box, view_axes
+from ..options.quantities import drawn_length, drawn_number, drawn_size
 from ..options.settings import PAPERS
-from ..options.units import MM_PER, SHOP_DECIMALS, length_text, mass_text, shop_number, shop_size, trimmed
+from ..options.units import MM_PER, SHOP_DECIMALS, mass_text, trimmed
 from ..unfold.development import Development
 from ..unfold.piece import Bend, Piece
 from .drawing import Item, Line, Text, line, one_line, rectangle, text
@@ -72,7 +73,7 @@ def _pattern(piece: Piece, low: Floats, high: Floats, units: str) -> list[Item]:
     (left, bottom), (right, top) = drawn.corner, drawn.corner + drawn.size
     x, y = left - 5, bottom - 8
     numbers = bend_labels(drawn, [str(bend.number) for bend in piece.bends], 3.2, 2.0, on_line=True)
-    width, height = (f"{shop_number(side, units)} {units}" for side in piece.size)
+    width, height = (f"{drawn_number(side, units)} {units}" for side in piece.size)
     return [
         *piece_lines(drawn),
         *(item for label in numbers for item in (Line(label.box, PAPER, True, 1.0), label)),
@@ -93,7 +94,7 @@ def _table(piece: Piece, bends: Sequence[Bend], rows: int, left: float, top: flo
         angles = f"{bend.angle:.1f}°", f"{180 - bend.angle:.1f}°"
         if bend.is_guide:
             angles = "roll", f"R{trimmed(bend.radius / MM_PER[units], SHOP_DECIMALS[units] - 1)}"
-        lines = [(y, (str(bend.number), *angles, piece.direction(bend), shop_number(lengths[bend], units)))]
+        lines = [(y, (str(bend.number), *angles, piece.direction(bend), drawn_number(lengths[bend], units)))]
         if k % rows == 0:
             lines.append((y + _ROW * 1.2, ("No.", "Angle", "Inside", "Way", "Length")))
             items.append(line((x + 2, y + _ROW * 0.9), (x + _COLUMN_ENDS[-1], y + _ROW * 0.9)))
@@ -115,11 +116,11 @@ def _facts(development: Development, piece: Piece) -> list[str]:
             *_forming_facts(piece, units),
             f"Mass {mass_text(piece.area * settings.kg_per_mm2, units)}",
         ]
-    facts += [f"Blank {shop_size(piece.size, units)}", f"Rims {shop_size(piece.rims, units).replace(' x ', ' and ')}"]
+    facts += [f"Blank {drawn_size(piece.size, units)}", f"Rims {drawn_size(piece.rims, units, 'and')}"]
     facts += sector_words(piece, units)
     for kind, widths in (("Seam", settings.seam_allowance), ("Rim", settings.rim_allowance)):
         if any(widths):
-            facts.append(f"{kind} allowances {shop_size(widths, units).replace(' x ', ' and ')}")
+            facts.append(f"{kind} allowances {drawn_size(widths, units, 'and')}")
     warnings = [row for warning in development.warnings for row in textwrap.wrap(f"! {one_line(warning)}", 50)]
     return [
         *facts,
@@ -134,7 +135,7 @@ def _forming_facts(piece: Piece, units: str) -> list[str]:
     for is_guide in (False, True):
         if bends := [bend for bend in piece.bends if bend.is_guide == is_guide]:
             factors = " to ".join(dict.fromkeys(f"{pick(bend.k for bend in bends):.3f}" for pick in (min, max)))
-            how = "Rolled along the guides" if is_guide else f"Bend radius {length_text(bends[0].radius, units)}"
+            how = "Rolled along the guides" if is_guide else f"Bend radius {drawn_length(bends[0].radius, units)}"
             facts.append(f"{how}, K {factors}")
     return facts
 

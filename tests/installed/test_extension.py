@@ -78,7 +78,7 @@ def test_the_zip_holds_only_pure_wheels_and_no_numpy(archive):
     with zipfile.ZipFile(archive) as contents:
         manifest = tomllib.loads(contents.read("blender_manifest.toml").decode())
     assert (manifest["blender_version_min"], manifest["license"]) == ("4.2.0", ["SPDX:GPL-3.0-or-later"])
-    assert len(manifest["wheels"]) == 6
+    assert len(manifest["wheels"]) == 9
     assert all(wheel.endswith("none-any.whl") and "numpy" not in wheel for wheel in manifest["wheels"])
 
 

@@ -1,3 +1,4 @@
+import gzip
 import math
 import sys
 
@@ -121,7 +122,7 @@ def test_a_reader_opens_no_other_file(tmp_path):
         lambda event, details: event == "open" and str(tmp_path) in str(details[0]) and opened.append(str(details[0]))
     )
     for name in ("a.svg", "a.dxf"):
-        section(tmp_path / name)
+        section(tmp_path / name, outline=1)
     assert opened == [str(tmp_path / "a.svg"), str(tmp_path / "a.dxf")]
 
 
@@ -148,3 +149,36 @@ def test_a_mutated_file_gives_a_section_or_a_refusal(tmp_path, name, edits):
     except SheetDevError as refusal:
         outcome = refusal
     assert isinstance(outcome, Section | SheetDevError)
+
+
+def test_a_svgz_is_limited_by_its_unpacked_size(tmp_path):
+    (tmp_path / "a.svgz").write_bytes(gzip.compress(SVG.format(" " * 50_000_000).encode(), 1))
+    with pytest.raises(SheetDevError, match="unpacks to over 50 MB"):
+        section(tmp_path / "a.svgz")
+
+
+@pytest.mark.parametrize("tag", ["symbol", "svg", "switch"])
+def test_every_kind_of_container_counts_toward_the_limits(tmp_path, tag):
+    uses = USES.replace("<g ", f"<{tag} ").replace("</g>", f"</{tag}>")
+    for content in (f'<circle id="g0" r="5"/>{uses}<use href="#g8"/>', f"<{tag}>" * 99 + f"</{tag}>" * 99):
+        (tmp_path / "a.svg").write_text(SVG.format(content))
+        with pytest.raises(SheetDevError, match="over 200,000|over 48 deep"):
+            section(tmp_path / "a.svg")
+
+
+def test_clips_that_clip_each_other_end(tmp_path, monkeypatch):
+    monkeypatch.setattr("sheet_dev.readers.limits.MAX_ITEMS", 2000)
+    clip = '<clipPath id="c">' + '<rect width="9" height="9" clip-path="url(#c)"/>' * 5 + "</clipPath>"
+    (tmp_path / "a.svg").write_text(SVG.format(f'{clip}<circle r="5" clip-path="url(#c)"/>'))
+    with pytest.raises(SheetDevError, match="over 2,000"):
+        section(tmp_path / "a.svg")
+
+
+def test_a_hatchs_points_count_toward_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr("sheet_dev.readers.limits.MAX_ITEMS", 1000)
+    document = ezdxf.new(units=4)
+    document.blocks.new("b").add_hatch().paths.add_polyline_path(polar(np.arange(300) * math.tau / 300, 10)[:, :2])
+    document.paperspace().add_blockref("b", (0, 0)).grid((2, 2), (30, 30))
+    document.saveas(tmp_path / "a.dxf")
+    with pytest.raises(SheetDevError, match="over 1,000"):
+        section(tmp_path / "a.dxf")
