@@ -52,7 +52,7 @@ class Brake:
         if not len(self._lines):
             return np.ones(len(points), bool)
         panels, apart = self.panels_of(points), np.abs(self._past(points))
-        is_near = shapely.distance(shapely.points(points)[:, None], shapely.linestrings(self._lines)) < self._widths / 2
+        is_near = shapely.distance(shapely.points(points[:, None]), shapely.linestrings(self._lines)) < self._widths / 2
         is_beside = np.isin(panels[:, None] - np.arange(len(self._lines)), (0, 1))
         return ~(is_near | is_beside & (apart < self._widths / 2)).any(axis=1)
 

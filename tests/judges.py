@@ -123,4 +123,4 @@ def assert_lines_end_on_lines(report):
             others = shapely.GeometryCollection([blank.boundary, *np.delete(lines, k)])
             assert shapely.distance(shapely.points(own), others).max() < 0.01
         inner = shapely.linestrings(ends + 1e-4 * (ends[:, ::-1] - ends))
-        assert not shapely.crosses(inner[:, None], inner).any()
+        assert not shapely.crosses(inner[:, None].copy(), inner).any()
