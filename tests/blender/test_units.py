@@ -70,3 +70,11 @@ def test_no_message_names_a_flag():
     lines = [line for path in sources for line in path.read_text().splitlines() if re.search(r'".*[ (]--[a-z]', line)]
     assert len(lines) > 10
     assert [line for line in map(without_flags, lines) if "--" in line] == []
+
+
+def test_a_thickness_typed_as_a_gauge_follows_the_metal_until_a_length_is_typed():
+    settings = transition().sheet_dev.settings
+    settings.thickness_text, settings.material = "16ga", "stainless"
+    assert (settings.thickness_text, report()["material"]["thickness"]) == ("16 ga", pytest.approx(0.0625 * 25.4))
+    settings.thickness_text, settings.material = "2", "steel"
+    assert (settings.thickness_text, report()["material"]["thickness"]) == ("2 mm", 2)

@@ -6,8 +6,11 @@ import bpy
 
 from ...errors import SheetDevError
 from ...fittings.declaration import Values
+from ...options.gauges import gauge_names, gauge_thickness
 from ...options.option import Option
-from ...options.quantities import parse_length, shop_length
+from ...options.quantities import parse_length, plain, shop_length, without_diameter_mark
+from ...options.settings import OPTIONS
+from ...options.units import MM_PER
 from ..common import mm_per_unit
 from ..stored import store
 from ..stored.option_properties import STORED_OPTIONS, read_options, shown_units, switch_of, value_in_use, write_options
@@ -68,11 +71,15 @@ def text_of(holder: Any, option: Option, index: int | None) -> str:
     value = value_of(holder, option)
     if value is None:
         return "None"
+    if option.name == "thickness" and holder.gauge in gauge_names(value, holder.material):
+        return str(holder.gauge)
     return shop_length(value if index is None else value[index], _units(holder))
 
 
 def set_text(holder: Any, option: Option, index: int | None, text: str) -> None:
-    length: Any = parse_length(text, _units(holder))
+    if option.name == "thickness" and _set_gauge(holder, text):
+        return
+    length: Any = parse_length(text if "radius" in option.name else without_diameter_mark(text), MM_PER[_units(holder)])
     if length is None:
         example = '12 3/8" or 0.06' if _units(holder) == "in" else "1.5 mm or 400"
         _refusals[holder.id_data.session_uid] = f"'{text}' is not a length. Type one such as {example}."
@@ -82,6 +89,25 @@ def set_text(holder: Any, option: Option, index: int | None, text: str) -> None:
             setattr(holder, switch, True)
         length = [length if k == index else other for k, other in enumerate(value_of(holder, option))]
     set_value(holder, option, length)
+
+
+def follow_gauge(settings: Any) -> None:
+    """A thickness that was typed as a gauge stays that gauge in another metal."""
+    if settings.gauge:
+        _set_gauge(settings, settings.gauge)
+
+
+def _set_gauge(settings: Any, text: str) -> bool:
+    """Returns whether the text is a gauge, even one that the metal does not have."""
+    try:
+        thickness = gauge_thickness(text, settings.material)
+    except SheetDevError as refusal:
+        _refusals[settings.id_data.session_uid] = str(refusal)
+        return True
+    if thickness:
+        set_value(settings, OPTIONS["thickness"], thickness)
+        settings.gauge = gauge_names(thickness, settings.material)[-("swg" in plain(text).lower())]
+    return bool(thickness)
 
 
 def _units(holder: Any) -> str:

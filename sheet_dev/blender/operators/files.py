@@ -92,7 +92,7 @@ class SHEET_DEV_OT_review(PartOperator):
 
 
 @with_properties(
-    **path_properties("*.dxf;*.svg;*.csv;*.tsv;*.txt;*.dat;*.xyz", is_output=False),
+    **path_properties("*.dxf;*.svg;*.svgz;*.csv;*.tsv;*.txt;*.dat;*.xyz;*.sldcrv", is_output=False),
     **properties_for(_IMPORT_OPTIONS)
     | {
         "units": props.EnumProperty(
@@ -124,6 +124,7 @@ class SHEET_DEV_OT_import_section(Operator):
 
     def run(self, context: Any) -> None:
         from ...readers.files import read_section
+        from ...readers.inputs import check_chord_is_used
 
         properties: Any = self.properties
         if not properties.is_property_set("use_chord"):
@@ -132,6 +133,7 @@ class SHEET_DEV_OT_import_section(Operator):
         path = path_of(self)
         settings = checked(read_options(self, _IMPORT_OPTIONS, mm_per_unit(context.scene)))
         section = read_section(path, settings, self.outline or None)
+        check_chord_is_used([section], settings)
         add_section(context, section, path.stem)
         for note in section.notes:
             self.report({"WARNING"}, without_flags(note))

@@ -17,6 +17,18 @@ def changed(self: Any, context: Any) -> None:
     settings_changed(self.id_data, context)
 
 
+def thickness_changed(self: Any, context: Any) -> None:
+    self.gauge = ""
+    changed(self, context)
+
+
+def material_changed(self: Any, context: Any) -> None:
+    from ..live.sizes import follow_gauge
+
+    follow_gauge(self)
+    changed(self, context)
+
+
 def named(self: Any, context: Any) -> None:
     from ..live.updates import name_changed
 

@@ -36,7 +36,11 @@ _UNITS = [
 @with_properties(
     **properties_for(STORED_OPTIONS, callbacks.changed)
     | properties_for([OPTIONS["name"]], callbacks.named)
+    | properties_for([OPTIONS["thickness"]], callbacks.thickness_changed)
+    | properties_for([OPTIONS["material"]], callbacks.material_changed)
     | text_properties(STORED_OPTIONS),
+    # Such as "16 ga", if the thickness was typed so.
+    gauge=props.StringProperty(options={"HIDDEN"}),
     # Whether millimeters were chosen, and are not just the default.
     keeps_units=props.BoolProperty(options={"HIDDEN"}, update=callbacks.changed),
     units_choice=props.EnumProperty(
