@@ -1,22 +1,25 @@
-"""A 90-degree elbow in four pieces, as a chain of five sections: python elbow.py [FOLDER]"""
+"""An elbow that no command makes: it bends in two planes, and turns a flat oval on its side as it goes.
 
-import math
+python elbow.py [FOLDER]
+"""
+
 import sys
 from pathlib import Path
 
 import sheet_dev
 
-DIAMETER, RADIUS = 300, 450
 folder = Path(sys.argv[1] if len(sys.argv) > 1 else ".")
 
-sections = []
-for degrees in (0, 15, 45, 75, 90):
-    # The two end pieces are halves, cut square. Every joint between is a 15-degree miter: an ellipse.
-    stretch = 1 if degrees in (0, 90) else 1 / math.cos(math.radians(15))
-    reach, angle = RADIUS * stretch, math.radians(degrees)
-    place = (RADIUS - reach * math.cos(angle), 0, reach * math.sin(angle), 0, degrees, 0)
-    sections.append(sheet_dev.section(f"ellipse:{DIAMETER * stretch}x{DIAMETER}", at=place))
+# Each joint: its shape, its center, and its turns about X, Y and Z.
+JOINTS = [
+    ("oval:360x220", (0, 0, 0, 0, 0, 0)),
+    ("oval:340x240", (20, 0, 170, 0, 18, 15)),
+    ("round:290", (140, 30, 360, -12, 45, 45)),
+    ("oval:330x240", (340, 110, 470, -25, 72, 75)),
+    ("oval:360x220", (500, 190, 490, -30, 90, 90)),
+]
+sections = [sheet_dev.section(shape, at=place) for shape, place in JOINTS]
 
-elbow = sheet_dev.develop(*sections, thickness=1, seam="shortest", seam_allowance=(6, 12), name="Elbow 300")
+elbow = sheet_dev.develop(*sections, thickness=1, seam="shortest", collar=40, match_marks=True, name="Twisted elbow")
 elbow.save(folder / "elbow.svg", folder / "elbow.json")
 print(elbow.summary())

@@ -1,6 +1,6 @@
 """Time, memory and quality. Each job runs in a process of its own, so that its peak memory is its own.
 
-scripts/benchmark [release] [jobs] [search] [quality] [blender] [reading]
+scripts/benchmark [release] [jobs] [search] [quality] [fittings] [blender] [reading]
 """
 
 import inspect
@@ -19,6 +19,7 @@ FIRST_RELEASE = "d07e224"
 SIZES = (16, 64, 256, 1000)
 SHAPES = ("smooth", "cone", "spiky")
 OBJECTIVES = ("bending", "toyama")
+FITTINGS = ("elbow", "radius-elbow", "offset", "branch", "breeches")
 SAMPLED_STARTS = 12
 
 
@@ -118,6 +119,15 @@ def quality(shape, count):
     theirs, seconds = bridged(*wound_rims(shape, count))
     ours = (sheet_dev.develop(*sections(shape, count), objective=name).parts[0].surface for name in OBJECTIVES)
     return [*map(measures, ours), measures(theirs), duration(seconds)]
+
+
+def one_fitting(command, thickness):
+    import sheet_dev
+    from sheet_dev.fittings.catalog import fitting_named
+
+    sections, *flags = fitting_named(command).example.split(" --")
+    sizes = {name.replace("-", "_"): value for name, value in map(str.split, flags)}
+    return duration(seconds_of(lambda: sheet_dev.fitting(command, *sections.split(), **sizes, thickness=thickness)))
 
 
 def pipeline(folder, shape, count, options):
@@ -292,6 +302,11 @@ TABLES = {
         "Total bend angle, reverse bends, faces that cross",
         ["Shapes", "Points", *OBJECTIVES, "Bridge", "Bridge's time"],
         ([shape, f"{n:,}", *apart(quality, shape, n)] for shape in SHAPES for n in SIZES),
+    ),
+    "fittings": lambda: (
+        "Fittings, as in the manual",
+        ["Fitting", "At default settings", "In 1 mm sheet"],
+        ([name, *(apart(one_fitting, name, thickness) for thickness in (0, 1))] for name in FITTINGS),
     ),
     "blender": lambda: ("In Blender", ["Action", "Time"], apart(in_blender)),
     "reading": lambda: (

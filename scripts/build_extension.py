@@ -1,5 +1,6 @@
 """Stage the package, its manifest and its wheels, then build and validate them with Blender's own builder."""
 
+import itertools
 import json
 import shutil
 import subprocess
@@ -11,6 +12,15 @@ from pathlib import Path
 import bpy
 
 ROOT = Path(__file__).parent.parent
+PLATFORMS = ("win_amd64", "macosx_11_0_x86_64", "macosx_11_0_arm64", "manylinux2014_x86_64")
+PYTHONS = ("3.11", "3.13")
+
+
+def download(requirements, folder, *target):
+    command = ["pip", "download", "-q", "--no-deps", "--only-binary=:all:", *target]
+    subprocess.run(
+        [sys.executable, "-m", *command, "-r", ROOT / "requirements" / requirements, "-d", folder], check=True
+    )
 
 
 def blender_ext(*arguments):
@@ -26,10 +36,10 @@ def build(folder):
         stage = Path(scratch) / "sheet_dev"
         shutil.copytree(ROOT / "sheet_dev", stage, ignore=shutil.ignore_patterns("__pycache__"))
         shutil.copy(ROOT / "LICENSE", stage)
-        # Pure wheels only, so that one zip serves every platform.
-        download = ["pip", "download", "-q", "--no-deps", "--only-binary=:all:", "--platform", "any"]
-        wanted = ["-r", ROOT / "requirements/bundled.txt", "-d", stage / "wheels"]
-        subprocess.run([sys.executable, "-m", *download, *wanted], check=True)
+        # One zip serves every platform: Blender installs the wheels that fit it.
+        download("bundled.txt", stage / "wheels", "--platform", "any")
+        for platform, python in itertools.product(PLATFORMS, PYTHONS):
+            download("compiled.txt", stage / "wheels", "--platform", platform, "--python-version", python)
         wheels = sorted(f"./wheels/{wheel.name}" for wheel in (stage / "wheels").iterdir())
         (stage / "blender_manifest.toml").write_text(manifest.replace("wheels = []", f"wheels = {json.dumps(wheels)}"))
         blender_ext("build", "--source-dir", stage, "--output-filepath", archive)

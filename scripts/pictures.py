@@ -1,10 +1,12 @@
 """The pictures of the manual, each from the product's own output."""
 
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 import bpy
+import fitting_pictures
 import numpy as np
 from bridge import bridged
 from build_extension import build
@@ -19,10 +21,8 @@ from tests.shapes import PAIRS
 IMAGES = Path(__file__).parent.parent / "docs/images"
 
 
-def keep(picture, name):
-    picture.convert("RGB").quantize(255, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(
-        IMAGES / name, optimize=True
-    )
+def keep(picture, name, method=Image.Quantize.FASTOCTREE):
+    picture.convert("RGB").quantize(255, method, dither=Image.Dither.NONE).save(IMAGES / name, optimize=True)
 
 
 def screenshots(scratch):
@@ -75,9 +75,16 @@ def bridge_beside_ours():
     keep(picture.resize((1400, 750), Image.Resampling.LANCZOS), "bridge.png")
 
 
+def fittings(scratch):
+    for name, path in fitting_pictures.pictures(scratch):
+        keep(Image.open(path), name, Image.Quantize.MAXCOVERAGE)
+
+
 if __name__ == "__main__":
     IMAGES.mkdir(parents=True, exist_ok=True)
-    for make in (screenshots, shop_files, review):
+    for make in (screenshots, shop_files, review, fittings):
+        if make.__name__ not in (sys.argv[1:] or [make.__name__]):
+            continue
         with tempfile.TemporaryDirectory() as folder:
             make(Path(folder))
     bridge_beside_ours()

@@ -50,7 +50,7 @@ need_venv() {
   local stamp=$venv/has-$({ echo "$@"; cat requirements/*.txt; } | cksum | cut -d' ' -f1)
   [[ -e $stamp ]] && return
   echo "Installing $* in $venv" >&2
-  "$PYTHON" -m pip install -q -r requirements/bundled.txt "$@"
+  "$PYTHON" -m pip install -q -r requirements/bundled.txt -r requirements/compiled.txt "$@"
   touch "$stamp"
 }
 

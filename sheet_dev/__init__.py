@@ -6,16 +6,22 @@ from typing import TYPE_CHECKING, Any
 from .errors import SheetDevError
 
 if TYPE_CHECKING:
-    from .pipeline import develop
+    from .pipeline import develop, fitting
     from .readers.inputs import section
     from .result import Result
     from .sections.section import Section
 
 __version__ = "0.1.0"
-__all__ = ["Result", "Section", "SheetDevError", "develop", "register", "section", "unregister"]
+__all__ = ["Result", "Section", "SheetDevError", "develop", "fitting", "register", "section", "unregister"]
 
 # Loaded on first use, so that enabling the add-on does not wait for numpy.
-_HOMES = {"develop": ".pipeline", "section": ".readers.inputs", "Result": ".result", "Section": ".sections.section"}
+_HOMES = {
+    "develop": ".pipeline",
+    "fitting": ".pipeline",
+    "section": ".readers.inputs",
+    "Result": ".result",
+    "Section": ".sections.section",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -6,18 +6,21 @@ import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn, TextIO
 
 from . import __version__, progress
 from .errors import SheetDevError
+from .fittings.catalog import FITTINGS, NOT_OF_FITTINGS
 from .options.option import Option
 from .options.settings import OPTIONS
 
 _SECTION_HELP = (
     "round:250, rect:400x300, rect:400x300r25, oval:600x200, ellipse:600x200, polygon:6x200, point, or a "
-    "DXF, SVG, point list or airfoil file. A suffix @x,y,z[,rx,ry,rz] places it. Three or more make a chain"
+    "DXF, SVG, point list or airfoil file."
 )
+_CHAIN_HELP = " A suffix @x,y,z[,rx,ry,rz] places it. Three or more make a chain"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -28,8 +31,8 @@ class _Parser(argparse.ArgumentParser):
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns the exit status: 0 when done, 2 when refused."""
     try:
-        given = _parse(sys.argv[1:] if arguments is None else arguments)
-        _make(given.pop("sections"), given.pop("output"), given)
+        command, given = _parse(sys.argv[1:] if arguments is None else arguments)
+        _make(command, given.pop("sections"), given.pop("output"), given)
     except SheetDevError as refusal:
         _say(f"sheet-dev: {refusal}", sys.stderr)
         return 2
@@ -42,12 +45,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _make(sections: list[str], outputs: list[str], options: dict[str, Any]) -> None:
-    from .pipeline import develop  # Not before now: --help should not wait for numpy.
+def _make(command: str, sections: list[str], outputs: list[str], options: dict[str, Any]) -> None:
+    from .pipeline import develop, fitting  # Not before now: --help should not wait for numpy.
     from .writers.files import check_not_inputs
     from .writers.formats import writer_for
 
-    if len(sections) < 2:
+    if len(sections) < 2 and command == "make":
         raise SheetDevError(
             f"'{sections[0]}' is only one section. Give two, as in: rect:400x400 round:250 --height 300"
         )
@@ -55,7 +58,7 @@ def _make(sections: list[str], outputs: list[str], options: dict[str, Any]) -> N
         writer_for(Path(output))
     check_not_inputs(map(Path, outputs), (Path(source.rsplit("@", 1)[0]) for source in sections))
     with _terminal_progress():
-        result = develop(*sections, **options)
+        result = develop(*sections, **options) if command == "make" else fitting(command, *sections, **options)
         written = result.save(*outputs) if outputs else []
     for warning in result.warnings:
         _say(f"sheet-dev: warning: {warning}", sys.stderr)
@@ -94,20 +97,33 @@ def _terminal_progress() -> Iterator[None]:
             _say("\r\x1b[K", sys.stderr, end="")
 
 
-def _parse(arguments: Sequence[str]) -> dict[str, Any]:
-    top = _Parser(prog="sheet-dev", description="Join two openings in sheet metal, and lay the part flat.")
+def _parse(arguments: Sequence[str]) -> tuple[str, dict[str, Any]]:
+    """The command, and its arguments by name."""
+    fittings = {fitting.command: fitting for fitting in FITTINGS.values()}
+    commands = {"make": "A transition between two or more sections", **{c: f.help for c, f in fittings.items()}}
+    top = _Parser(
+        prog="sheet-dev",
+        description="Join two openings in sheet metal, and lay the part flat.",
+        epilog="commands:\n" + "\n".join(f"  {command:14}{help}" for command, help in commands.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     top.add_argument("--version", action="version", version=f"sheet-dev {__version__}")
-    top.add_argument("command", choices=["make"], help="make: develop a part; see 'sheet-dev make --help'")
-    top.parse_args(arguments[:1])
+    top.add_argument("command", choices=commands, metavar="COMMAND", help="see 'sheet-dev COMMAND --help'")
+    command = top.parse_args(arguments[:1]).command
 
-    make = _Parser(
-        prog="sheet-dev make",
-        usage="%(prog)s SECTION SECTION [SECTION ...] [options] [-o FILE]",
-        epilog="Example: sheet-dev make rect:400x400 round:250 --height 300 -o part.svg",
+    fitting = fittings.get(command)
+    ports = [port for port in fitting.ports if not port.is_flag] if fitting else []
+    usage = " ".join(f"[{p.name.upper()}]" if p.is_optional else p.name.upper() for p in ports)
+    example = fitting.example if fitting else "rect:400x400 round:250 --height 300"
+    parser = _Parser(
+        prog=f"sheet-dev {command}",
+        usage=f"%(prog)s {usage or 'SECTION SECTION [SECTION ...]'} [options] [-o FILE]",
+        description=" ".join([f"{commands[command]}.", *(f"{port.name.upper()}: {port.help}." for port in ports)]),
+        epilog=f"Example: sheet-dev {command} {example} -o part.svg",
         allow_abbrev=False,
     )
-    make.add_argument("sections", nargs="+", metavar="SECTION", help=_SECTION_HELP)
-    make.add_argument(
+    parser.add_argument("sections", nargs="+", metavar="SECTION", help=_SECTION_HELP + _CHAIN_HELP * (not fitting))
+    parser.add_argument(
         "-o",
         "--output",
         action="append",
@@ -115,10 +131,15 @@ def _parse(arguments: Sequence[str]) -> dict[str, Any]:
         metavar="FILE",
         help=".svg, .dxf, .pdf, .csv or .json; may be repeated",
     )
-    groups = {name: make.add_argument_group(name) for name in dict.fromkeys(o.group for o in OPTIONS.values())}
-    for option in OPTIONS.values():
+    options = list(OPTIONS.values())
+    if fitting:
+        named = [Option(p.name, None, "fitting", "text", p.help, form="SECTION") for p in fitting.ports if p.is_flag]
+        sizes = [replace(size, default=None) for size in fitting.sizes]
+        options = [*sizes, *named, *(option for option in options if option.name not in NOT_OF_FITTINGS)]
+    groups = {name: parser.add_argument_group(name) for name in dict.fromkeys(option.group for option in options)}
+    for option in options:
         groups[option.group].add_argument(option.flag, dest=option.name, default=argparse.SUPPRESS, **_how(option))
-    return vars(make.parse_intermixed_args(_with_negatives_attached(arguments[1:])))
+    return command, vars(parser.parse_intermixed_args(_with_values_attached(arguments[1:], options)))
 
 
 def _how(option: Option) -> dict[str, Any]:
@@ -126,19 +147,25 @@ def _how(option: Option) -> dict[str, Any]:
         return {"action": "store_true", "help": option.help}
     shown = f" (default: {option.default})" if option.default and option.counts is None else ""
     return {
-        "action": "append" if option.kind == "pins" else "store",
+        "action": "append" if option.is_repeated else "store",
         "metavar": option.form or "|".join(option.choices) or option.kind.upper(),
-        "help": option.help + shown,
+        "help": option.help + shown + f" (alone: {option.bare})" * (option.bare is not None),
     }
 
 
-def _with_negatives_attached(arguments: Sequence[str]) -> list[str]:
-    """argparse takes `-50,20` and `-x` for flags, unless they are joined to theirs with an equals sign."""
-    takes_value = {option.flag for option in OPTIONS.values() if option.kind != "flag"}
+def _with_values_attached(arguments: Sequence[str], options: Sequence[Option]) -> list[str]:
+    """argparse takes `-50,20` and `-x` for flags, unless they are joined to theirs with an equals sign.
+
+    An option that may stand alone gets its usual value, unless a number follows.
+    """
+    takes_value = {option.flag for option in options if option.kind != "flag"}
+    bare = {option.flag for option in options if option.bare is not None}
     joined: list[str] = []
-    for argument in arguments:
+    for argument, following in zip(arguments, [*arguments[1:], ""], strict=False):
         if joined and joined[-1] in takes_value and re.match(r"-(?!-|o$)", argument):
             joined[-1] += f"={argument}"
         else:
-            joined.append(argument)
+            joined.append(
+                f"{argument}=on" if argument in bare and not re.match(r"[-Øø]?[\d.]", following) else argument
+            )
     return joined

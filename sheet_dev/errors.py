@@ -20,6 +20,20 @@ class SheetDevError(Exception):
         self.points: tuple[Point, ...] = tuple(tuple(float(x) for x in point) for point in points)
 
 
+class Misfit(SheetDevError):
+    """Sizes that do not go together. Whoever runs the job looks for a value that works, and adds it to the message.
+
+    `remedies` names the sizes to try, each with 1 for more or -1 for less.
+    """
+
+    def __init__(self, cause: str | Wording, points: Iterable[Iterable[float]] = (), **remedies: int) -> None:
+        super().__init__(cause, points)
+        self.remedies = remedies
+
+    def cause(self, units: str) -> str:
+        return _sentence(self._message, units)
+
+
 @contextmanager
 def refusals_in(units: str) -> Iterator[None]:
     """The stages know only mm. Whoever runs them puts their refusals into the user's units."""

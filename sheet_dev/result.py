@@ -39,7 +39,7 @@ class Result(Development):
         settings = self.settings.updated(options)
         pieces = self.pieces if settings.face == self.settings.face else laid_out(self.pieces, settings.face)
         files = files_of(replace(self, settings=settings, pieces=pieces), paths)
-        check_not_inputs(files, [section.origin.file for section in self.sections if section.origin])
+        check_not_inputs(files, self.inputs)
         return files
 
     def report(self) -> dict[str, Any]:
@@ -91,10 +91,11 @@ class Result(Development):
 
     def _bend_figures(self) -> list[tuple[str, str]]:
         bends = [bend for bend in self.bends if not bend.is_guide]
-        guides = len(self.bends) - len(bends)
+        guides, folds = len(self.bends) - len(bends), sum(len(piece.folds) for piece in self.pieces)
         return [
             *[("Rolling Guides", str(guides))] * bool(guides),
             ("Bends", str(len(bends))),
+            *[("Folds", str(folds))] * bool(folds),
             ("Reverse Bends", str(sum(bend.is_reverse for bend in bends))),
             ("Sharpest Bend", f"{max((bend.angle for bend in bends), default=0):.1f} deg"),
         ]

@@ -15,7 +15,7 @@ class Brake:
     """The blank lies with the middle of its thickness at z = 0. Panel k comes after k bends."""
 
     def __init__(self, outline, bends, thickness):
-        self.outline = np.array(outline)
+        self.outline, self._bends, self._thickness = np.array(outline), bends, thickness
         self._metal = shapely.Polygon(outline).buffer(1e-3)
         shapely.prepare(self._metal)
         self._lines = np.array([(bend["start"], bend["end"]) for bend in bends]).reshape(-1, 2, 2)
@@ -26,7 +26,7 @@ class Brake:
         self._widths = np.array([np.radians(b["angle"]) * (b["radius"] + b["k"] * thickness) for b in bends])
         moves = [np.eye(4)]
         for bend, line, onward, width in zip(bends, self._lines, self._onward, self._widths, strict=True):
-            moves.append(moves[-1] @ _stroke(bend, np.append(line[0], 0), np.append(onward, 0), width, thickness))
+            moves.append(moves[-1] @ stroke(bend, np.append(line[0], 0), np.append(onward, 0), width, thickness))
         self._moves = np.array(moves)
 
     def panels_of(self, points):
@@ -62,11 +62,27 @@ class Brake:
         flat = np.column_stack([points, np.full(len(points), height)])
         return np.einsum("...ij,...j->...i", moves[..., :3, :3], flat) + moves[..., :3, 3]
 
+    def curled(self, points, panels, height):
+        """As `formed`, and the points within a bend's width go round its cylinder."""
+        found = self.formed(points, panels, height)
+        for k, bend in ((k, bend) for k, bend in enumerate(self._bends) if bend["kind"] == "bend"):
+            into = (points - self._lines[k, 0]) @ self._onward[k] + self._widths[k] / 2
+            for j in np.flatnonzero((into > 0) & (into < self._widths[k]) & np.isin(panels - k, (0, 1))):
+                part = bend | {"angle": bend["angle"] * into[j] / self._widths[k]}
+                middle = np.append(points[j] - self._onward[k] * into[j] / 2, 0)
+                move = stroke(part, middle, np.append(self._onward[k], 0), into[j], self._thickness)
+                found[j] = self.moved(move @ (*points[j], height, 1), k)
+        return found
+
+    def moved(self, point, panel):
+        """The same for one point (x, y, z, 1) of a tab that is already folded."""
+        return (self._moves[panel] @ point)[:3]
+
     def _past(self, points):
         return ((points[:, None] - self._lines[:, 0]) * self._onward).sum(axis=2)
 
 
-def _stroke(bend, on_line, onward, width, thickness):
+def stroke(bend, on_line, onward, width, thickness):
     """The move of all that lies past a bend: back across its width, then round the cylinder's axis."""
     way = 1 if bend["direction"] == "up" else -1
     axis = on_line - onward * width / 2 + way * (bend["radius"] + thickness / 2) * UP

@@ -27,11 +27,9 @@ def test_hull_plank(tmp_path):
 def test_elbow(tmp_path):
     run("elbow.py", tmp_path)
     pieces = json.loads((tmp_path / "elbow.json").read_text())["pieces"]
-    assert [len(piece["bends"]) for piece in pieces] == [23] * 4
-    # By Pappus: each piece is the mean circumference times its length on the center line.
-    half = math.pi * 301 * 450 * math.tan(math.radians(15))
-    assert [piece["area"] for piece in pieces] == pytest.approx([half, 2 * half, 2 * half, half], rel=0.02)
-    assert [piece["rims"][1] for piece in pieces[:-1]] == pytest.approx([piece["rims"][0] for piece in pieces[1:]])
+    assert [piece["role"] for piece in pieces] == ["wall"] * 4 + ["collar"] * 2
+    assert pieces[4]["rims"] == pytest.approx([280 + math.pi * 221] * 2, abs=0.02)
+    assert [piece["rims"][1] for piece in pieces[:3]] == pytest.approx([p["rims"][0] for p in pieces[1:4]], abs=0.5)
 
 
 def test_batch(tmp_path):

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 
 from .live import updates
-from .operators import add, design, develop, export, files, presets
+from .operators import add, add_fitting, design, develop, export, files, presets
 from .panels import overlay, sidebar
 from .stored import properties
 
@@ -18,6 +18,7 @@ def _add_menu(self: Any, context: Any) -> None:
     self.layout.separator()
     self.layout.operator_menu_enum("sheet_dev.add_section", "shape", text="Sheet Section", icon="MESH_CIRCLE")
     self.layout.operator_menu_enum("sheet_dev.add_transition", "kind", text="Sheet Transition", icon="MESH_CONE")
+    self.layout.operator_menu_enum("sheet_dev.add_fitting", "kind", text="Sheet Fitting", icon="MESH_CYLINDER")
 
 
 def _export_menu(self: Any, context: Any) -> None:
@@ -37,7 +38,7 @@ def _command(arguments: list[str]) -> int:
 def register() -> None:
     types: Any = bpy.types
     with ExitStack() as undo:  # If a step fails, the earlier ones are taken back.
-        for module in (properties, develop, add, files, export, design, presets, sidebar):
+        for module in (properties, develop, add, add_fitting, files, export, design, presets, sidebar):
             for cls in module.CLASSES:
                 bpy.utils.register_class(cls)
                 undo.callback(bpy.utils.unregister_class, cls)

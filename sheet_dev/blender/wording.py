@@ -2,9 +2,12 @@
 
 import re
 
+from ..fittings.catalog import FITTINGS
 from ..options.settings import OPTIONS
 
-_TITLES = {option.flag: option.title for option in OPTIONS.values()}
+_TITLES = {
+    option.flag: option.title for option in (*OPTIONS.values(), *(s for f in FITTINGS.values() for s in f.sizes))
+}
 _FLAGS = "|".join(sorted(_TITLES, key=len, reverse=True))
 _ASIDE = re.compile(r" \(--[a-z-]+(?: [^)]*)?\)")
 _FLAG = re.compile(rf"(?<= )(?:{_FLAGS})\b")

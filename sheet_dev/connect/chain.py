@@ -20,6 +20,8 @@ from .pins import Pin, modelled_pins, pins_by_part
 _PAIRING_SEGMENTS = 24
 _HOLLOW_PAIRING_SEGMENTS = 72
 """The facets from which a smooth surface is found. Between convex loops a few are enough."""
+_GUIDES_A_FACET = 4
+"""At the most, so that many guides are the truer for it."""
 _MOST_SAMPLES = 100
 """Nobody bends at more points of a curve than this, even if the part has corners too."""
 _WORTH_A_NOTE = 1.0
@@ -39,12 +41,18 @@ class Chain:
 
 
 def join(
-    sections: Sequence[Section], faceting: Faceting, objective: Objective, exact: bool, rounding: Rounding | None
+    sections: Sequence[Section],
+    faceting: Faceting,
+    objective: Objective,
+    exact: bool,
+    rounding: Rounding | None,
+    prefers_rolled: bool = False,
 ) -> Chain:
     rims = facet(sections, faceting, fewest=1 + exact)  # One facet alone cannot swell to its curve's length.
     pins = pins_by_part(objective.pins, rims)
     is_bending, notes = objective.objective == "bending", []
-    if faceting.forming == "rolled" or (faceting.forming == "auto" and exact and is_bending and _is_smooth(rims)):
+    may_roll = faceting.forming == "auto" and (exact or prefers_rolled) and is_bending
+    if faceting.forming == "rolled" or (may_roll and _is_smooth(rims)):
         try:
             return _rolled(sections, rims, faceting, objective, pins)
         except SheetDevError:
@@ -89,6 +97,7 @@ def _rolled(
     is_convex = all(rim.is_point or (rim.closed and rim.is_flat and not rim.is_hollow) for rim in own)
     is_convex &= not any(in_one_plane(*pair) for pair in itertools.pairwise(own))
     segments = _PAIRING_SEGMENTS if is_convex else _HOLLOW_PAIRING_SEGMENTS
+    segments = max(segments, faceting.segments // _GUIDES_A_FACET * (not faceting.tolerance))
     rims, density = own, 1.0
     if not any(pins) and (faceting.tolerance or faceting.segments != segments):
         rims = facet(curves, Faceting(segments), fewest=2)

@@ -135,7 +135,8 @@ class Surface:
         """The same faces, inside out."""
         top = np.array([len(rim) - (not rim.closed) for rim in self.rims])
         laps = np.array([len(rim) * rim.closed for rim in self.rims])
-        return Surface(self.first.reversed(), self.second.reversed(), top + laps - self.rulings[::-1])
+        guides = None if self.guides is None else len(self) - self.guides[::-1]
+        return Surface(self.first.reversed(), self.second.reversed(), top + laps - self.rulings[::-1], guides)
 
     def swapped(self) -> "Surface":
         """The same faces with the same outside, from the second rim to the first."""

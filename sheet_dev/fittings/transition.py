@@ -1,59 +1,38 @@
-"""A transition: two standard shapes, and where the second lies from the first."""
+"""A transition as Blender adds it: two standard shapes, and where the second lies from the first."""
 
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import dataclass
 
-from ..geometry.tolerances import MAX_POINTS
 from ..options.option import Option
-from .declaration import EDITED, SHAPE_FORMS, Fitting, Opening, Shape, Values
+from .declaration import Shape, Values, shape_of, shape_sizes, shape_values
 
-_ENDS = ("bottom", "top")
+TRANSITION = "TRANSITION"
 _PAIR = range(2, 3)
-
-
-def _shape_sizes(end: str) -> tuple[Option, ...]:
-    return (
-        Option(f"{end}_kind", "rect", end, "choice", "The kind of outline", choices=(*SHAPE_FORMS, EDITED)),
-        Option(f"{end}_width", 400.0, end, "length", "Along X, or the diameter", low=0, above_low=True),
-        Option(f"{end}_depth", 400.0, end, "length", "Along Y", low=0, above_low=True),
-        Option(f"{end}_radius", 0.0, end, "length", "Of the corners. 0 for sharp ones", low=0),
-        Option(f"{end}_sides", 6, end, "integer", "Number of sides", low=3, high=MAX_POINTS),
-    )
-
-
-def _shape(values: Values, end: str) -> Shape:
-    return Shape(*(values[f"{end}_{field.name}"] for field in fields(Shape)))
-
-
-def _openings(values: Values) -> list[Opening]:
-    place = (*values["offset"], values["height"], *values["tilt"], values["twist"])
-    return [Opening("Bottom", _shape(values, "bottom")), Opening("Top", _shape(values, "top"), place)]
-
-
-def _measured(openings: Sequence[Opening]) -> Values:
-    x, y, z, about_x, about_y, twist = openings[1].place
-    shapes = {f"{end}_{k}": v for end, o in zip(_ENDS, openings, strict=True) for k, v in vars(o.shape).items()}
-    return shapes | {"height": z, "offset": (x, y), "tilt": (about_x, about_y), "twist": twist}
-
-
-def _applies(values: Values, size: str) -> bool:
-    end, _, own = size.partition("_")
-    return end not in _ENDS or own == "kind" or _shape(values, end).uses(own)
-
-
-TRANSITION = Fitting(
-    "TRANSITION",
-    (
-        *_shape_sizes("bottom"),
-        *_shape_sizes("top"),
-        Option("height", 300.0, "place", "length", "From the bottom section's plane to the top one's center"),
-        Option("offset", (0.0, 0.0), "place", "length", "Sideways shift of the top section", counts=_PAIR, form="X,Y"),
-        Option(
-            "tilt", (0.0, 0.0), "place", "angle", "Of the top section, about X and then Y", counts=_PAIR, form="X,Y"
-        ),
-        Option("twist", 0.0, "place", "angle", "Turn of the top section in its own plane"),
-    ),
-    _openings,
-    _measured,
-    _applies,
+TRANSITION_SIZES = (
+    *shape_sizes("bottom"),
+    *shape_sizes("top"),
+    Option("height", 300.0, "place", "length", "From the bottom section's plane to the top one's center"),
+    Option("offset", (0.0, 0.0), "place", "length", "Sideways shift of the top section", counts=_PAIR, form="X,Y"),
+    Option("tilt", (0.0, 0.0), "place", "angle", "Of the top section, about X and then Y", counts=_PAIR, form="X,Y"),
+    Option("twist", 0.0, "place", "angle", "Turn of the top section in its own plane"),
 )
+
+
+@dataclass(frozen=True)
+class Placed:
+    name: str
+    shape: Shape
+    place: tuple[float, ...] = (0.0,) * 6
+    """As a section's suffix, from the first one: x, y, z, and the turns about X, Y and Z."""
+
+
+def placed_shapes(values: Values) -> list[Placed]:
+    place = (*values["offset"], values["height"], *values["tilt"], values["twist"])
+    return [Placed("Bottom", shape_of(values, "bottom")), Placed("Top", shape_of(values, "top"), place)]
+
+
+def measured_sizes(shapes: Sequence[Placed]) -> Values:
+    """The inverse, for shapes that may have been moved."""
+    (bottom, top), (x, y, z, about_x, about_y, twist) = shapes, shapes[1].place
+    place = {"height": z, "offset": (x, y), "tilt": (about_x, about_y), "twist": twist}
+    return shape_values(bottom.shape, "bottom") | shape_values(top.shape, "top") | place

@@ -1,6 +1,7 @@
 """Polygons and segments in 2D."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -43,6 +44,33 @@ def contains(polygon: Floats, points: Floats) -> Bools:
     straddles = (start[..., 1] > 0) != (end[..., 1] > 0)
     on_the_right = (cross(start, end) > 0) == (end[..., 1] > start[..., 1])
     return (straddles & on_the_right).sum(axis=1) % 2 == 1
+
+
+def on_the_left(polygon: Floats, point: Floats, direction: Floats) -> Floats:
+    """What is left of a polygon on the left of a line."""
+    heights = cross(direction, polygon - point)
+    after, following = successors(heights), successors(polygon)
+    passes = heights * after < 0
+    meets = polygon + (following - polygon) * (heights / np.where(passes, heights - after, 1))[:, None]
+    return np.stack([polygon, meets], axis=1)[np.column_stack([heights >= 0, passes])]
+
+
+def spans_inside(line: Floats, loops: Sequence[Floats]) -> Floats:
+    """(n, 2): the shares between which a line runs within an odd number of the loops, if it is drawn on both ways."""
+    along = line[1] - line[0]
+    starts = np.concatenate(loops) - line[0]
+    ends = np.concatenate([successors(loop) for loop in loops]) - line[0]
+    here, there = cross(along, starts), cross(along, ends)
+    passes = (here > 0) != (there > 0)
+    meets = starts[passes] + (ends - starts)[passes] * (here[passes] / (here - there)[passes])[:, None]
+    return np.sort(meets @ along / (along @ along)).reshape(-1, 2)
+
+
+def circle(center: Floats, radius: float, sag: float) -> Floats:
+    """Anticlockwise, with edges that keep within `sag` of it."""
+    count = 4 * max(3, math.ceil(np.pi / 4 * math.sqrt(radius / 2 / sag)))
+    angles = np.arange(count) * math.tau / count
+    return center + radius * np.column_stack([np.cos(angles), np.sin(angles)])
 
 
 def touching_segments(starts: Floats, ends: Floats, reach: float, skip: tuple[int, ...] = ()) -> Ints:

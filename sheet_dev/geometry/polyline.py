@@ -1,8 +1,12 @@
 """Polylines in 2D or 3D: places along them, and dropping the points that they do not need."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .space import Floats, Ints, distance_to_segment, dot, mean_of, norm, predecessors, successors
+
+_MOST_HALVINGS = 24
 
 
 def points_at(points: Floats, places: Floats) -> Floats:
@@ -16,6 +20,25 @@ def nearest_places(points: Floats, others: Floats) -> Floats:
     shares = np.clip(dot(offsets, edges) / np.maximum(dot(edges, edges), 1e-300), 0, 1)
     nearest = norm(offsets - shares[..., None] * edges).argmin(axis=1)
     return np.asarray(nearest + shares[np.arange(len(others)), nearest])
+
+
+def followed(curve: Callable[[Floats], Floats], seeds: Floats, sag: float) -> tuple[Floats, Floats]:
+    """Parameters, and the curve's row at each, so close that chords keep within `sag` of it.
+
+    A row begins with x and y. The seeds must be near enough to show each bulge; kinks and jumps are found.
+    """
+    at, rows = seeds, curve(seeds)
+    doubtful: Ints = np.arange(len(at) - 1)
+    for _ in range(_MOST_HALVINGS):
+        middles = (at[doubtful] + at[doubtful + 1]) / 2
+        found = curve(middles)
+        is_off = distance_to_segment(found[:, :2], rows[doubtful, :2], rows[doubtful + 1, :2]) > sag
+        if not is_off.any():
+            break
+        after = doubtful[is_off] + 1
+        at, rows = np.insert(at, after, middles[is_off]), np.insert(rows, after, found[is_off], axis=0)
+        doubtful = np.add.outer(after + np.arange(len(after)), np.array([-1, 0])).ravel()
+    return at, rows
 
 
 def needed_points(points: Floats, closed: bool, reach: float) -> Ints:

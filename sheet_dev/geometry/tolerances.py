@@ -41,6 +41,9 @@ GENTLE_CORNER = math.radians(15.01)
 ROLLED_SAG = 0.018
 """mm. A rolled surface is made of facets so fine that their chords would lie at most this far from the curve."""
 
+CUT_SAG = 0.006
+"""mm. The edges of holes and trimmed ends keep this close to their true curves."""
+
 SHARPEST_BEND = math.radians(135)
 """Past this, ordinary brake tooling no longer fits inside a bend."""
 

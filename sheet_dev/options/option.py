@@ -9,8 +9,9 @@ from typing import Any, Literal
 from ..errors import SheetDevError
 from .quantities import parse_length, parse_number, parse_sides, plain, split_list, without_diameter_mark
 
-Kind = Literal["flag", "integer", "number", "length", "angle", "choice", "text", "pins"]
+Kind = Literal["flag", "integer", "number", "length", "angle", "choice", "text", "pins", "sections"]
 _LARGEST = 1e9
+_SWITCHES = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}
 _TIMES = re.compile("[xX×*]")
 _SPELLINGS = {
     "aluminum": "aluminium", "galvanised": "galvanized", "galvanized steel": "galvanized",
@@ -34,10 +35,16 @@ class Option:
     """How many numbers the value may list. None: it is a single number."""
     form: str = ""
     """How the value is typed, for help and messages."""
+    bare: Any = None
+    """What it is when it is only switched on."""
 
     @property
     def flag(self) -> str:
         return "--pin" if self.kind == "pins" else "--" + self.name.replace("_", "-")
+
+    @property
+    def is_repeated(self) -> bool:
+        return self.kind in ("pins", "sections")
 
     @property
     def title(self) -> str:
@@ -47,6 +54,11 @@ class Option:
         """The checked value, lengths in mm. Takes Python values and command-line text alike."""
         if given is None:
             return self.default
+        if self.bare is not None and isinstance(given, bool | str) and str(given).lower() in _SWITCHES:
+            return self.bare if _SWITCHES[str(given).lower()] else None
+        if self.kind == "sections":
+            is_list = isinstance(given, list | tuple) and not any(isinstance(row, list | tuple) for row in given)
+            return tuple(given) if is_list else (given,)
         if self.kind == "flag":
             if isinstance(given, str) or given not in (True, False):
                 raise self._refusal(given, "true or false")

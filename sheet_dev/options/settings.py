@@ -18,6 +18,9 @@ DENSITIES = {"steel": 7850.0, "stainless": 8000.0, "aluminium": 2700.0, "copper"
 """kg/m3"""
 PAPERS = {"A4": (297.0, 210.0), "A3": (420.0, 297.0), "Letter": (279.4, 215.9)}
 """mm, landscape"""
+JOINT_SIZES = {"none": 0.0, "weld": 1.0, "lap": 15.0, "grooved": 6.0, "pittsburgh": 25.4, "standing": 25.0}
+BOLT_HOLE, STITCH_WIDTH = 10.0, 1.5
+"""mm, where none is given."""
 _PAIR, _ONE_OR_TWO = range(2, 3), range(1, 3)
 
 
@@ -149,12 +152,75 @@ class Cutting:
 
 
 @dataclass(frozen=True)
+class Joining:
+    """How pieces are joined along their seams."""
+
+    joint: str = _choice(
+        tuple(JOINT_SIZES), "joint",
+        "Kind of seam, with its allowances, folds and notches. A seam allowance replaces its widths")
+    joint_size: float | None = _option(
+        None, "joint", "length", "Root gap, lap, lock width, pocket or height. Unset: the usual one", low=0)
+    small_end: float | None = _option(
+        None, "joint", "number", "Take this many thicknesses off the last opening's girth, for a slip fit",
+        low=0, high=100, bare=7.0)
+
+
+@dataclass(frozen=True)
+class Ends:
+    """What is added at the first and the last opening."""
+
+    collar: tuple[float, float] = _option(
+        (0.0, 0.0), "ends", "length", "Length of a collar, square to the first and the last opening",
+        low=0, counts=_ONE_OR_TWO, form="A[,B]")
+    flange: tuple[float, float] = _option(
+        (0.0, 0.0), "ends", "length", "Width of a flange, outward from the first and the last opening",
+        low=0, counts=_ONE_OR_TWO, form="A[,B]")
+    bolts: int = _option(0, "ends", "integer", "Number of bolt holes in each flange ring", low=0, high=200)
+    bolt_hole: float | None = _option(
+        None, "ends", "length", "Diameter of the bolt holes. Unset: 10 mm", low=0, above_low=True)
+    bolt_circle: tuple[float, float] = _option(
+        (0.0, 0.0), "ends", "length", "Width over the bolts' centers in the first and the last ring. 0: in its middle",
+        low=0, counts=_ONE_OR_TWO, form="A[,B]")
+
+
+@dataclass(frozen=True)
+class Tools:
+    """What is cut out of the wall, or off it. Blender has objects for these."""
+
+    hole: tuple[Any, ...] = _option(
+        (), "tools", "sections", "A placed section, projected onto the nearest wall as a hole. May be repeated",
+        form="SECTION@X,Y,Z,RX,RY,RZ")
+    end_on: tuple[Any, ...] = _option(
+        (), "tools", "sections",
+        "Cut an end off at a placed plane, or at a pipe of a placed section. May be repeated",
+        form="plane|SECTION@X,Y,Z,RX,RY,RZ")
+
+
+@dataclass(frozen=True)
+class Aids:
+    """Cuts and marks that help in making the part."""
+
+    relief: float | None = _option(
+        None, "aids", "length", "Diameter of a relief where bends converge. 0: just enough to clear them",
+        low=0, bare=0.0)
+    stitch: tuple[float, float] | None = _option(
+        None, "aids", "length", "Slots along each bend, for bending by hand: their length, and that of the bridges",
+        low=0, above_low=True, counts=_PAIR, form="SLOT,BRIDGE", bare=(40.0, 10.0))
+    stitch_width: float | None = _option(
+        None, "aids", "length", "Width of those slots. Unset: 1.5 mm", low=0, above_low=True)
+    match_marks: bool = _option(False, "aids", "flag", "Mark where pieces join, with the number of the other piece")
+
+
+@dataclass(frozen=True)
 class Output:
     """What the files show."""
 
     name: str = _option("Part", "output", "text", "Name of the part on drawings and tables", form="TEXT")
     face: str = _choice(("inside", "outside"), "output", "Face of the part that is up in the pattern")
     cut_only: bool = _option(False, "output", "flag", "Write only the cut outline to SVG and DXF, and ticks if asked")
+    bends_only: bool = _option(
+        False, "output", "flag", "Write only the cut outline and dashed bend lines to SVG and DXF")
+    wrap: bool = _option(False, "output", "flag", "Write a branch's wrap-round template at 1:1, in place of the blanks")
     ticks: bool = _option(False, "output", "flag", "Mark bends with short ticks in place of full lines")
     separate_files: bool = _option(False, "output", "flag", "Write one SVG, DXF or PDF for each piece")
     dxf_version: str = _choice(("R2000", "R12"), "output", "DXF version. Some cutters read only R12")
@@ -165,8 +231,11 @@ class Output:
 
 
 @dataclass(frozen=True)
-class Settings(Output, Cutting, Material, Objective, Faceting, Placing, Reading):  # Fields come last base first.
-    """Checked options, with lengths in mm and angles in degrees. Each stage asks only for the group that it uses."""
+class Settings(Output, Aids, Tools, Ends, Joining, Cutting, Material, Objective, Faceting, Placing, Reading):
+    """Checked options, with lengths in mm and angles in degrees. Each stage asks only for the group that it uses.
+
+    The fields come last base first.
+    """
 
     def updated(self, given: Mapping[str, Any]) -> "Settings":
         """These settings with the given options, which are checked. Their lengths are in `units`."""

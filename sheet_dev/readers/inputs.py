@@ -61,6 +61,14 @@ def gather(sources: Sequence[Source], settings: Settings) -> list[Section]:
     return sections
 
 
+def read_each(sources: Sequence[Source], settings: Settings) -> list[Section]:
+    """Each where it lies, or where its suffix puts it."""
+    outlines = _outline_numbers(sources, settings)
+    sections = [_read(source, "", settings, outlines)[0] for source in sources]
+    check_chord_is_used(sections, settings)
+    return [replace(read, name=read.name or f"section {k}") for k, read in enumerate(sections, 1)]
+
+
 def check_chord_is_used(sections: Sequence[Section], settings: Reading) -> None:
     if settings.chord and not any(section.has_chord for section in sections):
         names = " or ".join(dict.fromkeys(section.name or "the section" for section in sections))

@@ -27,10 +27,14 @@ def is_shape(text: str) -> bool:
     return plain(text).partition(":")[0].strip().lower() in EXAMPLES or is_diameter(text)
 
 
+def kind_and_sizes(text: str, mm_per_unit: float) -> tuple[str, list[float] | None]:
+    kind, _, sizes = (part.strip() for part in plain("round:" * is_diameter(text) + text).lower().partition(":"))
+    return kind, _sizes(kind, sizes, mm_per_unit)
+
+
 def parse_shape(text: str, mm_per_unit: float) -> Section:
     """The shape that text such as `rect:400x300r25` or `Ø250` stands for."""
-    kind, _, sizes = (part.strip() for part in plain("round:" * is_diameter(text) + text).lower().partition(":"))
-    lengths = _sizes(kind, sizes, mm_per_unit)
+    kind, lengths = kind_and_sizes(text, mm_per_unit)
     if lengths is None:
         raise SheetDevError(
             f"'{text}' does not give the sizes of a {kind}. Write it like {EXAMPLES[kind]}, "

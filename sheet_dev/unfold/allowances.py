@@ -9,10 +9,12 @@ import numpy as np
 from ..geometry.plane import cross, left_of, self_crossings, signed_area, turned
 from ..geometry.polyline import needed_points
 from ..geometry.space import Floats, dot, norm, size_of, successors, unit
-from ..options.settings import Cutting
+from .joints import Allowance
+from .tabs import Tab
 
 _SQUARE = math.pi / 2
 _MITER_LIMIT = math.radians(120)
+_LEAST_NOTCH = math.radians(1)
 _SAME_POINT = 1e-9
 # Closer than this share of the piece's size, two cuts run into each other.
 _TOUCHING = 1e-6
@@ -28,59 +30,108 @@ class Outline:
     """Clockwise."""
     marks: tuple[Floats, ...] = ()
     """The base of each allowance."""
-    tabs: tuple[Floats, ...] = ()
-    """The polygon of each allowance."""
+    tabs: tuple[Tab, ...] = ()
+    edges: tuple[int, ...] = ()
+    """Of each allowance, the edge that it is on: the first seam, the second rim, the last seam or the first rim."""
+    notches: tuple[Floats, ...] = ()
+    collar_gap: float = 0.0
+    """The widest that stays open between two tabs of a collar."""
+
+
+Notch = tuple[int, int, float]
+"""Where a bend ends on a rim: the path's points at which one edge stops and the next starts, and the rim's turn."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Edge:
+    number: int
     points: Floats
-    width: float
-    """Of its allowance."""
-    is_seam: bool = False
+    allowance: Allowance
     is_tip: bool = False
+    notches: Sequence[Notch] = ()
+
+    @property
+    def width(self) -> float:
+        return self.allowance.width * (not self.is_tip)
 
 
-def outline_between(first: Floats, second: Floats, is_tip: Sequence[bool], settings: Cutting) -> Outline | None:
+def outline_between(
+    rims: Sequence[Floats], is_tip: Sequence[bool], notches: Sequence[Sequence[Notch]], allowances: Sequence[Allowance]
+) -> Outline | None:
     """Round the paths along two rims, which lie inside face up; or None if any of the blank overlaps.
 
     Panels all lie the same way up, so they overlap only if the outline crosses itself. A rim that is a tip has no
     allowance and makes no corners, though gains may have given it a little length.
     """
-    size = size_of(np.concatenate([first, second]))
+    (first, second), size = rims, size_of(np.concatenate(rims))
+    last = len(first) - 1
     edges = [
-        _Edge(np.array([first[0], second[0]]), settings.seam_allowance[0], is_seam=True),
-        _Edge(second, settings.rim_allowance[1] * (not is_tip[1]), is_tip=is_tip[1]),
-        _Edge(np.array([second[-1], first[-1]]), settings.seam_allowance[1], is_seam=True),
-        _Edge(first[::-1], settings.rim_allowance[0] * (not is_tip[0]), is_tip=is_tip[0]),
+        _Edge(0, np.array([first[0], second[0]]), allowances[0]),
+        _Edge(1, second, allowances[1], is_tip[1], notches[1]),
+        _Edge(2, np.array([second[-1], first[-1]]), allowances[2]),
+        _Edge(
+            3, first[::-1], allowances[3], is_tip[0], [(last - b, last - a, turn) for a, b, turn in notches[0][::-1]]
+        ),
     ]
     edges = [edge for edge in edges if np.ptp(edge.points, axis=0).max() > _SAME_POINT * size]
     base = _outline([edge.points for edge in edges], size)
     if base is None or not any(edge.width for edge in edges):
         return None if base is None else Outline(base)
+    outline = _with_allowances(edges, size)
+    if outline is None and any(edge.notches for edge in edges):  # Edges too short to carry a tab each.
+        return _with_allowances([replace(edge, notches=()) for edge in edges], size)
+    return outline
 
-    edges = [replace(edge, points=_thinned(edge.points, size)) for edge in edges]
+
+def _with_allowances(edges: list[_Edge], size: float) -> Outline | None:
     full = [edge for edge in edges if not edge.is_tip]
     corners = [_inside_angle(full[k - 1].points, edge.points, _STEADY * size) for k, edge in enumerate(full)]
-    paths = {}
+    paths, tabs, numbers = {}, [], []
     for k, edge in enumerate(full):
-        if edge.width:
-            ends = corners[k], corners[(k + 1) % len(full)]
-            path = _tab(edge.points, edge.width, [_lap_angle(end) for end in ends]) if edge.is_seam else None
-            path = _tab(edge.points, edge.width, [_square_angle(end) for end in ends]) if path is None else path
-            if path is None:
+        if not edge.width:
+            continue
+        ends, path = (corners[k], corners[(k + 1) % len(full)]), []
+        runs = _runs(edge, size)
+        for j, (base, between, angles) in enumerate(runs):
+            round_tab = None
+            for rule in (_lap_angle, _square_angle)[edge.number % 2 :]:
+                own = [min(rule(end), edge.allowance.end_angle) for end in ends]
+                angles = [own[0] if j == 0 else angles[0], own[1] if j == len(runs) - 1 else angles[1]]
+                round_tab = _tab(base, edge.width, angles) if round_tab is None else round_tab
+            if round_tab is None:
                 return None
-            paths[edge] = path
+            path += [round_tab, between]
+            tabs.append(Tab(base, np.concatenate([round_tab, base[-2:0:-1]])))
+            numbers.append(edge.number)
+        paths[edge] = np.concatenate(path)
     outline = _outline([paths.get(edge, edge.points) for edge in edges], size)
-    tabs = tuple(np.concatenate([path, edge.points[-2:0:-1]]) for edge, path in paths.items())
-    return None if outline is None else Outline(outline, (), tuple(edge.points for edge in paths), tabs)
+    return (
+        None if outline is None else Outline(outline, (), tuple(tab.base for tab in tabs), tuple(tabs), tuple(numbers))
+    )
 
 
-def ring_between(first: Floats, second: Floats, settings: Cutting) -> Outline | None:
+def _runs(edge: _Edge, size: float) -> list[tuple[Floats, Floats, list[float]]]:
+    """The bases of an edge's tabs, each with the points that follow it and the angles of its ends.
+
+    A notch lets two tabs turn in flat and meet, but leaves each a third of its length.
+    """
+    starts, stops = [0, *(b for _, b, _ in edge.notches)], [*(a for a, _, _ in edge.notches), len(edge.points) - 1]
+    bases = [_thinned(edge.points[start : stop + 1], size) for start, stop in zip(starts, stops, strict=True)]
+    angles = [[_SQUARE, _SQUARE] for _ in bases]
+    for k, (*_, turn) in enumerate(edge.notches):
+        flat = _square_angle(_inside_angle(bases[k], bases[k + 1], _STEADY * size))
+        for run, end in ((k, 1), (k + 1, 0)):
+            most = math.atan(float(norm(bases[run][-1] - bases[run][0])) / 3 / edge.width)
+            angles[run][end] = min(flat, _SQUARE - max(min(turn / 2, most), _LEAST_NOTCH))
+    between = [edge.points[stop + 1 : start] for stop, start in zip(stops, [*starts[1:], 0], strict=True)]
+    return list(zip(bases, between, angles, strict=True))
+
+
+def ring_between(first: Floats, second: Floats, widths: Sequence[float]) -> Outline | None:
     """The same where both paths close on themselves: a plate, with a hole unless the inner one is a point."""
     size = size_of(np.concatenate([first, second]))
     loops, marks, tabs = [], [], []
-    for side, width in zip((first[::-1], second), settings.rim_allowance, strict=True):
+    for side, width in zip((first[::-1], second), widths, strict=True):
         if np.ptp(side, axis=0).max() <= _SAME_POINT * size:
             continue
         loop = side = side[:-1][needed_points(side[:-1], True, _SAME_POINT * size)]
@@ -93,7 +144,7 @@ def ring_between(first: Floats, second: Floats, settings: Cutting) -> Outline | 
                 return None
             loop = path[2:-2]
             marks.append(base)
-            tabs.append(np.concatenate([path, base[-2:0:-1]]))
+            tabs.append(Tab(base, np.concatenate([path, base[-2:0:-1]])))
         simple = _simple_loop(loop, size) if len(loop) > 2 else None
         if simple is None or signed_area(simple) * signed_area(side) <= 0:
             return None

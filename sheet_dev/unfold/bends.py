@@ -6,6 +6,7 @@ The surface is the named face of the sheet, with sharp corners; rho is that face
 Rolling is the same for very small a, where R drops out.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,6 +48,13 @@ def bends_of(surface: Surface, material: Material) -> Bends:
     setbacks = (material.inside_radius + inner) * slopes * is_sharp
     gains = np.where(is_sharp, zones - 2 * setbacks, np.abs(angles) * (k * material.thickness - inner))
     return Bends(angles, is_sharp, k, zones, setbacks, gains, inner * slopes * is_sharp)
+
+
+def corner_bend(angle: float, material: Material) -> tuple[float, float, float]:
+    """The K, flat width and setback of one bend on a brake. Its gain is that width less two setbacks."""
+    k, inner = float(k_factor(material.inside_radius, material)), float(depth_in_bend(np.array(angle), material))
+    zone = abs(angle) * (material.inside_radius + k * material.thickness)
+    return k, zone, (material.inside_radius + inner) * math.tan(abs(angle) / 2)
 
 
 def k_factor(inside_radius: Floats | float, material: Material) -> Floats:

@@ -1,6 +1,8 @@
 """All that the pipeline makes of a job, as plain data for the writers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from ..connect.connector import Connection
 from ..connect.surface import Surface
@@ -8,15 +10,26 @@ from ..options.settings import Settings
 from ..sections.rim import Rim
 from ..sections.section import Section
 from .bends import Bends
+from .measures import Measures
 from .piece import Bend, Piece
+from .strip import Strip
 
 
 @dataclass(frozen=True)
 class Part:
     connection: Connection
-    surface: Surface
-    """The connector's surface, moved to the middle of the sheet."""
-    bends: Bends
+    strip: Strip
+    name: str = ""
+    """Within a fitting."""
+
+    @property
+    def surface(self) -> Surface:
+        """The connector's surface, moved to the middle of the sheet."""
+        return self.strip.middle
+
+    @property
+    def bends(self) -> Bends:
+        return self.strip.bends
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +40,11 @@ class Development:
     parts: tuple[Part, ...]
     pieces: tuple[Piece, ...]
     warnings: tuple[str, ...]
+    measures: Callable[[], Measures]
+    templates: Callable[[], tuple[Piece, ...]] = tuple
+    """Paper to wrap round a pipe that is already made. They are worked out when first asked for."""
+    inputs: tuple[Path, ...] = ()
+    """The files that were read."""
 
     @property
     def bends(self) -> list[Bend]:

@@ -1,11 +1,17 @@
 """A blank part way to its formed piece. Panels stay rigid, and each bend curls over its own flat width."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..geometry.plane import left_of
 from ..geometry.space import Floats, Ints, affine, cross, dot, frame_about, in_3d, rotation, transformed, unit
+from .tabs import Tab
+
+_ON_THE_WALL = 1e-4
+"""mm. A tab's base stays on its wall, even where the fold begins within that."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +42,20 @@ class Hinges:
         return left_of(unit(self.lines[:, 1] - self.lines[:, 0])) * self.hand
 
 
-def folded(points: Floats, panels: Ints, hinges: Hinges, blank: Floats, amount: float) -> Floats:
+@dataclass(frozen=True)
+class Hung:
+    """Points of a blank, and what each moves with."""
+
+    points: Floats
+    """(k, 2)"""
+    panels: Ints
+    tabs: Ints
+    """The rigid tab that each is on, or -1."""
+
+
+def folded(hung: Hung, hinges: Hinges, tabs: Sequence[Tab], blank: Floats, amount: float) -> Floats:
     """The middle of the sheet at `amount`: from 0, where the 4 x 4 `blank` puts the pattern, to 1, on the part."""
+    points, panels = hung.points, hung.panels
     angles = hinges.angles * amount * hinges.hand
     forward, turns = in_3d(hinges.forward), np.maximum(np.abs(angles), 1e-9)
     radii = hinges.zones / turns + hinges.slack
@@ -51,9 +69,26 @@ def folded(points: Floats, panels: Ints, hinges: Hinges, blank: Floats, amount: 
         turn = turns[hinge] * within / np.maximum(zone, 1e-300)
         curled += away * (within - radii[hinge] * np.sin(turn))[:, None]
         curled[:, 2] += np.sign(angles[hinge]) * radii[hinge] * 2 * np.sin(turn / 2) ** 2
+    for k in np.unique(hung.tabs[hung.tabs >= 0]).tolist():
+        curled[hung.tabs == k] = _creased(points[hung.tabs == k], tabs[k], hinges.hand, amount)
     moves = _panel_moves(in_3d(hinges.lines[:, 0]), forward, angles, gaps)
     moves = _between(hinges, blank, amount) @ np.linalg.inv(moves[(len(moves) - 1) // 2]) @ moves
     return np.einsum("nij,nj->ni", moves[panels, :3, :3], curled) + moves[panels, :3, 3]
+
+
+def _creased(points: Floats, tab: Tab, hand: float, amount: float) -> Floats:
+    """A tab's points while its panel lies flat. Seen along its base, a place is a complex number: out, and up."""
+    outward = tab.outward(hand)
+    out = (points - tab.base[0]) @ outward
+    places = out.astype(complex)
+    for crease in tab.creases[::-1]:
+        begins, turn = crease.at - crease.zone / 2, max(abs(crease.angle) * amount, 1e-9)
+        within, way = np.clip(out - begins, 0, crease.zone), math.copysign(1, crease.angle * hand) * 1j
+        turned = np.exp(way * turn * (within / crease.zone if crease.zone else 1))
+        arc = (crease.zone / turn + crease.slack) * (turned - 1) / way
+        is_past = out > max(begins, _ON_THE_WALL)
+        places = np.where(is_past, begins + arc + (places - begins - within) * turned, places)
+    return np.column_stack([points + np.outer(places.real - out, outward), places.imag])
 
 
 def _panel_moves(origins: Floats, forward: Floats, angles: Floats, gaps: Floats) -> Floats:

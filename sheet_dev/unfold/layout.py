@@ -13,6 +13,7 @@ _FINE_TURNS = np.linspace(0, math.pi, 1800, endpoint=False)
 _GAP = 0.03
 """Between pieces, as a share of the largest one; never under `_LEAST_GAP` mm."""
 _LEAST_GAP = 10.0
+_NESTED_GAP = 3.0
 
 
 def best_turn(outline: Floats, up: Floats, sheet: tuple[float, float] | None = None) -> float | None:
@@ -56,6 +57,24 @@ def shelve(sizes: Sequence[Floats]) -> list[Floats]:
         corners.append(np.array([x, top - height]))
         x, bottom = x + width + gap, min(bottom, top - height)
     return [corner - (0, bottom) for corner in corners]
+
+
+def resting_height(below: Sequence[Floats], outline: Floats) -> float:
+    """How far to raise an outline so that it lies just clear above the others."""
+    x = np.unique(np.concatenate([loop[:, 0] for loop in (*below, outline)]).round(1))
+    return float((_skyline(below, x) + _skyline([outline * (1, -1)], x)).max()) + _NESTED_GAP
+
+
+def _skyline(loops: Sequence[Floats], x: Floats) -> Floats:
+    """The highest y within a tenth of each of the sorted x."""
+    (x0, y0), (x1, y1) = np.concatenate(loops).T, np.concatenate([successors(loop) for loop in loops]).T
+    firsts, ends = np.searchsorted(x, np.minimum(x0, x1) - 0.1), np.searchsorted(x, np.maximum(x0, x1) + 0.1)
+    edge = np.repeat(np.arange(len(x0)), ends - firsts)
+    at = np.arange(len(edge)) - (np.cumsum(ends - firsts) - ends)[edge]
+    shares = (x[at] - x0[edge]) / np.where(x0 == x1, 1e-12, x1 - x0)[edge]
+    heights = np.full(len(x), -np.inf)
+    np.maximum.at(heights, at, y0[edge] + shares.clip(0, 1) * (y1 - y0)[edge])
+    return heights
 
 
 def _rows(turns: Floats) -> tuple[Floats, Floats]:

@@ -11,8 +11,8 @@ from .room import panel_widths
 from .seams import best_flat
 from .strip import Strip
 
-_NO_ROLL = 1e-5
-"""Radians."""
+_NO_ROLL, _FLAT_RADIUS = 1e-5, 1e7
+"""A guide is left out if it turns by less than this many radians, and along a radius of more than this many mm."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,8 @@ def markings_of(strip: Strip) -> Markings:
         turns = _gathered(strip, bends.angles * ~bends.is_sharp)
         lengths = _gathered(strip, (widths + predecessors(widths)) / 2)
         guides = strip.facets[:-1]
-        shown = (np.abs(turns) > _NO_ROLL) & ~bends.is_sharp[guides] & (strip.surface.closed | (guides > 0))
+        shown = np.abs(turns) > np.clip(lengths / _FLAT_RADIUS, _NO_ROLL / 1000, _NO_ROLL)
+        shown &= ~bends.is_sharp[guides] & (strip.surface.closed | (guides > 0))
         guides, turns = guides[shown], turns[shown]
         is_line[guides], angles[guides] = True, turns
         radii[guides] = np.maximum(lengths[shown] / np.abs(turns) - depth_in_bend(turns, strip.material), 0)
@@ -45,5 +46,10 @@ def markings_of(strip: Strip) -> Markings:
 
 def _gathered(strip: Strip, at_rulings: Floats) -> Floats:
     """(facets,): the sum from the middle of the facet before each guide to the middle of the one after."""
-    totals = np.interp(strip.middles, np.arange(strip.count), np.cumsum(at_rulings) - at_rulings / 2)
+    sums = np.cumsum(at_rulings)
+    totals = (sums[np.ceil(strip.middles).astype(int) - 1] + sums[strip.middles.astype(int)]) / 2
+    # A bend and a free edge have no guide, so the next one takes all that lies up to them.
+    is_end = np.append(strip.bends.is_sharp[strip.facets[:-1]], strip.bends.is_sharp[0])
+    is_end[[0, -1]] |= not strip.surface.closed
+    totals = np.where(is_end[:-1], sums[strip.facets[:-1]], np.where(is_end[1:], sums[strip.facets[1:] - 1], totals))
     return np.diff(totals, prepend=totals[-1] - at_rulings.sum())

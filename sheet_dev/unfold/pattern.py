@@ -10,44 +10,71 @@ import numpy as np
 from ..errors import Wording
 from ..geometry.plane import left_of, turned
 from ..geometry.space import Floats, Ints, cross, norm, unit
-from ..options.settings import Cutting
+from ..options.settings import Aids, Cutting
+from ..options.units import length_text
 from .bend_lines import trimmed_lines
 from .blanks import Blank, with_like_tips
+from .finishing import finished
 from .fold import Hinges
-from .layout import best_turn, shelve
+from .layout import best_turn, resting_height, shelve
 from .marking import Markings, markings_of
 from .piece import Bend, Piece
 from .seams import Seam
+from .shaping import Shaping
 from .splitting import Splitter
 from .strip import Strip
 
+_KINDS = ("guide", "bend")
+_WORTH_A_NOTE = 1.0
 _BEND_REACH = 3
 """Times the outside radius, by which a bend line may run past its ruling's end to meet the outline."""
 
 
-def cut_pieces(strip: Strip, seam: Seam, cutting: Cutting, part: int) -> tuple[list[Piece], list[Wording]]:
+def cut_pieces(
+    strip: Strip, seam: Seam, cutting: Cutting, shaping: Shaping, aids: Aids, part: int, nests: bool = False
+) -> tuple[list[Piece], list[Wording]]:
     """One part's pieces, each turned but not yet placed or numbered; and warnings."""
     markings = markings_of(strip)
-    splitter = Splitter(strip, cutting)
+    splitter = Splitter(strip, cutting, shaping)
     cuts, warnings = splitter.cuts(seam, markings.numbers)
-    pieces = []
     blanks = [blank for span in itertools.pairwise(cuts) if (blank := splitter.blank(*span))]
     assert len(blanks) == len(cuts) - 1, "the splitter returns only sound pieces"
-    for blank in with_like_tips(strip, blanks, cutting):
-        piece = _piece(strip, blank, markings, part)
-        turn = best_turn(piece.outline, (piece.flat[:, 1] - piece.flat[:, 0]).sum(axis=0), cutting.sheet) or 0.0
+    pieces, fold_numbers = [], itertools.count(int(markings.numbers.max()) + 1)
+    nests &= len(blanks) == 1 and not cutting.sheet
+    for blank in with_like_tips(strip, blanks, shaping):
+        piece = finished(_piece(strip, blank, markings, part), strip, blank, shaping, aids)
+        piece = replace(
+            piece, folds=tuple(replace(fold, number=next(fold_numbers)) for fold in piece.folds), nests=nests
+        )
+        up = (piece.flat[:, 1] - piece.flat[:, 0]).sum(axis=0)
+        turn = math.atan2(*up) if nests else best_turn(piece.outline, up, cutting.sheet) or 0.0
         pieces.append(piece.moved(lambda points: turned(points, turn)))  # noqa: B023
+    if not blanks[0].is_ring and any(hole.low < cut < hole.high for hole in shaping.holes for cut in cuts):
+        warnings.append(lambda units: "A seam runs through a hole, so that hole is a notch in two edges.")
+    if (gap := max(blank.outline.collar_gap for blank in blanks)) > _WORTH_A_NOTE:
+        warnings.append(
+            lambda units: f"The collar's tabs cannot all be cut from one flat piece, so its corners stay open by up to "
+            f"{length_text(round(gap, 1), units)}. Plates (--plates) close them."
+        )
     return pieces, warnings
 
 
 def laid_out(pieces: Sequence[Piece], face: str) -> tuple[Piece, ...]:
     """The pieces numbered, with the given face up, and set out clear of each other from the origin."""
-    facing = [piece if piece.inside_up == (face == "inside") else piece.turned_over() for piece in pieces]
-    corners = shelve([piece.size for piece in facing])
-    return tuple(
-        replace(piece.placed(corner), number=number)
-        for number, (piece, corner) in enumerate(zip(facing, corners, strict=True), 1)
+    stacks: list[list[Piece]] = []
+    for piece in (piece if piece.inside_up == (face == "inside") else piece.turned_over() for piece in pieces):
+        piece = piece.placed(np.zeros(2))
+        if piece.nests and stacks and stacks[-1][-1].nests:
+            stacks[-1].append(
+                piece.placed(np.array([0, resting_height([p.outline for p in stacks[-1]], piece.outline)]))
+            )
+        else:
+            stacks.append([piece])
+    corners = shelve([np.max([piece.corner + piece.size for piece in stack], axis=0) for stack in stacks])
+    placed = (
+        piece.placed(piece.corner + corner) for stack, corner in zip(stacks, corners, strict=True) for piece in stack
     )
+    return tuple(replace(piece, number=number) for number, piece in enumerate(placed, 1))
 
 
 def _piece(strip: Strip, blank: Blank, markings: Markings, part: int) -> Piece:
@@ -58,7 +85,9 @@ def _piece(strip: Strip, blank: Blank, markings: Markings, part: int) -> Piece:
     marked = np.flatnonzero(markings.numbers[faces[1:-1]]) + 1
     columns = (values[faces[marked]].tolist() for values in (markings.angles, markings.radii, strip.bends.k))
     bends = tuple(
-        Bend(int(markings.numbers[face]), station, abs(math.degrees(angle)), angle < 0, not is_sharp, radius, k)
+        Bend(
+            int(markings.numbers[face]), station, abs(math.degrees(angle)), angle < 0, _KINDS[bool(is_sharp)], radius, k
+        )
         for station, face, is_sharp, angle, radius, k in zip(
             marked.tolist(), faces[marked], strip.bends.is_sharp[faces[marked]], *columns, strict=True
         )
@@ -92,7 +121,9 @@ def _piece(strip: Strip, blank: Blank, markings: Markings, part: int) -> Piece:
         hinges=_hinges(strip, blank.stations.lines, places, faces),
         rims=np.array([first.length, second.length]) + owners @ tips,
         is_smooth=strip.surface.guides is not None,
-        has_seams=not blank.is_ring,
+        seam_lines=ends[: 2 * (not blank.is_ring)],
+        is_trimmed=any(path.is_cut is not None for path in blank.paths),
+        cutouts=blank.outline.notches,
     )
 
 

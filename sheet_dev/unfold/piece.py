@@ -2,15 +2,19 @@
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ..geometry.plane import signed_area
+from ..geometry.plane import signed_area, spans_inside
 from ..geometry.space import Floats, Ints
 from .fold import Hinges
 from .fold_mesh import faces_between
+from .tabs import Tab
+
+_ARRAYS = ("points", "outline", "bend_lines", "seam_lines", "fold_lines")
 
 
 @dataclass(frozen=True)
@@ -22,15 +26,23 @@ class Bend:
     """Degrees that the sheet turns through. For a guide, from halfway to the one before to halfway to the next."""
     is_reverse: bool
     """Whether it turns away from the inside of the part."""
-    is_guide: bool
-    """A line to roll along, not to bend on."""
+    kind: str
+    """A bend; a guide, which is a line to roll along; or the fold of a tab, whose panel begins at its station."""
     radius: float
     """Inside. For a guide, halfway along it."""
     k: float
 
     @property
-    def kind(self) -> str:
-        return "guide" if self.is_guide else "bend"
+    def is_guide(self) -> bool:
+        return self.kind == "guide"
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    tick: Floats
+    """(2, 2): from the edge into the metal."""
+    mate: int
+    """The number of the piece that has the same tick."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +64,7 @@ class Piece:
     outline: Floats
     holes: tuple[Floats, ...]
     marks: tuple[Floats, ...]
-    tabs: tuple[Floats, ...]
+    tabs: tuple[Tab, ...]
     bends: tuple[Bend, ...]
     bend_lines: Floats
     """(bends, 2, 2). Where bends converge, these may miss their stations' ends by the gains."""
@@ -61,8 +73,45 @@ class Piece:
     """(2,): the flat length along each section."""
     is_smooth: bool
     """Whether its edges follow curves in steps too fine to see."""
-    has_seams: bool
+    seam_lines: Floats
+    """(2, 2, 2), without allowances; none on a flat ring."""
+    is_trimmed: bool = False
+    cutouts: tuple[Floats, ...] = ()
+    """What was taken out of the panels and tabs, as anticlockwise loops while the inside is up."""
+    seats: tuple[Floats, ...] = ()
+    """(k, 5): the flat and formed points round each hole on which another wall stands."""
+    folds: tuple[Bend, ...] = ()
+    fold_lines: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
+    matches: tuple[Match, ...] = ()
+    role: str = "wall"
+    nests: bool = False
+    """Whether it lies close against the piece before, as an elbow's gores do."""
     inside_up: bool = True
+
+    @property
+    def has_seams(self) -> bool:
+        return bool(len(self.seam_lines))
+
+    @property
+    def is_shaped(self) -> bool:
+        """Whether it is more than the surface between its sections, with plain allowances."""
+        return self.is_trimmed or bool(self.cutouts) or any(tab.creases or tab.is_lip for tab in self.tabs)
+
+    @property
+    def has_curves(self) -> bool:
+        return self.is_smooth or self.is_trimmed or bool(self.cutouts)
+
+    @property
+    def lines(self) -> list[tuple[Bend, Floats]]:
+        """Bends and guides in order, and then folds."""
+        return [*zip(self.bends, self.bend_lines, strict=True), *zip(self.folds, self.fold_lines, strict=True)]
+
+    def on_metal(self, line: Floats) -> Floats:
+        """(n, 2, 2): the stretches of a line that cross no hole or notch."""
+        if not self.cutouts:
+            return line[None]
+        spans = spans_inside(line, [self.outline, *self.holes]).clip(0, 1)
+        return line[0] + spans[spans[:, 1] > spans[:, 0] + 1e-6, :, None] * (line[1] - line[0])
 
     @cached_property
     def flat(self) -> Floats:
@@ -112,10 +161,15 @@ class Piece:
 
     def moved(self, move: Callable[[Floats], Floats]) -> "Piece":
         hinges = replace(self.hinges, lines=move(self.hinges.lines), anchor=move(self.hinges.anchor))
-        holes, marks, tabs = (tuple(map(move, each)) for each in (self.holes, self.marks, self.tabs))
-        points, outline, lines = map(move, (self.points, self.outline, self.bend_lines))
+        arrays: dict[str, Any] = {name: move(getattr(self, name)) for name in _ARRAYS}
+        arrays |= {name: tuple(map(move, getattr(self, name))) for name in ("holes", "marks", "cutouts")}
         return replace(
-            self, points=points, outline=outline, holes=holes, marks=marks, tabs=tabs, bend_lines=lines, hinges=hinges
+            self,
+            hinges=hinges,
+            tabs=tuple(tab.moved(move) for tab in self.tabs),
+            seats=tuple(np.column_stack([move(seat[:, :2]), seat[:, 2:]]) for seat in self.seats),
+            matches=tuple(replace(match, tick=move(match.tick)) for match in self.matches),
+            **arrays,
         )
 
     def placed(self, corner: Floats) -> "Piece":

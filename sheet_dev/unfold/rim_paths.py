@@ -33,6 +33,8 @@ class RimPath:
     """(stations,): those whose true line may miss that point, or cross another."""
     tip_depth: float
     """How far short of an apex it stops."""
+    is_cut: Bools | None = None
+    """(stations,): on a trimmed rim, those that end on the trim."""
 
     @property
     def length(self) -> float:

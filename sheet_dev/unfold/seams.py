@@ -17,12 +17,15 @@ from ..geometry.space import (
 )
 from ..geometry.tolerances import SAME_CHOICE
 from ..options.quantities import parse_length, parse_number, plain, split_list
+from .joints import CORNER
 from .strip import Strip
 
 _FRONT = np.array([0.11, -1.0, 0.03])
 """Of seams that tie, the one nearest the front is taken. Askew, so that none tie again."""
 _EQUAL_ENOUGH = 0.05
 """Share of a piece by which a cut may miss equal parts in order to lie in the middle of a flat."""
+_CLEAR_OF_HOLES = 30.0
+"""mm that a seam keeps from a hole, if it can."""
 
 
 class NoSuchBend(SheetDevError):
@@ -33,6 +36,8 @@ class NoSuchBend(SheetDevError):
 class Seam:
     kind: str
     numbers: tuple[float, ...] = ()
+    is_default: bool = False
+    """Whether a fitting chose it, and not the user."""
 
 
 def parse_seam(given: str, mm_per_unit: float) -> Seam:
@@ -109,6 +114,33 @@ def equal_cuts(strip: Strip, start: float, end: float, pieces: int) -> list[floa
         else:
             cuts.append(float(np.interp(wanted, areas, rulings)))
     return [*cuts, end]
+
+
+def corner_cuts(strip: Strip, start: float, pieces: int, may_move: bool) -> list[float] | None:
+    """From the corner nearest to `start`. None if there are too few."""
+    corners = np.flatnonzero(strip.bends.is_sharp & (strip.bends.angles >= CORNER))
+    if len(corners) < pieces or not (may_move or start in corners):
+        return None
+    first = int(np.argmin(np.abs((corners - start + strip.count / 2) % strip.count - strip.count / 2)))
+    laps, nth = np.divmod(first + np.arange(pieces + 1) * len(corners) // pieces, len(corners))
+    return [float(cut) for cut in corners[nth] + laps * strip.count]
+
+
+def clear_cuts(strip: Strip, cuts: list[float], holes: Floats) -> list[float]:
+    """Equal cuts clear of the (n, 2) spans of holes: these if they are, or else from the widest flat that is."""
+    girth = np.append(0, np.cumsum(np.tile(norm(np.diff(strip.surface.ends, axis=0)).mean(axis=1), 5)))
+
+    def clearance(places: list[float]) -> float:
+        at, spans = (np.interp(each, np.arange(len(girth)) - 2 * strip.count, girth) for each in (places, holes))
+        return float(np.maximum(spans[:, :1] - at, at - spans[:, 1:]).min())
+
+    if clearance(cuts) > _CLEAR_OF_HOLES:
+        return cuts
+    starts = [*zip(strip.middles.tolist(), strip.widths.tolist(), strict=True), *((r, 0.0) for r in strip.facets[:-1])]
+    tried = [(equal_cuts(strip, float(s), float(s + strip.count), len(cuts) - 1), width) for s, width in starts]
+    ranked = [(clearance(own), round(width / strip.widths.max(), 3), own) for own, width in [(cuts, 0.0), *tried]]
+    best = max(ranked, key=lambda each: (min(each[0], _CLEAR_OF_HOLES), each[1], each[0]))
+    return best[2] if best[0] > 0 else cuts
 
 
 def plate_cuts(strip: Strip) -> list[float]:

@@ -2,12 +2,13 @@
 
 import bisect
 import itertools
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from .. import progress
-from ..errors import SheetDevError, Wording
+from ..errors import Misfit, SheetDevError, Wording
 from ..geometry.plane import turned
 from ..geometry.space import Ints
 from ..options.settings import Cutting
@@ -15,7 +16,8 @@ from ..options.units import counted, length_text, place_text, shop_size
 from .blanks import Blank, blank_between
 from .layout import best_turn
 from .room import NoRoom, check_room
-from .seams import Seam, equal_cuts, flats, plate_cuts, seam_place
+from .seams import Seam, clear_cuts, corner_cuts, equal_cuts, flats, plate_cuts, seam_place
+from .shaping import Shaping
 from .strip import Strip
 
 _FLATS_TO_TRY = 12
@@ -25,8 +27,8 @@ _STARTS_TO_TRY = 128
 
 
 class Splitter:
-    def __init__(self, strip: Strip, settings: Cutting) -> None:
-        self._strip, self._settings = strip, settings
+    def __init__(self, strip: Strip, settings: Cutting, shaping: Shaping) -> None:
+        self._strip, self._settings, self._shaping = strip, settings, shaping
         self._blanks: dict[tuple[float, float], Blank | None] = {}
         self._verdicts: dict[tuple[float, float], bool] = {}
 
@@ -48,7 +50,7 @@ class Splitter:
 
     def blank(self, start: float, end: float) -> Blank | None:
         if (start, end) not in self._blanks:
-            self._blanks[start, end] = blank_between(self._strip, start, end, self._settings)
+            self._blanks[start, end] = blank_between(self._strip, start, end, self._shaping)
         return self._blanks[start, end]
 
     def cuts(self, seam: Seam, numbers: Ints) -> tuple[list[float], list[Wording]]:
@@ -61,10 +63,11 @@ class Splitter:
         start = seam_place(strip, seam, numbers) if strip.surface.closed else 0.0
         if self._settings.plates and (corners := plate_cuts(strip)):
             return self._plates(start, corners)
-        asked = equal_cuts(strip, start, start + strip.count, wanted)
+        asked = self._asked(start, seam.kind == "flat" or seam.is_default)
         check_room(strip, asked)
         if self._all_serve(asked):
             return asked, []
+        self._check_lips(asked)
 
         movable = strip.surface.closed and seam.kind == "flat" and not strip.tail
         fewest = self._fewest_from_anywhere(start) if movable else self._farthest_cuts(start)
@@ -77,6 +80,26 @@ class Splitter:
             return cuts, [self._warning(f"Split into {count} pieces", asked)]
         return cuts, [self._warning(f"{'Seams were' if count > 1 else 'The seam was'} moved", asked)]
 
+    def _asked(self, start: float, may_move: bool) -> list[float]:
+        """Equal pieces: from corner to corner for a lock that needs that, and clear of holes if they can be."""
+        strip, wanted = self._strip, self._settings.pieces
+        if not strip.surface.closed:
+            return equal_cuts(strip, start, start + strip.count, wanted)
+        if self._shaping.seams[0].joint == "pittsburgh" and (cuts := corner_cuts(strip, start, wanted, may_move)):
+            return cuts
+        cuts = equal_cuts(strip, start, start + strip.count, wanted)
+        if may_move and self._shaping.holes and not strip.tail:
+            return clear_cuts(strip, cuts, np.array([(hole.low, hole.high) for hole in self._shaping.holes]))
+        return cuts
+
+    def _check_lips(self, cuts: list[float]) -> None:
+        """Tabs that overlap are no reason to cut the part into more pieces than were asked for."""
+        without = replace(self._shaping, lips=())
+        for span in itertools.pairwise(cuts if self._shaping.lips else ()):
+            if not self.blank(*span) and blank_between(self._strip, *span, without):
+                options = {lip.option: -1 for lip in self._shaping.lips}
+                raise Misfit(f"The tabs of the {' or '.join(options)} would overlap when flat.", (), **options)
+
     def _plates(self, seam: float, corners: list[float]) -> tuple[list[float], list[Wording]]:
         """A piece for each side, from the one that has the seam. Any that does not serve is split."""
         count = self._strip.count
@@ -85,6 +108,7 @@ class Splitter:
             first = (bisect.bisect_right(corners, seam) - 1) % len(corners)
             asked = corners[first:] + [corner + count for corner in corners[: first + 1]]
         check_room(self._strip, asked)
+        self._check_lips(asked)
         cuts = asked[:1]
         for start, end in itertools.pairwise(asked):
             fewest = self._farthest_cuts(start, end)
@@ -175,7 +199,7 @@ class Splitter:
     def _hopeless(self, start: float, end: float) -> Exception:
         settings = self._settings
         place = self._strip.formed_at([start, end]).mean(axis=(0, 1))
-        bare = blank_between(self._strip, start, end, Cutting())
+        bare = blank_between(self._strip, start, end, Shaping(trims=self._shaping.trims))
         if not bare and self._strip.material.thickness:
             return NoRoom(self._strip.surface, place)
 
@@ -189,7 +213,7 @@ class Splitter:
                     f"{shop_size(needed, units)}. Use a larger sheet, or add a section part way along."
                 )
             if bare:
-                widest = length_text(max(*settings.seam_allowance, *settings.rim_allowance), units)
+                widest = length_text(max(each.width for each in (*self._shaping.seams, *self._shaping.rims)), units)
                 return f"has no room for an allowance of {widest}. Give a smaller one."
             return "is too slender to cut. Give the part more height or less offset."
 

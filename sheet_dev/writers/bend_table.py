@@ -20,7 +20,8 @@ def csv_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
     rows = [",".join(_COLUMNS.split())]
     scale, decimals = MM_PER[settings.units], SHOP_DECIMALS[settings.units] + 2
     for piece in pieces:
-        for bend, ends in zip(piece.bends, (piece.bend_lines - piece.corner) / scale, strict=True):
+        for bend, line in piece.lines:
+            ends = (line - piece.corner) / scale
             angles = trimmed(bend.angle, 3), trimmed(180 - bend.angle, 3)
             lengths = (trimmed(x, decimals) for x in (norm(ends[1] - ends[0]), *ends.ravel()))
             cells = piece.number, bend.number, *angles, piece.direction(bend), *lengths

@@ -1,6 +1,7 @@
 """Which writer makes which file."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -29,6 +30,11 @@ def writer_for(path: Path) -> Writer:
 
 def files_of(development: Development, paths: Sequence[Path]) -> dict[Path, bytes]:
     files = {}
+    if development.settings.wrap:
+        if not (templates := development.templates()):
+            raise SheetDevError("Only a branch has a wrap-round template. Leave wrap (--wrap) out.")
+        settings = replace(development.settings, pdf="template", face="outside")
+        development = replace(development, pieces=templates, settings=settings)
     for path, write in [(path, writer_for(path)) for path in paths]:
         progress.report("Writing")
         own_paths = paths_for(path, len(development.pieces), development.settings.separate_files)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..geometry.plane import cross, left_of
+from ..geometry.plane import contains, cross, left_of
 from ..geometry.space import Floats, Ints, dot, norm, unit
 from ..unfold.piece import Piece
 from .drawing import Text, text_width, upright
@@ -41,12 +41,17 @@ def bend_labels(
     if on_line:
         inward, room = 0 * inward, np.minimum(room, _room(bends, facets[own - 1], spots, half_widths, depth)[1])
     room = np.minimum(room, largest)
+    is_open = np.zeros(room.shape, bool)
+    for hole in (hole for hole in piece.holes if np.ptp(hole, axis=0).min() > largest):
+        is_open |= contains(hole[:: 1 + len(hole) // 60], spots.reshape(-1, 2)).reshape(room.shape)
+    room[is_open] = 0
     preferred = np.argsort(-room.round(6), axis=1, kind="stable")
     is_safe, sizes = (room.max(axis=1) >= smallest) & (not on_line), np.maximum(room.max(axis=1), smallest)
     centers = np.take_along_axis(
         spots + (inward * (sizes * (0.5 + _PADDING))[:, None])[:, None], preferred[..., None], 1
     )
     fits = (0.5 - np.abs(_SPOTS[preferred] - 0.5)) * lengths[:, None] > half_widths[:, None] * smallest
+    fits &= ~np.take_along_axis(is_open, preferred, 1)
     boxes = _Boxes(along @ (1, 1j), (half_widths - _PADDING) * sizes, sizes / 2, _PADDING * smallest)
     boxes.take(np.flatnonzero(is_safe), centers[is_safe, 0] @ (1, 1j))
     for k in np.flatnonzero(~is_safe & fits.any(axis=1)).tolist():

@@ -12,7 +12,7 @@ from ..options.settings import Settings
 from ..unfold.development import Development
 from ..unfold.piece import Bend, Piece
 from ..unfold.sector import sector_of
-from .drawing import Item, Line, line, one_line, text
+from .drawing import Item, Line, Text, line, one_line, text, text_width, upright
 from .labels import bend_labels
 from .palette import BENDS, CUT, GUIDE, LAYERS, SEAM, Layer
 
@@ -22,8 +22,8 @@ _TICK = 10.0
 
 def pattern_drawing(development: Development, pieces: Sequence[Piece]) -> list[Item]:
     settings = development.settings
-    if settings.cut_only:
-        wanted = (CUT, GUIDE, *BENDS.values()) if settings.ticks else (CUT,)
+    if settings.cut_only or settings.bends_only:
+        wanted = (CUT, *[GUIDE] * settings.ticks, *[*BENDS.values()] * (settings.ticks or settings.bends_only))
         return [item for piece in pieces for item in piece_lines(piece, settings.ticks) if item.layer in wanted]
     extent = max(float(piece.size.max()) for piece in pieces)
     size = float(np.clip(extent / 100, 1.5, 25))
@@ -33,11 +33,9 @@ def pattern_drawing(development: Development, pieces: Sequence[Piece]) -> list[I
         words = bend_words(piece)
         labels = bend_labels(piece, words, size, size * 0.4)
         unlabeled += len(words) - len(labels)
-        items += [*piece_lines(piece, settings.ticks), *labels]
+        items += [*piece_lines(piece, settings.ticks), *labels, *tab_labels(piece, size, with_angles=True)]
         if len(development.pieces) > 1:
-            items.append(
-                text(piece.corner[0], piece.corner[1] + piece.size[1] + size / 2, piece_title(development, piece), size)
-            )
+            items.append(_title(piece, piece_title(development, piece), size))
 
     left, bottom = np.min([piece.corner for piece in pieces], axis=0)
     caption = [
@@ -55,10 +53,41 @@ def pattern_drawing(development: Development, pieces: Sequence[Piece]) -> list[I
     return items + scale_bar(left, bottom - size * (2.5 + 1.5 * len(caption)), extent / 4, size, settings.units)
 
 
+def _title(piece: Piece, words: str, size: float) -> Text:
+    """Above the piece, or beside it if others lie close above and below."""
+    left, top = piece.corner + (0, piece.size[1])
+    if not piece.nests:
+        return text(left, top + size / 2, words, size)
+    return text(
+        left - size, piece.seam_lines[np.argmin(piece.seam_lines[:, 0, 0]), :, 1].mean() - size / 3, words, size, 1.0
+    )
+
+
+def tab_labels(piece: Piece, size: float, with_angles: bool = False) -> list[Item]:
+    """Beside each fold, and at each match mark."""
+    labels: list[Item] = []
+    for k, (fold, (start, end)) in enumerate(zip(piece.folds, piece.fold_lines, strict=True)):
+        words = f"{fold.number}: {fold.angle:.1f}° {piece.direction(fold)}" if with_angles else str(fold.number)
+        angle = upright(math.atan2(*(end - start)[::-1]))
+        own = min(size, float(norm(end - start)) / 3 / text_width(words))
+        above = own * np.array([-math.sin(angle), math.cos(angle)])
+        above *= 0.3 if above @ (piece.points.mean(axis=0) - start) > 0 else -1  # On the wall, which has room.
+        labels.append(Text(start + (0.3 + 0.4 * (k % 2)) * (end - start) + above, words, own, 0.5, angle))
+    for match in piece.matches:
+        along = match.tick[1] - match.tick[0]
+        own = min(size, 0.8 * float(norm(along)))
+        labels.append(
+            Text(match.tick[1] + unit(along) * own * 0.7 - (0, own / 3), str(match.mate), own, 0.5, layer=SEAM)
+        )
+    return labels
+
+
 def layers_of(items: Sequence[Item], settings: Settings) -> list[Layer]:
     """Those in use and, so that files look alike, those that any bent part may have. Cut-only files have no spares."""
     used = {item.layer for item in items}
-    return [layer for layer in LAYERS if layer in used or not (settings.cut_only or layer is GUIDE)]
+    return [
+        layer for layer in LAYERS if layer in used or not (settings.cut_only or settings.bends_only or layer is GUIDE)
+    ]
 
 
 def layer_of(piece: Piece, bend: Bend) -> Layer:
@@ -67,14 +96,18 @@ def layer_of(piece: Piece, bend: Bend) -> Layer:
 
 def piece_lines(piece: Piece, ticks: bool = False) -> list[Item]:
     # Holes come first: a plate that is already cut loose may shift.
-    items: list[Item] = [Line(loop, CUT, True, is_smooth=piece.is_smooth) for loop in (*piece.holes, piece.outline)]
-    items += [Line(mark, SEAM, is_smooth=piece.is_smooth) for mark in piece.marks]
+    items: list[Item] = [Line(loop, CUT, True, is_smooth=piece.has_curves) for loop in (*piece.holes, piece.outline)]
+    items += [Line(mark, SEAM, is_smooth=piece.has_curves) for mark in piece.marks]
+    items += [Line(match.tick, SEAM) for match in piece.matches]
     if not ticks:
-        return items + [Line(ends, layer_of(piece, b)) for b, ends in zip(piece.bends, piece.bend_lines, strict=True)]
+        return items + [
+            Line(span, layer_of(piece, bend)) for bend, ends in piece.lines for span in piece.on_metal(ends)
+        ]
     # Ticks of bends that meet in a corner would burn one blot, and mark nothing.
     meets_next = norm(np.diff(piece.formed[piece.bend_stations], axis=0)) < 1e-6
     shared = np.pad(meets_next, ((1, 0), (0, 0))) | np.pad(meets_next, ((0, 1), (0, 0)))
-    for bend, ends, is_shared in zip(piece.bends, piece.bend_lines, shared, strict=False):
+    shared = np.pad(shared[: len(piece.bends)], ((0, len(piece.folds)), (0, 0)))
+    for (bend, ends), is_shared in zip(piece.lines, shared, strict=True):
         for rim in np.flatnonzero(~is_shared | is_shared.all()).tolist():
             inward = ends[1 - rim] - ends[rim]
             tip = ends[rim] + unit(inward) * min(_TICK, float(norm(inward)) / 4)
@@ -98,7 +131,7 @@ def sector_words(piece: Piece, units: str) -> list[str]:
 
 
 def _legend(pieces: Sequence[Piece]) -> list[str]:
-    kinds = {bend.is_guide for piece in pieces for bend in piece.bends}
+    kinds = {bend.is_guide for piece in pieces for bend, _ in piece.lines}
     return [
         *["Dashed blue: bend up, toward you. Dash-dot red: bend down."] * (False in kinds),
         *["Dotted purple: a guide to roll along, not a bend. Up is toward you."] * (True in kinds),
@@ -106,7 +139,10 @@ def _legend(pieces: Sequence[Piece]) -> list[str]:
 
 
 def piece_title(development: Development, piece: Piece) -> str:
-    return f"Piece {piece.number} of {len(development.pieces)}" + f", part {piece.part}" * (len(development.parts) > 1)
+    if piece.role == "template":
+        return "Wrap-round template"
+    part = development.parts[piece.part - 1].name.lower() or f"part {piece.part}"
+    return f"Piece {piece.number} of {len(development.pieces)}" + f", {part}" * (len(development.parts) > 1)
 
 
 def material_text(settings: Settings) -> str:

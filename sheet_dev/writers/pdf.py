@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import pydyf
 
@@ -16,7 +16,7 @@ from .shop_drawing import shop_pages
 from .template import template_pages
 
 _POINTS_PER_MM = 72 / 25.4
-_STROKES = {"cut": 0.35, "text": 0.15}
+_STROKES = {"cut": 0.35, "text": 0.15, "faint": 0.1, "shade": 0.04}
 _BEND_STROKE = 0.2
 # Helvetica's widths, where they are not those of its digits.
 _WIDTHS = {
@@ -31,15 +31,19 @@ _WIDTHS = {
 
 def pdf_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
     pages_of = template_pages if development.settings.pdf == "template" else shop_pages
+    return pdf_of((page for piece in pieces for page in pages_of(development, piece)), development.settings.name)
+
+
+def pdf_of(pages: Iterable[Page], title: str) -> bytes:
     document = pydyf.PDF()
-    document.info["Title"] = _text_string(one_line(development.settings.name))
+    document.info["Title"] = _text_string(one_line(title))
     # Printing "to fit" is what spoils most templates.
     document.catalog["ViewerPreferences"] = pydyf.Dictionary({"PrintScaling": "/None"})
     font = pydyf.Dictionary(
         {"Type": "/Font", "Subtype": "/Type1", "BaseFont": "/Helvetica", "Encoding": "/WinAnsiEncoding"}
     )
     document.add_object(font)
-    for page in (page for piece in pieces for page in pages_of(development, piece)):
+    for page in pages:
         content = pydyf.Stream(_operators(page), compress=True)
         document.add_object(content)
         entries = {

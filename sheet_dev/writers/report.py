@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..connect.connector import Connection
+from ..geometry.space import Floats
 from ..options.units import MM_PER
 from ..unfold.development import Development
 from ..unfold.piece import Piece
@@ -23,8 +24,8 @@ def report(development: Development) -> dict[str, Any]:
     settings = development.settings
     unit = MM_PER[settings.units]
     objectives = [_objective(part.connection, settings.objective, unit) for part in development.parts]
-    surfaces = [part.surface for part in development.parts]
-    firsts = np.cumsum([0, *(len(surface.vertices) for surface in surfaces)]).tolist()
+    surfaces = [_surface(development, number) for number in range(1, len(objectives) + 1)]
+    firsts = np.cumsum([0, *(len(vertices) for vertices, _ in surfaces)]).tolist()
     return {
         "format": FORMAT,
         "units": settings.units,
@@ -40,11 +41,14 @@ def report(development: Development) -> dict[str, Any]:
             "optimal": all(objective["optimal"] for objective in objectives),
             "mended": any(objective["mended"] for objective in objectives),
         },
-        "parts": [{"objective": o, "faces": len(surface)} for o, surface in zip(objectives, surfaces, strict=True)],
+        "parts": [
+            {"name": part.name, "objective": objective, "faces": len(faces)}
+            for part, objective, (_, faces) in zip(development.parts, objectives, surfaces, strict=True)
+        ],
         "surface": {
-            "vertices": (np.concatenate([surface.vertices for surface in surfaces]) / unit).tolist(),
+            "vertices": (np.concatenate([vertices for vertices, _ in surfaces]) / unit).tolist(),
             "faces": [
-                [first + k for k in face] for first, s in zip(firsts, surfaces, strict=False) for face in s.faces
+                [first + k for k in face] for first, (_, own) in zip(firsts, surfaces, strict=False) for face in own
             ],
         },
         "material": {
@@ -55,8 +59,19 @@ def report(development: Development) -> dict[str, Any]:
         "area": development.area / unit**2,
         "mass": development.area * settings.kg_per_mm2,
         "pieces": [_piece(piece, unit) | {"mass": piece.area * settings.kg_per_mm2} for piece in development.pieces],
+        "templates": [_piece(template, unit) for template in development.templates()],
         "warnings": list(development.warnings),
     }
+
+
+def _surface(development: Development, part: int) -> tuple[Floats, list[list[int]]]:
+    """Vertices and faces. Those of a wall that is trimmed are its pieces' panels."""
+    pieces, surface = [p for p in development.pieces if p.part == part], development.parts[part - 1].surface
+    if not any(piece.is_trimmed for piece in pieces):
+        return surface.vertices, surface.faces
+    firsts = np.cumsum([0, *(len(piece.points) for piece in pieces)]).tolist()
+    faces = [[first + k for k in face] for first, p in zip(firsts, pieces, strict=False) for face in p.panels.values()]
+    return np.concatenate([piece.formed_points for piece in pieces]), faces
 
 
 def _objective(connection: Connection, name: str, unit: float) -> dict[str, Any]:
@@ -76,14 +91,15 @@ def _piece(piece: Piece, unit: float) -> dict[str, Any]:
     return {
         "number": piece.number,
         "part": piece.part,
-        "role": "wall",
+        "role": piece.role,
         "size": (piece.size / unit).tolist(),
         "area": piece.area / unit**2,
         "outline": (piece.outline / unit).tolist(),
         "holes": [(hole / unit).tolist() for hole in piece.holes],
         "rims": (piece.rims / unit).tolist(),
-        "seams": (piece.flat[piece.seams] / unit).tolist(),
+        "seams": (piece.seam_lines / unit).tolist(),
         "marks": [(mark / unit).tolist() for mark in piece.marks],
+        "matches": [{"tick": (match.tick / unit).tolist(), "piece": match.mate} for match in piece.matches],
         "panels": [
             {"flat": [flat[k] for k in panel], "formed": [formed[k] for k in panel]} for panel in piece.panels.values()
         ],
@@ -99,6 +115,6 @@ def _piece(piece: Piece, unit: float) -> dict[str, Any]:
                 "radius": bend.radius / unit,
                 "k": bend.k,
             }
-            for bend, (start, end) in zip(piece.bends, (piece.bend_lines / unit).tolist(), strict=True)
+            for bend, (start, end) in ((bend, (line / unit).tolist()) for bend, line in piece.lines)
         ],
     }

@@ -9,7 +9,7 @@ import numpy as np
 from ..geometry.space import Floats, area_vector, norm, unit
 from ..geometry.views import fit_to_box, view_axes
 from ..options.quantities import drawn_length, drawn_number, drawn_size
-from ..options.settings import PAPERS
+from ..options.settings import JOINT_SIZES, PAPERS
 from ..options.units import MM_PER, SHOP_DECIMALS, mass_text, trimmed
 from ..unfold.development import Development
 from ..unfold.piece import Bend, Piece
@@ -17,7 +17,7 @@ from .drawing import Item, Line, Text, line, one_line, rectangle, text
 from .labels import bend_labels
 from .page import MARGIN, Page, squeezed
 from .palette import PAPER, TEXT
-from .pattern import material_text, piece_lines, piece_title, scale_bar, sector_words
+from .pattern import material_text, piece_lines, piece_title, scale_bar, sector_words, tab_labels
 
 _SIDE_WIDTH = 66.0
 _FONT = 2.6
@@ -33,7 +33,8 @@ def shop_pages(development: Development, piece: Piece) -> list[Page]:
     low, high = np.full(2, MARGIN), np.array(paper) - MARGIN
     divide = high[0] - _SIDE_WIDTH
     columns = int((divide - low[0]) // _TABLE_WIDTH)
-    rows = min(math.ceil(len(piece.bends) / columns), int((high[1] - low[1]) * _TABLE_SHARE / _ROW) - 2)
+    bends = [bend for bend, _ in piece.lines]
+    rows = min(math.ceil(len(bends) / columns), int((high[1] - low[1]) * _TABLE_SHARE / _ROW) - 2)
     table_top = low[1] + (rows + 2) * _ROW
     facts = _facts(development, piece)
     facts_top = low[1] + (len(facts) + 5.5) * _ROW
@@ -48,7 +49,7 @@ def shop_pages(development: Development, piece: Piece) -> list[Page]:
             np.array([divide - 5, high[1] - 5]),
             development.settings.units,
         ),
-        *_table(piece, piece.bends[: rows * columns], rows, low[0], table_top, development.settings.units),
+        *_table(piece, bends[: rows * columns], rows, low[0], table_top, development.settings.units),
         *_formed_view(development, piece, np.array([divide + 4, facts_top + 4]), high - 4),
         squeezed(divide + 2, facts_top - 6, one_line(development.settings.name), 4.5, _SIDE_WIDTH - 4),
         *(text(divide + 2, facts_top - 11 - k * _ROW, fact, _FONT) for k, fact in enumerate(facts)),
@@ -56,7 +57,7 @@ def shop_pages(development: Development, piece: Piece) -> list[Page]:
         text(high[0] - 2, low[1] + 2.5, "on paper", _FONT, 1.0),
     ]
     pages = [Page(paper, items)]
-    rest = piece.bends[rows * columns :]
+    rest = bends[rows * columns :]
     rows, columns = int((high[1] - low[1]) / _ROW) - 4, int((high[0] - low[0]) // _TABLE_WIDTH)
     for first in range(0, len(rest), rows * columns):
         heading = text(low[0] + 2, high[1] - 5, f"{piece_title(development, piece)}: bend table, continued", 3.5)
@@ -76,6 +77,7 @@ def _pattern(piece: Piece, low: Floats, high: Floats, units: str) -> list[Item]:
     width, height = (f"{drawn_number(side, units)} {units}" for side in piece.size)
     return [
         *piece_lines(drawn),
+        *tab_labels(drawn, 2.6),
         *(item for label in numbers for item in (Line(label.box, PAPER, True, 1.0), label)),
         line((left, y), (right, y)),
         *(line((end, y - 1.5), (end, bottom - 1)) for end in (left, right)),
@@ -88,7 +90,7 @@ def _pattern(piece: Piece, low: Floats, high: Floats, units: str) -> list[Item]:
 
 def _table(piece: Piece, bends: Sequence[Bend], rows: int, left: float, top: float, units: str) -> list[Item]:
     items: list[Item] = [] if bends else [text(left + 2, top - 1.3 * _ROW, "No bends.", _FONT)]
-    lengths = dict(zip(piece.bends, norm(np.diff(piece.bend_lines, axis=1))[:, 0].tolist(), strict=True))
+    lengths = {bend: float(norm(line[1] - line[0])) for bend, line in piece.lines}
     for k, bend in enumerate(bends):
         x, y = left + k // rows * _TABLE_WIDTH, top - _ROW * (k % rows + 2.3)
         angles = f"{bend.angle:.1f}°", f"{180 - bend.angle:.1f}°"
@@ -121,6 +123,9 @@ def _facts(development: Development, piece: Piece) -> list[str]:
     for kind, widths in (("Seam", settings.seam_allowance), ("Rim", settings.rim_allowance)):
         if any(widths):
             facts.append(f"{kind} allowances {drawn_size(widths, units, 'and')}")
+    if settings.joint != "none":
+        size = JOINT_SIZES[settings.joint] if settings.joint_size is None else settings.joint_size
+        facts.append(f"{settings.joint.capitalize()} joint, {drawn_length(size, units)}")
     warnings = [row for warning in development.warnings for row in textwrap.wrap(f"! {one_line(warning)}", 50)]
     return [
         *facts,

@@ -11,7 +11,7 @@ from ..geometry.space import Floats
 from ..options.units import trimmed
 from ..unfold.development import Development
 from ..unfold.piece import Piece
-from .drawing import Item, Line, bounds, one_line
+from .drawing import Item, Line, Text, bounds, one_line
 from .palette import TEXT
 from .pattern import layers_of, pattern_drawing
 
@@ -38,7 +38,7 @@ def svg_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
         style = f'fill="none" stroke="{layer.color}" stroke-width="{_number(stroke)}" stroke-linejoin="round"'
         if layer.dashes and not development.settings.ticks:
             style += f' stroke-dasharray="{" ".join(map(_number, layer.dashes))}"'
-        if layer is TEXT:
+        if any(isinstance(item, Text) and item.layer is layer for item in items) or layer is TEXT:
             style += ' font-family="Helvetica, Arial, sans-serif"'
         lines.append(f'<g id="{layer.name}" inkscape:groupmode="layer" inkscape:label="{layer.name}" {style}>')
         lines += [f"  {_element(item, top_left)}" for item in items if item.layer is layer]

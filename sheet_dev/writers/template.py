@@ -15,7 +15,7 @@ from ..unfold.piece import Piece
 from .drawing import Item, bounds, line, one_line, rectangle, shifted, text
 from .labels import bend_labels
 from .page import MARGIN, Page, squeezed
-from .pattern import bend_words, piece_lines, piece_title, scale_bar
+from .pattern import bend_words, piece_lines, piece_title, scale_bar, tab_labels
 
 OVERLAP = 10.0
 MAX_PAGES = 500
@@ -42,7 +42,11 @@ def template_pages(development: Development, piece: Piece) -> list[Page]:
     tiles: dict[str, Floats] = {
         label: corner for label, corner in places.items() if _shows(piece, corner, corner + window)
     }
-    items = [*piece_lines(piece, settings.ticks), *bend_labels(piece, bend_words(piece), 5.0, 2.0)]
+    items = [
+        *piece_lines(piece, settings.ticks),
+        *bend_labels(piece, bend_words(piece), 5.0, 2.0),
+        *tab_labels(piece, 5.0, True),
+    ]
     boxes = np.array([bounds([item]) for item in items])
 
     def page(label: str, drawn: list[Item], in_window: list[Item]) -> Page:

@@ -1,5 +1,7 @@
+import itertools
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -74,12 +76,15 @@ def outline(path):
     return np.array(json.loads(path.read_text())["pieces"][0]["outline"])
 
 
-def test_the_zip_holds_only_pure_wheels_and_no_numpy(archive):
+def test_the_zip_holds_wheels_for_every_platform_and_no_numpy(archive):
     with zipfile.ZipFile(archive) as contents:
         manifest = tomllib.loads(contents.read("blender_manifest.toml").decode())
     assert (manifest["blender_version_min"], manifest["license"]) == ("4.2.0", ["SPDX:GPL-3.0-or-later"])
-    assert len(manifest["wheels"]) == 9
-    assert all(wheel.endswith("none-any.whl") and "numpy" not in wheel for wheel in manifest["wheels"])
+    assert not any("numpy" in wheel for wheel in manifest["wheels"])
+    for library, python in itertools.product(["pyclipper"], ("cp311", "cp313")):
+        own = " ".join(wheel for wheel in manifest["wheels"] if library in wheel and python in wheel)
+        for platform in ("win_amd64", r"macosx\S*x86_64", r"macosx\S*(arm64|universal2)", r"manylinux\S*x86_64"):
+            assert re.search(platform, own)
 
 
 def test_the_installed_zip_agrees_with_python_and_the_command_line_and_reopens_live(archive, tmp_path):
@@ -115,6 +120,7 @@ def test_blender_command_is_the_same_program_and_runs_on_the_bundled_libraries(i
     expected = sheet_dev.develop("rect:400x400", "round:250", height=300, offset=(-50, 25), thickness=2)
     assert outline(tmp_path / "p.json") == pytest.approx(np.array(expected.report()["pieces"][0]["outline"]))
     subprocess.run([*command, "make", "p.svg", "p.dxf", "--height", "50"], cwd=tmp_path, env=installed, check=True)
+    subprocess.run([*command, "branch", "round:400", "round:250", "-ob.svg"], cwd=tmp_path, env=installed, check=True)
     refused = subprocess.run([*command, "make", "round:0", "round:5"], env=installed, capture_output=True, text=True)
     assert (refused.returncode, "sheet-dev: 'round:0'" in refused.stderr, "Traceback" in refused.stderr) == (
         2,
@@ -150,6 +156,15 @@ def test_clicks_drags_and_undo_in_a_real_window(installed, tmp_path):
             tmp_path / "e.svg"
         )
         assert_same_svg((tmp_path / scene / "Part.svg").read_bytes(), expected.read_bytes())
+
+    for kind, sections, sizes in (
+        ("elbow", ["round:300"], {"radius": 500}),
+        ("branch", ["round:400", "round:200"], {"angle": 45, "length": 500, "main_length": 1000}),
+    ):
+        fitting = sheet_dev.fitting(kind, *sections, **sizes, name=kind.title())
+        assert_same_svg(
+            next((tmp_path / kind).iterdir()).read_bytes(), fitting.save(tmp_path / "e.svg")[0].read_bytes()
+        )
 
     def count(name, color):
         viewport = np.array(Image.open(tmp_path / name).convert("RGB"))[120:800, 80:930].astype(int)

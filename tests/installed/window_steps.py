@@ -206,6 +206,21 @@ def redo_and_pin():
     yield from until(lambda: not bpy.data.objects, "the part to go with all its objects")
 
 
+def fitting(kind, field, text):
+    """From the sidebar's menu, by its place there."""
+    place = yield from find_field("transition", region("UI"))
+    yield from click(place[0] - 40, place[1] - 62)
+    yield from screenshot("menu.png")
+    yield from press({"elbow": "E", "branch": "B"}[kind], *place)
+    yield from until(lambda: kind.title() in bpy.data.objects, "a fitting")
+    yield from type_into(field, text)
+    yield from screenshot(f"{kind}.png")
+    yield from export_to(FOLDER / kind)
+    yield from point_at(*middle())
+    yield from press("DEL", *middle())
+    yield from until(lambda: not bpy.data.objects, "the fitting to go with all its objects")
+
+
 def steps():
     yield from press("ESC", *middle())
     yield from first_minute("inches", "IMPERIAL", 0.0254, "16 1/2", "1/16")
@@ -215,6 +230,8 @@ def steps():
     bpy.ops.ed.undo_push()
     yield from screenshot("empty.png")
     yield from redo_and_pin()
+    yield from fitting("elbow", "radius_text", "500")
+    yield from fitting("branch", "branch_width_text", "200")
 
     # Three clicks from an empty scene to an SVG.
     yield from click_button("add_transition")

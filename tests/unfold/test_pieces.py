@@ -63,8 +63,8 @@ def test_any_number_of_pieces_are_equal(pieces):
 def test_each_edge_has_its_own_allowance_in_one_outline():
     (piece,) = develop(**TUBE, seam_allowance=(10, 25), rim_allowance=(30, 0)).report()["pieces"]
     assert piece["size"] == pytest.approx([4035, 530])
-    assert shapely.Polygon(piece["outline"]).area == pytest.approx(4000 * 530 + 35 * 500)
-    assert len(piece["marks"]) == 3
+    assert shapely.Polygon(piece["outline"]).area == pytest.approx(4000 * 530 + 35 * 500 - 4 * 30**2)  # Notched.
+    assert len(piece["marks"]) == 7
     cut = shapely.LinearRing(piece["outline"])
     assert all(cut.distance(shapely.LineString(mark).centroid) >= 10 - 1e-9 for mark in piece["marks"])
 

@@ -76,4 +76,4 @@ def test_a_plate_can_be_cut_in_pieces():
 @pytest.mark.parametrize("base", ["round:400", "polygon:5x550"])
 def test_an_apex_takes_no_rim_allowance_whatever_the_gains_make_of_it(base, dimension):
     result = develop(base, "point", height=600, thickness=3, dimension=dimension, rim_allowance=15, seam_allowance=10)
-    assert (len(result.report()["pieces"][0]["marks"]), result.warnings) == (3, ())
+    assert (len(result.report()["pieces"][0]["marks"]), result.warnings) == (3 if base.startswith("round") else 8, ())

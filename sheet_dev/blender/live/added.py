@@ -1,6 +1,6 @@
 """A part that we added is one thing: its sections are its children, and go with it when it is copied or deleted.
 
-Its sizes are stored nowhere else. They are measured from the sections, so they can never disagree with them.
+A transition's sizes are stored nowhere else. They are measured from the sections, so they can never disagree with them.
 """
 
 import hashlib
@@ -14,8 +14,8 @@ import numpy as np
 from mathutils import Matrix
 
 from ...errors import SheetDevError
-from ...fittings import FITTINGS
-from ...fittings.declaration import EDITED, Opening, Shape, Values
+from ...fittings.declaration import EDITED, Shape, Values
+from ...fittings.transition import TRANSITION_SIZES, Placed, measured_sizes, placed_shapes
 from ...geometry.space import Floats, affine, norm, placement, rigid_part
 from ...sections.section import Section
 from ...sections.shapes import parse_shape
@@ -30,7 +30,7 @@ def shape_section(shape: Shape) -> Section:
     return parse_shape(str(shape), 1.0)
 
 
-def new_sections(openings: Sequence[Opening], origin: Floats, scene: bpy.types.Scene) -> list[bpy.types.Object]:
+def new_sections(openings: Sequence[Placed], origin: Floats, scene: bpy.types.Scene) -> list[bpy.types.Object]:
     """Not yet in any collection. `origin` is in scene units."""
     shapes, objects = [shape_section(opening.shape) for opening in openings], []
     for opening, section in zip(openings, shapes, strict=True):
@@ -92,17 +92,17 @@ def sizes_of(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Values:
     matrices = [_matrix(obj, depsgraph) for obj in sections]
     to_first = np.linalg.inv(rigid_part(matrices[0]))
     openings = [_measured(obj, to_first @ matrix, scale) for obj, matrix in zip(sections, matrices, strict=True)]
-    return FITTINGS[data_of(part).fitting].measured(openings)
+    return measured_sizes(openings)
 
 
 def resize(part: bpy.types.Object, changes: Values, depsgraph: bpy.types.Depsgraph) -> None:
     """Nothing changes if a size is refused."""
-    fitting, scene, sections = FITTINGS[data_of(part).fitting], depsgraph.scene, _sections(part)
+    scene, sections = depsgraph.scene, _sections(part)
     values = dict(sizes_of(part, depsgraph))
-    for size in fitting.sizes:
+    for size in TRANSITION_SIZES:
         if size.name in changes:
             values[size.name] = size.parse(changes[size.name], 1.0)
-    openings = fitting.openings(values)
+    openings = placed_shapes(values)
     shapes = [None if opening.shape.kind == EDITED else shape_section(opening.shape) for opening in openings]
     for obj in (obj for obj, section in zip(sections, shapes, strict=True) if section and obj.type != "CURVE"):
         raise SheetDevError(f"'{obj.name}' is no longer a curve. Convert it back to give it a standard shape.")
@@ -133,7 +133,7 @@ def _put(obj: bpy.types.Object, matrix: Floats) -> None:
     obj.matrix_basis = Matrix(matrix.tolist())
 
 
-def _place_of(opening: Opening, scene: bpy.types.Scene | None) -> Floats:
+def _place_of(opening: Placed, scene: bpy.types.Scene | None) -> Floats:
     return placement(np.array(opening.place[:3]) / mm_per_unit(scene), opening.place[3:])
 
 
@@ -160,7 +160,7 @@ def _drawn(obj: bpy.types.Object, scale: float) -> Shape:
     return Shape(stored.kind if is_as_drawn else EDITED, width, depth, radius, stored.sides)
 
 
-def _measured(obj: bpy.types.Object, matrix: Floats, scale: float) -> Opening:
+def _measured(obj: bpy.types.Object, matrix: Floats, scale: float) -> Placed:
     across, along = norm(matrix[:3, :2].T).tolist()
     shape = _drawn(obj, scale).stretched(across, along)
     if abs(matrix[:3, 0] @ matrix[:3, 1]) > 1e-5 * across * along:
@@ -168,7 +168,7 @@ def _measured(obj: bpy.types.Object, matrix: Floats, scale: float) -> Opening:
     turns = [round(math.degrees(turn), 4) + 0.0 for turn in Matrix(rigid_part(matrix).tolist()).to_euler("ZXY")[:]]
     shift = [round(x * scale, 3) + 0.0 for x in matrix[:3, 3].tolist()]
     lengths = {name: float(f"{getattr(shape, name):.6g}") for name in ("width", "depth", "radius")}
-    return Opening(obj.name, Shape(shape.kind, sides=shape.sides, **lengths), (*shift, *turns))
+    return Placed(obj.name, Shape(shape.kind, sides=shape.sides, **lengths), (*shift, *turns))
 
 
 def _carry_anchors(part: bpy.types.Object, source: int, before: Shape, after: Shape) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections import OrderedDict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,15 +12,18 @@ import numpy as np
 from ...errors import SheetDevError, refusals_in
 from ...options.settings import Settings
 from ...options.units import MM_PER, length_text
+from ...order import Order
 from ...pipeline import run
 from ...result import Result
 from ...unfold.seams import parse_seam
+from ...unfold.trims import Plane, Solid
 from ..common import mm_per_unit
 from ..scene.sources import Found, read_sections
 from ..stored import store
 from ..stored.option_properties import FILE_OPTIONS, PATTERN_OPTIONS, checked, read_options, shown_units
 from ..wording import without_flags
-from . import anchors
+from . import anchors, fittings
+from .tools import with_tools
 
 SEAM_ON_EDGE = "edge"
 """The seam setting that stands for the edge chosen in the viewport."""
@@ -30,22 +34,34 @@ _results: OrderedDict[str, Result] = OrderedDict()
 
 @dataclass(frozen=True)
 class Job:
-    found: list[Found]
-    settings: Settings
+    order: Order
+    found: Sequence[Found] = ()
+    """Where a transition's sections come from."""
+
+    @property
+    def settings(self) -> Settings:
+        return self.order.settings
 
     @cached_property
     def fingerprint(self) -> str:
+        order = self.order
         shaping = replace(self.settings, **{option.name: option.default for option in FILE_OPTIONS})
-        digest = hashlib.sha256(repr(shaping).encode())
-        for section in (each.section for each in self.found):
+        counts = [bool(section) for section in order.sections], len(order.holes)
+        digest = hashlib.sha256(repr((shaping, order.fitting and order.fitting.name, order.sizes, counts)).encode())
+        for section in order.read:
             digest.update(repr((section.closed, section.name, section.notes, f"{section.noise:.3g}")).encode())
             for array in (section.points, *section.curves.values(), section.bends):
                 digest.update(b"" if array is None else array.tobytes())
+        for stop in order.stops:
+            if isinstance(stop, Plane):
+                digest.update(stop.point.tobytes() + stop.normal.tobytes())
+            for skin in stop.skins if isinstance(stop, Solid) else ():
+                digest.update(skin.formed.tobytes() + repr((skin.material.thickness, skin.material.dimension)).encode())
         return digest.hexdigest()
 
     def run(self) -> Result:
         if self.fingerprint not in _results:
-            result = run([each.section for each in self.found], self.settings)
+            result = run(self.order)
             warnings = (*_doubts_about_units(result), *map(without_flags, result.warnings))
             _results[self.fingerprint] = replace(result, warnings=warnings)
             if len(_results) > _RESULTS_KEPT:
@@ -53,19 +69,30 @@ class Job:
         return replace(_results[self.fingerprint], settings=self.settings)
 
 
+def joining(found: Sequence[Found], settings: Settings) -> Job:
+    return Job(Order(tuple(each.section for each in found), settings), found)
+
+
 def job_of(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, units: str | None = None) -> Job:
     """In the units that the panel shows, unless others are given."""
+    job = _uncut_job(part, depsgraph, units)
+    return replace(job, order=with_tools(job.order, part, depsgraph, lambda other: _uncut_job(other, depsgraph).run()))
+
+
+def _uncut_job(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, units: str | None = None) -> Job:
     stored = store.data_of(part)
     if stored.format > store.FORMAT:
         raise SheetDevError(f"'{part.name}' was made by a later Sheet Dev. Update the add-on to change or export it.")
     values = read_options(stored.settings, PATTERN_OPTIONS, mm_per_unit(depsgraph.scene))
     settings = settings_in(values, units or shown_units(stored.settings, depsgraph.scene))
     with refusals_in(settings.units):
+        if fitting := fittings.fitting_of(part):
+            return Job(fittings.order_of(fitting, fittings.sizes_of(part, depsgraph), settings, depsgraph))
         found = read_sections(stored.sources, depsgraph, [(end.source, end.loop) for end in stored.order])
     if settings.seam == SEAM_ON_EDGE and stored.seam_edge:
         middle = np.mean(anchors.ends_of(stored.seam_edge[-1], part, depsgraph), axis=0)
         settings = replace(settings, seam=_near(middle.tolist(), settings.units))
-    return Job(found, replace(settings, pins=tuple(anchors.ends_of(pin, part, depsgraph) for pin in stored.pins)))
+    return joining(found, replace(settings, pins=tuple(anchors.ends_of(pin, part, depsgraph) for pin in stored.pins)))
 
 
 def settings_in(values_mm: dict[str, object], units: str) -> Settings:

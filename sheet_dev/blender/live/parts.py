@@ -14,7 +14,10 @@ import numpy as np
 
 from ...connect.pins import Pin, snapped_pins
 from ...errors import SheetDevError, refusals_in
-from ...geometry.space import Floats, affine, size_of
+from ...fittings.declaration import Fitting, Values
+from ...fittings.transition import TRANSITION
+from ...geometry.space import Floats, affine, size_of, transformed
+from ...options.settings import Settings
 from ...result import Result
 from ..common import mm_per_unit
 from ..meshes import fold
@@ -27,9 +30,9 @@ from ..stored.migration import upgrade
 from ..stored.option_properties import STORED_OPTIONS, units_for, write_options
 from ..stored.store import data_of
 from ..wording import without_flags
-from . import added, anchors, shown
+from . import added, anchors, fittings, shown
 from .figures import store_figures
-from .jobs import Job, job_of, settings_in
+from .jobs import Job, job_of, joining, settings_in
 
 _OUT_OF_DATE = "The part is out of date. Press Update, or turn on Live Update."
 
@@ -39,32 +42,56 @@ def create(
     sources: Sequence[Source],
     values_mm: dict[str, Any],
     pins: Sequence[Pin] = (),
-    fitting: str = "",
     home: bpy.types.Collection | None = None,
 ) -> bpy.types.Object:
-    """A new part. Nothing is added to the scene until the pipeline has accepted it."""
-    depsgraph, started, scene = context.evaluated_depsgraph_get(), time.perf_counter(), context.scene
-    keeps_units = values_mm.get("keeps_units", False)
-    options = {option.name: values_mm[option.name] for option in STORED_OPTIONS}
-    settings = replace(settings_in(options, units_for(options["units"], keeps_units, scene)), pins=tuple(pins))
+    """A new part between sections, which become its own if it has a home. Nothing is added if it is refused."""
+    depsgraph, started = context.evaluated_depsgraph_get(), time.perf_counter()
+    settings = replace(_settings(values_mm, context.scene), pins=tuple(pins))
     with refusals_in(settings.units):
-        job = Job(read_sections(sources, depsgraph), settings)
+        job = joining(read_sections(sources, depsgraph), settings)
     job.run()
-
-    part = bpy.data.objects.new(settings.name or "Part", bpy.data.meshes.new(settings.name or "Part"))
-    (home or store.active_collection(context)).objects.link(part)
-    stored = data_of(part)
-    stored.format, stored.live, stored.named_as = store.FORMAT, True, part.name
-    write_options(stored.settings, STORED_OPTIONS, values_mm, mm_per_unit(scene))
-    stored.settings.keeps_units = keeps_units
+    part = _new_part(context, values_mm, home or store.active_collection(context), "Part")
     for source in sources:
-        kept = stored.sources.add()
+        kept = data_of(part).sources.add()
         kept.object, kept.chosen, kept.count, kept.faces = source.object, source.chosen, source.count, source.faces
     if home:
         part.location = sources[0].object.location
-        added.gather(part, fitting, home)
-    store.forget()
+        added.gather(part, TRANSITION, home)
     _show(part, job, depsgraph, started)
+    return part
+
+
+def create_fitting(
+    context: Any, fitting: Fitting, sizes: Values, values_mm: dict[str, Any], location: Any
+) -> bpy.types.Object:
+    depsgraph, started = context.evaluated_depsgraph_get(), time.perf_counter()
+    settings = _settings(values_mm, context.scene)
+    with refusals_in(settings.units):
+        sizes = fittings.checked_sizes(fitting, sizes)
+        Job(fittings.order_of(fitting, sizes, settings, depsgraph)).run()
+    home = store.new_home(context)
+    part = _new_part(context, values_mm, home, fitting.title)
+    part.location = location
+    added.gather(part, fitting.name, home)
+    fittings.keep_sizes(part, sizes, context.scene)
+    _show(part, job_of(part, depsgraph), depsgraph, started)
+    return part
+
+
+def _settings(values_mm: dict[str, Any], scene: bpy.types.Scene) -> Settings:
+    options = {option.name: values_mm[option.name] for option in STORED_OPTIONS}
+    return settings_in(options, units_for(options["units"], values_mm.get("keeps_units", False), scene))
+
+
+def _new_part(context: Any, values_mm: dict[str, Any], home: bpy.types.Collection, title: str) -> bpy.types.Object:
+    name = title if values_mm["name"] in ("", "Part") else values_mm["name"]
+    part = bpy.data.objects.new(name, bpy.data.meshes.new(name))
+    home.objects.link(part)
+    stored = data_of(part)
+    stored.format, stored.live, stored.named_as = store.FORMAT, True, part.name
+    write_options(stored.settings, STORED_OPTIONS, values_mm, mm_per_unit(context.scene))
+    stored.settings.keeps_units = values_mm.get("keeps_units", False)
+    store.forget()
     return part
 
 
@@ -141,16 +168,17 @@ def _show(
     stored, scene, result = data_of(part), _scene_of(depsgraph), job.run()
     scale = mm_per_unit(scene)
     shown.recenter(part, result.rims[0].center / scale, depsgraph)
-    to_part = np.linalg.inv(affine(scale) @ shown.matrix_of(part, depsgraph))
+    frame = fittings.frame_of(part, depsgraph)
+    to_part = np.linalg.inv(affine(scale) @ shown.matrix_of(part, depsgraph)) @ frame
     build_surface(part, result, to_part)
 
     is_new = not store.own(part, "flat")
     flat = companion(part, "flat", scene)
     is_tied = flat.parent or any(flat in lineage(source.object) for source in stored.sources)
     if is_new or (flat.location[:] == stored.flat_home[:] and not is_tied):  # Once the user has moved it, it stays.
-        flat.location = stored.flat_home = _beside(result) / scale
+        flat.location = stored.flat_home = _beside(result, frame) / scale
     build_flat(flat, result, scale)
-    store_figures(stored, result, to_part, scale)
+    store_figures(stored, job.order, result, to_part, scale)
     show_thickness(part)
     fold.remember(part, result, to_part, scene)
     shown.hold(part, depsgraph)
@@ -174,8 +202,8 @@ def _show(
     return job
 
 
-def _beside(result: Result) -> Floats:
-    points = np.concatenate([part.surface.vertices for part in result.parts])
+def _beside(result: Result, frame: Floats) -> Floats:
+    points = transformed(np.concatenate([part.surface.vertices for part in result.parts]), frame)
     low, high = points.min(axis=0), points.max(axis=0)
     depth = max(float(piece.corner[1] + piece.size[1]) for piece in result.pieces)
     return np.array([high[0] + 0.15 * size_of(points), (low[1] + high[1] - depth) / 2, low[2]])

@@ -37,7 +37,7 @@ def hold(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> None:
 
 def recenter(part: bpy.types.Object, center: Floats, depsgraph: bpy.types.Depsgraph) -> None:
     """Meshes are float32, and an origin on the part keeps them fine. But nothing that follows the part may move."""
-    sections = [obj for source in data_of(part).sources for obj in lineage(source.object)]
+    sections = [obj for source in store.inputs_of(part) for obj in lineage(source)]
     is_followed = part in sections or any(obj.constraints for obj in sections) or data_of(part).fitting
     if not (is_followed or is_driven(part)):
         part.matrix_basis = Matrix((np.linalg.pinv(parent_matrix(part, depsgraph)) @ affine(1.0, center)).tolist())

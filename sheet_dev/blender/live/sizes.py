@@ -27,20 +27,27 @@ def refusal_for(owner: bpy.types.ID) -> str:
 
 def sizes_of(part: bpy.types.Object) -> Values:
     """Empty where they cannot be measured."""
-    from . import added
-
     depsgraph = getattr(bpy.context.view_layer, "depsgraph", None)  # As it is: a panel must not set off an update.
     try:
-        return added.sizes_of(part, depsgraph) if depsgraph and store.data_of(part).fitting else {}
+        return _keeper(part).sizes_of(part, depsgraph) if depsgraph and store.data_of(part).fitting else {}
     except SheetDevError:
         return {}
+
+
+def _keeper(part: bpy.types.Object) -> Any:
+    """The module that knows its sizes."""
+    from . import added, fittings
+
+    return fittings if fittings.fitting_of(part) else added
 
 
 def all_values(part: bpy.types.Object) -> dict[str, Any]:
     """Its sizes and its settings, in mm."""
     settings = store.data_of(part).settings
     options = read_options(settings, STORED_OPTIONS, mm_per_unit(bpy.context.scene))
-    return {**sizes_of(part), **options, "keeps_units": settings.keeps_units}
+    # By name, since objects do not survive undo.
+    sizes = {name: v and v.name if name.endswith("_object") else v for name, v in sizes_of(part).items()}
+    return {**sizes, **options, "keeps_units": settings.keeps_units}
 
 
 def value_of(holder: Any, option: Option) -> Any:
@@ -51,8 +58,6 @@ def value_of(holder: Any, option: Option) -> Any:
 
 
 def set_value(holder: Any, option: Option, value: Any) -> None:
-    from . import added
-
     owner = holder.id_data
     _refusals.pop(owner.session_uid, None)
     try:
@@ -61,7 +66,7 @@ def set_value(holder: Any, option: Option, value: Any) -> None:
                 values = {option.name: option.parse(value, 1.0)}
                 write_options(holder, [option], values, mm_per_unit(bpy.context.scene))
             elif store.data_of(owner).fitting:
-                added.resize(owner, {option.name: value}, bpy.context.evaluated_depsgraph_get())
+                _keeper(owner).resize(owner, {option.name: value}, bpy.context.evaluated_depsgraph_get())
     except SheetDevError as refusal:
         _refusals[owner.session_uid] = without_flags(str(refusal))
     updates.settings_changed(owner, bpy.context)

@@ -107,7 +107,7 @@ def _affected(scene: Any, depsgraph: Any) -> list[Any]:
     has_new_units, _units[:] = bool(_units) and _units != [units], [units]
 
     def is_affected(part: Any) -> bool:
-        sources = [source.object for source in part.sheet_dev.sources]
+        sources = store.inputs_of(part)
         if has_new_units or not changed.isdisjoint([part, part.sheet_dev.flat, *sources]):
             return True
         return bool(relinked or (reset and (part.sheet_dev.problem or not all(map(store.exists, sources)))))
@@ -137,9 +137,7 @@ def _after_change(scene: Any, depsgraph: Any) -> None:
 def is_animated(part: Any, by_modifiers: bool = True) -> bool:
     from ..scene.placement import may_move
 
-    return may_move(part, shape_too=False) or any(
-        s.object and may_move(s.object, by_modifiers) for s in part.sheet_dev.sources
-    )
+    return may_move(part, shape_too=False) or any(obj and may_move(obj, by_modifiers) for obj in store.inputs_of(part))
 
 
 @persistent

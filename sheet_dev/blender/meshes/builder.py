@@ -14,10 +14,11 @@ import bpy
 import numpy as np
 
 from ...geometry.plane import signed_area
-from ...geometry.space import Bools, Floats, Ints, in_3d, transformed
+from ...geometry.space import Bools, Floats, Ints, affine, in_3d, transformed
 from ...result import Result
 from ...unfold.fold import Hinges
 from ...unfold.fold_mesh import FoldMesh
+from ...unfold.formed import formed_piece
 from ...unfold.piece import Piece
 from ..scene.splines import values_of
 
@@ -123,6 +124,9 @@ def build_surface(obj: bpy.types.Object, result: Result, to_object: Floats) -> N
     for number, part in enumerate(result.parts, 1):
         surface, count, angles = part.surface, len(part.surface), part.bends.angles
         pieces = [piece for piece in result.pieces if piece.part == number]
+        if any(piece.is_shaped for piece in pieces):
+            patches += [_shaped(piece, _extent(result), to_object) for piece in pieces]
+            continue
         numbers, is_seam = np.zeros(count, int), np.zeros(count, bool)
         for piece in pieces:
             numbers[piece.places[piece.bend_stations].astype(int) % count] = [bend.number for bend in piece.bends]
@@ -137,6 +141,28 @@ def build_surface(obj: bpy.types.Object, result: Result, to_object: Floats) -> N
     _rebuild(obj, patches)
     if np.linalg.det(to_object) < 0 and isinstance(obj.data, bpy.types.Mesh):
         obj.data.flip_normals()  # Blender turns a mirrored object's faces round again.
+
+
+def _shaped(piece: Piece, extent: float, to_object: Floats, is_flat: bool = False) -> _Patch:
+    """A piece with holes, cut ends or folds."""
+    formed = formed_piece(piece, with_allowances=is_flat)
+    stations = [*piece.bend_stations, *piece.seams]
+    edges, line = formed.edges_along(np.concatenate([piece.flat[stations], piece.fold_lines]))
+    own = [*piece.bends, *[None] * len(piece.seams), *piece.folds]
+    angles = np.radians([bend.angle * (-1 if bend.is_reverse else 1) if bend else 0 for bend in own])[line]
+    numbers = np.array([bend.number if bend else 0 for bend in own], int)[line]
+    is_sharp = np.array([not (bend and bend.is_guide) for bend in own], bool)[line]
+    faces = [face[:: -1 if is_flat and piece.inside_up else 1] for face in formed.faces]
+    return _Patch(
+        transformed(in_3d(formed.flat) if is_flat else formed.points, to_object),
+        faces,
+        formed.flat[_corners(faces)] / extent,
+        piece.number,
+        piece.part,
+        piece.hinges.angles[formed.panels],
+        _Rulings(edges, angles, numbers, numbers == 0, is_sharp),
+        piece.is_smooth and not is_flat,
+    )
 
 
 def _flat_faces(pieces: list[Piece], count: int) -> tuple[Ints, Floats]:
@@ -160,6 +186,9 @@ def build_flat(obj: bpy.types.Object, result: Result, mm_per_unit: float) -> Non
     """The pattern in the object's XY plane, with its normals up."""
     extent, blanks, tabs = _extent(result), [], []
     for piece in result.pieces:
+        if piece.is_shaped:
+            blanks.append(_shaped(piece, extent, affine(1 / mm_per_unit), is_flat=True))
+            continue
         way, panels, count = -1 if piece.inside_up else 1, piece.panels, len(piece.stations)
         angles, numbers = np.zeros(count), np.zeros(count, int)
         angles[piece.bend_stations] = np.radians([-b.angle if b.is_reverse else b.angle for b in piece.bends])
@@ -169,7 +198,7 @@ def build_flat(obj: bpy.types.Object, result: Result, mm_per_unit: float) -> Non
         faces = [panel[::way] for panel in panels.values()]
         points, uvs = in_3d(piece.points) / mm_per_unit, piece.points[_corners(faces)] / extent
         blanks.append(_Patch(points, faces, uvs, piece.number, piece.part, angles[list(panels)], rulings))
-        for tab in (tab[::-way] for tab in piece.tabs):
+        for tab in (tab.polygon[::-way] for tab in piece.tabs):
             tabs.append(_Patch(in_3d(tab) / mm_per_unit, [[*range(len(tab))]], tab / extent, piece.number, piece.part))
     _rebuild(obj, blanks + tabs)
 

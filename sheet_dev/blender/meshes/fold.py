@@ -1,6 +1,6 @@
 """The fold preview: an object that travels from the flat mesh to the surface."""
 
-from dataclasses import fields
+from dataclasses import astuple, fields
 from typing import Any
 
 import bpy
@@ -8,18 +8,19 @@ import numpy as np
 
 from ...geometry.space import Floats, affine, transformed
 from ...result import Result
-from ...unfold.fold import Hinges, folded
+from ...unfold.fold import Hinges, Hung, folded
 from ...unfold.fold_mesh import FoldMesh, fold_mesh
 from ...unfold.piece import Piece
+from ...unfold.tabs import Crease, Tab
 from ..common import mm_per_unit
 from ..stored import store
 from .builder import build_preview
 from .companions import companion
 
-_BLANKS = "sheet_dev_blanks"
+_BLANKS = "sheet_dev_pieces"
 """On the surface's mesh: what it takes to fold each piece without solving again, in mm."""
-_POINTS = "sheet_dev_points"
-"""On the preview's mesh: each piece's flat points, and the panel of each."""
+_POINTS = "sheet_dev_hung"
+"""On the preview's mesh: each piece's flat points, and the panel and the tab of each."""
 
 
 def remember(part: Any, result: Result, to_part: Floats, scene: Any) -> None:
@@ -43,7 +44,9 @@ def show(part: Any, scene: Any) -> None:
     blanks = _in_order(part.data[_BLANKS]["pieces"])
     meshes = [_mesh(blank) for blank in blanks]
     build_preview(preview, meshes, [_hinges(blank) for blank in blanks], [blank["part"] for blank in blanks])
-    preview.data[_POINTS] = {str(k): _packed(np.column_stack([m.points, m.panels])) for k, m in enumerate(meshes)}
+    preview.data[_POINTS] = {
+        str(k): _packed(np.column_stack([m.points, m.panels, m.tabs])) for k, m in enumerate(meshes)
+    }
     pose(part, stored.fold)
 
 
@@ -58,7 +61,10 @@ def pose(part: Any, amount: float) -> None:
     lying = np.linalg.pinv(np.array(moved, float) @ to_part) @ flat_matrix @ affine(1 / part.data[_BLANKS]["scale"])
     pieces = zip(_in_order(part.data[_BLANKS]["pieces"]), map(_array, _in_order(preview.data[_POINTS])), strict=True)
     points = np.concatenate(
-        [folded(rows[:, :2], rows[:, 2].astype(int), _hinges(blank), lying, amount) for blank, rows in pieces]
+        [
+            folded(Hung(rows[:, :2], *rows[:, 2:].T.astype(int)), _hinges(blank), _tabs(blank), lying, amount)
+            for blank, rows in pieces
+        ]
     )
     if len(points) == len(preview.data.vertices):
         preview.data.vertices.foreach_set("co", transformed(points, to_part).astype(np.float32).ravel())
@@ -71,14 +77,33 @@ def _packed_piece(piece: Piece) -> dict[str, Any]:
         "points": _packed(piece.points),
         "stations": _packed(piece.stations),
         "hinges": {field.name: _packed(getattr(piece.hinges, field.name)) for field in fields(Hinges)},
-        "marks": {str(k): _packed(mark) for k, mark in enumerate(piece.marks)},
-        "tabs": {str(k): _packed(tab) for k, tab in enumerate(piece.tabs)},
+        "cutouts": {str(k): _packed(loop) for k, loop in enumerate(piece.cutouts)},
+        "tabs": {str(k): _packed_tab(tab) for k, tab in enumerate(piece.tabs)},
     }
 
 
+def _packed_tab(tab: Tab) -> dict[str, Any]:
+    packed = {"base": _packed(tab.base), "polygon": _packed(tab.polygon), "is_lip": tab.is_lip}
+    packed["creases"] = {str(k): list(map(float, astuple(crease))) for k, crease in enumerate(tab.creases)}
+    return packed if tab.panel is None else packed | {"panel": tab.panel}
+
+
+def _tabs(blank: Any) -> list[Tab]:
+    return [
+        Tab(
+            _array(tab["base"]),
+            _array(tab["polygon"]),
+            tab.get("panel"),
+            tuple(Crease(*numbers) for numbers in _in_order(tab["creases"])),
+            bool(tab["is_lip"]),
+        )
+        for tab in _in_order(blank["tabs"])
+    ]
+
+
 def _mesh(blank: Any) -> FoldMesh:
-    marks, tabs = ([_array(each) for each in _in_order(blank[key])] for key in ("marks", "tabs"))
-    return fold_mesh(_array(blank["points"]), _array(blank["stations"]).astype(int), _hinges(blank), marks, tabs)
+    stations, cutouts = _array(blank["stations"]).astype(int), list(map(_array, _in_order(blank["cutouts"])))
+    return fold_mesh(_array(blank["points"]), stations, _hinges(blank), _tabs(blank), cutouts)
 
 
 def _hinges(blank: Any) -> Hinges:

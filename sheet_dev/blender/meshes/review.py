@@ -14,6 +14,7 @@ from ...errors import SheetDevError
 from ...geometry.space import Floats, area_vector, in_3d, unit
 from ...geometry.views import fit_to_box, view_axes
 from ...result import Result
+from ...unfold.formed import formed_piece
 from ...writers.drawing import Text, one_line, text
 from ...writers.files import write_all
 from ...writers.labels import bend_labels
@@ -51,19 +52,18 @@ def render_review(result: Result, path: Path, width: int) -> None:
 
 
 def _draw_formed(canvas: "_Canvas", result: Result, axes: Floats, box: Floats) -> None:
-    scale, shift = fit_to_box(np.concatenate([part.surface.vertices for part in result.parts]) @ axes.T, *box)
-    for piece in result.pieces:
-        stations = piece.formed @ axes.T * scale + shift
-        for panel in piece.panels.values():
-            corners = piece.formed_points[panel] @ axes.T * scale + shift
-            normal = unit(area_vector(corners))
-            canvas.fill(corners, (0.72 if normal[2] > 0 else 0.55) + 0.22 * abs(float(normal @ _LIGHT)))
-        for bend in piece.bends:
-            canvas.stroke(stations[bend.station], layer_of(piece, bend))
-        for side in (0, 1):
-            canvas.stroke(stations[:, side], CUT)
-        for seam in stations[piece.seams]:
-            canvas.stroke(seam, SEAM)
+    meshes = [formed_piece(piece) for piece in result.pieces]
+    scale, shift = fit_to_box(np.concatenate([mesh.points for mesh in meshes]) @ axes.T, *box)
+    for piece, mesh in zip(result.pieces, meshes, strict=True):
+        points, (edges, faces_at) = mesh.points @ axes.T * scale + shift, mesh.edges
+        for face in mesh.faces:
+            normal = unit(area_vector(points[face]))
+            canvas.fill(points[face], (0.72 if normal[2] > 0 else 0.55) + 0.22 * abs(float(normal @ _LIGHT)))
+        layers = [*(layer_of(piece, bend) for bend in piece.bends), *[SEAM] * len(piece.seams)]
+        for edge, line in zip(*mesh.edges_along(piece.flat[piece.bend_stations + piece.seams]), strict=True):
+            canvas.stroke(points[edge], layers[line])
+        for edge in edges[faces_at == 1]:
+            canvas.stroke(points[edge], CUT)
 
 
 def _draw_pattern(canvas: "_Canvas", result: Result, box: Floats) -> None:
@@ -76,8 +76,9 @@ def _draw_pattern(canvas: "_Canvas", result: Result, box: Floats) -> None:
             canvas.stroke(np.vstack([loop, loop[:1]]), CUT)
         for points in (*piece.marks, *piece.flat[piece.seams]):
             canvas.stroke(points, SEAM)
-        for bend, ends in zip(piece.bends, piece.bend_lines, strict=True):
-            canvas.stroke(ends, layer_of(piece, bend))
+        for bend, ends in piece.lines:
+            for span in piece.on_metal(ends):
+                canvas.stroke(span, layer_of(piece, bend))
         for label in bend_labels(piece, [str(bend.number) for bend in piece.bends], 0.2, 0.12, on_line=True):
             canvas.fill(np.column_stack([label.box, np.full(4, _FRONT - 1)]), 0.94)
             canvas.write(label)

@@ -7,8 +7,8 @@ from bpy import props
 from mathutils import Vector
 
 from ...errors import SheetDevError
-from ...fittings.declaration import SHAPE_FORMS, Fitting, Shape
-from ...fittings.transition import TRANSITION
+from ...fittings.declaration import SHAPE_FORMS, Shape
+from ...fittings.transition import TRANSITION_SIZES, placed_shapes
 from ..common import Operator, mm_per_unit, select_only, tidy, to_object_mode, with_properties
 from ..live import updates
 from ..panels import view
@@ -37,12 +37,10 @@ _TRANSITIONS = {
 _HEIGHT_MM = 300
 _ROUND_INCHES = 25.4 / 25
 """The starting sizes are all multiples of 25 mm, which this makes whole inches."""
-_ROOM_MM = 400
-"""Round a new part's origin, that should be clear of other objects."""
 _LENGTHS = ("bottom_width", "bottom_depth", "top_width", "top_depth", "height")
 
 
-def _length(name: str, description: str, size: int = 1) -> Any:
+def length_property(name: str, description: str, size: int = 1) -> Any:
     shared: dict[str, Any] = {"name": name, "description": description, "unit": "LENGTH", "precision": 4, "step": 1}
     shared["options"] = {"SKIP_SAVE"}
     return (
@@ -79,7 +77,7 @@ def add_section(context: Any, section: Any, name: str, location: Any = (0, 0, 0)
     return obj
 
 
-def add_fitting(operator: Any, context: Any, fitting: Fitting, asked: dict[str, Any], origin: Any) -> None:
+def _add_transition(operator: Any, context: Any, asked: dict[str, Any]) -> None:
     """Sizes that were not asked for take their defaults. A redo keeps those that were typed in the sidebar."""
     import numpy as np
 
@@ -87,19 +85,17 @@ def add_fitting(operator: Any, context: Any, fitting: Fitting, asked: dict[str, 
     from ..scene.sources import Source
 
     scene, kept = context.scene, kept_edits(operator, context, asked)
-    sizes = {size.name: size.default for size in fitting.sizes} | asked
+    sizes = {size.name: size.default for size in TRANSITION_SIZES} | asked
     sizes |= {name: value for name, value in kept.items() if name in sizes}
     settings = scene.sheet_dev.settings
     values = read_options(settings, STORED_OPTIONS, mm_per_unit(scene)) | {"keeps_units": settings.keeps_units} | kept
     with updates.paused():
-        sections = added.new_sections(fitting.openings(sizes), np.array(origin), scene)
-        home = bpy.data.collections.new("Part")
-        home[store.HOME_MARK] = True
-        store.active_collection(context).children.link(home)
+        sections = added.new_sections(placed_shapes(sizes), np.array(operator.location), scene)
+        home = store.new_home(context)
         for section in sections:
             home.objects.link(section)
         try:
-            part = parts.create(context, [Source(obj) for obj in sections], values, (), fitting.name, home)
+            part = parts.create(context, [Source(obj) for obj in sections], values, (), home)
         except SheetDevError:
             made: list[Any] = [*sections, *(obj.data for obj in sections), home]
             bpy.data.batch_remove(made)
@@ -107,13 +103,34 @@ def add_fitting(operator: Any, context: Any, fitting: Fitting, asked: dict[str, 
         present(operator, context, part, asked, kept)
 
 
+class AddingOperator(Operator):
+    """From a button, it adds its part in a clear place, in round sizes of the scene's system, and frames it."""
+
+    room_mm = 400.0
+    """Round a new part's origin, that should be clear of other objects."""
+
+    def start(self, context: Any, stretch: float) -> None:
+        """Give the sizes that were left out their starting values."""
+        raise NotImplementedError
+
+    def invoke(self: Any, context: Any, event: Any) -> Any:
+        if not self.properties.is_property_set("location"):
+            self.location = view.clear_place(context, self.room_mm / mm_per_unit(context.scene))
+        if context.scene.unit_settings.system == "IMPERIAL":
+            self.start(context, _ROUND_INCHES)
+        outcome = self.execute(context)
+        if outcome == {"FINISHED"}:
+            view.show_part(context, store.active_part(context))
+        return outcome
+
+
 @with_properties(
     shape=props.EnumProperty(name="Shape", description="The kind of outline", items=SHAPES),
-    width=_length("Width", "Along X, or the diameter"),
-    depth=_length("Depth", "Along Y"),
-    radius=_length("Corner Radius", "0 for sharp corners"),
+    width=length_property("Width", "Along X, or the diameter"),
+    depth=length_property("Depth", "Along Y"),
+    radius=length_property("Corner Radius", "0 for sharp corners"),
     sides=props.IntProperty(name="Sides", description="Number of sides", default=6, soft_min=3, soft_max=32),
-    location=_length("Location", "Of its center. Unset: the 3D cursor", 3),
+    location=length_property("Location", "Of its center. Unset: the 3D cursor", 3),
     rotation=props.FloatVectorProperty(
         name="Rotation", description="Of the object", subtype="EULER", options={"SKIP_SAVE"}
     ),
@@ -143,27 +160,17 @@ class SHEET_DEV_OT_add_section(Operator):
 
 @with_properties(
     kind=props.EnumProperty(name="Kind", description="The two shapes to join", items=TRANSITIONS, options={"HIDDEN"}),
-    bottom=_length("Bottom", "Width and depth of the lower section; a circle takes the first", 2),
-    top=_length("Top", "Width and depth of the upper section; a circle takes the first", 2),
-    height=_length("Height", "Between the sections"),
-    offset=_length("Offset", "Sideways shift of the upper section", 2),
-    location=_length("Location", "Of the lower section's center. Unset: the 3D cursor", 3),
+    bottom=length_property("Bottom", "Width and depth of the lower section; a circle takes the first", 2),
+    top=length_property("Top", "Width and depth of the upper section; a circle takes the first", 2),
+    height=length_property("Height", "Between the sections"),
+    offset=length_property("Offset", "Sideways shift of the upper section", 2),
+    location=length_property("Location", "Of the lower section's center. Unset: the 3D cursor", 3),
     run_number=run_number(),
 )
-class SHEET_DEV_OT_add_transition(Operator):
+class SHEET_DEV_OT_add_transition(AddingOperator):
     """Add two sections at the 3D cursor, and the part that joins them"""
 
     bl_idname, bl_label = "sheet_dev.add_transition", "Add Transition"
-
-    def invoke(self: Any, context: Any, event: Any) -> Any:
-        if not self.properties.is_property_set("location"):
-            self.location = view.clear_place(context, _ROOM_MM / mm_per_unit(context.scene))
-        if context.scene.unit_settings.system == "IMPERIAL":
-            self._start(context, _ROUND_INCHES)
-        outcome = self.execute(context)
-        if outcome == {"FINISHED"}:
-            view.show_part(context, store.active_part(context))
-        return outcome
 
     def draw(self: Any, context: Any) -> None:
         self.layout.use_property_split = True
@@ -172,7 +179,7 @@ class SHEET_DEV_OT_add_transition(Operator):
         self.layout.prop(self, "height")
         self.layout.column().prop(self, "offset")
 
-    def _start(self: Any, context: Any, stretch: float) -> None:
+    def start(self: Any, context: Any, stretch: float) -> None:
         bottom, top, offset = (tuple(x * stretch for x in pair) for pair in _TRANSITIONS[self.kind][2:])
         _start_at(self, context, {"bottom": bottom, "top": top, "offset": offset, "height": _HEIGHT_MM * stretch})
 
@@ -183,10 +190,10 @@ class SHEET_DEV_OT_add_transition(Operator):
         return sizes | {"offset": tuple(_mm(context, *self.offset)), "bottom_kind": lower, "top_kind": upper}
 
     def run(self: Any, context: Any) -> None:
-        self._start(context, 1.0)
+        self.start(context, 1.0)
         if not self.properties.is_property_set("location"):
             self.location = context.scene.cursor.location
-        add_fitting(self, context, TRANSITION, self._asked_sizes(context), self.location)
+        _add_transition(self, context, self._asked_sizes(context))
 
 
 CLASSES = (SHEET_DEV_OT_add_section, SHEET_DEV_OT_add_transition)

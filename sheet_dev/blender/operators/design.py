@@ -78,8 +78,15 @@ def _try_anchor(operator: Any, context: Any, anchors_name: str, seam: str | None
         raise
 
 
+class _AnchorOperator(ChangingOperator):
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        reason = "A fitting has no sections to hold this. Choose its seam under Seams and Sheet"
+        return super().poll(context) and cls.gray_unless(store.active_part(context).sheet_dev.sources, reason)
+
+
 @with_properties(**_ends())
-class SHEET_DEV_OT_pin(ChangingOperator):
+class SHEET_DEV_OT_pin(_AnchorOperator):
     """Keep a bend between two vertices selected in Edit Mode, or keep the bend picked in the list"""
 
     bl_idname, bl_label = "sheet_dev.pin", "Pin Bend"
@@ -111,7 +118,7 @@ class SHEET_DEV_OT_unpin(ChangingOperator):
 
 
 @with_properties(**_ends())
-class SHEET_DEV_OT_seam(ChangingOperator):
+class SHEET_DEV_OT_seam(_AnchorOperator):
     """Put the seam on the edge selected in Edit Mode, or on the bend picked in the list"""
 
     bl_idname, bl_label = "sheet_dev.seam", "Put Seam Here"

@@ -25,9 +25,9 @@ _FORMATS = [
 ]
 _OPTIONS = [*(option for option in FILE_OPTIONS if option.name != "name"), OPTIONS["face"]]
 _OF_FORMAT = {
-    ".svg": ("face", "cut_only", "ticks", "separate_files"),
-    ".dxf": ("face", "cut_only", "ticks", "separate_files", "dxf_version"),
-    ".pdf": ("face", "pdf", "paper", "ticks", "separate_files"),
+    ".svg": ("face", "cut_only", "bends_only", "ticks", "separate_files", "wrap"),
+    ".dxf": ("face", "cut_only", "bends_only", "ticks", "separate_files", "dxf_version", "wrap"),
+    ".pdf": ("face", "pdf", "paper", "ticks", "separate_files", "wrap"),
 }
 _MOST_LISTED = 12
 _shown: set[Path] = set()
@@ -58,6 +58,7 @@ class SHEET_DEV_OT_export(PartOperator):
     browser_format: str
     all_selected: bool
     separate_files: bool
+    wrap: bool
 
     def invoke(self, context: Any, event: Any) -> Any:
         fill_unset(self, _OPTIONS, store.active_part(context).sheet_dev.settings)
@@ -82,7 +83,9 @@ class SHEET_DEV_OT_export(PartOperator):
         layout.prop(self, "file_format")
         if len(store.selected_parts(context)) > 1:
             layout.prop(self, "all_selected")
-        draw_options(layout, self, [OPTIONS[name] for name in _OF_FORMAT.get(self.file_format, ("face",))])
+        has_template = (part := store.active_part(context)) and part.sheet_dev.fitting == "BRANCH"
+        names = [name for name in _OF_FORMAT.get(self.file_format, ("face",)) if name != "wrap" or has_template]
+        draw_options(layout, self, [OPTIONS[name] for name in names])
         paths, space = self._planned(context), context.space_data
         replaced = [path for path in paths if os.path.lexists(path)]
         _shown.clear()
@@ -138,7 +141,7 @@ class SHEET_DEV_OT_export(PartOperator):
         if path.name and store.active_part(context):
             for part, own_path in self._targets(context, path):
                 pieces = sum(row.name.startswith("Blank") for row in store.data_of(part).figures)
-                paths += paths_for(own_path, pieces, self.separate_files)
+                paths += paths_for(own_path, pieces, self.separate_files and not self.wrap)
         return paths
 
     def _remember(self, context: Any) -> None:
@@ -146,7 +149,7 @@ class SHEET_DEV_OT_export(PartOperator):
         owners = [context.scene, *(part for part, _ in self._targets(context, path_of(self)))]
         for settings in (store.data_of(owner).settings for owner in owners if store.is_editable(owner)):
             for name, value in read_options(self, _OPTIONS, 1).items():
-                if getattr(settings, name) != value:
+                if getattr(settings, name) != value and name != "wrap":  # The next export is blanks again.
                     setattr(settings, name, value)
 
 

@@ -1,4 +1,4 @@
-"""Material presets: JSON files in the extension's user folder, with lengths in mm."""
+"""Material and joint presets: JSON files in the extension's user folder, with lengths in mm."""
 
 import hashlib
 import json
@@ -9,14 +9,15 @@ import bpy
 from bpy import props
 
 from ...errors import SheetDevError
-from ...options.settings import Settings, options_in
+from ...options.settings import OPTIONS, Settings, options_in
 from ..common import Operator, mm_per_unit, with_properties
 from ..live import updates
 from ..stored import store
 from ..stored.option_properties import checked, read_options, write_options
 
-_FORMAT = 1
-_OPTIONS = options_in("material")
+_FORMAT = 2
+"""Format 1 had no group, and was always of a material."""
+_GROUPS = {"material": options_in("material"), "joint": [*options_in("joint"), OPTIONS["seam_allowance"]]}
 
 
 def _folders(create: bool = False) -> list[Path]:
@@ -42,17 +43,17 @@ def _read(path: Path) -> Any:
     return preset if is_sound else None
 
 
-def _files() -> list[tuple[str, Path]]:
+def _files(group: str) -> list[tuple[str, Path]]:
     presets = ((_read(path), path) for folder in _folders()[::-1] for path in sorted(folder.glob("*.json")))
-    return [(preset["name"], path) for preset, path in presets if preset]
+    return [(preset["name"], path) for preset, path in presets if preset and preset.get("group", "material") == group]
 
 
-def saved_presets() -> dict[str, Path]:
-    return dict(sorted(dict(_files()).items()))
+def saved_presets(group: str = "material") -> dict[str, Path]:
+    return dict(sorted(dict(_files(group)).items()))
 
 
-def _existing(name: str) -> Path:
-    presets = saved_presets()
+def _existing(name: str, group: str) -> Path:
+    presets = saved_presets(group)
     if name not in presets:
         raise SheetDevError(
             f"There is no readable preset named {name!r}. Save one, or use one of: {', '.join(presets)}."
@@ -60,13 +61,17 @@ def _existing(name: str) -> Path:
     return presets[name]
 
 
-def _name() -> Any:
-    return props.StringProperty(name="Name", description="Of the preset, such as 2 mm steel")
+def _properties() -> dict[str, Any]:
+    groups = [(group, group.title(), "") for group in _GROUPS]
+    return {
+        "name": props.StringProperty(name="Name", description="Of the preset, such as 2 mm steel"),
+        "group": props.EnumProperty(name="Group", items=groups, options={"HIDDEN", "SKIP_SAVE"}),
+    }
 
 
-@with_properties(name=_name())
+@with_properties(**_properties())
 class SHEET_DEV_OT_save_preset(Operator):
-    """Save the material settings under a name"""
+    """Save these settings under a name"""
 
     bl_idname, bl_label = "sheet_dev.save_preset", "Save Preset"
     bl_options = {"INTERNAL"}
@@ -74,31 +79,35 @@ class SHEET_DEV_OT_save_preset(Operator):
     def invoke(self, context: Any, event: Any) -> Any:
         return context.window_manager.invoke_props_dialog(self)
 
-    def run(self, context: Any) -> None:
+    def run(self: Any, context: Any) -> None:
         from ...writers.files import write_all
 
         if not self.name.strip():
             raise SheetDevError("The preset has no name. Type one.")
-        values = read_options(store.shown_settings(context), _OPTIONS, mm_per_unit(context.scene))
+        values = read_options(store.shown_settings(context), _GROUPS[self.group], mm_per_unit(context.scene))
         checked(values)
         folder = _folders(create=True)[0]
         # The name is inside the file, so it may hold anything; the hash keeps like names apart.
-        stem = f"{bpy.path.clean_name(self.name)[:40]}-{hashlib.sha256(self.name.encode()).hexdigest()[:8]}"
-        path = next(
-            (p for name, p in _files()[::-1] if name == self.name and p.parent == folder), folder / f"{stem}.json"
+        stem = (
+            f"{bpy.path.clean_name(self.name)[:40]}-{hashlib.sha256((self.group + self.name).encode()).hexdigest()[:8]}"
         )
-        write_all({path: json.dumps({"format": _FORMAT, "name": self.name, "options": values}, indent=1).encode()})
+        path = next(
+            (p for name, p in _files(self.group)[::-1] if name == self.name and p.parent == folder),
+            folder / f"{stem}.json",
+        )
+        preset = {"format": _FORMAT, "name": self.name, "group": self.group, "options": values}
+        write_all({path: json.dumps(preset, indent=1).encode()})
 
 
-@with_properties(name=_name())
+@with_properties(**_properties())
 class SHEET_DEV_OT_load_preset(Operator):
-    """Use this preset's material settings"""
+    """Use this preset's settings"""
 
     bl_idname, bl_label = "sheet_dev.load_preset", "Load Preset"
     bl_options = {"INTERNAL", "UNDO"}
 
-    def run(self, context: Any) -> None:
-        preset = _read(_existing(self.name))
+    def run(self: Any, context: Any) -> None:
+        preset = _read(_existing(self.name, self.group))
         if preset["format"] > _FORMAT:
             raise SheetDevError(
                 f"The preset {self.name!r} was saved by a later Sheet Dev. Update the add-on to use it."
@@ -107,11 +116,11 @@ class SHEET_DEV_OT_load_preset(Operator):
         if not store.is_editable(settings.id_data):
             raise SheetDevError(f"'{settings.id_data.name}' is linked from another file. Make it local to change it.")
         with updates.paused():
-            write_options(settings, _OPTIONS, values, mm_per_unit(context.scene))
+            write_options(settings, _GROUPS[self.group], values, mm_per_unit(context.scene))
         updates.settings_changed(settings.id_data, context)
 
 
-@with_properties(name=_name())
+@with_properties(**_properties())
 class SHEET_DEV_OT_remove_preset(Operator):
     """Delete this preset"""
 
@@ -121,9 +130,9 @@ class SHEET_DEV_OT_remove_preset(Operator):
     def invoke(self, context: Any, event: Any) -> Any:
         return context.window_manager.invoke_confirm(self, event)
 
-    def run(self, context: Any) -> None:
-        _existing(self.name)
-        for path in (path for name, path in _files() if name == self.name):
+    def run(self: Any, context: Any) -> None:
+        _existing(self.name, self.group)
+        for path in (path for name, path in _files(self.group) if name == self.name):
             try:
                 path.unlink()
             except OSError as error:

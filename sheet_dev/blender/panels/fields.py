@@ -26,7 +26,7 @@ def draw_options(
             row.prop(holder, switch, text="")
             column = row.column(align=True)
             column.active = getattr(holder, switch)
-            if column.active or option.kind == "length" or not hasattr(holder, "keeps_units"):
+            if column.active or option.name not in ("k_factor", "density") or not hasattr(holder, "keeps_units"):
                 _draw_value(column, holder, option, ("", ""))
             else:
                 column.label(text=_number_in_use(holder, option), translate=False)

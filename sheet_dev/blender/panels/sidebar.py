@@ -5,7 +5,9 @@ from typing import Any
 
 import bpy
 
-from ...fittings import FITTINGS
+from ...fittings.catalog import FITTINGS
+from ...fittings.declaration import OBJECT, applies
+from ...fittings.transition import TRANSITION_SIZES
 from ...options.settings import OPTIONS
 from ..live import sizes, updates
 from ..operators.presets import saved_presets
@@ -27,12 +29,14 @@ def _settings(layout: Any, context: Any, *names: str) -> Any:
 def _pair_labels(part: Any) -> dict[str, tuple[str, ...]]:
     """A rim's allowance stays with its section, so the field has that section's name."""
     labels = {"seam_allowance": ("First Edge", "Last Edge"), "rim_allowance": ("First Rim", "Second Rim")}
+    ends = ("First Opening", "Last Opening")
     if part and len(order := part.sheet_dev.order) > 1:
         sources, is_one = part.sheet_dev.sources, order[0].source == order[-1].source
         names = (getattr(sources[end.source].object, "name", "?") for end in (order[0], order[-1]))
         first, last = (f"Loop {end.loop + 1}" for end in (order[0], order[-1])) if is_one else names
         labels["rim_allowance"] = (first, last) if len(order) == 2 else (f"Toward {first}", f"Toward {last}")
-    return dict(labels)
+        ends = first, last
+    return {**labels, **dict.fromkeys(("collar", "flange", "bolt_circle"), ends)}
 
 
 def _table(layout: Any, rows: Any) -> None:
@@ -73,13 +77,18 @@ class SHEET_DEV_PT_main(_Tab, bpy.types.Panel):
         buttons = layout.column()
         buttons.scale_y = 1.3
         buttons.operator("sheet_dev.add_transition", icon="ADD").kind = context.scene.sheet_dev.transition
+        buttons.operator_menu_enum("sheet_dev.add_fitting", "kind", text="Add Fitting", icon="ADD")
         buttons.operator("sheet_dev.develop", text="Develop Selection", icon="MOD_TRIANGULATE")
         buttons.operator("sheet_dev.export", icon="EXPORT")
         settings = _settings(layout, context, "thickness", "segments", "pieces")
         if refusal := sizes.refusal_for(settings.id_data):
             _alert(layout, context, refusal)
         if not part:
-            paragraph(layout, context, "Add a transition, or select two loops or a modelled tube and develop them.")
+            paragraph(
+                layout,
+                context,
+                "Add a transition or a fitting, or select two loops or a modelled tube and develop them.",
+            )
             return
         stored, box = part.sheet_dev, layout.box()
         heading = box.row()
@@ -110,15 +119,19 @@ class SHEET_DEV_PT_sizes(_Tab, bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return bool((part := store.active_part(context)) and part.sheet_dev.fitting in FITTINGS)
+        return bool((part := store.active_part(context)) and part.sheet_dev.fitting)
 
     def draw(self, context: Any) -> None:
         part = store.active_part(context)
-        fitting, values = FITTINGS[part.sheet_dev.fitting], sizes.sizes_of(part)
+        fitting, values = FITTINGS.get(part.sheet_dev.fitting), sizes.sizes_of(part)
         self.layout.enabled = store.is_editable(part)
-        shown = [size for size in fitting.sizes if values and fitting.applies(values, size.name)]
-        for _, group in itertools.groupby(shown, lambda size: size.group):
-            draw_options(self.layout.column(align=True), part.sheet_dev.sizes, list(group))
+        own = fitting.panel_sizes if fitting else TRANSITION_SIZES
+        shown = [size for size in own if values and applies(values, size.name)]
+        for name, group in itertools.groupby(shown, lambda size: size.group):
+            column = self.layout.column(align=True)
+            draw_options(column, part.sheet_dev.sizes, list(group))
+            if values.get(f"{name}_kind") == OBJECT:
+                column.prop(part.sheet_dev.sizes, f"{name}_object")
 
 
 class SHEET_DEV_PT_figures(_Tab, bpy.types.Panel):
@@ -178,16 +191,27 @@ class SHEET_DEV_PT_bends(_OfPart, bpy.types.Panel):
             row.operator("sheet_dev.unpin", text="", icon="X", emboss=False).index = k
 
 
-class SHEET_DEV_PT_presets(bpy.types.Panel):
-    bl_space_type, bl_region_type, bl_label = "VIEW_3D", "HEADER", "Material Presets"
+class _Presets:
+    bl_space_type: Any = "VIEW_3D"
+    bl_region_type: Any = "HEADER"
+    layout: Any
+    group: str
 
     def draw(self, context: Any) -> None:
-        layout: Any = self.layout
-        for name in saved_presets():
-            row = layout.row(align=True)
-            row.operator("sheet_dev.load_preset", text=name, translate=False).name = name
-            row.operator("sheet_dev.remove_preset", text="", icon="REMOVE").name = name
-        layout.operator("sheet_dev.save_preset", icon="ADD")
+        for name in saved_presets(self.group):
+            row = self.layout.row(align=True)
+            load = row.operator("sheet_dev.load_preset", text=name, translate=False)
+            for button in (load, row.operator("sheet_dev.remove_preset", text="", icon="REMOVE")):
+                button.name, button.group = name, self.group
+        self.layout.operator("sheet_dev.save_preset", icon="ADD").group = self.group
+
+
+class SHEET_DEV_PT_presets(_Presets, bpy.types.Panel):
+    bl_label, group = "Material Presets", "material"
+
+
+class SHEET_DEV_PT_joint_presets(_Presets, bpy.types.Panel):
+    bl_label, group = "Joint Presets", "joint"
 
 
 class SHEET_DEV_PT_material(_Closed, bpy.types.Panel):
@@ -205,7 +229,48 @@ class SHEET_DEV_PT_seams(_Closed, bpy.types.Panel):
     bl_label = "Seams and Sheet"
 
     def draw(self, context: Any) -> None:
-        _settings(self.layout, context, "plates", "seam", "seam_allowance", "rim_allowance", "sheet")
+        _settings(self.layout, context, "plates", "seam", "rim_allowance", "sheet")
+
+
+class SHEET_DEV_PT_joint(_Closed, bpy.types.Panel):
+    bl_label = "Joint"
+
+    def draw_header_preset(self, context: Any) -> None:
+        self.layout.emboss = "NONE"
+        self.layout.popover("SHEET_DEV_PT_joint_presets", text="", icon="PRESET")
+
+    def draw(self, context: Any) -> None:
+        _settings(self.layout, context, "joint", "joint_size", "seam_allowance", "small_end")
+
+
+class SHEET_DEV_PT_ends(_Closed, bpy.types.Panel):
+    bl_label = "Collars and Flanges"
+
+    def draw(self, context: Any) -> None:
+        settings = _settings(self.layout, context, "collar", "flange", "bolts")
+        if settings.bolts or settings.use_bolt_hole or any(settings.bolt_circle):
+            _settings(self.layout, context, "bolt_hole", "bolt_circle")
+
+
+class SHEET_DEV_PT_tools(_OfPart, bpy.types.Panel):
+    bl_label = "Holes and Cut Ends"
+
+    def draw(self, context: Any) -> None:
+        layout, stored = self.layout, store.active_part(context).sheet_dev
+        layout.use_property_split, layout.use_property_decorate = True, False
+        layout.enabled = store.is_editable(stored.id_data)
+        for label, tools, picker in (("Hole", stored.holes, "next_hole"), ("End On", stored.ends_on, "next_end")):
+            column = layout.column(align=True)
+            fields = [*((tool, "object") for tool in tools if tool.object), (stored, picker)]
+            for k, (holder, name) in enumerate(fields):
+                column.prop(holder, name, text=" " if k else label)
+
+
+class SHEET_DEV_PT_aids(_Closed, bpy.types.Panel):
+    bl_label = "Cutting Aids"
+
+    def draw(self, context: Any) -> None:
+        _settings(self.layout, context, "relief", "stitch", "stitch_width", "match_marks")
 
 
 class SHEET_DEV_PT_surface(_Closed, bpy.types.Panel):
@@ -226,12 +291,15 @@ class SHEET_DEV_PT_output(_Closed, bpy.types.Panel):
         layout.use_property_split, layout.use_property_decorate = True, False
         layout.prop(store.active_part(context) or settings, "name")
         layout.prop(settings, "units_choice")
-        _settings(layout, context, "face", "cut_only", "ticks", "separate_files", "dxf_version", "pdf", "paper")
+        _settings(
+            layout, context, "face", "cut_only", "bends_only", "ticks", "separate_files", "dxf_version", "pdf", "paper"
+        )
 
 
 CLASSES = (
     SHEET_DEV_UL_bends,
     SHEET_DEV_PT_presets,
+    SHEET_DEV_PT_joint_presets,
     SHEET_DEV_PT_main,
     SHEET_DEV_PT_sizes,
     SHEET_DEV_PT_figures,
@@ -239,6 +307,10 @@ CLASSES = (
     SHEET_DEV_PT_review,
     SHEET_DEV_PT_material,
     SHEET_DEV_PT_seams,
+    SHEET_DEV_PT_joint,
+    SHEET_DEV_PT_ends,
+    SHEET_DEV_PT_tools,
+    SHEET_DEV_PT_aids,
     SHEET_DEV_PT_surface,
     SHEET_DEV_PT_output,
 )

@@ -67,6 +67,14 @@ def read_sections(sources: Sequence[Any], depsgraph: bpy.types.Depsgraph, before
     return _in_order(found, [tuple(key) for key in before])
 
 
+def loops_of(obj: Any, depsgraph: bpy.types.Depsgraph, use: str) -> list[Section]:
+    """The outer loops of one object."""
+    if not exists(obj):
+        raise SheetDevError(f"'{obj.name}', {use}, was deleted. Undo that, or clear its field.")
+    sections = _sections_of(Source(obj), depsgraph, is_alone=False)
+    return [replace(s, name=f"'{obj.name}'") for s in (without_holes(sections) if len(sections) > 1 else sections)]
+
+
 def _in_order(found: list[Found], before: list[tuple[int, ...]]) -> list[Found]:
     is_wall, sections = found[0].section.bends is not None, [each.section for each in found]
     if is_wall:

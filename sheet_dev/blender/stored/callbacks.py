@@ -17,6 +17,21 @@ def changed(self: Any, context: Any) -> None:
     settings_changed(self.id_data, context)
 
 
+def may_be_picked(self: Any, obj: Any) -> bool:
+    from .store import is_ours, is_part
+
+    is_outline = obj.type in ("CURVE", "CURVES", "FONT", "MESH", "EMPTY")
+    return is_outline and obj != self.id_data and (is_part(obj) or not is_ours(obj))
+
+
+def tool_picked(self: Any, context: Any) -> None:
+    for picker, tools in (("next_hole", self.holes), ("next_end", self.ends_on)):
+        if obj := getattr(self, picker):
+            setattr(self, picker, None)
+            if all(tool.object != obj for tool in tools):
+                (next((tool for tool in tools if not tool.object), None) or tools.add()).object = obj
+
+
 def thickness_changed(self: Any, context: Any) -> None:
     self.gauge = ""
     changed(self, context)

@@ -6,6 +6,8 @@ from .store import FORMAT
 
 _BEFORE_FORMAT_2 = {"forming": "bent", "facets": "own"}
 """Format 1 knew no other way, and a stored part keeps the facets that it had."""
+_FOLD_DATA = ("sheet_dev_stations", "sheet_dev_blanks")
+"""Of formats 1 and 2. It is made again with the meshes."""
 
 
 def upgrade(part: Any) -> bool:
@@ -14,8 +16,9 @@ def upgrade(part: Any) -> bool:
     if stored.format >= FORMAT:
         return False
     for name, value in _BEFORE_FORMAT_2.items():
-        if not stored.settings.is_property_set(name):
+        if stored.format < 2 and not stored.settings.is_property_set(name):
             setattr(stored.settings, name, value)
-    part.data.pop("sheet_dev_stations", None)
+    for key in _FOLD_DATA:
+        part.data.pop(key, None)
     stored.format, stored.named_as = FORMAT, part.name
     return not stored.problem

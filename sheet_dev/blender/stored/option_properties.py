@@ -6,13 +6,14 @@ from typing import Any
 from bpy import props
 
 from ...options.option import Option
-from ...options.settings import DENSITIES, OPTIONS, Material, Settings, options_in
+from ...options.settings import BOLT_HOLE, DENSITIES, JOINT_SIZES, OPTIONS, STITCH_WIDTH, Material, Settings, options_in
 from ...options.units import MM_PER
 from ..common import tidy
 from .callbacks import seam_suggestions
 
 PATTERN_OPTIONS = [
     *(option for option in options_in("faceting", "connector", "material", "pieces") if option.kind != "pins"),
+    *options_in("joint", "ends", "aids"),
     *(option for option in options_in("input", "output") if option.name in ("units", "face")),
 ]
 """Those that change the meshes or the figures. Pins are kept with the part."""
@@ -21,6 +22,8 @@ STORED_OPTIONS = PATTERN_OPTIONS + FILE_OPTIONS
 
 _STARTING_VALUES: dict[str, Any] = {
     "tolerance": 0.0005, "bend_radius": 0.002, "k_factor": 0.4, "density": 7850, "sheet": (2.5, 1.25), "chord": 1.0,
+    "joint_size": 0.006, "small_end": 7, "bolt_hole": 0.01, "relief": 0.0, "stitch": (0.04, 0.01),
+    "stitch_width": 0.0015,
 }  # fmt: skip
 """Of options that may be unset. Lengths are in meters."""
 _LABELS = {
@@ -29,6 +32,7 @@ _LABELS = {
     "dxf_version": "DXF Version",
     "pdf": "PDF",
     "face": "Face Up",
+    "wrap": "Wrap-Round Template",
     "units": "Output Units",
 }
 
@@ -128,6 +132,7 @@ def value_in_use(holder: Any, option: Option, mm_per_unit: float) -> Any:
     material = Material(**read_options(holder, options_in("material"), mm_per_unit))
     value = read_options(holder, [option], mm_per_unit)[option.name]
     unset = {"bend_radius": material.thickness, "density": DENSITIES[material.material]}
+    unset |= {"joint_size": JOINT_SIZES[holder.joint], "bolt_hole": BOLT_HOLE, "stitch_width": STITCH_WIDTH}
     return unset.get(option.name) if value is None else value
 
 
@@ -138,6 +143,8 @@ def start_unset(holder: Any, options: Iterable[Option], mm_per_unit: float, alwa
         is_wanted = switch and option.kind == "length" and (always or getattr(holder, switch))
         if is_wanted and not holder.is_property_set(option.name):
             meters = _STARTING_VALUES[option.name]
+            if option.name == "joint_size":
+                meters = JOINT_SIZES[holder.joint] / 1000
             setattr(
                 holder,
                 option.name,

@@ -5,12 +5,12 @@ from typing import Any
 import bpy
 from bpy import props
 
-from ...fittings import FITTINGS
+from ...fittings.catalog import FITTINGS
 from ...options.settings import OPTIONS
 from ..common import with_properties
 from . import callbacks
 from .option_properties import STORED_OPTIONS, properties_for
-from .size_properties import size_properties, text_properties
+from .size_properties import ALL_SIZES, size_properties, text_properties
 from .store import FORMAT
 
 TRANSITIONS = [
@@ -26,7 +26,15 @@ def _point() -> Any:
     return props.FloatVectorProperty(size=3)
 
 
-_SIZES = [size for fitting in FITTINGS.values() for size in fitting.sizes]
+def _picker(name: str, description: str, update: Any = callbacks.changed) -> Any:
+    return props.PointerProperty(
+        type=bpy.types.Object, name=name, description=description, update=update, poll=callbacks.may_be_picked
+    )
+
+
+_PORTS = [f"{port.name}_object" for fitting in FITTINGS.values() for port in fitting.ports]
+_HOLE = "A curve, text or mesh loop. It is projected along its normal onto the nearest wall"
+_END = "Another part; an empty or a flat mesh, for its plane; or a curve, for a pipe of that section"
 _UNITS = [
     ("scene", "As Scene", "Inches in an imperial scene, and otherwise millimeters", 0),
     *((units, units, "For the panel and for files", k) for k, units in enumerate(OPTIONS["units"].choices, 1)),
@@ -56,7 +64,11 @@ class SHEET_DEV_PG_settings(bpy.types.PropertyGroup):
     pass
 
 
-@with_properties(**size_properties(_SIZES), **text_properties(_SIZES))
+@with_properties(
+    **size_properties(ALL_SIZES),
+    **text_properties(ALL_SIZES),
+    **{name: _picker("Object", "A flat curve or mesh loop, wherever it lies") for name in _PORTS},
+)
 class SHEET_DEV_PG_sizes(bpy.types.PropertyGroup):
     pass
 
@@ -89,6 +101,11 @@ class SHEET_DEV_PG_end(bpy.types.PropertyGroup):
 )
 class SHEET_DEV_PG_source(bpy.types.PropertyGroup):
     pass
+
+
+@with_properties(object=_picker("Object", "Clear it to take this cut away"))
+class SHEET_DEV_PG_tool(bpy.types.PropertyGroup):
+    """An object that cuts a hole, or an end."""
 
 
 @with_properties(start_source=props.IntProperty(), start=_point(), end_source=props.IntProperty(), end=_point())
@@ -125,6 +142,13 @@ class SHEET_DEV_PG_row(bpy.types.PropertyGroup):
     fitting=props.StringProperty(),
     home=props.PointerProperty(type=bpy.types.Collection),
     sizes=props.PointerProperty(type=SHEET_DEV_PG_sizes),
+    # Of a fitting other than a transition, which has no section objects: its sizes as JSON, in scene units.
+    fitting_sizes=props.StringProperty(),
+    holes=props.CollectionProperty(type=SHEET_DEV_PG_tool),
+    ends_on=props.CollectionProperty(type=SHEET_DEV_PG_tool),
+    # Always empty: what is picked here moves to the list.
+    next_hole=_picker("Hole", _HOLE, callbacks.tool_picked),
+    next_end=_picker("End On", _END, callbacks.tool_picked),
     is_added=props.BoolProperty(),
     shape=props.PointerProperty(type=SHEET_DEV_PG_shape),
     # The object's name when the name in its settings was given.
@@ -203,6 +227,7 @@ CLASSES = (
     SHEET_DEV_PG_shape,
     SHEET_DEV_PG_end,
     SHEET_DEV_PG_source,
+    SHEET_DEV_PG_tool,
     SHEET_DEV_PG_anchor,
     SHEET_DEV_PG_line,
     SHEET_DEV_PG_row,

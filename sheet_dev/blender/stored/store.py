@@ -4,7 +4,9 @@ from typing import Any
 
 import bpy
 
-FORMAT = 2
+from ...fittings.catalog import FITTINGS
+
+FORMAT = 3
 """Of what parts and scenes store."""
 HOME_MARK = "sheet_dev_home"
 """On a collection that was made for a part."""
@@ -83,9 +85,26 @@ def active_collection(context: Any) -> bpy.types.Collection:
     return collection if collection and is_editable(collection) else context.scene.collection
 
 
+def new_home(context: Any) -> bpy.types.Collection:
+    """A collection for a part that is being added."""
+    home = bpy.data.collections.new("Part")
+    home[HOME_MARK] = True
+    active_collection(context).children.link(home)
+    return home
+
+
 def collection_for(part: bpy.types.Object, scene: bpy.types.Scene) -> Any:
     """Where the objects that go with a part go."""
     return next((collection for collection in part.users_collection if is_editable(collection)), scene.collection)
+
+
+def inputs_of(part: bpy.types.Object) -> list[Any]:
+    """The objects that it is made from: sections, holes and what it ends on. A deleted section may be None."""
+    stored = data_of(part)
+    ports = FITTINGS[stored.fitting].ports if stored.fitting in FITTINGS else ()
+    picked = [getattr(stored.sizes, f"{port.name}_object") for port in ports]
+    picked += [tool.object for tool in (*stored.holes, *stored.ends_on)]
+    return [*(source.object for source in stored.sources), *filter(None, picked)]
 
 
 def title_of(part: bpy.types.Object) -> str:
@@ -115,7 +134,7 @@ def part_of(obj: bpy.types.Object | None, scene: bpy.types.Scene) -> Any:
         return obj
     if exists(owner := owner_of(obj)):
         return owner
-    return next((part for part in parts_of(scene) if any(s.object == obj for s in part.sheet_dev.sources)), None)
+    return next((part for part in parts_of(scene) if obj in inputs_of(part)), None)
 
 
 def active_part(context: Any) -> Any:

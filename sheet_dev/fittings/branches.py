@@ -1,0 +1,128 @@
+"""Fittings whose walls cut each other: a branch on a main, and breeches."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import Misfit
+from ..geometry.plane import cross
+from ..geometry.space import Floats, affine, placement, transformed
+from ..options.settings import Material
+from ..sections.derived import dense_trace, normal_of, shifted
+from ..sections.section import Section
+from ..unfold.holes import Piercing
+from ..unfold.measures import Measure
+from ..unfold.seams import Seam
+from ..unfold.skin import Skin
+from ..unfold.trims import Crotch, Plane, Solid, Trim
+from .declaration import Values
+from .plan import Cut, Opening, Plan, Wall
+
+_X, _Y, _Z = np.eye(3)
+_ALONG_X = np.array([[0.0, 0, 1], [1, 0, 0], [0, 1, 0]])
+"""Lays a section square to X, with its width along Y."""
+_SEEDS = 200
+
+
+def branch(sections: Sequence[Section | None], sizes: Values, material: Material) -> Plan:
+    """The main lies along X, and the branch leans toward +X. The branch's inside is set on the main's outside."""
+    main, foot, head = _closed(sections, "branch")
+    length, shift, half = sizes["length"], sizes["shift"], sizes["main_length"] / 2
+    start, end = (main.transformed(affine(_ALONG_X, way * half * _X)) for way in (-1, 1))
+    lean = placement((0, shift, 0), (0, 90 - sizes["angle"], 0))
+    ends = foot.transformed(lean), head.transformed(lean @ affine(1.0, length * _Z))
+    low, high = _footprint(main, ends, material)
+    foot, head = (shifted(section, -(low + high) / 2 * _X) for section in ends)
+    too_wide = "The branch is wider than its main" + " there, or misses it" * bool(shift) + "."
+    remedies = ({"shift": -1} if shift else {}) | {"branch": -1}
+
+    def cuts(skin_of: Callable[[int], Skin]) -> Iterator[Cut]:
+        own, depth = skin_of(0), 0.0
+        seeds = own.seeds(foot.length / _SEEDS)
+        shares = Solid([skin_of(1)], is_endless=True).shares(own.lines_at(seeds, depth))
+        if np.isinf(shares).any():
+            raise Misfit(too_wide, (), **remedies)
+        fault = "The branch's free end does not clear the main."
+        yield 0, Trim(Solid([skin_of(1)], is_endless=True), 0, fault, {"length": 1}, depth, lengthens=True)
+        fault = "The hole runs off the end of the main."
+        yield 1, Piercing(lambda u: own.lines_at(u, depth)[:, ::-1], seeds, fault, {"main_length": 1}, is_seat=True)
+
+    crotch = lean[:3, 0] * math.copysign(1, 90.001 - sizes["angle"])
+    walls = (
+        Wall(foot, head, "Branch", seam=Seam("side", tuple(crotch.tolist()), is_default=True)),
+        Wall(start, replace(end, notes=()), "Main", seam=Seam("side", (0.0, 0.0, -1.0), is_default=True)),
+    )
+    openings = (
+        Opening(start, 0, np.zeros(3)),
+        Opening(walls[1].second, 0, np.zeros(3)),
+        Opening(head, 1, foot.trace.mean(axis=0)),
+    )
+    axis = lean[:3, 3] - (low + high) / 2 * _X + np.outer([0, length], lean[:3, 2])
+    measures = [
+        Measure("length", length, axis, "axis"),
+        Measure("angle", sizes["angle"], np.array([axis[0], axis[0] + length / 2 * _X, axis[1]]), "angle"),
+        Measure("main_length", 2 * half, np.outer([-half, half], _X)),
+        Measure("shift", abs(shift), np.array([np.zeros(3), axis[1]]), along=_Y),
+    ]
+    return Plan(walls, openings, (cuts,), is_fitting=True, measures=tuple(measures[: 3 + bool(shift)]))
+
+
+def breeches(sections: Sequence[Section | None], sizes: Values, material: Material) -> Plan:
+    """Each leg is the whole part from the base to its outlet, less what lies within the other."""
+    base, *legs = _closed(sections, "breeches")
+    outlets = [
+        shifted(leg, np.array([way * sizes["spread"] / 2, 0, sizes["height"]]))
+        for leg, way in zip(legs, (1, -1), strict=True)
+    ]
+    fault = "The legs run into each other."
+    if dense_trace(outlets[0])[:, 0].min() - dense_trace(outlets[1])[:, 0].max() <= 2 * (
+        material.thickness - material.named_depth
+    ):
+        raise Misfit(fault, spread=1)
+
+    def cuts(skin_of: Callable[[int], Skin]) -> Iterator[Cut]:
+        for leg, way in enumerate((1, -1)):
+            yield (
+                leg,
+                Trim(Crotch(skin_of(1 - leg), Plane(np.zeros(3), way * _X), skin_of(leg)), 0, fault, {"spread": 1}),
+            )
+
+    walls = tuple(
+        Wall(base, outlet, f"Leg {k + 1}", seam=Seam("side", (2.0 * k - 1, 0.0, 0.0), is_default=True))
+        for k, outlet in enumerate(outlets)
+    )
+    openings = (Opening(base, 0, _Z), *(Opening(outlet, 1, np.zeros(3)) for outlet in outlets))
+    centers = sizes["height"] * _Z + np.outer([0.5, -0.5], sizes["spread"] * _X)
+    measures = (
+        Measure("spread", sizes["spread"], centers),
+        Measure("height", sizes["height"], np.array([np.zeros(3), centers[0]]), along=_Z),
+    )
+    return Plan(walls, openings, (cuts,), is_fitting=True, measures=measures)
+
+
+def _closed(sections: Sequence[Section | None], fitting: str) -> tuple[Section, Section, Section]:
+    """The third is the second again, if it was left out."""
+    first, second, third = sections
+    assert first and second  # noqa: PT018
+    for section in filter(None, sections):
+        normal_of(section, f"be an opening of a {fitting}")
+    return first, second, third or second
+
+
+def _footprint(main: Section, ends: Sequence[Section], material: Material) -> tuple[float, float]:
+    """Near enough to center the hole: from where to where along X the branch stands on the main."""
+    foot, head = (dense_trace(section, 64) for section in ends)
+    axis = head.mean(axis=0) - foot.mean(axis=0)
+    ways = head - foot if len(head) == len(foot) else np.tile(axis, (len(foot), 1))
+    outline: Floats = transformed(dense_trace(main), affine(_ALONG_X))[:, 1:]
+    edges, apart = np.diff(outline, axis=0), outline[:-1] - foot[:, None, 1:]
+    with np.errstate(all="ignore"):
+        slant = cross(ways[:, None, 1:], edges)
+        distances, shares = cross(apart, edges) / slant, cross(apart, ways[:, None, 1:]) / slant
+        reach = np.where(np.abs(shares - 0.5) <= 0.5 + 1e-9, distances, -np.inf).max(axis=1)
+    lands = np.isfinite(reach)
+    reach += (material.thickness - material.named_depth) / axis[2]
+    along = foot[lands, 0] + reach[lands] * ways[lands, 0]
+    return (float(along.min()), float(along.max())) if lands.any() else (0.0, 0.0)
