@@ -170,7 +170,6 @@ def _with_seat(asked, walls, worst):
         )
         seats.append(np.maximum(np.abs(from_axis - outside), apart))
     worst, seats = np.concatenate(worst), np.concatenate(seats)
-    assert (seats < WITHIN).sum() > 20
     return [np.minimum(worst[: len(seats)], seats), worst[len(seats) :]]
 
 

@@ -208,10 +208,9 @@ def redo_and_pin():
 
 def fitting(kind, field, text):
     """From the sidebar's menu, by its place there."""
-    place = yield from find_field("transition", region("UI"))
-    yield from click(place[0] - 40, place[1] - 62)
-    yield from screenshot("menu.png")
-    yield from press({"elbow": "E", "branch": "B"}[kind], *place)
+    x, y = yield from find_button("add_transition")
+    yield from click(x, y - 32)
+    yield from press({"elbow": "E", "branch": "B"}[kind], x, y - 32)
     yield from until(lambda: kind.title() in bpy.data.objects, "a fitting")
     yield from type_into(field, text)
     yield from screenshot(f"{kind}.png")
