@@ -1,8 +1,9 @@
 """Time, memory and quality. Each job runs in a process of its own, so that its peak memory is its own.
 
-scripts/benchmark [release] [jobs] [search] [quality] [fittings] [blender] [reading]
+scripts/benchmark [release] [jobs] [search] [quality] [fittings] [nesting] [blender] [reading]
 """
 
+import csv
 import inspect
 import itertools
 import json
@@ -16,6 +17,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 FIRST_RELEASE = "d07e224"
+SAMPLE_JOB = ROOT / "tests/fixtures/job.csv"
 SIZES = (16, 64, 256, 1000)
 SHAPES = ("smooth", "cone", "spiky")
 OBJECTIVES = ("bending", "toyama")
@@ -128,6 +130,52 @@ def one_fitting(command, thickness):
     sections, *flags = fitting_named(command).example.split(" --")
     sizes = {name.replace("-", "_"): value for name, value in map(str.split, flags)}
     return duration(seconds_of(lambda: sheet_dev.fitting(command, *sections.split(), **sizes, thickness=thickness)))
+
+
+def sample_rows(times=1, are_alike=True):
+    """The sample job, so many times over; with each copy of its own height, so that no layout can be used again."""
+    rows = list(csv.DictReader(SAMPLE_JOB.read_text().splitlines()))
+    if are_alike:
+        return [row | {"quantity": times * int(row["quantity"])} for row in rows]
+    return [row | {"height": float(row["height"]) + k} for k in range(times) for row in rows]
+
+
+def nesting(stock, times=1, are_alike=True, effort=1):
+    import sheet_dev
+
+    started = time.perf_counter()
+    sheets = sheet_dev.job(sample_rows(times, are_alike), spacing=5, effort=effort, **stock).report()["sheets"]
+    seconds, length = time.perf_counter() - started, f"{sheets[-1]['used_length']:,.0f} mm"
+    used = length if "coil" in stock else f"{len(sheets)} sheets, {length} of the last"
+    return [used, duration(seconds), f"{peak_mb():.0f} MB"]
+
+
+def spyrrow_alone(as_rectangles, seconds):
+    import spyrrow
+
+    import sheet_dev
+
+    items = []
+    for piece in sheet_dev.job(SAMPLE_JOB, effort=0.01).report()["pieces"]:
+        (width, height), outline = piece["size"], piece["outline"]
+        shape = [(0, 0), (width, 0), (width, height), (0, height)] if as_rectangles else list(map(tuple, outline))
+        items.append(spyrrow.Item(str(len(items)), shape, piece["quantity"], [0, 90] if as_rectangles else None))
+    config = spyrrow.StripPackingConfig(False, min_items_separation=5, total_computation_time=seconds, seed=0)
+    started = time.perf_counter()
+    length = spyrrow.StripPackingInstance("", 1250, items).solve(config).width
+    return [f"{length:,.0f} mm", duration(time.perf_counter() - started), f"{peak_mb():.0f} MB"]
+
+
+def nests():
+    coil, sheets = {"coil": 1250}, {"sheet": "2500x1250"}
+    yield "Coil", *apart(nesting, coil)
+    yield "Coil, effort 0.1", *apart(nesting, coil, 1, True, 0.1)
+    yield "Coil, spyrrow alone", *apart(spyrrow_alone, False, 60)
+    yield "Coil, bounding rectangles", *apart(spyrrow_alone, True, 10)
+    yield "Sheets", *apart(nesting, sheets)
+    for name, stock in (("Coil", coil), ("Sheets", sheets)):
+        yield f"{name}, ten times the quantities", *apart(nesting, stock, 10)
+        yield f"{name}, ten times the rows, all different", *apart(nesting, stock, 10, False)
 
 
 def pipeline(folder, shape, count, options):
@@ -308,6 +356,7 @@ TABLES = {
         ["Fitting", "At default settings", "In 1 mm sheet"],
         ([name, *(apart(one_fitting, name, thickness) for thickness in (0, 1))] for name in FITTINGS),
     ),
+    "nesting": lambda: ("Nesting the sample job", ["Job", "Metal", "Time", "Memory"], nests()),
     "blender": lambda: ("In Blender", ["Action", "Time"], apart(in_blender)),
     "reading": lambda: (
         "Reading",

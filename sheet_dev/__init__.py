@@ -6,18 +6,32 @@ from typing import TYPE_CHECKING, Any
 from .errors import SheetDevError
 
 if TYPE_CHECKING:
+    from .jobs.job import Job, job
     from .pipeline import develop, fitting
     from .readers.inputs import section
     from .result import Result
     from .sections.section import Section
 
 __version__ = "0.1.0"
-__all__ = ["Result", "Section", "SheetDevError", "develop", "fitting", "register", "section", "unregister"]
+__all__ = [
+    "Job",
+    "Result",
+    "Section",
+    "SheetDevError",
+    "develop",
+    "fitting",
+    "job",
+    "register",
+    "section",
+    "unregister",
+]
 
 # Loaded on first use, so that enabling the add-on does not wait for numpy.
 _HOMES = {
     "develop": ".pipeline",
     "fitting": ".pipeline",
+    "job": ".jobs.job",
+    "Job": ".jobs.job",
     "section": ".readers.inputs",
     "Result": ".result",
     "Section": ".sections.section",

@@ -29,6 +29,7 @@ from .unfold.match_marks import with_match_marks
 from .unfold.neighbors import check_neighbors
 from .unfold.pattern import cut_pieces, laid_out
 from .unfold.piece import Piece
+from .unfold.press_brake import brake_warnings, radius_warnings
 from .unfold.seams import Seam
 from .unfold.shaping import Shaping
 from .unfold.shop_checks import shop_warnings
@@ -109,16 +110,19 @@ def assembled(order: Order, plan: Plan, surfaces: Joined, seam: Seam) -> Result:
         own_seam = seam if is_wall and seam.kind != "flat" else wall.seam or Seam("flat")
         own, wordings = cut_pieces(strip, own_seam, cutting, shaping, settings, k + 1, wall.nests)
         own_warnings = [_MENDED] * connection.mended
-        own_warnings += [wording(settings.units) for wording in wordings + shop_warnings(strip, own)]
+        own_warnings += [
+            wording(settings.units) for wording in wordings + shop_warnings(strip, own) + brake_warnings(own, settings)
+        ]
         parts.append(Part(connection, strip, wall.name))
         pieces += [replace(piece, role=wall.role) for piece in own]
         warnings += [f"{_label(plan, k)}: {warning}" if len(strips) > 1 else warning for warning in own_warnings]
+    warnings += [wording(settings.units) for wording in radius_warnings(pieces, settings)]
     check_lips_are_whole(plan.lips, [tab for piece in pieces for tab in piece.tabs], settings)
     if settings.match_marks:
         pieces = with_match_marks(pieces, 2 * settings.thickness + max(rim.gap for rim in surfaces.rims) + 0.5)
     seats = [(k, cut) for k, cut in cuts if isinstance(cut, Piercing) and cut.is_seat]
     templates = cache(lambda: tuple(_template(strips[k], cut, plan.walls[k], k + 1) for k, cut in seats))
-    placed, inputs = laid_out(pieces, settings.face), tuple(s.origin.file for s in order.read if s.origin)
+    placed, inputs = laid_out(pieces, settings.face), (*order.files, *(s.origin.file for s in order.read if s.origin))
     return Result(
         settings,
         surfaces.sections,

@@ -13,6 +13,7 @@ from typing import Any, NoReturn, TextIO
 from . import __version__, progress
 from .errors import SheetDevError
 from .fittings.catalog import FITTINGS, NOT_OF_FITTINGS
+from .options.nesting import NEST_OPTIONS, SKIP_BAD_ROWS
 from .options.option import Option
 from .options.settings import OPTIONS
 
@@ -32,7 +33,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Returns the exit status: 0 when done, 2 when refused."""
     try:
         command, given = _parse(sys.argv[1:] if arguments is None else arguments)
-        _make(command, given.pop("sections"), given.pop("output"), given)
+        if command == "job":
+            _job(given.pop("list"), given.pop("template"), given.pop("output"), given)
+        else:
+            _make(command, given.pop("sections"), given.pop("output"), given)
     except SheetDevError as refusal:
         _say(f"sheet-dev: {refusal}", sys.stderr)
         return 2
@@ -60,9 +64,42 @@ def _make(command: str, sections: list[str], outputs: list[str], options: dict[s
     with _terminal_progress():
         result = develop(*sections, **options) if command == "make" else fitting(command, *sections, **options)
         written = result.save(*outputs) if outputs else []
-    for warning in result.warnings:
+    _conclude(result.warnings, [result.summary()], written)
+
+
+def _job(file: str | None, is_template: bool, outputs: list[str], options: dict[str, Any]) -> None:
+    from .jobs.job import job
+    from .writers.files import check_not_inputs, write_all
+    from .writers.formats import extension_of
+    from .writers.job_template import template_bytes
+    from .writers.nest_files import left_over
+
+    paths = [Path(output) for output in outputs]
+    if is_template:
+        paths = [Path(file), *paths] if file else paths or [Path("job.csv")]
+        for path in filter(os.path.lexists, paths):
+            raise SheetDevError(f"'{path}' exists, and would be lost. Name a new file: sheet-dev job --template FILE")
+        write_all({path: template_bytes(path) for path in paths})
+        return _conclude([], [], paths)
+    if not file:
+        raise SheetDevError(
+            "No job list was given. Name a CSV or XLSX file, or write one to start from with --template."
+        )
+    for path in paths:
+        extension_of(path)
+        if not path.parent.is_dir():  # Nesting takes too long to find that out afterwards.
+            raise SheetDevError(f"'{path}' cannot be written: its folder does not exist. Choose another.")
+    check_not_inputs(paths, [Path(file)])
+    with _terminal_progress():
+        nest = job(file, **options)
+        written = nest.save(*paths) if paths else []
+    return _conclude([*nest.warnings, *left_over(paths, written)], [nest.summary()], written)
+
+
+def _conclude(warnings: Sequence[str], lines: list[str], written: Sequence[Path]) -> None:
+    for warning in warnings:
         _say(f"sheet-dev: warning: {warning}", sys.stderr)
-    _say("\n".join([result.summary(), *(f"Wrote {path}" for path in written)]), sys.stdout)
+    _say("\n".join([*lines, *(f"Wrote {path}" for path in written)]), sys.stdout)
 
 
 def _say(text: str, stream: TextIO | None, end: str = "\n") -> None:
@@ -101,6 +138,7 @@ def _parse(arguments: Sequence[str]) -> tuple[str, dict[str, Any]]:
     """The command, and its arguments by name."""
     fittings = {fitting.command: fitting for fitting in FITTINGS.values()}
     commands = {"make": "A transition between two or more sections", **{c: f.help for c, f in fittings.items()}}
+    commands["job"] = "A list of parts, nested on sheets or a coil"
     top = _Parser(
         prog="sheet-dev",
         description="Join two openings in sheet metal, and lay the part flat.",
@@ -111,6 +149,8 @@ def _parse(arguments: Sequence[str]) -> tuple[str, dict[str, Any]]:
     top.add_argument("command", choices=commands, metavar="COMMAND", help="see 'sheet-dev COMMAND --help'")
     command = top.parse_args(arguments[:1]).command
 
+    if command == "job":
+        return command, _parse_job(arguments[1:], commands[command])
     fitting = fittings.get(command)
     ports = [port for port in fitting.ports if not port.is_flag] if fitting else []
     usage = " ".join(f"[{p.name.upper()}]" if p.is_optional else p.name.upper() for p in ports)
@@ -123,6 +163,29 @@ def _parse(arguments: Sequence[str]) -> tuple[str, dict[str, Any]]:
         allow_abbrev=False,
     )
     parser.add_argument("sections", nargs="+", metavar="SECTION", help=_SECTION_HELP + _CHAIN_HELP * (not fitting))
+    options = list(OPTIONS.values())
+    if fitting:
+        named = [Option(p.name, None, "fitting", "text", p.help, form="SECTION") for p in fitting.ports if p.is_flag]
+        sizes = [replace(size, default=None) for size in fitting.sizes]
+        options = [*sizes, *named, *(option for option in options if option.name not in NOT_OF_FITTINGS)]
+    return command, _parsed(parser, options, arguments[1:])
+
+
+def _parse_job(arguments: Sequence[str], help: str) -> dict[str, Any]:
+    parser = _Parser(
+        prog="sheet-dev job",
+        usage="%(prog)s LIST [options] [-o FILE]",
+        description=f"{help}. An option is the default for rows that leave its column empty.",
+        epilog="Example: sheet-dev job job.csv --sheet 2500x1250 --spacing 5 -o nest.dxf -o job.pdf",
+        allow_abbrev=False,
+    )
+    parser.add_argument("list", nargs="?", metavar="LIST", help="A CSV or XLSX file with a row for each part")
+    parser.add_argument("--template", action="store_true", help="Write a list to start from: LIST, or job.csv")
+    others = (option for name, option in OPTIONS.items() if name not in ("sheet", "wrap", "separate_files"))
+    return _parsed(parser, [*NEST_OPTIONS.values(), SKIP_BAD_ROWS, *others], arguments)
+
+
+def _parsed(parser: _Parser, options: Sequence[Option], arguments: Sequence[str]) -> dict[str, Any]:
     parser.add_argument(
         "-o",
         "--output",
@@ -131,15 +194,10 @@ def _parse(arguments: Sequence[str]) -> tuple[str, dict[str, Any]]:
         metavar="FILE",
         help=".svg, .dxf, .pdf, .csv or .json; may be repeated",
     )
-    options = list(OPTIONS.values())
-    if fitting:
-        named = [Option(p.name, None, "fitting", "text", p.help, form="SECTION") for p in fitting.ports if p.is_flag]
-        sizes = [replace(size, default=None) for size in fitting.sizes]
-        options = [*sizes, *named, *(option for option in options if option.name not in NOT_OF_FITTINGS)]
     groups = {name: parser.add_argument_group(name) for name in dict.fromkeys(option.group for option in options)}
     for option in options:
         groups[option.group].add_argument(option.flag, dest=option.name, default=argparse.SUPPRESS, **_how(option))
-    return command, vars(parser.parse_intermixed_args(_with_values_attached(arguments[1:], options)))
+    return vars(parser.parse_intermixed_args(_with_values_attached(arguments, options)))
 
 
 def _how(option: Option) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,11 +20,14 @@ from .options.settings import OPTIONS, Settings
 from .options.units import MM_PER
 from .readers.candidates import turn_to_face
 from .readers.inputs import Source, gather, read_each
+from .readers.k_table import with_k_table
 from .sections.derived import in_xy, width_of
 from .sections.section import Section
 from .unfold.development import Development
 from .unfold.skin import lap_skin
 from .unfold.trims import Plane, Solid
+
+_DEFAULTS = Settings()
 
 Stop = Plane | Solid | Section
 """What a part may end on. A section stands for a pipe along its normal."""
@@ -38,6 +42,8 @@ class Order:
     sizes: Values = field(default_factory=dict)
     holes: tuple[Section, ...] = ()
     stops: tuple[Stop, ...] = ()
+    files: tuple[Path, ...] = ()
+    """Those that were read besides the sections'."""
 
     def plan(self) -> Plan:
         if not self.fitting:
@@ -53,16 +59,18 @@ class Order:
         return [each for each in (*self.sections, *self.holes, *self.stops) if isinstance(each, Section)]
 
 
-def chain_order(sources: Sequence[Source], options: Mapping[str, Any]) -> Order:
-    settings = Settings().updated(options)
+def chain_order(sources: Sequence[Source], options: Mapping[str, Any], defaults: Settings = _DEFAULTS) -> Order:
+    settings = defaults.updated(options)
     return _with_tools(Order(tuple(gather(sources, settings)), settings))
 
 
-def fitting_order(fitting: Fitting, sources: Sequence[Source], options: Mapping[str, Any]) -> Order:
+def fitting_order(
+    fitting: Fitting, sources: Sequence[Source], options: Mapping[str, Any], defaults: Settings = _DEFAULTS
+) -> Order:
     named = {port.name: options.get(port.name) for port in fitting.ports if port.is_flag}
     own = {size.name: size for size in fitting.sizes}
     _check_names(fitting, [name for name in options if name not in own and name not in named])
-    settings = Settings().updated({name: v for name, v in options.items() if name not in own and name not in named})
+    settings = defaults.updated({name: v for name, v in options.items() if name not in own and name not in named})
     placed = [port for port in fitting.ports if not port.is_flag]
     if not sum(not port.is_optional for port in placed) <= len(sources) <= len(placed):
         raise SheetDevError(
@@ -117,10 +125,16 @@ def _check_names(fitting: Fitting, names: Sequence[str]) -> None:
 
 
 def _with_tools(order: Order) -> Order:
-    settings = order.settings
+    settings, files = with_k_table(order.settings)
     reading = replace(settings, open=False, chord=None, outline=None)
     holes = tuple(read_each(settings.hole, reading))
-    return replace(order, holes=holes, stops=tuple(_stop(given, reading) for given in settings.end_on))
+    return replace(
+        order,
+        settings=settings,
+        files=files,
+        holes=holes,
+        stops=tuple(_stop(given, reading) for given in settings.end_on),
+    )
 
 
 def _stop(given: Any, settings: Settings) -> Stop:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from .errors import SheetDevError
-from .options.settings import OPTIONS, options_in
-from .options.units import counted, length_text, mass_text, shop_size
+from .options.settings import OPTIONS, for_output
+from .options.units import counted, force_text, length_text, mass_text, shop_size
 from .sections.rim import Rim
 from .unfold.development import Development
 from .unfold.pattern import laid_out
+from .unfold.press_brake import stroke_of
 from .writers.files import check_not_inputs, write_all
 from .writers.formats import files_of
 from .writers.report import report
@@ -31,12 +31,7 @@ class Result(Development):
         return list(files)
 
     def files(self, paths: Sequence[Path], options: Mapping[str, Any]) -> dict[Path, bytes]:
-        allowed = [option.name for option in options_in("output")]
-        if others := [name for name in options if name not in allowed]:
-            raise SheetDevError(
-                f"save() cannot take {others[0]}. It takes {', '.join(allowed)}; develop() takes the rest."
-            )
-        settings = self.settings.updated(options)
+        settings = for_output(self.settings, options)
         pieces = self.pieces if settings.face == self.settings.face else laid_out(self.pieces, settings.face)
         files = files_of(replace(self, settings=settings, pieces=pieces), paths)
         check_not_inputs(files, self.inputs)
@@ -72,6 +67,8 @@ class Result(Development):
         if self.settings.thickness:
             rows.append(("Mass", mass_text(self.area * self.settings.kg_per_mm2, units)))
         rows += self._bend_figures()
+        if stroke := stroke_of(self.pieces, self.settings):
+            rows.append(("Brake Force", f"{force_text(stroke.force, units)}, V {length_text(stroke.die, units, 3)}"))
         gap = max((rim.gap for rim in self._faceted_rims), default=0.0)
         rows.append(("Facet Gap", length_text(gap, units, 3)))
         short = max(map(self.shortfall, self._faceted_rims), default=0.0)

@@ -34,9 +34,8 @@ def test_elbow(tmp_path):
 
 def test_batch(tmp_path):
     run("batch.py", tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == [
-        f"part{k}.{e}" for k in (1, 2, 3) for e in ("dxf", "pdf")
-    ]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["riser.dxf", "riser.pdf"]
+    assert (tmp_path / "riser.dxf").read_text().count("\nElbow ") == 6
 
 
 def test_in_blender(tmp_path):

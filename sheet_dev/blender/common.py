@@ -49,9 +49,12 @@ class Operator(bpy.types.Operator):
             with showing_progress(context):
                 self.run(context)
         except SheetDevError as refusal:
-            self.report({"ERROR"}, without_flags(str(refusal)))
-            return {"CANCELLED"}
+            return self.refuse(refusal)
         return {"FINISHED"}
+
+    def refuse(self, refusal: SheetDevError) -> Any:
+        self.report({"ERROR"}, without_flags(str(refusal)))
+        return {"CANCELLED"}
 
     @classmethod
     def gray_unless(cls, condition: object, reason: str) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 
 from .live import updates
-from .operators import add, add_fitting, design, develop, export, files, presets
+from .operators import add, add_fitting, design, develop, export, files, nest, presets
 from .panels import overlay, sidebar
 from .stored import properties
 
@@ -38,7 +38,7 @@ def _command(arguments: list[str]) -> int:
 def register() -> None:
     types: Any = bpy.types
     with ExitStack() as undo:  # If a step fails, the earlier ones are taken back.
-        for module in (properties, develop, add, add_fitting, files, export, design, presets, sidebar):
+        for module in (properties, develop, add, add_fitting, files, export, nest, design, presets, sidebar):
             for cls in module.CLASSES:
                 bpy.utils.register_class(cls)
                 undo.callback(bpy.utils.unregister_class, cls)

@@ -3,10 +3,12 @@
 import re
 
 from ..fittings.catalog import FITTINGS
+from ..options.nesting import NEST_OPTIONS
 from ..options.settings import OPTIONS
 
 _TITLES = {
-    option.flag: option.title for option in (*OPTIONS.values(), *(s for f in FITTINGS.values() for s in f.sizes))
+    option.flag: option.title
+    for option in (*OPTIONS.values(), *NEST_OPTIONS.values(), *(s for f in FITTINGS.values() for s in f.sizes))
 }
 _FLAGS = "|".join(sorted(_TITLES, key=len, reverse=True))
 _ASIDE = re.compile(r" \(--[a-z-]+(?: [^)]*)?\)")

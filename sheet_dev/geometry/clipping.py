@@ -39,8 +39,16 @@ def widened(path: Floats, distance: float) -> list[Floats]:
     return _tidied(offset.Execute(distance * _STEPS_PER_MM))
 
 
+def grown(loop: Floats, distance: float) -> Floats:
+    """The outer edge of all that lies within this distance of a loop, or a little more at its corners."""
+    library = _library()
+    offset = library.PyclipperOffset(1.0)
+    offset.AddPath(_whole(loop), library.JT_SQUARE, library.ET_CLOSEDPOLYGON)
+    return _tidied(offset.Execute(distance * _STEPS_PER_MM))[0]
+
+
 def _library() -> Any:
-    return compiled("pyclipper", "Holes, tabs, reliefs and root gaps need")
+    return compiled("pyclipper", "Holes, tabs, reliefs, root gaps and nests need")
 
 
 def _whole(loop: Floats) -> list[list[int]]:

@@ -29,6 +29,12 @@ def signed_area(polygon: Floats) -> float:
     return float(cross(shifted[:-1], shifted[1:]).sum()) / 2
 
 
+def centroid(polygon: Floats) -> Floats:
+    shifted = polygon - polygon[0]
+    areas = cross(shifted[:-1], shifted[1:])
+    return np.asarray(polygon[0] + areas @ (shifted[:-1] + shifted[1:]) / 3 / areas.sum())
+
+
 def is_convex(polygon: Floats, reach: float) -> bool:
     """Whether it goes once round, always turning the same way, and is nowhere as thin as `reach`."""
     edges = successors(polygon) - polygon

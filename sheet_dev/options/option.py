@@ -16,7 +16,7 @@ _TIMES = re.compile("[xX×*]")
 _SPELLINGS = {
     "aluminum": "aluminium", "galvanised": "galvanized", "galvanized steel": "galvanized",
     "galvanised steel": "galvanized", "stainless steel": "stainless", "mild steel": "steel",
-    "inch": "in", "inches": "in", "center": "middle",
+    "inch": "in", "inches": "in", "center": "middle", "ledger": "tabloid",
 }  # fmt: skip
 
 
@@ -68,7 +68,7 @@ class Option:
         if self.kind == "choice":
             typed = plain(str(given)).strip().lower()
             for choice in self.choices:
-                if choice.lower() in (typed, _SPELLINGS.get(typed)):
+                if choice.lower() in (typed, typed.replace(" ", "-"), _SPELLINGS.get(typed)):
                     return choice
             raise self._refusal(given, "one of " + ", ".join(self.choices))
         if self.kind == "pins":

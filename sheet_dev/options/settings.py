@@ -4,6 +4,7 @@ A .blend file stores a choice by its position, so new choices go at the end.
 """
 
 import difflib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
@@ -12,24 +13,23 @@ from ..errors import Point, SheetDevError
 from ..geometry.tolerances import MAX_POINTS
 from .gauges import gauge_thickness
 from .option import Kind, Option
+from .papers import PAPERS, typed_paper
 from .units import MM_PER
 
 DENSITIES = {"steel": 7850.0, "stainless": 8000.0, "aluminium": 2700.0, "copper": 8960.0, "galvanized": 7850.0}
 """kg/m3"""
-PAPERS = {"A4": (297.0, 210.0), "A3": (420.0, 297.0), "Letter": (279.4, 215.9)}
-"""mm, landscape"""
 JOINT_SIZES = {"none": 0.0, "weld": 1.0, "lap": 15.0, "grooved": 6.0, "pittsburgh": 25.4, "standing": 25.0}
 BOLT_HOLE, STITCH_WIDTH = 10.0, 1.5
 """mm, where none is given."""
 _PAIR, _ONE_OR_TWO = range(2, 3), range(1, 3)
 
 
-def _option(default: Any, group: str, kind: Kind, help: str, **more: Any) -> Any:
+def declared(default: Any, group: str, kind: Kind, help: str, **more: Any) -> Any:
     return field(default=default, metadata=dict(group=group, kind=kind, help=help, **more))
 
 
 def _choice(choices: tuple[str, ...], group: str, help: str) -> Any:
-    return _option(choices[0], group, "choice", help, choices=choices)
+    return declared(choices[0], group, "choice", help, choices=choices)
 
 
 # fmt: off
@@ -39,10 +39,10 @@ class Reading:
 
     units: str = _choice(
         tuple(MM_PER), "input", "Unit of typed sizes, of files that declare none, and of the output")
-    open: bool = _option(False, "input", "flag", "Read point lists and drawings as open rails")
-    chord: float | None = _option(
+    open: bool = declared(False, "input", "flag", "Read point lists and drawings as open rails")
+    chord: float | None = declared(
         None, "input", "length", "Length that an airfoil is scaled to", low=0, above_low=True)
-    outline: tuple[int, ...] | None = _option(
+    outline: tuple[int, ...] | None = declared(
         None, "input", "integer", "Which of a drawing's outlines to take; a list has one for each drawing",
         low=1, counts=range(1, 1000), form="N[,N...]")
 
@@ -51,23 +51,23 @@ class Reading:
 class Placing:
     """Where each section lies from the one before."""
 
-    height: float = _option(0.0, "place", "length", "Distance of the second section above the first")
-    offset: tuple[float, float] = _option(
+    height: float = declared(0.0, "place", "length", "Distance of the second section above the first")
+    offset: tuple[float, float] = declared(
         (0.0, 0.0), "place", "length", "Sideways shift of the second section", counts=_PAIR, form="X,Y")
-    tilt: tuple[float, float] = _option(
+    tilt: tuple[float, float] = declared(
         (0.0, 0.0), "place", "angle", "Turn of the second section about X, then Y, in degrees",
         counts=_PAIR, form="X,Y")
-    twist: float = _option(0.0, "place", "angle", "Turn of the second section in its own plane, in degrees")
+    twist: float = declared(0.0, "place", "angle", "Turn of the second section in its own plane, in degrees")
 
 
 @dataclass(frozen=True)
 class Faceting:
     """How curves are divided."""
 
-    segments: int = _option(
+    segments: int = declared(
         24, "faceting", "integer", "Facets, or guide lines if rolled, for each full turn of a curve",
         low=3, high=MAX_POINTS)
-    tolerance: float | None = _option(
+    tolerance: float | None = declared(
         None, "faceting", "length", "Largest gap between facets and true curve. Replaces segments",
         low=0, above_low=True)
     rim: str = _choice(
@@ -91,9 +91,9 @@ class Objective:
         ("bending", "toyama"), "connector",
         "What the bend lines are chosen for: no dents and the least bending, or Toyama's "
         "short bends and smooth turning")
-    length_weight: float = _option(1.0, "connector", "number", "Toyama's weight on bend length", low=0)
-    smoothness_weight: float = _option(1.0, "connector", "number", "Toyama's weight on smoothness", low=0)
-    pins: tuple[tuple[Point, Point], ...] = _option(
+    length_weight: float = declared(1.0, "connector", "number", "Toyama's weight on bend length", low=0)
+    smoothness_weight: float = declared(1.0, "connector", "number", "Toyama's weight on smoothness", low=0)
+    pins: tuple[tuple[Point, Point], ...] = declared(
         (), "connector", "pins", "A bend that the surface must contain, by its two ends. May be repeated",
         form="X,Y,Z:X,Y,Z")
 
@@ -102,18 +102,24 @@ class Objective:
 class Material:
     """The sheet, and how it bends."""
 
-    thickness: float = _option(
+    thickness: float = declared(
         0.0, "material", "length", "Thickness of the sheet, or a gauge such as 16ga or 16swg", low=0)
     dimension: str = _choice(
         ("inside", "middle", "outside"), "material", "Which face of the sheet the sections measure")
-    bend_radius: float | None = _option(
+    bend_radius: float | None = declared(
         None, "material", "length", "Inside radius of bends. Unset: the thickness", low=0)
-    k_factor: float | None = _option(
+    k_factor: float | None = declared(
         None, "material", "number",
         "Depth of the neutral line as a share of the thickness. Unset: by DIN 6935", low=0, high=1)
     material: str = _choice(tuple(DENSITIES), "material", "Metal, for gauges, the mass and the drawing")
-    density: float | None = _option(
+    density: float | None = declared(
         None, "material", "number", "Density in kg/m3. Unset: the material's", low=0, above_low=True)
+    k_table: str = declared(
+        "", "material", "text", "Your own K by inside radius over thickness: a CSV file, or as 1:0.33 5:0.5",
+        form="FILE")
+    die: float | None = declared(
+        None, "material", "length", "Opening of the press brake's V die. Unset: 6 to 10 thicknesses",
+        low=0, above_low=True)
 
     @property
     def inside_radius(self) -> float:
@@ -126,6 +132,10 @@ class Material:
         return self.thickness * {"inside": 0.0, "middle": 0.5, "outside": 1.0}[self.dimension]
 
     @property
+    def die_opening(self) -> float:
+        return self.die or self.thickness * (6 if self.thickness <= 2.5 else 8 if self.thickness <= 8 else 10)
+
+    @property
     def kg_per_mm2(self) -> float:
         return self.thickness * (self.density or DENSITIES[self.material]) * 1e-9
 
@@ -134,19 +144,19 @@ class Material:
 class Cutting:
     """How a part is cut into pieces, and what is added at their edges."""
 
-    pieces: int = _option(1, "pieces", "integer", "Number of equal pieces to make the part in", low=1)
-    plates: bool = _option(False, "pieces", "flag", "Make each flat side a piece of its own, for welded corners")
-    seam: str = _option(
+    pieces: int = declared(1, "pieces", "integer", "Number of equal pieces to make the part in", low=1)
+    plates: bool = declared(False, "pieces", "flag", "Make each flat side a piece of its own, for welded corners")
+    seam: str = declared(
         "flat", "pieces", "text",
         "Where the seam goes: flat, shortest, longest, bend:N, a side (+x, -y, or X,Y,Z), "
         "or near:X,Y,Z for the bend nearest to a point", form="WHERE")
-    seam_allowance: tuple[float, float] = _option(
+    seam_allowance: tuple[float, float] = declared(
         (0.0, 0.0), "pieces", "length", "Extra metal at the first and the last seam edge of each piece",
         low=0, counts=_ONE_OR_TWO, form="A[,B]")
-    rim_allowance: tuple[float, float] = _option(
+    rim_allowance: tuple[float, float] = declared(
         (0.0, 0.0), "pieces", "length", "Extra metal along the first and the second rim",
         low=0, counts=_ONE_OR_TWO, form="A[,B]")
-    sheet: tuple[float, float] | None = _option(
+    sheet: tuple[float, float] | None = declared(
         None, "pieces", "length", "Size of sheet that every piece must fit",
         low=0, above_low=True, counts=_PAIR, form="WxH")
 
@@ -158,9 +168,9 @@ class Joining:
     joint: str = _choice(
         tuple(JOINT_SIZES), "joint",
         "Kind of seam, with its allowances, folds and notches. A seam allowance replaces its widths")
-    joint_size: float | None = _option(
+    joint_size: float | None = declared(
         None, "joint", "length", "Root gap, lap, lock width, pocket or height. Unset: the usual one", low=0)
-    small_end: float | None = _option(
+    small_end: float | None = declared(
         None, "joint", "number", "Take this many thicknesses off the last opening's girth, for a slip fit",
         low=0, high=100, bare=7.0)
 
@@ -169,16 +179,16 @@ class Joining:
 class Ends:
     """What is added at the first and the last opening."""
 
-    collar: tuple[float, float] = _option(
+    collar: tuple[float, float] = declared(
         (0.0, 0.0), "ends", "length", "Length of a collar, square to the first and the last opening",
         low=0, counts=_ONE_OR_TWO, form="A[,B]")
-    flange: tuple[float, float] = _option(
+    flange: tuple[float, float] = declared(
         (0.0, 0.0), "ends", "length", "Width of a flange, outward from the first and the last opening",
         low=0, counts=_ONE_OR_TWO, form="A[,B]")
-    bolts: int = _option(0, "ends", "integer", "Number of bolt holes in each flange ring", low=0, high=200)
-    bolt_hole: float | None = _option(
+    bolts: int = declared(0, "ends", "integer", "Number of bolt holes in each flange ring", low=0, high=200)
+    bolt_hole: float | None = declared(
         None, "ends", "length", "Diameter of the bolt holes. Unset: 10 mm", low=0, above_low=True)
-    bolt_circle: tuple[float, float] = _option(
+    bolt_circle: tuple[float, float] = declared(
         (0.0, 0.0), "ends", "length", "Width over the bolts' centers in the first and the last ring. 0: in its middle",
         low=0, counts=_ONE_OR_TWO, form="A[,B]")
 
@@ -187,10 +197,10 @@ class Ends:
 class Tools:
     """What is cut out of the wall, or off it. Blender has objects for these."""
 
-    hole: tuple[Any, ...] = _option(
+    hole: tuple[Any, ...] = declared(
         (), "tools", "sections", "A placed section, projected onto the nearest wall as a hole. May be repeated",
         form="SECTION@X,Y,Z,RX,RY,RZ")
-    end_on: tuple[Any, ...] = _option(
+    end_on: tuple[Any, ...] = declared(
         (), "tools", "sections",
         "Cut an end off at a placed plane, or at a pipe of a placed section. May be repeated",
         form="plane|SECTION@X,Y,Z,RX,RY,RZ")
@@ -200,33 +210,39 @@ class Tools:
 class Aids:
     """Cuts and marks that help in making the part."""
 
-    relief: float | None = _option(
+    relief: float | None = declared(
         None, "aids", "length", "Diameter of a relief where bends converge. 0: just enough to clear them",
         low=0, bare=0.0)
-    stitch: tuple[float, float] | None = _option(
+    stitch: tuple[float, float] | None = declared(
         None, "aids", "length", "Slots along each bend, for bending by hand: their length, and that of the bridges",
         low=0, above_low=True, counts=_PAIR, form="SLOT,BRIDGE", bare=(40.0, 10.0))
-    stitch_width: float | None = _option(
+    stitch_width: float | None = declared(
         None, "aids", "length", "Width of those slots. Unset: 1.5 mm", low=0, above_low=True)
-    match_marks: bool = _option(False, "aids", "flag", "Mark where pieces join, with the number of the other piece")
+    match_marks: bool = declared(False, "aids", "flag", "Mark where pieces join, with the number of the other piece")
 
 
 @dataclass(frozen=True)
 class Output:
     """What the files show."""
 
-    name: str = _option("Part", "output", "text", "Name of the part on drawings and tables", form="TEXT")
+    name: str = declared("Part", "output", "text", "Name of the part on drawings and tables", form="TEXT")
     face: str = _choice(("inside", "outside"), "output", "Face of the part that is up in the pattern")
-    cut_only: bool = _option(False, "output", "flag", "Write only the cut outline to SVG and DXF, and ticks if asked")
-    bends_only: bool = _option(
+    cut_only: bool = declared(False, "output", "flag", "Write only the cut outline to SVG and DXF, and any ticks")
+    bends_only: bool = declared(
         False, "output", "flag", "Write only the cut outline and dashed bend lines to SVG and DXF")
-    wrap: bool = _option(False, "output", "flag", "Write a branch's wrap-round template at 1:1, in place of the blanks")
-    ticks: bool = _option(False, "output", "flag", "Mark bends with short ticks in place of full lines")
-    separate_files: bool = _option(False, "output", "flag", "Write one SVG, DXF or PDF for each piece")
+    wrap: bool = declared(False, "output", "flag", "Write a branch's wrap-round template in place of the blanks")
+    ticks: bool = declared(False, "output", "flag", "Mark bends with short ticks in place of full lines")
+    separate_files: bool = declared(False, "output", "flag", "Write one SVG, DXF or PDF for each piece")
     dxf_version: str = _choice(("R2000", "R12"), "output", "DXF version. Some cutters read only R12")
     pdf: str = _choice(
         ("drawing", "template"), "output", "A shop drawing of each piece, or a 1:1 template on tiled pages")
-    paper: str = _choice(tuple(PAPERS), "output", "Paper size of the PDF")
+    paper: str = _choice(tuple(PAPERS), "output", "Paper of the PDF, or any WxH")
+    paper_size: str = declared("", "output", "text", "Any other paper, such as 900x2000 or 36x80in", form="WxH")
+
+    @property
+    def paper_sides(self) -> tuple[float, float]:
+        """mm, landscape"""
+        return typed_paper(self.paper_size, 1.0) if self.paper_size else PAPERS[self.paper]
 # fmt: on
 
 
@@ -246,6 +262,7 @@ class Settings(Output, Aids, Tools, Ends, Joining, Cutting, Material, Objective,
                 raise SheetDevError(f"There is no option named {name}. {remedy}")
         scale = MM_PER[OPTIONS["units"].parse(given.get("units", self.units), 1)]
         material = OPTIONS["material"].parse(given.get("material", self.material), 1)
+        given = _with_paper_size(given, scale)
         settings = replace(self, **{name: parsed(OPTIONS[name], v, scale, material) for name, v in given.items()})
         if settings.objective == "toyama" and not (settings.length_weight or settings.smoothness_weight):
             raise SheetDevError("length_weight and smoothness_weight are both 0. Set one of them above 0.")
@@ -265,5 +282,23 @@ def parsed(option: Option, given: Any, mm_per_unit: float, material: str) -> Any
     return (is_typed_thickness and gauge_thickness(given, material)) or option.parse(given, mm_per_unit)
 
 
+def _with_paper_size(given: Mapping[str, Any], mm_per_unit: float) -> Mapping[str, Any]:
+    """A paper is given by name or by size, and either replaces the other."""
+    paper, size = given.get("paper"), given.get("paper_size")
+    if isinstance(paper, list | tuple) or re.search(r"\d.*[x×*]", str(paper).lower()):
+        paper, size = None, paper
+    if size:
+        long, short = typed_paper(size, mm_per_unit)
+        return {**given, "paper": paper, "paper_size": f"{long:g}x{short:g}mm"}
+    return {**given, "paper_size": ""} if paper else given
+
+
 def options_in(*groups: str) -> list[Option]:
     return [option for option in OPTIONS.values() if option.group in groups]
+
+
+def for_output(settings: Settings, given: Mapping[str, Any], fixed: tuple[str, ...] = ()) -> Settings:
+    allowed = [option.name for option in options_in("output") if option.name not in fixed]
+    if others := [name for name in given if name not in allowed]:
+        raise SheetDevError(f"save() cannot take {others[0]}. It takes {', '.join(allowed)}; give the rest before.")
+    return settings.updated(given)

@@ -1,8 +1,10 @@
 """Length units, and how lengths and places read in messages."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 MM_PER = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+ENDLESS = 1e8
+"""mm: the length of a coil."""
 # Places that resolve about a tenth of a millimeter.
 SHOP_DECIMALS = {"mm": 1, "cm": 2, "m": 4, "in": 3}
 
@@ -24,12 +26,20 @@ def shop_size(size: Iterable[float], units: str) -> str:
     return " x ".join(shop_number(side, units) for side in size) + f" {units}"
 
 
+def stock_text(size: Sequence[float], units: str) -> str:
+    return f"{length_text(size[1], units)} coil" if size[0] > ENDLESS / 2 else f"{shop_size(size, units)} sheet"
+
+
 def length_text(mm: float, units: str = "mm", digits: int = 5) -> str:
     return f"{mm / MM_PER[units]:.{digits}g} {units}"
 
 
 def mass_text(kg: float, units: str) -> str:
     return f"{kg / 0.45359237:.4g} lb" if units == "in" else f"{kg:.4g} kg"
+
+
+def force_text(kn: float, units: str) -> str:
+    return f"{kn / 8.896443:.1f} US tons" if units == "in" else f"{kn:.{0 if kn > 10 else 1}f} kN"
 
 
 def place_text(point: Iterable[float], units: str = "mm") -> str:

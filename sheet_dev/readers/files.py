@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import re
 import zlib
 from dataclasses import replace
@@ -45,7 +46,7 @@ def read_section(path: Path, settings: Reading, outline: int | None) -> Section:
     expected = _DRAWINGS.get(path.suffix.lower(), _POINTS)
     if expected == "SVG" and data.startswith(_GZIP):
         data = _unpacked(data, name)
-    found = _kind_of(data)
+    found = kind_of(data)
     if found and found != expected:
         remedy = (
             f"Rename it to end in .{found.lower()}" if found in _DRAWINGS.values() else "Save it as DXF, SVG or CSV"
@@ -69,18 +70,25 @@ def read_section(path: Path, settings: Reading, outline: int | None) -> Section:
 
 
 def _read_bytes(path: Path, name: str) -> bytes:
-    try:
-        if not path.is_file():
-            shapes = ", ".join(example.split(" ")[0] for example in EXAMPLES.values())
-            raise SheetDevError(f"{name} is neither a file nor a shape. Check the path, or give one of {shapes}.")
-        if path.stat().st_size > MAX_BYTES:
-            raise SheetDevError(f"{name} is over {MAX_BYTES // 10**6} MB. Save the outline alone in a smaller file.")
-        data = path.read_bytes()
-    except OSError as error:
-        raise SheetDevError(f"{name} cannot be read: {error.strerror}. Check the path and its permissions.") from None
+    if not os.path.isfile(path):
+        shapes = ", ".join(example.split(" ")[0] for example in EXAMPLES.values())
+        raise SheetDevError(f"{name} is neither a file nor a shape. Check the path, or give one of {shapes}.")
+    data = plain_bytes(path, name)
     if not data.strip():
         raise SheetDevError(f"{name} is empty. Save the outline to it again.")
     return data
+
+
+def plain_bytes(path: Path, name: str) -> bytes:
+    try:
+        if not path.is_file():
+            raise SheetDevError(f"{name} is not a file. Check the path.")
+        if path.stat().st_size > MAX_BYTES:
+            raise SheetDevError(f"{name} is over {MAX_BYTES // 10**6} MB. Save what is needed in a smaller file.")
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise SheetDevError(f"{name} cannot be read: {cause}. Check the path and its permissions.") from None
 
 
 def _unpacked(data: bytes, name: str) -> bytes:
@@ -95,7 +103,7 @@ def _unpacked(data: bytes, name: str) -> bytes:
     return unpacked
 
 
-def _kind_of(data: bytes) -> str | None:
+def kind_of(data: bytes) -> str | None:
     """What the content is, where it shows."""
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):

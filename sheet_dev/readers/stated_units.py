@@ -107,12 +107,10 @@ def _in_headings(table: Table, row: Row, cells: Sequence[str]) -> Floats | None:
     return np.array([MM_PER_NAME.get(name, np.nan) for name in names]) if any(known) else None
 
 
-def _in_prose(table: Table, row: Row, text: str, sizes: Floats) -> float:
-    """A unit after a number belongs to that number, unless it is one of the outline's own sizes."""
+def units_in_prose(text: str) -> set[str]:
+    """Those that lower-case text states, known or not. A unit after a number belongs to that number alone."""
     names = set(_DECLARED.findall(text))
     names |= {name for name in _BRACKETED.findall(text) if name in MM_PER_NAME or name in NOT_LENGTHS}
-    if unknown := sorted(names - MM_PER_NAME.keys()):
-        raise table.refusal(row, f"has the unknown unit {unknown[0]!r}", _REMEDY)
     rest = _AFTER_NUMBER.sub(lambda match: "" if match[2] in MM_PER_NAME else match[0], text)
     words = re.findall(r"[^\W\d_]+", rest)
     for before, word, after in zip(["", *words], words, [*words[1:], ""], strict=False):
@@ -123,6 +121,14 @@ def _in_prose(table: Table, row: Row, text: str, sizes: Floats) -> float:
         )
         if word in MM_PER_NAME and (word not in ALSO_WORDS or is_last_of_few):
             names.add(word)
+    return names
+
+
+def _in_prose(table: Table, row: Row, text: str, sizes: Floats) -> float:
+    """A unit after a number counts too, if that is one of the outline's own sizes."""
+    names = units_in_prose(text)
+    if unknown := sorted(names - MM_PER_NAME.keys()):
+        raise table.refusal(row, f"has the unknown unit {unknown[0]!r}", _REMEDY)
     if not names:
         pairs = ((number, name) for number, name in _AFTER_NUMBER.findall(text) if name in MM_PER_NAME)
         names = {name for number, name in pairs if number.count(".") < 2 and np.isclose(sizes, float(number)).any()}

@@ -14,6 +14,7 @@ import numpy as np
 from ..connect.surface import Surface
 from ..geometry.space import Bools, Floats, predecessors, successors
 from ..geometry.tolerances import SMOOTH_JOINT
+from ..options.k_table import rows_of
 from ..options.settings import Material
 
 _ALWAYS_A_CREASE = np.radians(12)
@@ -58,11 +59,16 @@ def corner_bend(angle: float, material: Material) -> tuple[float, float, float]:
 
 
 def k_factor(inside_radius: Floats | float, material: Material) -> Floats:
-    """The given K, or else DIN 6935's: 0.325 up to a radius of one thickness, 0.5 from five."""
+    """The given K, or the shop's table's, or else DIN 6935's: 0.325 up to a radius of one thickness, 0.5 from five."""
     if material.k_factor is not None or not material.thickness:
         return np.full(np.shape(inside_radius), 0.5 if material.k_factor is None else material.k_factor)
-    ratio = np.maximum(inside_radius / material.thickness, 1.0)
-    return np.minimum(0.65 + 0.5 * np.log10(ratio), 1.0) / 2
+    ratio = inside_radius / material.thickness
+    standard = np.minimum(0.65 + 0.5 * np.log10(np.maximum(ratio, 1.0)), 1.0) / 2
+    if not (rows := rows_of(material.k_table)):
+        return standard
+    # A table for the brake ends long before the radii of rolls.
+    ratios, factors = zip(*rows, strict=True)
+    return np.where(ratio > ratios[-1] + 1e-9, np.maximum(standard, factors[-1]), np.interp(ratio, ratios, factors))
 
 
 def depth_in_bend(angles: Floats, material: Material) -> Floats:

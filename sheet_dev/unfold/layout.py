@@ -13,7 +13,6 @@ _FINE_TURNS = np.linspace(0, math.pi, 1800, endpoint=False)
 _GAP = 0.03
 """Between pieces, as a share of the largest one; never under `_LEAST_GAP` mm."""
 _LEAST_GAP = 10.0
-_NESTED_GAP = 3.0
 
 
 def best_turn(outline: Floats, up: Floats, sheet: tuple[float, float] | None = None) -> float | None:
@@ -59,10 +58,10 @@ def shelve(sizes: Sequence[Floats]) -> list[Floats]:
     return [corner - (0, bottom) for corner in corners]
 
 
-def resting_height(below: Sequence[Floats], outline: Floats) -> float:
-    """How far to raise an outline so that it lies just clear above the others."""
-    x = np.unique(np.concatenate([loop[:, 0] for loop in (*below, outline)]).round(1))
-    return float((_skyline(below, x) + _skyline([outline * (1, -1)], x)).max()) + _NESTED_GAP
+def resting_height(below: Sequence[Floats], above: Sequence[Floats]) -> float:
+    """How far to raise some outlines so that they just rest on the others."""
+    x = np.unique(np.concatenate([loop[:, 0] for loop in (*below, *above)]).round(1))
+    return float((_skyline(below, x) + _skyline([loop * (1, -1) for loop in above], x)).max())
 
 
 def _skyline(loops: Sequence[Floats], x: Floats) -> Floats:

@@ -25,6 +25,7 @@ from .splitting import Splitter
 from .strip import Strip
 
 _KINDS = ("guide", "bend")
+_NESTED_GAP = 3.0
 _WORTH_A_NOTE = 1.0
 _BEND_REACH = 3
 """Times the outside radius, by which a bend line may run past its ruling's end to meet the outline."""
@@ -65,9 +66,8 @@ def laid_out(pieces: Sequence[Piece], face: str) -> tuple[Piece, ...]:
     for piece in (piece if piece.inside_up == (face == "inside") else piece.turned_over() for piece in pieces):
         piece = piece.placed(np.zeros(2))
         if piece.nests and stacks and stacks[-1][-1].nests:
-            stacks[-1].append(
-                piece.placed(np.array([0, resting_height([p.outline for p in stacks[-1]], piece.outline)]))
-            )
+            height = resting_height([below.outline for below in stacks[-1]], [piece.outline]) + _NESTED_GAP
+            stacks[-1].append(piece.placed(np.array([0, height])))
         else:
             stacks.append([piece])
     corners = shelve([np.max([piece.corner + piece.size for piece in stack], axis=0) for stack in stacks])

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..geometry.plane import signed_area, spans_inside
-from ..geometry.space import Floats, Ints
+from ..geometry.space import Floats, Ints, norm, successors
 from .fold import Hinges
 from .fold_mesh import faces_between
 from .tabs import Tab
@@ -149,6 +149,10 @@ class Piece:
     @cached_property
     def area(self) -> float:
         return signed_area(self.outline) - sum(abs(signed_area(hole)) for hole in self.holes)
+
+    @cached_property
+    def cut_length(self) -> float:
+        return sum(float(norm(successors(loop) - loop).sum()) for loop in (self.outline, *self.holes))
 
     @property
     def panels(self) -> dict[int, list[int]]:

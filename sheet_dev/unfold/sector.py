@@ -34,8 +34,6 @@ class Sector:
 def sector_of(piece: Piece) -> Sector | None:
     if piece.is_trimmed or not (piece.is_smooth and piece.has_seams and all(bend.is_guide for bend in piece.bends)):
         return None
-    if not piece.bends:  # A cheek or a ring is only cut.
-        return None
     longer = int(np.argmax(piece.rims))
     edge = piece.flat[:, longer]
     apex = circle_through(edge[len(edge) // 8], edge[len(edge) // 2], edge[-1 - len(edge) // 8])

@@ -21,13 +21,13 @@ def shop_warnings(strip: Strip, pieces: Sequence[Piece]) -> list[Wording]:
     if sharp := [bend for piece in pieces for bend in piece.bends if bend.angle > limit and not bend.is_guide]:
         warnings.append(
             lambda units: f"Too sharp for a press brake (over {limit:g} degrees, up to "
-            f"{max(bend.angle for bend in sharp):.1f}): {_listed([bend.number for bend in sharp])}. "
+            f"{max(bend.angle for bend in sharp):.1f}): {bends_listed([bend.number for bend in sharp])}. "
             "Use acute tooling, or put a seam there."
         )
     if crowded := [number for piece in pieces if strip.material.thickness for number in _crowded(piece)]:
         warnings.append(
             lambda units: f"Closer together than a bend radius of {length_text(strip.material.inside_radius, units)} "
-            f"allows: {_listed(crowded)}. Use a smaller radius or fewer segments."
+            f"allows: {bends_listed(crowded)}. Use a smaller radius or fewer segments."
         )
     is_whole = (
         any(strip.is_skipped(place) for piece in pieces for place in piece.places[:-1].tolist()) if tail else True
@@ -51,7 +51,7 @@ def _crowded(piece: Piece) -> list[int]:
     return [bend.number for pair in itertools.compress(itertools.pairwise(bends), overlap) for bend in pair]
 
 
-def _listed(numbers: list[int]) -> str:
+def bends_listed(numbers: list[int]) -> str:
     distinct = sorted(set(numbers))
     more = f" and {len(distinct) - 8} more" if len(distinct) > 8 else ""
     return f"bend{'s' * (len(distinct) > 1)} {', '.join(map(str, distinct[:8]))}{more}"

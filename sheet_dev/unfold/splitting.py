@@ -12,7 +12,7 @@ from ..errors import Misfit, SheetDevError, Wording
 from ..geometry.plane import turned
 from ..geometry.space import Ints
 from ..options.settings import Cutting
-from ..options.units import counted, length_text, place_text, shop_size
+from ..options.units import counted, length_text, place_text, shop_size, stock_text
 from .blanks import Blank, blank_between
 from .layout import best_turn
 from .room import NoRoom, check_room
@@ -122,7 +122,7 @@ class Splitter:
     def _warning(self, done: str, asked: list[float]) -> Wording:
         sheet = self._settings.sheet
         if sheet and all(self.blank(*piece) for piece in itertools.pairwise(asked)):
-            return lambda units: f"{done} to fit the {shop_size(sheet, units)} sheet."
+            return lambda units: f"{done} to fit the {stock_text(sheet, units)}."
         return lambda units: f"{done} so that nothing overlaps when flat."
 
     def _serves(self, start: float, end: float) -> bool:
@@ -209,7 +209,7 @@ class Splitter:
                     turned(blank.outline.points, best_turn(blank.outline.points, np.ones(2)) or 0.0), axis=0
                 )
                 return (
-                    f"can never fit a {shop_size(settings.sheet, units)} sheet: even a narrow strip of it needs "
+                    f"can never fit a {stock_text(settings.sheet, units)}: even a narrow strip of it needs "
                     f"{shop_size(needed, units)}. Use a larger sheet, or add a section part way along."
                 )
             if bare:

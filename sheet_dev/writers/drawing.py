@@ -110,8 +110,8 @@ def upright(radians: float) -> float:
     return (radians + math.pi / 2 - 1e-6) % math.pi - math.pi / 2 + 1e-6
 
 
-def one_line(words: str) -> str:
+def one_line(words: str, longest: int = _LONGEST_NAME) -> str:
     """A user's text with nothing in it that a file could take for structure."""
     unsafe = ("Cc", "Cs", "Zl", "Zp")
-    letters = (" " if unicodedata.category(c) in unsafe or c in "\ufffe\uffff" else c for c in words[:_LONGEST_NAME])
+    letters = (" " if unicodedata.category(c) in unsafe or c in "\ufffe\uffff" else c for c in words[:longest])
     return "".join(letters).strip()

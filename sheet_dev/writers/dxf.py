@@ -15,9 +15,11 @@ from ezdxf import zoom
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 
+from ..geometry.space import Floats
+from ..options.settings import Settings
 from ..unfold.development import Development
 from ..unfold.piece import Piece
-from .drawing import CAP_HEIGHT, Line, Text, bounds, text_width
+from .drawing import CAP_HEIGHT, Item, Line, Text, bounds, text_width
 from .palette import BEND_DOWN, BEND_UP, GUIDE, SEAM, Layer
 from .pattern import layers_of, pattern_drawing
 
@@ -28,10 +30,13 @@ _ALIGNMENTS = {0.0: TextEntityAlignment.LEFT, 0.5: TextEntityAlignment.CENTER, 1
 
 
 def dxf_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
-    settings = development.settings
+    items = pattern_drawing(development, pieces)
+    return dxf_of(items, development.settings, np.array(bounds(items)))
+
+
+def dxf_of(items: Sequence[Item], settings: Settings, page: Floats) -> bytes:
     code, mm_per_unit = (_INCHES, 25.4) if settings.units == "in" else (_MILLIMETERS, 1.0)
     is_r12 = settings.dxf_version == "R12"
-    items = pattern_drawing(development, pieces)
     with _no_dates(), _no_messages():
         document = new(settings.dxf_version, units=0 if is_r12 else code)
         for layer in layers_of(items, settings):
@@ -51,7 +56,7 @@ def dxf_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
                     height, turn = CAP_HEIGHT * run.size / mm_per_unit, math.degrees(run.angle)
                     entity = model.add_text(_literal(run.text), height=height, rotation=turn, dxfattribs=style)
                     entity.set_placement((run.at / mm_per_unit).round(6).tolist(), align=_ALIGNMENTS[run.anchor])
-        low, high = ((corner / mm_per_unit).tolist() for corner in bounds(items))
+        low, high = ((corner / mm_per_unit).tolist() for corner in page)
         model.reset_extents((*low, 0), (*high, 0))
         zoom.window(model, low, high)
         # ezdxf would add these in the order of a set, which differs from run to run.

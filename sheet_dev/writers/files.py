@@ -16,7 +16,9 @@ def check_not_inputs(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
     read = {_identity(path) for path in inputs}
     for path in paths:
         if _identity(path) in read:
-            raise SheetDevError(f"'{path}' is one of the sections, and would be lost. Write to another file.")
+            raise SheetDevError(
+                f"'{path}' is one of the sections or lists that were read, and would be lost. Write to another file."
+            )
 
 
 def write_all(files: Mapping[Path, bytes]) -> None:

@@ -1,6 +1,6 @@
 """Which writer makes which file."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -19,11 +19,15 @@ _MODULES = {".svg": "svg", ".dxf": "dxf", ".pdf": "pdf", ".csv": "bend_table", "
 _ONE_A_PIECE = (".svg", ".dxf", ".pdf")
 
 
-def writer_for(path: Path) -> Writer:
-    extension = path.suffix.lower()
-    if extension not in _MODULES:
+def extension_of(path: Path, known: Collection[str] = tuple(_MODULES)) -> str:
+    if path.suffix.lower() not in known:
         fault = f"the extension {path.suffix} is unknown" if path.suffix else "it has no extension"
-        raise SheetDevError(f"'{path}' cannot be written: {fault}. Use one of {', '.join(_MODULES)}.")
+        raise SheetDevError(f"'{path}' cannot be written: {fault}. Use one of {', '.join(known)}.")
+    return path.suffix.lower()
+
+
+def writer_for(path: Path) -> Writer:
+    extension = extension_of(path)
     writer: Writer = getattr(import_module(f".{_MODULES[extension]}", __package__), f"{extension[1:]}_bytes")
     return writer
 

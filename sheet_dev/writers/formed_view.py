@@ -17,7 +17,7 @@ from ..unfold.formed import formed_piece
 from ..unfold.measures import Measure
 from ..unfold.piece import Piece
 from .drawing import Item, Line, Text, line, text_width, upright
-from .palette import TEXT, Layer
+from .palette import FAINT, TEXT, Layer
 
 VIEWS = {
     "Front": np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]]),
@@ -26,7 +26,6 @@ VIEWS = {
 }
 """Rows: right, up and toward the viewer, in the part's own axes."""
 _LIGHT = np.array([-0.4, 0.5, 0.75])
-_FAINT = Layer("faint", "#aaaaaa", 8)
 _FONTS_A_ROW = 1.7
 """From one dimension line to the next."""
 
@@ -82,11 +81,11 @@ def _outlined(piece: Piece, points: Floats) -> Iterator[Line]:
     split, lines = piece.stations[0, 1], points[piece.stations, :2]
     for rim in (points[:split, :2], points[split:, :2]):
         if len(rim) > 1:
-            yield Line(rim[needed_points(rim, False, 0.03)], _FAINT)
+            yield Line(rim[needed_points(rim, False, 0.03)], FAINT)
     facing = cross(lines[1:, 0] - lines[:-1, 1], lines[1:, 1] - lines[:-1, 0]) > 1e-9
     turns = (np.flatnonzero(facing[1:] != facing[:-1]) + 1).tolist()
     for station in {*piece.seams, *turns, *(bend.station for bend in piece.bends if not bend.is_guide)}:
-        yield Line(lines[station], _FAINT)
+        yield Line(lines[station], FAINT)
 
 
 def _shaded(piece: Piece, points: Floats) -> Iterator[tuple[float, list[Item]]]:

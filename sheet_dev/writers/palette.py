@@ -28,5 +28,8 @@ SEAM = Layer("mark", "#009e73", 3, (2, 2))
 TEXT = Layer("text", "#444444", 8)
 PAPER = Layer("paper", "#ffffff", 7)
 """Blanks out what lies under a label, in print only."""
-LAYERS = (CUT, BEND_UP, BEND_DOWN, GUIDE, SEAM, TEXT)
+FAINT = Layer("faint", "#aaaaaa", 8)
+"""In print only."""
+SHEET = Layer("sheet", "#999999", 9)
+LAYERS = (CUT, BEND_UP, BEND_DOWN, GUIDE, SEAM, TEXT, SHEET)
 BENDS = {"up": BEND_UP, "down": BEND_DOWN}

@@ -8,13 +8,13 @@ import numpy as np
 from ..geometry.space import norm, unit
 from ..options.gauges import gauge_names
 from ..options.quantities import drawn_length, drawn_number
-from ..options.settings import Settings
+from ..options.settings import Material, Settings
 from ..unfold.development import Development
 from ..unfold.piece import Bend, Piece
 from ..unfold.sector import sector_of
 from .drawing import Item, Line, Text, line, one_line, text, text_width, upright
 from .labels import bend_labels
-from .palette import BENDS, CUT, GUIDE, LAYERS, SEAM, Layer
+from .palette import BENDS, CUT, GUIDE, LAYERS, SEAM, SHEET, Layer
 
 _TICK = 10.0
 """mm"""
@@ -23,8 +23,7 @@ _TICK = 10.0
 def pattern_drawing(development: Development, pieces: Sequence[Piece]) -> list[Item]:
     settings = development.settings
     if settings.cut_only or settings.bends_only:
-        wanted = (CUT, *[GUIDE] * settings.ticks, *[*BENDS.values()] * (settings.ticks or settings.bends_only))
-        return [item for piece in pieces for item in piece_lines(piece, settings.ticks) if item.layer in wanted]
+        return [item for piece in pieces for item in asked_lines(piece, settings)]
     extent = max(float(piece.size.max()) for piece in pieces)
     size = float(np.clip(extent / 100, 1.5, 25))
     items: list[Item] = []
@@ -40,7 +39,7 @@ def pattern_drawing(development: Development, pieces: Sequence[Piece]) -> list[I
     left, bottom = np.min([piece.corner for piece in pieces], axis=0)
     caption = [
         one_line(settings.name),
-        f"{settings.face.capitalize()} face up. {material_text(settings)}. Scale 1:1.",
+        f"{settings.face.capitalize()} face up. {material_text(settings, settings.units)}. Scale 1:1.",
         *_legend(pieces),
         *(
             f"{f'Piece {piece.number}: ' * (len(pieces) > 1)}{'. '.join(words)}."
@@ -51,6 +50,12 @@ def pattern_drawing(development: Development, pieces: Sequence[Piece]) -> list[I
     ]
     items += [text(left, bottom - size * (2 + 1.5 * k), words, size) for k, words in enumerate(caption)]
     return items + scale_bar(left, bottom - size * (2.5 + 1.5 * len(caption)), extent / 4, size, settings.units)
+
+
+def asked_lines(piece: Piece, settings: Settings) -> list[Item]:
+    is_bare = settings.cut_only or settings.bends_only
+    wanted = (CUT, *[GUIDE] * settings.ticks, *[*BENDS.values()] * (settings.ticks or settings.bends_only))
+    return [item for item in piece_lines(piece, settings.ticks) if item.layer in wanted or not is_bare]
 
 
 def _title(piece: Piece, words: str, size: float) -> Text:
@@ -86,7 +91,9 @@ def layers_of(items: Sequence[Item], settings: Settings) -> list[Layer]:
     """Those in use and, so that files look alike, those that any bent part may have. Cut-only files have no spares."""
     used = {item.layer for item in items}
     return [
-        layer for layer in LAYERS if layer in used or not (settings.cut_only or settings.bends_only or layer is GUIDE)
+        layer
+        for layer in LAYERS
+        if layer in used or not (settings.cut_only or settings.bends_only or layer in (GUIDE, SHEET))
     ]
 
 
@@ -145,12 +152,12 @@ def piece_title(development: Development, piece: Piece) -> str:
     return f"Piece {piece.number} of {len(development.pieces)}" + f", {part}" * (len(development.parts) > 1)
 
 
-def material_text(settings: Settings) -> str:
+def material_text(settings: Material, units: str) -> str:
     if not settings.thickness:
         return "No thickness allowed for"
     metal = settings.material.replace("galvanized", "galvanized steel").capitalize()
     gauges = gauge_names(settings.thickness, settings.material)
-    return ", ".join([metal, *gauges, f"{drawn_length(settings.thickness, settings.units)} thick"])
+    return ", ".join([metal, *gauges, f"{drawn_length(settings.thickness, units)} thick"])
 
 
 def scale_bar(x: float, y: float, longest: float, size: float, units: str) -> list[Item]:

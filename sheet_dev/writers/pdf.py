@@ -16,7 +16,7 @@ from .shop_drawing import shop_pages
 from .template import template_pages
 
 _POINTS_PER_MM = 72 / 25.4
-_STROKES = {"cut": 0.35, "text": 0.15, "faint": 0.1, "shade": 0.04}
+_STROKES = {"cut": 0.35, "text": 0.15, "faint": 0.1, "shade": 0.08}
 _BEND_STROKE = 0.2
 # Helvetica's widths, where they are not those of its digits.
 _WIDTHS = {

@@ -9,9 +9,11 @@ import numpy as np
 
 from ..connect.connector import Connection
 from ..geometry.space import Floats
+from ..options.settings import Material
 from ..options.units import MM_PER
 from ..unfold.development import Development
 from ..unfold.piece import Piece
+from ..unfold.press_brake import stroke_of
 
 FORMAT = 1
 
@@ -58,7 +60,7 @@ def report(development: Development) -> dict[str, Any]:
         },
         "area": development.area / unit**2,
         "mass": development.area * settings.kg_per_mm2,
-        "pieces": [_piece(piece, unit) | {"mass": piece.area * settings.kg_per_mm2} for piece in development.pieces],
+        "pieces": [piece_report(piece, settings, unit) for piece in development.pieces],
         "templates": [_piece(template, unit) for template in development.templates()],
         "warnings": list(development.warnings),
     }
@@ -86,6 +88,12 @@ def _objective(connection: Connection, name: str, unit: float) -> dict[str, Any]
     }
 
 
+def piece_report(piece: Piece, material: Material, unit: float) -> dict[str, Any]:
+    stroke = stroke_of([piece], material)
+    brake = stroke and {"die": stroke.die / unit, "length": stroke.length / unit, "force": stroke.force}
+    return _piece(piece, unit) | {"mass": piece.area * material.kg_per_mm2, "brake": brake}
+
+
 def _piece(piece: Piece, unit: float) -> dict[str, Any]:
     flat, formed = (piece.points / unit).tolist(), (piece.formed_points / unit).tolist()
     return {
@@ -100,6 +108,7 @@ def _piece(piece: Piece, unit: float) -> dict[str, Any]:
         "seams": (piece.seam_lines / unit).tolist(),
         "marks": [(mark / unit).tolist() for mark in piece.marks],
         "matches": [{"tick": (match.tick / unit).tolist(), "piece": match.mate} for match in piece.matches],
+        "cut_length": piece.cut_length / unit,
         "panels": [
             {"flat": [flat[k] for k in panel], "formed": [formed[k] for k in panel]} for panel in piece.panels.values()
         ],

@@ -1,4 +1,4 @@
-"""The shop drawing of a piece: its pattern with sizes, the bend table, the formed part and the material."""
+"""The shop drawing of a piece: its pattern with sizes, the table of its lines, the formed part and the material."""
 
 import math
 import textwrap
@@ -6,69 +6,71 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..geometry.space import Floats, area_vector, norm, unit
-from ..geometry.views import fit_to_box, view_axes
+from ..geometry.plane import left_of
+from ..geometry.space import Floats, norm, unit
+from ..geometry.views import fit_to_box
 from ..options.quantities import drawn_length, drawn_number, drawn_size
-from ..options.settings import JOINT_SIZES, PAPERS
-from ..options.units import MM_PER, SHOP_DECIMALS, mass_text, trimmed
+from ..options.settings import JOINT_SIZES, Settings
+from ..options.units import MM_PER, SHOP_DECIMALS, force_text, length_text, mass_text, trimmed
 from ..unfold.development import Development
-from ..unfold.piece import Bend, Piece
+from ..unfold.marking_out import MarkingOut, Ruled, marking_out
+from ..unfold.piece import Piece
+from ..unfold.press_brake import stroke_of
 from .drawing import Item, Line, Text, line, one_line, rectangle, text
+from .formed_view import formed_view
 from .labels import bend_labels
 from .page import MARGIN, Page, squeezed
-from .palette import PAPER, TEXT
+from .palette import FAINT, PAPER
 from .pattern import material_text, piece_lines, piece_title, scale_bar, sector_words, tab_labels
 
-_SIDE_WIDTH = 66.0
+_SIDE_SHARE, _LEAST_SIDE = 0.29, 82.0
 _FONT = 2.6
 _ROW = 3.6
-_COLUMN_ENDS = (7, 17, 27, 36, 48)
-_TABLE_WIDTH = 50.0
-_TABLE_SHARE = 0.4
-"""Of the page's height. Bends that need more go on further pages."""
+_COLUMN_ENDS = (10, 20, 30, 38, 50, 62, 74, 87)
+_TABLE_WIDTH = 88.0
+_TABLE_SHARE = 0.48
+"""Of the page's height. Lines that need more go on further pages."""
+
+Cells = tuple[str, ...]
 
 
-def shop_pages(development: Development, piece: Piece) -> list[Page]:
-    paper = PAPERS[development.settings.paper]
+def shop_pages(development: Development, piece: Piece, more_facts: Sequence[str] = ()) -> list[Page]:
+    paper, units = development.settings.paper_sides, development.settings.units
     low, high = np.full(2, MARGIN), np.array(paper) - MARGIN
-    divide = high[0] - _SIDE_WIDTH
+    side = max(_LEAST_SIDE, _SIDE_SHARE * min(paper[0], 1.5 * paper[1]))
+    divide, marking = high[0] - side, marking_out(piece)
+    heading, table = ("No.", "Angle", "Inside", "Way", "Length", *marking.headings), _rows(piece, marking, units)
     columns = int((divide - low[0]) // _TABLE_WIDTH)
-    bends = [bend for bend, _ in piece.lines]
-    rows = min(math.ceil(len(bends) / columns), int((high[1] - low[1]) * _TABLE_SHARE / _ROW) - 2)
-    table_top = low[1] + (rows + 2) * _ROW
-    facts = _facts(development, piece)
-    facts_top = low[1] + (len(facts) + 5.5) * _ROW
+    rows = min(math.ceil(len(table) / columns), int((high[1] - low[1]) * _TABLE_SHARE / _ROW) - 3)
+    table_top = low[1] + (rows + 3.2) * _ROW
+    facts = _facts(development, piece, more_facts, int(side / 1.35))
+    facts_top = low[1] + (len(facts) + 5) * _ROW
     items = [
         rectangle(low, high),
         line((divide, low[1]), (divide, high[1])),
         line((low[0], table_top), (divide, table_top)),
         line((divide, facts_top), (high[0], facts_top)),
-        *_pattern(
-            piece,
-            np.array([low[0] + 12, table_top + 12]),
-            np.array([divide - 5, high[1] - 5]),
-            development.settings.units,
-        ),
-        *_table(piece, bends[: rows * columns], rows, low[0], table_top, development.settings.units),
-        *_formed_view(development, piece, np.array([divide + 4, facts_top + 4]), high - 4),
-        squeezed(divide + 2, facts_top - 6, one_line(development.settings.name), 4.5, _SIDE_WIDTH - 4),
+        *_pattern(piece, marking, np.array([low[0] + 12, table_top + 12]), np.array([divide - 6, high[1] - 6]), units),
+        *_table(heading, table[: rows * columns], rows, low[0], table_top),
+        text(low[0] + 2, low[1] + 1.5, _how_to_mark_out(marking), 2.3),
+        *_formed_views(development, piece, np.array([divide + 1, facts_top + 1]), high - 1),
+        squeezed(divide + 2, facts_top - 6, one_line(development.settings.name), 4.5, side - 4),
         *(text(divide + 2, facts_top - 11 - k * _ROW, fact, _FONT) for k, fact in enumerate(facts)),
-        *scale_bar(divide + 2, low[1] + 2.5, 26, _FONT, development.settings.units),
+        *scale_bar(divide + 2, low[1] + 2.5, 26, _FONT, units),
         text(high[0] - 2, low[1] + 2.5, "on paper", _FONT, 1.0),
     ]
     pages = [Page(paper, items)]
-    rest = bends[rows * columns :]
+
+    rest = table[rows * columns :]
     rows, columns = int((high[1] - low[1]) / _ROW) - 4, int((high[0] - low[0]) // _TABLE_WIDTH)
     for first in range(0, len(rest), rows * columns):
-        heading = text(low[0] + 2, high[1] - 5, f"{piece_title(development, piece)}: bend table, continued", 3.5)
-        table = _table(
-            piece, rest[first : first + rows * columns], rows, low[0], high[1] - 7, development.settings.units
-        )
-        pages.append(Page(paper, [rectangle(low, high), heading, *table]))
+        words = f"{one_line(development.settings.name)}. {piece_title(development, piece)}: table, continued"
+        more = _table(heading, rest[first : first + rows * columns], rows, low[0], high[1] - 7)
+        pages.append(Page(paper, [rectangle(low, high), squeezed(low[0] + 2, high[1] - 5, words, 3.5, divide), *more]))
     return pages
 
 
-def _pattern(piece: Piece, low: Floats, high: Floats, units: str) -> list[Item]:
+def _pattern(piece: Piece, marking: MarkingOut, low: Floats, high: Floats, units: str) -> list[Item]:
     scale, shift = fit_to_box(piece.outline, low, high)
     drawn = piece.moved(lambda points: points * scale + shift)
     (left, bottom), (right, top) = drawn.corner, drawn.corner + drawn.size
@@ -76,6 +78,7 @@ def _pattern(piece: Piece, low: Floats, high: Floats, units: str) -> list[Item]:
     numbers = bend_labels(drawn, [str(bend.number) for bend in piece.bends], 3.2, 2.0, on_line=True)
     width, height = (f"{drawn_number(side, units)} {units}" for side in piece.size)
     return [
+        *_setting_out(marking, scale, shift),
         *piece_lines(drawn),
         *tab_labels(drawn, 2.6),
         *(item for label in numbers for item in (Line(label.box, PAPER, True, 1.0), label)),
@@ -88,34 +91,71 @@ def _pattern(piece: Piece, low: Floats, high: Floats, units: str) -> list[Item]:
     ]
 
 
-def _table(piece: Piece, bends: Sequence[Bend], rows: int, left: float, top: float, units: str) -> list[Item]:
-    items: list[Item] = [] if bends else [text(left + 2, top - 1.3 * _ROW, "No bends.", _FONT)]
-    lengths = {bend: float(norm(line[1] - line[0])) for bend, line in piece.lines}
-    for k, bend in enumerate(bends):
-        x, y = left + k // rows * _TABLE_WIDTH, top - _ROW * (k % rows + 2.3)
-        angles = f"{bend.angle:.1f}°", f"{180 - bend.angle:.1f}°"
-        if bend.is_guide:
-            angles = "roll", f"R{trimmed(bend.radius / MM_PER[units], SHOP_DECIMALS[units] - 1)}"
-        lines = [(y, (str(bend.number), *angles, piece.direction(bend), drawn_number(lengths[bend], units)))]
-        if k % rows == 0:
-            lines.append((y + _ROW * 1.2, ("No.", "Angle", "Inside", "Way", "Length")))
-            items.append(line((x + 2, y + _ROW * 0.9), (x + _COLUMN_ENDS[-1], y + _ROW * 0.9)))
-        for height, cells in lines:
-            items += [text(x + end, height, cell, _FONT, 1.0) for end, cell in zip(_COLUMN_ENDS, cells, strict=True)]
+def _setting_out(marking: MarkingOut, scale: float, shift: Floats) -> list[Item]:
+    """The lines of the table that are no bends, the names of the rims at the first seam, and any base line."""
+    if not marking.lines:
+        return []
+    items: list[Item] = [Line(each.ends * scale + shift, FAINT) for each in marking.lines if not each.bend]
+    first, second = (each.ends * scale + shift for each in marking.lines[:2])
+    away = -left_of(unit(first[1] - first[0] + second[1] - second[0]))
+    away *= -2.5 * math.copysign(1, away @ (second - first).sum(axis=0))
+    items += [Text(end + away - (0, 1), letter, 3.0, 0.5) for end, letter in zip(first, "AB", strict=True)]
+    if marking.base is not None:
+        base = marking.base * scale + shift
+        items.append(line(*base))
+        items.append(Text(base[0] + 3 * unit(base[1] - base[0]) + (0, 0.6), "base", 2.2, 0.5))
     return items
 
 
-def _facts(development: Development, piece: Piece) -> list[str]:
+def _how_to_mark_out(marking: MarkingOut) -> str:
+    if not marking.lines:
+        return ""
+    if marking.base is None:
+        return "From the seam at A and B. Steps run from the line before, and diagonals from its A to this one's B."
+    return "From the seam at A and B. Each line stands square to the base line, and reaches so far to A and to B."
+
+
+def _rows(piece: Piece, marking: MarkingOut, units: str) -> list[Cells]:
+    rows = []
+    for each in (*marking.lines, *map(Ruled, piece.fold_lines, piece.folds)):
+        cells: Cells = ("Seam" if each.is_seam else "-", "", "", "")
+        if bend := each.bend:
+            angles = f"{bend.angle:.1f}°", f"{180 - bend.angle:.1f}°"
+            if bend.is_guide:
+                radius = trimmed(bend.radius / MM_PER[units], SHOP_DECIMALS[units] - 1)
+                angles = "roll", f"R{radius}" if len(radius) < 6 else "slight"
+            cells = (str(bend.number), *angles, piece.direction(bend))
+        rows.append(
+            (*cells, *(drawn_number(x, units) for x in (float(norm(each.ends[1] - each.ends[0])), *each.figures)))
+        )
+    return rows
+
+
+def _table(heading: Cells, table: Sequence[Cells], rows: int, left: float, top: float) -> list[Item]:
+    items: list[Item] = [] if table else [text(left + 2, top - 1.3 * _ROW, "No bends.", _FONT)]
+    for k, row in enumerate(table):
+        x, y = left + k // rows * _TABLE_WIDTH, top - _ROW * (k % rows + 2.3)
+        lines = [(y, row)]
+        if k % rows == 0:
+            lines.append((y + _ROW * 1.2, heading))
+            items.append(line((x + 2, y + _ROW * 0.9), (x + _COLUMN_ENDS[-1], y + _ROW * 0.9)))
+        for height, cells in lines:
+            items += [text(x + end, height, c, _FONT, 1.0) for end, c in zip(_COLUMN_ENDS, cells, strict=False) if c]
+    return items
+
+
+def _facts(development: Development, piece: Piece, more: Sequence[str], letters: int) -> list[str]:
     settings, units = development.settings, development.settings.units
     facts = [
-        piece_title(development, piece),
+        ". ".join([piece_title(development, piece), *more]),
         f"{settings.face.upper()} FACE UP. Up is toward you.",
-        material_text(settings),
+        material_text(settings, units),
     ]
     if settings.thickness:
         facts += [
             f"Sections are {settings.dimension} dimensions",
             *_forming_facts(piece, units),
+            *_brake_facts(piece, settings),
             f"Mass {mass_text(piece.area * settings.kg_per_mm2, units)}",
         ]
     facts += [f"Blank {drawn_size(piece.size, units)}", f"Rims {drawn_size(piece.rims, units, 'and')}"]
@@ -126,13 +166,22 @@ def _facts(development: Development, piece: Piece) -> list[str]:
     if settings.joint != "none":
         size = JOINT_SIZES[settings.joint] if settings.joint_size is None else settings.joint_size
         facts.append(f"{settings.joint.capitalize()} joint, {drawn_length(size, units)}")
-    warnings = [row for warning in development.warnings for row in textwrap.wrap(f"! {one_line(warning)}", 50)]
+    for kind, widths in (("Collars", settings.collar), ("Flanges", settings.flange)):
+        facts += [f"{kind} {drawn_size(widths, units, 'and')}"] * any(widths)
+    facts += [f"Small end: {settings.small_end or 0:g} thicknesses less girth"] * bool(settings.small_end)
+    warnings = [row for warning in development.warnings for row in textwrap.wrap(f"! {one_line(warning)}", letters)]
     return [
         *facts,
         "Not to scale: work to the figures",
-        *warnings[:10],
-        *["! More in the JSON report."] * (len(warnings) > 10),
+        *warnings[:8],
+        *["! More in the JSON report."] * (len(warnings) > 8),
     ]
+
+
+def _brake_facts(piece: Piece, settings: Settings) -> list[str]:
+    if not (stroke := stroke_of([piece], settings)):
+        return []
+    return [f"About {force_text(stroke.force, settings.units)} in a V of {length_text(stroke.die, settings.units, 3)}"]
 
 
 def _forming_facts(piece: Piece, units: str) -> list[str]:
@@ -145,25 +194,11 @@ def _forming_facts(piece: Piece, units: str) -> list[str]:
     return facts
 
 
-def _formed_view(development: Development, piece: Piece, low: Floats, high: Floats) -> list[Item]:
-    """The piece's part from above and to one side, with the piece itself shaded."""
-    axes = view_axes(math.radians(30))
-    panels = [
-        (facet @ axes.T, other.number == piece.number)
-        for other in development.pieces
-        if other.part == piece.part
-        for facet in other.formed_facets
-    ]
-    scale, shift = fit_to_box(np.concatenate([points for points, _ in panels])[:, :2], low, high)
-    faces = [(points, own, unit(area_vector(points))) for points, own in panels]
-    # Painted from the back: the insides of far panels first, then the near outsides.
-    faces.sort(key=lambda face: (face[2][2] > 0, face[0][:, 2].mean()))
-    return [
-        Line(
-            points[:, :2] * scale + shift,
-            TEXT,
-            True,
-            0.6 + 0.3 * max(0.0, float(normal @ (-0.4, 0.5, 0.75))) if own else 1.0,
-        )
-        for points, own, normal in faces
-    ]
+def _formed_views(development: Development, piece: Piece, low: Floats, high: Floats) -> list[Item]:
+    """The whole part, with this piece shaded."""
+    shares = {"Front": [(0, 0.44), (1, 1)], "Side": [(0, 0), (0.64, 0.44)], "": [(0.66, 0.02), (0.98, 0.42)]}
+    items: list[Item] = []
+    for view, own in shares.items():
+        box = low + np.array(own) * (high - low)
+        items += [*formed_view(development, [piece], view, box, 2.3), text(box[0, 0] + 1, box[1, 1] - 3, view, 2.3)]
+    return items

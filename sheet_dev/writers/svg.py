@@ -8,6 +8,7 @@ import numpy as np
 
 from ..geometry.arcs import split_arc
 from ..geometry.space import Floats
+from ..options.settings import Settings
 from ..options.units import trimmed
 from ..unfold.development import Development
 from ..unfold.piece import Piece
@@ -23,20 +24,24 @@ _ANCHORS = {0.0: "start", 0.5: "middle", 1.0: "end"}
 
 def svg_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
     items = pattern_drawing(development, pieces)
-    low, high = bounds(items)
-    width, height = (_number(side) for side in high - low + 2 * _MARGIN)
-    top_left = np.array([low[0] - _MARGIN, high[1] + _MARGIN])
+    return svg_of(items, development.settings, np.array(bounds(items)) + [[-_MARGIN], [_MARGIN]])
+
+
+def svg_of(items: Sequence[Item], settings: Settings, page: Floats) -> bytes:
+    low, high = page
+    width, height = (_number(side) for side in high - low)
+    top_left = np.array([low[0], high[1]])
     # Cutter software takes a hairline for a cut, and a wider one for engraving.
-    stroke = 0.025 if development.settings.cut_only else np.clip((high - low).max() / 1500, 0.1, 1.0)
+    stroke = 0.025 if settings.cut_only else np.clip(((high - low).max() - 2 * _MARGIN) / 1500, 0.1, 1.0)
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<svg xmlns="http://www.w3.org/2000/svg" xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape"',
         f'  width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}">',
-        f"<title>{escape(one_line(development.settings.name))}</title>",
+        f"<title>{escape(one_line(settings.name))}</title>",
     ]
-    for layer in layers_of(items, development.settings):
+    for layer in layers_of(items, settings):
         style = f'fill="none" stroke="{layer.color}" stroke-width="{_number(stroke)}" stroke-linejoin="round"'
-        if layer.dashes and not development.settings.ticks:
+        if layer.dashes and not settings.ticks:
             style += f' stroke-dasharray="{" ".join(map(_number, layer.dashes))}"'
         if any(isinstance(item, Text) and item.layer is layer for item in items) or layer is TEXT:
             style += ' font-family="Helvetica, Arial, sans-serif"'

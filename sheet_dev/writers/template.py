@@ -1,4 +1,4 @@
-"""A 1:1 template, tiled over pages that overlap, after a map of them."""
+"""A 1:1 template, tiled over pages that overlap, after a map of them; or on one page, if that is large enough."""
 
 import itertools
 from collections.abc import Iterator
@@ -8,7 +8,6 @@ import numpy as np
 from ..errors import SheetDevError
 from ..geometry.plane import contains, touching_segments
 from ..geometry.space import Floats, successors
-from ..options.settings import PAPERS
 from ..options.units import counted, shop_size
 from ..unfold.development import Development
 from ..unfold.piece import Piece
@@ -27,11 +26,12 @@ _LOW = np.array([MARGIN, MARGIN + _FOOTER])
 
 def template_pages(development: Development, piece: Piece) -> list[Page]:
     settings = development.settings
-    paper = min(PAPERS[settings.paper], PAPERS[settings.paper][::-1], key=lambda size: _grid(piece, size).prod())
+    sides, paper_name = settings.paper_sides, settings.paper_size or settings.paper
+    paper = min(sides, sides[::-1], key=lambda size: _grid(piece, size).prod())
     grid, window = _grid(piece, paper), paper - _LOW - MARGIN
     if grid.prod() > MAX_PAGES:
         raise SheetDevError(
-            f"A template of {shop_size(piece.size, settings.units)} takes {grid.prod():,} {settings.paper} pages, and "
+            f"A template of {shop_size(piece.size, settings.units)} takes {grid.prod():,} {paper_name} pages, and "
             f"the limit is {MAX_PAGES}. Use larger paper, more pieces, or the shop drawing (--pdf drawing)."
         )
     piece = piece.placed(np.full(2, _BORDER))
@@ -59,7 +59,9 @@ def template_pages(development: Development, piece: Piece) -> list[Page]:
         ]
         return Page(paper, drawn + footer, np.array([_LOW, _LOW + window]), in_window)
 
-    pages = [page("Map", _map(piece, tiles, window, settings.paper), [])]
+    if grid.prod() == 1:
+        return [page("1:1", [], shifted(items, _LOW))]
+    pages = [page("Map", _map(piece, tiles, window, paper_name), [])]
     for label, corner in tiles.items():
         seen = ((boxes[:, 1] >= corner) & (boxes[:, 0] <= corner + window)).all(axis=1)
         content = shifted([items[k] for k in np.flatnonzero(seen)], _LOW - corner)

@@ -28,6 +28,10 @@ bpy.ops.object.select_all(action="SELECT")
 bpy.ops.sheet_dev.develop(thickness=0.002)
 for extension in ("json", "svg", "dxf", "pdf"):
     bpy.ops.sheet_dev.export(filepath=f"operator.{extension}")
+bpy.context.object.sheet_dev.quantity = 3
+bpy.ops.sheet_dev.nest(effort=0.05)
+bpy.ops.sheet_dev.export_nest(filepath="nest.json")
+assert all("profile" in sys.modules[name].__file__ for name in ("spyrrow", "pyclipper"))
 bpy.ops.wm.save_as_mainfile(filepath=os.path.abspath("part.blend"))
 assert "bl_ext.user_default.sheet_dev" in sys.modules and "sheet_dev" not in sys.modules
 """
@@ -81,7 +85,7 @@ def test_the_zip_holds_wheels_for_every_platform_and_no_numpy(archive):
         manifest = tomllib.loads(contents.read("blender_manifest.toml").decode())
     assert (manifest["blender_version_min"], manifest["license"]) == ("4.2.0", ["SPDX:GPL-3.0-or-later"])
     assert not any("numpy" in wheel for wheel in manifest["wheels"])
-    for library, python in itertools.product(["pyclipper"], ("cp311", "cp313")):
+    for library, python in itertools.product(("pyclipper", "spyrrow"), ("cp311", "cp313")):
         own = " ".join(wheel for wheel in manifest["wheels"] if library in wheel and python in wheel)
         for platform in ("win_amd64", r"macosx\S*x86_64", r"macosx\S*(arm64|universal2)", r"manylinux\S*x86_64"):
             assert re.search(platform, own)
@@ -100,6 +104,8 @@ def test_the_installed_zip_agrees_with_python_and_the_command_line_and_reopens_l
     )
     assert (tmp_path / "command.json").read_bytes() == (tmp_path / "python.json").read_bytes()
     assert outline(tmp_path / "operator.json") == pytest.approx(outline(tmp_path / "python.json"), abs=1e-3)
+
+    assert len(json.loads((tmp_path / "nest.json").read_text())["sheets"][0]["placed"]) == 3
 
     blender(REOPEN, "profile")
     assert (tmp_path / "reopened.svg").read_bytes() == (tmp_path / "operator.svg").read_bytes()
@@ -121,6 +127,8 @@ def test_blender_command_is_the_same_program_and_runs_on_the_bundled_libraries(i
     assert outline(tmp_path / "p.json") == pytest.approx(np.array(expected.report()["pieces"][0]["outline"]))
     subprocess.run([*command, "make", "p.svg", "p.dxf", "--height", "50"], cwd=tmp_path, env=installed, check=True)
     subprocess.run([*command, "branch", "round:400", "round:250", "-ob.svg"], cwd=tmp_path, env=installed, check=True)
+    for more in (["--template"], ["--effort", "0.05", "-ojob.pdf"]):
+        subprocess.run([*command, "job", "job.xlsx", *more], cwd=tmp_path, env=installed, check=True)
     refused = subprocess.run([*command, "make", "round:0", "round:5"], env=installed, capture_output=True, text=True)
     assert (refused.returncode, "sheet-dev: 'round:0'" in refused.stderr, "Traceback" in refused.stderr) == (
         2,
@@ -137,6 +145,8 @@ def test_clicks_drags_and_undo_in_a_real_window(installed, tmp_path):
         **{f"{scene}: in view": True for scene in ("meters", "millimeters", "inches")},
         "redone": ["2 mm", "450 mm"],
         "pins": [1, 0],
+        "nesting": True,
+        "cancelled": True,
         "added": 0.3,
         "during the drag": 0.5,
         "moved": 0.5,
@@ -157,6 +167,7 @@ def test_clicks_drags_and_undo_in_a_real_window(installed, tmp_path):
         )
         assert_same_svg((tmp_path / scene / "Part.svg").read_bytes(), expected.read_bytes())
 
+    assert sum(path.read_text().count(">Breeches ") for path in (tmp_path / "nest").iterdir()) == 6
     for kind, sections, sizes in (
         ("elbow", ["round:300"], {"radius": 500}),
         ("branch", ["round:400", "round:200"], {"angle": 45, "length": 500, "main_length": 1000}),

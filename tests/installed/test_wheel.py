@@ -35,3 +35,8 @@ def test_installed_outside_the_checkout_with_no_blender(tmp_path, source):
     )
     (expected,) = sheet_dev.develop("rect:400x400", "round:250", height=300).save(tmp_path / "expected.svg")
     assert (tmp_path / "part.svg").read_text() == expected.read_text()
+
+    run("venv/bin/sheet-dev", "job", "--template", "job.xlsx")
+    assert "18 blanks" in run(
+        "venv/bin/sheet-dev", "job", "job.xlsx", "--effort", "0.05", "-o", "job.pdf", "-o", "nest.dxf"
+    )

@@ -69,8 +69,8 @@ def click_button(operator):
     yield from click(*(yield from find_button(operator)))
 
 
-def until(condition, what):
-    for _ in range(600):
+def until(condition, what, tries=600):
+    for _ in range(tries):
         if condition():
             return
         yield
@@ -131,9 +131,13 @@ def open_first_closed_subpanel(figures):
     yield from click(x - 100, y - 78 - 17 * figures)
 
 
-def export_to(folder):
+def export_to(folder, operator=None):
     folder.mkdir(exist_ok=True)
-    yield from click_button("export")
+    if operator:
+        with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+            getattr(bpy.ops.sheet_dev, operator)("INVOKE_DEFAULT")
+    else:
+        yield from click_button("export")
     yield from until(lambda: len(bpy.context.window_manager.windows) > 1, "the file browser")
     browser = bpy.context.window_manager.windows[1]
     yield from until(lambda: browser.screen.areas[0].spaces.active.params, "the file browser's folder")
@@ -220,6 +224,35 @@ def fitting(kind, field, text):
     yield from until(lambda: not bpy.data.objects, "the fitting to go with all its objects")
 
 
+def nest():
+    """Cancelled once, and then left to finish."""
+
+    def start(effort):
+        window.scene.sheet_dev.nest.effort = effort
+        with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+            bpy.ops.sheet_dev.nest("INVOKE_DEFAULT", True)
+        yield from screenshot("nesting.png")
+
+    with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+        bpy.ops.sheet_dev.add_fitting("INVOKE_DEFAULT", True, kind="BREECHES", thickness=0.001)
+        bpy.ops.sheet_dev.add_transition("INVOKE_DEFAULT", True)
+    bpy.data.objects["Part"].sheet_dev.settings.thickness = 0.001
+    for name in ("Part", "Breeches"):
+        bpy.data.objects[name].sheet_dev.quantity = 3
+    select("Part", "Breeches")
+    yield from start(5)
+    seen["nesting"] = bool(window.modal_operators)
+    yield from press("ESC", *middle())
+    seen["cancelled"] = not window.modal_operators and "Sheet 1" not in bpy.data.objects
+    yield from start(0.2)
+    yield from until(lambda: "Sheet 1" in bpy.data.objects, "a nest", 3000)
+    view().spaces.active.region_3d.view_rotation = Euler((0.6, 0, 0)).to_quaternion()
+    yield from screenshot("nest.png")
+    yield from export_to(FOLDER / "nest", "export_nest")
+    bpy.data.batch_remove(list(bpy.data.objects))
+    bpy.ops.ed.undo_push()
+
+
 def steps():
     yield from press("ESC", *middle())
     yield from first_minute("inches", "IMPERIAL", 0.0254, "16 1/2", "1/16")
@@ -231,6 +264,7 @@ def steps():
     yield from redo_and_pin()
     yield from fitting("elbow", "radius_text", "500")
     yield from fitting("branch", "branch_width_text", "200")
+    yield from nest()
 
     # Three clicks from an empty scene to an SVG.
     yield from click_button("add_transition")

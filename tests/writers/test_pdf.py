@@ -8,7 +8,8 @@ import pytest
 import shapely
 import svgelements
 
-from sheet_dev import SheetDevError, develop
+from sheet_dev import SheetDevError, develop, fitting
+from tests.judges import misfit
 from tests.shapes import PAIRS
 
 
@@ -94,10 +95,78 @@ def test_the_shop_drawing_has_one_page_a_piece_with_every_figure_clear_of_the_ot
 
 def test_a_long_bend_table_goes_on_to_further_pages(tmp_path):
     (path,) = develop("round:800", "round:500", height=400, segments=200).save(tmp_path / "d.pdf")
-    assert page_count(path) == 2
-    assert re.search(r"\b200 +1\.\d°", page_text(path, 2))
+    assert page_count(path) == 3
+    assert re.search(r"\b200 +1\.\d°", page_text(path, 3))
 
 
 def test_a_template_of_too_many_pages_is_refused(tmp_path):
     with pytest.raises(SheetDevError, match="limit is 500"):
         develop("round:9000", "round:5000", height=4000).save(tmp_path / "t.pdf", pdf="template")
+
+
+def table_rows(path):
+    """The figures after each line's number and angles, in the table's order."""
+    rows = re.findall(
+        r"(?:Seam|-|\d+ +(?:roll +R\d+|[\d.]+° +[\d.]+°) +(?:up|down))((?: +\d+\.\d(?![\d°]))+)", page_text(path, 1)
+    )
+    return [list(map(float, row.split())) for row in rows[::2] + rows[1::2]]
+
+
+def test_the_blank_can_be_struck_from_the_drawing_s_triangles(tmp_path):
+    result = develop("rect:300x200", "round:150", height=200, offset=(40, 10), segments=8)
+    rows = table_rows(result.save(tmp_path / "d.pdf")[0])
+
+    def struck(one, radius, other, other_radius):
+        """Where two arcs cross, on the left from the first center to the second."""
+        apart = abs(other - one)
+        along = (radius**2 - other_radius**2 + apart**2) / 2 / apart
+        return one + (other - one) / apart * (along + 1j * max(radius**2 - along**2, 0) ** 0.5)
+
+    lines = [(0j, rows[0][0] * 1j)]
+    for length, step_a, step_b, diagonal in rows[1:]:
+        a, b = lines[-1]
+        far = struck(a, diagonal, b, step_b) if step_b else b
+        lines.append((struck(a, step_a, far, length) if step_a else a, far))
+    (piece,) = result.report()["pieces"]
+    true = [piece["seams"][0], *((bend["start"], bend["end"]) for bend in piece["bends"]), piece["seams"][1]]
+    marked = np.ravel(lines)
+    assert (
+        misfit(
+            np.column_stack([marked.real, marked.imag, 0 * marked.real]),
+            np.pad(np.reshape(true, (-1, 2)), ((0, 0), (0, 1))),
+        )
+        < 1
+    )
+
+
+def test_a_branch_has_the_published_ordinates(tmp_path):
+    result = fitting("branch", "round:114", "round:88", angle=45, segments=16)
+    _, along, down, up = np.array(table_rows(result.save(tmp_path / "d.pdf")[0])).T
+    assert along == pytest.approx(np.arange(17) * 88 * np.pi / 16, abs=0.06)
+    assert (down + up - down[0])[:9] == pytest.approx([0, 6.95, 25.95, 51.27, 73.37, 84.94, 88.18, 88.25, 88], abs=0.11)
+
+
+@pytest.mark.parametrize(
+    ("make", "sizes"),
+    [
+        (lambda: develop("rect:520x410", "round:315", height=355, offset=(67, -43)), "520 410 Ø315 355 67 43"),
+        (lambda: develop("rect:520x410@9,9,9,90,0,0", "round:315@76,-346,-34,90,0,0"), "520 410 Ø315 355 67 43"),
+        (lambda: fitting("elbow", "round:315", radius=477, angle=63, to="round:255"), "Ø315 Ø255 R477 63°"),
+    ],
+)
+def test_the_formed_part_is_dimensioned(tmp_path, make, sizes):
+    (path,) = make().save(tmp_path / "d.pdf")
+    words = poppler("pdftotext", "-raw", "-l", "1", "-x", "560", "-y", "0", "-W", "300", "-H", "450", path, "-")
+    assert [size for size in sizes.split() if size not in "".join(words.split())] == []
+
+
+@pytest.mark.parametrize(
+    ("paper", "size"), [("A0", (1189, 841)), ("arch e", (1219.2, 914.4)), ("36x80in", (2032, 914.4))]
+)
+def test_a_plotter_prints_a_template_in_one_piece(tmp_path, paper, size):
+    result = develop("rect:300x300", "round:200", height=250)
+    (path,) = result.save(tmp_path / "t.pdf", pdf="template", paper=paper)
+    points = re.search(r"Page size: +([\d.]+) x ([\d.]+)", poppler("pdfinfo", path)).groups()
+    assert [float(side) * 25.4 / 72 for side in points] == pytest.approx(size, abs=0.2)
+    assert page_count(path) == 1
+    assert np.ptp(page_lines(path, 1, 0)[0], axis=0) == pytest.approx(result.report()["pieces"][0]["size"], abs=0.1)

@@ -14,6 +14,7 @@ from ...options.settings import Settings
 from ...options.units import MM_PER, length_text
 from ...order import Order
 from ...pipeline import run
+from ...readers.k_table import with_k_table
 from ...result import Result
 from ...unfold.seams import parse_seam
 from ...unfold.trims import Plane, Solid
@@ -98,6 +99,7 @@ def _uncut_job(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, units: st
 def settings_in(values_mm: dict[str, object], units: str) -> Settings:
     """The same settings, with their messages and figures in these units."""
     settings, own_units = checked(values_mm | {"units": units}), str(values_mm["units"])
+    settings, _ = with_k_table(replace(settings, k_table=bpy.path.abspath(settings.k_table)))
     if units != own_units and settings.seam != SEAM_ON_EDGE:
         seam = parse_seam(settings.seam, MM_PER[own_units])
         return replace(settings, seam=_near(list(seam.numbers), units)) if seam.kind == "near" else settings

@@ -34,6 +34,10 @@ def sizes_of(part: bpy.types.Object) -> Values:
         return {}
 
 
+def _is_stored(option: Option) -> bool:
+    return option in STORED_OPTIONS or option.group == "nest"
+
+
 def _keeper(part: bpy.types.Object) -> Any:
     """The module that knows its sizes."""
     from . import added, fittings
@@ -52,7 +56,7 @@ def all_values(part: bpy.types.Object) -> dict[str, Any]:
 
 def value_of(holder: Any, option: Option) -> Any:
     """In mm."""
-    if option in STORED_OPTIONS:
+    if _is_stored(option):
         return value_in_use(holder, option, mm_per_unit(bpy.context.scene))
     return sizes_of(holder.id_data).get(option.name, option.default)
 
@@ -62,7 +66,7 @@ def set_value(holder: Any, option: Option, value: Any) -> None:
     _refusals.pop(owner.session_uid, None)
     try:
         with updates.paused():
-            if option in STORED_OPTIONS:
+            if _is_stored(option):
                 values = {option.name: option.parse(value, 1.0)}
                 write_options(holder, [option], values, mm_per_unit(bpy.context.scene))
             elif store.data_of(owner).fitting:

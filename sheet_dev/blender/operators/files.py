@@ -139,4 +139,20 @@ class SHEET_DEV_OT_import_section(Operator):
             self.report({"WARNING"}, without_flags(note))
 
 
-CLASSES = (SHEET_DEV_OT_review, SHEET_DEV_OT_import_section)
+@with_properties(**path_properties("*.csv;*.tsv;*.txt", is_output=False))
+class SHEET_DEV_OT_load_k_table(Operator):
+    """Take K from a CSV file of inside radius over thickness, and K. The table is kept in this .blend file"""
+
+    bl_idname, bl_label = "sheet_dev.load_k_table", "Load K Table"
+    bl_options = {"INTERNAL", "UNDO"}
+
+    def invoke(self, context: Any, event: Any) -> Any:
+        return browse(self, context)
+
+    def run(self, context: Any) -> None:
+        from ...readers.k_table import read_k_table
+
+        store.settings_to_change(context).k_table = read_k_table(path_of(self))
+
+
+CLASSES = (SHEET_DEV_OT_review, SHEET_DEV_OT_import_section, SHEET_DEV_OT_load_k_table)

@@ -112,9 +112,7 @@ class SHEET_DEV_OT_load_preset(Operator):
             raise SheetDevError(
                 f"The preset {self.name!r} was saved by a later Sheet Dev. Update the add-on to use it."
             )
-        values, settings = vars(Settings().updated(preset["options"])), store.shown_settings(context)
-        if not store.is_editable(settings.id_data):
-            raise SheetDevError(f"'{settings.id_data.name}' is linked from another file. Make it local to change it.")
+        values, settings = vars(Settings().updated(preset["options"])), store.settings_to_change(context)
         with updates.paused():
             write_options(settings, _GROUPS[self.group], values, mm_per_unit(context.scene))
         updates.settings_changed(settings.id_data, context)

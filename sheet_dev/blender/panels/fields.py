@@ -54,6 +54,8 @@ def _number_in_use(holder: Any, option: Option) -> str:
     if option.name != "k_factor":
         return f"{value_in_use(holder, option, scale):g} kg/m³"
     material = Material(**read_options(holder, options_in("material"), scale))
+    if material.k_table.strip():
+        return "By the table"
     return f"{float(k_factor(material.inside_radius, material)):.3f}"
 
 

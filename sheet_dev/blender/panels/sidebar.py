@@ -8,6 +8,7 @@ import bpy
 from ...fittings.catalog import FITTINGS
 from ...fittings.declaration import OBJECT, applies
 from ...fittings.transition import TRANSITION_SIZES
+from ...options.nesting import NEST_OPTIONS
 from ...options.settings import OPTIONS
 from ..live import sizes, updates
 from ..operators.presets import saved_presets
@@ -222,7 +223,8 @@ class SHEET_DEV_PT_material(_Closed, bpy.types.Panel):
         self.layout.popover("SHEET_DEV_PT_presets", text="", icon="PRESET")
 
     def draw(self, context: Any) -> None:
-        _settings(self.layout, context, "dimension", "bend_radius", "k_factor", "material", "density")
+        _settings(self.layout, context, "dimension", "bend_radius", "k_factor", "material", "density", "die", "k_table")
+        self.layout.operator("sheet_dev.load_k_table", icon="FILEBROWSER")
 
 
 class SHEET_DEV_PT_seams(_Closed, bpy.types.Panel):
@@ -292,8 +294,41 @@ class SHEET_DEV_PT_output(_Closed, bpy.types.Panel):
         layout.prop(store.active_part(context) or settings, "name")
         layout.prop(settings, "units_choice")
         _settings(
-            layout, context, "face", "cut_only", "bends_only", "ticks", "separate_files", "dxf_version", "pdf", "paper"
+            layout,
+            context,
+            "face",
+            "cut_only",
+            "bends_only",
+            "ticks",
+            "separate_files",
+            "dxf_version",
+            "pdf",
+            "paper",
+            "paper_size",
         )
+
+
+class SHEET_DEV_PT_nest(_Closed, bpy.types.Panel):
+    bl_label = "Nest"
+
+    def draw(self, context: Any) -> None:
+        layout, nest = self.layout, context.scene.sheet_dev.nest
+        layout.use_property_split, layout.use_property_decorate = True, False
+        if part := store.active_part(context):
+            layout.prop(part.sheet_dev, "quantity")
+        draw_options(
+            layout.column(), nest, [o for o in NEST_OPTIONS.values() if o.name != "sheet" or not nest.use_coil]
+        )
+        if part and (refusal := sizes.refusal_for(context.scene)):
+            _alert(layout, context, refusal)
+        buttons = layout.column()
+        buttons.operator("sheet_dev.nest", icon="UV_ISLANDSEL")
+        buttons.operator("sheet_dev.export_nest", icon="EXPORT")
+        if store.has_nest(context.scene):
+            if nest.stamp != store.nest_stamp(context.scene):
+                _alert(layout, context, "The nest is out of date. Select its parts, and nest them again.")
+            for line in nest.summary.split("\n")[:30]:
+                paragraph(layout, context, line, "DOT")
 
 
 CLASSES = (
@@ -313,4 +348,5 @@ CLASSES = (
     SHEET_DEV_PT_aids,
     SHEET_DEV_PT_surface,
     SHEET_DEV_PT_output,
+    SHEET_DEV_PT_nest,
 )

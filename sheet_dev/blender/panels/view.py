@@ -24,10 +24,19 @@ def clear_place(context: Any, room: float) -> Vector:
 
 def show_part(context: Any, part: bpy.types.Object | None) -> None:
     space = context.space_data
-    if not part or not getattr(space, "region_3d", None):
+    if part and getattr(space, "region_3d", None):
+        frame(context, [part, store.data_of(part).flat])
+        if not space.show_region_ui:
+            space.show_region_ui = True
+        _open_tab(context.area.as_pointer(), _TAB_TRIES)
+
+
+def frame(context: Any, objects: list[Any]) -> None:
+    space = context.space_data
+    if not getattr(space, "region_3d", None):
         return
     context.view_layer.update()
-    low, high = _bounds([part, store.data_of(part).flat])
+    low, high = _bounds(objects)
     view = space.region_3d
     view.view_location, view.view_distance = (low + high) / 2, 1.5 * (high - low).length
     if view.view_perspective == "CAMERA":
@@ -35,9 +44,6 @@ def show_part(context: Any, part: bpy.types.Object | None) -> None:
     if space.clip_end < 4 * view.view_distance:
         space.clip_start, space.clip_end = max(space.clip_start, view.view_distance / 1000), 100 * view.view_distance
     space.clip_start = min(space.clip_start, view.view_distance / 100)
-    if not space.show_region_ui:
-        space.show_region_ui = True
-    _open_tab(context.area.as_pointer(), _TAB_TRIES)
 
 
 def _open_tab(area: int, tries: int) -> None:

@@ -17,6 +17,15 @@ def changed(self: Any, context: Any) -> None:
     settings_changed(self.id_data, context)
 
 
+def nest_changed(self: Any, context: Any) -> None:
+    from ...options.nesting import NEST_OPTIONS
+    from ..common import mm_per_unit
+    from .option_properties import start_unset
+
+    start_unset(self, NEST_OPTIONS.values(), mm_per_unit(context.scene))
+    changed(self, context)
+
+
 def may_be_picked(self: Any, obj: Any) -> bool:
     from .store import is_ours, is_part
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from bpy import props
 
+from ...options.nesting import NEST_OPTIONS, Nesting, usual_nesting
 from ...options.option import Option
 from ...options.settings import BOLT_HOLE, DENSITIES, JOINT_SIZES, OPTIONS, STITCH_WIDTH, Material, Settings, options_in
 from ...options.units import MM_PER
@@ -23,12 +24,13 @@ STORED_OPTIONS = PATTERN_OPTIONS + FILE_OPTIONS
 _STARTING_VALUES: dict[str, Any] = {
     "tolerance": 0.0005, "bend_radius": 0.002, "k_factor": 0.4, "density": 7850, "sheet": (2.5, 1.25), "chord": 1.0,
     "joint_size": 0.006, "small_end": 7, "bolt_hole": 0.01, "relief": 0.0, "stitch": (0.04, 0.01),
-    "stitch_width": 0.0015,
+    "stitch_width": 0.0015, "die": 0.012, "coil": 1.25, "margin": 0.005, "spacing": 0.005,
 }  # fmt: skip
 """Of options that may be unset. Lengths are in meters."""
 _LABELS = {
     "smoothness_weight": "Smoothness",
     "k_factor": "K-Factor",
+    "paper_size": "Other Paper",
     "dxf_version": "DXF Version",
     "pdf": "PDF",
     "face": "Face Up",
@@ -129,10 +131,19 @@ def write_options(holder: Any, options: Iterable[Option], values: Mapping[str, A
 
 def value_in_use(holder: Any, option: Option, mm_per_unit: float) -> Any:
     """In mm. For an option that is unset, what is used in its place, if anything."""
-    material = Material(**read_options(holder, options_in("material"), mm_per_unit))
     value = read_options(holder, [option], mm_per_unit)[option.name]
+    if option.group == "nest":
+        nesting = Nesting(**read_options(holder, NEST_OPTIONS.values(), mm_per_unit))
+        sheet = usual_nesting(shown_units(holder.id_data.sheet_dev.settings, holder.id_data)).sheet
+        return (
+            {"sheet": sheet, "spacing": nesting.gap, "margin": nesting.edge}.get(option.name)
+            if value is None
+            else value
+        )
+    material = Material(**read_options(holder, options_in("material"), mm_per_unit))
     unset = {"bend_radius": material.thickness, "density": DENSITIES[material.material]}
     unset |= {"joint_size": JOINT_SIZES[holder.joint], "bolt_hole": BOLT_HOLE, "stitch_width": STITCH_WIDTH}
+    unset["die"] = material.die_opening
     return unset.get(option.name) if value is None else value
 
 

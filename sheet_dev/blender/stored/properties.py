@@ -6,6 +6,7 @@ import bpy
 from bpy import props
 
 from ...fittings.catalog import FITTINGS
+from ...options.nesting import NEST_OPTIONS
 from ...options.settings import OPTIONS
 from ..common import with_properties
 from . import callbacks
@@ -149,6 +150,9 @@ class SHEET_DEV_PG_row(bpy.types.PropertyGroup):
     # Always empty: what is picked here moves to the list.
     next_hole=_picker("Hole", _HOLE, callbacks.tool_picked),
     next_end=_picker("End On", _END, callbacks.tool_picked),
+    quantity=props.IntProperty(name="Quantity", description="How many a nest has", default=1, min=1, options=set()),
+    # On a nest's sheet, its number; on its marks, -1.
+    sheet_number=props.IntProperty(),
     is_added=props.BoolProperty(),
     shape=props.PointerProperty(type=SHEET_DEV_PG_shape),
     # The object's name when the name in its settings was given.
@@ -213,7 +217,23 @@ class SHEET_DEV_PG_part(bpy.types.PropertyGroup):
 
 
 @with_properties(
+    **properties_for(NEST_OPTIONS.values(), callbacks.nest_changed),
+    **text_properties(NEST_OPTIONS.values()),
+    home=props.PointerProperty(type=bpy.types.Collection),
+    nested_parts=props.CollectionProperty(type=SHEET_DEV_PG_row),
+    # JSON: where each blank lies, and figures by which to tell that it still is the same blank.
+    layout=props.StringProperty(),
+    sheet_count=props.IntProperty(),
+    stamp=props.StringProperty(),
+    summary=props.StringProperty(),
+)
+class SHEET_DEV_PG_nest(bpy.types.PropertyGroup):
+    pass
+
+
+@with_properties(
     format=props.IntProperty(default=FORMAT),
+    nest=props.PointerProperty(type=SHEET_DEV_PG_nest),
     settings=props.PointerProperty(type=SHEET_DEV_PG_settings),
     transition=props.EnumProperty(name="Transition", description="What Add Transition makes", items=TRANSITIONS),
 )
@@ -232,5 +252,6 @@ CLASSES = (
     SHEET_DEV_PG_line,
     SHEET_DEV_PG_row,
     SHEET_DEV_PG_part,
+    SHEET_DEV_PG_nest,
     SHEET_DEV_PG_scene,
 )

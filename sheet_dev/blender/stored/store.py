@@ -1,10 +1,13 @@
 """Finding the parts of a scene, quickly enough to do on every redraw."""
 
+import hashlib
 from typing import Any
 
 import bpy
 
+from ...errors import SheetDevError
 from ...fittings.catalog import FITTINGS
+from ...options.nesting import NEST_OPTIONS
 
 FORMAT = 3
 """Of what parts and scenes store."""
@@ -31,7 +34,29 @@ def is_part(obj: bpy.types.Object | None) -> bool:
 
 def is_ours(obj: bpy.types.Object) -> bool:
     """A part, or a mesh that goes with one. Its sections are anyone's to use."""
-    return bool((stored := _stored(obj)) and (stored.format or (stored.owner and not stored.shape.kind)))
+    stored = _stored(obj)
+    return bool(stored and (stored.format or stored.sheet_number or (stored.owner and not stored.shape.kind)))
+
+
+def is_of_nest(obj: bpy.types.Object) -> bool:
+    return bool((stored := _stored(obj)) and stored.sheet_number)
+
+
+def has_nest(scene: bpy.types.Scene) -> bool:
+    nest = data_of(scene).nest
+    return bool(
+        nest.home and nest.sheet_count and any(obj.type == "MESH" and is_of_nest(obj) for obj in nest.home.objects)
+    )
+
+
+def nest_stamp(scene: bpy.types.Scene) -> str:
+    """A quick sign, for the panel, of whether the nest is still that of its parts and settings."""
+    nest = data_of(scene).nest
+    parts: list[Any] = [scene.objects.get(row.name) for row in nest.nested_parts]
+    figures = [(data_of(part).quantity, [row.text for row in data_of(part).figures]) for part in parts if part]
+    options: list[Any] = [getattr(nest, f"use_{name}", True) and getattr(nest, name) for name in NEST_OPTIONS]
+    state = figures, [value[:] if hasattr(value, "__len__") else value for value in options]
+    return hashlib.sha256(repr(state).encode()).hexdigest()
 
 
 def _added() -> list[Any]:
@@ -150,3 +175,10 @@ def selected_parts(context: Any) -> list[Any]:
 def shown_settings(context: Any) -> Any:
     """The active part's settings, or else the scene's."""
     return (active_part(context) or context.scene).sheet_dev.settings
+
+
+def settings_to_change(context: Any) -> Any:
+    settings = shown_settings(context)
+    if not is_editable(settings.id_data):
+        raise SheetDevError(f"'{settings.id_data.name}' is linked from another file. Make it local to change it.")
+    return settings

@@ -1,0 +1,1 @@
+"""Many parts at once: job lists, and nesting their blanks on sheets."""

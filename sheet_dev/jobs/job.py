@@ -1,0 +1,113 @@
+"""`sheet_dev.job`, and what it returns."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from .. import progress
+from ..errors import SheetDevError
+from ..options.nesting import SKIP_BAD_ROWS
+from ..options.settings import Settings, for_output
+from ..options.units import counted
+from ..unfold.nest import Made, Nest, Sheet
+from ..writers.cut_list import sheet_words, total_words
+from ..writers.files import check_not_inputs, write_all
+from ..writers.nest_files import nest_files, nest_report
+from .check import check_nest
+from .job_list import JobList, read_job_list
+from .making import Entry, check_blank_count, developed, sheets_for, told_apart
+from .rows import Defaults, RowFault, entry_of, listed
+
+_MOST_SHEETS_LISTED = 12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Job(Nest):
+    """A nested job. `save`, `report`, `summary` and `warnings` are public."""
+
+    def save(self, path: str | os.PathLike[str], *more: str | os.PathLike[str], **options: Any) -> list[Path]:
+        """Write files in the formats that their extensions name, all or none, and return their paths.
+
+        An SVG or a DXF is written for each sheet. Output options given here replace those given to `job`.
+        """
+        files = self.files([Path(each) for each in (path, *more)], options)
+        write_all(files)
+        return list(files)
+
+    def files(self, paths: Sequence[Path], options: Mapping[str, Any]) -> dict[Path, bytes]:
+        settings = for_output(self.settings, options, fixed=("face", "wrap", "separate_files"))
+        files = nest_files(replace(self, settings=settings), paths)
+        check_not_inputs(files, self.inputs)
+        return files
+
+    def report(self) -> dict[str, Any]:
+        """The JSON report, as plain lists and dictionaries."""
+        return nest_report(self)
+
+    def summary(self) -> str:
+        """The main figures in a few lines."""
+        sheets = [sheet_words(sheet, self.settings.units) for sheet in self.sheets[:_MOST_SHEETS_LISTED]]
+        return "\n".join([*sheets, *["..."] * (len(self.sheets) > len(sheets)), total_words(self)])
+
+    def __repr__(self) -> str:
+        return f"<Job: {counted(len(self.parts), 'part')} on {counted(len(self.sheets), 'sheet')}>"
+
+
+def job(rows: str | os.PathLike[str] | Iterable[Mapping[str, Any]], /, **options: Any) -> Job:
+    """Develop each row of a CSV or XLSX file, or of a list of dictionaries, and nest all the blanks.
+
+    The options are the rows' defaults, and those of the nest. docs/jobs.md lists the columns.
+    """
+    skips = SKIP_BAD_ROWS.parse(options.pop("skip_bad_rows", None), 1.0)
+    table = read_job_list(Path(rows)) if isinstance(rows, str | os.PathLike) else listed(rows)
+    defaults = Defaults.of(options, table)
+    parts, faults = _parts(table, defaults)
+    if faults and not (skips and parts):
+        remedy = "Correct them" + ", or leave them out (--skip-bad-rows)" * bool(parts)
+        heading = f"{table.name} has {counted(len(faults), 'faulty row')}, so nothing was made. {remedy}."
+        raise SheetDevError("\n".join([heading, *(line for fault in faults for line in fault.lines)]))
+    if not parts:
+        raise SheetDevError(f"{table.name} has no parts to make. Give a row with a quantity of 1 or more.")
+    notes = [*table.notes, *(f"Left out: {line}" for fault in faults for line in fault.lines)]
+    return nested(parts, defaults.settings, notes, [table.path] if table.path else [])
+
+
+def nested(
+    parts: Sequence[Made],
+    settings: Settings,
+    notes: Sequence[str] = (),
+    files: Sequence[Path] = (),
+    arranged: Callable[[Sequence[Made]], tuple[Sheet, ...]] = sheets_for,
+) -> Job:
+    parts = told_apart(parts)
+    warnings = [*notes, *(f"{part.mark}: {warning}" for part in parts for warning in part.development.warnings)]
+    inputs = (*files, *(file for part in parts for file in part.development.inputs))
+    made = Job(settings, parts, arranged(parts), tuple(warnings), inputs)
+    check_nest(made)
+    return made
+
+
+def _parts(table: JobList, defaults: Defaults) -> tuple[list[Made], list[RowFault]]:
+    """All rows are read before any is developed, so that too many blanks are refused quickly."""
+    entries: list[Entry] = []
+    faults, blanks = [], 0
+    for k, row in enumerate(table.rows):
+        progress.report("Reading", k / len(table.rows))
+        try:
+            entries.append(entry_of(row, table, defaults))
+        except RowFault as fault:
+            faults.append(fault)
+            continue
+        check_blank_count(blanks := blanks + entries[-1].quantity * entries[-1].order.settings.pieces)
+    parts, blanks = [], 0
+    for k, entry in enumerate(entry for entry in entries if entry.quantity):
+        progress.report("Developing", k / len(entries))
+        try:
+            parts.append(developed(entry, defaults.settings.units))
+        except SheetDevError as refusal:
+            faults.append(RowFault.of(entry.row, entry.name, refusal, table))
+            continue
+        check_blank_count(blanks := blanks + entry.quantity * len(parts[-1].development.pieces))
+    return parts, sorted(faults, key=lambda fault: fault.row)

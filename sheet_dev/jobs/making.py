@@ -1,0 +1,105 @@
+"""From a job's entries to their parts, and from those to the nest."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import progress
+from ..errors import SheetDevError
+from ..geometry.plane import turned
+from ..options.nesting import Nesting
+from ..order import Order
+from ..pipeline import run
+from ..unfold.development import Development
+from ..unfold.layout import best_turn
+from ..unfold.nest import Made, Placed, Sheet
+from ..unfold.piece import Piece
+from ..writers.drawing import one_line
+from .stock import layouts_of
+from .strips import Shape, Spot
+
+MAX_BLANKS = 5000
+_UP = np.array([0.0, 1.0])
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    name: str
+    row: int
+    quantity: int
+    order: Order
+    nesting: Nesting
+
+
+def check_blank_count(count: float) -> None:
+    if count > MAX_BLANKS:
+        raise SheetDevError(
+            f"The job has over {MAX_BLANKS:,} blanks. Check the quantities, or part it into smaller jobs."
+        )
+
+
+def developed(entry: Entry, units: str) -> Made:
+    """As the part alone is, unless it must be split to fit."""
+    order = replace(entry.order, settings=replace(entry.order.settings, name=entry.name))
+    development: Development = run(order)
+    if any(_turn_to_fit(piece, entry.nesting) is None for piece in development.pieces):
+        development = run(replace(order, settings=replace(order.settings, sheet=entry.nesting.usable)))
+    if any(_turn_to_fit(piece, entry.nesting) is None for piece in development.pieces):
+        raise SheetDevError("A piece does not fit within the margins. Give a larger sheet (--sheet).")
+    development = replace(development, settings=replace(development.settings, units=units))
+    return Made(entry.name, one_line(entry.name), entry.row, entry.quantity, development, entry.nesting)
+
+
+def told_apart(parts: Sequence[Made]) -> tuple[Made, ...]:
+    marks = Counter(part.mark for part in parts)
+    return tuple(
+        replace(part, mark=f"{part.mark} (row {part.row})") if marks[part.mark] > 1 else part for part in parts
+    )
+
+
+def sheet_from(number: int, placed: Sequence[Placed]) -> Sheet:
+    nesting = placed[0].part.nesting
+    used = max(float(each.moved(each.piece.outline)[:, 0].max()) for each in placed) + nesting.edge
+    return Sheet(number, nesting, used, tuple(placed))
+
+
+def sheets_for(parts: Sequence[Made]) -> tuple[Sheet, ...]:
+    """Blanks share a sheet if they are of one metal and thickness, and are asked for on the same stock."""
+    groups: dict[object, list[Shape]] = defaultdict(list)
+    sources: dict[Shape, tuple[Made, Piece, float]] = {}
+    for part in parts:
+        metal = part.development.settings
+        stock = replace(
+            part.nesting, sheet=part.nesting.size, spacing=part.nesting.gap, margin=part.nesting.edge, grain=False
+        )
+        for piece in part.development.pieces:
+            turn = _turn_to_fit(piece, part.nesting) or 0.0
+            outline = turned(piece.outline, turn)
+            shape = Shape(outline - outline.min(axis=0), part.nesting)
+            sources[shape] = part, piece, turn
+            groups[metal.material, round(metal.thickness, 4), metal.density, stock] += [shape] * part.quantity
+
+    def placed(spot: Spot) -> Placed:
+        part, piece, turn = sources[spot.shape]
+        corner = turned(piece.outline, turn).min(axis=0)
+        return Placed(part, piece, turn + spot.turn, spot.moved(-corner) + part.nesting.edge)
+
+    sheets: list[Sheet] = []
+    total = sum(map(len, groups.values()))
+    for shapes in groups.values():
+        done = sum(len(sheet.placed) for sheet in sheets)
+        for layout in layouts_of(shapes, lambda count: progress.report("Nesting", (done + count) / total)):  # noqa: B023
+            along = sorted(layout, key=lambda spot: spot.end)
+            sheets.append(sheet_from(len(sheets) + 1, list(map(placed, along))))
+    return tuple(sheets)
+
+
+def _turn_to_fit(piece: Piece, nesting: Nesting) -> float | None:
+    """With its length along the sheet's, if it fits so."""
+    is_along = piece.size[0] >= piece.size[1] - 1e-6
+    for turn in (0.0 if is_along else np.pi / 2, best_turn(piece.outline, _UP, nesting.usable)):
+        if turn is not None and (np.ptp(turned(piece.outline, turn), axis=0) <= np.array(nesting.usable) + 1e-6).all():
+            return turn
+    return None
