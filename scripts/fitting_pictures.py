@@ -7,10 +7,12 @@ import numpy as np
 
 import sheet_dev
 from sheet_dev.geometry.views import fit_to_box
+from sheet_dev.writers.drawing import Text, shifted
 from sheet_dev.writers.formed_view import formed_view
 from sheet_dev.writers.page import Page
 from sheet_dev.writers.pattern import piece_lines
 from sheet_dev.writers.pdf import pdf_of
+from sheet_dev.writers.sheet_drawing import sheet_drawing
 
 FITTINGS = {
     "elbow": ("elbow", ["round:300"], {"radius": 450, "angle": 90, "gores": 4}),
@@ -27,12 +29,44 @@ def pictures(scratch):
     results = {name: sheet_dev.fitting(kind, *ends, **sizes) for name, (kind, ends, sizes) in FITTINGS.items()}
     hole = "round:100@60,-200,140,90,0,0"
     results["edges"] = sheet_dev.develop("rect:400x400", "round:250", height=300, hole=hole, **EDGES)
-    for name, result in results.items():
-        (scratch / "page.pdf").write_bytes(pdf_of([_page(result)], name))
+    pages = {name: _page(result) for name, result in results.items()} | {"overview": _overview()}
+    for name, page in pages.items():
+        (scratch / "page.pdf").write_bytes(pdf_of([page], name))
         subprocess.run(
             ["pdftoppm", "-r", "120", "-png", "-singlefile", scratch / "page.pdf", scratch / name], check=True
         )
         yield f"{name}.png", scratch / f"{name}.png"
+
+
+def _overview():
+    """Five parts, and the length of coil that they are cut from."""
+    rows = [
+        {"name": "Inlet", "first": "rect:500x400", "second": "round:315", "height": 350, "offset": (60, 0)},
+        {"name": "Elbow", "fitting": "elbow", "first": "round:250"},
+        {"name": "Tee", "fitting": "branch", "first": "round:315", "second": "round:200", "angle": 45},
+        {
+            "name": "Breeches",
+            "fitting": "breeches",
+            "first": "round:355",
+            "second": "round:200",
+            "height": 300,
+            "spread": 300,
+        },
+        {"name": "Bend", "fitting": "radius-elbow", "first": "rect:300x250", "flange": 25},
+    ]
+    job, items = sheet_dev.job(rows, thickness=1, coil=1250, spacing=8), []
+    for k, part in enumerate(job.parts):
+        box = np.array([(4 + 48 * k, 2), (44 + 48 * k, 44)])
+        items += formed_view(part.development, part.development.pieces, "", box, 3)
+    scale = 234 / job.sheets[0].size[0]
+    height = 1250 * scale + 9
+    items = shifted(items, np.array([0, height]))
+    for item in sheet_drawing(job.sheets[0], job.settings, 40):
+        if isinstance(item, Text):
+            items.append(replace(item, at=item.at * scale + 3, size=item.size * scale))
+        else:
+            items.append(replace(item, points=item.points * scale + 3, is_smooth=False))
+    return Page((240, height + 46), items)
 
 
 def _page(result):

@@ -28,7 +28,7 @@ def keep(picture, name, method=Image.Quantize.FASTOCTREE):
 def screenshots(scratch):
     build(scratch)
     window.drive(window.install(next(scratch.glob("*.zip")), scratch / "profile"), scratch)
-    for shot, name in (("part.png", "blender.png"), ("fold.png", "fold.png")):
+    for shot, name in (("part.png", "blender.png"), ("fold.png", "fold.png"), ("nest.png", "nest.png")):
         Image.open(scratch / shot).crop((0, 28, 1238, 846)).save(IMAGES / name, optimize=True)
 
 

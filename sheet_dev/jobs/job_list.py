@@ -20,6 +20,7 @@ from ..readers.workbook import Grid, Unread, worksheets
 from .columns import PORTS, ROW_OPTIONS, SECTIONS, column_named, unknown_column
 
 MAX_ROWS = 5000
+THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}(?!\d)")
 _SEPARATORS = (",", ";", "\t", "|")
 _TITLE_ROWS = 50
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*(?:in )?(.*?)\s*[)\]]|[ _/]\s*(?:in )?(\S+))")
@@ -202,4 +203,6 @@ def _has_decimal_commas(rows: Sequence[Row], grid: Grid) -> bool:
         if option.kind in ("length", "number", "angle") and not option.counts
     ]
     text = " ".join(cell for row in rows for name in singles if isinstance(cell := row.cells.get(name), str))
-    return bool(re.search(r"\d,\d", text)) or (grid.separator == ";" and not re.search(r"\d\.\d", text))
+    return bool(re.search(r"\d,\d", text)) or (
+        grid.separator == ";" and not re.search(r"\d\.\d", THOUSANDS.sub("", text))
+    )

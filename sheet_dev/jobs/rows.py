@@ -23,7 +23,7 @@ from ..readers.k_table import with_k_table
 from ..readers.workbook import Unread
 from ..sections.shapes import is_shape
 from .columns import PAIRS, PORTS, QUANTITY, ROW_OPTIONS, SECTIONS, column_named, unknown_column
-from .job_list import MAX_ROWS, JobList, Row, check_row_count
+from .job_list import MAX_ROWS, THOUSANDS, JobList, Row, check_row_count
 from .making import Entry
 
 _TRANSITIONS = ("", "transition", "make")
@@ -140,7 +140,7 @@ def entry_of(row: Row, table: JobList, defaults: Defaults) -> Entry:
 
 def _quantity(given: Any) -> int:
     try:
-        return int(QUANTITY.parse(given, 1))
+        return int(QUANTITY.parse("?" if THOUSANDS.search(str(given)) else given, 1))
     except SheetDevError:
         raise SheetDevError(f"The quantity cannot be {given!r}. Give a whole number, with no thousands mark.") from None
 
@@ -151,10 +151,12 @@ def _fitting(kind: Any) -> Fitting | None:
 
 def _value(column: str, given: Any, table: JobList, units: str, material: str) -> Any:
     """As the options take it, and checked."""
-    if column in (*SECTIONS, *PORTS):
-        return _beside(given, table)
     if column == "name":
         return given
+    if table.has_decimal_commas and THOUSANDS.search(str(given)):
+        raise SheetDevError(f"In a file with decimal commas, the point in {given!r} may mark thousands. Leave it out.")
+    if column in (*SECTIONS, *PORTS):
+        return _beside(given, table)
     option = replace(OPTIONS[PAIRS[column][0]], counts=None) if column in PAIRS else ROW_OPTIONS[column]
     if column in table.column_units and option.kind == "length":
         given = _with_unit(str(given), option, table.column_units[column])
@@ -233,7 +235,10 @@ def _order(fitting: Fitting | None, options: Cells, defaults: Settings) -> Order
     if not fitting:
         for name in (name for name in options if name not in OPTIONS):
             raise SheetDevError(f"A transition has no {name} (--{name}). Name a fitting, or leave the cell empty.")
-        return chain_order(sections[:count], options, defaults)
+        order = chain_order(sections[:count], options, defaults)
+        if "height" not in options and not any(section.trace[:, 2].any() for section in order.sections if section):
+            raise SheetDevError("The height (--height) is missing. Give one, or 0 for a flat plate.")
+        return order
     if count > len(ports):
         raise SheetDevError(f"The fitting {fitting.command} has no {SECTIONS[count - 1]} section. Leave that empty.")
     named = {port.name: section for port, section in zip(fitting.ports, sections, strict=False) if port.is_flag}

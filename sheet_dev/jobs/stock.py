@@ -9,7 +9,7 @@ from functools import partial
 from ..unfold.layout import resting_height
 from .strips import Layout, Shape, in_a_row, length_of, packed
 
-_EVALUATIONS, _DRAFT_EVALUATIONS = 120_000, 20_000
+_EVALUATIONS, _DRAFT_EVALUATIONS = 100_000, 12_000
 """For each blank, at an effort of 1."""
 _MOST_AT_ONCE = 36
 """Blanks in a length of coil; and those past which a sheet gets no more evaluations."""

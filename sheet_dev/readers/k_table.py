@@ -33,7 +33,7 @@ def read_k_table(path: Path) -> str:
         raise SheetDevError(f"{name} has no rows of two numbers. Give the radius over the thickness, and K.")
     columns, heading = numbers[first], table.rows[first - 1].cells if first else []
     for k, row in enumerate(table.rows):
-        is_data = k >= first or bool(row.cells and is_number(row.cells[0]))
+        is_data = k >= first or any(column in numbers[k] for column in columns)
         if is_data and (numbers[k] != columns or len(columns) != 2):
             raise table.refusal(row, "is not two numbers", "Give the radius over the thickness, and K.")
     is_k_first = columns[0] < len(heading) and _K.fullmatch(heading[columns[0]])

@@ -61,6 +61,7 @@ def test_rolled_sheet_past_the_table_keeps_the_middle():
         ("1,0.65\n5,1", "must be halved"),
         ("1,0.3\n1,0.4", "two values"),
         ("1,0.3\n2,x\n3,0.4", "Row 2"),
+        ("x,0.3\n2,0.4", "Row 1"),
         ("R,K", "no rows"),
     ],
 )
