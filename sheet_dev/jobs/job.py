@@ -65,7 +65,8 @@ def job(rows: str | os.PathLike[str] | Iterable[Mapping[str, Any]], /, **options
     defaults = Defaults.of(options, table)
     parts, faults = _parts(table, defaults)
     if faults and not (skips and parts):
-        remedy = "Correct them" + ", or leave them out (--skip-bad-rows)" * bool(parts)
+        them = "them" if len(faults) > 1 else "it"
+        remedy = f"Correct {them}" + f", or leave {them} out (--skip-bad-rows)" * bool(parts)
         heading = f"{table.name} has {counted(len(faults), 'faulty row')}, so nothing was made. {remedy}."
         raise SheetDevError("\n".join([heading, *(line for fault in faults for line in fault.lines)]))
     if not parts:

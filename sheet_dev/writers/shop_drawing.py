@@ -16,22 +16,17 @@ from ..unfold.development import Development
 from ..unfold.marking_out import MarkingOut, Ruled, marking_out
 from ..unfold.piece import Piece
 from ..unfold.press_brake import stroke_of
+from .columns import FONT, ROW, Cells, Table
 from .drawing import Item, Line, Text, line, one_line, rectangle, text
 from .formed_view import formed_view
+from .hole_page import hole_pages
 from .labels import bend_labels
 from .page import MARGIN, Page, squeezed
-from .palette import FAINT, PAPER
+from .palette import CUT, FAINT, PAPER
 from .pattern import material_text, piece_lines, piece_title, scale_bar, sector_words, tab_labels
 
 _SIDE_SHARE, _LEAST_SIDE = 0.29, 82.0
-_FONT = 2.6
-_ROW = 3.6
-_COLUMN_ENDS = (10, 20, 30, 38, 50, 62, 74, 87)
-_TABLE_WIDTH = 88.0
-_TABLE_SHARE = 0.48
-"""Of the page's height. Lines that need more go on further pages."""
-
-Cells = tuple[str, ...]
+_CELL_ENDS = (10, 20, 30, 38, 50, 62, 74, 87)
 
 
 def shop_pages(development: Development, piece: Piece, more_facts: Sequence[str] = ()) -> list[Page]:
@@ -39,35 +34,28 @@ def shop_pages(development: Development, piece: Piece, more_facts: Sequence[str]
     low, high = np.full(2, MARGIN), np.array(paper) - MARGIN
     side = max(_LEAST_SIDE, _SIDE_SHARE * min(paper[0], 1.5 * paper[1]))
     divide, marking = high[0] - side, marking_out(piece)
-    heading, table = ("No.", "Angle", "Inside", "Way", "Length", *marking.headings), _rows(piece, marking, units)
-    columns = int((divide - low[0]) // _TABLE_WIDTH)
-    rows = min(math.ceil(len(table) / columns), int((high[1] - low[1]) * _TABLE_SHARE / _ROW) - 3)
-    table_top = low[1] + (rows + 3.2) * _ROW
+    table = Table(
+        ("No.", "Angle", "Inside", "Way", "Length", *marking.headings), _CELL_ENDS, _rows(piece, marking, units)
+    )
+    title = f"{one_line(development.settings.name)}. {piece_title(development, piece)}: table"
+    table_top, figures, continued = table.under_a_picture(paper, divide - low[0], title)
     facts = _facts(development, piece, more_facts, int(side / 1.35))
-    facts_top = low[1] + (len(facts) + 5) * _ROW
+    facts_top = low[1] + (len(facts) + 5) * ROW
     items = [
         rectangle(low, high),
         line((divide, low[1]), (divide, high[1])),
-        line((low[0], table_top), (divide, table_top)),
         line((divide, facts_top), (high[0], facts_top)),
         *_pattern(piece, marking, np.array([low[0] + 12, table_top + 12]), np.array([divide - 6, high[1] - 6]), units),
-        *_table(heading, table[: rows * columns], rows, low[0], table_top),
+        *figures,
+        *[text(low[0] + 2, table_top - 1.3 * ROW, "No bends.", FONT)] * (not table.rows),
         text(low[0] + 2, low[1] + 1.5, _how_to_mark_out(marking), 2.3),
         *_formed_views(development, piece, np.array([divide + 1, facts_top + 1]), high - 1),
         squeezed(divide + 2, facts_top - 6, one_line(development.settings.name), 4.5, side - 4),
-        *(text(divide + 2, facts_top - 11 - k * _ROW, fact, _FONT) for k, fact in enumerate(facts)),
-        *scale_bar(divide + 2, low[1] + 2.5, 26, _FONT, units),
-        text(high[0] - 2, low[1] + 2.5, "on paper", _FONT, 1.0),
+        *(text(divide + 2, facts_top - 11 - k * ROW, fact, FONT) for k, fact in enumerate(facts)),
+        *scale_bar(divide + 2, low[1] + 2.5, 26, FONT, units),
+        text(high[0] - 2, low[1] + 2.5, "on paper", FONT, 1.0),
     ]
-    pages = [Page(paper, items)]
-
-    rest = table[rows * columns :]
-    rows, columns = int((high[1] - low[1]) / _ROW) - 4, int((high[0] - low[0]) // _TABLE_WIDTH)
-    for first in range(0, len(rest), rows * columns):
-        words = f"{one_line(development.settings.name)}. {piece_title(development, piece)}: table, continued"
-        more = _table(heading, rest[first : first + rows * columns], rows, low[0], high[1] - 7)
-        pages.append(Page(paper, [rectangle(low, high), squeezed(low[0] + 2, high[1] - 5, words, 3.5, divide), *more]))
-    return pages
+    return [Page(paper, items), *continued, *hole_pages(development, piece)]
 
 
 def _pattern(piece: Piece, marking: MarkingOut, low: Floats, high: Floats, units: str) -> list[Item]:
@@ -77,11 +65,13 @@ def _pattern(piece: Piece, marking: MarkingOut, low: Floats, high: Floats, units
     x, y = left - 5, bottom - 8
     numbers = bend_labels(drawn, [str(bend.number) for bend in piece.bends], 3.2, 2.0, on_line=True)
     width, height = (f"{drawn_number(side, units)} {units}" for side in piece.size)
+    lines = piece_lines(drawn)
     return [
         *_setting_out(marking, scale, shift),
-        *piece_lines(drawn),
+        *(each for each in lines if each.layer != CUT),
         *tab_labels(drawn, 2.6),
         *(item for label in numbers for item in (Line(label.box, PAPER, True, 1.0), label)),
+        *(each for each in lines if each.layer == CUT),  # After the numbers, which would blank it out.
         line((left, y), (right, y)),
         *(line((end, y - 1.5), (end, bottom - 1)) for end in (left, right)),
         text((left + right) / 2, y + 1, width, 3.2, 0.5),
@@ -129,19 +119,6 @@ def _rows(piece: Piece, marking: MarkingOut, units: str) -> list[Cells]:
             (*cells, *(drawn_number(x, units) for x in (float(norm(each.ends[1] - each.ends[0])), *each.figures)))
         )
     return rows
-
-
-def _table(heading: Cells, table: Sequence[Cells], rows: int, left: float, top: float) -> list[Item]:
-    items: list[Item] = [] if table else [text(left + 2, top - 1.3 * _ROW, "No bends.", _FONT)]
-    for k, row in enumerate(table):
-        x, y = left + k // rows * _TABLE_WIDTH, top - _ROW * (k % rows + 2.3)
-        lines = [(y, row)]
-        if k % rows == 0:
-            lines.append((y + _ROW * 1.2, heading))
-            items.append(line((x + 2, y + _ROW * 0.9), (x + _COLUMN_ENDS[-1], y + _ROW * 0.9)))
-        for height, cells in lines:
-            items += [text(x + end, height, c, _FONT, 1.0) for end, c in zip(_COLUMN_ENDS, cells, strict=False) if c]
-    return items
 
 
 def _facts(development: Development, piece: Piece, more: Sequence[str], letters: int) -> list[str]:

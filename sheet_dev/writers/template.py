@@ -6,10 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..errors import SheetDevError
-from ..geometry.plane import contains, touching_segments
+from ..geometry.plane import contains, touching_segments, turned
 from ..geometry.space import Floats, successors
 from ..options.units import counted, shop_size
 from ..unfold.development import Development
+from ..unfold.layout import best_turn
 from ..unfold.piece import Piece
 from .drawing import Item, bounds, line, one_line, rectangle, shifted, text
 from .labels import bend_labels
@@ -27,6 +28,7 @@ _LOW = np.array([MARGIN, MARGIN + _FOOTER])
 def template_pages(development: Development, piece: Piece) -> list[Page]:
     settings = development.settings
     sides, paper_name = settings.paper_sides, settings.paper_size or settings.paper
+    piece = _turned_onto_one_page(piece, sides)
     paper = min(sides, sides[::-1], key=lambda size: _grid(piece, size).prod())
     grid, window = _grid(piece, paper), paper - _LOW - MARGIN
     if grid.prod() > MAX_PAGES:
@@ -67,6 +69,15 @@ def template_pages(development: Development, piece: Piece) -> list[Page]:
         content = shifted([items[k] for k in np.flatnonzero(seen)], _LOW - corner)
         pages.append(page(label, [rectangle(_LOW, _LOW + window), *_crosses(window)], content))
     return pages
+
+
+def _turned_onto_one_page(piece: Piece, paper: tuple[float, float]) -> Piece:
+    """A blank that is a little too long may fit askew."""
+    if any(_grid(piece, size).prod() == 1 for size in (paper, paper[::-1])):
+        return piece
+    width, height = paper - _LOW - MARGIN - 2 * _BORDER - 0.01
+    turn = best_turn(piece.outline, np.array([0.0, 1.0]), (width, height))
+    return piece if turn is None else piece.moved(lambda points: turned(points, turn))
 
 
 def _grid(piece: Piece, paper: tuple[float, ...]) -> Floats:

@@ -52,6 +52,20 @@ def test_the_nest_that_is_shown_is_exported_after_moving_things_and_reopening(tm
     assert len(list(tmp_path.glob("n-*.dxf"))) == len(found["sheets"])
 
 
+def test_each_blank_has_its_mark_on_it(tmp_path):
+    nested()
+    depsgraph = bpy.context.evaluated_depsgraph_get()
+    for sheet in exported(tmp_path)["sheets"]:
+        marks = [obj for obj in bpy.data.objects[f"Sheet {sheet['number']}"].children if "/" in obj.data.body]
+        under = []
+        for mark in marks:
+            letters = [(mark.matrix_local @ v.co)[:2] for v in mark.evaluated_get(depsgraph).to_mesh().vertices]
+            letters = shapely.MultiPoint(np.array(letters) * 1000)
+            under += [each for each in sheet["placed"] if shapely.Polygon(each["outline"]).contains(letters)]
+            assert mark.data.body.startswith(under[-1]["name"])
+        assert sorted(map(id, under)) == sorted(map(id, sheet["placed"]))
+
+
 @pytest.mark.parametrize("change", ["size", "thickness", "quantity", "name", "spacing", "edit", "scale", "delete"])
 def test_a_nest_that_is_no_longer_true_is_refused_until_it_is_made_again(tmp_path, change):
     (cone, hood), sheet = nested(), bpy.data.objects["Sheet 1"]

@@ -21,6 +21,7 @@ COMMAND = ["make", "rect:400x400", "round:250", "--height", "300", "--offset", "
 INSTALL_AND_MAKE = """
 import os, sys, bpy
 bpy.ops.extensions.package_install_files(filepath=sys.argv[1], repo="user_default", enable_on_install=True)
+sys.path.sort(key=lambda folder: "profile" not in folder)  # Else the tests' own libraries hide the bundled ones.
 bpy.ops.wm.read_homefile(use_empty=True)
 bpy.ops.sheet_dev.add_section(shape="rect", width=0.4, depth=0.4)
 bpy.ops.sheet_dev.add_section(shape="round", width=0.25, location=(-0.05, 0.025, 0.3))

@@ -146,6 +146,36 @@ def test_a_branch_has_the_published_ordinates(tmp_path):
     assert (down + up - down[0])[:9] == pytest.approx([0, 6.95, 25.95, 51.27, 73.37, 84.94, 88.18, 88.25, 88], abs=0.11)
 
 
+@pytest.mark.parametrize("face", ["inside", "outside"])
+def test_the_points_of_a_main_s_hole_lie_on_the_branch(tmp_path, face):
+    result = fitting("branch", "round:400", "round:250", main_length=900, length=400)
+    words = page_text(result.save(tmp_path / "d.pdf", face=face)[0], 3)
+    x, y = np.array(re.findall(r"\b1\.\d+ +(\d+\.\d) +(\d+\.\d)\b", words), float).T
+    across, along = 200 * np.sin(x / 200), y - 450  # The seam is opposite the hole.
+    assert np.hypot(across, along) == pytest.approx(125, abs=0.1)
+    assert np.diff(np.sort(np.arctan2(across, along))).max() < np.radians(25)
+
+
+def test_round_holes_are_given_by_their_centers_and_stitches_not_at_all(tmp_path):
+    sizes = {"height": 12, "flange": (0, 2), "bolts": 4, "bolt_circle": 12.5, "bolt_hole": 0.375}
+    result = develop("rect:16x16", "round:10", units="in", thickness=0.06, stitch=True, **sizes)
+    (path,) = result.save(tmp_path / "d.pdf")
+    assert page_count(path) == 3
+    bolts = np.array(re.findall(r"(-?\d\.\d+) +(-?\d\.\d+) +3/8", page_text(path, 3)), float) @ (1, 1j)
+    assert np.sort(np.abs(bolts - bolts[0])) == pytest.approx([0, 12.5 / 2**0.5, 12.5 / 2**0.5, 12.5], abs=0.002)
+    assert bolts.mean() == pytest.approx(0, abs=0.001)
+    assert re.search(r" 0 +0 +10\b", page_text(path, 3))
+
+
+def test_a_template_that_fits_only_askew_is_turned_onto_one_page(tmp_path):
+    result = develop("rect:400x400", "round:250", height=300)
+    (path,) = result.save(tmp_path / "t.pdf", pdf="template", paper="A0")
+    (piece,), drawn = result.report()["pieces"], page_lines(path, 1, 0)[0]
+    assert piece["size"][0] > 1169 > np.ptp(drawn[:, 0])
+    assert page_count(path) == 1
+    assert shapely.Polygon(drawn).area == pytest.approx(shapely.Polygon(piece["outline"]).area, rel=1e-4)
+
+
 @pytest.mark.parametrize(
     ("make", "sizes"),
     [

@@ -105,5 +105,8 @@ def _write(words: Text, sheet: Any, scale: float, home: Any) -> None:
     curve: Any = bpy.data.curves.new("Mark", "FONT")
     curve.body, curve.size, curve.align_x = words.text, words.size / scale, "CENTER" if words.anchor else "LEFT"
     obj = _new(f"Mark {words.text}", curve, home)
-    obj.parent, obj.location, obj.rotation_euler.z = sheet, (*(words.at / scale), 1 / scale), words.angle
+    # Its origin stays at the sheet's, or Blender would draw a line across the blanks from one to the other.
+    offset = complex(*words.at) * np.exp(-1j * words.angle) / scale
+    curve.offset_x, curve.offset_y = offset.real, offset.imag
+    obj.parent, obj.location.z, obj.rotation_euler.z = sheet, 1 / scale, words.angle
     obj.hide_select, obj.display_type = True, "WIRE" if words.anchor else "TEXTURED"

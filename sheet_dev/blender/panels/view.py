@@ -12,6 +12,7 @@ _TAB_TRIES = 20
 
 def clear_place(context: Any, room: float) -> Vector:
     """The 3D cursor or, if something is in the way there, the first clear place to its right."""
+    context.view_layer.update()
     place: Vector = context.scene.cursor.location.copy()
     solids = (obj for obj in context.visible_objects if obj.type in ("MESH", "CURVE", "FONT", "SURFACE", "META"))
     for low, high in sorted((_bounds([obj]) for obj in solids), key=lambda box: box[0].x):
