@@ -64,7 +64,7 @@ def read_job_list(path: Path) -> JobList:
     if start is None:
         raise SheetDevError(
             f"{name} has no row of headings, such as name, quantity, first, second, height. "
-            "'sheet-dev job --template' writes a list to start from."
+            "Add one, or start from the template (--template)."
         )
     check_row_count(len(grid.rows) - start - 1, name)
     return _listed(grid, start, name, path)

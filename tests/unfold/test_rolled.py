@@ -105,7 +105,7 @@ def test_so_it_is_in_the_report_and_the_svg(sizes, tmp_path):
 def test_and_on_a_pdf_template(tmp_path):
     sizes = 80, 30, 40, 1, "inside"
     (pdf,) = cone(*sizes).save(tmp_path / "cone.pdf", pdf="template")
-    poppler("pdftocairo", "-svg", "-f", "2", "-l", "2", pdf, tmp_path / "page.svg")
+    poppler("pdftocairo", "-svg", "-f", "1", "-l", "1", pdf, tmp_path / "page.svg")
     paths = svgelements.SVG.parse(str(tmp_path / "page.svg"), reify=False).elements()
     (cut,) = (e for e in paths if isinstance(e, svgelements.Path) and e.stroke == svgelements.Color("black"))
     drawn = svgelements.Path(cut.values["d"])
