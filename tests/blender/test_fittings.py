@@ -9,6 +9,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 import sheet_dev
+from sheet_dev.blender.panels.view import clear_place
 from sheet_dev.fittings.catalog import FITTINGS
 from tests.blender.scene import exported, inventory, link, reopen, report, select, transition, world_points
 from tests.shapes import FIXTURES
@@ -181,3 +182,12 @@ def test_the_format_3_file_opens_whole_and_live():
     assert_is(part, sheet_dev.fitting("branch", "round:400", "oval:250x150", **options))
     part.sheet_dev.sizes.shift_text = "30"
     assert_is(part, sheet_dev.fitting("branch", "round:400", "oval:250x150", shift=30, **options))
+
+
+@pytest.mark.parametrize("kind", _AS_ADDED)
+def test_the_next_part_goes_beyond_a_fitting_and_its_blanks_but_stays_on_a_floor(kind):
+    bpy.ops.mesh.primitive_cube_add(size=1, location=(0, 0, -0.5), scale=(20, 20, 1))
+    assert tuple(clear_place(bpy.context, 0.4)) == (0, 0, 0)
+    flat = added(kind, thickness=0.001).sheet_dev.flat
+    rightmost = max((flat.matrix_world @ vertex.co).x for vertex in flat.data.vertices)
+    assert clear_place(bpy.context, 0.4).x == pytest.approx(rightmost + 0.4)

@@ -16,8 +16,8 @@ def clear_place(context: Any, room: float) -> Vector:
     place: Vector = context.scene.cursor.location.copy()
     solids = (obj for obj in context.visible_objects if obj.type in ("MESH", "CURVE", "FONT", "SURFACE", "META"))
     for low, high in sorted((_bounds([obj]) for obj in solids), key=lambda box: box[0].x):
-        is_floor = high.z <= place.z and not high.z - low.z > 0 and (high - low).length > 10 * room
-        is_across = low.y - room < place.y < high.y + room and low.z < place.z + room and high.z >= place.z
+        is_floor = high.z <= place.z and min(high.x - low.x, high.y - low.y) > 7 * room
+        is_across = all(low[axis] - room < place[axis] < high[axis] + room for axis in (1, 2))
         if is_across and not is_floor and low.x - 4 * room < place.x < high.x + room:  # The blank lies to the right.
             place.x = high.x + room
     return place
