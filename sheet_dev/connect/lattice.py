@@ -108,8 +108,8 @@ class Lattice:
         return np.minimum(2 * NO_FOLD + wobble, MAX_QUAD_FOLD)
 
     def _seen(self, across: Floats, back: int) -> list[Floats]:
-        on_first = dot(across, np.roll(self.edges[0], back, axis=0)[:, None])
-        on_second = dot(across, np.roll(self.edges[1], back, axis=0)[None])
+        on_first = dot(across, rolled(self.edges[0], back)[:, None])
+        on_second = dot(across, rolled(self.edges[1], back)[None])
         return [on_first, on_first + on_second, on_second]
 
     def _in_line(self, seen: list[Floats]) -> Bools:

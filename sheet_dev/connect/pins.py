@@ -47,7 +47,9 @@ def modelled_pins(sections: Sequence[Section], first: Rim, second: Rim) -> list[
     """The bends that a modelled wall has between two of its rings."""
     pins: list[Pin] = []
     for section, way in zip(sections, (1, -1), strict=True):
-        lines = np.empty((0, 2, 3)) if section.bends is None else section.bends[:, ::way]
+        if section.bends is None:
+            continue
+        lines = section.bends[:, ::way]
         for side, rim in enumerate((first, second)):
             lines = lines[norm(lines[:, side, None] - rim.points).min(axis=1) <= rim.reach]
         pins += [(tuple(one), tuple(other)) for one, other in lines.tolist()]

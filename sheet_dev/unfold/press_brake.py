@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import Wording
 from ..geometry.plane import cross
-from ..geometry.space import Floats, norm, unit
+from ..geometry.space import Floats, unit
 from ..options.settings import Material
 from ..options.units import length_text
 from .piece import Bend, Piece
@@ -31,8 +31,8 @@ class Stroke:
 
 
 def stroke_of(pieces: Sequence[Piece], material: Material) -> Stroke | None:
-    lengths = [float(norm(line[1] - line[0])) for piece in pieces for bend, line in piece.lines if not bend.is_guide]
-    if not (lengths and material.thickness):
+    lines = (line for piece in pieces if material.thickness for bend, line in piece.lines if not bend.is_guide)
+    if not (lengths := [math.dist(*line.tolist()) for line in lines]):
         return None
     die = material.die_opening
     return Stroke(

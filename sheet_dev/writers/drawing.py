@@ -4,7 +4,7 @@ import math
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -83,6 +83,7 @@ def text(x: float, y: float, words: str, size: float, anchor: float = 0.0) -> Te
     return Text(np.array([x, y]), words, size, anchor)
 
 
+@lru_cache(4096)
 def text_width(words: str) -> float:
     """In font sizes, and enough for the widest of the usual sans-serif fonts."""
     return sum(map(_letter_width, words))

@@ -4,7 +4,7 @@ import hashlib
 from collections import OrderedDict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import bpy
 import numpy as np
@@ -30,6 +30,7 @@ SEAM_ON_EDGE = "edge"
 """The seam setting that stands for the edge chosen in the viewport."""
 _LIKELY_SIZES = (1.0, 50_000.0)
 _RESULTS_KEPT = 16
+_FILE_NAMES = {option.name for option in FILE_OPTIONS}
 _results: OrderedDict[str, Result] = OrderedDict()
 
 
@@ -46,7 +47,7 @@ class Job:
     @cached_property
     def fingerprint(self) -> str:
         order = self.order
-        shaping = replace(self.settings, **{option.name: option.default for option in FILE_OPTIONS})
+        shaping = [value for name, value in vars(self.settings).items() if name not in _FILE_NAMES]
         counts = [bool(section) for section in order.sections], len(order.holes)
         digest = hashlib.sha256(repr((shaping, order.fitting and order.fitting.name, order.sizes, counts)).encode())
         for section in order.read:
@@ -93,17 +94,26 @@ def _uncut_job(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, units: st
     if settings.seam == SEAM_ON_EDGE and stored.seam_edge:
         middle = np.mean(anchors.ends_of(stored.seam_edge[-1], part, depsgraph), axis=0)
         settings = replace(settings, seam=_near(middle.tolist(), settings.units))
-    return joining(found, replace(settings, pins=tuple(anchors.ends_of(pin, part, depsgraph) for pin in stored.pins)))
+    if stored.pins:
+        settings = replace(settings, pins=tuple(anchors.ends_of(pin, part, depsgraph) for pin in stored.pins))
+    return joining(found, settings)
 
 
 def settings_in(values_mm: dict[str, object], units: str) -> Settings:
     """The same settings, with their messages and figures in these units."""
-    settings, own_units = checked(values_mm | {"units": units}), str(values_mm["units"])
-    settings, _ = with_k_table(replace(settings, k_table=bpy.path.abspath(settings.k_table)))
+    values = values_mm | {"units": units, "k_table": bpy.path.abspath(str(values_mm["k_table"]))}
+    items = ((name, tuple(value) if isinstance(value, list) else value) for name, value in values.items())
+    (settings, _), own_units = with_k_table(_checked(*items)), str(values_mm["units"])
     if units != own_units and settings.seam != SEAM_ON_EDGE:
         seam = parse_seam(settings.seam, MM_PER[own_units])
         return replace(settings, seam=_near(list(seam.numbers), units)) if seam.kind == "near" else settings
     return settings
+
+
+@lru_cache(_RESULTS_KEPT)
+def _checked(*items: tuple[str, object]) -> Settings:
+    """Every update reads the settings again, and they have seldom changed."""
+    return checked(dict(items))
 
 
 def _near(point_mm: list[float], units: str) -> str:

@@ -113,9 +113,11 @@ class SHEET_DEV_OT_develop(Operator):
         sources = [source for source in map(selected_source, objects) if source]
         if not sources:
             raise SheetDevError("No loop is selected. Select two edge loops, faces or splines.")
-        kept = kept_edits(self, context, read_options(self, STORED_OPTIONS, scale))
-        write_options(self, [option for option in STORED_OPTIONS if option.name in kept], kept, scale)
-        asked = read_options(self, STORED_OPTIONS, scale)
+        asked = read_options(self.properties, STORED_OPTIONS, scale)
+        kept = kept_edits(self, context, asked)
+        edited = [option for option in STORED_OPTIONS if option.name in kept]
+        write_options(self, edited, kept, scale)
+        asked = asked | read_options(self, edited, scale)
         with updates.paused():
             try:
                 part = parts.create(context, sources, asked | {"keeps_units": settings.keeps_units} | kept, pins)

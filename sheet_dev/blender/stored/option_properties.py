@@ -165,14 +165,16 @@ def start_unset(holder: Any, options: Iterable[Option], mm_per_unit: float, alwa
 
 def fill_unset(operator: Any, options: Iterable[Option], stored: Any, mm_per_unit: float = 1000.0) -> None:
     """Options that the caller left out follow the stored ones. Giving a value turns on its checkbox."""
+    properties = operator.properties  # Several times quicker than going through the operator.
+    is_set = properties.is_property_set
     for option in options:
-        is_given, switch = operator.properties.is_property_set(option.name), switch_of(option)
-        if switch and not operator.properties.is_property_set(switch):
-            setattr(operator, switch, is_given or getattr(stored, switch))
+        is_given, switch = is_set(option.name), switch_of(option)
+        if switch and not is_set(switch):
+            setattr(properties, switch, is_given or getattr(stored, switch))
         if switch and option.kind == "length" and not stored.is_property_set(option.name):
-            start_unset(operator.properties, [option], mm_per_unit, always=True)
+            start_unset(properties, [option], mm_per_unit, always=True)
         elif not is_given:
-            setattr(operator, option.name, getattr(stored, option.name))
+            setattr(properties, option.name, getattr(stored, option.name))
 
 
 def checked(values_mm: Mapping[str, Any]) -> Settings:
@@ -180,7 +182,7 @@ def checked(values_mm: Mapping[str, Any]) -> Settings:
     scale = MM_PER[values_mm.get("units", "mm")]
 
     def in_units(value: Any) -> Any:
-        return [x / scale for x in value] if isinstance(value, list) else value and value / scale
+        return [x / scale for x in value] if isinstance(value, list | tuple) else value and value / scale
 
     return Settings().updated(
         {name: in_units(v) if OPTIONS[name].kind == "length" else v for name, v in values_mm.items()}
