@@ -31,8 +31,10 @@ class Stroke:
 
 
 def stroke_of(pieces: Sequence[Piece], material: Material) -> Stroke | None:
-    lines = (line for piece in pieces if material.thickness for bend, line in piece.lines if not bend.is_guide)
-    if not (lengths := [math.dist(*line.tolist()) for line in lines]):
+    if not material.thickness:
+        return None
+    lengths = [math.dist(*line.tolist()) for piece in pieces for bend, line in piece.lines if not bend.is_guide]
+    if not lengths:
         return None
     die = material.die_opening
     return Stroke(

@@ -30,7 +30,7 @@ SEAM_ON_EDGE = "edge"
 """The seam setting that stands for the edge chosen in the viewport."""
 _LIKELY_SIZES = (1.0, 50_000.0)
 _RESULTS_KEPT = 16
-_FILE_NAMES = {option.name for option in FILE_OPTIONS}
+_FILE_OPTION_NAMES = {option.name for option in FILE_OPTIONS}
 _results: OrderedDict[str, Result] = OrderedDict()
 
 
@@ -47,7 +47,7 @@ class Job:
     @cached_property
     def fingerprint(self) -> str:
         order = self.order
-        shaping = [value for name, value in vars(self.settings).items() if name not in _FILE_NAMES]
+        shaping = [value for name, value in vars(self.settings).items() if name not in _FILE_OPTION_NAMES]
         counts = [bool(section) for section in order.sections], len(order.holes)
         digest = hashlib.sha256(repr((shaping, order.fitting and order.fitting.name, order.sizes, counts)).encode())
         for section in order.read:
@@ -103,7 +103,8 @@ def settings_in(values_mm: dict[str, object], units: str) -> Settings:
     """The same settings, with their messages and figures in these units."""
     values = values_mm | {"units": units, "k_table": bpy.path.abspath(str(values_mm["k_table"]))}
     items = ((name, tuple(value) if isinstance(value, list) else value) for name, value in values.items())
-    (settings, _), own_units = with_k_table(_checked(*items)), str(values_mm["units"])
+    settings, _ = with_k_table(_checked(*items))  # The table's file may have changed, so it is not cached.
+    own_units = str(values_mm["units"])
     if units != own_units and settings.seam != SEAM_ON_EDGE:
         seam = parse_seam(settings.seam, MM_PER[own_units])
         return replace(settings, seam=_near(list(seam.numbers), units)) if seam.kind == "near" else settings

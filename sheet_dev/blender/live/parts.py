@@ -188,9 +188,8 @@ def _show(
         end = stored.order.add()
         end.source, end.loop = each.source, each.loop
     # Pins move onto the points that they found, and so keep up with a section that is being edited.
-    pins = job.settings.pins
-    snapped = snapped_pins(pins, result.rims) if pins else ()
-    if len(snapped) != len(stored.pins) or (pins and not np.allclose(snapped, pins, rtol=0, atol=1e-2)):
+    snapped = snapped_pins(job.settings.pins, result.rims)
+    if len(snapped) != len(stored.pins) or not np.allclose(snapped, job.settings.pins, rtol=0, atol=1e-2):
         stored.pins.clear()
         for pin in snapped:
             anchors.set_ends(stored.pins.add(), pin, part, job.found, depsgraph)
