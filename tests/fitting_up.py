@@ -8,6 +8,7 @@ import shapely
 from scipy.spatial import cKDTree
 from scipy.spatial.transform import Rotation
 
+from sheet_dev.unfold.fold import Hung, folded
 from sheet_dev.unfold.formed import formed_piece
 from tests.brake import Brake, stroke
 
@@ -57,18 +58,8 @@ class Formed:
         self._wall = shapely.union_all(panels, grid_size=1e-6).buffer(0.03)
         shapely.prepare(self._wall)
 
-        hint = formed_piece(result.pieces[number])
-        flat, wanted = (np.array([each[face].mean(axis=0) for face in hint.faces]) for each in (hint.flat, hint.points))
-        usable = np.flatnonzero(self._is_plain(flat))
-        if len(usable) < 20:  # A plate has few faces.
-            corners = [(face, k) for face in hint.faces for k in face]
-            flat, wanted = (
-                np.array([(each[k] + each[face].mean(axis=0)) / 2 for face, k in corners])
-                for each in (hint.flat, hint.points)
-            )
-            usable = np.flatnonzero(self._is_plain(flat))
-        flat, wanted = (each[usable[:: 1 + len(usable) // 300]] for each in (flat, wanted))
-        found = self._brake.formed(flat, self._brake.panels_of(flat))
+        flat, wanted = self._hints(result.pieces[number])
+        found = self._brake.curled(flat, self._brake.panels_of(flat), 0.0)
         for _ in range(3):  # A hint that the brake takes for another panel's is left out.
             self._turn = Rotation.align_vectors(wanted - wanted.mean(axis=0), found - found.mean(axis=0))[0]
             self._shift = wanted.mean(axis=0) - self._turn.apply(found.mean(axis=0))
@@ -77,6 +68,18 @@ class Formed:
 
         self.loops, self._edges = [self._sampled(ring) for ring in shapely.get_rings(self._metal)], {}
         self._panels = [self._brake.panels_of(loop) for loop in self.loops]
+
+    def _hints(self, piece):
+        """Points on the blank, and where the product says that they come to lie."""
+        mesh = formed_piece(piece)
+        flat, panels = np.array([mesh.flat[face].mean(axis=0) for face in mesh.faces]), mesh.panels
+        if self._is_plain(flat).sum() < 20:  # A plate has few faces.
+            flat = np.concatenate([(mesh.flat[face] + mid) / 2 for face, mid in zip(mesh.faces, flat, strict=True)])
+            panels = np.repeat(panels, [len(face) for face in mesh.faces])
+        usable = np.flatnonzero(self._is_plain(flat))
+        usable = usable[:: 1 + len(usable) // 300]
+        points = Hung(flat[usable], panels[usable], np.full(len(usable), -1))
+        return points.points, folded(points, piece.hinges, (), np.eye(4), 1.0)
 
     def _sampled(self, ring):
         """Every 3 mm, and finely round the bends."""
@@ -117,10 +120,7 @@ class Formed:
             outward = across * (
                 -1 if self._wall.contains(shapely.Point((start + end) / 2 + 2 * self._clear * across)) else 1
             )
-            for share in (0.45, 0.55):
-                foot = start + share * (end - start)
-                ray = shapely.LineString([foot, foot + 1000 * outward])
-                edge = min(shapely.get_coordinates(ray.intersection(self._metal.exterior)), key=lambda p: p @ outward)
+            for foot, edge in self._across_tab(start, end, outward):
                 point = np.array([*edge, self.thickness * _FROM_MIDDLE[face], 1])
                 crossed = [
                     f
@@ -137,6 +137,23 @@ class Formed:
                 panel = self._brake.panels_of(base[None])[0]
                 points.append(self._placed(self._brake.moved(point, panel)))
         return np.reshape(points, (-1, 3))
+
+    def _across_tab(self, start, end, outward):
+        """Two points by the middle of a fold, each with the point of the outline that lies straight out from it.
+
+        Where the tab is tapered so far that its middle runs out at its side, they are the next two that do not.
+        """
+
+        def across(share):
+            foot = start + share * (end - start)
+            ray = shapely.LineString([foot, foot + 1000 * outward])
+            return foot, min(shapely.get_coordinates(ray.intersection(self._metal.exterior)), key=lambda p: p @ outward)
+
+        for middle in (0.5, 0.35, 0.65, 0.2, 0.8):
+            (foot, edge), (next_foot, next_edge) = pair = across(middle - 0.05), across(middle + 0.05)
+            if abs((next_edge - edge) @ outward) < 0.1 * np.linalg.norm(next_foot - foot):
+                return pair
+        return across(0.45), across(0.55)
 
 
 def formed_pieces(result):

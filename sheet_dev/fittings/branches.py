@@ -12,11 +12,12 @@ from ..geometry.space import Floats, affine, placement, transformed
 from ..options.settings import Material
 from ..sections.derived import dense_trace, normal_of, shifted
 from ..sections.section import Section
+from ..unfold.crotch import Crotch
 from ..unfold.holes import Piercing
 from ..unfold.measures import Measure
 from ..unfold.seams import Seam
 from ..unfold.skin import Skin
-from ..unfold.trims import Crotch, Plane, Solid, Trim
+from ..unfold.trims import Plane, Solid, Trim
 from .declaration import Values
 from .plan import Cut, Opening, Plan, Wall
 
@@ -84,10 +85,8 @@ def breeches(sections: Sequence[Section | None], sizes: Values, material: Materi
 
     def cuts(skin_of: Callable[[int], Skin]) -> Iterator[Cut]:
         for leg, way in enumerate((1, -1)):
-            yield (
-                leg,
-                Trim(Crotch(skin_of(1 - leg), Plane(np.zeros(3), way * _X), skin_of(leg)), 0, fault, {"spread": 1}),
-            )
+            crotch = Crotch(skin_of(1 - leg), Plane(np.zeros(3), way * _X), skin_of(leg))
+            yield leg, Trim(crotch, 0, fault, {"spread": 1}, exits=crotch.exits)
 
     walls = tuple(
         Wall(base, outlet, f"Leg {k + 1}", seam=Seam("side", (2.0 * k - 1, 0.0, 0.0), is_default=True))

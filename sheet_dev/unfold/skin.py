@@ -81,7 +81,7 @@ class Skin:
     def formed_at(self, u: Floats, shares: Floats, depth: float) -> Floats:
         return _along(self.lines_at(u, depth), shares)
 
-    def lines_at(self, u: Floats, depth: float) -> Floats:
+    def lines_at(self, u: Floats, depth: float | Floats) -> Floats:
         """(n, 2, 3), at this depth from the inside of the sheet."""
         return _at(self.formed, u) + (depth - self.material.named_depth) * self.normals_at(u)[:, None]
 
@@ -101,9 +101,10 @@ class Skin:
     def transformed(self, rigid: Floats) -> "Skin":
         return replace(self, formed=transformed(self.formed, rigid), normals=self.normals @ rigid[:3, :3].T)
 
-    def hits(self, origins: Floats, directions: Floats, depth: float) -> Hits:
-        """With the face at this depth. Rays run both ways, and the wall runs on past its rims.
+    def hits(self, origins: Floats, directions: Floats, depth: float | Floats) -> Hits:
+        """With the face at this depth, or at (2, 1) depths, one for each rim.
 
+        Rays run both ways, and the wall runs on past its rims.
         Two lines meet where the product of their Plücker coordinates is 0. Across a segment, that is a parabola.
         """
         lines = self.formed + (depth - self.material.named_depth) * self.normals[:, :, None]
@@ -198,8 +199,12 @@ def _panels(strip: Strip, places: Floats, starts: Floats, ends: Floats) -> tuple
     normals = np.repeat(normals[:, None], 3, axis=1)
     if surface.guides is None:
         return flat, formed, normals
-    bulges, headings = _true_rims(strip, faces, _between(places[:-1] - laid, places[1:] - laid))
-    formed += bulges
+    shares = _between(places[:-1] - laid, places[1:] - laid)
+    bulges, headings = _true_rims(strip, faces, shares)
+    # A facet is twisted by a few microns. Without that, the skin would have a crack after each.
+    square = unit(cross(axes[:, 0], axes[:, 1]))[:, None, None]
+    twists = dot(shares[..., None, None] * (surface.ends[faces + 1] - rulings)[:, None], square)
+    formed += bulges + twists[..., None] * square
     true_normals = unit(cross(headings, formed[:, :, 1] - formed[:, :, 0]))
     is_true = (dot(true_normals, normals) > 0.9) & (not surface.is_flat)
     return flat + bulges @ to_formed.swapaxes(2, 3), formed, np.where(is_true[..., None], true_normals, normals)

@@ -1,30 +1,31 @@
 """Ending a wall on a plane or on another wall. Each ruling is cut where it gets there."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
 from ..errors import Misfit
 from ..geometry.plane import left_of
 from ..geometry.polyline import followed, needed_points
-from ..geometry.space import Bools, Floats, Ints, dot, norm, predecessors, successors, unit
+from ..geometry.space import Bools, Floats, Ints, dot, norm, unit
 from ..geometry.tolerances import CUT_SAG
 from .rim_paths import RimPath
 from .skin import Skin
 from .stations import Stations
 
-_COPLANAR = 1e-3
-"""mm within which two legs' flats are one."""
-_SHARED = 1.0
-"""mm of a ruling. If they are one for less, they only cross."""
-_UNCUT = 0.01
+UNCUT = 0.01
 """mm. No less is taken off."""
-_GRAZING = 0.1
-"""Share of a crotch's depth."""
+_THINNEST_TIP = 0.02
+"""mm. Metal that tapers away under a cut ends at this width, and not in a hair."""
 _LEAST_LEFT = 0.1
 """mm of a ruling."""
+
+
+class Cutter(Protocol):
+    def shares(self, lines: Floats) -> Floats:
+        """Return how much of each (n, 2, 3) line is cut off, from its first end; or -inf where the cutter misses it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +47,10 @@ class Solid:
     is_endless: bool = False
     """Whether they go on past their rims."""
 
-    def shares(self, lines: Floats, depth: float | None = None) -> Floats:
+    def shares(self, lines: Floats) -> Floats:
         distances = []
         for skin in self.skins:
-            hits = skin.hits(
-                lines[:, 1], lines[:, 0] - lines[:, 1], skin.material.thickness if depth is None else depth
-            )
+            hits = skin.hits(lines[:, 1], lines[:, 0] - lines[:, 1], skin.material.thickness)
             distances.append(
                 hits.best(len(lines), (hits.is_on_wall | self.is_endless) & hits.is_entering, hits.distance)[:, 2]
             )
@@ -59,50 +58,10 @@ class Solid:
 
 
 @dataclass(frozen=True, eq=False)
-class Crotch:
-    """The other leg, on the named face. Where the two walls are one, the plane between the legs parts them."""
-
-    leg: Skin
-    plane: Plane
-    own: Skin
-
-    def shares(self, lines: Floats) -> Floats:
-        samples, is_flat, is_cut = self._samples
-        nearest = (dot(samples, samples) - 2 * lines.reshape(-1, 6) @ samples.T).argmin(axis=1)
-        return self._within_leg(lines, is_flat[nearest], is_cut[nearest])
-
-    def _within_leg(self, lines: Floats, is_flat: Bools, wanted: Bools) -> Floats:
-        shares, depth = np.full(len(lines), -np.inf), self.leg.material.named_depth
-        if (curved := wanted & ~is_flat).any():
-            shares[curved] = Solid([self.leg]).shares(lines[curved], depth)
-        if (flat := wanted & is_flat).any():
-            least, most = (Solid([self.leg]).shares(lines[flat], depth + way * _COPLANAR) for way in (-1, 1))
-            is_one = (most - least.clip(0)) * norm(lines[flat, 1] - lines[flat, 0]) > _SHARED
-            shares[flat] = np.where(is_one, self.plane.shares(lines[flat]).clip(least, most), (least + most) / 2)
-        return shares
-
-    @cached_property
-    def _samples(self) -> tuple[Floats, Bools, Bools]:
-        """Its own lines, those on flats, and those that are cut.
-
-        Both legs stand on one rim, so their facets and bend radii graze each other all along it. That is no cut.
-        """
-        u = self.own.seeds(_step(self.own))
-        u = np.append((u[:-1] + u[1:]) / 2, u[-1])
-        lines = self.own.lines_at(u, self.own.material.named_depth)
-        is_flat = (norm(self.own.normals[:, 2] - self.own.normals[:, 0]) < 1e-6)[u.astype(int) % len(self.own)]
-        depths = self._within_leg(lines, is_flat, np.full(len(u), True)).clip(0) * norm(lines[:, 1] - lines[:, 0])
-        is_within = depths > _UNCUT
-        runs = np.cumsum(~is_within) % max(1, (~is_within).sum())
-        is_deep = np.isin(runs, runs[depths > _GRAZING * depths.max()]) & is_within
-        return lines.reshape(-1, 6), is_flat, is_deep | predecessors(is_deep) | successors(is_deep)
-
-
-@dataclass(frozen=True, eq=False)
 class Trim:
-    """A cutter's shares run along each line from the end that is cut, and are -inf where it is missed."""
+    """A cut that takes one end off a wall."""
 
-    cutter: Plane | Solid | Crotch
+    cutter: Cutter
     side: int
     fault: str
     """What is wrong if it cuts right across the wall."""
@@ -111,6 +70,8 @@ class Trim:
     """Of the face that ends on the cutter. None: the named one."""
     lengthens: bool = False
     """Whether every ruling ends on the cutter, even one that stops short of it."""
+    exits: Callable[[Floats], Floats] | None = None
+    """As the cutter's shares, for where rulings come out of it again. Metal past that is kept if it holds on."""
 
 
 def cut_shares(skin: Skin, trims: Sequence[Trim], side: int, u: Floats) -> Floats:
@@ -123,12 +84,12 @@ def cut_shares(skin: Skin, trims: Sequence[Trim], side: int, u: Floats) -> Float
         is_fault = ((1 - shares) * lengths < _LEAST_LEFT) | (np.isinf(shares) & trim.lengthens)
         if is_fault.any():
             raise Misfit(trim.fault, lines[is_fault][:1, 1], **trim.remedies)
-        taken = np.maximum(taken, shares if trim.lengthens else np.where(shares * lengths > _UNCUT, shares, 0))
+        taken = np.maximum(taken, shares if trim.lengthens else np.where(shares * lengths > UNCUT, shares, 0))
     return 1 - taken if side else taken
 
 
 def check_ends_apart(skin: Skin, trims: Sequence[Trim]) -> None:
-    u = skin.seeds(_step(skin))
+    u = skin.seeds(sampling_step(skin))
     first, second = (cut_shares(skin, trims, side, u) for side in (0, 1))
     if (crossed := first >= second).any():
         place = skin.formed_at(u[crossed][:1], first[crossed][:1], 0.0)
@@ -142,8 +103,8 @@ def trimmed_path(path: RimPath, skin: Skin, stations: Stations, trims: Sequence[
         shares = cut_shares(skin, trims, side, u)
         return np.column_stack([skin.flat_at(u, shares), shares])
 
-    u, rows = followed(cut_at, skin.seeds(_step(skin)), CUT_SAG / 2)
-    points = np.column_stack([rows[:, :2], skin.formed_at(u, rows[:, 2], skin.material.thickness / 2)])
+    u, rows = followed(cut_at, skin.seeds(sampling_step(skin)), CUT_SAG / 2)
+    points = _flat_and_formed(skin, u, rows[:, 2])
     own = np.column_stack([path.points, path.formed])
     nodes = np.searchsorted(u, skin.stations)
     is_cut = rows[:, 2] != side
@@ -158,6 +119,12 @@ def trimmed_path(path: RimPath, skin: Skin, stations: Stations, trims: Sequence[
         [skin.panel_middles[is_cut[nodes[:-1]]] - 0.5, skin.panel_middles[is_cut[nodes[1:]]] + 0.5]
     )
     is_kept = (_is_cut_edge(is_cut) | np.isin(u, past_bends)) & _is_between_stations(points[:, :2], nodes, stations)
+    for trim in trims:
+        if trim.exits and trim.side == side:
+            places, detours = _undercuts(skin, trim, u, rows[:, 2] != side)
+            points, u = np.insert(points, places, detours, axis=0), np.insert(u, places, u[places])
+            is_cut, is_kept = (np.insert(each, places, True) for each in (is_cut, is_kept))
+            nodes = nodes + np.searchsorted(places, nodes, "right")
 
     # Both kinds of point are sorted by the station before them. Those of the rim come first if that one is uncut.
     station_of_cut = np.searchsorted(nodes, np.arange(len(u)), "right") - 1
@@ -178,7 +145,51 @@ def trimmed_path(path: RimPath, skin: Skin, stations: Stations, trims: Sequence[
     return RimPath(merged[:, :2], merged[:, 2:], places, path.is_loose & ~is_cut[nodes], 0.0, is_cut[nodes])
 
 
-def _step(skin: Skin) -> float:
+def _flat_and_formed(skin: Skin, u: Floats, shares: Floats) -> Floats:
+    """Return (n, 5) rows: each place on the blank, and then on the middle of the formed sheet."""
+    return np.column_stack([skin.flat_at(u, shares), skin.formed_at(u, shares, skin.material.thickness / 2)])
+
+
+def _undercuts(skin: Skin, trim: Trim, u: Floats, is_cut: Bools) -> tuple[Ints, Floats]:
+    """Find where a cut curls back under itself on its way to the rim.
+
+    Rulings there pass through the cutter and come out again, so the path follows their exits down to the rim.
+    Returns the rows to insert in the path, and before which of its points each goes.
+
+        entries ----.
+                     )  the last ruling that is cut
+              .-exits
+        rim  /____________
+    """
+
+    def exit_at(at: Floats) -> Floats:
+        """Return rows of x and y on the blank, the share along the ruling, and the mm of metal that are left."""
+        assert trim.exits
+        lines = skin.lines_at(at, skin.material.named_depth)[:, :: 1 - 2 * trim.side]
+        left = trim.exits(lines).clip(0)
+        shares = 1 - left if trim.side else left
+        return np.column_stack([skin.flat_at(at, shares), shares, left * norm(lines[:, 1] - lines[:, 0])])
+
+    places, detours = [], [np.empty((0, 5))]
+    for after in (np.flatnonzero(is_cut[:-1] != is_cut[1:]) + 1).tolist():
+        into_cut = u[after:] if is_cut[after] else u[:after][::-1]
+        if exit_at(into_cut[:1])[0, 3] < _THINNEST_TIP:
+            continue
+        # A detour keeps to one panel, since the path must cross each bend once.
+        panels = np.searchsorted(skin.stations, into_cut)
+        seeds = into_cut[(panels == panels[0]) & ~np.isin(into_cut, skin.stations)]
+        if len(seeds) < 2:
+            continue
+        at, rows = followed(exit_at, seeds, CUT_SAG / 2)
+        if count := int(np.argmax(rows[:, 3] < _THINNEST_TIP)):
+            detour = _flat_and_formed(skin, np.append(at[:count], at[count - 1]), np.append(rows[:count, 2], trim.side))
+            detours.append(detour[::-1] if is_cut[after] else detour)
+            places += [after] * len(detour)
+    return np.array(places, int), np.concatenate(detours)
+
+
+def sampling_step(skin: Skin) -> float:
+    """Return the distance in mm between the rulings at which a cut is first looked for."""
     return float(norm(skin.flat[:, 2] - skin.flat[:, 0]).max(axis=1).sum()) / 200
 
 

@@ -173,9 +173,7 @@ def _with_seat(asked, walls, worst):
     return [np.minimum(worst[: len(seats)], seats), worst[len(seats) :]]
 
 
-@pytest.mark.parametrize("seed", range(200))
-def test_random_fittings_go_together(seed):
-    asked = random_fitting(seed)
+def assert_goes_together(asked):
     result = made(asked)
     assert max(misses(asked, result)) < WITHIN
     blanks = [shapely.Polygon(piece["outline"], piece["holes"]) for piece in result.report()["pieces"]]
@@ -185,6 +183,11 @@ def test_random_fittings_go_together(seed):
         wall = shapely.union_all([shapely.make_valid(shapely.Polygon(piece.points[p])) for p in piece.panels.values()])
         parts = [blank & each for each in (wall, *(shapely.Polygon(tab.polygon) for tab in piece.tabs))]
         assert sum(part.area for part in parts) == pytest.approx(blank.area, abs=0.01 * blank.length)
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_random_fittings_go_together(seed):
+    assert_goes_together(random_fitting(seed))
 
 
 @pytest.mark.parametrize("seed", range(5))
