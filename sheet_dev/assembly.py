@@ -14,6 +14,7 @@ from .errors import SheetDevError, Wording
 from .fittings.measuring import measures_of
 from .fittings.plan import Plan, Wall
 from .geometry.space import Floats, norm, size_of
+from .geometry.tolerances import MAX_BLANKS
 from .options.settings import Aids, Cutting, Material, Settings
 from .order import Order
 from .result import Result
@@ -55,6 +56,7 @@ class Joined:
 
 
 def joined(plan: Plan, settings: Settings) -> Joined:
+    _check_piece_count(plan, settings)
     exact = settings.exact_rims or (plan.needs_exact_rims and settings.rim == "auto")
     rounding = partial(cut_off_by_radius, material=settings) if settings.thickness else None
     chains: list[Chain] = []
@@ -104,6 +106,7 @@ def assembled(order: Order, plan: Plan, surfaces: Joined, seam: Seam) -> Result:
     _check_cut_openings(plan, own_cuts, settings)
     parts, pieces = [], []
     for k, (wall, strip, connection) in enumerate(zip(plan.walls, strips, surfaces.connections, strict=True)):
+        progress.report("Unfolding", k / len(strips))
         shaping = _shaping(plan, wall, strip, own_cuts[k], settings, partial(skin_of, k))
         is_wall = wall.role == "wall"
         cutting = settings if is_wall and not wall.side else Cutting(sheet=settings.sheet)
@@ -134,6 +137,16 @@ def assembled(order: Order, plan: Plan, surfaces: Joined, seam: Seam) -> Result:
         templates,
         inputs,
     )
+
+
+def _check_piece_count(plan: Plan, settings: Settings) -> None:
+    walls = sum(wall.role == "wall" and not wall.side for wall in plan.walls)
+    # A single wall has a lower limit of its own, which is its number of faces.
+    if walls > 1 and not settings.plates and walls * settings.pieces > MAX_BLANKS:
+        raise SheetDevError(
+            f"{walls} walls in {settings.pieces:,} pieces each are over the limit of {MAX_BLANKS:,} pieces. "
+            f"Give at most {MAX_BLANKS // walls} (--pieces)."
+        )
 
 
 def _label(plan: Plan, number: int) -> str:

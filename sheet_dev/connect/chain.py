@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..errors import SheetDevError, Wording
+from ..geometry.tolerances import MAX_FACETS
 from ..options.settings import Faceting, Objective
 from ..options.units import length_text
 from ..sections.checks import in_one_plane
@@ -49,6 +50,11 @@ def join(
     prefers_rolled: bool = False,
 ) -> Chain:
     rims = facet(sections, faceting, fewest=1 + exact)  # One facet alone cannot swell to its curve's length.
+    if (count := sum(int(rim.is_curved.sum()) for rim in rims)) > MAX_FACETS:
+        remedy = "a larger tolerance (--tolerance)" if faceting.tolerance else "fewer segments (--segments)"
+        raise SheetDevError(
+            f"The part's {len(rims)} sections come to {count:,} facets, and the limit is {MAX_FACETS:,}. Give {remedy}."
+        )
     pins = pins_by_part(objective.pins, rims)
     is_bending, notes = objective.objective == "bending", []
     may_roll = faceting.forming == "auto" and (exact or prefers_rolled) and is_bending

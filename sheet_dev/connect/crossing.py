@@ -29,31 +29,41 @@ class Crossing:
 
 
 def find_crossing(surface: Surface) -> Crossing | None:
-    """Test every edge against every triangle that it shares no corner with, in vectorized batches."""
+    """Test each batch of triangles against the edges that come near it and share no corner with them."""
     triangles, face_of_triangle = _triangles(surface)
     edges, faces_of_edge = _edges(surface)
-    points = surface.vertices - mean_of(surface.vertices)
+    center = mean_of(surface.vertices)
+    points = surface.vertices - center
     reach = TOUCHING * surface.size
     corners = points[triangles]
     normals = unit(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
     upright = _upright(surface, points)
-    edge_low, edge_high = upright[edges].min(axis=1) - 2 * reach, upright[edges].max(axis=1) + 2 * reach
+    edge_low = np.ascontiguousarray(upright[edges].min(axis=1).T - 2 * reach)
+    edge_high = np.ascontiguousarray(upright[edges].max(axis=1).T + 2 * reach)
     low, high = upright[triangles].min(axis=1), upright[triangles].max(axis=1)
 
     folded = np.flatnonzero(np.abs(surface.angles) > FOLDED_BACK)
     guilty: list[Ints] = [folded, (folded - 1) % len(surface)]
     places = [surface.ends[folded].mean(axis=1)]
     for batch in np.array_split(np.arange(len(triangles)), 1 + len(triangles) * len(edges) // _PAIRS_AT_ONCE):
-        heights = points @ normals[batch].T - dot(normals[batch], corners[batch, 0])
+        (left, bottom), (right, top) = low[batch].min(axis=0), high[batch].max(axis=0)
+        near = np.flatnonzero(
+            (edge_low[0] <= right) & (edge_high[0] >= left) & (edge_low[1] <= top) & (edge_high[1] >= bottom)
+        )
+        used, numbers = np.unique(np.concatenate([edges[near].ravel(), triangles[batch].ravel()]), return_inverse=True)
+        ends, own = numbers[: 2 * len(near)].reshape(-1, 2), numbers[2 * len(near) :].reshape(-1, 3)
+        heights = points[used] @ normals[batch].T - dot(normals[batch], corners[batch, 0])
         sides = (heights > reach).astype(np.int8) - (heights < -reach)
-        sides[triangles[batch], np.arange(len(batch))[:, None]] = 8  # Rules out edges that share a corner.
-        suspects = np.abs(sides[edges[:, 0]] + sides[edges[:, 1]]) < 2
+        sides[own, np.arange(len(batch))[:, None]] = 8  # Rules out edges that share a corner.
+        suspects = np.abs(sides[ends[:, 0]] + sides[ends[:, 1]]) < 2
         for axis in range(2):
-            suspects &= (edge_low[:, None, axis] <= high[batch, axis]) & (edge_high[:, None, axis] >= low[batch, axis])
+            suspects &= edge_low[axis, near, None] <= high[batch, axis]
+            suspects &= edge_high[axis, near, None] >= low[batch, axis]
         edge, nth = np.nonzero(suspects)
+        edge = near[edge]
         hit, where = _touches(points[edges[edge]], corners[batch[nth]], normals[batch[nth]], reach)
         guilty += [face_of_triangle[batch[nth[hit]]], faces_of_edge[edge[hit]].ravel()]
-        places.append(where[hit] + mean_of(surface.vertices))
+        places.append(where[hit] + center)
     faces = np.unique(np.concatenate(guilty))
     return Crossing(faces, np.concatenate(places)[0]) if len(faces) else None
 

@@ -105,7 +105,8 @@ def _lost_in_bends(surface: Surface, side: int, rounding: Rounding) -> Floats:
     limit = 2 * np.arcsin(np.minimum(turn / np.maximum(square, 0.5), 2) / 2)
     lost = rounding(np.clip(surface.angles, -limit, limit)) * square * ~np.isnan(rim.radii[points])
     edge = np.where(rim.is_side[after], before, after)[points]
-    return np.asarray(np.bincount(edge, lost, len(rim.lengths)), float)
+    # A radius that would cut off a whole facet has no room, and is refused later. It must not blow the rim up first.
+    return np.minimum(np.bincount(edge, lost, len(rim.lengths)), rim.lengths)
 
 
 class _Quads:

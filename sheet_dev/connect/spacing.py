@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..errors import SheetDevError
 from ..geometry.space import Bools, Floats, Ints, angle_between, norm, predecessors, rolled, successors
-from ..geometry.tolerances import ROLLED_SAG, SAME_CHOICE
+from ..geometry.tolerances import MAX_ROLLED_FACETS, ROLLED_SAG, SAME_CHOICE
+from ..options.units import length_text
 from ..sections.rim import STEPS, Rim
 from .pairing import SAME_POSITION, Pairing, is_held, is_rigid
 from .surface import Surface
@@ -90,6 +92,13 @@ def rolled_facets(surface: Surface, pairing: Pairing, density: float) -> Surface
     # Even, so that the middle of a facet, where a seam goes, is a ruling.
     counts = np.maximum(2 * np.ceil(1.5 * np.max(needs, axis=0).reshape(-1, 3).max(axis=1) - 1e-3), 1).astype(int)
     guides = np.append(0, np.cumsum(counts))
+    if guides[-1] > MAX_ROLLED_FACETS:
+        larger = max(surface.rims, key=lambda rim: rim.size)
+        raise SheetDevError(
+            lambda units: f"At {length_text(round(larger.size), units)} across, {larger.name} is too large for its "
+            f"curves to be followed: that takes {guides[-1]:,} steps, and the limit is {MAX_ROLLED_FACETS:,}. "
+            "Check the sizes and their units."
+        )
     return _surface(surface, stretches.at(np.interp(np.arange(guides[-1] + 1), guides, coarse)), 2, guides)
 
 

@@ -11,7 +11,7 @@ from ..geometry.polyline import points_at
 from ..geometry.space import Floats, distance_to_segment, frame_about, norm, size_of, successors
 from ..options.settings import BOLT_HOLE, Settings
 from ..sections.derived import dense_trace, is_polygon, normal_of, offset, scaled, shifted, width_of, wound_rim
-from ..sections.section import Section
+from ..sections.section import Section, check_numbers
 from ..unfold.holes import Piercing
 from ..unfold.lips import Lip
 from ..unfold.skin import Skin
@@ -86,22 +86,15 @@ def _with_pieces(plan: Plan, opening: Opening, outward: Floats, settings: Settin
         walls.append(Wall(section, shifted(section, collar * outward, "the collar's end"), "Collar", "collar"))
         section = walls[-1].second
     if flange:
-        edge = offset(section, outward, flange)
+        if edge := offset(section, outward, flange):
+            check_numbers(edge := replace(edge, name="the flange's edge"))
         try:
             is_sound = edge is not None and wound_rim(edge, outward)
         except SheetDevError:
             is_sound = False
         if edge is None or not is_sound:
             raise Misfit(f"The flange runs into itself in a hollow of {opening.section.name}.", flange=-1)
-        walls.append(
-            Wall(
-                section,
-                replace(edge, name="the flange's edge"),
-                "Flange",
-                "flange",
-                outside=(section.points[0], outward),
-            )
-        )
+        walls.append(Wall(section, edge, "Flange", "flange", outside=(section.points[0], outward)))
         if settings.bolts:
             cutters.append(
                 _bolting(len(walls) - 1, section, outward, flange, settings.bolt_circle[opening.end], settings)

@@ -5,6 +5,15 @@ import math
 MAX_POINTS = 2000
 """Points a section. The connector's tables grow with the product of the two counts."""
 
+MAX_FACETS = 50_000
+"""Facets or guides in all the curves of a part together. Each is a line in the files, and takes about 0.3 ms."""
+
+MAX_ROLLED_FACETS = 25_000
+"""Fine facets in one rolled wall or ring. They grow with the root of its size: this is a circle 4 km across."""
+
+MAX_BLANKS = 5000
+"""Pieces in a part, and blanks in a job."""
+
 MAX_COORDINATE = 1e9
 """mm. A thousand kilometers: past this the numbers are a mistake, and their squares lose the part."""
 

@@ -9,6 +9,7 @@ import numpy as np
 from .. import progress
 from ..errors import SheetDevError
 from ..geometry.plane import turned
+from ..geometry.tolerances import MAX_BLANKS
 from ..options.nesting import Nesting
 from ..order import Order
 from ..pipeline import run
@@ -20,7 +21,6 @@ from ..writers.drawing import one_line
 from .stock import layouts_of
 from .strips import Shape, Spot
 
-MAX_BLANKS = 5000
 _UP = np.array([0.0, 1.0])
 
 

@@ -13,7 +13,7 @@ from .room import NoRoom
 Options = TypeVar("Options", bound=Material)
 _DIGITS = 4
 _SMALLEST = 1e-4
-"""Share of the refused value below which nothing is tried."""
+"""Share of the refused value, or of the part's size if that is less, below which nothing is tried."""
 _CHECKED = (1, 0.97, 0.9, 0.75, 0.5, 0.25)
 """Shares of the advised limit that must work as well."""
 
@@ -24,16 +24,17 @@ def no_room(
     """`likely` is a quick trial, for the search. `sure` runs the whole job, and has the last word."""
 
     def limit(value: float, trial: Callable[[float], Options]) -> float:
-        high = value
-        while likely(trial(low := value * _SMALLEST)) and high > low:
+        high, works = value, likely
+        least = _SMALLEST * min(value, fault.part_size)
+        while works(trial(low := least)) and high > low:
             while high - low > low * 10.0**-_DIGITS:
                 middle = math.sqrt(low * high)
-                low, high = (middle, high) if likely(trial(middle)) else (low, middle)
+                low, high = (middle, high) if works(trial(middle)) else (low, middle)
             low = _rounded_down(low / MM_PER[units]) * MM_PER[units]
-            failed = [low * share for share in _CHECKED if not (sure if share == 1 else likely)(trial(low * share))]
+            failed = [low * share for share in _CHECKED if not (sure if share == 1 else works)(trial(low * share))]
             if not failed:
                 return low
-            high = 0.98 * min(failed)
+            high, works = 0.98 * min(failed), sure  # The quick trial has misled the search once, and would again.
         return 0.0
 
     def refusal(name: str, value: float, remedy: str) -> SheetDevError:

@@ -32,6 +32,7 @@ def reliefs(piece: Piece, diameter: float) -> list[Floats]:
                 needed = float(norm(ahead + depths.clip(0)[:, None] * along[:-1] - center).max())
                 most = _FARTHEST * float(norm(lines[:, 1] - lines[:, 0]).min())
                 radius = diameter / 2 * (len(fan) > 2) or min(max(needed + CUT_SAG, _LEAST_RELIEF), most)
+                radius = min(radius, 2 * float(norm(piece.size)))  # That takes all of the piece already.
                 found.append(circle(center, radius, CUT_SAG))
     return found
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..geometry.plane import convex_hull, cross
-from ..geometry.space import Floats, predecessors, successors
+from ..geometry.space import Floats, dot, predecessors, successors
 from ..geometry.tolerances import SAME_CHOICE
 
 _FINE_TURNS = np.linspace(0, math.pi, 1800, endpoint=False)
@@ -27,7 +27,7 @@ def best_turn(outline: Floats, up: Floats, sheet: tuple[float, float] | None = N
     flush = -np.arctan2(edges[:, 1], edges[:, 0])
     # The smallest rectangle is flush with an edge of the hull, but a long piece may fit only askew.
     for turns in (np.concatenate([flush, flush + math.pi / 2]), _FINE_TURNS):
-        width, height = (np.ptp(hull @ row, axis=0) for row in _rows(turns))
+        width, height = (_widths(hull, row) for row in _rows(turns))
         fits = (
             width >= height * (1 - SAME_CHOICE)
             if sheet is None
@@ -74,6 +74,20 @@ def _skyline(loops: Sequence[Floats], x: Floats) -> Floats:
     heights = np.full(len(x), -np.inf)
     np.maximum.at(heights, at, y0[edge] + shares.clip(0, 1) * (y1 - y0)[edge])
     return heights
+
+
+def _widths(hull: Floats, directions: Floats) -> Floats:
+    """Return the width of an anticlockwise convex polygon along each of the (2, n) unit directions.
+
+    The corner that lies farthest in a direction is the one between the two edges whose normals are on either side of it.
+    """
+    edges = successors(hull) - hull
+    normals = np.arctan2(-edges[:, 0], edges[:, 1])
+    order = np.argsort(normals)
+    farthest, nearest = (
+        hull[order[np.searchsorted(normals[order], np.arctan2(y, x)) % len(hull)]] for x, y in (directions, -directions)
+    )
+    return dot(farthest - nearest, directions.T)
 
 
 def _rows(turns: Floats) -> tuple[Floats, Floats]:

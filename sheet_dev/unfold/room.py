@@ -22,7 +22,7 @@ class NoRoom(Exception):
     """The sheet or the bend radius is too big here. The pipeline finds out which, and what would do."""
 
     def __init__(self, surface: Surface, place: Floats) -> None:
-        self.place = place
+        self.place, self.part_size = place, surface.size
         self.section = min(surface.rims, key=lambda rim: (rim.is_point, norm(rim.points - place).min())).name
 
 
