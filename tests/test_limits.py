@@ -1,4 +1,4 @@
-"""Sizes and counts far past any shop's give a result, or a refusal that states the limit before the slow work begins."""
+"""Sizes and counts far past any shop's give a result, or a refusal that states the limit before the slow work."""
 
 import math
 import re

@@ -18,7 +18,7 @@ from ..unfold.layout import best_turn
 from ..unfold.nest import Made, Placed, Sheet
 from ..unfold.piece import Piece
 from ..writers.drawing import one_line
-from .stock import layouts_of
+from .stock import lay_out
 from .strips import Shape, Spot
 
 _UP = np.array([0.0, 1.0])
@@ -59,14 +59,18 @@ def told_apart(parts: Sequence[Made]) -> tuple[Made, ...]:
     )
 
 
-def sheet_from(number: int, placed: Sequence[Placed]) -> Sheet:
+def sheet_from(number: int, placed: Sequence[Placed], is_unsolved: bool = False) -> Sheet:
     nesting = placed[0].part.nesting
     used = max(float(each.moved(each.piece.outline)[:, 0].max()) for each in placed) + nesting.edge
-    return Sheet(number, nesting, used, tuple(placed))
+    return Sheet(number, nesting, used, tuple(placed), is_unsolved)
 
 
 def sheets_for(parts: Sequence[Made]) -> tuple[Sheet, ...]:
-    """Blanks share a sheet if they are of one metal and thickness, and are asked for on the same stock."""
+    return progress.finish(search_sheets(parts))
+
+
+def search_sheets(parts: Sequence[Made]) -> progress.Steps[tuple[Sheet, ...]]:
+    """Nest the parts' blanks. They share a sheet if they are of one metal and thickness, and on the same stock."""
     groups: dict[object, list[Shape]] = defaultdict(list)
     sources: dict[Shape, tuple[Made, Piece, float]] = {}
     for part in parts:
@@ -88,12 +92,28 @@ def sheets_for(parts: Sequence[Made]) -> tuple[Sheet, ...]:
 
     sheets: list[Sheet] = []
     total = sum(map(len, groups.values()))
+
+    def tell(count: int) -> tuple[str, float]:
+        return "Nesting", (sum(len(sheet.placed) for sheet in sheets) + count) / total
+
     for shapes in groups.values():
-        done = sum(len(sheet.placed) for sheet in sheets)
-        for layout in layouts_of(shapes, lambda count: progress.report("Nesting", (done + count) / total)):  # noqa: B023
+        for layout in (yield from progress.relay(lay_out(shapes), tell)):
             along = sorted(layout, key=lambda spot: spot.end)
-            sheets.append(sheet_from(len(sheets) + 1, list(map(placed, along))))
+            is_unsolved = any(spot.is_unsolved for spot in layout)
+            sheets.append(sheet_from(len(sheets) + 1, list(map(placed, along)), is_unsolved))
     return tuple(sheets)
+
+
+def solver_warnings(sheets: Sequence[Sheet]) -> list[str]:
+    """Warn of the sheets on which the solver failed."""
+    numbers = [str(sheet.number) for sheet in sheets if sheet.is_unsolved]
+    if not numbers:
+        return []
+    named = f"sheet {numbers[0]}" if len(numbers) == 1 else f"{len(numbers)} sheets, from sheet {numbers[0]} on"
+    return [
+        f"The nesting solver failed on {named}, so blanks lie in a plain row there. They are safe to cut, "
+        "but may waste metal. Try another spacing (--spacing) or size of stock."
+    ]
 
 
 def _turn_to_fit(piece: Piece, nesting: Nesting) -> float | None:

@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import replace
-from functools import partial
 
+from ..progress import relay
 from ..unfold.layout import resting_height
-from .strips import Layout, Shape, in_a_row, length_of, packed
+from .strips import Layout, Shape, as_unsolved, in_a_row, length_of, pack
 
 _EVALUATIONS, _DRAFT_EVALUATIONS = 100_000, 12_000
 """For each blank, at an effort of 1."""
@@ -19,34 +19,34 @@ _TRIES = 5
 _NEARLY = 1.07
 """Times a sheet's length. A full search may get the last blanks onto one sheet from there."""
 
-Progress = Callable[[int], None]
-"""Is told how many blanks have their place."""
 
+def lay_out(shapes: Sequence[Shape]) -> Generator[int, None, list[Layout]]:
+    """Return a layout for each sheet. A shape stands in the list once for each copy.
 
-def layouts_of(shapes: Sequence[Shape], progress: Progress) -> list[Layout]:
-    """One for each sheet. A shape stands in the list once for each copy."""
+    While the solver works, it yields the number of blanks that have their place.
+    """
     largest_first = sorted(shapes, key=lambda shape: -shape.area)
-    return [_coil(largest_first, progress)] if shapes[0].nesting.coil else _sheets(largest_first, progress)
+    if shapes[0].nesting.coil:
+        return [(yield from _fill_coil(largest_first))]
+    return (yield from _fill_sheets(largest_first))
 
 
-def _packed(shapes: Sequence[Shape], is_draft: bool, waiting: Callable[[], None]) -> Layout:
+def _pack(shapes: Sequence[Shape], is_draft: bool) -> Generator[None, None, Layout]:
     effort = shapes[0].nesting.effort
     count = min(len(shapes), _MOST_AT_ONCE * (4 if is_draft else 1))
-    return packed(
-        shapes, (_DRAFT_EVALUATIONS if is_draft else _EVALUATIONS) * count * effort, is_draft or effort < 0.5, waiting
-    )
+    return pack(shapes, (_DRAFT_EVALUATIONS if is_draft else _EVALUATIONS) * count * effort, is_draft or effort < 0.5)
 
 
-def _coil(shapes: Sequence[Shape], progress: Progress) -> Layout:
+def _fill_coil(shapes: Sequence[Shape]) -> Generator[int, None, Layout]:
     """In lengths of a like mix, each pushed up against those before."""
     count = math.ceil(len(shapes) / _MOST_AT_ONCE)
     known: dict[tuple[Shape, ...], Layout] = {}
     coil: Layout = []
     for batch in (tuple(shapes[k::count]) for k in range(count)):
         if batch not in known:
-            known[batch] = _packed(batch, False, partial(progress, len(coil)))
+            known[batch] = yield from relay(_pack(batch, False), lambda _: len(coil))
         start = _start_after(coil, known[batch]) if coil else 0.0
-        coil += [replace(spot, shift=spot.shift + (start, 0)) for spot in known[batch]]
+        coil.extend(replace(spot, shift=spot.shift + (start, 0)) for spot in known[batch])
     return coil
 
 
@@ -57,11 +57,11 @@ def _start_after(coil: Layout, more: Layout) -> float:
     return max(least, resting_height(below, above) + 0.1)
 
 
-def _sheets(shapes: Sequence[Shape], progress: Progress) -> list[Layout]:
+def _fill_sheets(shapes: Sequence[Shape]) -> Generator[int, None, list[Layout]]:
     """A sheet's layout is used as often as there are blanks for it."""
     left, sheets = Counter(shapes), list[Layout]()
     while left:
-        layout = _filled(left, lambda: progress(sum(map(len, sheets))))
+        layout = yield from relay(_fill_sheet(left), lambda _: sum(map(len, sheets)))
         used = Counter(spot.shape for spot in layout)
         for _ in range(min(left[shape] // count for shape, count in used.items())):
             sheets.append(layout)
@@ -69,19 +69,21 @@ def _sheets(shapes: Sequence[Shape], progress: Progress) -> list[Layout]:
     return sheets
 
 
-def _filled(left: Counter[Shape], waiting: Callable[[], None]) -> Layout:
+def _fill_sheet(left: Counter[Shape]) -> Generator[None, None, Layout]:
     """Pack more than may fit, keep what lies on the sheet, and try again with that and a little more."""
     length, width = next(iter(left)).nesting.usable
     best, more = in_a_row([next(iter(left))]), _HOPED_FOR * length * width - next(iter(left)).area
+    has_failed = False
     for _ in range(_TRIES):
         kept = [spot.shape for spot in best]
         added = _largest_within(left - Counter(kept), more)
         is_all = len(kept) + len(added) == left.total()
         if not (added or is_all):
             break
-        layout = _packed(kept + added, True, waiting)
+        layout = yield from _pack(kept + added, True)
+        has_failed |= layout[0].is_unsolved
         if is_all and length_of(layout) < _NEARLY * length:  # The last sheet, whose offcut should be long.
-            layout = min(layout, _packed(kept + added, False, waiting), key=length_of)
+            layout = min(layout, (yield from _pack(kept + added, False)), key=length_of)
         on_sheet = [spot for spot in layout if spot.end <= length + 1e-6]
         if is_all and len(on_sheet) == len(layout):
             return layout
@@ -91,7 +93,7 @@ def _filled(left: Counter[Shape], waiting: Callable[[], None]) -> Layout:
             more = (length - length_of(layout)) * width + 0.04 * length * width
         else:
             more = 0.7 * (sum(shape.area for shape in added) - max(gain, 0))
-    return best
+    return as_unsolved(best) if has_failed else best
 
 
 def _area(layout: Layout) -> float:

@@ -1,11 +1,9 @@
 """Packing outlines into the shortest strip, by spyrrow. It knows one strip, and nothing of sheets or margins."""
 
-import threading
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -13,8 +11,8 @@ from ..geometry import clipping
 from ..geometry.plane import signed_area, turned
 from ..geometry.polyline import needed_points
 from ..geometry.space import Floats
-from ..libraries import compiled
 from ..options.nesting import Nesting
+from .solver import solve
 
 _SLACK = 0.05
 """mm round each blank, for the solver's float32 and for the arcs that files have in place of points."""
@@ -27,7 +25,6 @@ _TIGHT = 1.0
 _WORKERS = 2
 """Fixed, since the nest depends on it."""
 _NO_TIME_LIMIT = 10**7
-_POLL_SECONDS = 0.05
 _SEEDS = 3
 
 
@@ -64,6 +61,8 @@ class Spot:
     turn: float
     shift: Floats
     """From the corner of the margin."""
+    is_unsolved: bool = False
+    """Whether the solver failed on its sheet, so that it may waste metal."""
 
     def moved(self, points: Floats) -> Floats:
         return turned(points, self.turn) + self.shift
@@ -80,57 +79,46 @@ def length_of(layout: Layout) -> float:
     return max(spot.end for spot in layout)
 
 
-def packed(shapes: Sequence[Shape], evaluations: float, is_draft: bool, waiting: Callable[[], None]) -> Layout:
-    """A count of evaluations, not a time, limits the search: so the same shapes give the same layout."""
-    library, nesting, demands = compiled("spyrrow", "Nests need"), shapes[0].nesting, Counter(shapes)
+def pack(shapes: Sequence[Shape], evaluations: float, is_draft: bool) -> Generator[None, None, Layout]:
+    """Return the shortest layout that the solver finds, and yield while waiting for it.
+
+    A count of evaluations, not a time, limits the search, so the same shapes give the same layout.
+    If the solver fails on every seed, the blanks are set in a row and marked as unsolved.
+    """
+    nesting, demands = shapes[0].nesting, Counter(shapes)
     kinds, room = list(demands), nesting.gap / 2 + _SLACK
-    items = [
-        library.Item(str(k), list(map(tuple, shape.claim.tolist())), demands[shape], shape.turns)
-        for k, shape in enumerate(kinds)
-    ]
-    strip = library.StripPackingInstance("", nesting.usable[1] + 2 * room + _PLAY, items)
-    limits = {"iter_no_imprv_limit": 40, "strike_limit": 2} if is_draft else {}
+    outlines = [(shape.claim.tolist(), demands[shape], shape.turns) for shape in kinds]
+    config = {
+        "total_computation_time": _NO_TIME_LIMIT,
+        "max_evaluations": max(1, round(evaluations)),
+        "num_workers": _WORKERS,
+        "poly_simpl_tolerance": None,
+    }
+    if is_draft:
+        config |= {"iter_no_imprv_limit": 40, "strike_limit": 2}
+    request = {"width": nesting.usable[1] + 2 * room + _PLAY, "outlines": outlines}
     for seed in range(_SEEDS):
-        config = library.StripPackingConfig(
-            total_computation_time=_NO_TIME_LIMIT,
-            max_evaluations=max(1, round(evaluations)),
-            num_workers=_WORKERS,
-            seed=seed,
-            poly_simpl_tolerance=None,
-            **limits,
-        )
-        if solution := _solved(strip, config, waiting):
-            spots = (_spot(kinds[int(each.id)], each, room) for each in solution.placed_items)
-            if all(found := list(spots)):
-                return [spot for spot in found if spot]
-    return in_a_row(shapes)
+        placements = yield from solve(request | {"config": config | {"seed": seed}})
+        spots = [_spot(kinds[kind], degrees, np.array([x, y]) - room) for kind, degrees, x, y in placements or ()]
+        if spots and all(spots):
+            return [spot for spot in spots if spot]
+    return as_unsolved(in_a_row(shapes)) if len(shapes) > 1 else in_a_row(shapes)
 
 
-def _solved(strip: Any, config: Any, waiting: Callable[[], None]) -> Any:
-    """In a thread, so that progress can be shown. If `waiting` raises, the thread is left to run out unheeded."""
-    found = []
+def _spot(shape: Shape, degrees: float, shift: Floats) -> Spot | None:
+    """Slide a placed blank back inside the sheet's margin.
 
-    def solve() -> None:
-        try:
-            found.append(strip.solve(config))
-        except BaseException:  # A panic in Rust is no Exception.
-            return
-
-    worker = threading.Thread(target=solve, daemon=True)
-    worker.start()
-    while worker.is_alive():
-        waiting()
-        worker.join(_POLL_SECONDS)
-    return found[0] if found else None
-
-
-def _spot(shape: Shape, placed: Any, room: float) -> Spot | None:
-    """Moved out of the play. None if it fits only by that."""
-    turn = np.radians(placed.rotation if shape.turns is None else round(placed.rotation / 180) * 180)
+    The solver works on a slightly wider strip. Returns None if the blank does not fit the true width.
+    """
+    turn = np.radians(degrees if shape.turns is None else round(degrees / 180) * 180)
     points = turned(shape.outline, turn)
     least, most = -points.min(axis=0), shape.nesting.usable - points.max(axis=0)
-    shift = np.maximum(np.minimum(np.array(placed.translation) - room, (np.inf, most[1])), least)
+    shift = np.maximum(np.minimum(shift, (np.inf, most[1])), least)
     return Spot(shape, float(turn), shift) if least[1] <= most[1] + 1e-6 else None
+
+
+def as_unsolved(layout: Layout) -> Layout:
+    return [replace(spot, is_unsolved=True) for spot in layout]
 
 
 def in_a_row(shapes: Sequence[Shape]) -> Layout:

@@ -79,7 +79,7 @@ def _skyline(loops: Sequence[Floats], x: Floats) -> Floats:
 def _widths(hull: Floats, directions: Floats) -> Floats:
     """Return the width of an anticlockwise convex polygon along each of the (2, n) unit directions.
 
-    The corner that lies farthest in a direction is the one between the two edges whose normals are on either side of it.
+    The corner that lies farthest in a direction is between the two edges whose normals are on either side of it.
     """
     edges = successors(hull) - hull
     normals = np.arctan2(-edges[:, 0], edges[:, 1])

@@ -47,6 +47,8 @@ class Sheet:
     used_length: float
     """Up to the far side of the margin past the last blank. The rest is one offcut."""
     placed: tuple[Placed, ...]
+    is_unsolved: bool = False
+    """Whether the solver failed on it, so that its blanks lie in a plain row."""
 
     @property
     def material(self) -> Material:

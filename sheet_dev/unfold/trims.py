@@ -170,7 +170,8 @@ def _undercuts(skin: Skin, trim: Trim, u: Floats, is_cut: Bools) -> tuple[Ints, 
         shares = 1 - left if trim.side else left
         return np.column_stack([skin.flat_at(at, shares), shares, left * norm(lines[:, 1] - lines[:, 0])])
 
-    places, detours = [], [np.empty((0, 5))]
+    places: list[int] = []
+    detours: list[Floats] = [np.empty((0, 5))]
     for after in (np.flatnonzero(is_cut[:-1] != is_cut[1:]) + 1).tolist():
         into_cut = u[after:] if is_cut[after] else u[:after][::-1]
         if exit_at(into_cut[:1])[0, 3] < _THINNEST_TIP:

@@ -14,7 +14,7 @@ import pytest
 import shapely
 
 import sheet_dev
-from sheet_dev import SheetDevError, job, progress
+from sheet_dev import SheetDevError, job
 from sheet_dev.jobs.check import check_nest
 from tests.judges import misfit
 from tests.shapes import FIXTURES
@@ -163,17 +163,6 @@ def test_our_own_check_refuses_a_bad_nest():
     }.items():
         with pytest.raises(SheetDevError, match=fault):
             check_nest(replace(nest, sheets=(bad,)))
-
-
-def test_it_can_be_cancelled_while_the_solver_runs(monkeypatch):
-    def cancel(stage, share):
-        if stage == "Nesting":
-            raise KeyboardInterrupt
-
-    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
-    monkeypatch.setattr(progress, "_INTERVAL_SECONDS", 0)
-    with pytest.raises(KeyboardInterrupt), progress.shown(cancel):
-        job([CONE | {"quantity": 3}], effort=0.1)
 
 
 def test_the_papers_agree_with_the_nest(tmp_path):

@@ -1,0 +1,92 @@
+"""Running the nesting solver in a process of its own, so that it can be stopped at once and cannot crash Blender."""
+
+import json
+import logging
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Generator
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any
+
+from ..libraries import compiled
+from . import solver_program
+from .solver_program import READY, Placement
+
+_PROGRAM = solver_program.__file__
+_POLL_SECONDS = 0.02
+_log = logging.getLogger(__name__)
+
+
+def solve(request: dict[str, Any]) -> Generator[None, None, list[Placement] | None]:
+    """Answer a request of `solver_program.pack_strip`, or return None if the solver fails.
+
+    It yields about fifty times a second while it waits. Closing the generator kills the process.
+    """
+    spyrrow = compiled("spyrrow", "Nests need")
+    # Files, since a pipe cannot be read without blocking on Windows.
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        status = yield from _run_program(request, _folder_of(spyrrow), output, errors)
+        printed, complaint = _lines_of(output), "\n".join(_lines_of(errors))
+    if READY not in printed:
+        _log.info("The solver's process did not start, so the solver runs in this one. %s", complaint)
+        return _solve_here(spyrrow, request)
+    if status != 0:
+        _log.info("The solver failed with status %s. %s", status, complaint)
+        return None
+    return [tuple(placement) for placement in json.loads(printed[-1])]
+
+
+def _run_program(
+    request: dict[str, Any], libraries: Path, output: IO[bytes], errors: IO[bytes]
+) -> Generator[None, None, int | None]:
+    """Return the program's exit status, or None if there is no Python to run it."""
+    search_path = os.pathsep.join(filter(None, [str(libraries), os.environ.get("PYTHONPATH")]))
+    try:
+        process = subprocess.Popen(
+            [sys.executable or "", "-P", _PROGRAM],
+            stdin=subprocess.PIPE,
+            stdout=output,
+            stderr=errors,
+            env=os.environ | {"PYTHONPATH": search_path},
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except OSError:
+        return None
+    assert process.stdin
+    try:
+        with suppress(OSError):  # A program that has already ended says why in its errors.
+            process.stdin.write(json.dumps(request).encode() + b"\n")
+            process.stdin.flush()
+        while True:
+            with suppress(subprocess.TimeoutExpired):
+                return process.wait(_POLL_SECONDS)
+            yield
+    finally:
+        process.kill()
+        process.wait()
+        with suppress(OSError):
+            process.stdin.close()
+
+
+def _solve_here(spyrrow: Any, request: dict[str, Any]) -> list[Placement] | None:
+    """Give the same answer where no second Python can be started, though nothing can interrupt it."""
+    try:
+        return solver_program.pack_strip(spyrrow, request)
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as panic:  # A panic in Rust is no Exception.
+        _log.info("The solver failed. %s", panic)
+        return None
+
+
+def _folder_of(package: Any) -> Path:
+    """Return where a package is installed. Blender keeps an add-on's wheels where a plain Python does not look."""
+    return Path(package.__file__).parent.parent
+
+
+def _lines_of(file: IO[bytes]) -> list[str]:
+    file.seek(0)
+    return file.read().decode(errors="replace").splitlines()
