@@ -2,18 +2,18 @@
 
 import itertools
 import json
+import runpy
 import shutil
 import subprocess
 import sys
 import tempfile
-import tomllib
 from pathlib import Path
 
 import bpy
 
 ROOT = Path(__file__).parent.parent
 PLATFORMS = ("win_amd64", "macosx_11_0_x86_64", "macosx_11_0_arm64", "manylinux2014_x86_64")
-PYTHONS = ("3.11", "3.13")
+PYTHONS = ("3.11", "3.12", "3.13", "3.14")
 
 
 def download(requirements, folder, *target):
@@ -29,8 +29,9 @@ def blender_ext(*arguments):
 
 
 def build(folder):
-    manifest = (ROOT / "blender_manifest.toml").read_text()
-    archive = folder / f"sheet_dev-{tomllib.loads(manifest)['version']}.zip"
+    version = runpy.run_path(str(ROOT / "sheet_dev/version.py"))["__version__"]
+    manifest = (ROOT / "blender_manifest.toml").read_text().replace('\nversion = ""', f'\nversion = "{version}"')
+    archive = folder / f"sheet_dev-{version}.zip"
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         stage = Path(scratch) / "sheet_dev"

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .errors import SheetDevError
+from .version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .jobs.job import Job, job
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
     from .result import Result
     from .sections.section import Section
 
-__version__ = "0.1.0"
 __all__ = [
     "Job",
     "Result",
