@@ -9,7 +9,7 @@ cd "$ROOT"
 BPY_LIBRARIES=(libgl1 libsm6 libice6 libx11-6 libxext6 libxfixes3 libxi6 libxrender1 libxkbcommon0
   libxxf86vm1 libgomp1 libegl1 libegl-mesa0 libgl1-mesa-dri)
 # Other people's readers, which judge our files, and a virtual screen.
-TEST_PROGRAMS=(gdal-bin poppler-utils librsvg2-bin fonts-dejavu-core fonts-liberation xvfb xauth git)
+TEST_PROGRAMS=(gdal-bin poppler-utils librsvg2-bin fonts-dejavu-core fonts-liberation xvfb xauth git procps)
 
 need_packages() {
   if ! command -v apt-get >/dev/null; then
@@ -65,6 +65,16 @@ need_bpy() {
     5) need_venv bpy-5 3.13 "bpy>=5.1,<6" "numpy>=2" "$@" ;;
     *) echo "Unknown Blender version '$version': use 4.2, 4.5 or 5." >&2; exit 2 ;;
   esac
+}
+
+# Sets PYTHON to one with the newest releases that pyproject.toml allows, as `pip install .` would pick them today.
+need_newest() {
+  local venv=$TOOLS/newest dependencies
+  PYTHON=$venv/bin/python
+  [[ -x $PYTHON ]] || "$(find_python 3.13)" -m venv "$venv"
+  mapfile -t dependencies < <("$PYTHON" -c \
+    'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")')
+  "$PYTHON" -m pip install -q --upgrade --upgrade-strategy eager "${dependencies[@]}" -r requirements/test.txt
 }
 
 # Sets BLENDER to a program that can open a window, which the bpy wheel cannot.

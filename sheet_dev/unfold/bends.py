@@ -59,7 +59,10 @@ def corner_bend(angle: float, material: Material) -> tuple[float, float, float]:
 
 
 def k_factor(inside_radius: Floats | float, material: Material) -> Floats:
-    """The given K, or the shop's table's, or else DIN 6935's: 0.325 up to a radius of one thickness, 0.5 from five."""
+    """The given K, or the shop's table's, or else DIN 6935's, which reaches 0.5 at five thicknesses.
+
+    Below a radius of one thickness it stays at 0.325. That floor is ours: the standard's formula goes on falling.
+    """
     if material.k_factor is not None or not material.thickness:
         return np.full(np.shape(inside_radius), 0.5 if material.k_factor is None else material.k_factor)
     ratio = inside_radius / material.thickness

@@ -61,7 +61,13 @@ bpy.ops.wm.open_mainfile(filepath=os.path.abspath("part.blend"))
 assert not hasattr(bpy.types.Object, "sheet_dev")
 assert [len(bpy.data.objects[name].data.polygons) for name in ("Part", "Part Flat")] == [28, 29]
 """
-needs_a_window = pytest.mark.skipif("BLENDER" not in os.environ, reason="scripts/test provides a Blender with a window")
+# One worker takes the whole file, so that the zip is built once.
+pytestmark = pytest.mark.xdist_group("extension")
+
+
+def needs_a_window(test):
+    is_missing = "BLENDER" not in os.environ
+    return pytest.mark.own_python(pytest.mark.skipif(is_missing, reason="scripts/test provides the Blender")(test))
 
 
 @pytest.fixture(scope="module")
@@ -85,8 +91,9 @@ def test_the_zip_holds_wheels_for_every_platform_and_no_numpy(archive):
     with zipfile.ZipFile(archive) as contents:
         manifest = tomllib.loads(contents.read("blender_manifest.toml").decode())
     assert (manifest["blender_version_min"], manifest["license"]) == ("4.2.0", ["SPDX:GPL-3.0-or-later"])
+    assert manifest["version"] == sheet_dev.__version__
     assert not any("numpy" in wheel for wheel in manifest["wheels"])
-    for library, python in itertools.product(("pyclipper", "spyrrow"), ("cp311", "cp313")):
+    for library, python in itertools.product(("pyclipper", "spyrrow"), ("cp311", "cp312", "cp313", "cp314")):
         own = " ".join(wheel for wheel in manifest["wheels"] if library in wheel and python in wheel)
         for platform in ("win_amd64", r"macosx\S*x86_64", r"macosx\S*(arm64|universal2)", r"manylinux\S*x86_64"):
             assert re.search(platform, own)

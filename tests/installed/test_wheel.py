@@ -8,6 +8,7 @@ import sheet_dev
 from tests.shapes import ROOT
 
 
+@pytest.mark.own_python
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_installed_outside_the_checkout_with_no_blender(tmp_path, source):
     def run(*command, cwd=tmp_path):
