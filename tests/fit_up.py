@@ -92,6 +92,14 @@ class _Formed:
         faces = [placed(brake.formed(seams.reshape(-1, 2), panels, side * thickness / 2)) for side in (1, -1)]
         self.seams = np.reshape(faces, (2, -1, 2, 3)).swapaxes(0, 1)
         """(seams, faces, ends, 3)"""
+        along = seams[:, 1] - seams[:, 0]
+        across = along[:, ::-1] * (-1, 1) / np.linalg.norm(along, axis=1)[:, None]
+        middles = seams.mean(axis=1)
+        across *= np.where(shapely.contains_xy(shapely.Polygon(brake.outline), *(middles + 0.01 * across).T), 1, -1)[
+            :, None
+        ]
+        self.inward = placed(brake.formed(middles + across, panels[::2])) - placed(brake.formed(middles, panels[::2]))
+        """(seams, 3): from each seam into its own metal."""
         rims = shapely.segmentize(shapely.linestrings(edges[~is_seam]), shapely.LinearRing(brake.outline).length / 200)
         points = [(line[:-1] + line[1:]) / 2 for line in map(shapely.get_coordinates, rims)]
         is_short = shapely.length(rims) < 2 * (radius + thickness)
@@ -118,13 +126,14 @@ def fit_up(report, first, second):
         )
 
     moves = np.zeros(6 * len(pieces))
-    joints = _joints(list(moved(moves))[1], thickness, closed=np.allclose(first.points[0], first.points[-1]))
+    inward = np.concatenate([piece.inward for piece in pieces])
+    joints = _joints(list(moved(moves))[1], inward, thickness, closed=np.allclose(first.points[0], first.points[-1]))
     for scale, seam_weight in ((thickness + 1, 0.01), (0.1, 0.1), (0.002, 1)):
         edges = target.nearest(next(moved(moves)))[0]
 
         def faults(moves, edges=edges, seam_weight=seam_weight):
             rim, seams = moved(moves)
-            gaps = [_gap(seams[one], seams[other], flat) for one, other, flat in joints]
+            gaps = [_gap(seams[one, face], seams[other, face], flat) for one, other, face, flat in joints]
             return target.misses(rim, edges), seam_weight * np.reshape(gaps, (-1, 3))
 
         def residuals(moves, faults=faults):
@@ -146,18 +155,19 @@ def fit_up(report, first, second):
     )
 
 
-def _joints(seams, thickness, closed):
-    """Pairs of seams that meet, nearest first, and whether they meet in one plane."""
+def _joints(seams, inward, thickness, closed):
+    """Pairs of seams that meet, nearest first; the face within their corner; and whether they lie in one plane."""
     middles, joints, left = seams.mean(axis=(1, 2)), [], set(range(len(seams)))
     while len(left) > (0 if closed else 2):
         _, one, other = min((np.linalg.norm(middles[a] - middles[b]), a, b) for a in left for b in left if a < b)
         left -= {one, other}
         through = seams[[one, other], 0, 0] - seams[[one, other], 1, 0]
-        joints.append((one, other, np.linalg.norm(through[0] - through[1]) < 1e-4 * thickness))
+        face = int(through[0] @ inward[other] < 0)
+        joints.append((one, other, face, np.linalg.norm(through[0] - through[1]) < 1e-4 * thickness))
     return joints
 
 
 def _gap(one, other, flat):
-    """In a flat the ends must meet. On a corner the edges of one face must, but a drawn-back one may be the shorter."""
-    along = (other[0, 1] - other[0, 0]) / np.linalg.norm(other[0, 1] - other[0, 0])
-    return min(one - other if flat else np.cross(one - other, along), key=np.linalg.norm)
+    """In a flat the ends must meet. On a corner the inner edges must, but a drawn-back one may be the shorter."""
+    along = (other[1] - other[0]) / np.linalg.norm(other[1] - other[0])
+    return one - other if flat else np.cross(one - other, along)

@@ -77,10 +77,22 @@ def test_seams_on_corners_meet_without_running_into_each_other(top, options, dim
     assert_fits(fitted(rect(700, 600), top, thickness=5, dimension=dimension, **options))
 
 
-@pytest.mark.parametrize("seed", [805, 979, 1129, 1303, 1352, 2275, 2617, 2857])
-def test_grazing_bends_and_pieces_that_meet_at_an_apex(seed):
+def fitted_random_part(seed):
     first, second, options = random_part(seed)
-    assert_fits(fitted(first, second, **{key: value for key, value in options.items() if key != "forming"}))
+    return fit_up(develop(first.source, second.source, **options).report(), first, second), options["thickness"]
+
+
+@pytest.mark.parametrize("hard_seed", [805, 979, 1129, 1303, 1352, 1651, 2275, 2617, 2857])
+def test_grazing_bends_and_pieces_that_meet_at_an_apex(hard_seed):
+    assert_fits(fitted_random_part(hard_seed)[0])
+
+
+@pytest.mark.parametrize(("hard_seed", "thicknesses"), [(1301, 1.1), (1466, 0.55), (1538, 0.65)])
+def test_a_seam_that_ends_where_bends_converge_closes_though_its_step_is_deeper(hard_seed, thicknesses):
+    """The straight seam crosses the bends just short of the corner, and takes the corner of the next panel with it."""
+    fit, thickness = fitted_random_part(hard_seed)
+    assert_fits(fit)
+    assert fit.step < thicknesses * thickness
 
 
 @pytest.mark.parametrize(("dimension", "height"), [("inside", 1.5), ("middle", 0), ("outside", -1.5)])
