@@ -13,7 +13,7 @@ from ..fittings.declaration import Fitting
 from ..options.gauges import gauge_thickness
 from ..options.k_table import is_typed_table
 from ..options.nesting import NEST_OPTIONS, Nesting, usual_nesting
-from ..options.option import Option
+from ..options.option import Option, python_value
 from ..options.quantities import parse_term, plain, split_list
 from ..options.settings import OPTIONS, Settings, parsed
 from ..options.units import MM_PER
@@ -86,7 +86,8 @@ def listed(rows: Iterable[Mapping[str, Any]]) -> JobList:
     for number, row in enumerate(given, 1):
         assert row is not None
         cells = {}
-        for heading, value in row.items():
+        for heading, given_value in row.items():
+            value = python_value(given_value)
             if not (column := column_named(str(heading))):
                 cells[str(heading)] = Unread(unknown_column(str(heading)))
             elif not (

@@ -52,6 +52,7 @@ class Option:
 
     def parse(self, given: Any, mm_per_unit: float) -> Any:
         """The checked value, lengths in mm. Takes Python values and command-line text alike."""
+        given = python_value(given)
         if given is None:
             return self.default
         if self.bare is not None and isinstance(given, bool | str) and str(given).lower() in _SWITCHES:
@@ -123,6 +124,11 @@ class Option:
     def _refusal(self, given: Any, allowed: str) -> SheetDevError:
         shown = f"{float(given):g}" if isinstance(given, float) else repr(given)
         return SheetDevError(f"The option {self.name} ({self.flag}) cannot be {shown}. Give {allowed}.")
+
+
+def python_value(given: Any) -> Any:
+    """Turn one of numpy's scalars, as a data frame holds them, into Python's own. Anything else stays as it is."""
+    return given.item() if getattr(given, "ndim", None) == 0 else given
 
 
 def _items(given: Any) -> list[Any]:

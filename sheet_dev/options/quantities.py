@@ -95,7 +95,8 @@ def inch_fraction(mm: float) -> str | None:
     if abs(steps / _FINEST_FRACTION - inches) > 2e-5:
         return None
     whole, part = divmod(Fraction(steps, _FINEST_FRACTION), 1)
-    return "-" * (mm < 0 < steps) + (" ".join(str(each) for each in (whole, part) if each) or "0")
+    sign = "-" if mm < 0 < steps else ""
+    return sign + (" ".join(str(each) for each in (whole, part) if each) or "0")
 
 
 def shop_length(mm: float, units: str) -> str:
