@@ -15,7 +15,7 @@ from ..options.unit_names import MM_PER_NAME
 from ..options.units import MM_PER, counted
 from ..readers.files import kind_of, plain_bytes
 from ..readers.stated_units import units_in_prose
-from ..readers.text import decode
+from ..readers.text import decode, legacy_letters
 from ..readers.workbook import Grid, Unread, worksheets
 from .columns import PORTS, ROW_OPTIONS, SECTIONS, column_named, unknown_column
 
@@ -84,14 +84,13 @@ def _csv_grid(data: bytes, name: str) -> Grid:
         rows: list[tuple[int, list[Any]]] = list(islice(filled, MAX_ROWS + _TITLE_ROWS + 1))
     except csv.Error as error:
         raise SheetDevError(f"Line {reader.line_num} of {name} cannot be read: {error}. Check its quotes.") from None
-    is_guess = (
-        not data.isascii()
-        and text.encode("cp1252", "replace").strip()[:4000] == data.replace(b"\r\n", b"\n").strip()[:4000]
-    )
-    notes = [
-        f"{name} is not in Unicode, so its letters were read as Western ones. If names look wrong, save it as UTF-8."
-    ]
-    return Grid("", rows, notes * is_guess, separator)
+    notes = []
+    if letters := legacy_letters(data):
+        notes.append(
+            f"{name} is not in Unicode, so its letters were read as {letters} ones. "
+            "If names look wrong, save it as UTF-8."
+        )
+    return Grid("", rows, notes, separator)
 
 
 def _known(cells: Sequence[Any]) -> int:

@@ -9,6 +9,8 @@ from ..geometry.space import Floats
 _SLACK = 0.03
 _SLENDER = 0.7
 _SHORTEST_SIDE = 0.5
+_AT_TAIL = 1e-4
+"""A point within this fraction of the chord from its end is at the trailing edge."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,11 @@ class Airfoil:
         short = float(np.ptp(self.points[[0, -1], 0])) / self.chord
         return short if short > _SLACK else 0.0
 
+    @property
+    def starts_at_tail(self) -> bool:
+        """Whether the first point is at the trailing edge, so that no point can be missing before it."""
+        return bool(self.points[0, 0] >= self.chord * (1 - _AT_TAIL))
+
 
 def standard_airfoil(rows: Floats) -> Airfoil | None:
     """One whose x runs from 0 to 1 or to 100.
@@ -34,7 +41,9 @@ def standard_airfoil(rows: Floats) -> Airfoil | None:
     if len(rows) < 7 or rows.shape[1] != 2:
         return None
     has_counts = (rows[0] >= 2).all() and not (rows[0] % 1).any()
-    for points in (rows[1:], rows)[not has_counts :]:
+    # A title such as "12.5 8" reads as a point, but lies far off an airfoil that starts at a tail of 1.
+    has_title = rows[0].max() >= 2 and abs(rows[1, 0] - 1) <= _AT_TAIL and np.abs(rows[1:]).max() < 1 + _SLACK
+    for points in (rows[1:], rows) if has_counts or has_title else (rows,):
         if len(restarts := np.flatnonzero(np.diff(points[:, 0]) < 0)) == 1:
             upper, lower = np.split(points, restarts + 1)
             points = np.concatenate([upper[::-1], lower])

@@ -5,6 +5,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..errors import SheetDevError
 from ..options.unit_names import MM_PER_NAME
 from .cells import MIXED, SPACES, WIDE, is_number, unknown_unit
@@ -52,9 +54,43 @@ def check_no_point_left_out(table: Table, layout: Layout) -> list[str]:
             continue
         if first < k < last or (is_nearly_a_point(row, layout, table) and not (k < first and row.cells in counts)):
             raise row_refusal(table, row, layout)
+        if k in (first - 1, last) and holds_a_point(table, row, layout):
+            raise table.refusal(
+                row,
+                "may be a point with a label",
+                "Remove the label. If the row is a title or a note, put # before it.",
+            )
         if len(row.cells) == len(layout.rows[0].cells) and _pattern(row):
             notes.append(f"{table.name}: row {row.line}, {row.text.strip()[:40]!r}, was taken for a title or a note.")
     return notes
+
+
+def holds_a_point(table: Table, row: Row, layout: Layout) -> bool:
+    """Tell whether a row is a point with words before or after it, as in "origin 0,0" or "x=0, y=0".
+
+    Its numbers must be separated as the points' are, and lie near the outline. Those of "Duct 12, 2024" do not.
+    """
+    separator = r"\s+" if table.separator in (SPACES, MIXED, WIDE) else rf"\s*{re.escape(table.separator)}\s*"
+    marks = "." if table.separator == "," else ".,"
+    number = rf"(?:[xyz]\s*[=:]?\s*)?([-+]?(?:\d+(?:[{marks}]\d*)?|\.\d+))(?: ?(?:[cm]?m|in|\"))?"
+    point = separator.join([number] * len(layout.columns))
+    text = row.text.lower().strip(" \t,;.()[]{}")
+    match = re.search(rf"(?<![\w./-]){point}$", text) or re.match(rf"{point}(?![\w./%-])", text)
+    if not match:
+        return False
+    place = np.array([float(each.replace(",", ".")) for each in match.groups()])
+    points = table.values(layout.rows, layout.columns)
+    if (place == points[[0, -1]]).all(axis=1).any():  # It only repeats an end, so nothing is lost.
+        return False
+    size = np.ptp(points, axis=0).max()
+    return bool(((place >= points.min(axis=0) - size) & (place <= points.max(axis=0) + size)).all())
+
+
+def starts_with_name(row: Row) -> bool:
+    """Tell whether a row's first cell is a name such as MH or S2050, and not a mistyped number such as l.0 or nan."""
+    cell = row.cells[0]
+    has_letter = re.search(r"[^\W\d_]", cell.translate(_LOOK_ALIKES))
+    return bool(has_letter) and cell.lower() not in _NO_WORDS and not re.search(r"\d[.,]\d{3}", cell)
 
 
 def row_refusal(table: Table, row: Row, layout: Layout) -> SheetDevError:

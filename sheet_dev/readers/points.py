@@ -15,12 +15,21 @@ from ..options.units import MM_PER, length_text
 from ..sections.section import Origin, Section, from_points
 from .airfoils import Airfoil, airfoil_to_scale, standard_airfoil
 from .cells import EIGHTHS
-from .point_rows import Layout, check_no_point_left_out, has_no_words, longest_block, row_refusal
+from .point_rows import (
+    Layout,
+    check_no_point_left_out,
+    has_no_words,
+    holds_a_point,
+    longest_block,
+    row_refusal,
+    starts_with_name,
+)
 from .stated_units import scales_of
 from .table import Table, read_table
 
 _NEXT_ELEMENT = 999
 """In MSES's files, a row of this parts one element of a wing from the next."""
+_DECIMAL = re.compile(r"\d[.,]\d")
 
 
 def read_points(text: str, path: Path, settings: Reading) -> tuple[Section, bool]:
@@ -104,14 +113,25 @@ def _plain_list(points: Floats, table: Table, layout: Layout, columns: list[int]
 
 
 def _check_notes_of_airfoil(table: Table, layout: Layout, foil: Airfoil) -> None:
-    """Anything may stand above and below, but not the rest of its points."""
+    """Refuse an airfoil whose points go on above or below those that were read. Any title or note may stand there."""
     for beside, is_above in ((layout.above[::-1], True), (layout.below, False)):
         for row in beside[: None if foil.shortfall else 1]:
-            is_title = row is table.rows[0] and (len(row.cells) == 1 or not re.search(r"\d[.,]\d", row.text))
+            is_title = row is table.rows[0] and _is_airfoil_title(table, layout, foil)
             is_mses_box = is_above and len(row.cells) in (4, 5) and len(row.cells) != len(layout.columns)
             is_next = abs(row.line - layout.rows[-(not is_above)].line) == 1
             if has_no_words(row) and (is_next or foil.shortfall) and not (is_title or is_mses_box):
                 raise row_refusal(table, row, layout)
+
+
+def _is_airfoil_title(table: Table, layout: Layout, foil: Airfoil) -> bool:
+    """Tell whether the file's first row is a title, and not a mistyped first point.
+
+    Titles are often little but numbers, as "MH 45  9.85%" is, so the airfoil itself is the best evidence.
+    """
+    row = table.rows[0]
+    if foil.starts_at_tail or len(row.cells) == 1 or not _DECIMAL.search(row.text):
+        return True
+    return starts_with_name(row) and not holds_a_point(table, row, layout)
 
 
 def _check_one_element(table: Table, points: Floats) -> None:

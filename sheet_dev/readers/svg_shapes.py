@@ -12,7 +12,7 @@ from ..geometry.curves import arc, bezier
 from ..geometry.space import Floats, affine, in_3d
 from ..sections.section import Section, from_spans
 from ..sections.shapes import rounded_rectangle
-from .svg_values import DIAGONAL, Unsupported, Viewport, X, Y, numbers_in, shift
+from .svg_values import DIAGONAL, NUMBER, Unsupported, Viewport, X, Y, numbers_in, shift
 
 SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
 _DRIFT = 1e-4
@@ -42,7 +42,7 @@ def strokes_of(tag: str, style: Mapping[str, str], viewport: Viewport) -> list[S
         data = re.sub(r"""^path\(\s*["']|["']\s*\)$|^none$""", "", style.get("d", ""))
         if stray := re.search(r"[^-+.,\d\sMmZzLlHhVvCcSsQqTtAaEe]|^[^Mm]", data):
             raise Unsupported(f"path data with {data[stray.start() : stray.start() + 20]!r} in it")
-        return list(_strokes(_Path(data))) if data else []
+        return list(_strokes(_Path(re.sub(NUMBER, _with_decimals, data)))) if data else []
     if tag in ("line", "polyline", "polygon"):
         numbers = [*pair("x1", "y1"), *pair("x2", "y2")] if tag == "line" else numbers_in(style.get("points", ""))
         points = np.reshape(numbers[: len(numbers) // 2 * 2], (-1, 2))
@@ -54,6 +54,11 @@ def strokes_of(tag: str, style: Mapping[str, str], viewport: Viewport) -> list[S
         spans = arc(pair("cx", "cy"), (radii[0], 0), (0, radii[1]), 0, math.tau)
         return [from_spans(spans, closed=True)] if radii.min() > 0 else []
     return rectangle(pair("x", "y"), size, radii) if (size := pair("width", "height")).min() > 0 else []
+
+
+def _with_decimals(number: re.Match[str]) -> str:
+    """Write 10. as 10.0. Programs write it the first way, and svgelements reads only the second."""
+    return re.sub(r"\.(?!\d)", ".0", number[0])
 
 
 def rectangle(corner: Floats, size: Floats, radii: Floats) -> list[Section]:

@@ -1,6 +1,7 @@
 """Bytes to text, in the encodings that people's programs save."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -8,15 +9,41 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = {"Japanese": "cp932", "Chinese": "gbk", "traditional Chinese": "cp950", "Cyrillic": "cp1251"}
+_STATES_A_SIZE = re.compile(r"[０-９]|[毫厘]米|英寸|(?<![^\W\d])[мс]м\b")
+"""Full-width digits and the names of units. Read as Western letters, they would be lost."""
+_JAPANESE_WORD = re.compile(rb"(?:[\x81-\x98][\x40-\xfc]){2}")
+"""Two kana or common kanji in Shift JIS. Western text has only punctuation at those first bytes."""
 
 
 def decode(data: bytes) -> str:
-    """With plain line ends. A legacy code page is read as Western: numbers are the same in all of them."""
-    try:
+    """Return a file's text, with plain line ends."""
+    if letters := legacy_letters(data):
+        text = data.removeprefix(codecs.BOM_UTF8).decode(_CODE_PAGES.get(letters, "cp1252"), "replace")
+    else:
         text = data.decode(_encoding(data))
-    except UnicodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
     return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+
+
+def legacy_letters(data: bytes) -> str | None:
+    """Guess which letters a file in a legacy code page has. Returns None for a file in Unicode or ASCII.
+
+    Such a file does not name its code page, so it is taken as Western unless it shows a clear sign of another.
+    """
+    if _decoded(data, _encoding(data)) is not None:
+        return None
+    for letters, code_page in _CODE_PAGES.items():
+        text = _decoded(data, code_page)
+        if text and (_STATES_A_SIZE.search(text) or (letters == "Japanese" and _JAPANESE_WORD.search(data))):
+            return letters
+    return "Western"
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeError:
+        return None
 
 
 def _encoding(data: bytes) -> str:

@@ -279,3 +279,16 @@ def test_svg_is_not_mirrored(svg):
 def test_a_dxf_that_went_through_an_editor_reads_the_same(tmp_path, saved):
     (tmp_path / "S.DXF").write_bytes(saved((FIXTURES / "flange.dxf").read_text()))
     assert section(tmp_path / "S.DXF").length == pytest.approx(ROUNDED)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        '<path d="M10.,10.l250.-0.v18.e1H10.z"/>',
+        '<path d="M10..5h250.V180.5H10.z"/>',
+        '<polygon points="10.,10. 260.,10. 260.,190. 10.,190."/>',
+        '<rect x="10." width="125." height="90." transform="scale(2.) translate(1.,1.)"/>',
+    ],
+)
+def test_an_svg_number_may_end_in_its_decimal_point(svg, body):
+    assert svg(body, size='width="500.mm" height="500.mm" viewBox="0. 0. 500. 500."').length == pytest.approx(860)

@@ -79,3 +79,68 @@ def test_a_chord_that_scales_nothing_is_refused(read):
 def test_point_numbers_do_not_stand_in_for_an_empty_column(read):
     with pytest.raises(SheetDevError, match="column y that has no numbers"):
         read("n,x,y\n1,0,\n2,40,\n3,10,\n")
+
+
+TITLES = [
+    "XY 45  9.85%",
+    "XY 1.5/9.0",
+    "X 5020 2,0/8,7",
+    "XY86-084/18 8.44%",
+    "X2050 8.93%",
+    "4412",
+    "4412 12.0%",
+    "63 212",
+    "12.5 8.0",
+    "20-32C 1.5",
+    "10% 2.5%",
+]
+
+
+@pytest.mark.parametrize("title", TITLES)
+@pytest.mark.parametrize("file", ["selig.dat", "foil_short_side.dat"])
+def test_an_airfoil_may_have_any_title(read, title, file):
+    points = next(FIXTURES.rglob(file)).read_text().partition("\n")[2]
+    assert read(f"{title}\n{points}", chord=200).points == pytest.approx(read(points, chord=200).points)
+
+
+@pytest.mark.parametrize("row", ["l.0000 0.0013", "1.0000 O.0013", "x1.0000 0.0013", "nan 0.0013", "TE 1.0 0.0013"])
+def test_an_airfoils_mistyped_first_point_is_no_title(read, row):
+    with pytest.raises(SheetDevError, match="Row 1 "):
+        read("\n".join([row, *SELIG.splitlines()[2:]]), chord=200)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "origin 0,0\n250,0\n250,180\n0,180",
+        "origin (0,0)\n250,0\n250,180\n0,180",
+        "0,0 lower left\n250,0\n250,180\n0,180",
+        "x=0, y=0\n250,0\n250,180\n0,180",
+        "the first corner 0 0\n250 0\n250 180\n0 180",
+        "origin 0,5;0\n250;0\n250;180\n0;180",
+        "0,0\n250,0\n250,180\nlast (0mm, 180mm)",
+    ],
+)
+def test_a_labelled_point_is_never_dropped(read, text):
+    with pytest.raises(SheetDevError, match="Row [14] "):
+        read(text)
+
+
+@pytest.mark.parametrize("title", ["Duct 12, 2024", "origin 0,0", "# Section 1,2", "Section 1,2\nx,y"])
+def test_a_title_that_cannot_be_a_lost_point_is_passed_over(read, title):
+    assert read(f"{title}\n{BOX}").length == pytest.approx(14)
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding", "mm"),
+    [
+        *(("０，０\n４，０\n４，３\n０，３\n", encoding, 1) for encoding in ("cp932", "gbk", "cp950", "cp949")),
+        ("単位：インチ\n" + BOX, "cp932", 25.4),
+        ("单位：厘米\n" + BOX, "gbk", 10),
+        ("x (см),y (см)\n" + BOX, "cp1251", 10),
+        ("L’entrée “A”\nx (mètres),y (mètres)\n" + BOX, "cp1252", 1000),
+    ],
+)
+def test_digits_and_units_in_a_legacy_code_page(tmp_path, text, encoding, mm):
+    (tmp_path / "a.csv").write_bytes(text.encode(encoding))
+    assert section(tmp_path / "a.csv").length == pytest.approx(14 * mm)
