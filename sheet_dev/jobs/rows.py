@@ -120,9 +120,10 @@ def entry_of(row: Row, table: JobList, defaults: Defaults) -> Entry:
     )
     quantity = checked("quantity", lambda: _quantity(cells.get("quantity")))
     kind = checked("fitting", lambda: _fitting(cells.get("fitting", "")))
-    options: Cells = {"units": units or "mm"}
+    scale_units = units or "mm"
+    options: Cells = {"units": scale_units} if "units" in cells or table.units else {}
     for column in (column for column in cells if column not in ("units", "quantity", "fitting", "notes")):
-        value = checked(column, lambda: _value(column, cells[column], table, options["units"], material or "steel"))  # noqa: B023
+        value = checked(column, lambda: _value(column, cells[column], table, scale_units, material or "steel"))  # noqa: B023
         options |= {column: value} if column != "name" else {}
     faults = list(dict.fromkeys(faults))
     if not faults:
@@ -136,7 +137,7 @@ def entry_of(row: Row, table: JobList, defaults: Defaults) -> Entry:
         except SheetDevError as refusal:
             if not any(_unread_sections(cells, table, units)):
                 raise RowFault.of(row.number, name, refusal, table) from None
-    raise RowFault(row.number, name, [*faults, *_unread_sections(cells, table, units or "mm")])
+    raise RowFault(row.number, name, [*faults, *_unread_sections(cells, table, scale_units)])
 
 
 def _quantity(given: Any) -> int:
@@ -205,7 +206,7 @@ def _beside(source: Any, table: JobList) -> Any:
 
 
 def _unread_sections(cells: Cells, table: JobList, units: str) -> Iterator[tuple[str, str]]:
-    if {"outline", "open", "chord"} & set(cells):  # They are read together, or not at all.
+    if {"outline", "open", "chord", "file_units"} & set(cells):  # They are read together, or not at all.
         return
     for column in (
         column for column in cells if column in (*SECTIONS, *PORTS) and not isinstance(cells[column], Unread)
@@ -244,6 +245,6 @@ def _order(fitting: Fitting | None, options: Cells, defaults: Settings) -> Order
         raise SheetDevError(f"The fitting {fitting.command} has no {SECTIONS[count - 1]} section. Leave that empty.")
     named = {port.name: section for port, section in zip(fitting.ports, sections, strict=False) if port.is_flag}
     if defaults.height and "height" in fitting.names:
-        options.setdefault("height", defaults.height / MM_PER[options["units"]])
+        options.setdefault("height", defaults.height / MM_PER[options.get("units", defaults.units)])
     unplaced = replace(defaults, **{name: OPTIONS[name].default for name in NOT_OF_FITTINGS})
     return fitting_order(fitting, sections[: min(count, len(ports) - len(named))], named | options, unplaced)

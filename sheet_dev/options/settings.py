@@ -45,6 +45,11 @@ class Reading:
     outline: tuple[int, ...] | None = declared(
         None, "input", "integer", "Which of a drawing's outlines to take; a list has one for each drawing",
         low=1, counts=range(1, 1000), form="N[,N...]")
+    file_units: str = _choice(
+        ("auto", *MM_PER), "input",
+        "Unit of the numbers in drawings and point lists, whatever they declare. Auto believes each file")
+    has_given_units: bool = field(default=False, compare=False)
+    """Whether the user chose `units`, and so may expect files to be read in them. This is not an option."""
 
 
 @dataclass(frozen=True)
@@ -264,6 +269,8 @@ class Settings(Output, Aids, Tools, Ends, Joining, Cutting, Material, Objective,
         material = OPTIONS["material"].parse(given.get("material", self.material), 1)
         given = _with_paper_size(given, scale)
         settings = replace(self, **{name: parsed(OPTIONS[name], v, scale, material) for name, v in given.items()})
+        if given.get("units") is not None:
+            settings = replace(settings, has_given_units=True)
         if settings.objective == "toyama" and not (settings.length_weight or settings.smoothness_weight):
             raise SheetDevError("length_weight and smoothness_weight are both 0. Set one of them above 0.")
         return settings
@@ -273,7 +280,7 @@ class Settings(Output, Aids, Tools, Ends, Joining, Cutting, Material, Objective,
         return self.rim == "exact" or (self.rim == "auto" and self.thickness > 0)
 
 
-OPTIONS = {item.name: Option(item.name, item.default, **item.metadata) for item in fields(Settings)}
+OPTIONS = {item.name: Option(item.name, item.default, **item.metadata) for item in fields(Settings) if item.metadata}
 
 
 def parsed(option: Option, given: Any, mm_per_unit: float, material: str) -> Any:

@@ -61,6 +61,8 @@ def read_dxf(data: bytes, name: str, settings: Reading) -> Sketch:
 
 
 def _unit_of(document: Drawing, data: bytes, name: str, settings: Reading, notes: list[str]) -> tuple[str, float]:
+    if settings.file_units != "auto":
+        return settings.file_units, MM_PER[settings.file_units]
     # ezdxf makes up a header, in meters, for a file that has none.
     code, is_metric = (
         document.header.get(key) if key.encode() in data else None for key in ("$INSUNITS", "$MEASUREMENT")
@@ -135,12 +137,16 @@ class _Collector:
         elif name in STROKES:
             if name in ("HATCH", "MPOLYGON") and not own.hidden:
                 kind = Kind(Standing.FILL, f"the edge of a {name}")
-            self._sketch.strokes[kind] += [stroke.transformed(own.matrix) for stroke in STROKES[name](entity)]
+            strokes = [stroke.transformed(own.matrix) for stroke in STROKES[name](entity)]
+            self._sketch.strokes[kind] += strokes
+            if kind == Kind():
+                self._sketch.layers[own.layer.lower()] += strokes
         elif name != "VIEWPORT":
             self._skip(name, None if name in _NO_OUTLINE else f"a {name}", own)
             if name in _LETTERING and not own.hidden:
                 at = np.array(entity.dxf.get(_LETTERING[name], (0, 0, 0)))
-                self._sketch.lettering.append(transformed(at, own.matrix))
+                words = entity.plain_text() if name in ("TEXT", "MTEXT") else ""
+                self._sketch.add_lettering(words, transformed(at, own.matrix))
 
     def _insert(self, entity: Any, own: _Insertion) -> None:
         name = entity.dxf.name

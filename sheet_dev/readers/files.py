@@ -13,11 +13,13 @@ import numpy as np
 from ..errors import SheetDevError
 from ..geometry.space import size_of
 from ..options.settings import Reading
+from ..options.units import shop_size
 from ..sections.section import Section, centered, check_numbers
 from ..sections.shapes import EXAMPLES
 from .limits import MAX_BYTES
 from .outlines import choose_outline
 from .points import read_points
+from .sketch import USER_UNITS
 from .text import decode
 
 _DRAWINGS = {".dxf": "DXF", ".svg": "SVG", ".svgz": "SVG"}
@@ -66,7 +68,23 @@ def read_section(path: Path, settings: Reading, outline: int | None) -> Section:
         is_flat = bool(np.ptp(section.trace[:, 2]) <= 1e-6 * size_of(section.trace))
     section = replace(section, name=name)
     check_numbers(section)
+    section = replace(section, notes=(*_overruled_units(section, settings), *section.notes))
     return centered(section) if is_flat else section
+
+
+def _overruled_units(section: Section, settings: Reading) -> list[str]:
+    """Warn if the file was read in another unit than the user gave. Some programs declare the wrong one."""
+    unit = section.origin.unit if section.origin else ""
+    asked = settings.file_units if settings.file_units != "auto" else settings.units
+    if unit in ("", USER_UNITS, asked) or not (settings.has_given_units or settings.file_units != "auto"):
+        return []
+    size = shop_size(np.sort(np.ptp(section.trace, axis=0))[:0:-1], settings.units)
+    if settings.file_units != "auto":
+        return [f"{section.name} has the unit {unit!r} on its numbers, which overrules --file-units. It is {size}."]
+    return [
+        f"{section.name} declares the unit {unit!r}, which overrules --units {asked}, so it measures {size}. "
+        f"If its numbers are really in {asked}, give --file-units {asked}."
+    ]
 
 
 def _read_bytes(path: Path, name: str) -> bytes:

@@ -33,7 +33,7 @@ def section(source: Source, *, at: Sequence[float] | None = None, **options: Any
     """A section from a shape such as "round:250", a file's path or a (k, 3) array of points.
 
     `at` is (x, y, z) or (x, y, z, rx, ry, rz), as after `@` on the command line. The options are the
-    input ones: units, open, chord and outline.
+    input ones: units, file_units, open, chord and outline.
     """
     allowed = [option.name for option in options_in("input")]
     if others := [name for name in options if name not in allowed]:

@@ -11,6 +11,7 @@ from ..geometry.space import Floats, norm, size_of, transformed
 from ..options.settings import Reading
 from ..sections.section import Origin, Section, check_numbers
 from .candidates import Candidate, candidates_of, facing_turn, restanding
+from .dimensions import part_within_dimensions
 from .frames import Sheet, Verdict, is_round
 from .remains import continuing, enclosing, goes_round, nearly_closes
 from .sketch import Sketch, Standing
@@ -51,6 +52,9 @@ class _Choice:
         self._ranked = self._rank()
         if not self._ranked:
             raise self._nothing_shown()
+        self._undimensioned = part_within_dimensions(self._ranked[0], sketch, turn)
+        if self._undimensioned:  # It comes last, so that the other outlines keep their numbers.
+            self._ranked.append(self._undimensioned)
 
     def numbered(self, number: int) -> Section:
         if number > len(self._ranked):
@@ -68,6 +72,8 @@ class _Choice:
                 f"bind it to lines and arcs, or give --outline 1 to take the {self._described(chosen)}."
             )
         self._check_not_clipped(chosen)
+        if self._undimensioned:
+            raise self._dimensioned(chosen, self._undimensioned)
         frame = None if self._want_open else self._check_whole(chosen)
         rivals = [each for each in self._ranked if each.section.closed == chosen.section.closed]
         if len(rivals) > 1:
@@ -206,6 +212,13 @@ class _Choice:
         return SheetDevError(
             f"In {self._name}, a loop ({self._described(inner)}) may be only a hole: another stands round it "
             f"({self._described(outer)}), and is {outer.kind.where or 'either a frame or the part'}. {remedy}{other}."
+        )
+
+    def _dimensioned(self, whole: Candidate, part: Candidate) -> SheetDevError:
+        return SheetDevError(
+            f"In {self._name}, lines that may be dimensions have joined the outline. Give --outline "
+            f"{self._number(part)} to leave them out ({self._described(part)}), or --outline {self._number(whole)} "
+            f"if they belong to the part ({self._described(whole)})."
         )
 
     def _in_pieces(self, loop: Candidate, chains: Sequence[Candidate]) -> SheetDevError:

@@ -87,7 +87,9 @@ def scaled_airfoil(foil: Airfoil, name: str, settings: Reading, scale: float) ->
 
 def _airfoil(foil: Airfoil, table: Table, layout: Layout, columns: list[int], settings: Reading) -> Section:
     scale = MM_PER[settings.units]
-    if not settings.chord and foil.chord > 1:  # It may be no airfoil, but a slender outline 100 long in its own unit.
+    if settings.file_units != "auto":
+        scale = MM_PER[settings.file_units]
+    elif not settings.chord and foil.chord > 1:  # It may be no airfoil, but a slender outline 100 long in its own unit.
         scale = float(scales_of(table, layout.rows, columns, layout.above, scale).max())
     elif not settings.chord:
         with suppress(SheetDevError):  # Headings such as x/c are no units.
@@ -97,7 +99,10 @@ def _airfoil(foil: Airfoil, table: Table, layout: Layout, columns: list[int], se
 
 
 def _plain_list(points: Floats, table: Table, layout: Layout, columns: list[int], settings: Reading) -> Section:
-    scales = scales_of(table, layout.rows, columns, layout.above + layout.below, MM_PER[settings.units])
+    if settings.file_units == "auto":
+        scales = scales_of(table, layout.rows, columns, layout.above + layout.below, MM_PER[settings.units])
+    else:  # Titles, headings and remarks are overruled. A number that carries its own unit keeps it.
+        scales = scales_of(replace(table, remarks=[]), layout.rows, columns, [], MM_PER[settings.file_units])
     scale = float(scales[np.unravel_index(np.argmax(np.abs(points)), points.shape)])
     if settings.chord and 0 < np.ptp(points * scales, axis=0).max() < 2:
         raise SheetDevError(

@@ -8,8 +8,11 @@ from enum import Enum, auto
 import numpy as np
 
 from ..geometry.space import Floats
+from ..options.quantities import parse_term
 from ..sections.section import Section
 
+USER_UNITS = "user units"
+"""The unit of an SVG whose scale has no name."""
 _ASIDE = re.compile(
     r"(?<![a-z])(dim(s|ensions?)?|text|notes?|anno\w*|hatch\w*|cent(er|re)(lines?|marks?)?|title\w*|frame|border|"
     r"defpoints|construction|guides?|hidden|phantom|dash\w*|rahmen|schriftfeld|cartouche)(?![a-z])",
@@ -51,6 +54,10 @@ class Sketch:
     strokes: defaultdict[Kind, list[Section]] = field(default_factory=lambda: defaultdict(list))
     lettering: list[Floats] = field(default_factory=list)
     """Where there is text or a dimension."""
+    figures: list[tuple[float, Floats]] = field(default_factory=list)
+    """The value and the place of each text that is only a size, as that of a dimension is."""
+    layers: defaultdict[str, list[Section]] = field(default_factory=lambda: defaultdict(list))
+    """The plainly drawn strokes once more, by their DXF layer or their SVG color."""
     skipped: Counter[str] = field(default_factory=Counter)
     """By kind of entity."""
     unread: list[str] = field(default_factory=list)
@@ -63,6 +70,12 @@ class Sketch:
     rounding: float = 1e-6
     """How far the file's numbers may be off, as a share of an outline's size."""
     notes: list[str] = field(default_factory=list)
+
+    def add_lettering(self, words: str, place: Floats) -> None:
+        """Record where a text stands, and its value if it is only a size."""
+        self.lettering.append(place)
+        if term := parse_term(words.strip().strip("()")):
+            self.figures.append((term[0], place))
 
 
 def names_an_aside(label: str) -> bool:

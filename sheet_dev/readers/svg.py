@@ -9,7 +9,7 @@ from ..geometry.space import affine
 from ..geometry.tolerances import DECIMAL_NOISE
 from ..options.settings import Reading
 from ..options.units import MM_PER
-from .sketch import Sketch
+from .sketch import USER_UNITS, Sketch
 from .svg_style import Style
 from .svg_values import MM_PER_UNIT, NUMBER, Unsupported, Viewport, numbers_in
 from .svg_walk import Walker
@@ -24,7 +24,10 @@ def read_svg(data: bytes, name: str, settings: Reading) -> Sketch:
     sketch = Sketch(rounding=DECIMAL_NOISE)
     try:
         walker = Walker(root, name, sketch)
-        walker.draw(_take_scale(walker.cascade.own(root), _pixels_per_inch(root, decode(data[:2000])), name, sketch))
+        viewport = _take_scale(walker.cascade.own(root), _pixels_per_inch(root, decode(data[:2000])), name, sketch)
+        if settings.file_units != "auto":
+            _overrule_scale(sketch, viewport, settings.file_units)
+        walker.draw(viewport)
     except SheetDevError:
         raise
     except Unsupported as feature:
@@ -60,7 +63,13 @@ def _take_scale(style: Style, per_inch: int, name: str, sketch: Sketch) -> Viewp
     if width > 0 and height > 0:
         sketch.page = width * scales[0], height * scales[1]
     sketch.matrix = affine([scales[0], -scales[1], 1.0])
-    sketch.unit = next(
-        (unit for unit, mm in MM_PER.items() if all(abs(s / mm - 1) < 1e-4 for s in scales)), "user units"
-    )
+    sketch.unit = next((unit for unit, mm in MM_PER.items() if all(abs(s / mm - 1) < 1e-4 for s in scales)), USER_UNITS)
     return Viewport(width, height, per_inch)
+
+
+def _overrule_scale(sketch: Sketch, viewport: Viewport, unit: str) -> None:
+    """Make one user unit this long, whatever the page's size says. What was assumed about pixels no longer holds."""
+    mm = MM_PER[unit]
+    sketch.matrix, sketch.unit = affine([mm, -mm, 1.0]), unit
+    sketch.page = sketch.page and (viewport.width * mm, viewport.height * mm)
+    sketch.notes.clear()

@@ -32,6 +32,7 @@ class _Mark:
     """On the page, in mm."""
     kind: Kind
     is_filled: bool
+    color: str
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,8 @@ class Walker:
     def draw(self, viewport: Viewport) -> None:
         for mark in self._marks(self._root, _State(self._sketch.matrix, viewport, {}, Kind())):
             self._sketch.strokes[mark.kind].append(mark.stroke)
+            if mark.kind == Kind():
+                self._sketch.layers[mark.color].append(mark.stroke)
 
     def _marks(self, element: Element, outer: _State, use: Style | None = None) -> list[_Mark]:
         """`use` has the size that a symbol or an svg is shown at."""
@@ -66,7 +69,7 @@ class Walker:
         try:
             state = replace(state, matrix=outer.matrix @ transform_of(style, state.viewport))
             if tag in _NOT_SHOWN:
-                self._skip(tag, state)
+                self._skip(element, state)
                 return []
             if tag in SHAPES:
                 marks = list(self._shape(tag, state))
@@ -104,7 +107,7 @@ class Walker:
                 kind = Kind(Standing.BACKDROP, "white, with no edge")
         for stroke in strokes_of(tag, style, state.viewport):
             self._count(1 + len(stroke.points) * (state.clips_deep > 0))
-            yield _Mark(stroke.transformed(state.matrix), kind, is_filled)
+            yield _Mark(stroke.transformed(state.matrix), kind, is_filled, style.get("stroke", ""))
 
     def _used(self, element: Element, state: _State) -> list[_Mark]:
         if (target := self._by_link.get(link_of(element))) is None:
@@ -173,11 +176,12 @@ class Walker:
                 self._sketch.notes.append(note)
         return kept
 
-    def _skip(self, tag: str, state: _State) -> None:
+    def _skip(self, element: Element, state: _State) -> None:
+        tag = tag_of(element)
         self._sketch.skipped[tag] += 1
         if tag in ("text", "flowRoot") and state.kind.standing.value < Standing.UNSEEN.value:
             x, y = (float([*re.findall(r"-?\d*\.?\d+", state.style.get(axis, "")), 0][0]) for axis in "xy")
-            self._sketch.lettering.append(transformed(np.array([x, y, 0]), state.matrix))
+            self._sketch.add_lettering("".join(element.itertext()), transformed(np.array([x, y, 0]), state.matrix))
 
     def _count(self, items: int) -> None:
         """Clips are named by styles, so they cannot be counted beforehand."""
