@@ -16,6 +16,7 @@ from .fittings.declaration import Fitting, Values
 from .fittings.plan import Plan, chain_plan
 from .geometry.space import principal_axes, size_of
 from .geometry.tolerances import PLANAR
+from .options.gauges import bare_gauge_warnings
 from .options.settings import OPTIONS, Settings
 from .options.units import MM_PER
 from .readers.candidates import turn_to_face
@@ -44,14 +45,17 @@ class Order:
     stops: tuple[Stop, ...] = ()
     files: tuple[Path, ...] = ()
     """Those that were read besides the sections'."""
+    notes: tuple[str, ...] = ()
+    """Doubts about what was typed. They become the plan's notes."""
 
     def plan(self) -> Plan:
-        if not self.fitting:
-            return chain_plan([section for section in self.sections if section])
-        module, function = self.fitting.planner.split(".")
-        planner = getattr(import_module(f".fittings.{module}", __package__), function)
-        plan: Plan = planner(self.sections, self.sizes, self.settings)
-        return plan
+        if self.fitting:
+            module, function = self.fitting.planner.split(".")
+            planner = getattr(import_module(f".fittings.{module}", __package__), function)
+            plan: Plan = planner(self.sections, self.sizes, self.settings)
+        else:
+            plan = chain_plan([section for section in self.sections if section])
+        return replace(plan, notes=(*self.notes, *plan.notes))
 
     @property
     def read(self) -> list[Section]:
@@ -61,7 +65,7 @@ class Order:
 
 def chain_order(sources: Sequence[Source], options: Mapping[str, Any], defaults: Settings = _DEFAULTS) -> Order:
     settings = defaults.updated(options)
-    return _with_tools(Order(tuple(gather(sources, settings)), settings))
+    return _completed(Order(tuple(gather(sources, settings)), settings), options)
 
 
 def fitting_order(
@@ -84,7 +88,8 @@ def fitting_order(
         for name, size in own.items()
         if options.get(name) is not None
     }
-    return _with_tools(sized_order(fitting, [None if s is None else next(read) for s in given], sizes, settings))
+    sections = [None if source is None else next(read) for source in given]
+    return _completed(sized_order(fitting, sections, sizes, settings), options)
 
 
 def sized_order(fitting: Fitting, sections: Sequence[Section | None], sizes: Values, settings: Settings) -> Order:
@@ -124,7 +129,8 @@ def _check_names(fitting: Fitting, names: Sequence[str]) -> None:
             raise SheetDevError(f"The fitting {fitting.command} has no {name}. {remedy}")
 
 
-def _with_tools(order: Order) -> Order:
+def _completed(order: Order, options: Mapping[str, Any]) -> Order:
+    """Read the order's K table, holes and stops, and note any doubt about the options as they were given."""
     settings, files = with_k_table(order.settings)
     reading = replace(settings, open=False, chord=None, outline=None)
     holes = tuple(read_each(settings.hole, reading))
@@ -132,6 +138,7 @@ def _with_tools(order: Order) -> Order:
         order,
         settings=settings,
         files=files,
+        notes=tuple(bare_gauge_warnings(options.get("thickness"), settings.units, settings.material)),
         holes=holes,
         stops=tuple(_stop(given, reading) for given in settings.end_on),
     )

@@ -16,9 +16,10 @@ from ..writers.cut_list import sheet_words, total_words
 from ..writers.files import check_not_inputs, write_all
 from ..writers.nest_files import nest_files, nest_report
 from .check import check_nest
+from .doubts import list_warnings
 from .job_list import JobList, read_job_list
 from .making import Entry, check_blank_count, developed, sheets_for, told_apart
-from .rows import Defaults, RowFault, entry_of, listed
+from .rows import Defaults, RowFault, entry_of, listed, row_title
 
 _MOST_SHEETS_LISTED = 12
 
@@ -72,6 +73,7 @@ def job(rows: str | os.PathLike[str] | Iterable[Mapping[str, Any]], /, **options
     if not parts:
         raise SheetDevError(f"{table.name} has no parts to make. Give a row with a quantity of 1 or more.")
     notes = [*table.notes, *(f"Left out: {line}" for fault in faults for line in fault.lines)]
+    notes += list_warnings(table, parts, options, defaults.settings.units)
     return nested(parts, defaults.settings, notes, [table.path] if table.path else [])
 
 
@@ -109,6 +111,7 @@ def _parts(table: JobList, defaults: Defaults) -> tuple[list[Made], list[RowFaul
             parts.append(developed(entry, defaults.settings.units))
         except SheetDevError as refusal:
             faults.append(RowFault.of(entry.row, entry.name, refusal, table))
+            faults[-1].lines += [f"{row_title(entry.row, entry.name)}: {note}" for note in entry.order.notes]
             continue
         check_blank_count(blanks := blanks + entry.quantity * len(parts[-1].development.pieces))
     return parts, sorted(faults, key=lambda fault: fault.row)

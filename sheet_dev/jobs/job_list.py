@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -14,16 +14,20 @@ from ..options.quantities import plain
 from ..options.unit_names import MM_PER_NAME
 from ..options.units import MM_PER, counted
 from ..readers.files import kind_of, plain_bytes
+from ..readers.number_formats import Formatted
 from ..readers.stated_units import units_in_prose
 from ..readers.text import decode, legacy_letters
 from ..readers.workbook import Grid, Unread, worksheets
 from .columns import PORTS, ROW_OPTIONS, SECTIONS, column_named, unknown_column
+from .shown_cells import read_formatted
 
 MAX_ROWS = 5000
 THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}(?!\d)")
 _SEPARATORS = (",", ";", "\t", "|")
 _TITLE_ROWS = 50
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*(?:in )?(.*?)\s*[)\]]|[ _/]\s*(?:in )?(\S+))")
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)\b", re.IGNORECASE)
+_MOST_LISTED = 9
 _NO_LENGTHS = ("°", "deg", "degrees", "pcs", "pc", "ea", "no", "-", "")
 
 
@@ -32,6 +36,8 @@ class Row:
     number: int
     cells: Mapping[str, Any]
     """Those that are not empty."""
+    doubts: Sequence[str] = ()
+    """About cells that were read, but show something else."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,7 @@ def read_job_list(path: Path) -> JobList:
     name = f"'{path}'"
     data = plain_bytes(path, name)
     if data.startswith(b"PK"):
-        grid = _only_list(worksheets(data, name, MAX_ROWS + _TITLE_ROWS), name)
+        grid = _only_list(*worksheets(data, name, MAX_ROWS + _TITLE_ROWS), name)
     elif kind := kind_of(data):
         raise SheetDevError(f"{name} holds {kind}, not a job list. Save it as CSV or XLSX, with no password.")
     else:
@@ -72,6 +78,8 @@ def read_job_list(path: Path) -> JobList:
 
 def _csv_grid(data: bytes, name: str) -> Grid:
     text = decode(data)
+    if _MARKUP.match(text):
+        raise SheetDevError(f"{name} holds a web page or XML, not a job list. Open it, and save it as CSV or XLSX.")
     head = "\n".join(islice((line for line in text[:1_000_000].split("\n") if line.strip(' \t,;|"')), _TITLE_ROWS))
     known = {
         each: max((_known(next(csv.reader([line[:9999]], delimiter=each))) for line in head.split("\n")), default=0)
@@ -99,6 +107,7 @@ def _known(cells: Sequence[Any]) -> int:
 
 def _heading(cell: Any) -> tuple[str | None, str]:
     """Its column, and any unit after that."""
+    cell = cell.stored if isinstance(cell, Formatted) else cell
     text = plain(cell).strip() if isinstance(cell, str) and len(cell) < 100 else ""
     if (column := column_named(text)) or not (match := _WITH_UNIT.fullmatch(text)):
         return column, ""
@@ -111,11 +120,16 @@ def _heading_row(grid: Grid) -> int | None:
     return counts.index(max(counts)) if max(counts, default=0) > 1 else None
 
 
-def _only_list(grids: Sequence[Grid], name: str) -> Grid:
+def _only_list(grids: Sequence[Grid], hidden_titles: Sequence[str], name: str) -> Grid:
     lists = [grid for grid in grids if _heading_row(grid) is not None]
     if len(lists) > 1:
         titles = ", ".join(repr(grid.title) for grid in lists)
         raise SheetDevError(f"{name} has a job list on each of the worksheets {titles}. Hide or delete all but one.")
+    if hidden_titles and not lists:
+        raise SheetDevError(
+            f"{name} has no row of headings on a visible worksheet, and hidden ones are not read: "
+            f"{_some(map(repr, hidden_titles))}. Unhide the list, or start from the template (--template)."
+        )
     return lists[0] if lists else Grid("", [], [])
 
 
@@ -125,7 +139,11 @@ def _listed(grid: Grid, start: int, name: str, path: Path) -> JobList:
     if body and all(str(cell).lower().strip("()[].") in (*MM_PER_NAME, *_NO_LENGTHS) for cell in body[0][1]):
         below = [str(cell).lower().strip("()[].") for cell in body.pop(0)[1]] + [""] * len(units)
         units = [own or other for own, other in zip(units, below, strict=False)]
-    faults = [unknown_column(str(cell)) for cell, column in zip(headings, columns, strict=True) if cell and not column]
+    faults = [
+        unknown_column(str(cell)) + (" That column is hidden." if grid.hides_column(k) else "")
+        for k, (cell, column) in enumerate(zip(headings, columns, strict=True))
+        if cell and not column
+    ]
     faults += [
         f"There are two columns for {c}. Keep one." for c in {*columns} - {None, "notes"} if columns.count(c) > 1
     ]
@@ -140,42 +158,60 @@ def _listed(grid: Grid, start: int, name: str, path: Path) -> JobList:
         for k, cells in body
         if not _is_remark(cells) and list(map(_heading, cells)) != list(map(_heading, headings))
     ]
-    rows = [Row(k, dict(_cells(cells, columns))) for k, cells in body]
+    rows = [_row(k, cells, columns) for k, cells in body]
+    parts = [row for row in rows if set(row.cells) - {"notes"}]
     stated = {column: unit for column, unit in zip(columns, units, strict=True) if column and unit in MM_PER_NAME}
     whole = _units_of_all([*titles, *remarks], stated, name)
-    notes = [*grid.notes, *[f"{name} states its sizes in {whole}, so they were read so."] * (whole not in ("", "mm"))]
+    notes = [*grid.notes, *_hidden_notes(grid, parts, columns, name)]
+    if whole not in ("", "mm"):
+        notes.append(f"{name} states its sizes in {whole}, so they were read so.")
     width = max(k for k, column in enumerate(columns) if column not in (None, "notes")) + 1
     if short := [str(k) for k, cells in body if len(cells) < width and grid.separator]:
         notes.append(
             f"{name} has {counted(len(short), 'row')} with fewer cells than headings: "
-            f"{', '.join(short[:9])}. The rest were taken as empty."
+            f"{_some(short)}. The rest were taken as empty."
         )
-    return JobList(
-        name,
-        [row for row in rows if set(row.cells) - {"notes"}],
-        path,
-        notes,
-        whole,
-        stated,
-        _has_decimal_commas(rows, grid),
-    )
+    return JobList(name, parts, path, notes, whole, stated, _has_decimal_commas(rows, grid))
+
+
+def _hidden_notes(grid: Grid, rows: Sequence[Row], columns: Sequence[str | None], name: str) -> Iterator[str]:
+    """Say what goes into the job, though whoever looks at the worksheet does not see it."""
+    if numbers := [str(row.number) for row in rows if row.number in grid.hidden_rows]:
+        yield f"{name} has hidden or filtered rows: {_some(numbers)}. They are part of the job."
+    filled = {column for row in rows for column in row.cells} - {"notes"}
+    if hidden := [column for k, column in enumerate(columns) if column and column in filled and grid.hides_column(k)]:
+        yield f"{name} has hidden columns: {', '.join(hidden)}. Their values were used."
+
+
+def _some(items: Iterable[str]) -> str:
+    """List the first few."""
+    texts = list(items)
+    return ", ".join(texts[:_MOST_LISTED]) + (" and more" if len(texts) > _MOST_LISTED else "")
 
 
 def _is_remark(cells: Sequence[Any]) -> bool:
     return str(cells[0]).startswith("#") and not any(cells[1:])
 
 
-def _cells(cells: Sequence[Any], columns: Sequence[str | None]) -> Iterator[tuple[str, Any]]:
+def _row(number: int, cells: Sequence[Any], columns: Sequence[str | None]) -> Row:
+    """Put a row's cells under their columns. One with no heading is a fault, under the number of its column."""
+    found: dict[str, Any] = {}
+    doubts = []
     for k, cell in enumerate(cells):
-        if cell != "" and (column := columns[k] if k < len(columns) else None):
-            yield column, cell
-        elif cell != "":
-            yield (
-                str(k + 1),
-                Unread(
-                    f"The cell {cell!r} has no heading. Give it one, or put quotes round a value with a comma in it."
-                ),
+        column = columns[k] if k < len(columns) else None
+        if cell == "":
+            continue
+        if not column:
+            found[str(k + 1)] = Unread(
+                f"The cell {str(cell)!r} has no heading. Give it one, or put quotes round a value with a comma in it."
             )
+        elif isinstance(cell, Formatted):
+            found[column], doubt = read_formatted(cell, column)
+            if doubt:
+                doubts.append(f"column {column}: {doubt}")
+        else:
+            found[column] = cell
+    return Row(number, found, doubts)
 
 
 def _units_of_all(prose: Sequence[str], stated: Mapping[str, str], name: str) -> str:

@@ -35,9 +35,14 @@ _ONE_OR_TWO = re.compile(r"\d+,\d+ *[^\d,;]*")
 Cells = dict[str, Any]
 
 
+def row_title(number: int, name: str) -> str:
+    """Name a row in a message: by its number, and by its part's name if it has one."""
+    return f"Row {number} ({name!r})" if name else f"Row {number}"
+
+
 class RowFault(Exception):
     def __init__(self, row: int, name: str, faults: Iterable[tuple[str, str]]) -> None:
-        self.row, where = row, f"Row {row}" + f" ({name!r})" * bool(name)
+        self.row, where = row, row_title(row, name)
         self.lines = [
             f"{where}{f', column {column}' * bool(column)}: {_FLAG.sub('', words)}" for column, words in faults
         ]

@@ -3,7 +3,8 @@
 import re
 
 from ..errors import SheetDevError
-from .quantities import plain
+from .quantities import parse_number, plain
+from .units import MM_PER
 
 _COLUMNS = ("steel", "galvanized", "stainless", "aluminium", "swg")
 _TEN_THOUSANDTHS_OF_AN_INCH = {
@@ -36,7 +37,11 @@ _MM = {
     column: {number: round(row[k] * 0.00254, 6) for number, row in _TEN_THOUSANDTHS_OF_AN_INCH.items() if row[k]}
     for k, column in enumerate(_COLUMNS)
 }
-_GAUGE = re.compile(r"#?([0-9]{1,3})[ -]*(ga|gauge|gage|swg)\.?|(ga|gauge|gage|swg)\.? *([0-9]{1,3})")
+GAUGE_WORDS = ("ga", "gauge", "gage", "swg")
+_WORD = "|".join(GAUGE_WORDS)
+_GAUGE = re.compile(rf"#?([0-9]{{1,3}})[ -]*({_WORD})\.?|({_WORD})\.? *([0-9]{{1,3}})")
+_THICKEST_USUAL_PLATE = 12
+"""mm. Plate up to this is ordered every day, so its thickness is no sign of a gauge."""
 
 
 def gauge_thickness(text: str, material: str) -> float | None:
@@ -53,6 +58,20 @@ def gauge_thickness(text: str, material: str) -> float | None:
             f"Give {min(sizes)} to {max(sizes)}, or the thickness as a length."
         )
     return sizes[number]
+
+
+def bare_gauge_warnings(given: object, units: str, material: str) -> list[str]:
+    """Ask whether a thickness that was given with no unit, such as 22, was meant as a gauge."""
+    number = parse_number(str(given))
+    if number is None or number not in _TEN_THOUSANDTHS_OF_AN_INCH:
+        return []
+    if number * MM_PER[units] <= _THICKEST_USUAL_PLATE and material != "galvanized":  # That comes only as thin sheet.
+        return []
+    gauge = f"{number:g}{'ga' if number in _MM.get(material, {}) else 'swg'}"
+    return [
+        f"The thickness {number:g} was read as {number:g} {units} of {material}. Did you mean {gauge}? "
+        f"Write {gauge} for the gauge, or {number:g}{units} for plate."
+    ]
 
 
 def gauge_names(mm: float, material: str) -> list[str]:

@@ -5,16 +5,20 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..errors import SheetDevError
-from .limits import MAX_BYTES
+from .number_formats import Formatted, apply_format
+from .workbook_files import plain_workbook
 
 _MOST_CELLS = 3_000_000
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
-_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row [^>]{0,300}hidden="(?:1|true)"')
+_ROW_OR_COLUMN = re.compile(rb"<(?:\w+:)?(row|col)\s([^>]{0,500})>")
+_HIDING = re.compile(rb"""\b(?:hidden=["'](?:1|true)|(?:ht|width)=["']0(?:\.0*)?)["']""")
+_LINE_BREAK = re.compile(r"_x000D_\n?|_x000[AB]_", re.IGNORECASE)
+"""As Excel stores one that was pasted into a cell."""
 
 
 @dataclass(frozen=True)
@@ -31,25 +35,29 @@ class Grid:
     """Those that are not empty, with their numbers. An empty cell is an empty string."""
     notes: list[str]
     separator: str = ""
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: Sequence[range] = ()
+    """Counted from 0."""
+
+    def hides_column(self, column: int) -> bool:
+        return any(column in columns for columns in self.hidden_columns)
 
 
-def worksheets(data: bytes, name: str, most_rows: int) -> list[Grid]:
-    """The visible ones, up to one row past the most."""
+def worksheets(data: bytes, name: str, most_rows: int) -> tuple[list[Grid], list[str]]:
+    """Read the visible worksheets, each up to one row past the most. Also returns the titles of the hidden ones."""
     import openpyxl
 
     try:
+        data = plain_workbook(data, name)
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise SheetDevError(f"{name} unpacks to over {MAX_BYTES // 10**6} MB. Save the list alone, or as CSV.")
-            if any(b"<!ENTITY" in archive.read(member).replace(b"\0", b"") for member in archive.infolist()):
-                raise ValueError("no spreadsheet writes XML entities")
             warnings.simplefilter("ignore")  # Of styles and extensions that openpyxl leaves out.
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored, keep_links=False).worksheets
                 for stored in (True, False)
             )
             shown = (pair for pair in zip(values, formulas, strict=True) if pair[0].sheet_state == "visible")
-            return [_grid(*pair, archive.read(pair[0]._worksheet_path), name, most_rows) for pair in shown]
+            grids = [_grid(*pair, archive.read(pair[0]._worksheet_path), name, most_rows) for pair in shown]
+            return grids, [sheet.title for sheet in values if sheet.sheet_state != "visible"]
     except SheetDevError:
         raise
     except Exception:  # A damaged workbook can raise nearly anything.
@@ -71,8 +79,23 @@ def _grid(values: Any, formulas: Any, xml: bytes, name: str, most_rows: int) -> 
             for cells in (cells for number, cells in rows.items() if top < number <= bottom):
                 cells += [""] * (left - len(cells))
                 cells[left - 1] = rows[top][left - 1]
-    notes = [f"{name} has hidden or filtered rows. They are part of the job."] * bool(_HIDDEN_ROW.search(xml))
-    return Grid(values.title, list(rows.items()), notes)
+    hidden_rows, hidden_columns = _hidden(xml)
+    return Grid(values.title, list(rows.items()), [], hidden_rows=hidden_rows, hidden_columns=hidden_columns)
+
+
+def _hidden(xml: bytes) -> tuple[frozenset[int], list[range]]:
+    """Find a worksheet's hidden or filtered rows, and its hidden columns. openpyxl skips both when it only reads."""
+    rows, columns, row = set(), [], 0
+    for match in _ROW_OR_COLUMN.finditer(xml):
+        numbers = {key: int(value) for key, value in re.findall(rb"""\b(r|min|max)=["'](\d+)""", match[2])}
+        is_hidden = _HIDING.search(match[2])
+        if match[1] == b"row":
+            row = numbers.get(b"r", row + 1)
+            if is_hidden:
+                rows.add(row)
+        elif is_hidden:
+            columns.append(range(numbers.get(b"min", 1) - 1, numbers.get(b"max", 0)))
+    return frozenset(rows), columns
 
 
 def _rows(values: Any, formulas: Any, name: str) -> Iterator[tuple[int, list[Any]]]:
@@ -85,7 +108,7 @@ def _rows(values: Any, formulas: Any, name: str) -> Iterator[tuple[int, list[Any
         yield number, [_value(*pair) for pair in zip(stored, typed, strict=True)]
 
 
-def _value(stored: Any, typed: Any) -> str | Unread:
+def _value(stored: Any, typed: Any) -> str | Formatted | Unread:
     value = stored.value
     if value is None and typed.data_type == "f" and stored.data_type != "str":
         return Unread("The formula has no stored value. Open the file in a spreadsheet and save it, or type the value.")
@@ -93,4 +116,12 @@ def _value(stored: Any, typed: Any) -> str | Unread:
         return Unread(f"The formula gives {value}. Correct it.")
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return Unread("The spreadsheet has made a date or a time of this. Format the cell as text, and type it again.")
-    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value).strip()
+    if value is None or isinstance(value, bool):
+        return "" if value is None else str(value)
+    if isinstance(value, str):
+        value = _LINE_BREAK.sub("\n", value).replace("_x0009_", "\t")
+    try:
+        number_format = stored.number_format
+    except IndexError:  # Some programs name styles that they do not write.
+        number_format = "General"
+    return apply_format(value, number_format or "General")

@@ -9,7 +9,7 @@ import pytest
 from sheet_dev import SheetDevError, develop, fitting, job
 from sheet_dev.cli import main
 from sheet_dev.jobs.columns import COLUMNS
-from tests.shapes import ROOT
+from tests.shapes import FIXTURES, ROOT
 
 HEADINGS = ["name", "quantity", "fitting", "first", "second", "height", "offset", "thickness"]
 ROWS = [
@@ -200,3 +200,159 @@ def test_the_manual_has_every_column_of_a_job_s_own():
     assert [
         c for c in COLUMNS if f"`{c}`" not in manual and f"--{c.replace('_', '-').removesuffix('s')}" not in manual
     ] == []
+
+
+PIPE = {"name": "A", "quantity": 1, "first": "round:300", "second": "round:300", "height": 250, "thickness": 1}
+
+
+def formatted_pipe(column, value, number_format):
+    """Save a workbook of one pipe, with this value and format in one of its cells."""
+    cells = PIPE | {column: value}
+
+    def change(sheet):
+        sheet.cell(2, list(cells).index(column) + 1).number_format = number_format
+
+    return workbook(list(cells), list(cells.values()), change=change)
+
+
+def repacked(path, change):
+    with zipfile.ZipFile(path) as old:
+        members = {name: change(old.read(name)) for name in old.namelist()}
+    with zipfile.ZipFile(path, "w") as new:
+        for member, content in members.items():
+            new.writestr(member, content)
+    return path
+
+
+def archive(name, member):
+    with zipfile.ZipFile(name, "w") as new:
+        new.writestr(member, "")
+    return name
+
+
+def test_a_workbook_is_read_as_its_cells_show():
+    wanted = areas("D-007", 1, develop("round:600", "round:400", height=250, thickness=0.0598 * 25.4))
+    assert read(FIXTURES / "cases/number_formats.xlsx") == wanted
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "number_format", "typed", "warning"),
+    [
+        ("name", 3.1, "0.00", "3.10", ""),
+        ("first", 250, '"round:"0', "round:250", ""),
+        ("first", 250, '"Ø"0', "round:250", ""),
+        ("first", 12.5, '"Ø"0" in"', "round:13in", "holds 12.5, and was read as it shows: 'Ø13 in'."),
+        ("height", 12.375, '# ?/?\\"', "12.375in", ""),
+        ("height", "25", '@" cm"', 250, ""),
+        ("height", 1250, "#,##0.00", 1250, ""),
+        ("height", 1250, '0.00," m"', 1250, ""),
+        ("height", 1000 / 3, '0" mm"', 1000 / 3, ""),
+        ("height", 3, '0"00"', 300, ""),
+        ("quantity", 2, '0" pcs"', 2, ""),
+        ("quantity", 2, '0" mm"', 2, ""),
+        ("k_factor", 0.44, "0%", 0.44, ""),
+        ("match_marks", 1, '"on";;"off"', True, ""),
+        ("thickness", 20, '"SWG "0', "20swg", ""),
+        ("thickness", 1.5, "0", 1.5, "shows '2', and was read as 1.5."),
+        ("thickness", 1.5, ";;;", 1.5, "shows '', and was read as 1.5."),
+        ("thickness", 1.5, '"t="0.0', 1.5, "shows 't=1.5', and was read as 1.5."),
+    ],
+)
+def test_a_formatted_cell_is_as_if_typed(column, value, number_format, typed, warning):
+    found = job(formatted_pipe(column, value, number_format), effort=0.01)
+    wanted = job([PIPE | {column: typed}], effort=0.01).report()
+    assert found.report()["area"] == pytest.approx(wanted["area"], rel=1e-9)
+    assert found.report()["parts"][0]["name"] == wanted["parts"][0]["name"]
+    doubts = [each for each in found.warnings if each.startswith("Row")]
+    assert doubts == ([f"Row 2 ('A'), column {column}: the cell {warning}"] if warning else [])
+
+
+@pytest.mark.parametrize(
+    ("value", "number_format", "shown"), [(2.5, "0%", "250%"), (250000, "0,", "250"), (206, "0\\'00\\\"", "2\\\\'06")]
+)
+def test_a_size_with_two_readings_is_refused(value, number_format, shown):
+    with pytest.raises(SheetDevError, match=f"column height: The cell holds {value}, but its .* shows '{shown}"):
+        job(formatted_pipe("height", value, number_format))
+
+
+def test_a_strict_open_xml_workbook_is_the_same_job():
+    def make_strict(content):
+        for kind in (b"spreadsheetml", b"officeDocument", b"drawingml"):
+            content = content.replace(b"schemas.openxmlformats.org/%s/2006" % kind, b"purl.oclc.org/ooxml/" + kind)
+        return content.replace(b"<workbook ", b'<workbook conformance="strict" ')
+
+    assert read(repacked(workbook(HEADINGS, *ROWS), make_strict)) == expected()
+
+
+def hide_the_list(sheet):
+    sheet.parent.active = sheet.parent.create_sheet("Cover")
+    sheet.sheet_state = "hidden"
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: archive("job.ods", "content.xml"), "is an OpenDocument file, .* Save it as XLSX or CSV"),
+        (lambda: archive("job.xlsb", "xl/workbook.bin"), "is a binary Excel workbook"),
+        (lambda: saved('<?xml version="1.0"?>\n<Workbook/>', "job.xls"), "holds a web page or XML"),
+        (lambda: workbook(HEADINGS, *ROWS, change=hide_the_list), "hidden ones are not read: 'Sheet'"),
+        (
+            lambda: workbook(
+                ["price", *HEADINGS], change=lambda sheet: sheet.column_dimensions.group("A", hidden=True)
+            ),
+            "no column named 'price'.* That column is hidden",
+        ),
+    ],
+)
+def test_a_workbook_is_refused_for_the_true_reason(make, words):
+    with pytest.raises(SheetDevError, match=words):
+        job(make())
+
+
+def test_hidden_rows_and_columns_are_read_and_named():
+    def hide(sheet):
+        sheet.column_dimensions.group("G", "K", hidden=True)
+        sheet.row_dimensions[3].hidden = sheet.row_dimensions[9].hidden = True
+
+    path = workbook(HEADINGS, *ROWS, change=hide)
+    assert read(path) == expected()
+    rows, columns = job(path, effort=0.01).warnings[:2]
+    assert ("filtered rows: 3." in rows, "hidden columns: offset, thickness." in columns) == (True, True)
+
+
+def test_a_line_break_that_excel_has_escaped_is_a_line_break():
+    cells = PIPE | {"name": "Hood_x000D_\nleft_x000D_", "height": "250_x000D_"}
+    assert read(workbook(list(cells), list(cells.values())))[0][0] == "Hood\nleft"
+
+
+def test_names_in_shift_jis_are_read():
+    nest = job(saved("name,first,second,height\nダクト,round:300,round:200,２５０".encode("cp932")), effort=0.01)
+    assert (nest.report()["parts"][0]["name"], "read as Japanese" in nest.warnings[0]) == ("ダクト", True)
+
+
+def gauge_questions(made):
+    return [warning.partition("Did you mean ")[2][:4] for warning in made.warnings if "Did you mean" in warning]
+
+
+def test_a_thickness_that_may_be_a_gauge_is_questioned():
+    assert gauge_questions(job(FIXTURES / "cases/bare_gauge.csv", effort=0.01)) == ["22ga", "16ga"]
+    assert gauge_questions(develop("round:600", "round:500", height=600, thickness="18")) == ["18ga"]
+    assert gauge_questions(fitting("elbow", "round:600", thickness=10, material="galvanized")) == ["10ga"]
+    bare = {"first": "round:600", "second": "round:500", "height": 600}
+    assert gauge_questions(job([bare, bare], thickness="20", effort=0.01)) == ["20ga"]
+    with pytest.raises(SheetDevError, match="Did you mean 24ga"):
+        job([bare | {"first": "round:12", "second": "round:10", "thickness": 24}], units="in", dimension="outside")
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("thickness", "22mm"), ("thickness (mm)", "22"), ("thickness", "10")])
+def test_plate_is_not_questioned(heading, cell):
+    nest = job(saved(f"first,second,height,{heading}\nround:600,round:500,600,{cell}"), effort=0.01)
+    assert gauge_questions(nest) == []
+
+
+@pytest.mark.parametrize(("column", "value"), [("thickness", 1), ("material", "galvanized")])
+def test_an_empty_cell_among_filled_ones_is_named_unless_the_job_has_a_default(column, value):
+    rows = [PIPE | {column: value}, PIPE | {"name": "B", column: ""}]
+    (warning,) = job(rows, effort=0.01).warnings
+    assert warning.startswith(f"Row 2 ('B') has no {column}")
+    assert job(rows, effort=0.01, **{column: value}).warnings == job(rows[1:], effort=0.01).warnings == ()
