@@ -53,6 +53,7 @@ def _make(command: str, sections: list[str], outputs: list[str], options: dict[s
     from .pipeline import develop, fitting  # Not before now: --help should not wait for numpy.
     from .writers.files import check_not_inputs
     from .writers.formats import writer_for
+    from .writers.saving import write_files
 
     if len(sections) < 2 and command == "make":
         raise SheetDevError(
@@ -63,8 +64,8 @@ def _make(command: str, sections: list[str], outputs: list[str], options: dict[s
     check_not_inputs(map(Path, outputs), (Path(source.rsplit("@", 1)[0]) for source in sections))
     with _terminal_progress():
         result = develop(*sections, **options) if command == "make" else fitting(command, *sections, **options)
-        written = result.save(*outputs) if outputs else []
-    _conclude(result.warnings, [result.summary()], written)
+        written, file_warnings = write_files(result, [Path(output) for output in outputs], {})
+    _conclude([*result.warnings, *file_warnings], [result.summary()], written)
 
 
 def _job(file: str | None, is_template: bool, outputs: list[str], options: dict[str, Any]) -> None:
@@ -72,7 +73,7 @@ def _job(file: str | None, is_template: bool, outputs: list[str], options: dict[
     from .writers.files import check_not_inputs, write_all
     from .writers.formats import extension_of
     from .writers.job_template import template_bytes
-    from .writers.nest_files import left_over
+    from .writers.saving import write_files
 
     paths = [Path(output) for output in outputs]
     if is_template:
@@ -92,8 +93,8 @@ def _job(file: str | None, is_template: bool, outputs: list[str], options: dict[
     check_not_inputs(paths, [Path(file)])
     with _terminal_progress():
         nest = job(file, **options)
-        written = nest.save(*paths) if paths else []
-    return _conclude([*nest.warnings, *left_over(paths, written)], [nest.summary()], written)
+        written, file_warnings = write_files(nest, paths, {})
+    return _conclude([*nest.warnings, *file_warnings], [nest.summary()], written)
 
 
 def _conclude(warnings: Sequence[str], lines: list[str], written: Sequence[Path]) -> None:
@@ -118,10 +119,15 @@ def _say(text: str, stream: TextIO | None, end: str = "\n") -> None:
 def _terminal_progress() -> Iterator[None]:
     """One line that is rewritten in a terminal; in a log, a line for each stage."""
     stages: set[str] = set()
+    width = 0
 
     def show(stage: str, share: float) -> None:
+        nonlocal width
         if sys.stderr.isatty():
-            _say(f"\r\x1b[K{stage} {share:.0%}", sys.stderr, end="")
+            # Spaces rub out the line before. A Windows console would print an escape code as text.
+            line = f"{stage} {share:.0%}".ljust(width)
+            width = len(line)
+            _say(f"\r{line}", sys.stderr, end="")
         elif stage not in stages:
             _say(f"{stage}...", sys.stderr)
         stages.add(stage)
@@ -130,8 +136,8 @@ def _terminal_progress() -> Iterator[None]:
         with progress.shown(show):
             yield
     finally:
-        if stages and sys.stderr.isatty():
-            _say("\r\x1b[K", sys.stderr, end="")
+        if width:
+            _say(f"\r{' ' * width}\r", sys.stderr, end="")
 
 
 def _parse(arguments: Sequence[str]) -> tuple[str, dict[str, Any]]:

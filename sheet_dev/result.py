@@ -12,9 +12,11 @@ from .sections.rim import Rim
 from .unfold.development import Development
 from .unfold.pattern import laid_out
 from .unfold.press_brake import stroke_of
-from .writers.files import check_not_inputs, write_all
-from .writers.formats import files_of
+from .writers.files import check_not_inputs, stale_warnings
+from .writers.formats import ONE_A_PIECE, files_of
+from .writers.lettering import name_warnings
 from .writers.report import report
+from .writers.saving import save_and_warn
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,11 +26,9 @@ class Result(Development):
     def save(self, path: str | os.PathLike[str], *more: str | os.PathLike[str], **options: Any) -> list[Path]:
         """Write files in the formats that their extensions name, all or none, and return their paths.
 
-        Output options given here replace those given to `develop`.
+        Output options given here replace those given to `develop`. A doubt about the files is a `UserWarning`.
         """
-        files = self.files([Path(each) for each in (path, *more)], options)
-        write_all(files)
-        return list(files)
+        return save_and_warn(self, (path, *more), options)
 
     def files(self, paths: Sequence[Path], options: Mapping[str, Any]) -> dict[Path, bytes]:
         settings = for_output(self.settings, options)
@@ -36,6 +36,15 @@ class Result(Development):
         files = files_of(replace(self, settings=settings, pieces=pieces), paths)
         check_not_inputs(files, self.inputs)
         return files
+
+    def file_warnings(self, paths: Sequence[Path], options: Mapping[str, Any], written: Sequence[Path]) -> list[str]:
+        """Warn of a name that a PDF cannot show, and of pieces' files that are left from an earlier run.
+
+        `paths` and `options` are those that `files` was given, and `written` are all the files of this run.
+        """
+        settings = for_output(self.settings, options)
+        numbered = [path for path in paths if settings.separate_files and path.suffix.lower() in ONE_A_PIECE]
+        return name_warnings([settings.name], paths) + stale_warnings(numbered, [*written, *self.inputs], "part")
 
     def report(self) -> dict[str, Any]:
         """The JSON report, as plain lists and dictionaries."""

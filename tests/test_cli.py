@@ -111,3 +111,13 @@ def test_help_and_docs_list_every_option(capsys):
     assert main(["make", "--help"]) == 0
     shown, documented = capsys.readouterr().out, (ROOT / "docs/options.md").read_text()
     assert [o.flag for o in OPTIONS.values() if o.flag not in shown or f"`{o.flag}" not in documented] == []
+
+
+def test_a_terminal_gets_one_line_of_progress_with_no_escape_codes(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert main(PART) == 0
+    _, first, *_, blank, end = lines = capsys.readouterr().err.split("\r")
+    assert first.startswith("Pricing faces")
+    assert all(line.isprintable() for line in lines)
+    assert (blank, end) == (" " * max(map(len, lines)), "")

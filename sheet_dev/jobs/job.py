@@ -13,8 +13,10 @@ from ..options.settings import Settings, for_output
 from ..options.units import counted
 from ..unfold.nest import Made, Nest, Sheet
 from ..writers.cut_list import sheet_words, total_words
-from ..writers.files import check_not_inputs, write_all
-from ..writers.nest_files import nest_files, nest_report
+from ..writers.files import check_not_inputs
+from ..writers.lettering import name_warnings
+from ..writers.nest_files import left_over, nest_files, nest_report
+from ..writers.saving import save_and_warn
 from .check import check_nest
 from .doubts import list_warnings
 from .job_list import JobList, read_job_list
@@ -32,16 +34,23 @@ class Job(Nest):
         """Write files in the formats that their extensions name, all or none, and return their paths.
 
         An SVG or a DXF is written for each sheet. Output options given here replace those given to `job`.
+        A doubt about the files is a `UserWarning`.
         """
-        files = self.files([Path(each) for each in (path, *more)], options)
-        write_all(files)
-        return list(files)
+        return save_and_warn(self, (path, *more), options)
 
     def files(self, paths: Sequence[Path], options: Mapping[str, Any]) -> dict[Path, bytes]:
         settings = for_output(self.settings, options, fixed=("face", "wrap", "separate_files"))
         files = nest_files(replace(self, settings=settings), paths)
         check_not_inputs(files, self.inputs)
         return files
+
+    def file_warnings(self, paths: Sequence[Path], options: Mapping[str, Any], written: Sequence[Path]) -> list[str]:
+        """Warn of names that a PDF cannot show, and of sheets' files that are left from an earlier nest.
+
+        `paths` and `options` are those that `files` was given, and `written` are all the files of this run.
+        """
+        names = [for_output(self.settings, options).name, *(part.mark for part in self.parts)]
+        return name_warnings(names, paths) + left_over(paths, [*written, *self.inputs])
 
     def report(self) -> dict[str, Any]:
         """The JSON report, as plain lists and dictionaries."""

@@ -2,13 +2,17 @@
 
 import errno
 import os
+import re
 import secrets
 import shutil
+import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from ..errors import SheetDevError
+
+_MOST_LISTED = 9
 
 
 def check_not_inputs(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -56,6 +60,29 @@ def write_all(files: Mapping[Path, bytes]) -> None:
         for scrap in (*drafts.values(), *spares.values()):
             with suppress(OSError, ValueError):
                 scrap.unlink()
+
+
+def stale_warnings(asked: Iterable[Path], current: Iterable[Path], noun: str) -> list[str]:
+    """Warn of files that look like one of a numbered set, such as nest-3.dxf for nest.dxf, but are not current.
+
+    Names match in any letter case, as they do on Windows and macOS. There a file that was just written may keep
+    the spelling of the one that it replaced, so the files themselves are compared with the current ones.
+    """
+    kept = {_identity(path) for path in current}
+    stale = set()
+    for path in asked:
+        like = re.compile(rf"{re.escape(_caseless(path.stem))}(-\d+)?{re.escape(_caseless(path.suffix))}")
+        namesakes = (each for each in path.parent.glob("*") if like.fullmatch(_caseless(each.name)))
+        stale |= {each.name for each in namesakes if _identity(each) not in kept}
+    if not stale:
+        return []
+    listed = ", ".join(sorted(stale)[:_MOST_LISTED]) + (" and more" if len(stale) > _MOST_LISTED else "")
+    return [f"The folder also has {listed}, from before. Do not cut them with this {noun}."]
+
+
+def _caseless(name: str) -> str:
+    """macOS may also store an accented letter as a letter and an accent."""
+    return unicodedata.normalize("NFD", name).casefold()
 
 
 def _identity(path: Path) -> object:

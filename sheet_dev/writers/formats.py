@@ -16,7 +16,7 @@ Writer = Callable[[Development, Sequence[Piece]], bytes]
 
 # By name, so that ezdxf and pydyf load only when a file needs them.
 _MODULES = {".svg": "svg", ".dxf": "dxf", ".pdf": "pdf", ".csv": "bend_table", ".json": "report"}
-_ONE_A_PIECE = (".svg", ".dxf", ".pdf")
+ONE_A_PIECE = (".svg", ".dxf", ".pdf")
 
 
 def extension_of(path: Path, known: Collection[str] = tuple(_MODULES)) -> str:
@@ -52,6 +52,6 @@ def files_of(development: Development, paths: Sequence[Path]) -> dict[Path, byte
 
 def paths_for(path: Path, pieces: int, separate_files: bool) -> list[Path]:
     """The files that saving to this path writes."""
-    if not separate_files or pieces == 1 or path.suffix.lower() not in _ONE_A_PIECE:
+    if not separate_files or pieces == 1 or path.suffix.lower() not in ONE_A_PIECE:
         return [path]
     return [path.with_name(f"{path.stem}-{k:0{len(str(pieces))}}{path.suffix}") for k in range(1, pieces + 1)]

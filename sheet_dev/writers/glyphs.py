@@ -19,14 +19,18 @@ _EMPTY_BOX = "0.1 0 0.5 0.7 re 0.55 0.05 -0.4 0.6 re", 0.7
 @cache
 def glyph(letter: str) -> tuple[str, float]:
     """A PDF path of the letter at font size 1, and its advance. An empty box if no font has it."""
-    for path in _font_files():
-        if ord(letter) in _letters_of(path):
-            with TTFont(path, fontNumber=0, lazy=True) as font:
-                glyphs, scale = font.getGlyphSet(), 1 / font["head"].unitsPerEm
-                shape, pen = glyphs[font.getBestCmap()[ord(letter)]], _Pen(glyphs, scale)
-                shape.draw(pen)
-                return " ".join(pen.operators), shape.width * scale
-    return _EMPTY_BOX
+    if not (path := font_with(letter)):
+        return _EMPTY_BOX
+    with TTFont(path, fontNumber=0, lazy=True) as font:
+        glyphs, scale = font.getGlyphSet(), 1 / font["head"].unitsPerEm
+        shape, pen = glyphs[font.getBestCmap()[ord(letter)]], _Pen(glyphs, scale)
+        shape.draw(pen)
+        return " ".join(pen.operators), shape.width * scale
+
+
+def font_with(letter: str) -> Path | None:
+    """Find the first installed font that has this letter."""
+    return next((path for path in _font_files() if ord(letter) in _letters_of(path)), None)
 
 
 @cache

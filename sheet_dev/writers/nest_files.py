@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from collections.abc import Iterable, Sequence
 from importlib import import_module
 from pathlib import Path
@@ -14,6 +13,7 @@ from .. import progress
 from ..options.units import MM_PER
 from ..unfold.nest import Nest, Sheet
 from .cut_list import cut_list_csv
+from .files import stale_warnings
 from .formats import extension_of, paths_for
 from .report import FORMAT, piece_report
 from .sheet_drawing import sheet_drawing
@@ -41,14 +41,8 @@ def nest_files(nest: Nest, paths: Sequence[Path]) -> dict[Path, bytes]:
 
 
 def left_over(asked: Iterable[Path], written: Sequence[Path]) -> list[str]:
-    """A warning of the sheets of an earlier nest, which someone might cut along with these."""
-    stale = []
-    for path in (path for path in asked if path.suffix.lower() in (".svg", ".dxf")):
-        like = re.compile(rf"{re.escape(path.stem)}(-\d+)?{re.escape(path.suffix)}")
-        stale += sorted(
-            each.name for each in path.parent.glob("*") if like.fullmatch(each.name) and each not in written
-        )
-    return [f"The folder also has {', '.join(stale[:9])}, from before. Do not cut them with this nest."] * bool(stale)
+    """Warn of the sheets of an earlier nest, which someone might cut along with these."""
+    return stale_warnings((path for path in asked if path.suffix.lower() in (".svg", ".dxf")), written, "nest")
 
 
 def nest_report(nest: Nest) -> dict[str, Any]:

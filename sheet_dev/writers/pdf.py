@@ -11,6 +11,7 @@ from ..geometry.space import Floats
 from ..unfold.development import Development
 from ..unfold.piece import Piece
 from .drawing import Item, Line, Text, one_line
+from .lettering import as_drawn, in_built_in_font
 from .page import Page
 from .shop_drawing import shop_pages
 from .template import template_pages
@@ -97,12 +98,12 @@ def _text(item: Text) -> str:
     cos, sin = item.size * math.cos(item.angle), item.size * math.sin(item.angle)
     indent = -item.anchor * sum(_WIDTHS.get(letter, 0.556) for letter in item.text)
     place = f"{cos:.4f} {sin:.4f} {-sin:.4f} {cos:.4f} {item.at[0]:.3f} {item.at[1]:.3f} cm 1 0 0 1 {indent:.3f} 0 cm"
-    try:
-        return f"{place} BT /F 1 Tf <{item.text.encode('cp1252').hex()}> Tj ET"
-    except UnicodeEncodeError:
-        from .glyphs import glyph
+    words = as_drawn(item.text)
+    if (encoded := in_built_in_font(words)) is not None:
+        return f"{place} BT /F 1 Tf <{encoded.hex()}> Tj ET"
+    from .glyphs import glyph
 
     # The letters are drawn as outlines, over unseen text that still searches and copies as what was typed.
     unseen = f"/Span <</ActualText {_text_string(item.text)}>> BDC BT 3 Tr /F 1 Tf <{'3f' * len(item.text)}> Tj ET EMC"
-    letters = (f"{path} {'f' if path else ''} 1 0 0 1 {advance:.3f} 0 cm" for path, advance in map(glyph, item.text))
+    letters = (f"{path} {'f' if path else ''} 1 0 0 1 {advance:.3f} 0 cm" for path, advance in map(glyph, words))
     return f"{place} {unseen} {' '.join(letters)}"
