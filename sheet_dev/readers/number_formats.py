@@ -18,6 +18,8 @@ _COMPARISONS = {
 _EMPTY_PLACE = {"0": "0", "#": "", "?": ""}
 """The codes that stand for a digit, and what each shows where the number has none."""
 _WHOLE_VALUE = ("general", "@")
+_LONGEST_FORMAT = 255
+"""Excel's own limit."""
 _EXACT = Context(prec=1000)
 
 
@@ -41,9 +43,11 @@ class Formatted:
 def apply_format(value: float | str, number_format: str) -> str | Formatted:
     """Show a cell's value in its format. Returns plain text if the format changes nothing."""
     stored = value.strip() if isinstance(value, str) else f"{value:.12g}" if isinstance(value, float) else str(value)
-    if not stored or number_format.lower() in ("", *_WHOLE_VALUE):
+    if not stored or number_format.lower() in ("", *_WHOLE_VALUE) or len(number_format) > _LONGEST_FORMAT:
         return stored
     codes, has_minus = _section_for(value, number_format)
+    if "@" in codes and _EMPTY_PLACE.keys() & codes:  # openpyxl's own Accounting format has lost its semicolons.
+        return stored
     pieces = [_literal(code) for code in codes]
     places = [k for k, code in enumerate(codes) if code in _EMPTY_PLACE or code.lower() in _WHOLE_VALUE]
     scale, rounded = 1.0, None

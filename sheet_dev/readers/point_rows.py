@@ -70,11 +70,11 @@ def holds_a_point(table: Table, row: Row, layout: Layout) -> bool:
 
     Its numbers must be separated as the points' are, and lie near the outline. Those of "Duct 12, 2024" do not.
     """
-    separator = r"\s+" if table.separator in (SPACES, MIXED, WIDE) else rf"\s*{re.escape(table.separator)}\s*"
+    separator = " " if table.separator in (SPACES, MIXED, WIDE, "\t") else f" ?{re.escape(table.separator)} ?"
     marks = "." if table.separator == "," else ".,"
-    number = rf"(?:[xyz]\s*[=:]?\s*)?([-+]?(?:\d+(?:[{marks}]\d*)?|\.\d+))(?: ?(?:[cm]?m|in|\"))?"
+    number = rf"(?:[xyz] ?[=:]? ?)?([-+]?(?:\d+(?:[{marks}]\d*)?|\.\d+))(?: ?(?:[cm]?m|in|\"))?"
     point = separator.join([number] * len(layout.columns))
-    text = row.text.lower().strip(" \t,;.()[]{}")
+    text = " ".join(row.text.lower().split()).lstrip("([{").rstrip(" ,;.)]}")
     match = re.search(rf"(?<![\w./-]){point}$", text) or re.match(rf"{point}(?![\w./%-])", text)
     if not match:
         return False

@@ -18,6 +18,8 @@ _DECLARED = re.compile(
     rf"""(?:decimal\s+)?({_WORD})(?!\s+\w)"""
 )
 _AFTER_NUMBER = re.compile(rf"(\d[\d.]*)[\s-]*({_WORD})")
+_DESIGNATION = re.compile(r"(?:(?<![^\W\d_])[cm]?m|^\W*m[ -])\d[\d.]*")
+"""In a name such as M6, M 77 or cm0, the letters are no unit."""
 _REMEDY = "Give mm, cm, m, in or ft, or remove it."
 
 
@@ -85,7 +87,7 @@ def _by_column(
 
 def _in_headings(table: Table, row: Row, cells: Sequence[str]) -> Floats | None:
     """None if they state no unit."""
-    cells = [cell.lower().strip() for cell in cells]
+    cells = [_DESIGNATION.sub("", cell.lower()).strip() for cell in cells]
     brackets = ["".join(_BRACKETED.findall(cell)[-1:]) for cell in cells]
     words = [re.findall(_WORD, _AFTER_NUMBER.sub("", cell) if " " in cell else cell) for cell in cells]
     lasts = [own[-1] if own else "" for own in words]
@@ -111,7 +113,7 @@ def units_in_prose(text: str) -> set[str]:
     """Those that lower-case text states, known or not. A unit after a number belongs to that number alone."""
     names = set(_DECLARED.findall(text))
     names |= {name for name in _BRACKETED.findall(text) if name in MM_PER_NAME or name in NOT_LENGTHS}
-    rest = _AFTER_NUMBER.sub(lambda match: "" if match[2] in MM_PER_NAME else match[0], text)
+    rest = _AFTER_NUMBER.sub(lambda match: "" if match[2] in MM_PER_NAME else match[0], _DESIGNATION.sub("", text))
     words = re.findall(r"[^\W\d_]+", rest)
     for before, word, after in zip(["", *words], words, [*words[1:], ""], strict=False):
         is_last_of_few = not after and (
@@ -130,7 +132,8 @@ def _in_prose(table: Table, row: Row, text: str, sizes: Floats) -> float:
     if unknown := sorted(names - MM_PER_NAME.keys()):
         raise table.refusal(row, f"has the unknown unit {unknown[0]!r}", _REMEDY)
     if not names:
-        pairs = ((number, name) for number, name in _AFTER_NUMBER.findall(text) if name in MM_PER_NAME)
+        lengths = _AFTER_NUMBER.findall(_DESIGNATION.sub("", text))
+        pairs = ((number, name) for number, name in lengths if name in MM_PER_NAME)
         names = {name for number, name in pairs if number.count(".") < 2 and np.isclose(sizes, float(number)).any()}
     units = {MM_PER_NAME[name] for name in names}
     if len(units) > 1:

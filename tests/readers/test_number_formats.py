@@ -1,6 +1,9 @@
 """Cells as a spreadsheet shows them."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from openpyxl.styles.numbers import BUILTIN_FORMATS
 
 from sheet_dev.readers.number_formats import apply_format
 
@@ -34,6 +37,7 @@ SHOWN = [
     (1200, ACCOUNTING, "1,200.00"),
     (0, ACCOUNTING, "-"),
     ("Hood", ACCOUNTING, "Hood"),
+    ("Hood", BUILTIN_FORMATS[44], "Hood"),
     ("12a", '"D-"@', "D-12a"),
     ("12a", '"D-"000', "12a"),
     (9, "[$€-407] 0", "€ 9"),
@@ -43,3 +47,13 @@ SHOWN = [
 @pytest.mark.parametrize(("value", "number_format", "shown"), SHOWN)
 def test_a_value_is_shown_in_its_format(value, number_format, shown):
     assert str(apply_format(value, number_format)) == shown
+
+
+@given(
+    st.floats(-1e30, 1e30) | st.integers(-999, 999) | st.just("Hood"),
+    st.text('0#?.,%/ ;@"\\_*[]<>=$-E+16m', max_size=12),
+)
+def test_no_format_loses_the_stored_value(value, number_format):
+    cell = apply_format(value, number_format)
+    stored = cell if isinstance(cell, str) else cell.stored
+    assert stored == "Hood" or float(stored) == pytest.approx(value)

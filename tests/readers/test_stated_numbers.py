@@ -144,3 +144,10 @@ def test_a_title_that_cannot_be_a_lost_point_is_passed_over(read, title):
 def test_digits_and_units_in_a_legacy_code_page(tmp_path, text, encoding, mm):
     (tmp_path / "a.csv").write_bytes(text.encode(encoding))
     assert section(tmp_path / "a.csv").length == pytest.approx(14 * mm)
+
+
+@pytest.mark.parametrize("title", ["M6", "M6 (65%)", "M 77", "Rs001m60 (c)Author", "rib, cm0 positive", "Plate, M8"])
+def test_a_name_with_an_m_in_it_states_no_unit(read, title):
+    points = SELIG.partition("\n")[2]
+    assert read(f"{title}\n{BOX}").length == pytest.approx(14)
+    assert np.ptp(read(f"{title}\n{points}").points[:, 0]) == pytest.approx(1, abs=1e-3)
