@@ -18,7 +18,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..geometry.space import Floats, distance_to_segment, norm, size_of, successors, transformed
+from ..geometry.space import Floats, distance_to_segment, norm, size_of, successors
 from ..options.units import MM_PER
 from ..sections.section import Section
 from .candidates import Candidate, candidates_of
@@ -34,6 +34,7 @@ _TOUCHING = 0.02
 _SAME_AREA = 1e-4
 _MOST_FIGURES = 200
 _MOST_LAYERS = 20
+_MOST_LOOPS = 5
 _MOST_POINTS = 500
 
 
@@ -44,22 +45,21 @@ def part_within_dimensions(loop: Candidate, sketch: Sketch, turn: Floats) -> Can
     """
     if not loop.section.closed or loop.standing is not Standing.DRAWN:
         return None
+    if loop.section in sketch.strokes.get(Kind(), ()):  # It was drawn closed, so nothing has joined it.
+        return None
     return _without_figured_lines(loop, sketch, turn) or _on_one_layer(loop, sketch, turn)
 
 
 def _without_figured_lines(loop: Candidate, sketch: Sketch, turn: Floats) -> Candidate | None:
-    """Leave out each line that has its length written beside it, and see whether a smaller loop is left."""
-    strokes = sketch.strokes[Kind()]
+    """Leave out each line that has its length written beside it, and find what then stands in the loop's place."""
+    strokes = sketch.strokes.get(Kind(), [])
     figured = set(_figured_strokes(strokes, sketch))
     if not figured:
         return None
-    inner = _largest_within(loop, [stroke for stroke in strokes if stroke not in figured], turn)
-    if inner is None or _is_same(inner, loop):
+    left = _loops_near(loop, [stroke for stroke in strokes if stroke not in figured], turn)
+    if any(_is_same(other, loop) for other in left):
         return None
-    # A hole is left too, but the part is where the extension lines start.
-    corners = _thinned(loop.section.points)
-    touching = corners[_distances(corners, inner) <= _TOUCHING * size_of(loop.trace)]
-    return inner if len(touching) > 1 and size_of(touching) > _TOUCHING * size_of(loop.trace) else None
+    return next((other for other in left if _touches_corners(other, loop)), None)
 
 
 def _figured_strokes(strokes: Sequence[Section], sketch: Sketch) -> Iterator[Section]:
@@ -85,30 +85,35 @@ def _on_one_layer(loop: Candidate, sketch: Sketch, turn: Floats) -> Candidate | 
     """If no layer draws the whole loop, find the largest that one layer closes along a part of it."""
     if not 1 < len(sketch.layers) <= _MOST_LAYERS:
         return None
-    loops = [inner for strokes in sketch.layers.values() if (inner := _largest_within(loop, strokes, turn))]
-    if any(_is_same(inner, loop) for inner in loops):
+    loops = [other for strokes in sketch.layers.values() for other in _loops_near(loop, strokes, turn)]
+    if any(_is_same(other, loop) for other in loops):
         return None
-    return max((inner for inner in loops if _shares_an_edge(inner, loop)), key=lambda inner: inner.area, default=None)
+    return max((other for other in loops if _shares_an_edge(other, loop)), key=lambda other: other.area, default=None)
 
 
-def _largest_within(loop: Candidate, strokes: Sequence[Section], turn: Floats) -> Candidate | None:
-    """Find the largest loop that these strokes make within the box round the given one."""
-    slack = _TOUCHING * size_of(loop.trace)
+def _loops_near(loop: Candidate, strokes: list[Section], turn: Floats) -> list[Candidate]:
+    """Chain these strokes, and return the largest of their loops whose boxes meet that of the given one."""
     sketch = Sketch()
-    for stroke in strokes:
-        points = transformed(stroke.points, turn)[:, :2]
-        if ((points >= loop.box[0] - slack) & (points <= loop.box[1] + slack)).all():
-            sketch.strokes[Kind()].append(stroke)
+    sketch.strokes[Kind()] = strokes
     loops, _ = candidates_of(sketch, turn, want_open=False)
-    return loops[0] if loops else None
+    slack = _TOUCHING * size_of(loop.trace)
+    low, high = loop.box[0] - slack, loop.box[1] + slack
+    return [other for other in loops if (other.box[1] >= low).all() and (other.box[0] <= high).all()][:_MOST_LOOPS]
 
 
-def _is_same(inner: Candidate, loop: Candidate) -> bool:
-    return inner.area >= loop.area * (1 - _SAME_AREA)
+def _is_same(other: Candidate, loop: Candidate) -> bool:
+    return abs(other.area - loop.area) <= _SAME_AREA * loop.area
 
 
-def _shares_an_edge(inner: Candidate, loop: Candidate) -> bool:
-    trace = inner.section.trace
+def _touches_corners(other: Candidate, loop: Candidate) -> bool:
+    """Tell the part from a hole in it: the extension lines start on the part, at two corners of the loop or more."""
+    corners, slack = _thinned(loop.section.points), _TOUCHING * size_of(loop.trace)
+    touching = corners[_distances(corners, other) <= slack]
+    return len(touching) > 1 and size_of(touching) > slack
+
+
+def _shares_an_edge(other: Candidate, loop: Candidate) -> bool:
+    trace = other.section.trace
     middles = _thinned((trace + successors(trace)) / 2)
     return bool(_distances(middles, loop).min() <= loop.section.reach)
 

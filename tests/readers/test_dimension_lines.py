@@ -89,3 +89,14 @@ def test_flanges_beyond_bend_lines_belong_to_the_part(tmp_path, bend_layer, flan
 def test_a_size_written_beside_the_parts_own_edge_changes_nothing(tmp_path):
     path = drawn(tmp_path / "a.dxf", lambda space: space.add_text("400", dxfattribs={"insert": (190, -15)}))
     assert section(path).length == pytest.approx(1400)
+
+
+def test_stacked_dimensions_whose_extension_lines_overlap(tmp_path):
+    def draw(space):
+        add_tab(space, 0, "A", "400")
+        for left, right in ((0, 160), (160, 400)):
+            for line in (((left, 0), (left, -50)), ((left, -50), (right, -50)), ((right, 0), (right, -50))):
+                space.add_line(*line, dxfattribs={"layer": "A"})
+            space.add_text(str(right - left), dxfattribs={"insert": ((left + right) / 2, -55)})
+
+    assert offered_lengths(drawn(tmp_path / "a.dxf", draw))[0] == pytest.approx(1400)
