@@ -32,6 +32,8 @@ class Wall:
     rings: list[Section]
     """In order. Each carries the bends to the next."""
     caps: int
+    faces: list[int]
+    """The numbers of the mesh's faces, without those of the caps."""
 
 
 class _NoWall(Exception):
@@ -116,7 +118,7 @@ def wall_of(mesh: Faces, name: str) -> Wall:
     raise mesh.refusal(
         faces,
         f"{name} is no cone, tube or strip: {len(faces)} of its faces cannot be fitted between two rings of edges. "
-        "Remodel those, or select two loops in Edit Mode.",
+        "Remodel those, or select two loops in Edit Mode. If it has a window, fill that and pick a curve as a Hole.",
     )
 
 
@@ -163,7 +165,7 @@ def _from(mesh: Faces, ring: Path, cap: list[int]) -> Wall:
         band = {face for vertex in rings[-1].vertices for face in mesh.on_vertex[vertex]} & left
         if not band:
             raise _NoWall(left)
-        if bands and rings[-1].closed and mesh.is_flat(left) and mesh.openings(left) == 1:
+        if bands and _is_cap(mesh, rings[-1], left):
             break
         rings.append(_far_side(mesh, rings[-1], band))
         bands.append(band)
@@ -175,7 +177,12 @@ def _from(mesh: Faces, ring: Path, cap: list[int]) -> Wall:
         Section(mesh.points[ring.vertices], ring.closed, bends=_bends(mesh, ring, band))
         for ring, band in zip(rings, [*bands, set()], strict=True)
     ]
-    return Wall(sections, caps)
+    return Wall(sections, caps, sorted(set().union(*bands)))
+
+
+def _is_cap(mesh: Faces, ring: Path, faces: set[int]) -> bool:
+    """Tell whether these faces lie flat and just close the ring. With an edge of their own, they are a wall."""
+    return ring.closed and mesh.is_flat(faces) and set(mesh.border(faces)) == set(_edges(ring.vertices))
 
 
 def _far_side(mesh: Faces, ring: Path, band: set[int]) -> Path:

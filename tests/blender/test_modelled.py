@@ -129,6 +129,56 @@ def test_nor_are_these(shape):
     assert 0 < sum(face.select for face in source.data.polygons) < len(source.data.polygons)
 
 
+def folded_sheet(profile, closed=False, window_in=None):
+    """Walls 200 mm high along a profile. One may have a window, as Inset Faces and Delete leave it."""
+    source = tube([np.column_stack([profile, np.full(len(profile), z)]) for z in (0, 200)], closed)
+    if window_in is not None:
+        shape = bmesh.new()
+        shape.from_mesh(source.data)
+        shape.normal_update()
+        face = list(shape.faces)[window_in]
+        bmesh.ops.inset_individual(shape, faces=[face], thickness=0.03)
+        shape.faces.remove(face)
+        shape.to_mesh(source.data)
+    return source
+
+
+ANGLE, CHANNEL = [(150, 0), (0, 0), (0, 100)], [(150, 0), (0, 0), (0, 100), (150, 100)]
+
+
+@pytest.mark.parametrize("wall", [0, 1])
+@pytest.mark.parametrize(("profile", "closed"), [(ANGLE, False), (CHANNEL, False), (ANGLE, True), (CHANNEL, True)])
+def test_no_wall_beside_a_window_is_dropped_as_a_cap(profile, closed, wall):
+    source = folded_sheet(profile, closed, wall)
+    before = inventory()
+    with pytest.raises(RuntimeError, match="If it has a window, fill that"):
+        developed(source)
+    assert inventory() == before
+
+
+@pytest.mark.parametrize("is_applied", [False, True])
+@pytest.mark.parametrize("thickness", [0.001, 0.01])
+@pytest.mark.parametrize("profile", [ANGLE, CHANNEL])
+def test_a_bracket_with_solidify_is_refused_and_develops_without(profile, thickness, is_applied):
+    source = folded_sheet(profile)
+    developed(source)
+    assert report()["area"] == pytest.approx(wall_area(source))
+    source.modifiers.new("Solidify", "SOLIDIFY").thickness = thickness
+    if is_applied:
+        select(source)
+        bpy.ops.object.modifier_apply(modifier="Solidify")
+    with pytest.raises(RuntimeError, match="'Tube' is a solid sheet .* thick"):
+        developed(source)
+
+
+@pytest.mark.parametrize("sides", [(1, 0.05, 1), (0.012, 0.012, 1), (0.06, 0.01, 0.5), (1, 1, 0.005)])
+def test_a_flat_duct_a_small_box_section_and_a_shallow_frame_are_no_solid_sheets(sides):
+    bpy.ops.mesh.primitive_cube_add(size=1, scale=sides)
+    area = wall_area(bpy.context.object)
+    developed(bpy.context.object)
+    assert report()["area"] == pytest.approx(area)
+
+
 def test_text_is_a_section():
     letter = link("Letter", bpy.data.curves.new("Letter", "FONT"))
     letter.data.body, letter.data.extrude = "D", 0.02

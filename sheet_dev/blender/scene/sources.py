@@ -11,13 +11,14 @@ import numpy as np
 
 from ...errors import SheetDevError
 from ...geometry.space import Floats, norm, size_of, transformed
-from ...options.units import counted
+from ...options.units import counted, length_text
 from ...sections.loops import chain_order, edge_paths, rim_edges, without_holes
 from ...sections.section import Section, check_numbers, float32_noise
 from ...sections.wall import Faces, wall_of
 from ..stored.store import exists
 from .meshes import Arrays, is_modified, outline_arrays, own_points, shown_arrays
 from .placement import evaluated, world_matrix
+from .solid_sheet import sheet_thickness
 from .splines import Spline, read_spline, spline_data
 
 _MOST_SECTIONS = 100
@@ -173,6 +174,12 @@ def _rings(arrays: Arrays, matrix: Floats, name: str, is_alone: bool) -> list[Se
         wall = wall_of(mesh, name)
     except SheetDevError as refusal:
         raise SheetDevError(str(refusal), transformed(np.array(refusal.points), matrix)) from None
+    if thickness := sheet_thickness(mesh, wall, transformed(arrays.points, matrix)):
+        raise SheetDevError(
+            lambda units: f"{name} is a solid sheet {length_text(thickness, units, 3)} thick, and both its faces would "
+            "be unfolded. Turn off any Solidify modifier or select one side's faces in Edit Mode, and type the "
+            "thickness. If it is a flat tube, delete its caps."
+        )
     if not is_alone:
         if len(wall.rings) > 2:
             raise SheetDevError(f"{name} is a wall of {len(wall.rings)} rings. Develop it alone, or select one loop.")
