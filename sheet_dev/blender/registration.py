@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from .live import updates
+from .live import nest_status, updates
 from .operators import add, add_fitting, design, develop, export, files, nest, presets
 from .panels import overlay, sidebar
 from .stored import properties
@@ -55,7 +55,7 @@ def register() -> None:
         ):
             menu.append(entry)
             undo.callback(menu.remove, entry)
-        for module in (updates, overlay):
+        for module in (updates, nest_status, overlay):
             module.register()
             undo.callback(module.unregister)
         undo.callback(bpy.utils.unregister_cli_command, bpy.utils.register_cli_command("sheet_dev", _command))

@@ -7,6 +7,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 import pytest
+import shapely
 from scipy.spatial import cKDTree
 
 
@@ -51,6 +52,45 @@ def developed(*objects, **options):
 def transition(**options):
     bpy.ops.sheet_dev.add_transition(**options)
     return bpy.context.view_layer.objects.active
+
+
+def fitting(kind="ELBOW", **options):
+    bpy.ops.sheet_dev.add_fitting(kind=kind, **options)
+    return bpy.context.view_layer.objects.active
+
+
+def hole_in(part, **options):
+    """Pierce the wall of a transition that faces -Y."""
+    place = np.add(part.location, (0.06, -0.3, 0.07))
+    bpy.ops.sheet_dev.add_section(
+        **{"shape": "rect", "width": 0.04, "depth": 0.04, "location": place, "rotation": (np.pi / 2, 0, 0)} | options
+    )
+    part.sheet_dev.next_hole = hole = bpy.context.object
+    return hole
+
+
+def delete(*objects):
+    select(*objects)
+    bpy.ops.object.delete()
+    bpy.context.view_layer.update()
+
+
+def nest_report():
+    with tempfile.TemporaryDirectory() as folder:
+        bpy.ops.sheet_dev.export_nest(filepath=f"{folder}/nest.json", name="Job")
+        return json.loads(Path(folder, "nest.json").read_text())
+
+
+def assert_sheets_show(found):
+    """The sheets' meshes cover just the metal of this nest report."""
+    scale = 1000 * bpy.context.scene.unit_settings.scale_length
+    meshes = {obj.sheet_dev.sheet_number: obj.data for obj in bpy.context.scene.sheet_dev.nest.home.objects}
+    for sheet in found["sheets"]:
+        data = meshes[sheet["number"]]
+        points = np.array([vertex.co[:2] for vertex in data.vertices]) * scale
+        shown = shapely.union_all([shapely.Polygon(points[list(face.vertices)]).buffer(1e-3) for face in data.polygons])
+        metal = shapely.union_all([shapely.Polygon(each["outline"], each["holes"]) for each in sheet["placed"]])
+        assert (shown ^ metal).area < 0.01 * metal.length
 
 
 def exported(extension, **options):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 
-from tests.blender.scene import inventory, reopen, report, select, transition
+from tests.blender.scene import assert_sheets_show, inventory, reopen, report, select, transition
 from tests.shapes import FIXTURES
 
 
@@ -23,13 +23,8 @@ def nested(**options):
 def exported(folder):
     """The report, which must be what the sheets' meshes show."""
     bpy.ops.sheet_dev.export_nest(filepath=str(folder / "nest.json"))
-    found, scale = json.loads((folder / "nest.json").read_text()), 1000 * bpy.context.scene.unit_settings.scale_length
-    for sheet in found["sheets"]:
-        mesh = bpy.data.objects[f"Sheet {sheet['number']}"].data
-        points = np.array([vertex.co[:2] for vertex in mesh.vertices]) * scale
-        shown = shapely.union_all([shapely.Polygon(points[list(face.vertices)]).buffer(1e-3) for face in mesh.polygons])
-        metal = shapely.union_all([shapely.Polygon(each["outline"], each["holes"]) for each in sheet["placed"]])
-        assert (shown ^ metal).area < 0.01 * metal.length
+    found = json.loads((folder / "nest.json").read_text())
+    assert_sheets_show(found)
     return found
 
 

@@ -16,14 +16,17 @@ from mathutils import Matrix
 from ...errors import SheetDevError
 from ...fittings.declaration import EDITED, Shape, Values
 from ...fittings.transition import TRANSITION_SIZES, Placed, measured_sizes, placed_shapes
-from ...geometry.space import Floats, affine, norm, placement, rigid_part
+from ...geometry.space import Floats, affine, cross, norm, placement, rigid_part
 from ...sections.section import Section
 from ...sections.shapes import parse_shape
 from ..common import mm_per_unit, tidy
-from ..scene.placement import parent_matrix, scene_matrix
+from ..scene.applied import keep_points, set_basis_alone
+from ..scene.placement import is_driven, lineage, parent_matrix, scene_matrix
 from ..scene.splines import draw_section, spline_data
 from ..stored import store
 from ..stored.store import data_of
+
+_MIRROR = np.diag([1.0, 1.0, -1.0, 1.0])
 
 
 def shape_section(shape: Shape) -> Section:
@@ -60,6 +63,7 @@ def own_its_sections(part: bpy.types.Object, scene: bpy.types.Scene) -> None:
             source.object = copy = original.copy()
             copy.data, data_of(copy).owner = original.data.copy(), part
             copy.parent = part if owner and original.parent == owner else original.parent
+            copy.matrix_parent_inverse = original.matrix_parent_inverse  # Setting the parent has reset it.
             store.collection_for(part, scene).objects.link(copy)
     others = (other for other in store.parts_of(scene) if other.session_uid < part.session_uid)
     if stored.home and any(data_of(other).home == stored.home for other in others):
@@ -73,16 +77,37 @@ def own_its_sections(part: bpy.types.Object, scene: bpy.types.Scene) -> None:
 
 
 def remove_leftovers() -> None:
-    """What was made for parts that have been deleted, but for sections that another part uses."""
+    """What was made for parts that have been deleted, but for sections that another part uses in any way."""
     orphans = store.orphans()
-    used = {obj for part in bpy.data.objects if store.is_part(part) and store.exists(part) for obj in _sections(part)}
+    parts = (obj for obj in bpy.data.objects if store.is_part(obj) and store.exists(obj))
+    used = {obj for part in parts for obj in store.inputs_of(part)}
     owners = {data_of(obj).owner for obj in orphans} - {None}
     for obj in used.intersection(orphans):
-        world, obj.parent = obj.matrix_world.copy(), None
+        world, obj.parent = _last_world_matrix(obj), None
         obj.matrix_basis, data_of(obj).owner, data_of(obj).is_added = world, None, False
     gone = [*(obj for obj in orphans if obj not in used), *owners]
     bpy.data.batch_remove([*gone, *(obj.data for obj in gone if obj.data and obj.data.users == 1)])
     bpy.data.batch_remove(store.empty_homes())
+
+
+def _last_world_matrix(obj: bpy.types.Object) -> Matrix:
+    """Blender's own is stale for a section that is disabled, so it is trusted only where nothing else will do."""
+    if is_driven(obj):
+        return obj.matrix_world.copy()
+    own = obj.matrix_basis.copy()
+    return _last_world_matrix(obj.parent) @ obj.matrix_parent_inverse @ own if obj.parent else own
+
+
+def keep_top_above(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph | None) -> None:
+    """After Apply, a flat section no longer says whether it was mirrored. Take it so that the height is positive."""
+    sections = _sections(part)
+    if depsgraph and all(obj and not any(map(is_driven, lineage(obj))) for obj in sections):
+        bottom, top = (scene_matrix(obj, depsgraph) for obj in sections)
+        is_mirrored = cross(bottom[:3, 0], bottom[:3, 1]) @ (top - bottom)[:3, 3] < 0
+        for obj, matrix in zip(sections, (bottom, top), strict=True):
+            is_flat = obj.type == "CURVE" and _drawn(obj, 1.0).kind != EDITED
+            if is_flat and (np.linalg.det(matrix) < 0) != is_mirrored:
+                set_basis_alone(obj, np.array(obj.matrix_basis) @ _MIRROR)
 
 
 def sizes_of(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Values:
@@ -90,7 +115,7 @@ def sizes_of(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Values:
     if not all(map(store.exists, sections)):
         raise SheetDevError("A section was deleted. Undo that, or add a new part.")
     matrices = [_matrix(obj, depsgraph) for obj in sections]
-    to_first = np.linalg.inv(rigid_part(matrices[0]))
+    to_first = np.linalg.inv(_base_of(matrices))
     openings = [_measured(obj, to_first @ matrix, scale) for obj, matrix in zip(sections, matrices, strict=True)]
     return measured_sizes(openings)
 
@@ -108,18 +133,31 @@ def resize(part: bpy.types.Object, changes: Values, depsgraph: bpy.types.Depsgra
         raise SheetDevError(f"'{obj.name}' is no longer a curve. Convert it back to give it a standard shape.")
     before = [_matrix(obj, depsgraph) for obj in sections]
     if all(obj.parent == part for obj in sections):  # Its scale goes into the sizes.
-        _put(part, np.linalg.inv(parent_matrix(part, depsgraph)) @ rigid_part(scene_matrix(part, depsgraph)))
+        _put(part, np.linalg.inv(parent_matrix(part, depsgraph)) @ _unscaled(scene_matrix(part, depsgraph)))
+    base = _base_of(before)
     for index, (obj, opening, section) in enumerate(zip(sections, openings, shapes, strict=True)):
-        own = np.linalg.inv(rigid_part(before[index])) @ before[index]
+        from_base = np.linalg.inv(base) @ before[index]
+        own = np.linalg.inv(rigid_part(from_base)) @ from_base
         if section:
             _carry_anchors(part, index, _drawn(obj, mm_per_unit(scene)), opening.shape)
             _draw(obj, opening.shape, section, scene)
-        wanted = rigid_part(before[0]) @ _place_of(opening, scene) @ (np.eye(4) if section else own)
+        wanted = base @ _place_of(opening, scene) @ (np.eye(4) if section else own)
         _put(obj, np.linalg.inv(parent_matrix(obj, depsgraph)) @ wanted)
 
 
 def _sections(part: bpy.types.Object) -> list[Any]:
     return [source.object for source in data_of(part).sources]
+
+
+def _unscaled(matrix: Floats) -> Floats:
+    """Return a matrix without its scale, but still mirrored if it was."""
+    return rigid_part(matrix) @ _MIRROR if np.linalg.det(matrix) < 0 else rigid_part(matrix)
+
+
+def _base_of(matrices: Sequence[Floats]) -> Floats:
+    """Return the frame that sizes are measured in: the first section's, and mirrored if the whole part is."""
+    is_mirrored = all(np.linalg.det(matrix) < 0 for matrix in matrices)
+    return _unscaled(matrices[0]) if is_mirrored else rigid_part(matrices[0])
 
 
 def _matrix(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Floats:
@@ -143,6 +181,7 @@ def _draw(obj: bpy.types.Object, shape: Shape, section: Section, scene: bpy.type
         curve = obj.data = curve.copy()
     scale, stored = mm_per_unit(scene), data_of(obj).shape
     draw_section(curve, section, scale)
+    keep_points(obj)
     stored.kind, stored.sides, stored.drawn_as = shape.kind, shape.sides, _digest(curve)
     stored.lengths = shape.width / scale, shape.depth / scale, shape.radius / scale
 

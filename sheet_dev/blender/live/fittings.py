@@ -5,16 +5,16 @@ from typing import Any
 
 import bpy
 import numpy as np
-from mathutils import Matrix
 
 from ...errors import SheetDevError
 from ...fittings.catalog import FITTINGS
 from ...fittings.declaration import OBJECT, SAME, SHAPE_FORMS, Fitting, Values, shape_of
-from ...geometry.space import Floats, rigid_part
+from ...geometry.space import Floats, affine, rigid_part
 from ...options.settings import Settings
 from ...order import Order, sized_order
 from ...sections.section import Section
 from ..common import mm_per_unit
+from ..scene.applied import set_basis_alone
 from ..scene.placement import parent_matrix, scene_matrix, world_matrix
 from ..scene.sources import loops_of
 from ..stored.store import data_of
@@ -27,7 +27,20 @@ def fitting_of(part: bpy.types.Object) -> Fitting | None:
 
 def frame_of(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Floats:
     """From where the pipeline makes a part to the world, both in mm."""
-    return rigid_part(world_matrix(part, depsgraph)) if fitting_of(part) else np.eye(4)
+    return rigid_part(world_matrix(part, depsgraph) @ _own_frame(part)) if fitting_of(part) else np.eye(4)
+
+
+def take_in(part: bpy.types.Object, applied: Floats) -> None:
+    """Follow a matrix that was applied to the fitting's mesh: its even scale goes into the sizes."""
+    stored, scale = data_of(part), float(np.cbrt(np.linalg.det(applied)))
+    lengths = {size.name for size in FITTINGS[stored.fitting].panel_sizes if size.kind == "length"}
+    sizes = json.loads(stored.fitting_sizes)
+    stored.fitting_sizes = json.dumps(sizes | {name: sizes[name] * scale for name in lengths})
+    stored.fitting_frame = rigid_part(applied @ _own_frame(part)).ravel().tolist()
+
+
+def _own_frame(part: bpy.types.Object) -> Floats:
+    return np.array(data_of(part).fitting_frame[:]).reshape(4, 4)
 
 
 def sizes_of(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Values:
@@ -55,9 +68,10 @@ def resize(part: bpy.types.Object, changes: Values, depsgraph: bpy.types.Depsgra
     """Nothing changes if a size is refused. The object's scale goes into the sizes."""
     fitting = FITTINGS[data_of(part).fitting]
     values = checked_sizes(fitting, {**sizes_of(part, depsgraph), **changes})
-    if _scale_of(part, depsgraph) != 1:
+    if (scale := _scale_of(part, depsgraph)) != 1:
         own = np.linalg.inv(parent_matrix(part, depsgraph)) @ rigid_part(scene_matrix(part, depsgraph))
-        part.matrix_basis = Matrix(own.tolist())
+        set_basis_alone(part, own)
+        data_of(part).fitting_frame = rigid_part(affine(scale) @ _own_frame(part)).ravel().tolist()
     keep_sizes(part, values, depsgraph.scene)
 
 

@@ -3,13 +3,15 @@
 import hashlib
 from collections import OrderedDict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cached_property, lru_cache
+from typing import Any
 
 import bpy
 import numpy as np
 
 from ...errors import SheetDevError, refusals_in
+from ...fittings.declaration import Fitting
 from ...options.settings import Settings
 from ...options.units import MM_PER, length_text
 from ...order import Order
@@ -17,7 +19,6 @@ from ...pipeline import run
 from ...readers.k_table import with_k_table
 from ...result import Result
 from ...unfold.seams import parse_seam
-from ...unfold.trims import Plane, Solid
 from ..common import mm_per_unit
 from ..scene.sources import Found, read_sections
 from ..stored import store
@@ -46,19 +47,11 @@ class Job:
 
     @cached_property
     def fingerprint(self) -> str:
-        order = self.order
-        shaping = [value for name, value in vars(self.settings).items() if name not in _FILE_OPTION_NAMES]
-        counts = [bool(section) for section in order.sections], len(order.holes)
-        digest = hashlib.sha256(repr((shaping, order.fitting and order.fitting.name, order.sizes, counts)).encode())
-        for section in order.read:
-            digest.update(repr((section.closed, section.name, section.notes, f"{section.noise:.3g}")).encode())
-            for array in (section.points, *section.curves.values(), section.bends):
-                digest.update(b"" if array is None else array.tobytes())
-        for stop in order.stops:
-            if isinstance(stop, Plane):
-                digest.update(stop.point.tobytes() + stop.normal.tobytes())
-            for skin in stop.skins if isinstance(stop, Solid) else ():
-                digest.update(skin.formed.tobytes() + repr((skin.material.thickness, skin.material.dimension)).encode())
+        """A digest of the whole order, but for the options that only say how its files are written."""
+        shaping = {name: value for name, value in vars(self.settings).items() if name not in _FILE_OPTION_NAMES}
+        rest = [value for name, value in vars(self.order).items() if name != "settings"]
+        digest = hashlib.sha256(repr(shaping).encode())
+        _add_to_digest(digest, rest)
         return digest.hexdigest()
 
     def run(self) -> Result:
@@ -69,6 +62,24 @@ class Job:
             if len(_results) > _RESULTS_KEPT:
                 _results.popitem(last=False)
         return replace(_results[self.fingerprint], settings=self.settings)
+
+
+def _add_to_digest(digest: Any, value: Any) -> None:
+    """Go through every field of every dataclass, so that a new one cannot be forgotten."""
+    if isinstance(value, np.ndarray):
+        digest.update(repr(value.shape).encode() + value.tobytes())
+    elif isinstance(value, Fitting):
+        digest.update(value.name.encode())
+    elif isinstance(value, Settings):  # Those of a part that this one ends on.
+        digest.update(repr(value).encode())
+    elif is_dataclass(value):
+        _add_to_digest(digest, [type(value).__name__, *(getattr(value, field.name) for field in fields(value))])
+    elif isinstance(value, list | tuple | dict):
+        digest.update(b"[%d]" % len(value))
+        for item in value.items() if isinstance(value, dict) else value:
+            _add_to_digest(digest, item)
+    else:
+        digest.update(f"{value};".encode())
 
 
 def joining(found: Sequence[Found], settings: Settings) -> Job:

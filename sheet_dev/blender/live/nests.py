@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +12,6 @@ import bpy
 import numpy as np
 
 from ...errors import SheetDevError, refusals_in
-from ...geometry.plane import centroid
 from ...jobs.job import Job, nested
 from ...jobs.making import Entry, check_blank_count, developed, sheet_from
 from ...options.nesting import NEST_OPTIONS, usual_nesting
@@ -19,13 +20,16 @@ from ...unfold.nest import Made, Placed, Sheet
 from ..common import mm_per_unit
 from ..meshes import sheets
 from ..stored import store
+from ..stored.migration import is_format_3_nest_true
 from ..stored.option_properties import read_options
 from ..stored.store import data_of
 from ..wording import without_flags
-from . import parts
+from . import parts, shown
 from .jobs import job_of
+from .nest_records import is_as_recorded, record_of
 
 _AGAIN = "Select the parts, and press Nest Selected again."
+_CHANGED = f"A part or a quantity has changed since the nest was made. {_AGAIN}"
 
 
 def options_of(holder: Any, scene: bpy.types.Scene) -> dict[str, Any]:
@@ -52,7 +56,7 @@ def entries_of(chosen: Sequence[Any], depsgraph: Any, options: dict[str, Any], u
 
 
 def nest_of(entries: Sequence[Entry], units: str, stored: Any = None) -> Job:
-    """It touches nothing of Blender's, so it may run in a thread. With what was `stored`, it does not search."""
+    """Search for a nest, touching nothing of Blender's. With a `stored` layout, take that of the scene's sheets."""
     made: list[Made] = []
     for entry in entries:
         try:
@@ -63,9 +67,6 @@ def nest_of(entries: Sequence[Entry], units: str, stored: Any = None) -> Job:
     settings = Settings(units=units)
     if stored is None:
         return nested(made, settings)
-    figures = _figures(made)
-    if len(figures) != len(stored["figures"]) or not np.allclose(figures, stored["figures"], rtol=0, atol=1e-2):
-        raise SheetDevError(f"A part or a quantity has changed since the nest was made. {_AGAIN}")
     return nested(made, settings, arranged=lambda own: _as_stored(own, stored["sheets"]))
 
 
@@ -73,68 +74,102 @@ def show(job: Job, chosen: Sequence[Any], context: Any) -> list[Any]:
     """In place of the last nest. Returns the sheets' objects."""
     stored, objects = data_of(context.scene).nest, sheets.lay_out(job, chosen, context)
     rows = [[[p.part.row, p.piece.number, p.turn, *p.shift.tolist()] for p in sheet.placed] for sheet in job.sheets]
-    stored.layout = json.dumps(
-        {
-            "options": options_of(stored, context.scene),
-            "units": job.settings.units,
-            "figures": _figures(job.parts),
-            "sheets": rows,
-            "shown": _digest(context.scene),
-        }
-    )
+    layout = {
+        "options": options_of(stored, context.scene),
+        "units": job.settings.units,
+        "sheets": rows,
+        "shown": _digest(context.scene),
+    }
     stored.nested_parts.clear()
     for part in chosen:
         stored.nested_parts.add().name = part.name
+    _store_with_records(layout, context)
     stored.sheet_count = len(job.sheets)
-    stored.stamp = store.nest_stamp(context.scene)
     stored.summary = without_flags("\n".join([job.summary(), *job.warnings]))
-    data_of(context.scene).format = store.FORMAT
     return objects
 
 
 def current_nest(context: Any, units: str) -> Job:
     """The nest that the scene shows, or a refusal."""
-    scene = context.scene
-    if data_of(scene).format > store.FORMAT:
-        raise SheetDevError("The nest was made by a later Sheet Dev. Update the add-on to export it.")
-    stored = json.loads(data_of(scene).nest.layout)
-    names = data_of(scene).nest.nested_parts.keys()
-    chosen = [scene.objects.get(name) for name in names]
-    for name in (name for name, part in zip(names, chosen, strict=True) if not store.is_part(part)):
-        raise SheetDevError(f"'{name}' was renamed or deleted since the nest was made. {_AGAIN}")
-    if stored["shown"] != _digest(scene):
-        raise SheetDevError(
-            f"The nest's sheets were edited, scaled or deleted, which the files cannot follow. {_AGAIN}"
-        )
-    options = stored["options"]
-    if options != options_of(data_of(scene).nest, scene):
-        raise SheetDevError(f"The nest's settings have changed since it was made. {_AGAIN}")
-    entries = entries_of(chosen, context.evaluated_depsgraph_get(), options, stored["units"])
-    job = nest_of(entries, units, stored)
+    job = _job_on_sheets(_checked_layout(context), context, units)
     return replace(job, warnings=tuple(map(without_flags, job.warnings)))
 
 
-def _figures(made: Sequence[Made]) -> list[float]:
-    """They change with any blank's shape, metal or number."""
-    figures: list[float] = []
-    for part, piece in [(each, own) for each in made for own in each.development.pieces]:
-        metal = part.development.settings
-        figures += [
-            part.quantity,
-            1e3 * metal.thickness,
-            1e9 * metal.kg_per_mm2,
-            piece.cut_length,
-            *piece.size.tolist(),
-        ]
-        figures += [number for loop in (piece.outline, *piece.holes) for number in centroid(loop).tolist()]
-    return figures
+def check_up_to_date(context: Any) -> None:
+    """Refuse a nest that no longer is that of its parts and settings. Unchanged parts are not developed again."""
+    layout = _checked_layout(context)
+    if "parts" not in layout:
+        _job_on_sheets(layout, context, layout["units"])
+
+
+def upgrade_nest(context: Any) -> None:
+    """Give a nest of format 3 the records of its parts. One that is out of date stays as it is, and is refused."""
+    with suppress(SheetDevError):
+        layout = _checked_layout(context)
+        if "parts" not in layout and store.is_editable(context.scene):
+            _job_on_sheets(layout, context, layout["units"])
+            del layout["figures"]
+            _store_with_records(layout, context)
+
+
+def _store_with_records(layout: dict[str, Any], context: Any) -> None:
+    scene, depsgraph = context.scene, context.evaluated_depsgraph_get()
+    records = [record_of(part, job_of(part, depsgraph, layout["units"]), scene) for part in _nested_parts(scene)]
+    data_of(scene).nest.layout = json.dumps(layout | {"parts": records}, separators=(",", ":"))
+    data_of(scene).format = store.FORMAT
+
+
+def _nested_parts(scene: Any) -> list[Any]:
+    names = data_of(scene).nest.nested_parts.keys()
+    for name in names:
+        if not store.is_part(scene.objects.get(name)):
+            raise SheetDevError(f"'{name}' was renamed or deleted since the nest was made. {_AGAIN}")
+    return [scene.objects[name] for name in names]
+
+
+def _checked_layout(context: Any) -> dict[str, Any]:
+    """Return what the scene stores of its nest, if the sheets, the settings and the parts all still agree with it."""
+    scene, depsgraph = context.scene, context.evaluated_depsgraph_get()
+    if data_of(scene).format > store.FORMAT:
+        raise SheetDevError("The nest was made by a later Sheet Dev. Update the add-on to export it.")
+    layout: dict[str, Any] = json.loads(data_of(scene).nest.layout)
+    chosen = _nested_parts(scene)
+    if layout["shown"] != _digest(scene):
+        raise SheetDevError(
+            f"The nest's sheets were edited, scaled or deleted, which the files cannot follow. {_AGAIN}"
+        )
+    for sheet in sheets.sheet_objects(scene):
+        shown.check_not_deformed(sheet)
+    options = options_of(data_of(scene).nest, scene)
+    if any(layout["options"].get(name, NEST_OPTIONS[name].default) != value for name, value in options.items()):
+        raise SheetDevError(f"The nest's settings have changed since it was made. {_AGAIN}")
+    for part, record in zip(chosen, layout.get("parts", ()), strict=False):
+        if not is_as_recorded(record, part, parts.current_job(part, depsgraph, layout["units"]), scene):
+            raise SheetDevError(f"'{part.name}' or its quantity has changed since the nest was made. {_AGAIN}")
+    return layout
+
+
+def _job_on_sheets(layout: dict[str, Any], context: Any, units: str) -> Job:
+    """Develop the parts and put their blanks where the layout says. Refuse unless the sheets show just those blanks."""
+    scene = context.scene
+    entries = entries_of(_nested_parts(scene), context.evaluated_depsgraph_get(), layout["options"], layout["units"])
+    job = nest_of(entries, units, layout)
+    if "parts" not in layout and not is_format_3_nest_true(layout, data_of(scene).nest.summary, job):
+        raise SheetDevError(_CHANGED)
+    return job
 
 
 def _as_stored(made: Sequence[Made], layouts: Any) -> tuple[Sheet, ...]:
     def placed(row: int, piece: int, turn: float, *shift: float) -> Placed:
         return Placed(made[row - 1], made[row - 1].development.pieces[piece - 1], turn, np.array(shift))
 
-    return tuple(sheet_from(k, [placed(*each) for each in layout]) for k, layout in enumerate(layouts, 1))
+    wanted = {(p.row, k + 1): p.quantity for p in made for k in range(len(p.development.pieces))}
+    if Counter((row, piece) for layout in layouts for row, piece, *_ in layout) != wanted:
+        raise SheetDevError(_CHANGED)
+    laid_out = tuple(sheet_from(k, [placed(*each) for each in layout]) for k, layout in enumerate(layouts, 1))
+    if not sheets.are_shown(laid_out, bpy.context.scene):
+        raise SheetDevError(_CHANGED)
+    return laid_out
 
 
 def _digest(scene: bpy.types.Scene) -> str:

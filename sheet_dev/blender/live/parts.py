@@ -23,12 +23,14 @@ from ..common import mm_per_unit
 from ..meshes import fold
 from ..meshes.builder import build_flat, build_surface
 from ..meshes.companions import companion, show_thickness
+from ..scene.applied import keep_points
 from ..scene.placement import lineage
 from ..scene.sources import Source, read_sections
 from ..stored import store
 from ..stored.migration import upgrade
 from ..stored.option_properties import STORED_OPTIONS, units_for, write_options
 from ..stored.store import data_of
+from ..stored.unit_scale import follow_unit_scale
 from ..wording import without_flags
 from . import added, anchors, fittings, shown
 from .figures import store_figures
@@ -106,10 +108,13 @@ def refresh(
     rebuild |= upgrade(part)
     try:
         if stored.format == store.FORMAT:
+            follow_unit_scale(stored.settings, mm_per_unit(depsgraph.scene))
             added.own_its_sections(part, _scene_of(depsgraph))
             shown.hold(part, depsgraph)
         job = job_of(part, depsgraph)
         if force or not _shows(part, job, depsgraph):
+            if not force:
+                shown.check_not_joined(part)
             if not rebuild:
                 raise SheetDevError(_OUT_OF_DATE)
             if any(obj and obj.mode != "OBJECT" for obj in (part, stored.flat, stored.preview)):
@@ -131,10 +136,17 @@ def refresh(
 
 def current_result(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, units: str) -> Result:
     """The result that the part's meshes show, or a refusal if they show anything else."""
+    return current_job(part, depsgraph, units).run()
+
+
+def current_job(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, units: str) -> Job:
+    """Return the job that the part's meshes show, without running it again. Refuse if they show anything else."""
     stored = data_of(part)
     job = refresh(part, depsgraph, rebuild=stored.live)
     if not store.is_editable(part):
-        if stored.format != store.FORMAT or not _shows(part, job_of(part, depsgraph), depsgraph):
+        job = job_of(part, depsgraph)
+        # The fingerprint in another file may be that of an earlier release, or of another computer.
+        if not (_shows(part, job, depsgraph) or shown.has_blanks_of(part, job.run(), depsgraph)):
             raise SheetDevError(
                 f"'{part.name}' is linked from another file and out of date here, so nothing was written. "
                 "Update it in that file, with the same unit settings, or make it local."
@@ -142,7 +154,7 @@ def current_result(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, units
     elif stored.problem:
         raise SheetDevError(f"'{part.name}' shows an old pattern, so nothing was written. {stored.problem}")
     shown.check(part, depsgraph)
-    return (job if job and job.settings.units == units else job_of(part, depsgraph, units)).run()
+    return job if job and job.settings.units == units else job_of(part, depsgraph, units)
 
 
 def _scene_of(depsgraph: bpy.types.Depsgraph) -> Any:
@@ -178,6 +190,8 @@ def _show(
     if is_new or (flat.location[:] == stored.flat_home[:] and not is_tied):  # Once the user has moved it, it stays.
         flat.location = stored.flat_home = _beside(result, frame) / scale
     build_flat(flat, result, scale)
+    for obj in (part, flat, *store.watched_sections(part)):
+        keep_points(obj)
     store_figures(stored, job.order, result, to_part, scale)
     show_thickness(part)
     fold.remember(part, result, to_part, scene)

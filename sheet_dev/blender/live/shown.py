@@ -9,10 +9,16 @@ from mathutils import Matrix
 
 from ...errors import SheetDevError
 from ...geometry.space import Floats, affine, cross, rigid_part
+from ...result import Result
+from ..common import mm_per_unit
 from ..meshes.companions import THICKNESS
+from ..meshes.matching import edges_of_flat_mesh, lie_on
+from ..scene.applied import has_joined_points
 from ..scene.meshes import own_points
 from ..scene.placement import is_driven, lineage, parent_matrix, scene_matrix
+from ..scene.splines import values_of
 from ..stored import store
+from ..stored.migration import built_scale
 from ..stored.store import data_of
 
 _KEEP_THE_SHAPE = ("WEIGHTED_NORMAL", "NORMAL_EDIT", "EDGE_SPLIT", "TRIANGULATE", "SOLIDIFY", "COLLISION")
@@ -66,15 +72,50 @@ def check(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> None:
     if flat and not _is_rigid(scene_matrix(flat, depsgraph)):
         raise SheetDevError(f"'{flat.name}' is not at true size. Remove the animation or constraint that scales it.")
     for obj in filter(None, (part, flat)):
-        for modifier in obj.modifiers:
-            is_shading = modifier.type in _KEEP_THE_SHAPE or modifier.name.startswith(
-                ("Smooth by Angle", "Auto Smooth")
+        check_not_deformed(obj)
+
+
+def check_not_deformed(obj: Any) -> None:
+    """Refuse one of our meshes if a modifier or a shape key draws it in another shape than it has."""
+    for modifier in obj.modifiers:
+        is_shading = modifier.type in _KEEP_THE_SHAPE or modifier.name.startswith(("Smooth by Angle", "Auto Smooth"))
+        if modifier.show_viewport and modifier.name != THICKNESS and not is_shading:
+            raise SheetDevError(
+                f"'{obj.name}' has the modifier '{modifier.name}', which the pattern cannot follow. "
+                "Turn it off in viewports, or put it on the sections."
             )
-            if modifier.show_viewport and modifier.name != THICKNESS and not is_shading:
-                raise SheetDevError(
-                    f"'{obj.name}' has the modifier '{modifier.name}', which the pattern cannot follow. "
-                    "Turn it off in viewports, or put it on the sections."
-                )
+    keys = obj.data.shape_keys
+    for key in keys.key_blocks if keys else ():
+        is_pinned = obj.show_only_shape_key and key == obj.active_shape_key
+        counts = key == keys.reference_key or (not key.mute and (key.value or is_pinned or not keys.use_relative))
+        if counts and not np.array_equal(values_of(key.data, "co", 3), values_of(obj.data.vertices, "co", 3)):
+            raise SheetDevError(
+                f"'{obj.name}' has the shape key '{key.name}', which the pattern cannot follow. "
+                "Remove it, or put it on the sections."
+            )
+
+
+def check_not_joined(part: bpy.types.Object) -> None:
+    """Refuse to make a part's meshes again if that would wipe out what was joined into them."""
+    for obj in filter(None, (part, store.own(part, "flat"))):
+        if has_joined_points(obj):
+            raise SheetDevError(
+                f"Another mesh was joined into '{obj.name}', which the pattern cannot follow. Undo that, or press "
+                "Update to drop it. To cut several parts together, nest them."
+            )
+
+
+def has_blanks_of(part: bpy.types.Object, result: Result, depsgraph: bpy.types.Depsgraph) -> bool:
+    """Tell whether the part's flat mesh and its list of bends are those of this result, at the scene's scale."""
+    flat, scale = store.own(part, "flat"), mm_per_unit(depsgraph.scene)
+    if not flat or built_scale(part) != scale:
+        return False
+    listed = sorted(bend.angle for bend in data_of(part).bends)
+    angles = sorted(bend.angle for piece in result.pieces for bend, _ in piece.lines)
+    if len(listed) != len(angles) or not np.allclose(listed, angles, rtol=0, atol=1e-2):
+        return False
+    cuts = np.concatenate([loop for piece in result.pieces for loop in (piece.outline, *piece.holes)])
+    return lie_on(cuts, edges_of_flat_mesh(flat.data, scale))
 
 
 def _is_rigid(matrix: Floats) -> bool:

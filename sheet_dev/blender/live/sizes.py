@@ -61,7 +61,8 @@ def value_of(holder: Any, option: Option) -> Any:
     return sizes_of(holder.id_data).get(option.name, option.default)
 
 
-def set_value(holder: Any, option: Option, value: Any) -> None:
+def set_value(holder: Any, option: Option, value: Any, gauge: str = "") -> None:
+    """Store a value in mm, or keep the reason why it is refused. A thickness may come with its gauge."""
     owner = holder.id_data
     _refusals.pop(owner.session_uid, None)
     try:
@@ -69,11 +70,13 @@ def set_value(holder: Any, option: Option, value: Any) -> None:
             if _is_stored(option):
                 values = {option.name: option.parse(value, 1.0)}
                 write_options(holder, [option], values, mm_per_unit(bpy.context.scene))
+                if gauge:
+                    holder.gauge = gauge
             elif store.data_of(owner).fitting:
                 _keeper(owner).resize(owner, {option.name: value}, bpy.context.evaluated_depsgraph_get())
     except SheetDevError as refusal:
         _refusals[owner.session_uid] = without_flags(str(refusal))
-    updates.settings_changed(owner, bpy.context)
+    updates.settings_changed(owner, bpy.context, is_of_metal=option.group == "material")
 
 
 def text_of(holder: Any, option: Option, index: int | None) -> str:
@@ -83,6 +86,22 @@ def text_of(holder: Any, option: Option, index: int | None) -> str:
     if option.name == "thickness" and holder.gauge in gauge_names(value, holder.material):
         return str(holder.gauge)
     return shop_length(value if index is None else value[index], _units(holder))
+
+
+def whole_text(holder: Any, name: str, text: str) -> str:
+    """Return the text that is meant for the field of this name.
+
+    Alt+Enter copies a field to the other selected objects. Some versions of Blender hand a setter only its first
+    character, so the rest is read from the field that was typed into.
+    """
+    typed_into = getattr(bpy.context, "property", None)
+    if len(text) != 1 or not typed_into:
+        return text
+    owner, path, _ = typed_into
+    if owner == holder.id_data or path != holder.path_from_id(name):
+        return text
+    whole = str(owner.path_resolve(path))
+    return whole if whole.startswith(text) else text
 
 
 def set_text(holder: Any, option: Option, index: int | None, text: str) -> None:
@@ -114,8 +133,8 @@ def _set_gauge(settings: Any, text: str) -> bool:
         _refusals[settings.id_data.session_uid] = str(refusal)
         return True
     if thickness:
-        set_value(settings, OPTIONS["thickness"], thickness)
-        settings.gauge = gauge_names(thickness, settings.material)[-("swg" in plain(text).lower())]
+        gauge = gauge_names(thickness, settings.material)[-("swg" in plain(text).lower())]
+        set_value(settings, OPTIONS["thickness"], thickness, gauge)
     return bool(thickness)
 
 

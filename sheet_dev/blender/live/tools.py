@@ -24,6 +24,9 @@ def with_tools(
 ) -> Order:
     """`uncut` makes another part without its own tools, so that two parts may end on each other."""
     stored = store.data_of(part)
+    for use, tools in (("a hole", stored.holes), ("which the part ends on", stored.ends_on)):
+        if lost := next(filter(store.is_lost, tools), None):
+            raise SheetDevError(f"'{lost.name}', {use}, was deleted. Undo that, or clear its field.")
     holes, ends = ([tool.object for tool in tools if tool.object] for tools in (stored.holes, stored.ends_on))
     if not (holes or ends):
         return order

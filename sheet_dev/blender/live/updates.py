@@ -8,17 +8,19 @@ import bpy
 from bpy.app.handlers import persistent
 
 from ..common import mm_per_unit, showing_progress
-from ..stored import store
+from ..stored import last_metal, store
 from ..stored.option_properties import STORED_OPTIONS, start_unset
-from . import redo
+from ..stored.unit_scale import follow_unit_scale
+from . import linked, redo
 
 SLOW_SECONDS = 0.1
 """A part that took longer than this waits until a drag is over."""
-_PAUSE_SECONDS = 0.3
+PAUSE_SECONDS = 0.3
 _waiting: set[int] = set()
 _units: list[tuple[float, str, int]] = []
 """The scene that was last shown, and its units."""
 _busy = False
+_change_count = 0
 
 
 @contextmanager
@@ -32,11 +34,32 @@ def paused() -> Iterator[None]:
         _busy = before
 
 
-def settings_changed(owner: Any, context: Any) -> None:
+def is_paused() -> bool:
+    return _busy
+
+
+def change_count() -> int:
+    """Return a number that grows with every change in the file, of whatever kind."""
+    return _change_count
+
+
+def is_user_busy() -> bool:
+    """Tell whether a drag or a render is going on."""
+    context: Any = bpy.context
+    operators = (operator for window in context.window_manager.windows for operator in window.modal_operators)
+    return bpy.app.is_job_running("RENDER") or any(o and o.bl_idname.startswith("TRANSFORM_OT") for o in operators)
+
+
+def settings_changed(owner: Any, context: Any, is_of_metal: bool = False) -> None:
+    """Bring a part or a scene up to date with its settings, and note its metal if that is what has changed."""
     if _busy:
         return
+    settings, scale = owner.sheet_dev.settings, mm_per_unit(context.scene)
     with paused():
-        start_unset(owner.sheet_dev.settings, STORED_OPTIONS, mm_per_unit(context.scene))
+        follow_unit_scale(settings, scale)
+        start_unset(settings, STORED_OPTIONS, scale)
+    if is_of_metal and (owner.id_type == "SCENE" or store.is_part(owner)):
+        last_metal.remember(settings, context.scene)
     if owner.id_type == "SCENE":
         owner.sheet_dev.format = store.FORMAT  # Written out, so that a later release can tell.
     elif store.is_part(owner) and store.exists(owner):
@@ -47,13 +70,6 @@ def settings_changed(owner: Any, context: Any) -> None:
             from .sizes import all_values
 
             redo.note(all_values(owner))
-
-
-def name_changed(owner: Any, context: Any) -> None:
-    if not _busy and owner.id_type == "OBJECT" and store.is_part(owner):
-        owner.name = owner.sheet_dev.settings.name or "Part"
-        owner.sheet_dev.named_as = owner.name
-    settings_changed(owner, context)
 
 
 def redraw_views() -> None:
@@ -78,14 +94,13 @@ def _later(part: Any) -> None:
     _waiting.add(part.session_uid)
     if bpy.app.timers.is_registered(_catch_up):
         bpy.app.timers.unregister(_catch_up)
-    bpy.app.timers.register(_catch_up, first_interval=_PAUSE_SECONDS)
+    bpy.app.timers.register(_catch_up, first_interval=PAUSE_SECONDS)
 
 
 def _catch_up() -> float | None:
     context: Any = bpy.context
-    operators = (operator for window in context.window_manager.windows for operator in window.modal_operators)
-    if bpy.app.is_job_running("RENDER") or any(o and o.bl_idname.startswith("TRANSFORM_OT") for o in operators):
-        return _PAUSE_SECONDS
+    if is_user_busy():
+        return PAUSE_SECONDS
     with paused():
         depsgraph = context.evaluated_depsgraph_get()
     for part in store.parts_of(context.scene):
@@ -124,14 +139,42 @@ def _tidy_up() -> None:
             remove_leftovers()
 
 
+def _follow_applied(parts: list[Any], depsgraph: Any, reshaped: set[Any] | None) -> None:
+    if parts and reshaped != set():
+        from .transforms import follow_applied
+
+        with paused():
+            for part in parts:
+                follow_applied(part, depsgraph, reshaped)
+
+
+def _follow_unit_scale(scene: Any) -> None:
+    if store.is_editable(scene) and scene.is_property_set("sheet_dev", ghost=False):
+        with paused():
+            for holder in (scene.sheet_dev.settings, scene.sheet_dev.nest):
+                follow_unit_scale(holder, mm_per_unit(scene))
+
+
+def _count_a_change() -> None:
+    global _change_count
+    _change_count += 1
+
+
 @persistent
 def _after_change(scene: Any, depsgraph: Any) -> None:
-    if not _busy:
-        may_have_lost = depsgraph.id_type_updated("COLLECTION")
-        for part in _affected(scene, depsgraph):
-            _follow(part, depsgraph)
-        if may_have_lost:
-            _tidy_up()
+    _count_a_change()
+    if _busy:
+        return
+    may_have_lost = depsgraph.id_type_updated("COLLECTION")
+    reshaped = {update.id.original for update in depsgraph.updates if update.is_updated_geometry}
+    affected = _affected(scene, depsgraph)
+    _follow_unit_scale(scene)
+    _follow_applied(affected, depsgraph, reshaped)  # For all of them first, since one may end on another.
+    for part in affected:
+        _follow(part, depsgraph)
+    if may_have_lost:
+        _tidy_up()
+    linked.show_new(scene)
 
 
 def is_animated(part: Any, by_modifiers: bool = True) -> bool:
@@ -142,6 +185,7 @@ def is_animated(part: Any, by_modifiers: bool = True) -> bool:
 
 @persistent
 def _after_frame(scene: Any, depsgraph: Any) -> None:
+    _count_a_change()
     if _busy:
         return
     # A render in a window runs in a thread of its own, and may change meshes only while the interface is locked.
@@ -158,8 +202,11 @@ def _after_frame(scene: Any, depsgraph: Any) -> None:
 
 @persistent
 def _after_undo_or_load(*_: Any) -> None:
+    _count_a_change()
     store.forget()
     _tidy_up()
+    # Blender stores the undo step of an Apply before we have followed it.
+    _follow_applied(store.parts_of(bpy.context.scene), getattr(bpy.context.view_layer, "depsgraph", None), None)
     if not bpy.app.background:  # An update that waited for a drag is in no undo step.
         for part in store.parts_of(bpy.context.scene):
             _later(part)
@@ -170,12 +217,25 @@ def _after_load(*_: Any) -> None:
     """An earlier release's meshes may show a blank that has since been corrected."""
     store.forget()
     _units.clear()
+    linked.note_present()
     for scene in bpy.data.scenes:
-        for part in store.parts_of(scene):
-            if part.sheet_dev.format < store.FORMAT:
-                with paused(), bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
-                    depsgraph = bpy.context.evaluated_depsgraph_get()
-                _follow(part, depsgraph, may_wait=False)
+        _follow_unit_scale(scene)
+        older = [part for part in store.parts_of(scene) if part.sheet_dev.format < store.FORMAT]
+        if older:
+            with bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
+                _upgrade(older, bpy.context)
+
+
+def _upgrade(parts: list[Any], context: Any) -> None:
+    with paused():
+        depsgraph = context.evaluated_depsgraph_get()
+    for part in parts:
+        _follow(part, depsgraph, may_wait=False)
+    if store.has_nest(context.scene):
+        from .nests import upgrade_nest
+
+        with paused():
+            upgrade_nest(context)
 
 
 def _handlers() -> list[tuple[Any, Any]]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from mathutils import Matrix
 
 from ...geometry.space import Floats, affine, transformed
 from ...result import Result
@@ -40,7 +41,7 @@ def show(part: Any, scene: Any) -> None:
             bpy.data.batch_remove([preview, preview.data] if preview.data.users == 1 else [preview])
         return
     preview = companion(part, "preview", scene)
-    preview.parent = part
+    preview.parent, preview.matrix_basis = part, Matrix()  # Applying the part's transform moves it to its children.
     blanks = _in_order(part.data[_BLANKS]["pieces"])
     meshes = [_mesh(blank) for blank in blanks]
     build_preview(preview, meshes, [_hinges(blank) for blank in blanks], [blank["part"] for blank in blanks])

@@ -18,6 +18,7 @@ from ..scene.meshes import own_points
 from ..scene.placement import scene_matrix
 from ..stored import store
 from ..stored.store import data_of
+from .matching import edges_of_flat_mesh, edges_of_loops, lie_on, tolerance_for
 
 _MOST_MARKS = 300
 """Each is an object, so a larger nest goes without."""
@@ -55,11 +56,29 @@ def remove(scene: Any) -> None:
     bpy.data.batch_remove([*gone, *(obj.data for obj in gone if obj.data.users == 1)])
 
 
+def sheet_objects(scene: Any) -> list[Any]:
+    home = data_of(scene).nest.home
+    return [obj for obj in (home.objects if home else ()) if store.is_of_nest(obj) and obj.type == "MESH"]
+
+
+def are_shown(sheets: Sequence[Sheet], scene: Any) -> bool:
+    """Tell whether the scene's sheet meshes have the outlines and holes of these sheets' blanks, and no others."""
+    objects, scale = {data_of(obj).sheet_number: obj for obj in sheet_objects(scene)}, mm_per_unit(scene)
+    for sheet in sheets:
+        obj = objects[sheet.number]
+        loops = [placed.moved(loop) for placed in sheet.placed for loop in (placed.piece.outline, *placed.piece.holes)]
+        cut, drawn = np.concatenate(loops), own_points(obj)[4:, :2] * scale  # After the sheet's own corners.
+        if cut.shape == drawn.shape and np.abs(cut - drawn).max() <= tolerance_for(cut):
+            continue
+        if not (lie_on(drawn, edges_of_loops(loops)) and lie_on(cut, edges_of_flat_mesh(obj.data, scale))):
+            return False
+    return True
+
+
 def shapes_of(scene: Any) -> list[Any]:
     """It changes when a sheet is edited, scaled or deleted, but not when one is moved."""
-    home, depsgraph = data_of(scene).nest.home, bpy.context.evaluated_depsgraph_get()
-    found = []
-    for obj in (obj for obj in (home.objects if home else ()) if store.is_of_nest(obj) and obj.type == "MESH"):
+    depsgraph, found = bpy.context.evaluated_depsgraph_get(), []
+    for obj in sheet_objects(scene):
         turn = scene_matrix(obj, depsgraph)[:3, :3]
         is_true = (
             bool(np.abs(turn.T @ turn - np.eye(3)).max() < 1e-5 and np.linalg.det(turn) > 0) and obj.mode == "OBJECT"

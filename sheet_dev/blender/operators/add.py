@@ -12,10 +12,10 @@ from ...fittings.transition import TRANSITION_SIZES, placed_shapes
 from ..common import Operator, mm_per_unit, select_only, tidy, to_object_mode, with_properties
 from ..live import updates
 from ..panels import view
-from ..stored import store
+from ..stored import last_metal, store
 from ..stored.option_properties import STORED_OPTIONS, read_options
 from ..stored.properties import TRANSITIONS
-from .develop import kept_edits, present, run_number
+from .develop import from_button, kept_edits, present, run_number
 
 SHAPES = [
     ("round", "Round", "A circle", "MESH_CIRCLE", 0),
@@ -88,7 +88,10 @@ def _add_transition(operator: Any, context: Any, asked: dict[str, Any]) -> None:
     sizes = {size.name: size.default for size in TRANSITION_SIZES} | asked
     sizes |= {name: value for name, value in kept.items() if name in sizes}
     settings = scene.sheet_dev.settings
-    values = read_options(settings, STORED_OPTIONS, mm_per_unit(scene)) | {"keeps_units": settings.keeps_units} | kept
+    values = read_options(settings, STORED_OPTIONS, mm_per_unit(scene)) | {"keeps_units": settings.keeps_units}
+    if operator.from_button:
+        values |= last_metal.for_new_part(context)
+    values |= kept
     with updates.paused():
         sections = added.new_sections(placed_shapes(sizes), np.array(operator.location), scene)
         home = store.new_home(context)
@@ -114,6 +117,7 @@ class AddingOperator(Operator):
         raise NotImplementedError
 
     def invoke(self: Any, context: Any, event: Any) -> Any:
+        self.from_button = True
         if not self.properties.is_property_set("location"):
             self.location = view.clear_place(context, self.room_mm / mm_per_unit(context.scene))
         if context.scene.unit_settings.system == "IMPERIAL":
@@ -166,6 +170,7 @@ class SHEET_DEV_OT_add_section(Operator):
     offset=length_property("Offset", "Sideways shift of the upper section", 2),
     location=length_property("Location", "Of the lower section's center. Unset: the 3D cursor", 3),
     run_number=run_number(),
+    from_button=from_button(),
 )
 class SHEET_DEV_OT_add_transition(AddingOperator):
     """Add two sections at the 3D cursor, and the part that joins them"""

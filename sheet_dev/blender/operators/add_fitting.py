@@ -17,7 +17,7 @@ from ..live import updates
 from ..stored.option_properties import STORED_OPTIONS, fill_unset, properties_for, read_options
 from ..stored.size_properties import shared_sizes
 from .add import AddingOperator, length_property
-from .develop import kept_edits, present, run_number
+from .develop import fill_metal, from_button, kept_edits, present, run_number
 
 _KINDS = [(name, fitting.title, fitting.help, k) for k, (name, fitting) in enumerate(FITTINGS.items())]
 _SIZES = shared_sizes({fitting.title: fitting.sizes for fitting in FITTINGS.values()})
@@ -67,6 +67,7 @@ def _port_values(port: Port, text: str, units: str) -> dict[str, Any]:
     **properties_for(STORED_OPTIONS),
     location=length_property("Location", "Of its first opening, or its main's middle. Unset: the 3D cursor", 3),
     run_number=run_number(),
+    from_button=from_button(),
 )
 class SHEET_DEV_OT_add_fitting(AddingOperator):
     """Add an elbow, an offset, a branch or breeches at the 3D cursor"""
@@ -99,6 +100,7 @@ class SHEET_DEV_OT_add_fitting(AddingOperator):
         for name in (*_PORTS, *(size.name for size in _SIZES)):
             if name not in fitting.names and self.properties.is_property_set(name):
                 raise SheetDevError(f"The fitting {fitting.command} has no {name}. It has {', '.join(fitting.names)}.")
+        fill_metal(self, context)
         fill_unset(self, STORED_OPTIONS, settings, scale)
         self.start(context, 1.0)
         if not self.properties.is_property_set("location"):

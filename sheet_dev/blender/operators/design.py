@@ -1,4 +1,4 @@
-"""The designer's last word: pinned bends, and the seam on a chosen edge."""
+"""The designer's last word: pinned bends, the seam on a chosen edge, and cuts that are no longer wanted."""
 
 from typing import Any
 
@@ -134,4 +134,19 @@ class SHEET_DEV_OT_seam(_AnchorOperator):
         stored.active_bend = -1
 
 
-CLASSES = (SHEET_DEV_OT_pin, SHEET_DEV_OT_unpin, SHEET_DEV_OT_seam)
+@with_properties(
+    cuts=props.EnumProperty(items=[("holes", "Holes", ""), ("ends_on", "End On", "")], options={"HIDDEN"}),
+    index=props.IntProperty(min=0, options={"HIDDEN"}),
+)
+class SHEET_DEV_OT_clear_cut(ChangingOperator):
+    """Take away this cut, whose object has been deleted"""
+
+    bl_idname, bl_label = "sheet_dev.clear_cut", "Clear Cut"
+    bl_options = {"INTERNAL", "UNDO"}
+
+    def run(self: Any, context: Any) -> None:
+        for tool in getattr(store.active_part(context).sheet_dev, self.cuts)[self.index : self.index + 1]:
+            tool.object = None
+
+
+CLASSES = (SHEET_DEV_OT_pin, SHEET_DEV_OT_unpin, SHEET_DEV_OT_seam, SHEET_DEV_OT_clear_cut)

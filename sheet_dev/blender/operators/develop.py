@@ -10,13 +10,15 @@ from ...options.settings import OPTIONS
 from ..common import Operator, mm_per_unit, select_only, to_object_mode, with_properties
 from ..live import redo, updates
 from ..panels.fields import draw_options
-from ..stored import store
+from ..stored import last_metal, store
+from ..stored.last_metal import METAL_OPTIONS
 from ..stored.option_properties import (
     PATTERN_OPTIONS,
     STORED_OPTIONS,
     fill_unset,
     properties_for,
     read_options,
+    switch_of,
     write_options,
 )
 
@@ -33,6 +35,19 @@ def run_number() -> Any:
     return props.IntProperty(options={"HIDDEN", "SKIP_SAVE"})
 
 
+def from_button() -> Any:
+    """Return the property by which an operator knows, in a redo too, that a person started it and not a script."""
+    return props.BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
+
+
+def fill_metal(operator: Any, context: Any) -> None:
+    """Give the material options that a button has left out the values of the last metal used."""
+    if operator.from_button:
+        is_set = operator.properties.is_property_set
+        left_out = [o for o in METAL_OPTIONS if not (is_set(o.name) or is_set(switch_of(o) or o.name))]
+        write_options(operator, left_out, last_metal.for_new_part(context), mm_per_unit(context.scene))
+
+
 def kept_edits(operator: Any, context: Any, asked: dict[str, Any]) -> dict[str, Any]:
     return redo.edits_to_keep(operator.run_number, asked, [part.session_uid for part in store.parts_of(context.scene)])
 
@@ -41,6 +56,11 @@ def present(operator: Any, context: Any, part: bpy.types.Object, asked: dict[str
     """Make a new part the active one, and give its warnings."""
     from ..live.sizes import all_values
 
+    settings = store.data_of(part).settings
+    if operator.from_button:
+        last_metal.keep_gauge(settings, last_metal.for_new_part(context)["gauge"], context.scene)
+    if settings.thickness:
+        last_metal.remember(settings, context.scene)
     to_object_mode(context)
     if part.name in context.view_layer.objects:
         select_only(context, part)
@@ -70,6 +90,7 @@ class ChangingOperator(PartOperator):
         options={"HIDDEN", "SKIP_SAVE"},
     ),
     run_number=run_number(),
+    from_button=from_button(),
 )
 class SHEET_DEV_OT_develop(Operator):
     """Join the selected sections, or take the selected cone, tube or strip, and lay the part flat"""
@@ -88,6 +109,9 @@ class SHEET_DEV_OT_develop(Operator):
         return cls.gray_unless(len(objects) > 1 or may_hold_two, f"{have}Select two curves or mesh loops")
 
     def invoke(self, context: Any, event: Any) -> Any:
+        self.from_button = True
+        if not store.active_part(context):  # Sections that have a part already pass on all its settings.
+            fill_metal(self, context)
         fill_unset(
             self,
             [option for option in STORED_OPTIONS if option.name != "seam"],
@@ -108,6 +132,7 @@ class SHEET_DEV_OT_develop(Operator):
             selected_objects(context),
             context.scene.sheet_dev.settings,
         )
+        fill_metal(self, context)
         fill_unset(self, STORED_OPTIONS, settings, scale)
         pins = OPTIONS["pins"].parse([pin for pin in self.pins.split(";") if pin.strip()], scale)
         sources = [source for source in map(selected_source, objects) if source]

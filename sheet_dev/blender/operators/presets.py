@@ -115,7 +115,7 @@ class SHEET_DEV_OT_load_preset(Operator):
         values, settings = vars(Settings().updated(preset["options"])), store.settings_to_change(context)
         with updates.paused():
             write_options(settings, _GROUPS[self.group], values, mm_per_unit(context.scene))
-        updates.settings_changed(settings.id_data, context)
+        updates.settings_changed(settings.id_data, context, is_of_metal=self.group == "material")
 
 
 @with_properties(**_properties())

@@ -9,10 +9,12 @@ from ...fittings.catalog import FITTINGS
 from ...fittings.declaration import OBJECT, applies
 from ...fittings.transition import TRANSITION_SIZES
 from ...options.nesting import NEST_OPTIONS
+from ...options.quantities import shop_length
 from ...options.settings import OPTIONS
-from ..live import sizes, updates
+from ..live import nest_status, sizes, updates
 from ..operators.presets import saved_presets
-from ..stored import store
+from ..stored import last_metal, store
+from ..stored.option_properties import shown_units
 from .fields import draw_options, paragraph
 
 
@@ -84,7 +86,9 @@ class SHEET_DEV_PT_main(_Tab, bpy.types.Panel):
         settings = _settings(layout, context, "thickness", "segments", "pieces")
         if refusal := sizes.refusal_for(settings.id_data):
             _alert(layout, context, refusal)
+        _other_problems(layout, context, part)
         if not part:
+            _last_metal(layout, context)
             paragraph(
                 layout,
                 context,
@@ -113,6 +117,22 @@ def _alert(layout: Any, context: Any, words: str) -> None:
     column = layout.column()
     column.alert = True
     paragraph(column, context, words, "ERROR")
+
+
+def _other_problems(layout: Any, context: Any, active: Any) -> None:
+    """A change to one object, such as deleting it, can stop parts that are not selected."""
+    stopped = [part for part in store.parts_of(context.scene) if part != active and part.sheet_dev.problem]
+    if stopped:
+        more = f" {len(stopped) - 1} more show old patterns too." if len(stopped) > 1 else ""
+        _alert(layout, context, f"'{stopped[0].name}' shows an old pattern. {stopped[0].sheet_dev.problem}{more}")
+
+
+def _last_metal(layout: Any, context: Any) -> None:
+    if context.scene.sheet_dev.last_metal:
+        metal, units = last_metal.for_new_part(context), shown_units(context.scene.sheet_dev.settings, context.scene)
+        thickness = metal["gauge"] or shop_length(metal["thickness"], units)
+        words = f"A new part takes the last metal used, {thickness} {metal['material']}, unless you set another here."
+        paragraph(layout, context, words)
 
 
 class SHEET_DEV_PT_sizes(_Tab, bpy.types.Panel):
@@ -261,11 +281,18 @@ class SHEET_DEV_PT_tools(_OfPart, bpy.types.Panel):
         layout, stored = self.layout, store.active_part(context).sheet_dev
         layout.use_property_split, layout.use_property_decorate = True, False
         layout.enabled = store.is_editable(stored.id_data)
-        for label, tools, picker in (("Hole", stored.holes, "next_hole"), ("End On", stored.ends_on, "next_end")):
-            column = layout.column(align=True)
+        for label, cuts, picker in (("Hole", "holes", "next_hole"), ("End On", "ends_on", "next_end")):
+            column, tools = layout.column(align=True), getattr(stored, cuts)
             fields = [*((tool, "object") for tool in tools if tool.object), (stored, picker)]
             for k, (holder, name) in enumerate(fields):
                 column.prop(holder, name, text=" " if k else label)
+            for index, tool in enumerate(tools):
+                if store.is_lost(tool):
+                    row = column.row()
+                    row.alert = True
+                    row.label(text=f"{tool.name} (deleted)", translate=False)
+                    button = row.operator("sheet_dev.clear_cut", text="", icon="X")
+                    button.cuts, button.index = cuts, index
 
 
 class SHEET_DEV_PT_aids(_Closed, bpy.types.Panel):
@@ -325,8 +352,8 @@ class SHEET_DEV_PT_nest(_Closed, bpy.types.Panel):
         buttons.operator("sheet_dev.nest", icon="UV_ISLANDSEL")
         buttons.operator("sheet_dev.export_nest", icon="EXPORT")
         if store.has_nest(context.scene):
-            if nest.stamp != store.nest_stamp(context.scene):
-                _alert(layout, context, "The nest is out of date. Select its parts, and nest them again.")
+            if reason := nest_status.why_out_of_date(context):
+                _alert(layout, context, f"The nest is out of date. {reason}")
             for line in nest.summary.split("\n")[:30]:
                 paragraph(layout, context, line, "DOT")
 

@@ -17,13 +17,15 @@ def changed(self: Any, context: Any) -> None:
     settings_changed(self.id_data, context)
 
 
-def nest_changed(self: Any, context: Any) -> None:
-    from ...options.nesting import NEST_OPTIONS
-    from ..common import mm_per_unit
-    from .option_properties import start_unset
+def update_for(name: str) -> Any:
+    """Return the update function of a stored option. Blender does not tell it which property has changed."""
 
-    start_unset(self, NEST_OPTIONS.values(), mm_per_unit(context.scene))
-    changed(self, context)
+    def update(self: Any, context: Any) -> None:
+        from ..live.options import option_changed
+
+        option_changed(self, name, context)
+
+    return update
 
 
 def may_be_picked(self: Any, obj: Any) -> bool:
@@ -38,25 +40,13 @@ def tool_picked(self: Any, context: Any) -> None:
         if obj := getattr(self, picker):
             setattr(self, picker, None)
             if all(tool.object != obj for tool in tools):
-                (next((tool for tool in tools if not tool.object), None) or tools.add()).object = obj
+                (next((tool for tool in tools if not (tool.object or tool.name)), None) or tools.add()).object = obj
 
 
-def thickness_changed(self: Any, context: Any) -> None:
-    self.gauge = ""
+def tool_changed(self: Any, context: Any) -> None:
+    """Blender empties the field of a deleted object without calling this, so the name is then left behind."""
+    self.name = self.object.name if self.object else ""
     changed(self, context)
-
-
-def material_changed(self: Any, context: Any) -> None:
-    from ..live.sizes import follow_gauge
-
-    follow_gauge(self)
-    changed(self, context)
-
-
-def named(self: Any, context: Any) -> None:
-    from ..live.updates import name_changed
-
-    name_changed(self.id_data, context)
 
 
 def get_units(self: Any) -> int:
@@ -96,16 +86,16 @@ def size_access(size: Option) -> dict[str, Any]:
     return {"get": get, "set": put}
 
 
-def text_access(option: Option, index: int | None) -> dict[str, Any]:
+def text_access(option: Option, index: int | None, name: str) -> dict[str, Any]:
     def get(self: Any) -> str:
         from ..live.sizes import text_of
 
         return text_of(self, option, index)
 
     def put(self: Any, text: str) -> None:
-        from ..live.sizes import set_text
+        from ..live.sizes import set_text, whole_text
 
-        set_text(self, option, index, text)
+        set_text(self, option, index, whole_text(self, name, text))
 
     return {"get": get, "set": put}
 

@@ -1,5 +1,6 @@
 """Bringing what an earlier release stored up to the present format."""
 
+import re
 from typing import Any
 
 from .store import FORMAT
@@ -15,10 +16,45 @@ def upgrade(part: Any) -> bool:
     stored = part.sheet_dev
     if stored.format >= FORMAT:
         return False
-    for name, value in _BEFORE_FORMAT_2.items():
-        if stored.format < 2 and not stored.settings.is_property_set(name):
-            setattr(stored.settings, name, value)
-    for key in _FOLD_DATA:
-        part.data.pop(key, None)
-    stored.format, stored.named_as = FORMAT, part.name
+    if stored.format < 2:
+        for name, value in _BEFORE_FORMAT_2.items():
+            if not stored.settings.is_property_set(name):
+                setattr(stored.settings, name, value)
+    if stored.format < 3:
+        for key in _FOLD_DATA:
+            part.data.pop(key, None)
+        stored.named_as = part.name
+    for tool in (*stored.holes, *stored.ends_on):
+        tool.name = tool.object.name if tool.object else ""
+    if not stored.problem:  # It may have been appended from a scene of another scale.
+        stored.settings.mm_per_unit = built_scale(part)
+    stored.format = FORMAT
     return not stored.problem
+
+
+def built_scale(part: Any) -> float:
+    """Return the mm per scene unit at which a part's meshes were made, or 0 for formats 1 and 2, which do not say."""
+    return float(part.data.get("sheet_dev_pieces", {}).get("scale", 0.0))
+
+
+def is_format_3_nest_true(layout: Any, summary: str, job: Any) -> bool:
+    """Tell whether a job agrees with all that format 3 stored of a nest: some figures of each blank, and a summary."""
+    import numpy as np
+
+    from ...geometry.plane import centroid
+
+    figures: list[float] = []
+    for part in job.parts:
+        metal = part.development.settings
+        for piece in part.development.pieces:
+            figures += [part.quantity, 1e3 * metal.thickness, 1e9 * metal.kg_per_mm2, piece.cut_length, *piece.size]
+            figures += [number for loop in (piece.outline, *piece.holes) for number in centroid(loop)]
+    if len(figures) != len(layout["figures"]) or not np.allclose(figures, layout["figures"], rtol=0, atol=1e-2):
+        return False
+    # Steel and galvanized steel have the same figures. Only the summary names the metal, of the first twelve sheets.
+    named = dict(re.findall(r"^sheet (\d+): (\w+)", summary.lower(), re.MULTILINE))
+    for sheet in job.sheets:
+        metals = {placed.part.development.settings.material for placed in sheet.placed}
+        if metals != {named.get(str(sheet.number), sheet.material.material)}:
+            return False
+    return True

@@ -1,6 +1,6 @@
 """The list of options as Blender properties, and back. In Blender, lengths are in scene units."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from bpy import props
@@ -10,7 +10,8 @@ from ...options.option import Option
 from ...options.settings import BOLT_HOLE, DENSITIES, JOINT_SIZES, OPTIONS, STITCH_WIDTH, Material, Settings, options_in
 from ...options.units import MM_PER
 from ..common import tidy
-from .callbacks import seam_suggestions
+from .callbacks import seam_suggestions, update_for
+from .unit_scale import follow_unit_scale, stored_scale
 
 PATTERN_OPTIONS = [
     *(option for option in options_in("faceting", "connector", "material", "pieces") if option.kind != "pins"),
@@ -65,15 +66,18 @@ def switch_of(option: Option) -> str | None:
     return f"use_{option.name}" if option.default is None else None
 
 
-def properties_for(options: Iterable[Option], update: Callable[[Any, Any], None] | None = None) -> dict[str, Any]:
-    """With `update` they are for storing; without, for an operator, which must not recall its last run."""
-    shared: dict[str, Any] = {"update": update, "options": set()} if update else {"options": {"SKIP_SAVE"}}
+def properties_for(options: Iterable[Option], is_stored: bool = False) -> dict[str, Any]:
+    """Return the properties that store options, or else those of an operator, which must not recall its last run."""
+
+    def behavior(name: str) -> dict[str, Any]:
+        return {"update": update_for(name), "options": set()} if is_stored else {"options": {"SKIP_SAVE"}}
+
     properties = {}
     for option in options:
         label = label_of(option)
-        properties[option.name] = _property(option, name=label, description=option.help, **shared)
+        properties[option.name] = _property(option, name=label, description=option.help, **behavior(option.name))
         if switch := switch_of(option):
-            properties[switch] = props.BoolProperty(name=f"Set {label}", description=option.help, **shared)
+            properties[switch] = props.BoolProperty(name=f"Set {label}", description=option.help, **behavior(switch))
     return properties
 
 
@@ -107,6 +111,7 @@ def _property(option: Option, **shared: Any) -> Any:
 def read_options(holder: Any, options: Iterable[Option], mm_per_unit: float) -> dict[str, Any]:
     """Plain values, with lengths in mm."""
     values: dict[str, Any] = {}
+    mm_per_unit = stored_scale(holder, mm_per_unit)
     for option in options:
         value, switch = getattr(holder, option.name), switch_of(option)
         if switch and not getattr(holder, switch):
@@ -119,6 +124,7 @@ def read_options(holder: Any, options: Iterable[Option], mm_per_unit: float) -> 
 
 
 def write_options(holder: Any, options: Iterable[Option], values: Mapping[str, Any], mm_per_unit: float) -> None:
+    follow_unit_scale(holder, mm_per_unit)
     for option in options:
         value = values[option.name]
         if (switch := switch_of(option)) and getattr(holder, switch) != (value is not None):
@@ -166,7 +172,7 @@ def start_unset(holder: Any, options: Iterable[Option], mm_per_unit: float, alwa
 def fill_unset(operator: Any, options: Iterable[Option], stored: Any, mm_per_unit: float = 1000.0) -> None:
     """Options that the caller left out follow the stored ones. Giving a value turns on its checkbox."""
     properties = operator.properties  # Several times quicker than going through the operator.
-    is_set = properties.is_property_set
+    is_set, to_scene = properties.is_property_set, stored_scale(stored, mm_per_unit) / mm_per_unit
     for option in options:
         is_given, switch = is_set(option.name), switch_of(option)
         if switch and not is_set(switch):
@@ -174,7 +180,10 @@ def fill_unset(operator: Any, options: Iterable[Option], stored: Any, mm_per_uni
         if switch and option.kind == "length" and not stored.is_property_set(option.name):
             start_unset(properties, [option], mm_per_unit, always=True)
         elif not is_given:
-            setattr(properties, option.name, getattr(stored, option.name))
+            value = getattr(stored, option.name)
+            if option.kind == "length":
+                value = [x * to_scene for x in value] if option.counts else value * to_scene
+            setattr(properties, option.name, value)
 
 
 def checked(values_mm: Mapping[str, Any]) -> Settings:

@@ -43,11 +43,10 @@ _UNITS = [
 
 
 @with_properties(
-    **properties_for(STORED_OPTIONS, callbacks.changed)
-    | properties_for([OPTIONS["name"]], callbacks.named)
-    | properties_for([OPTIONS["thickness"]], callbacks.thickness_changed)
-    | properties_for([OPTIONS["material"]], callbacks.material_changed)
-    | text_properties(STORED_OPTIONS),
+    **properties_for(STORED_OPTIONS, is_stored=True),
+    **text_properties(STORED_OPTIONS),
+    # The scale at which the lengths were written. 0 until one has been.
+    mm_per_unit=props.FloatProperty(options={"HIDDEN"}),
     # Such as "16 ga", if the thickness was typed so.
     gauge=props.StringProperty(options={"HIDDEN"}),
     # Whether millimeters were chosen, and are not just the default.
@@ -104,9 +103,9 @@ class SHEET_DEV_PG_source(bpy.types.PropertyGroup):
     pass
 
 
-@with_properties(object=_picker("Object", "Clear it to take this cut away"))
+@with_properties(object=_picker("Object", "Clear it to take this cut away", callbacks.tool_changed))
 class SHEET_DEV_PG_tool(bpy.types.PropertyGroup):
-    """An object that cuts a hole, or an end."""
+    """An object that cuts a hole, or an end. Its name is kept too, by which to tell that it has been deleted."""
 
 
 @with_properties(start_source=props.IntProperty(), start=_point(), end_source=props.IntProperty(), end=_point())
@@ -145,6 +144,8 @@ class SHEET_DEV_PG_row(bpy.types.PropertyGroup):
     sizes=props.PointerProperty(type=SHEET_DEV_PG_sizes),
     # Of a fitting other than a transition, which has no section objects: its sizes as JSON, in scene units.
     fitting_sizes=props.StringProperty(),
+    # Where such a fitting lies in its object's own space, once Apply or Set Origin has moved it. Row by row.
+    fitting_frame=props.FloatVectorProperty(size=16, default=[float(k % 5 == 0) for k in range(16)]),
     holes=props.CollectionProperty(type=SHEET_DEV_PG_tool),
     ends_on=props.CollectionProperty(type=SHEET_DEV_PG_tool),
     # Always empty: what is picked here moves to the list.
@@ -217,14 +218,14 @@ class SHEET_DEV_PG_part(bpy.types.PropertyGroup):
 
 
 @with_properties(
-    **properties_for(NEST_OPTIONS.values(), callbacks.nest_changed),
+    **properties_for(NEST_OPTIONS.values(), is_stored=True),
     **text_properties(NEST_OPTIONS.values()),
+    mm_per_unit=props.FloatProperty(options={"HIDDEN"}),
     home=props.PointerProperty(type=bpy.types.Collection),
     nested_parts=props.CollectionProperty(type=SHEET_DEV_PG_row),
-    # JSON: where each blank lies, and figures by which to tell that it still is the same blank.
+    # JSON: where each blank lies, and a record of each part as it was nested.
     layout=props.StringProperty(),
     sheet_count=props.IntProperty(),
-    stamp=props.StringProperty(),
     summary=props.StringProperty(),
 )
 class SHEET_DEV_PG_nest(bpy.types.PropertyGroup):
@@ -235,6 +236,8 @@ class SHEET_DEV_PG_nest(bpy.types.PropertyGroup):
     format=props.IntProperty(default=FORMAT),
     nest=props.PointerProperty(type=SHEET_DEV_PG_nest),
     settings=props.PointerProperty(type=SHEET_DEV_PG_settings),
+    # JSON: the material options that were last used on a part, in mm. Empty if they are the scene's own.
+    last_metal=props.StringProperty(options={"HIDDEN"}),
     transition=props.EnumProperty(name="Transition", description="What Add Transition makes", items=TRANSITIONS),
 )
 class SHEET_DEV_PG_scene(bpy.types.PropertyGroup):

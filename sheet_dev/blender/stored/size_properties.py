@@ -39,7 +39,7 @@ def size_properties(sizes: Iterable[Option]) -> dict[str, Any]:
 def text_properties(options: Iterable[Option]) -> dict[str, Any]:
     return {
         name: props.StringProperty(
-            name=label_of(option), description=option.help, options=set(), **callbacks.text_access(option, index)
+            name=label_of(option), description=option.help, options=set(), **callbacks.text_access(option, index, name)
         )
         for option in options
         for index, name in text_fields(option)

@@ -1,15 +1,13 @@
 """Finding the parts of a scene, quickly enough to do on every redraw."""
 
-import hashlib
 from typing import Any
 
 import bpy
 
 from ...errors import SheetDevError
 from ...fittings.catalog import FITTINGS
-from ...options.nesting import NEST_OPTIONS
 
-FORMAT = 3
+FORMAT = 4
 """Of what parts and scenes store."""
 HOME_MARK = "sheet_dev_home"
 """On a collection that was made for a part."""
@@ -47,16 +45,6 @@ def has_nest(scene: bpy.types.Scene) -> bool:
     return bool(
         nest.home and nest.sheet_count and any(obj.type == "MESH" and is_of_nest(obj) for obj in nest.home.objects)
     )
-
-
-def nest_stamp(scene: bpy.types.Scene) -> str:
-    """A quick sign, for the panel, of whether the nest is still that of its parts and settings."""
-    nest = data_of(scene).nest
-    parts: list[Any] = [scene.objects.get(row.name) for row in nest.nested_parts]
-    figures = [(data_of(part).quantity, [row.text for row in data_of(part).figures]) for part in parts if part]
-    options: list[Any] = [getattr(nest, f"use_{name}", True) and getattr(nest, name) for name in NEST_OPTIONS]
-    state = figures, [value[:] if hasattr(value, "__len__") else value for value in options]
-    return hashlib.sha256(repr(state).encode()).hexdigest()
 
 
 def _added() -> list[Any]:
@@ -130,6 +118,18 @@ def inputs_of(part: bpy.types.Object) -> list[Any]:
     picked = [getattr(stored.sizes, f"{port.name}_object") for port in ports]
     picked += [tool.object for tool in (*stored.holes, *stored.ends_on)]
     return [*(source.object for source in stored.sources), *filter(None, picked)]
+
+
+def watched_sections(part: bpy.types.Object) -> list[Any]:
+    """Return the sections whose own space the part relies on: for its sizes, its pins or its seam."""
+    stored = data_of(part)
+    is_reliant = stored.fitting or stored.pins or stored.seam_edge
+    return [source.object for source in stored.sources if is_reliant and source.object]
+
+
+def is_lost(tool: Any) -> bool:
+    """Tell whether a hole or a cut end has lost its object. A field that the user has cleared has no name."""
+    return bool(tool.name and not tool.object)
 
 
 def title_of(part: bpy.types.Object) -> str:

@@ -1,0 +1,135 @@
+"""Recognizing Apply Transform and Set Origin, which move an object's points one way and its matrix the other.
+
+Blender gives no sign of either. So a mesh or curve keeps a copy of its points, to compare them with later.
+"""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+
+from ...geometry.space import Floats, affine, cross, mean_of, norm, size_of, transformed
+from .splines import values_of
+
+_KEPT_POINTS = "sheet_dev_points"
+_ROUNDING = 1e-6
+"""The most by which float32 arithmetic moves a point, as a fraction of the largest coordinate."""
+_FLAT = 1e-4
+"""Points do not extend in a direction in which they spread less than this fraction of their widest spread."""
+
+
+def keep_points(obj: Any) -> None:
+    """Store a copy of the points of a mesh or a curve.
+
+    Other objects, linked ones and those in Edit Mode are left alone.
+    """
+    is_ours_to_write = obj.type in ("MESH", "CURVE") and obj.mode != "EDIT" and not obj.data.library
+    if is_ours_to_write and len(points := _points_of(obj)):
+        forget_points(obj)  # Blender 4.5 corrupts its memory if an array is assigned over one that is stored.
+        obj.data[_KEPT_POINTS] = points.ravel()
+
+
+def forget_points(obj: Any) -> None:
+    """Drop the copy, so that what is done to the points next counts as an edit by hand."""
+    if obj.data and not obj.data.library:
+        obj.data.pop(_KEPT_POINTS, None)
+
+
+def has_joined_points(obj: Any) -> bool:
+    """Tell whether a mesh has all its kept points and more after them, as Join leaves it."""
+    kept = _kept_points(obj)
+    return 0 < len(kept) < len(obj.data.vertices) and np.array_equal(_points_of(obj)[: len(kept)], kept)
+
+
+def applied_matrix(obj: Any) -> Floats | None:
+    """Return the 4 x 4 matrix that has moved all the points since they were kept.
+
+    Returns None if they have not moved, or have not moved as one.
+    """
+    before = _kept_points(obj)
+    if not len(before) or (after := _points_of(obj)).shape != before.shape or np.array_equal(before, after):
+        return None
+    if not np.isfinite(after).all():
+        return None
+    linear = _fit(before - mean_of(before), after - mean_of(after))
+    noise = _ROUNDING * max(np.abs(after).max(), np.abs(before @ linear.T).max())
+    if size_of(before):
+        linear = _without_noise(linear, noise / size_of(before))
+    matrix = affine(linear, mean_of(after) - linear @ mean_of(before))
+    fits = norm(transformed(before, matrix) - after).max() <= 4 * noise
+    return matrix if fits and np.linalg.matrix_rank(linear) == 3 else None
+
+
+def is_even(matrix: Floats) -> bool:
+    """Tell whether a matrix only moves, turns and scales evenly, with no mirroring."""
+    scales = np.linalg.svd(matrix[:3, :3])[1]
+    return bool(np.linalg.det(matrix) > 0 and scales[0] - scales[2] <= 1e-6 * scales[0])
+
+
+def take_back(obj: Any, applied: Floats) -> bool:
+    """Move an applied matrix out of the points and into the object again. Nothing moves in the world.
+
+    Returns False, and changes nothing, if that would shear the object, which Blender cannot store.
+    """
+    basis = np.array(obj.matrix_basis) @ applied
+    axes = basis[:3, :3] / np.maximum(norm(basis[:3, :3].T), 1e-300)
+    if np.abs(axes.T @ axes - np.eye(3)).max() > 1e-4 or obj.data.users > 1:
+        return False
+    kept = _kept_points(obj)
+    obj.data.transform(Matrix(np.linalg.inv(applied).tolist()))
+    if obj.type == "MESH":  # Exactly as they were, so that they do not read as edited.
+        obj.data.vertices.foreach_set("co", kept.ravel())
+    elif len(obj.data.splines) == 1 and (spline := obj.data.splines[0]).type != "BEZIER":
+        spline.points.foreach_set("co", np.column_stack([kept, values_of(spline.points, "co", 4)[:, 3]]).ravel())
+    obj.data.update_tag()
+    set_basis_alone(obj, basis)
+    return True
+
+
+def set_basis_alone(obj: bpy.types.Object, basis: Floats) -> None:
+    """Give an object a new matrix of its own, and leave its children where they are."""
+    undo = np.linalg.pinv(basis) @ np.array(obj.matrix_basis)
+    obj.matrix_basis = Matrix(basis.tolist())
+    for child in obj.children:
+        child.matrix_parent_inverse = Matrix((undo @ np.array(child.matrix_parent_inverse)).tolist())
+
+
+def _kept_points(obj: Any) -> Floats:
+    return np.array(obj.data.get(_KEPT_POINTS, ()) if obj.data else (), float).reshape(-1, 3)
+
+
+def _points_of(obj: Any) -> Floats:
+    if obj.type == "MESH":
+        return np.asarray(values_of(obj.data.vertices, "co", 3))
+    each = [
+        values_of(spline.bezier_points, "co", 3) if spline.type == "BEZIER" else values_of(spline.points, "co", 4)
+        for spline in obj.data.splines
+    ]
+    return np.concatenate([np.empty((0, 3)), *(points[:, :3] for points in each)])
+
+
+def _fit(before: Floats, after: Floats) -> Floats:
+    """Fit a 3 x 3 matrix between two sets of centered points. Flat ones keep their normal square to them."""
+    if len(before) < 3:
+        return np.eye(3)
+    weights, spreads, axes = np.linalg.svd(before, full_matrices=False)
+    rank = int((spreads > _FLAT * spreads[0]).sum())
+    if rank < 2:
+        return np.eye(3)
+    images = (weights[:, :rank] / spreads[:rank]).T @ after
+    if rank == 2:
+        normal = cross(images[0], images[1])
+        axes[2] = cross(axes[0], axes[1])
+        images = np.vstack([images, normal / max(float(norm(normal)) ** 0.5, 1e-300)])
+    return np.asarray(images.T @ axes)
+
+
+def _without_noise(linear: Floats, noise: float) -> Floats:
+    """Make a nearly even scale exactly even, and a nearly round one round."""
+    left, scales, right = np.linalg.svd(linear)
+    if scales[0] - scales[2] > 4 * noise:
+        return linear
+    scale = float(scales.mean())
+    rounded = float(f"{scale:.3g}")
+    return np.asarray(left @ right * (rounded if abs(rounded - scale) <= noise else scale))
