@@ -136,9 +136,15 @@ def matrix_of(obj):
 def assert_shows(part, found):
     """Both meshes are the exported part, at its true size."""
     scale = 1000 * bpy.context.scene.unit_settings.scale_length
-    surface, flat = (np.array([vertex.co for vertex in obj.data.vertices]) for obj in (part, part.sheet_dev.flat))
+    surface = np.array([vertex.co for vertex in part.data.vertices])
     matrix, expected = matrix_of(part) * scale, np.array(found["surface"]["vertices"])
     assert surface @ matrix[:3, :3].T + matrix[:3, 3] == pytest.approx(expected, abs=2e-5 * np.abs(expected).max())
+    assert_flat_shows(part, found)
+
+
+def assert_flat_shows(part, found):
+    scale = 1000 * bpy.context.scene.unit_settings.scale_length
+    flat = np.array([vertex.co for vertex in part.sheet_dev.flat.data.vertices])
     assert np.linalg.svd(matrix_of(part.sheet_dev.flat)[:3, :3])[1] == pytest.approx(1, abs=1e-4)
     outlines = np.concatenate([piece["outline"] for piece in found["pieces"]])
     assert cKDTree(flat[:, :2] * scale).query(outlines)[0].max() < 2e-6 * outlines.max()

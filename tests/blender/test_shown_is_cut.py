@@ -1,29 +1,40 @@
 """The export is the part that the viewport shows, or it is refused with the reason."""
 
+import json
 import re
+from dataclasses import dataclass
+from functools import lru_cache
 
 import bpy
 import numpy as np
 import pytest
+import shapely
 from mathutils import Matrix
 from PIL import Image
 
 import sheet_dev
+from sheet_dev.blender.live.nest_status import why_out_of_date
 from tests.blender.scene import (
+    assert_flat_shows,
+    assert_sheets_show,
     assert_shows,
     curve,
     developed,
     edit,
     exported,
+    fitting,
+    hole_in,
     inventory,
     link,
     matrix_of,
+    nest_report,
     reopen,
     report,
     select,
     transition,
     world_points,
 )
+from tests.blender.user import ACTIONS, User, parts
 from tests.shapes import PAIRS
 
 SQUARE, ROUND = PAIRS["square-round"]
@@ -197,137 +208,191 @@ def test_edits_by_hand_are_undone_and_a_modifier_is_refused():
         exported("svg")
 
 
-class User:
-    """Does one thing at a time, to anything, and knows nothing of how the add-on works."""
-
-    def __init__(self, seed, folder):
-        self.rng, self.folder = np.random.default_rng(seed), folder
-
-    def pick(self, items):
-        return items[self.rng.integers(len(items))]
-
-    def anything(self):
-        return self.pick(sorted(bpy.data.objects, key=lambda obj: obj.name))
-
-    def some(self):
-        visible = sorted(bpy.context.visible_objects, key=lambda obj: obj.name)
-        if chosen := [obj for obj in visible if self.rng.random() < 0.4]:
-            select(*chosen)
-        return chosen
-
-    def transform(self):
-        if self.some():
-            self.pick(
-                [
-                    lambda: bpy.ops.transform.translate(value=self.rng.uniform(-0.1, 0.1, 3)),
-                    lambda: bpy.ops.transform.rotate(value=self.rng.uniform(-0.5, 0.5), orient_axis=self.pick("XYZ")),
-                    lambda: bpy.ops.transform.resize(value=[self.rng.uniform(0.7, 1.5)] * 3),
-                    lambda: bpy.ops.transform.resize(value=self.rng.uniform(0.7, 1.5, 3)),
-                ]
-            )()
-
-    def transform_by_script(self):
-        setattr(self.anything(), self.pick(["location", "scale", "rotation_euler"]), self.rng.uniform(0.3, 0.9, 3))
-
-    def parent(self):
-        child, parent = self.anything(), self.anything()
-        if child != parent and parent not in child.children_recursive:
-            child.parent, child.matrix_parent_inverse = parent, Matrix(np.linalg.inv(matrix_of(parent)).tolist())
-
-    def hide(self):
-        obj = self.anything()
-        if self.rng.random() < 0.5 and obj.name in bpy.context.view_layer.objects:
-            obj.hide_set(not obj.hide_get())
-        else:
-            obj.hide_viewport ^= True
-
-    def exclude(self):
-        if (obj := self.anything()).type == "CURVE":
-            obj.users_collection[0].objects.unlink(obj)
-            bpy.data.collections["Away"].objects.link(obj)
-        bpy.context.view_layer.layer_collection.children["Away"].exclude ^= True
-
-    def duplicate(self):
-        if len(bpy.data.objects) < 16 and self.some():
-            bpy.ops.object.duplicate(linked=self.rng.random() < 0.3)
-
-    def rename(self):
-        self.anything().name = self.pick(["Hood", "Top", "Part", "a/b"])
-
-    def change_a_setting(self):
-        stored = self.pick(parts()).sheet_dev
-        holder, name, values = self.pick(
-            [
-                (stored.settings, "thickness", [0, 0.001, 0.003]),
-                (stored.settings, "segments", [8, 12]),
-                (stored.settings, "rim_allowance", [(0.01, 0), (0, 0)]),
-                (stored.sizes, "height", [0.25, 0.5]),
-                (stored.sizes, "top_width", [0.2, 0.3]),
-                (stored, "live", [True, True, False]),
-            ]
-        )
-        setattr(holder, name, self.pick(values))
-
-    def change_the_unit_scale(self):
-        bpy.context.scene.unit_settings.scale_length = self.pick([0.5, 1, 2])
-
-    def set_the_frame(self):
-        bpy.context.scene.frame_set(int(self.rng.integers(1, 10)))
-
-    def undo(self):
-        bpy.ops.ed.undo()
-
-    def save_and_reopen(self):
-        reopen(self.folder)
-        bpy.ops.ed.undo_push()
-
-
-def parts():
-    return sorted((o for o in bpy.data.objects if o.type == "MESH" and o.sheet_dev.format), key=lambda obj: obj.name)
-
-
 def fresh_report(part):
-    """From Python, with the sections as Blender's own numbers give them."""
-    scale, settings, sections = 1000 * bpy.context.scene.unit_settings.scale_length, part.sheet_dev.settings, []
+    """From Python, with the sections as Blender's own numbers give them, or an elbow's sizes as its panel does."""
+    scale, settings, sizes = (
+        1000 * bpy.context.scene.unit_settings.scale_length,
+        part.sheet_dev.settings,
+        part.sheet_dev.sizes,
+    )
+    options = {"thickness": settings.thickness * scale, "segments": settings.segments}
+    options["rim_allowance"] = [length * scale for length in settings.rim_allowance]
+    sections = []
     for obj in (source.object for source in part.sheet_dev.sources):
         (spline,) = obj.data.splines
-        points = np.array([point.co[:3] for point in spline.points])
-        own = sheet_dev.section(points if spline.type == "POLY" else "ellipse:{}x{}".format(*np.ptp(points, axis=0)))
-        sections.append(own.transformed(np.diag([scale] * 3 + [1]) @ matrix_of(obj)))
-    lengths = {"thickness": settings.thickness * scale, "rim_allowance": np.multiply(settings.rim_allowance, scale)}
-    return sheet_dev.develop(*sections, segments=settings.segments, **lengths).report()
+        matrix = np.diag([scale] * 3 + [1]) @ matrix_of(obj)
+        sections.append((spline.type, [point.co[:3] for point in spline.points], matrix.tolist()))
+    if not sections:
+        options |= {
+            "section": f"round:{sizes.section_width * scale}",
+            "radius": sizes.radius * scale,
+            "gores": sizes.gores,
+        }
+    return made_in_python(json.dumps([sections, options]))
+
+
+@lru_cache(16)
+def made_in_python(order):
+    """Most actions leave most parts alone, so the last few are kept."""
+    drawn, options = json.loads(order)
+    if not drawn:
+        return sheet_dev.fitting("elbow", options.pop("section"), **options).report()
+    sections = []
+    for kind, points, matrix in drawn:
+        shape = np.array(points) if kind == "POLY" else "ellipse:{}x{}".format(*np.ptp(points, axis=0))
+        sections.append(sheet_dev.section(shape).transformed(np.array(matrix)))
+    return sheet_dev.develop(*sections, **options).report()
+
+
+def area_of(points, faces):
+    numbers, starts, ends = np.array(
+        [(n, face[k - 1], end) for n, face in enumerate(faces) for k, end in enumerate(face)]
+    ).T
+    vectors = np.zeros((len(faces), 3))
+    np.add.at(vectors, numbers, np.cross(points[starts], points[ends]))
+    return np.linalg.norm(vectors, axis=1).sum() / 2
+
+
+def shape_keys_of(obj):
+    return obj.data.shape_keys.key_blocks[1:] if obj.data.shape_keys else ()
+
+
+def drawn_points(obj):
+    """In the world and in scene units. A curve's are its control points."""
+    if obj.type == "CURVE":
+        points = [point.co[:3] for spline in obj.data.splines for point in spline.points]
+    elif obj.type == "MESH":
+        points = [vertex.co for vertex in obj.data.vertices]
+    else:
+        points = np.eye(4)[:, :3]
+    return np.array(points) @ matrix_of(obj)[:3, :3].T + matrix_of(obj)[:3, 3]
+
+
+def assert_is_shown_and_right(part, found):
+    stored, scale = part.sheet_dev, 1000 * bpy.context.scene.unit_settings.scale_length
+    is_cut = any(tool.object for tool in (*stored.holes, *stored.ends_on))
+    if stored.sources and not is_cut:
+        assert_shows(part, found)
+    assert_flat_shows(part, found)
+    holes = sum(shapely.Polygon(hole).area for piece in found["pieces"] for hole in piece["holes"])
+    walls = area_of(np.array(found["surface"]["vertices"]), found["surface"]["faces"]) - holes
+    drawn = drawn_points(part)
+    assert area_of(drawn * scale, [face.vertices[:] for face in part.data.polygons]) == pytest.approx(walls, rel=0.03)
+    assert not any(key.value and key.data[0].co != part.data.vertices[0].co for key in shape_keys_of(part))
+    fresh = fresh_report(part)
+    lengths = [[section["length"] for section in each["sections"]] for each in (found, fresh)]
+    assert lengths[0] == pytest.approx(lengths[1], rel=1e-5)
+    if is_cut:
+        assert found["area"] < fresh["area"] * 1.001
+    else:
+        assert found["area"] == pytest.approx(fresh["area"], rel=1e-3)
+
+
+@dataclass
+class Export:
+    """What a part exported, and how the scene then stood."""
+
+    found: dict
+    surface: np.ndarray
+    inputs: np.ndarray
+
+
+def exports_of_all_parts():
+    """By the parts' names. A part that is refused must give its reason."""
+    exports = {}
+    for part in parts():
+        bpy.context.view_layer.objects.active = part
+        try:
+            found = report()
+        except RuntimeError as refusal:
+            if not re.search(r"nothing was written\. \S|not at true size|has the shape key", str(refusal)):
+                raise
+            continue
+        assert_is_shown_and_right(part, found)
+        stored = part.sheet_dev
+        inputs = [each.object for each in (*stored.sources, *stored.holes, *stored.ends_on) if each.object]
+        inputs += [source.object for obj in inputs if obj.sheet_dev.format for source in obj.sheet_dev.sources]
+        points = np.concatenate([np.empty((0, 3)), *(drawn_points(obj) for obj in inputs if obj.type != "MESH")])
+        exports[part.name_full] = Export(found, drawn_points(part), points)
+    return exports
+
+
+def assert_nothing_changed_unasked(action, before, after):
+    for name in before.keys() & after.keys() if action not in ("rename", "undo") else ():
+        old, new = before[name], after[name]
+        if action != "change_a_setting":
+            assert new.found["material"] == old.found["material"], name
+        # Blender's own Apply moves a section that is keyframed, disabled or sheared, and the part must follow that.
+        were_inputs_moved = old.inputs.shape == new.inputs.shape and not np.allclose(old.inputs, new.inputs, atol=1e-5)
+        if action in LEAVE_PARTS_AS_THEY_ARE and not were_inputs_moved:
+            assert new.found["area"] == pytest.approx(old.found["area"], rel=1e-4), name
+            for pick in (np.min, np.max):
+                assert pick(new.surface, axis=0) == pytest.approx(pick(old.surface, axis=0), abs=1e-3), name
+
+
+def is_nest_exported(exports):
+    """If it is, it holds just what its parts export. If not, the panel says so too."""
+    if not bpy.ops.sheet_dev.export_nest.poll():
+        return False
+    if reason := why_out_of_date(bpy.context):
+        with pytest.raises(RuntimeError, match=re.escape(reason)):
+            nest_report()
+        return False
+    found = nest_report()
+    assert_sheets_show(found)
+    nested = [bpy.context.scene.objects[name] for name in bpy.context.scene.sheet_dev.nest.nested_parts.keys()]  # noqa: SIM118
+    for row, part in enumerate(nested, 1):
+        own = exports[part.name_full].found
+        placed = [(sheet, each) for sheet in found["sheets"] for each in sheet["placed"] if each["row"] == row]
+        area = sum(shapely.Polygon(each["outline"], each["holes"]).area for _, each in placed)
+        assert area == pytest.approx(own["area"] * part.sheet_dev.quantity, rel=1e-3)
+        assert all(sheet["material"].items() <= own["material"].items() for sheet, _ in placed)
+    return True
+
+
+LEAVE_PARTS_AS_THEY_ARE = {
+    *("apply_transform", "set_origin", "duplicate", "delete", "join", "add_a_shape_key", "hide", "exclude"),
+    *("press_add", "press_update", "press_nest", "link_or_append", "save_and_reopen"),
+}
+
+
+def set_up_a_shop(seed, folder):
+    """Make a file to link from, and then five parts, with a hole and a cut end among them, and a nest of two."""
+    bpy.context.scene.sheet_dev.settings.segments = 12
+    fitting(name="Stock", gores=2, thickness=0.001, location=(0, 4, 0))
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "library.blend"))
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.context.scene.collection.children.link(bpy.data.collections.new("Away"))
+    hood = transition(kind=("SQUARE_TO_ROUND", "HOPPER", "CONE")[seed % 3], offset=(0.03, 0.02))
+    own = developed(curve("A", SQUARE + (0, 900, 0)), curve("B", ROUND + (20, 930, 0)))
+    for frame in (1, 9) * (seed % 2):
+        bpy.data.objects["B"].location.z = frame / 50
+        bpy.data.objects["B"].keyframe_insert("location", frame=frame)
+    bpy.context.scene.sheet_dev.settings.segments = 12
+    pierced = transition(kind="HOPPER", bottom=(0.3, 0.3), location=(2, 0, 0))
+    hole_in(pierced)
+    pipe = transition(kind="CONE", bottom=(0.1, 0.1), top=(0.1, 0.1), height=0.5, location=(2, 0, 0.15))
+    pipe.rotation_euler.x, pipe.sheet_dev.next_end = -np.pi / 2, pierced
+    elbow = fitting(gores=2, location=(0, 2, 0))
+    select(pierced, (hood, own, elbow, pipe)[seed % 4])
+    bpy.ops.sheet_dev.nest(effort=0.01)
 
 
 @pytest.mark.parametrize("seed", range(24))
 def test_whatever_a_user_does_the_export_is_what_is_shown(seed, tmp_path):
-    bpy.context.scene.collection.children.link(bpy.data.collections.new("Away"))
-    transition(kind=("SQUARE_TO_ROUND", "HOPPER", "CONE")[seed % 3], offset=(0.03, 0.02))
-    developed(curve("A", SQUARE + (0, 900, 0)), curve("B", ROUND + (20, 930, 0)))
-    for frame in (1, 9) * (seed % 2):
-        bpy.data.objects["B"].location.z = frame / 50
-        bpy.data.objects["B"].keyframe_insert("location", frame=frame)
-    user, done, written = User(seed, tmp_path), [], 0
-    actions = [name for name in vars(User) if name not in ("pick", "anything", "some") and name[0] != "_"]
+    set_up_a_shop(seed, tmp_path)
+    user, written = User(seed, tmp_path), 0
+    exports = exports_of_all_parts()
+    assert (len(exports), is_nest_exported(exports)) == (5, True)
     bpy.ops.ed.undo_push()
-    for _ in range(25):
-        done.append(user.pick([*actions, "transform", "transform", "change_a_setting"]))
-        if done[-1] != "undo" or bpy.ops.ed.undo.poll():
-            getattr(user, done[-1])()
+    for action in user.rng.choice([*ACTIONS, "transform", "transform", "change_a_setting", "apply_transform"], 25):
+        print(action)  # For the report of a failure.
+        getattr(user, action)()
         bpy.context.view_layer.update()
-        if done[-1] != "undo":
+        if action != "undo":
             bpy.ops.ed.undo_push()
-        for part in parts():
-            bpy.context.view_layer.objects.active = part
-            try:
-                found = report()
-            except RuntimeError as refusal:
-                if not re.search(r"nothing was written\. \S|not at true size", str(refusal)):
-                    raise
-                continue
-            written += 1
-            assert_shows(part, found)
-            fresh = fresh_report(part)
-            lengths = [[section["length"] for section in each["sections"]] for each in (found, fresh)]
-            assert lengths[0] == pytest.approx(lengths[1], rel=1e-5), done
-            assert found["area"] == pytest.approx(fresh["area"], rel=1e-3), done
+        before, exports = exports, exports_of_all_parts()
+        assert_nothing_changed_unasked(action, before, exports)
+        is_nest_exported(exports)
+        written += len(exports)
     assert written > 8

@@ -118,12 +118,12 @@ def find_field(name, area_region, across=0.75):
     raise LookupError(f"no field for {name}")
 
 
-def type_into(name, text):
+def type_into(name, text, **held):
     place = yield from find_field(name, region("UI"))
     yield from click(*place)
     for letter in text:
         yield from press("A", *place, unicode=letter)
-    yield from press("RET", *place)
+    yield from press("RET", *place, **held)
 
 
 def open_first_closed_subpanel(figures):
@@ -208,6 +208,44 @@ def redo_and_pin():
     yield from press("TAB", *middle())
     yield from press("DEL", *middle())
     yield from until(lambda: not bpy.data.objects, "the part to go with all its objects")
+    window.scene.sheet_dev.settings.thickness = 0  # Else the next part would carry on with 2 mm.
+
+
+def expect(found, wanted):
+    if found != wanted:
+        raise AssertionError(f"{found} is not {wanted}")
+
+
+def two_parts():
+    """The second carries on with the first one's metal, and Alt+Enter types into both."""
+    yield from click_button("add_transition")
+    yield from until(lambda: "Part" in bpy.data.objects, "a part")
+    yield from type_into("thickness_text", "16ga")
+    yield from click_button("add_transition")
+    yield from until(lambda: "Part.001" in bpy.data.objects, "a second part")
+    both = [bpy.data.objects[name].sheet_dev for name in ("Part", "Part.001")]
+    expect([stored.settings.thickness_text for stored in both], ["16 ga"] * 2)
+    select("Part", "Part.001")
+    yield from type_into("thickness_text", "20ga", alt=True)
+    yield from type_into("height_text", "450", alt=True)
+    expect([(s.settings.thickness_text, s.sizes.height_text) for s in both], [("20 ga", "450 mm")] * 2)
+    yield from out_of_date_nest()
+    bpy.data.batch_remove(list(bpy.data.objects))
+    yield from screenshot("last-metal.png")
+    window.scene.sheet_dev.settings.thickness = 0
+    bpy.ops.ed.undo_push()
+
+
+def out_of_date_nest():
+    """What the Nest subpanel asks as it draws is answered a moment later, by a timer."""
+    status = sys.modules["bl_ext.user_default.sheet_dev.blender.live.nest_status"]
+    with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+        bpy.ops.sheet_dev.nest(effort=0.01)
+    settings = bpy.data.objects["Part"].sheet_dev.settings
+    settings.material = "galvanized"
+    yield from until(lambda: "'Part'" in status.why_out_of_date(bpy.context), "the nest to be out of date")
+    settings.material = "steel"
+    yield from until(lambda: not status.why_out_of_date(bpy.context), "the nest to be good again")
 
 
 def fitting(kind, field, text):
@@ -249,6 +287,7 @@ def nest():
     view().spaces.active.region_3d.view_rotation = Euler((0.6, 0, 0)).to_quaternion()
     yield from screenshot("nest.png")
     yield from export_to(FOLDER / "nest", "export_nest")
+    window.scene.sheet_dev.settings.thickness = 0
     bpy.data.batch_remove(list(bpy.data.objects))
     bpy.ops.ed.undo_push()
 
@@ -261,7 +300,9 @@ def steps():
     bpy.data.batch_remove([*bpy.data.objects, bpy.data.collections["Part"]])
     bpy.ops.ed.undo_push()
     yield from screenshot("empty.png")
+    window.scene.sheet_dev.settings.thickness = 0
     yield from redo_and_pin()
+    yield from two_parts()
     yield from fitting("elbow", "radius_text", "500")
     yield from fitting("branch", "branch_width_text", "200")
     yield from nest()
@@ -315,6 +356,8 @@ def steps():
     stored.compare, stored.fold = True, 0.6
     yield from screenshot("fold.png")
     stored.show_fold = False
+    stored.next_hole = bpy.data.objects.new("Window", None)
+    bpy.data.objects.remove(bpy.data.objects["Window"])  # Its row must draw too.
     bpy.data.objects["Top"].location.z = 0
     bpy.data.objects["Top"].rotation_euler.x = 1
     yield from until(lambda: stored.problem, "a refusal")

@@ -7,7 +7,6 @@ since moving a part, or opening the file on another computer, changes their last
 
 import json
 import math
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +24,9 @@ _OPTIONS = [option for option in PATTERN_OPTIONS if option.name != "units"]
 """A nest is written in units of its own."""
 _SAME_FRACTION = 2e-5
 """For areas and other large figures."""
+_MOST_KNOWN = 128
+_known_blanks: dict[str, Any] = {}
+"""By fingerprint. The panel asks after every change in the scene, and must not develop the same parts each time."""
 
 
 def record_of(part: Any, job: Job, scene: Any) -> Record:
@@ -38,9 +40,7 @@ def is_as_recorded(record: Record, part: Any, job: Job, scene: Any) -> bool:
     recorded, facts = _plain(defaults) | record["facts"], _facts_of(part, scene)
     if any(recorded[name] != value for name, value in facts.items()):
         return False
-    if record["fingerprint"] == job.fingerprint:
-        return True
-    return _is_same(record["blanks"], _blanks_by_fingerprint(job))
+    return bool(record["fingerprint"] == job.fingerprint or _is_same(record["blanks"], _blanks_of(job)))
 
 
 def _facts_of(part: Any, scene: Any) -> Record:
@@ -50,23 +50,15 @@ def _facts_of(part: Any, scene: Any) -> Record:
 
 
 def _blanks_of(job: Job) -> Any:
-    result = job.run()
-    reports = (piece_report(piece, result.settings, 1.0) for piece in result.pieces)
-    # The panels say where the part stands in the world, which is nothing to the nest.
-    return _plain([{key: value for key, value in report.items() if key != "panels"} for report in reports])
-
-
-def _blanks_by_fingerprint(job: Job) -> Any:
-    """The panel asks after every change in the scene, and must not develop the same part again each time."""
-    blanks = _shelf(job.fingerprint)
-    if not blanks:
-        blanks += _blanks_of(job)
-    return blanks
-
-
-@lru_cache(256)
-def _shelf(fingerprint: str) -> list[Any]:
-    return []
+    if job.fingerprint not in _known_blanks:
+        result = job.run()
+        reports = (piece_report(piece, result.settings, 1.0) for piece in result.pieces)
+        # The panels say where the part stands in the world, which is nothing to the nest.
+        blanks = [{key: value for key, value in report.items() if key != "panels"} for report in reports]
+        _known_blanks[job.fingerprint] = _plain(blanks)
+        if len(_known_blanks) > _MOST_KNOWN:
+            del _known_blanks[next(iter(_known_blanks))]
+    return _known_blanks[job.fingerprint]
 
 
 def _plain(value: Any) -> Any:

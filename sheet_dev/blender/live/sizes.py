@@ -98,9 +98,9 @@ def whole_text(holder: Any, name: str, text: str) -> str:
     if len(text) != 1 or not typed_into:
         return text
     owner, path, _ = typed_into
-    if owner == holder.id_data or path != holder.path_from_id(name):
+    if owner == holder.id_data or owner.id_type != "OBJECT" or path.rpartition(".")[2] != name:
         return text
-    whole = str(owner.path_resolve(path))
+    whole = str(owner.path_resolve(holder.path_from_id(name)))
     return whole if whole.startswith(text) else text
 
 
