@@ -64,6 +64,13 @@ def test_a_gauge_outlasts_appending_to_a_scene_of_another_scale(is_of_format_3, 
     assert (part.sheet_dev.settings.thickness_text, report()["material"]["thickness"]) == ("20 ga", 1.00584)
 
 
+def test_a_button_takes_the_last_metal_whole_and_nothing_of_the_scenes():
+    bpy.context.scene.sheet_dev.settings.bend_radius_text = "5"
+    settings = transition().sheet_dev.settings
+    settings.thickness_text, settings.use_bend_radius = "2", False
+    assert fitting(from_button=True).sheet_dev.settings.bend_radius_text == "2 mm"
+
+
 def pressed(button, **options):
     """Without a window Blender does not invoke an operator, so this does what its `invoke` does."""
     if button == "develop":

@@ -122,6 +122,14 @@ def test_a_duplicate_lands_in_place(add):
     assert world_points(bpy.context.object) == pytest.approx(world_points(part), abs=1e-6)
 
 
+def test_a_fitting_that_is_parented_to_its_own_blank_does_not_drift():
+    elbow = fitting()
+    elbow.parent = elbow.sheet_dev.flat
+    before = world_points(elbow)
+    bpy.ops.sheet_dev.update()
+    assert world_points(elbow) == pytest.approx(before, abs=1e-6)
+
+
 def pipe_on_a_hood():
     hood = transition()
     pipe = transition(kind="CONE", bottom=(0.1, 0.1), top=(0.1, 0.1), location=(0, 0, 0.12))

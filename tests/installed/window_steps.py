@@ -356,12 +356,12 @@ def steps():
     stored.compare, stored.fold = True, 0.6
     yield from screenshot("fold.png")
     stored.show_fold = False
-    stored.next_hole = bpy.data.objects.new("Window", None)
-    bpy.data.objects.remove(bpy.data.objects["Window"])  # Its row must draw too.
     bpy.data.objects["Top"].location.z = 0
     bpy.data.objects["Top"].rotation_euler.x = 1
     yield from until(lambda: stored.problem, "a refusal")
     yield from screenshot("refused.png")
+    stored.next_hole = bpy.data.objects.new("Window", None)
+    bpy.data.objects.remove(bpy.data.objects["Window"])  # Its row must draw too.
 
     # Every subpanel must draw. Blender cannot be told to open one, so show open copies in tabs of their own.
     panels = [c for c in bpy.types.Panel.__subclasses__() if getattr(c, "bl_parent_id", "") == "SHEET_DEV_PT_main"]

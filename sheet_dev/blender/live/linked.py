@@ -8,10 +8,14 @@ from ..stored import store
 
 _seen: set[int] = set()
 """The session_uid of each linked part that has been looked at."""
+_object_count = 0
+"""When they were last looked for. It spares a search through all objects during a drag."""
 
 
 def note_present() -> None:
     """Take the linked parts of a file that has just been opened as being where the user wants them."""
+    global _object_count
+    _object_count = 0
     _seen.clear()
     _seen.update(part.session_uid for part in _linked_parts())
 
@@ -19,15 +23,18 @@ def note_present() -> None:
 def show_new(scene: Any) -> None:
     """Put the collection of a part that was linked as an object into the scene.
 
-    Blender links that collection along with the part, and then leaves both out of every scene.
+    Blender links that collection along with the part, and leaves it out of the scene. So the flat mesh and the
+    sections would be invisible, and before Blender 5 the part as well.
     """
-    if not bpy.data.libraries or not store.is_editable(scene):
+    global _object_count
+    if not bpy.data.libraries or not store.is_editable(scene) or _object_count == len(bpy.data.objects):
         return
+    _object_count = len(bpy.data.objects)
     for part in [part for part in _linked_parts() if part.session_uid not in _seen]:
         _seen.add(part.session_uid)
         home = store.data_of(part).home
         is_asked_for = not part.is_library_indirect and home and home.is_library_indirect
-        if is_asked_for and not part.users_scene and home in part.users_collection:
+        if is_asked_for and home in part.users_collection and home not in scene.collection.children_recursive:
             scene.collection.children.link(home)
 
 

@@ -186,7 +186,7 @@ def _show(
 
     is_new = not store.own(part, "flat")
     flat = companion(part, "flat", scene)
-    is_tied = flat.parent or any(flat in lineage(source.object) for source in stored.sources)
+    is_tied = flat.parent or any(flat in lineage(obj) for obj in (part, *store.inputs_of(part)))
     if is_new or (flat.location[:] == stored.flat_home[:] and not is_tied):  # Once the user has moved it, it stays.
         flat.location = stored.flat_home = _beside(result, frame) / scale
     build_flat(flat, result, scale)

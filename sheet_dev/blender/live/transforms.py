@@ -28,6 +28,8 @@ def follow_applied(part: Any, depsgraph: bpy.types.Depsgraph, reshaped: Containe
         if obj.mode == "EDIT":
             applied.forget_points(obj)
             continue
+        if applied.is_as_kept(obj):
+            continue
         if obj in (part, flat) and applied.has_joined_points(obj):
             continue  # The kept points are needed to refuse it.
         matrix = applied.applied_matrix(obj)

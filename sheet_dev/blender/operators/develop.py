@@ -46,6 +46,8 @@ def fill_metal(operator: Any, context: Any) -> None:
         is_set = operator.properties.is_property_set
         left_out = [o for o in METAL_OPTIONS if not (is_set(o.name) or is_set(switch_of(o) or o.name))]
         write_options(operator, left_out, last_metal.for_new_part(context), mm_per_unit(context.scene))
+        for switch in filter(None, map(switch_of, left_out)):
+            setattr(operator, switch, getattr(operator, switch))  # One that is off must count as given too.
 
 
 def kept_edits(operator: Any, context: Any, asked: dict[str, Any]) -> dict[str, Any]:

@@ -9,13 +9,12 @@ from ...fittings.catalog import FITTINGS
 from ...fittings.declaration import OBJECT, applies
 from ...fittings.transition import TRANSITION_SIZES
 from ...options.nesting import NEST_OPTIONS
-from ...options.quantities import shop_length
 from ...options.settings import OPTIONS
 from ..live import nest_status, sizes, updates
 from ..operators.presets import saved_presets
-from ..stored import last_metal, store
-from ..stored.option_properties import shown_units
+from ..stored import store
 from .fields import draw_options, paragraph
+from .notices import alert, draw_last_metal, draw_other_problems
 
 
 def _options(*names: str) -> list[Any]:
@@ -85,10 +84,10 @@ class SHEET_DEV_PT_main(_Tab, bpy.types.Panel):
         buttons.operator("sheet_dev.export", icon="EXPORT")
         settings = _settings(layout, context, "thickness", "segments", "pieces")
         if refusal := sizes.refusal_for(settings.id_data):
-            _alert(layout, context, refusal)
-        _other_problems(layout, context, part)
+            alert(layout, context, refusal)
+        draw_other_problems(layout, context, part)
         if not part:
-            _last_metal(layout, context)
+            draw_last_metal(layout, context)
             paragraph(
                 layout,
                 context,
@@ -103,7 +102,7 @@ class SHEET_DEV_PT_main(_Tab, bpy.types.Panel):
         if not store.is_editable(part):
             paragraph(box, context, "Linked from another file. Make it local to change it.")
         elif stored.problem:
-            _alert(box, context, stored.problem)
+            alert(box, context, stored.problem)
         for warning in stored.warnings:
             paragraph(box, context, warning.text, "ERROR")
         if updates.is_animated(part, by_modifiers=False):
@@ -111,28 +110,6 @@ class SHEET_DEV_PT_main(_Tab, bpy.types.Panel):
                 paragraph(box, context, "For the part to follow its sections in a render, turn on Lock Interface.")
             if stored.seconds > updates.SLOW_SECONDS:
                 paragraph(box, context, "The part is too slow to follow playback, and catches up when that stops.")
-
-
-def _alert(layout: Any, context: Any, words: str) -> None:
-    column = layout.column()
-    column.alert = True
-    paragraph(column, context, words, "ERROR")
-
-
-def _other_problems(layout: Any, context: Any, active: Any) -> None:
-    """A change to one object, such as deleting it, can stop parts that are not selected."""
-    stopped = [part for part in store.parts_of(context.scene) if part != active and part.sheet_dev.problem]
-    if stopped:
-        more = f" {len(stopped) - 1} more show old patterns too." if len(stopped) > 1 else ""
-        _alert(layout, context, f"'{stopped[0].name}' shows an old pattern. {stopped[0].sheet_dev.problem}{more}")
-
-
-def _last_metal(layout: Any, context: Any) -> None:
-    if context.scene.sheet_dev.last_metal:
-        metal, units = last_metal.for_new_part(context), shown_units(context.scene.sheet_dev.settings, context.scene)
-        thickness = metal["gauge"] or shop_length(metal["thickness"], units)
-        words = f"A new part takes the last metal used, {thickness} {metal['material']}, unless you set another here."
-        paragraph(layout, context, words)
 
 
 class SHEET_DEV_PT_sizes(_Tab, bpy.types.Panel):
@@ -347,13 +324,13 @@ class SHEET_DEV_PT_nest(_Closed, bpy.types.Panel):
             layout.column(), nest, [o for o in NEST_OPTIONS.values() if o.name != "sheet" or not nest.use_coil]
         )
         if part and (refusal := sizes.refusal_for(context.scene)):
-            _alert(layout, context, refusal)
+            alert(layout, context, refusal)
         buttons = layout.column()
         buttons.operator("sheet_dev.nest", icon="UV_ISLANDSEL")
         buttons.operator("sheet_dev.export_nest", icon="EXPORT")
         if store.has_nest(context.scene):
             if reason := nest_status.why_out_of_date(context):
-                _alert(layout, context, f"The nest is out of date. {reason}")
+                alert(layout, context, f"The nest is out of date. {reason}")
             for line in nest.summary.split("\n")[:30]:
                 paragraph(layout, context, line, "DOT")
 

@@ -36,6 +36,12 @@ def forget_points(obj: Any) -> None:
         obj.data.pop(_KEPT_POINTS, None)
 
 
+def is_as_kept(obj: Any) -> bool:
+    """Tell whether an object has just the points that were kept."""
+    kept = _kept_points(obj)
+    return bool(len(kept)) and np.array_equal(kept, _points_of(obj))
+
+
 def has_joined_points(obj: Any) -> bool:
     """Tell whether a mesh has all its kept points and more after them, as Join leaves it."""
     kept = _kept_points(obj)
@@ -45,12 +51,10 @@ def has_joined_points(obj: Any) -> bool:
 def applied_matrix(obj: Any) -> Floats | None:
     """Return the 4 x 4 matrix that has moved all the points since they were kept.
 
-    Returns None if they have not moved, or have not moved as one.
+    Returns None if none were kept, or if they have not moved as one.
     """
     before = _kept_points(obj)
-    if not len(before) or (after := _points_of(obj)).shape != before.shape or np.array_equal(before, after):
-        return None
-    if not np.isfinite(after).all():
+    if not len(before) or (after := _points_of(obj)).shape != before.shape or not np.isfinite(after).all():
         return None
     linear = _fit(before - mean_of(before), after - mean_of(after))
     noise = _ROUNDING * max(np.abs(after).max(), np.abs(before @ linear.T).max())
