@@ -1,7 +1,7 @@
 """What operators, panels and handlers share."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -55,6 +55,10 @@ class Operator(bpy.types.Operator):
     def refuse(self, refusal: SheetDevError) -> Any:
         self.report({"ERROR"}, without_flags(str(refusal)))
         return {"CANCELLED"}
+
+    def warn(self, warnings: Iterable[str]) -> None:
+        for warning in warnings:
+            self.report({"WARNING"}, without_flags(warning))
 
     @classmethod
     def gray_unless(cls, condition: object, reason: str) -> bool:

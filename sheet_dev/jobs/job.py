@@ -1,7 +1,7 @@
 """`sheet_dev.job`, and what it returns."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from ..writers.saving import save_and_warn
 from .check import check_nest
 from .doubts import list_warnings
 from .job_list import JobList, read_job_list
-from .making import Entry, check_blank_count, developed, sheets_for, told_apart
+from .making import Entry, check_blank_count, developed, search_sheets, solver_warnings, told_apart
 from .rows import Defaults, RowFault, entry_of, listed, row_title
 
 _MOST_SHEETS_LISTED = 12
@@ -83,20 +83,22 @@ def job(rows: str | os.PathLike[str] | Iterable[Mapping[str, Any]], /, **options
         raise SheetDevError(f"{table.name} has no parts to make. Give a row with a quantity of 1 or more.")
     notes = [*table.notes, *(f"Left out: {line}" for fault in faults for line in fault.lines)]
     notes += list_warnings(table, parts, options, defaults.settings.units)
-    return nested(parts, defaults.settings, notes, [table.path] if table.path else [])
+    marked = told_apart(parts)
+    sheets = progress.finish(search_sheets(marked))
+    return nested(marked, sheets, defaults.settings, notes, [table.path] if table.path else [])
 
 
 def nested(
-    parts: Sequence[Made],
+    parts: tuple[Made, ...],
+    sheets: tuple[Sheet, ...],
     settings: Settings,
     notes: Sequence[str] = (),
     files: Sequence[Path] = (),
-    arranged: Callable[[Sequence[Made]], tuple[Sheet, ...]] = sheets_for,
 ) -> Job:
-    parts = told_apart(parts)
+    """Return the job whose parts lie on these sheets, with all its warnings, once the nest has been checked."""
     warnings = [*notes, *(f"{part.mark}: {warning}" for part in parts for warning in part.development.warnings)]
     inputs = (*files, *(file for part in parts for file in part.development.inputs))
-    made = Job(settings, parts, arranged(parts), tuple(warnings), inputs)
+    made = Job(settings, parts, sheets, (*warnings, *solver_warnings(sheets)), inputs)
     check_nest(made)
     return made
 

@@ -65,10 +65,6 @@ def sheet_from(number: int, placed: Sequence[Placed], is_unsolved: bool = False)
     return Sheet(number, nesting, used, tuple(placed), is_unsolved)
 
 
-def sheets_for(parts: Sequence[Made]) -> tuple[Sheet, ...]:
-    return progress.finish(search_sheets(parts))
-
-
 def search_sheets(parts: Sequence[Made]) -> progress.Steps[tuple[Sheet, ...]]:
     """Nest the parts' blanks. They share a sheet if they are of one metal and thickness, and on the same stock."""
     groups: dict[object, list[Shape]] = defaultdict(list)

@@ -194,8 +194,9 @@ def _fitted(edge: _Edge, lip: Lip, side: int, material: Material) -> _Fitted:
     miter = -np.tan(turns.clip(max=_WIDEST_MITER) / 2)
     # Rows of a height from the base, and how far in from each end the tab stands there.
     if not lip.collar:
-        rows = [(-_OVERLAP, 0 * miter), *[(gain, 0 * miter)] * (gain > 0), (gain + lip.flange, miter * lip.flange)]
-        rows[0] = (-_OVERLAP, miter * max(-gain, 0))
+        rows = [(-_OVERLAP, miter * max(-gain, 0)), (gain + lip.flange, miter * lip.flange)]
+        if gain > 0:
+            rows.insert(1, (gain, 0 * miter))
     else:
         rows = [(-_OVERLAP, square), (gain + lip.collar, square)]
         if lip.flange:

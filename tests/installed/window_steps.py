@@ -262,6 +262,12 @@ def fitting(kind, field, text):
     yield from until(lambda: not bpy.data.objects, "the fitting to go with all its objects")
 
 
+def solvers():
+    """The numbers of the processes in which this Blender runs the nesting solver."""
+    listed = subprocess.run(["pgrep", "-P", str(os.getpid()), "-f", "solver_program"], capture_output=True, text=True)
+    return listed.stdout.split()
+
+
 def nest():
     """Cancelled once, and then left to finish."""
 
@@ -278,10 +284,11 @@ def nest():
     for name in ("Part", "Breeches"):
         bpy.data.objects[name].sheet_dev.quantity = 3
     select("Part", "Breeches")
-    yield from start(5)
+    yield from start(100)
+    yield from until(solvers, "the solver's process")
     seen["nesting"] = bool(window.modal_operators)
     yield from press("ESC", *middle())
-    seen["cancelled"] = not window.modal_operators and "Sheet 1" not in bpy.data.objects
+    seen["cancelled"] = not window.modal_operators and not solvers() and "Sheet 1" not in bpy.data.objects
     yield from start(0.2)
     yield from until(lambda: "Sheet 1" in bpy.data.objects, "a nest", 3000)
     view().spaces.active.region_3d.view_rotation = Euler((0.6, 0, 0)).to_quaternion()

@@ -11,9 +11,10 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ... import progress
 from ...errors import SheetDevError, refusals_in
 from ...jobs.job import Job, nested
-from ...jobs.making import Entry, check_blank_count, developed, sheet_from
+from ...jobs.making import Entry, check_blank_count, developed, search_sheets, sheet_from, told_apart
 from ...options.nesting import NEST_OPTIONS, usual_nesting
 from ...options.settings import Settings
 from ...unfold.nest import Made, Placed, Sheet
@@ -55,19 +56,22 @@ def entries_of(chosen: Sequence[Any], depsgraph: Any, options: dict[str, Any], u
     return entries
 
 
-def nest_of(entries: Sequence[Entry], units: str, stored: Any = None) -> Job:
-    """Search for a nest, touching nothing of Blender's. With a `stored` layout, take that of the scene's sheets."""
+def search_nest(entries: Sequence[Entry], units: str) -> progress.Steps[Job]:
+    """Develop the entries and nest them, touching nothing of Blender's."""
+    made = yield from _develop(entries, units)
+    return nested(made, (yield from search_sheets(made)), Settings(units=units))
+
+
+def _develop(entries: Sequence[Entry], units: str) -> progress.Steps[tuple[Made, ...]]:
     made: list[Made] = []
     for entry in entries:
+        yield "Developing", len(made) / len(entries)
         try:
             made.append(developed(entry, units))
         except SheetDevError as refusal:
             raise SheetDevError(f"'{entry.name}': {refusal}") from None
         check_blank_count(sum(part.quantity * len(part.development.pieces) for part in made))
-    settings = Settings(units=units)
-    if stored is None:
-        return nested(made, settings)
-    return nested(made, settings, arranged=lambda own: _as_stored(own, stored["sheets"]))
+    return told_apart(made)
 
 
 def show(job: Job, chosen: Sequence[Any], context: Any) -> list[Any]:
@@ -78,6 +82,7 @@ def show(job: Job, chosen: Sequence[Any], context: Any) -> list[Any]:
         "options": options_of(stored, context.scene),
         "units": job.settings.units,
         "sheets": rows,
+        "unsolved": [sheet.number for sheet in job.sheets if sheet.is_unsolved],
         "shown": _digest(context.scene),
     }
     stored.nested_parts.clear()
@@ -153,20 +158,26 @@ def _job_on_sheets(layout: dict[str, Any], context: Any, units: str) -> Job:
     """Develop the parts and put their blanks where the layout says. Refuse unless the sheets show just those blanks."""
     scene = context.scene
     entries = entries_of(_nested_parts(scene), context.evaluated_depsgraph_get(), layout["options"], layout["units"])
-    job = nest_of(entries, units, layout)
+    made = progress.finish(_develop(entries, units))
+    job = nested(made, _as_stored(made, layout), Settings(units=units))
     if "parts" not in layout and not is_format_3_nest_true(layout, data_of(scene).nest.summary, job):
         raise SheetDevError(_CHANGED)
     return job
 
 
-def _as_stored(made: Sequence[Made], layouts: Any) -> tuple[Sheet, ...]:
+def _as_stored(made: Sequence[Made], layout: dict[str, Any]) -> tuple[Sheet, ...]:
+    """Put the blanks where a stored layout has them."""
+
     def placed(row: int, piece: int, turn: float, *shift: float) -> Placed:
         return Placed(made[row - 1], made[row - 1].development.pieces[piece - 1], turn, np.array(shift))
 
     wanted = {(p.row, k + 1): p.quantity for p in made for k in range(len(p.development.pieces))}
-    if Counter((row, piece) for layout in layouts for row, piece, *_ in layout) != wanted:
+    if Counter((row, piece) for rows in layout["sheets"] for row, piece, *_ in rows) != wanted:
         raise SheetDevError(_CHANGED)
-    laid_out = tuple(sheet_from(k, [placed(*each) for each in layout]) for k, layout in enumerate(layouts, 1))
+    laid_out = tuple(
+        sheet_from(number, [placed(*row) for row in rows], number in layout.get("unsolved", ()))
+        for number, rows in enumerate(layout["sheets"], 1)
+    )
     if not sheets.are_shown(laid_out, bpy.context.scene):
         raise SheetDevError(_CHANGED)
     return laid_out

@@ -177,15 +177,20 @@ class SHEET_DEV_OT_export(WritingOperator, PartOperator):
     def run(self, context: Any) -> None:
         targets = self._targets(context, path_of(self))
         files: dict[Path, bytes] = {}
+        exports = []
         for part, path in targets:
-            options = read_options(store.data_of(part).settings, _OPTIONS, 1) | {"name": store.title_of(part)}
+            stored = read_options(store.data_of(part).settings, _OPTIONS, 1) | {"name": store.title_of(part)}
+            options = self.with_given(stored)
             result = current_result(part, context, bool(self.browser_format))
-            for target, content in result.files([path], self.with_given(options)).items():
+            exports.append((result, path, options))
+            for target, content in result.files([path], options).items():
                 if any(str(target).casefold() == str(other).casefold() for other in files):
                     raise SheetDevError(f"Two parts would both be written to '{target.name}'. Rename one of them.")
                 files[target] = content
         self.write(files)
         self.remember([context.scene, *(part for part, _ in targets)], _OPTIONS)
+        for result, path, options in exports:
+            self.warn(result.file_warnings([path], options, list(files)))
 
     def _targets(self, context: Any, path: Path) -> list[tuple[bpy.types.Object, Path]]:
         if not self.all_selected:

@@ -15,11 +15,10 @@ from ..live import updates
 from ..panels.fields import draw_options
 from ..stored import store
 from ..stored.option_properties import checked, properties_for, read_options, shown_units, start_unset
-from ..wording import without_flags
 from .add import add_section
 from .develop import PartOperator
 
-_IMPORT_OPTIONS = [OPTIONS[name] for name in ("units", "open", "chord")]
+_IMPORT_OPTIONS = [OPTIONS[name] for name in ("units", "file_units", "open", "chord")]
 
 
 def path_properties(pattern: str, is_output: bool) -> dict[str, Any]:
@@ -132,11 +131,11 @@ class SHEET_DEV_OT_import_section(Operator):
         start_unset(properties, _IMPORT_OPTIONS, mm_per_unit(context.scene))
         path = path_of(self)
         settings = checked(read_options(self, _IMPORT_OPTIONS, mm_per_unit(context.scene)))
+        settings = replace(settings, has_given_units=properties.is_property_set("units", ghost=False))
         section = read_section(path, settings, self.outline or None)
         check_chord_is_used([section], settings)
         add_section(context, section, path.stem)
-        for note in section.notes:
-            self.report({"WARNING"}, without_flags(note))
+        self.warn(section.notes)
 
 
 @with_properties(**path_properties("*.csv;*.tsv;*.txt", is_output=False))

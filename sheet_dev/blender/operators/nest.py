@@ -1,7 +1,7 @@
 """Nesting the selected parts, and writing the nest."""
 
 import os
-import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -17,42 +17,15 @@ from ..panels import view
 from ..panels.fields import draw_options
 from ..stored import store
 from ..stored.option_properties import fill_unset, properties_for, read_options, shown_units, write_options
-from ..wording import without_flags
 from .export import WritingOperator, browser_properties
 from .files import path_of
 
 _FILE_OPTIONS = [
     OPTIONS[name] for name in ("cut_only", "bends_only", "ticks", "dxf_version", "pdf", "paper", "paper_size")
 ]
-_TICK_SECONDS = 0.1
-
-
-class _Cancelled(Exception):
-    pass
-
-
-class _Search(threading.Thread):
-    """The nest is looked for beside Blender's own thread, which stays free to draw and to hear Esc."""
-
-    def __init__(self, entries: Any, units: str) -> None:
-        super().__init__(daemon=True)
-        self.entries, self.units = entries, units
-        self.status, self.is_cancelled = ("Nesting", 0.0), False
-        self.outcome: Any = None
-
-    def run(self) -> None:
-        from ..live.nests import nest_of
-
-        def note(stage: str, share: float) -> None:
-            if self.is_cancelled:
-                raise _Cancelled
-            self.status = stage, share
-
-        try:
-            with progress.shown(note):
-                self.outcome = nest_of(self.entries, self.units)
-        except Exception as fault:  # It is raised again in Blender's thread.
-            self.outcome = fault
+_TICK_SECONDS = 0.02
+_WORK_SECONDS = 0.05
+"""For which the search goes on at each tick, before Blender may draw and hear Esc again."""
 
 
 @with_properties(**properties_for(NEST_OPTIONS.values()))
@@ -67,48 +40,52 @@ class SHEET_DEV_OT_nest(Operator):
         return cls.gray_unless(_chosen(context), "Select the parts to nest")
 
     def run(self, context: Any) -> None:
-        from ..live.nests import nest_of
-
-        units = context.scene.sheet_dev.settings.units
-        self._finish(context, nest_of(self._entries(context, units), units))
+        self._finish(context, progress.finish(self._start_search(context, context.scene.sheet_dev.settings.units)))
 
     def invoke(self, context: Any, event: Any) -> Any:
-        units = shown_units(context.scene.sheet_dev.settings, context.scene)
         try:
-            self._search = _Search(self._entries(context, units), units)
+            self._search = self._start_search(context, shown_units(context.scene.sheet_dev.settings, context.scene))
         except SheetDevError as refusal:
             return self.refuse(refusal)
-        self._search.start()
         self._timer = context.window_manager.event_timer_add(_TICK_SECONDS, window=context.window)
         context.window_manager.modal_handler_add(self)
         context.window.cursor_modal_set("WAIT")
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Any, event: Any) -> Any:
-        """It keeps all events, so that the scene cannot change under the search."""
-        if self._search.is_alive() and event.type != "ESC":
-            context.workspace.status_text_set("Sheet Dev: {} {:.0%}. Esc cancels.".format(*self._search.status))
-            return {"RUNNING_MODAL"}
-        self.cancel(context)
-        outcome = self._search.outcome
-        if event.type == "ESC":
-            return {"CANCELLED"}
-        if isinstance(outcome, SheetDevError):
-            return self.refuse(outcome)
-        if isinstance(outcome, Exception):
-            raise outcome
-        view.frame(context, [*_chosen(context), *self._finish(context, outcome)])
-        return {"FINISHED"}
+        """Go on with the search at each tick. All events are kept, so that the scene cannot change under it."""
+        outcome = {"CANCELLED"}
+        try:
+            if event.type != "ESC":
+                outcome = self._search_on(context) if event.type == "TIMER" else {"RUNNING_MODAL"}
+        except SheetDevError as refusal:
+            self.refuse(refusal)
+        finally:
+            if outcome != {"RUNNING_MODAL"}:
+                self.cancel(context)
+        return outcome
+
+    def _search_on(self, context: Any) -> set[str]:
+        pause_at = time.monotonic() + _WORK_SECONDS
+        while time.monotonic() < pause_at:
+            try:
+                stage, share = next(self._search)
+            except StopIteration as end:
+                view.frame(context, [*_chosen(context), *self._finish(context, end.value)])
+                return {"FINISHED"}
+            context.workspace.status_text_set(f"Sheet Dev: {stage} {share:.0%}. Esc cancels.")
+        return {"RUNNING_MODAL"}
 
     def cancel(self, context: Any) -> None:
-        self._search.is_cancelled = True
+        """End the search, and the solver's process with it. Blender also calls this when it quits or opens a file."""
+        self._search.close()
         context.window_manager.event_timer_remove(self._timer)
         if context.window:
             context.window.cursor_modal_restore()
             context.workspace.status_text_set(None)
 
-    def _entries(self: Any, context: Any, units: str) -> Any:
-        from ..live.nests import entries_of
+    def _start_search(self: Any, context: Any, units: str) -> Any:
+        from ..live.nests import entries_of, options_of, search_nest
 
         if not store.is_editable(context.scene):
             raise SheetDevError("The scene is linked from another file. Make it local to nest in it.")
@@ -117,14 +94,12 @@ class SHEET_DEV_OT_nest(Operator):
             self.use_coil = False
         fill_unset(self, NEST_OPTIONS.values(), context.scene.sheet_dev.nest, mm_per_unit(context.scene))
         with updates.paused():
-            return entries_of(_chosen(context), context.evaluated_depsgraph_get(), self._options(context), units)
-
-    def _options(self, context: Any) -> dict[str, Any]:
-        from ..live.nests import options_of
-
-        return options_of(self, context.scene)
+            options = options_of(self, context.scene)
+            entries = entries_of(_chosen(context), context.evaluated_depsgraph_get(), options, units)
+        return search_nest(entries, units)
 
     def _finish(self, context: Any, job: Any) -> list[Any]:
+        from ...jobs.making import solver_warnings
         from ..live.nests import show
 
         scale, stored = mm_per_unit(context.scene), context.scene.sheet_dev.nest
@@ -132,6 +107,7 @@ class SHEET_DEV_OT_nest(Operator):
             write_options(stored, NEST_OPTIONS.values(), read_options(self, NEST_OPTIONS.values(), scale), scale)
             objects = show(job, _chosen(context), context)
         self.report({"INFO"}, job.summary().rpartition("\n")[2])
+        self.warn(solver_warnings(job.sheets))
         return objects
 
 
@@ -165,7 +141,6 @@ class SHEET_DEV_OT_export_nest(WritingOperator):
         return paths_for(path, context.scene.sheet_dev.nest.sheet_count, path.suffix.lower() != ".pdf")
 
     def run(self, context: Any) -> None:
-        from ...writers.nest_files import left_over
         from ..live.nests import current_nest
 
         path, settings = path_of(self), context.scene.sheet_dev.settings
@@ -173,11 +148,11 @@ class SHEET_DEV_OT_export_nest(WritingOperator):
         name = os.path.splitext(os.path.basename(bpy.data.filepath))[0] or "Job"
         with updates.paused():
             nest = current_nest(context, units)
-        files = nest.files([path], self.with_given(read_options(settings, _FILE_OPTIONS, 1) | {"name": name}))
+        options = self.with_given(read_options(settings, _FILE_OPTIONS, 1) | {"name": name})
+        files = nest.files([path], options)
         self.write(files)
         self.remember([context.scene], _FILE_OPTIONS)
-        for warning in left_over([path], list(files)):
-            self.report({"WARNING"}, without_flags(warning))
+        self.warn(nest.file_warnings([path], options, list(files)))
 
 
 CLASSES = (SHEET_DEV_OT_nest, SHEET_DEV_OT_export_nest)

@@ -89,7 +89,7 @@ def _property(option: Option, **shared: Any) -> Any:
         suggestions: dict[str, Any] = {"search": seam_suggestions} if option.name == "seam" else {}
         return props.StringProperty(default=default, **suggestions, **shared)
     if option.kind == "choice":
-        titles = (choice if option.name == "units" else choice[0].upper() + choice[1:] for choice in option.choices)
+        titles = (choice if choice in MM_PER else choice[0].upper() + choice[1:] for choice in option.choices)
         items = [
             (choice, title, option.help, k)
             for k, (choice, title) in enumerate(zip(option.choices, titles, strict=True))
