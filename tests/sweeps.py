@@ -1,7 +1,7 @@
 """A pytest plug-in that chooses how much of the suite a run takes. With no `--sweep`, it takes all of it.
 
 full     every test, with every seed
-quick    every test, but only the first few values of a parameter named `seed`
+quick    only the first few values of a parameter named `seed`, and nothing marked `takes_minutes`
 sample   for another Blender or other libraries: the quick Blender tests, and the first case of every other test
 
 A seed that once failed goes in a parameter of another name, such as `hard_seed`, so that the quick sweep keeps it.
@@ -10,7 +10,7 @@ A seed that once failed goes in a parameter of another name, such as `hard_seed`
 import math
 from collections import defaultdict
 
-_SHARE_OF_SEEDS = 0.1
+_SHARE_OF_SEEDS = 0.05
 _FEWEST_SEEDS = 5
 
 
@@ -24,7 +24,8 @@ def pytest_collection_modifyitems(config, items):
         return
     cases = defaultdict(list)
     for item in items:
-        cases[item.path, item.originalname].append(item)
+        if not item.get_closest_marker("takes_minutes"):
+            cases[item.path, item.originalname].append(item)
     choose = _first_seeds if sweep == "quick" else _sample
     kept = {item for own in cases.values() for item in choose(own)}
     config.hook.pytest_deselected(items=[item for item in items if item not in kept])

@@ -69,7 +69,8 @@ def test_every_option_of_a_part_or_of_the_nest_makes_it_out_of_date_until_it_is_
 def test_every_option_is_either_recorded_or_cannot_reach_a_nest():
     """The rest are given by objects in Blender, so the blanks tell, or are chosen when the nest is written."""
     unrecorded = set(OPTIONS) - {option.name for option in (*PATTERN_OPTIONS, *FILE_OPTIONS)}
-    assert unrecorded == {"open", "chord", "outline", "height", "offset", "tilt", "twist", "pins", "hole", "end_on"}
+    of_files, of_objects = {"open", "chord", "outline", "file_units"}, {"pins", "hole", "end_on"}
+    assert unrecorded == of_files | of_objects | {"height", "offset", "tilt", "twist"}
 
 
 def test_the_fingerprint_covers_every_option_and_every_field_of_a_section():

@@ -146,6 +146,7 @@ def test_blender_command_is_the_same_program_and_runs_on_the_bundled_libraries(i
 
 
 @needs_a_window
+@pytest.mark.takes_minutes
 def test_clicks_drags_and_undo_in_a_real_window(installed, tmp_path):
     printed = window.drive(installed, tmp_path)
     assert "Traceback" not in printed

@@ -79,7 +79,7 @@ def until(condition, what, tries=600):
 
 def screenshot(name):
     yield from point_at(*middle())
-    for _ in range(8):
+    for _ in range(4):
         view().tag_redraw()
         yield
     # Blender's own screenshots come out black on a virtual screen.
@@ -300,6 +300,7 @@ def nest():
 
 
 def steps():
+    bpy.context.preferences.system.viewport_aa = "OFF"  # Else each view is drawn eight times over, in software.
     yield from press("ESC", *middle())
     yield from first_minute("inches", "IMPERIAL", 0.0254, "16 1/2", "1/16")
     yield from first_minute("millimeters", "METRIC", 0.001, "420", "1.5")

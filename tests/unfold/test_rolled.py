@@ -44,6 +44,15 @@ def ring_sector(large, small, height, thickness, dimension):
     return outer, outer - slant, math.pi * (large + grown) / outer
 
 
+def distance_from_sector(points, outer, inner, angle):
+    """Of complex points from the edge of a ring sector that lies evenly about the real axis."""
+    points = points.real + 1j * np.abs(points.imag)
+    along_edge = points * np.exp(-0.5j * angle)
+    from_edge = np.abs(along_edge - along_edge.real.clip(inner, outer))
+    from_arcs = np.minimum(np.abs(np.abs(points) - outer), np.abs(np.abs(points) - inner))
+    return np.where(np.angle(points) <= angle / 2, np.minimum(from_arcs, from_edge), from_edge)
+
+
 def miss_from_sector(points, outer, inner, angle):
     """The two outlines' greatest distance, once the sector is laid on the points."""
     turns = np.linspace(-angle / 2, angle / 2, 4000)
@@ -55,7 +64,7 @@ def miss_from_sector(points, outer, inner, angle):
 
     def misses(move):
         laid = dense * np.exp(1j * move[0]) + complex(*own.centroid.coords[0]) + complex(*move[1:])
-        return shapely.distance(shapely.points(laid.real, laid.imag), own.exterior)
+        return distance_from_sector(laid, outer, inner, angle)
 
     turns = np.arange(0, math.tau, 0.01 if angle > 6 else 0.1)
     start = min(turns, key=lambda turn: misses([turn, 0, 0]).sum()) if angle < 6 else None
