@@ -115,7 +115,7 @@ class Material:
         None, "material", "length", "Inside radius of bends. Unset: the thickness", low=0)
     k_factor: float | None = declared(
         None, "material", "number",
-        "Depth of the neutral line as a share of the thickness. Unset: by DIN 6935", low=0, high=1)
+        "Depth of the neutral line as a share of the thickness. Unset: 0.325 to 0.5, by the radius", low=0, high=1)
     material: str = _choice(tuple(DENSITIES), "material", "Metal, for gauges, the mass and the drawing")
     density: float | None = declared(
         None, "material", "number", "Density in kg/m3. Unset: the material's", low=0, above_low=True)
