@@ -7,6 +7,10 @@ import numpy as np
 from .space import Floats, Ints, distance_to_segment, dot, mean_of, norm, predecessors, successors
 
 _MOST_HALVINGS = 24
+_LONGEST_CHORD = 0.03
+"""Share of a curve's length. A longer chord may hide an S whose middle lies on it, so it is halved in any case."""
+_BLIND_HALVINGS = 3
+"""How often that is done. A jump stays long however often it is halved."""
 
 
 def points_at(points: Floats, places: Floats) -> Floats:
@@ -29,10 +33,14 @@ def followed(curve: Callable[[Floats], Floats], seeds: Floats, sag: float) -> tu
     """
     at, rows = seeds, curve(seeds)
     doubtful: Ints = np.arange(len(at) - 1)
-    for _ in range(_MOST_HALVINGS):
+    longest = _LONGEST_CHORD * norm(np.diff(rows[:, :2], axis=0)).sum()
+    for halving in range(_MOST_HALVINGS):
         middles = (at[doubtful] + at[doubtful + 1]) / 2
         found = curve(middles)
-        is_off = distance_to_segment(found[:, :2], rows[doubtful, :2], rows[doubtful + 1, :2]) > sag
+        starts, ends = rows[doubtful, :2], rows[doubtful + 1, :2]
+        is_off = distance_to_segment(found[:, :2], starts, ends) > sag
+        if halving < _BLIND_HALVINGS:
+            is_off |= norm(ends - starts) > longest
         if not is_off.any():
             break
         after = doubtful[is_off] + 1

@@ -118,7 +118,8 @@ def trimmed_path(path: RimPath, skin: Skin, stations: Stations, trims: Sequence[
     past_bends = np.concatenate(
         [skin.panel_middles[is_cut[nodes[:-1]]] - 0.5, skin.panel_middles[is_cut[nodes[1:]]] + 0.5]
     )
-    is_kept = (_is_cut_edge(is_cut) | np.isin(u, past_bends)) & _is_between_stations(points[:, :2], nodes, stations)
+    is_kept = _is_cut_edge(is_cut) | np.isin(u, past_bends)
+    is_kept &= _is_between_stations(points[:, :2], nodes, stations) & _is_onward(points[:, :2], skin, u)
     for trim in trims:
         if trim.exits and trim.side == side:
             places, detours = _undercuts(skin, trim, u, rows[:, 2] != side)
@@ -201,14 +202,21 @@ def _is_cut_edge(is_cut: Bools) -> Bools:
 
 
 def _is_between_stations(points: Floats, nodes: Ints, stations: Stations) -> Bools:
-    """Where the widths of two bends overlap, the cut would run back on itself."""
+    """Tell which points of a cut lie in their own panel. Near a corner, its lines may have crossed."""
     station = (np.searchsorted(nodes, np.arange(len(points)), "right") - 1).clip(0, len(nodes) - 2)
     forward = left_of(unit(stations.lines[:, 1] - stations.lines[:, 0]))
     past, short = (dot(points - stations.lines[k, 0], forward[k]) for k in (station, station + 1))
-    is_sound = (past > -1e-6) & (short < 1e-6)
-    gone = past / np.maximum(past - short, 1e-12)
-    ahead = np.where(is_sound, station + gone, -1)
-    return is_sound & (ahead >= np.maximum.accumulate(ahead) - 1e-6)
+    return (past > -1e-6) & (short < 1e-6)
+
+
+def _is_onward(points: Floats, skin: Skin, u: Floats) -> Bools:
+    """Tell which points of a cut get farther than all before. Where the widths of two bends overlap, it runs back.
+
+    Each step is measured square to the ruling that it leaves, since a cut may run almost along one.
+    """
+    rulings = skin.flat_at(u[:-1], np.ones(len(u) - 1)) - skin.flat_at(u[:-1], np.zeros(len(u) - 1))
+    gone = np.append(0, np.cumsum(dot(np.diff(points, axis=0), left_of(unit(rulings)))))
+    return gone >= np.maximum.accumulate(gone) - 1e-6
 
 
 def _within_seams(points: Floats, first: Floats, last: Floats) -> Floats:

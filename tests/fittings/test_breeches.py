@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from sheet_dev import fitting
-from tests.fittings.test_fit_up import Asked, assert_goes_together, random_fitting
+from tests.fittings.test_fit_up import Asked, assert_goes_together, made, misses, random_fitting
 from tests.openings import ellipse, oval, rect
 
 OVAL_BASES = [(width, depth) for width in (400, 500, 600, 700, 800, 900, 1000) for depth in (250, 300)]
@@ -72,6 +72,6 @@ def test_random_breeches_on_any_base_go_together(seed):
     assert_goes_together(random_breeches(seed))
 
 
-@pytest.mark.parametrize("hard_seed", [399, 444, 449, 504, 509, 599, 609, 629])
+@pytest.mark.parametrize("hard_seed", [399, 444, 449, 504, 509, 599, 609, 629, 1169])
 def test_unequal_rectangular_legs_meet_where_their_bends_graze_each_other(hard_seed):
     assert_goes_together(random_fitting(hard_seed))
