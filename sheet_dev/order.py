@@ -65,7 +65,7 @@ class Order:
 
 def chain_order(sources: Sequence[Source], options: Mapping[str, Any], defaults: Settings = _DEFAULTS) -> Order:
     settings = defaults.updated(options)
-    return _completed(Order(tuple(gather(sources, settings)), settings), options)
+    return _read_the_rest(Order(tuple(gather(sources, settings)), settings), options)
 
 
 def fitting_order(
@@ -89,7 +89,7 @@ def fitting_order(
         if options.get(name) is not None
     }
     sections = [None if source is None else next(read) for source in given]
-    return _completed(sized_order(fitting, sections, sizes, settings), options)
+    return _read_the_rest(sized_order(fitting, sections, sizes, settings), options)
 
 
 def sized_order(fitting: Fitting, sections: Sequence[Section | None], sizes: Values, settings: Settings) -> Order:
@@ -129,7 +129,7 @@ def _check_names(fitting: Fitting, names: Sequence[str]) -> None:
             raise SheetDevError(f"The fitting {fitting.command} has no {name}. {remedy}")
 
 
-def _completed(order: Order, options: Mapping[str, Any]) -> Order:
+def _read_the_rest(order: Order, options: Mapping[str, Any]) -> Order:
     """Read the order's K table, holes and stops, and note any doubt about the options as they were given."""
     settings, files = with_k_table(order.settings)
     reading = replace(settings, open=False, chord=None, outline=None)

@@ -10,7 +10,7 @@ A seed that once failed goes in a parameter of another name, such as `hard_seed`
 import math
 from collections import defaultdict
 
-_SHARE_OF_SEEDS = 0.05
+_FRACTION_OF_SEEDS = 0.05
 _FEWEST_SEEDS = 5
 
 
@@ -36,7 +36,7 @@ def _first_seeds(cases):
     """Of one test's cases, return those with its first few seeds; or all, if it takes no seed."""
     seeds = [getattr(case, "callspec", None) and case.callspec.params.get("seed") for case in cases]
     different = list(dict.fromkeys(seeds))
-    kept = different[: max(_FEWEST_SEEDS, math.ceil(_SHARE_OF_SEEDS * len(different)))]
+    kept = different[: max(_FEWEST_SEEDS, math.ceil(_FRACTION_OF_SEEDS * len(different)))]
     return [case for case, seed in zip(cases, seeds, strict=True) if seed in kept]
 
 

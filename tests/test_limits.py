@@ -52,6 +52,11 @@ def test_a_radius_elbow_of_ten_kilometers_has_the_areas_of_its_closed_form():
     assert [piece.area for piece in pieces] == pytest.approx(areas, rel=1e-6)
 
 
+def test_its_drawing_outlines_the_pieces_and_does_not_shade_every_fine_facet(tmp_path):
+    (path,) = fitting("radius-elbow", "rect:400x300", radius=1e7, thickness=1).save(tmp_path / "a.pdf")
+    assert path.stat().st_size < 1e6
+
+
 def test_each_of_a_thousand_pieces_is_marked_for_its_neighbors():
     pieces = fitting("elbow", "round:300", gores=48, pieces=24, match_marks=True).report()["pieces"]
     mates = {piece["number"]: {match["piece"] for match in piece["matches"]} for piece in pieces}

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -12,7 +12,7 @@ from typing import Any
 from ..errors import SheetDevError
 from ..options.quantities import plain
 from ..options.unit_names import MM_PER_NAME
-from ..options.units import MM_PER, counted
+from ..options.units import MM_PER, counted, first_few
 from ..readers.files import kind_of, plain_bytes
 from ..readers.number_formats import Formatted
 from ..readers.stated_units import units_in_prose
@@ -27,7 +27,6 @@ _SEPARATORS = (",", ";", "\t", "|")
 _TITLE_ROWS = 50
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*(?:in )?(.*?)\s*[)\]]|[ _/]\s*(?:in )?(\S+))")
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)\b", re.IGNORECASE)
-_MOST_LISTED = 9
 _NO_LENGTHS = ("°", "deg", "degrees", "pcs", "pc", "ea", "no", "-", "")
 
 
@@ -128,7 +127,7 @@ def _only_list(grids: Sequence[Grid], hidden_titles: Sequence[str], name: str) -
     if hidden_titles and not lists:
         raise SheetDevError(
             f"{name} has no row of headings on a visible worksheet, and hidden ones are not read: "
-            f"{_some(map(repr, hidden_titles))}. Unhide the list, or start from the template (--template)."
+            f"{first_few(map(repr, hidden_titles))}. Unhide the list, or start from the template (--template)."
         )
     return lists[0] if lists else Grid("", [], [])
 
@@ -169,7 +168,7 @@ def _listed(grid: Grid, start: int, name: str, path: Path) -> JobList:
     if short := [str(k) for k, cells in body if len(cells) < width and grid.separator]:
         notes.append(
             f"{name} has {counted(len(short), 'row')} with fewer cells than headings: "
-            f"{_some(short)}. The rest were taken as empty."
+            f"{first_few(short)}. The rest were taken as empty."
         )
     return JobList(name, parts, path, notes, whole, stated, _has_decimal_commas(rows, grid))
 
@@ -177,16 +176,10 @@ def _listed(grid: Grid, start: int, name: str, path: Path) -> JobList:
 def _hidden_notes(grid: Grid, rows: Sequence[Row], columns: Sequence[str | None], name: str) -> Iterator[str]:
     """Say what goes into the job, though whoever looks at the worksheet does not see it."""
     if numbers := [str(row.number) for row in rows if row.number in grid.hidden_rows]:
-        yield f"{name} has hidden or filtered rows: {_some(numbers)}. They are part of the job."
+        yield f"{name} has hidden or filtered rows: {first_few(numbers)}. They are part of the job."
     filled = {column for row in rows for column in row.cells} - {"notes"}
     if hidden := [column for k, column in enumerate(columns) if column and column in filled and grid.hides_column(k)]:
         yield f"{name} has hidden columns: {', '.join(hidden)}. Their values were used."
-
-
-def _some(items: Iterable[str]) -> str:
-    """List the first few."""
-    texts = list(items)
-    return ", ".join(texts[:_MOST_LISTED]) + (" and more" if len(texts) > _MOST_LISTED else "")
 
 
 def _is_remark(cells: Sequence[Any]) -> bool:

@@ -107,7 +107,7 @@ def solver_warnings(sheets: Sequence[Sheet]) -> list[str]:
         return []
     named = f"sheet {numbers[0]}" if len(numbers) == 1 else f"{len(numbers)} sheets, from sheet {numbers[0]} on"
     return [
-        f"The nesting solver failed on {named}, so blanks lie in a plain row there. They are safe to cut, "
+        f"The nesting solver failed on {named}, so blanks may lie in a plain row there. They are safe to cut, "
         "but may waste metal. Try another spacing (--spacing) or size of stock."
     ]
 

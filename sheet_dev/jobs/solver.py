@@ -43,10 +43,13 @@ def _run_program(
     request: dict[str, Any], libraries: Path, output: IO[bytes], errors: IO[bytes]
 ) -> Generator[None, None, int | None]:
     """Return the program's exit status, or None if there is no Python to run it."""
+    # In a program that embeds Python or was frozen from it, `executable` is that program itself.
+    if getattr(sys, "frozen", False) or not Path(sys.executable or "").name.lower().startswith("python"):
+        return None
     search_path = os.pathsep.join(filter(None, [str(libraries), os.environ.get("PYTHONPATH")]))
     try:
         process = subprocess.Popen(
-            [sys.executable or "", "-P", _PROGRAM],
+            [sys.executable, "-P", _PROGRAM],
             stdin=subprocess.PIPE,
             stdout=output,
             stderr=errors,

@@ -47,5 +47,11 @@ def place_text(point: Iterable[float], units: str = "mm") -> str:
     return f"({', '.join(numbers)}) {units}"
 
 
+def first_few(texts: Iterable[str], most: int = 9) -> str:
+    """Join the first few texts with commas, and say if there are more."""
+    every = list(texts)
+    return ", ".join(every[:most]) + (" and more" if len(every) > most else "")
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

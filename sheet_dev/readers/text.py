@@ -12,8 +12,8 @@ _MARKS = (
 _CODE_PAGES = {"Japanese": "cp932", "Chinese": "gbk", "traditional Chinese": "cp950", "Cyrillic": "cp1251"}
 _STATES_A_SIZE = re.compile(r"[０-９]|[毫厘]米|英寸|(?<![^\W\d])[мс]м\b")
 """Full-width digits and the names of units. Read as Western letters, they would be lost."""
-_JAPANESE_WORD = re.compile(rb"(?:[\x81-\x98][\x40-\xfc]){2}")
-"""Two kana or common kanji in Shift JIS. Western text has only punctuation at those first bytes."""
+_JAPANESE_WORD = re.compile(rb"(?!(?:[\x84\x85\x91-\x97][\x40-\x7e]){2})(?:[\x81-\x98][\x40-\xfc]){2}")
+"""Two kana or common kanji in Shift JIS, unless they also read as Western quotes or dashes between plain letters."""
 
 
 def decode(data: bytes) -> str:

@@ -64,13 +64,14 @@ def straight_arcs(starts: Floats, ends: Floats, steps: int = STEPS) -> Arcs:
 
 
 def curved_arcs(stretch: Stretch, number: int, along: Floats, steps: int = STEPS) -> Arcs:
-    """Between (edges, 2) affine lengths, which on a loop may count on past its end."""
+    """Between (edges, 2) affine lengths, which on a loop may count on past its end. They fall on a reversed rim."""
     wanted, whole = along[:, :1] + np.linspace(0, 1, steps + 1) * np.diff(along), stretch.affine_length
     laps = np.where((wanted < -1e-9 * whole) | (wanted > whole * (1 + 1e-9)), wanted // whole, 0)
     within = (wanted - laps * whole).ravel()
     at = stretch.at_affine_length(within)
     at[within <= 1e-12 * whole], at[within >= whole * (1 - 1e-12)] = 0, stretch.count
     trace, headings = (values.reshape(*wanted.shape, 3) for values in stretch.points_and_tangents(at))
+    headings = np.where(np.diff(along)[..., None] < 0, -headings, headings)
     ends = stretch.measure(at.reshape(wanted.shape)[:, [0, -1]].ravel())[:, 0].reshape(-1, 2)
     lengths = np.abs(np.diff(ends + laps[:, [0, -1]] * stretch.length))[:, 0]
     return Arcs(trace, headings, lengths, np.full(len(along), number), along)

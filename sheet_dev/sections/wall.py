@@ -16,6 +16,7 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import SheetDevError
+from ..geometry.polyline import needed_points
 from ..geometry.space import Floats, angle_between, area_vector, mean_of, principal_axes, size_of, unit
 from ..geometry.tolerances import MAX_IGNORED_BEND
 from .loops import Path, paths_along, welded
@@ -89,7 +90,10 @@ class Faces:
         return min(angle, np.pi - angle) > MAX_IGNORED_BEND  # Faces may be wound either way.
 
     def is_flat(self, faces: Iterable[int]) -> bool:
-        corners = self.points[list({vertex for face in faces for vertex in self.faces[face]})]
+        return self.lie_in_one_plane(vertex for face in faces for vertex in self.faces[face])
+
+    def lie_in_one_plane(self, vertices: Iterable[int]) -> bool:
+        corners = self.points[list(set(vertices))]
         return len(corners) < 4 or float(np.ptp(corners @ principal_axes(corners)[2])) <= self._reach
 
     def border(self, faces: Iterable[int]) -> list[Edge]:
@@ -118,7 +122,8 @@ def wall_of(mesh: Faces, name: str) -> Wall:
     raise mesh.refusal(
         faces,
         f"{name} is no cone, tube or strip: {len(faces)} of its faces cannot be fitted between two rings of edges. "
-        "Remodel those, or select two loops in Edit Mode. If it has a window, fill that and pick a curve as a Hole.",
+        "Remodel those, or select two loops in Edit Mode. If it has a window, fill that and pick a curve as a Hole. "
+        "If it has a thickness, select the faces of one side.",
     )
 
 
@@ -170,6 +175,8 @@ def _from(mesh: Faces, ring: Path, cap: list[int]) -> Wall:
         rings.append(_far_side(mesh, rings[-1], band))
         bands.append(band)
         left -= band
+    if left and not cap and _is_window(mesh, rings[0], bands[0], rings[-1]):
+        raise _NoWall(left)
     caps = bool(cap) + bool(left)
     while len(bands) > 1 and len(rings[0].vertices) == 1 and mesh.is_flat(bands[0]):
         rings, bands, caps = rings[1:], bands[1:], caps + 1
@@ -183,6 +190,14 @@ def _from(mesh: Faces, ring: Path, cap: list[int]) -> Wall:
 def _is_cap(mesh: Faces, ring: Path, faces: set[int]) -> bool:
     """Tell whether these faces lie flat and just close the ring. With an edge of their own, they are a wall."""
     return ring.closed and mesh.is_flat(faces) and set(mesh.border(faces)) == set(_edges(ring.vertices))
+
+
+def _is_window(mesh: Faces, opening: Path, band: set[int], cap: Path) -> bool:
+    """Tell whether a box's one opening is cut in a flat side. What looks like its cap is then the opposite side."""
+    points = mesh.points[opening.vertices]
+    if len(points) < 3 or len(needed_points(mesh.points[cap.vertices], True, _FLAT * size_of(mesh.points))) > 4:
+        return False
+    return any(mesh.lie_in_one_plane([*opening.vertices, *mesh.faces[face]]) for face in band)
 
 
 def _far_side(mesh: Faces, ring: Path, band: set[int]) -> Path:

@@ -43,13 +43,13 @@ class Crotch:
     def exits(self, lines: Floats) -> Floats:
         """Return where each ruling comes out of the other leg again, as it may where bend radii round their corners."""
         hits = self._hit_other_leg(lines, 0.0)
-        shares = _first_share(hits, ~hits.is_entering, len(lines))
+        shares = _first_hit(hits, ~hits.is_entering, len(lines))
         return np.where(shares < self.shares(lines), shares, -np.inf)
 
     def _meet_other_leg(self, lines: Floats) -> Floats:
         shrunk, grown = (self._hit_other_leg(lines, way * _SAME_WALL) for way in (-1, 1))
-        is_inside, touches = (_first_share(hits, hits.is_entering, len(lines)) for hits in (shrunk, grown))
-        return self.plane.shares(lines).clip(is_inside, touches)
+        inside_at, touches_at = (_first_hit(hits, hits.is_entering, len(lines)) for hits in (shrunk, grown))
+        return self.plane.shares(lines).clip(inside_at, touches_at)
 
     def _hit_other_leg(self, lines: Floats, grown_by: float) -> Hits:
         depths = self.other.material.named_depth + np.array([[0.0], [grown_by]])
@@ -71,8 +71,8 @@ class Crotch:
         return lines.reshape(-1, 6), is_deep | predecessors(is_deep) | successors(is_deep)
 
 
-def _first_share(hits: Hits, wanted: Bools, count: int) -> Floats:
-    """Return each ruling's wanted hit that is nearest to its outlet, as a share from the base, or -inf.
+def _first_hit(hits: Hits, wanted: Bools, count: int) -> Floats:
+    """Return each ruling's wanted hit that is nearest to its outlet, as a fraction from the base, or -inf.
 
     The leg that is hit runs on below the base, since its bends end a little above or below that.
     """

@@ -155,6 +155,7 @@ def _undercuts(skin: Skin, trim: Trim, u: Floats, is_cut: Bools) -> tuple[Ints, 
     """Find where a cut curls back under itself on its way to the rim.
 
     Rulings there pass through the cutter and come out again, so the path follows their exits down to the rim.
+    That keeps the corner of metal under a bend's radius. Anything larger would be a whisker, and is cut off.
     Returns the rows to insert in the path, and before which of its points each goes.
 
         entries ----.
@@ -171,11 +172,12 @@ def _undercuts(skin: Skin, trim: Trim, u: Floats, is_cut: Bools) -> tuple[Ints, 
         shares = 1 - left if trim.side else left
         return np.column_stack([skin.flat_at(at, shares), shares, left * norm(lines[:, 1] - lines[:, 0])])
 
+    largest = skin.material.thickness / 2
     places: list[int] = []
     detours: list[Floats] = [np.empty((0, 5))]
     for after in (np.flatnonzero(is_cut[:-1] != is_cut[1:]) + 1).tolist():
         into_cut = u[after:] if is_cut[after] else u[:after][::-1]
-        if exit_at(into_cut[:1])[0, 3] < _THINNEST_TIP:
+        if not _LEAST_LEFT <= exit_at(into_cut[:1])[0, 3] <= largest:
             continue
         # A detour keeps to one panel, since the path must cross each bend once.
         panels = np.searchsorted(skin.stations, into_cut)
@@ -183,7 +185,8 @@ def _undercuts(skin: Skin, trim: Trim, u: Floats, is_cut: Bools) -> tuple[Ints, 
         if len(seeds) < 2:
             continue
         at, rows = followed(exit_at, seeds, CUT_SAG / 2)
-        if count := int(np.argmax(rows[:, 3] < _THINNEST_TIP)):
+        count = int(np.argmax(rows[:, 3] < _THINNEST_TIP))
+        if count and norm(rows[count, :2] - rows[0, :2]) <= largest:
             detour = _flat_and_formed(skin, np.append(at[:count], at[count - 1]), np.append(rows[:count, 2], trim.side))
             detours.append(detour[::-1] if is_cut[after] else detour)
             places += [after] * len(detour)

@@ -11,8 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import SheetDevError
-
-_MOST_LISTED = 9
+from ..options.units import first_few
 
 
 def check_not_inputs(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -76,8 +75,7 @@ def stale_warnings(asked: Iterable[Path], current: Iterable[Path], noun: str) ->
         stale |= {each.name for each in namesakes if _identity(each) not in kept}
     if not stale:
         return []
-    listed = ", ".join(sorted(stale)[:_MOST_LISTED]) + (" and more" if len(stale) > _MOST_LISTED else "")
-    return [f"The folder also has {listed}, from before. Do not cut them with this {noun}."]
+    return [f"The folder also has {first_few(sorted(stale))}, from before. Do not cut them with this {noun}."]
 
 
 def _caseless(name: str) -> str:

@@ -28,6 +28,8 @@ VIEWS = {
 _LIGHT = np.array([-0.4, 0.5, 0.75])
 _FONTS_A_ROW = 1.7
 """From one dimension line to the next."""
+_MOST_SHADED_FACES = 4100
+"""A piece with more is only outlined. It takes a rolled wall 100 m across to have so many."""
 
 _mesh_of = lru_cache(4)(formed_piece)
 
@@ -36,6 +38,7 @@ def formed_view(
     development: Development, shaded: Sequence[Piece], view: str, box: Floats, font: float, names: bool = False
 ) -> list[Item]:
     """The other pieces are only outlined. With `names`, each size has that of its option before it."""
+    shaded = [piece for piece in shaded if len(piece.stations) <= _MOST_SHADED_FACES]
     measures = development.measures()
     axes = VIEWS[view] @ measures.axes
     sizes = [size for size in measures.sizes if _view_for(size, measures.axes) == view]

@@ -157,7 +157,7 @@ def test_no_wall_beside_a_window_is_dropped_as_a_cap(profile, closed, wall):
 
 
 @pytest.mark.parametrize("is_applied", [False, True])
-@pytest.mark.parametrize("thickness", [0.001, 0.01])
+@pytest.mark.parametrize("thickness", [0.001, 0.01, 0.02])
 @pytest.mark.parametrize("profile", [ANGLE, CHANNEL])
 def test_a_bracket_with_solidify_is_refused_and_develops_without(profile, thickness, is_applied):
     source = folded_sheet(profile)
@@ -167,11 +167,61 @@ def test_a_bracket_with_solidify_is_refused_and_develops_without(profile, thickn
     if is_applied:
         select(source)
         bpy.ops.object.modifier_apply(modifier="Solidify")
-    with pytest.raises(RuntimeError, match="'Tube' is a solid sheet .* thick"):
+    with pytest.raises(RuntimeError, match="is a solid sheet .* thick" if is_applied else "has a Solidify modifier"):
         developed(source)
 
 
-@pytest.mark.parametrize("sides", [(1, 0.05, 1), (0.012, 0.012, 1), (0.06, 0.01, 0.5), (1, 1, 0.005)])
+@pytest.mark.parametrize("closed", [False, True])
+@pytest.mark.parametrize(("switch", "value"), [("use_rim", True), ("use_rim", False), ("use_rim_only", True)])
+def test_solidify_is_named_however_it_is_set(closed, switch, value):
+    source = folded_sheet(CHANNEL, closed)
+    setattr(source.modifiers.new("Solidify", "SOLIDIFY"), switch, value)
+    with pytest.raises(RuntimeError, match="'Tube' has a Solidify modifier"):
+        developed(source)
+
+
+def test_solidify_on_a_flat_shape_makes_a_plate_or_a_tube():
+    bpy.ops.mesh.primitive_plane_add(size=0.4)
+    source = bpy.context.object
+    source.modifiers.new("Solidify", "SOLIDIFY").thickness = 0.002
+    with pytest.raises(RuntimeError, match="is a solid sheet 2 mm thick"):
+        developed(source)
+    source.modifiers[0].thickness = 0.3
+    developed(source)
+    assert report()["area"] == pytest.approx(1600 * 300)
+
+
+def test_a_thin_capped_wing_is_no_solid_sheet():
+    along = (1 + np.cos(np.linspace(0, 2 * np.pi, 40, endpoint=False))) / 2
+    sides = np.where(np.arange(40) < 20, 1, -1) * 10.4 * np.sqrt(along) * (1 - along)
+    source = folded_sheet(np.column_stack([200 * along, sides + 40 * along * (1 - along)]), closed=True)
+    area = wall_area(source)
+    edit(source)
+    bpy.ops.mesh.fill_holes(sides=0)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    developed(source)
+    assert (len(source.data.polygons), report()["area"]) == (42, pytest.approx(area))
+
+
+@pytest.mark.parametrize("opening", ["a window", "a side", "a hole in a round lid"])
+def test_the_side_opposite_a_window_in_a_box_is_no_cap(opening):
+    (bpy.ops.mesh.primitive_cylinder_add if "round" in opening else bpy.ops.mesh.primitive_cube_add)()
+    source, shape = bpy.context.object, bmesh.new()
+    shape.from_mesh(source.data)
+    top = max(shape.faces, key=lambda face: face.normal.z)
+    if opening != "a side":
+        bmesh.ops.inset_individual(shape, faces=[top], thickness=0.5)
+    shape.faces.remove(top)
+    shape.to_mesh(source.data)
+    if opening == "a window":
+        with pytest.raises(RuntimeError, match="If it has a window"):
+            developed(source)
+    else:
+        developed(source)
+        assert report()["area"] == pytest.approx(sum(f.area for f in source.data.polygons if f.normal.z > -0.9) * 1e6)
+
+
+@pytest.mark.parametrize("sides", [(1, 0.05, 1), (0.012, 0.012, 1), (0.06, 0.01, 0.5), (1, 1, 0.02)])
 def test_a_flat_duct_a_small_box_section_and_a_shallow_frame_are_no_solid_sheets(sides):
     bpy.ops.mesh.primitive_cube_add(size=1, scale=sides)
     area = wall_area(bpy.context.object)

@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 import pytest
 
+from sheet_dev.blender.live.sizes import refusal_for
 from tests.blender.scene import (
     assert_shows,
     curve,
@@ -85,6 +86,27 @@ def test_scaling_a_fitting_in_edit_mode_is_an_edit_by_hand():
     assert exported("svg") == before
 
 
+@pytest.mark.parametrize("also_moves", [False, True])
+def test_a_script_that_sets_a_sections_points_gets_the_sizes_that_it_asks_for(also_moves):
+    part = transition()
+    bottom = bpy.data.objects["Bottom"]
+    for width in (0.5, 0.6, 0.7):
+        for point in bottom.data.splines[0].points:
+            point.co.x = math.copysign(width / 2, point.co.x)
+        bottom.location.z -= 0.01 * also_moves
+        assert np.ptp(world_points(part)[:, 0]) == pytest.approx(width)
+        assert report()["sections"][0]["length"] == pytest.approx(2000 * width + 800)
+
+
+def test_a_section_with_shape_keys_reads_as_edited_and_is_not_drawn_anew():
+    part, before = transition(), exported("svg")
+    bpy.data.objects["Top"].shape_key_add()
+    part.sheet_dev.sizes.top_kind = "oval"
+    assert (part.sheet_dev.sizes.top_kind, "has shape keys" in refusal_for(part)) == ("edited", True)
+    bpy.data.objects["Top"].shape_key_clear()
+    assert (part.sheet_dev.sizes.top_kind, exported("svg")) == ("round", before)
+
+
 def test_a_pin_stays_when_the_transform_of_the_users_own_section_is_applied():
     sections = curve("A", SQUARE), curve("B", ROUND)
     for obj in sections:
@@ -155,10 +177,12 @@ def test_a_deleted_end_on_part_refuses_until_its_field_is_cleared(for_good, tmp_
 
 def test_so_does_a_hole_object_that_is_gone_even_after_another_is_picked():
     part = transition()
-    bpy.data.objects.remove(hole_in(part, width=0.02))
+    hole_in(part, width=0.02).name = "Window"
+    bpy.context.view_layer.update()
+    bpy.data.objects.remove(bpy.data.objects["Window"])
     hole_in(part)
     select(part)
-    with pytest.raises(RuntimeError, match="'Rectangle', a hole, was deleted"):
+    with pytest.raises(RuntimeError, match="'Window', a hole, was deleted"):
         report()
     part.sheet_dev.holes[0].object = None
     assert len(report()["pieces"][0]["holes"]) == 1

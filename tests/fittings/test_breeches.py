@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from sheet_dev import fitting
-from tests.fittings.test_fit_up import Asked, assert_goes_together, made, misses, random_fitting
+from tests.fittings.test_fit_up import Asked, assert_goes_together, random_fitting
 from tests.openings import ellipse, oval, rect
 
 OVAL_BASES = [(width, depth) for width in (400, 500, 600, 700, 800, 900, 1000) for depth in (250, 300)]

@@ -356,3 +356,9 @@ def test_an_empty_cell_among_filled_ones_is_named_unless_the_job_has_a_default(c
     (warning,) = job(rows, effort=0.01).warnings
     assert warning.startswith(f"Row 2 ('B') has no {column}")
     assert job(rows, effort=0.01, **{column: value}).warnings == job(rows[1:], effort=0.01).warnings == ()
+
+
+@pytest.mark.parametrize("name", ["Rock’n’Roll", "“T”x", "A–B–C"])
+def test_western_quotes_and_dashes_are_not_read_as_japanese(name):
+    nest = job(saved(f"name,first,second,height\n{name},round:300,round:200,250".encode("cp1252")), effort=0.01)
+    assert nest.report()["parts"][0]["name"] == name

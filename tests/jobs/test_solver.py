@@ -84,8 +84,11 @@ def test_blanks_that_the_solver_fails_on_lie_in_a_row_with_a_warning(stock, fail
     assert "sheet 1" in warning
 
 
-def test_with_no_python_to_start_the_nest_is_the_same(monkeypatch):
+@pytest.mark.parametrize("program", ["", "python-that-is-gone", "host"])
+def test_with_no_python_to_start_the_nest_is_the_same(program, tmp_path, monkeypatch):
     usual = job([CONE | {"quantity": 4}], **QUICK).report()
-    monkeypatch.setattr(sys, "executable", "")
+    (tmp_path / "host").write_text(f"#!/bin/sh\ntouch {tmp_path}/started")
+    (tmp_path / "host").chmod(0o755)
+    monkeypatch.setattr(sys, "executable", program and str(tmp_path / program))
     assert job([CONE | {"quantity": 4}], **QUICK).report() == usual
-    assert usual["warnings"] == []
+    assert (usual["warnings"], (tmp_path / "started").exists()) == ([], False)

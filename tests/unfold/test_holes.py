@@ -1,5 +1,6 @@
 """Piercing a wall, and ending it on a plane or on another part."""
 
+import itertools
 import math
 
 import ezdxf
@@ -80,3 +81,28 @@ def test_an_end_on_another_part_or_on_a_pipe():
         assert from_axis.min() > 202 - 0.05
         assert (from_axis < 202.05).mean() > 0.3
     assert shapely.Polygon(results[0].report()["pieces"][0]["outline"]).area == pytest.approx(results[1].area, rel=1e-4)
+
+
+UPSIDE_DOWN = [("{}", "{}@0,0,300"), ("{}@0,0,0,180,0,0", "{}@0,0,300"), ("{}", "{}@0,0,300,180,0,0")]
+
+
+@pytest.mark.parametrize("sections", [("round:400", "round:250"), ("ellipse:400x300", "rect:200x200")])
+def test_a_rolled_wall_takes_the_same_hole_whichever_way_its_sections_run(sections):
+    areas = []
+    for forms, way in itertools.product(UPSIDE_DOWN, (1, -1)):
+        placed = [
+            form.format(shape) + "@0,0,0" * ("@" not in form) for form, shape in zip(forms, sections, strict=True)
+        ]
+        result = develop(*placed[::way], thickness=3, forming="rolled", hole="round:40@30,-400,150,90,0,0")
+        areas.append(shapely.Polygon(*result.report()["pieces"][0]["holes"]).area)
+    assert areas == pytest.approx([areas[0]] * 6, rel=1e-3)
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_pipe_ends_on_a_rolled_main_as_on_its_cylinder_whichever_way_the_main_runs(way):
+    main = develop(*["round:600@-500,0,520,0,90,0", "round:600@500,0,520,0,90,0"][::way], thickness=3)
+    edge = edges_of(develop(**PIPE, thickness=3, segments=MANY_GUIDES, end_on=main), "inside", 0)
+    is_cut = (edge[:, 2] > 1) & (
+        np.linalg.norm(edge[:, :2] - edge[np.argmin(np.abs(edge[:, 2] - 100)), :2], axis=1) > 1
+    )
+    assert np.hypot(edge[is_cut, 1], edge[is_cut, 2] - 520) == pytest.approx(303, abs=0.05)

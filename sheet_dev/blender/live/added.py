@@ -129,8 +129,11 @@ def resize(part: bpy.types.Object, changes: Values, depsgraph: bpy.types.Depsgra
             values[size.name] = size.parse(changes[size.name], 1.0)
     openings = placed_shapes(values)
     shapes = [None if opening.shape.kind == EDITED else shape_section(opening.shape) for opening in openings]
-    for obj in (obj for obj, section in zip(sections, shapes, strict=True) if section and obj.type != "CURVE"):
-        raise SheetDevError(f"'{obj.name}' is no longer a curve. Convert it back to give it a standard shape.")
+    for obj in (obj for obj, section in zip(sections, shapes, strict=True) if section):
+        if obj.type != "CURVE":
+            raise SheetDevError(f"'{obj.name}' is no longer a curve. Convert it back to give it a standard shape.")
+        if obj.data.shape_keys:
+            raise SheetDevError(f"'{obj.name}' has shape keys. Remove them to give it a standard shape.")
     before = [_matrix(obj, depsgraph) for obj in sections]
     if all(obj.parent == part for obj in sections):  # Its scale goes into the sizes.
         _put(part, np.linalg.inv(parent_matrix(part, depsgraph)) @ _unscaled(scene_matrix(part, depsgraph)))
@@ -194,7 +197,9 @@ def _digest(curve: Any) -> str:
 def _drawn(obj: bpy.types.Object, scale: float) -> Shape:
     """Its shape in its own space."""
     stored = data_of(obj).shape
-    is_as_drawn = obj.type == "CURVE" and not obj.modifiers and _digest(obj.data) == stored.drawn_as
+    curve: Any = obj.data
+    is_plain_curve = obj.type == "CURVE" and not (obj.modifiers or curve.shape_keys)
+    is_as_drawn = is_plain_curve and _digest(curve) == stored.drawn_as
     width, depth, radius = (tidy(length) * scale for length in stored.lengths)
     return Shape(stored.kind if is_as_drawn else EDITED, width, depth, radius, stored.sides)
 

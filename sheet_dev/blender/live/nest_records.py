@@ -1,8 +1,8 @@
 """What a nest records of each part, by which it later knows whether it is out of date.
 
-Nothing is picked by hand. A record holds every option that the part is made with and all that the JSON report says of
-its blanks, so a new option or a new figure is covered as soon as it exists. Numbers are compared within a tolerance,
-since moving a part, or opening the file on another computer, changes their last digits.
+A record holds all the settings that a part is developed with, from the list that its job is read by, and all that the
+JSON report says of its blanks. So a new option or a new figure is covered as soon as it can reach a nest. Numbers are
+compared within a tolerance, since moving a part, or opening the file on another computer, changes their last digits.
 """
 
 import json
@@ -22,7 +22,7 @@ Record = dict[str, Any]
 
 _OPTIONS = [option for option in PATTERN_OPTIONS if option.name != "units"]
 """A nest is written in units of its own."""
-_SAME_FRACTION = 2e-5
+_SAME_FRACTION = 1e-4
 """For areas and other large figures."""
 _MOST_KNOWN = 128
 _known_blanks: dict[str, Any] = {}

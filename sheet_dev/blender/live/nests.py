@@ -159,14 +159,17 @@ def _job_on_sheets(layout: dict[str, Any], context: Any, units: str) -> Job:
     scene = context.scene
     entries = entries_of(_nested_parts(scene), context.evaluated_depsgraph_get(), layout["options"], layout["units"])
     made = progress.finish(_develop(entries, units))
-    job = nested(made, _as_stored(made, layout), Settings(units=units))
+    laid_out = _as_stored(made, layout)
+    if not sheets.are_shown(laid_out, scene):
+        raise SheetDevError(_CHANGED)
+    job = nested(made, laid_out, Settings(units=units))
     if "parts" not in layout and not is_format_3_nest_true(layout, data_of(scene).nest.summary, job):
         raise SheetDevError(_CHANGED)
     return job
 
 
 def _as_stored(made: Sequence[Made], layout: dict[str, Any]) -> tuple[Sheet, ...]:
-    """Put the blanks where a stored layout has them."""
+    """Put the blanks where a stored layout has them. Refuse unless it has a place for each, and no more."""
 
     def placed(row: int, piece: int, turn: float, *shift: float) -> Placed:
         return Placed(made[row - 1], made[row - 1].development.pieces[piece - 1], turn, np.array(shift))
@@ -174,13 +177,10 @@ def _as_stored(made: Sequence[Made], layout: dict[str, Any]) -> tuple[Sheet, ...
     wanted = {(p.row, k + 1): p.quantity for p in made for k in range(len(p.development.pieces))}
     if Counter((row, piece) for rows in layout["sheets"] for row, piece, *_ in rows) != wanted:
         raise SheetDevError(_CHANGED)
-    laid_out = tuple(
+    return tuple(
         sheet_from(number, [placed(*row) for row in rows], number in layout.get("unsolved", ()))
         for number, rows in enumerate(layout["sheets"], 1)
     )
-    if not sheets.are_shown(laid_out, bpy.context.scene):
-        raise SheetDevError(_CHANGED)
-    return laid_out
 
 
 def _digest(scene: bpy.types.Scene) -> str:

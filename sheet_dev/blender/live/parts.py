@@ -23,8 +23,8 @@ from ..common import mm_per_unit
 from ..meshes import fold
 from ..meshes.builder import build_flat, build_surface
 from ..meshes.companions import companion, show_thickness
-from ..scene.applied import keep_points
-from ..scene.placement import lineage
+from ..scene.applied import keep_place, keep_points
+from ..scene.placement import lineage, scene_matrix
 from ..scene.sources import Source, read_sections
 from ..stored import store
 from ..stored.migration import upgrade
@@ -32,7 +32,7 @@ from ..stored.option_properties import STORED_OPTIONS, units_for, write_options
 from ..stored.store import data_of
 from ..stored.unit_scale import follow_unit_scale
 from ..wording import without_flags
-from . import added, anchors, fittings, shown
+from . import added, anchors, fittings, shown, tools
 from .figures import store_figures
 from .jobs import Job, job_of, joining, settings_in
 
@@ -111,6 +111,8 @@ def refresh(
             follow_unit_scale(stored.settings, mm_per_unit(depsgraph.scene))
             added.own_its_sections(part, _scene_of(depsgraph))
             shown.hold(part, depsgraph)
+            _keep_places(part, depsgraph)
+            tools.note_names(part)
         job = job_of(part, depsgraph)
         if force or not _shows(part, job, depsgraph):
             if not force:
@@ -157,6 +159,11 @@ def current_job(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, units: s
     return job if job and job.settings.units == units else job_of(part, depsgraph, units)
 
 
+def _keep_places(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> None:
+    for section in store.watched_sections(part):
+        keep_place(section, scene_matrix(section, depsgraph))
+
+
 def _scene_of(depsgraph: bpy.types.Depsgraph) -> Any:
     return depsgraph.scene and depsgraph.scene.original
 
@@ -192,6 +199,7 @@ def _show(
     build_flat(flat, result, scale)
     for obj in (part, flat, *store.watched_sections(part)):
         keep_points(obj)
+    _keep_places(part, depsgraph)
     store_figures(stored, job.order, result, to_part, scale)
     show_thickness(part)
     fold.remember(part, result, to_part, scene)

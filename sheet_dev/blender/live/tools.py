@@ -40,6 +40,13 @@ def with_tools(
     )
 
 
+def note_names(part: bpy.types.Object) -> None:
+    """Keep each tool's name up to date. It is all that is left to name the object by once that is deleted."""
+    for tool in (*store.data_of(part).holes, *store.data_of(part).ends_on):
+        if tool.object and tool.name != tool.object.name:
+            tool.name = tool.object.name
+
+
 def _stop(obj: Any, to_own: Floats, depsgraph: bpy.types.Depsgraph, uncut: Callable[[Any], Result]) -> Stop:
     if store.is_part(obj) and store.exists(obj):
         try:

@@ -6,8 +6,10 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ...errors import SheetDevError
 from ...geometry.space import Floats, transformed
 from ..scene import applied
+from ..scene.placement import scene_matrix
 from ..stored import store
 from ..stored.store import data_of
 from . import added, fittings
@@ -58,10 +60,18 @@ def _follow_flat(part: Any, flat: Any, matrix: Floats) -> None:
         flat.location = home  # Else it would count as moved by the user.
 
 
+def _was_applied(section: Any, depsgraph: bpy.types.Depsgraph) -> bool:
+    """Tell Apply and Set Origin from a script that has stretched or shifted the points, and will go on from there."""
+    try:
+        return applied.has_stayed_in_place(section, scene_matrix(section, depsgraph))
+    except SheetDevError:  # It is animated and disabled, so nobody has applied anything to it.
+        return False
+
+
 def _follow_section(section: Any, matrix: Floats, depsgraph: bpy.types.Depsgraph) -> None:
     """An added part's sizes are measured from its sections' matrices, so those are restored. Pins follow any other."""
     owner = store.owner_of(section)
-    if owner and applied.take_back(section, matrix):
+    if owner and _was_applied(section, depsgraph) and applied.take_back(section, matrix):
         added.keep_top_above(owner, depsgraph)
         return
     for part in filter(store.is_editable, store.parts_of(bpy.context.scene)):

@@ -9,8 +9,9 @@ from mathutils.kdtree import KDTree
 from ...geometry.space import Floats, distance_to_segment, in_3d, successors
 from ..scene.splines import values_of
 
-SAME_WITHIN = 0.02
-"""mm. It covers float32 coordinates, and the sag between the points of a cut curve."""
+SAME_WITHIN = 0.05
+"""mm, to which edges are held to meet. It covers float32 coordinates, the sag between the points of a cut curve, and
+a later release's corrections that are too small to cut."""
 
 
 def edges_of_loops(loops: Iterable[Floats]) -> Floats:

@@ -13,6 +13,7 @@ from ...geometry.space import Floats, affine, cross, mean_of, norm, size_of, tra
 from .splines import values_of
 
 _KEPT_POINTS = "sheet_dev_points"
+_KEPT_PLACE = "sheet_dev_place"
 _ROUNDING = 1e-6
 """The most by which float32 arithmetic moves a point, as a fraction of the largest coordinate."""
 _FLAT = 1e-4
@@ -34,6 +35,22 @@ def forget_points(obj: Any) -> None:
     """Drop the copy, so that what is done to the points next counts as an edit by hand."""
     if obj.data and not obj.data.library:
         obj.data.pop(_KEPT_POINTS, None)
+
+
+def keep_place(obj: Any, world: Floats) -> None:
+    """Store where an object with kept points stands in the world."""
+    is_ours_to_write = obj.data and not obj.data.library and _KEPT_POINTS in obj.data
+    if is_ours_to_write and not np.array_equal(obj.data.get(_KEPT_PLACE, ()), world.ravel()):
+        obj.data.pop(_KEPT_PLACE, None)
+        obj.data[_KEPT_PLACE] = world.ravel()
+
+
+def has_stayed_in_place(obj: Any, world: Floats) -> bool:
+    """Tell whether an object's points lie in the world where the kept ones did. A script's edit moves them there."""
+    if _KEPT_PLACE not in obj.data:
+        return False
+    before = transformed(_kept_points(obj), np.array(obj.data[_KEPT_PLACE]).reshape(4, 4))
+    return bool(norm(transformed(_points_of(obj), world) - before).max() <= 10 * _ROUNDING * np.abs(before).max())
 
 
 def is_as_kept(obj: Any) -> bool:

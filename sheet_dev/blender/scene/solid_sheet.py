@@ -5,40 +5,73 @@ from typing import Any
 import numpy as np
 from mathutils.bvhtree import BVHTree
 
-from ...geometry.space import Floats, area_vector, mean_of, norm, size_of
+from ...geometry.space import Floats, area_vector, cross, mean_of, norm, principal_axes, size_of, successors
 from ...sections.wall import Faces, Wall
+from .meshes import own_points
 
-_THICKEST_SHEET = 13.0
-"""mm. Walls that are further apart may be those of a flat duct."""
+_THICKEST_FLAT_SHEET = 13.0
+"""mm. Flat walls that are further apart may be those of a flat duct. A folded sheet may be of any thickness."""
 _GIRTH_PER_THICKNESS = 16
 """A tube whose girth is fewer times its depth may be a small box section."""
 _LEAST_DOUBLED = 2 / 3
-"""The fraction of the wall's area that must have another face close behind it."""
+"""The fraction of the solid's area that must have another face one thickness behind it."""
+_EVEN_WITHIN = 0.25
+"""The fraction by which a sheet's thickness may vary. Solidify thins it at corners; a wing varies far more."""
 _PARALLEL = 0.995
 """The least cosine between two faces of one sheet."""
 
 
+def is_thickened(obj: Any) -> bool:
+    """Tell whether a Solidify modifier gives a mesh's walls a thickness. On a flat shape, it makes the walls."""
+    modifiers = [modifier for modifier in obj.modifiers if modifier.show_viewport]
+    solidifies = [modifier for modifier in modifiers if modifier.type == "SOLIDIFY" and modifier.thickness]
+    if obj.type != "MESH" or not solidifies:
+        return False
+    points = own_points(obj)
+    is_flat = len(points) > 2 and np.ptp(points @ principal_axes(points)[2]) <= 1e-4 * size_of(points)
+    return not (is_flat and solidifies == modifiers[:1])
+
+
 def sheet_thickness(mesh: Faces, wall: Wall, points_mm: Floats) -> float | None:
-    """Return the thickness in mm if the wall of a closed solid is the two faces of a sheet, and otherwise None.
+    """Return the thickness in mm if a closed solid is the two faces of a sheet, and otherwise None.
 
     `points_mm` are the mesh's points in the world.
     """
     if mesh.border(range(len(mesh.faces))):
         return None
-    points, faces = points_mm - mean_of(points_mm), [mesh.faces[face] for face in wall.faces]
-    scale = size_of(points) / size_of(mesh.points)
-    girth = scale * max(ring.length for ring in wall.rings)
-    reach = min(_THICKEST_SHEET, girth / _GIRTH_PER_THICKNESS)
+    points = points_mm - mean_of(points_mm)
+    longest = max(wall.rings, key=lambda ring: ring.length)
+    thickest = longest.length * size_of(points) / size_of(mesh.points) / _GIRTH_PER_THICKNESS
+    areas, depths = _depths_behind(points, mesh.faces, thickest).T
+    is_doubled = np.isfinite(depths)
+    if not is_doubled.any():
+        return None
+    by_depth = np.argsort(depths)[: is_doubled.sum()]
+    covered = np.cumsum(areas[by_depth])
+    thickness = float(depths[by_depth][np.searchsorted(covered, covered[-1] / 2)])  # The median, by area.
+    is_even = np.abs(depths - thickness) <= _EVEN_WITHIN * thickness
+    is_plausible = thickness <= _THICKEST_FLAT_SHEET or (_is_folded(longest.points) and is_even[wall.faces].any())
+    return thickness if is_plausible and areas[is_even].sum() > _LEAST_DOUBLED * areas.sum() else None
+
+
+def _depths_behind(points: Floats, faces: list[list[int]], farthest: float) -> Floats:
+    """Return (faces, 2): each face's area, and how far a parallel face lies behind it, or infinity."""
     tree: Any = BVHTree.FromPolygons(points.tolist(), faces)
-    start = 1e-3 * reach  # Clear of the face that the ray leaves.
-    whole_area, doubled_area, depths = 0.0, 0.0, []
+    start = 1e-4 * farthest  # Clear of the face that the ray leaves.
+    rows = []
     for face in faces:
         vector = area_vector(points[face])
-        whole_area += (area := float(norm(vector)))
+        area, nearest = float(norm(vector)), np.inf
         for way in (vector / area, -vector / area) if area else ():  # Faces may be wound either way.
-            _, normal, _, depth = tree.ray_cast((mean_of(points[face]) + start * way).tolist(), way.tolist(), reach)
+            _, normal, _, depth = tree.ray_cast((mean_of(points[face]) + start * way).tolist(), way.tolist(), farthest)
             if depth is not None and abs(np.array(normal) @ way) > _PARALLEL:
-                doubled_area += area
-                depths.append(depth + start)
-                break
-    return float(np.median(depths)) if doubled_area > _LEAST_DOUBLED * whole_area else None
+                nearest = min(nearest, depth + start)
+        rows.append((area, nearest))
+    return np.array(rows)
+
+
+def _is_folded(ring: Floats) -> bool:
+    """Tell whether a ring has an inside corner, as the edge of an angle or a channel has."""
+    edges = successors(ring) - ring
+    turns = cross(edges, successors(edges)) @ area_vector(ring)
+    return bool(turns.min() < -1e-3 * np.abs(turns).max())

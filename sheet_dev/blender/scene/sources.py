@@ -18,7 +18,7 @@ from ...sections.wall import Faces, wall_of
 from ..stored.store import exists
 from .meshes import Arrays, is_modified, outline_arrays, own_points, shown_arrays
 from .placement import evaluated, world_matrix
-from .solid_sheet import sheet_thickness
+from .solid_sheet import is_thickened, sheet_thickness
 from .splines import Spline, read_spline, spline_data
 
 _MOST_SECTIONS = 100
@@ -141,6 +141,11 @@ def _placed(local: Section, matrix: bytes, name: str, notes: tuple[str, ...]) ->
 def _of_mesh(source: Any, depsgraph: bpy.types.Depsgraph, matrix: Floats, is_alone: bool) -> list[Section]:
     obj, name = source.object, f"'{source.object.name}'"
     arrays, notes = shown_arrays(obj, depsgraph), []
+    if arrays.faces and not source.chosen and is_thickened(obj):
+        raise SheetDevError(
+            f"{name} has a Solidify modifier, so both its faces would be unfolded. "
+            "Turn that off, and type the thickness."
+        )
     if source.chosen:
         own = own_points(obj) if is_modified(obj) else arrays.points
         edges = np.array(_chosen(source, len(own)), int).reshape(-1, 2)
@@ -178,7 +183,7 @@ def _rings(arrays: Arrays, matrix: Floats, name: str, is_alone: bool) -> list[Se
         raise SheetDevError(
             lambda units: f"{name} is a solid sheet {length_text(thickness, units, 3)} thick, and both its faces would "
             "be unfolded. Turn off any Solidify modifier or select one side's faces in Edit Mode, and type the "
-            "thickness. If it is a flat tube, delete its caps."
+            "thickness. If it is a flat tube or a shallow frame, delete its caps."
         )
     if not is_alone:
         if len(wall.rings) > 2:

@@ -42,6 +42,7 @@ def is_format_3_nest_true(layout: Any, summary: str, job: Any) -> bool:
     import numpy as np
 
     from ...geometry.plane import centroid
+    from ..meshes.matching import SAME_WITHIN
 
     figures: list[float] = []
     for part in job.parts:
@@ -49,7 +50,7 @@ def is_format_3_nest_true(layout: Any, summary: str, job: Any) -> bool:
         for piece in part.development.pieces:
             figures += [part.quantity, 1e3 * metal.thickness, 1e9 * metal.kg_per_mm2, piece.cut_length, *piece.size]
             figures += [number for loop in (piece.outline, *piece.holes) for number in centroid(loop)]
-    if len(figures) != len(layout["figures"]) or not np.allclose(figures, layout["figures"], rtol=0, atol=1e-2):
+    if len(figures) != len(layout["figures"]) or not np.allclose(figures, layout["figures"], rtol=0, atol=SAME_WITHIN):
         return False
     # Steel and galvanized steel have the same figures. Only the summary names the metal, of the first twelve sheets.
     named = dict(re.findall(r"^sheet (\d+): (\w+)", summary.lower(), re.MULTILINE))
