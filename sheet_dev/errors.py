@@ -45,6 +45,11 @@ def refusals_in(units: str) -> Iterator[None]:
         raise
 
 
+def with_advice(refusal: SheetDevError, advice: str) -> SheetDevError:
+    """Return a refusal with a sentence after its message, which can still be put into the user's units."""
+    return SheetDevError(lambda units: _sentence(refusal._message, units) + advice, refusal.points)
+
+
 def _sentence(message: str | Wording, units: str) -> str:
     text = message if isinstance(message, str) else message(units)
     return text[:1].upper() + text[1:]

@@ -26,6 +26,7 @@ def unfoldings(monkeypatch):
     [
         ("elbow", "round:300", {"flange": 1e8}, "flange's edge is too large .* the limit is 25,000. Check the sizes"),
         ("elbow", "round:300", {"flange": 1e9}, r"flange's edge has the point .* over 1e\+09 mm away"),
+        ("elbow", "round:300", {"radius": 2e9}, "Give at most 1,000,000,000 mm, which is the limit"),
         ("radius-elbow", "rect:400x300", {"radius": 1e8}, "too large .* the limit is 25,000"),
         ("elbow", "round:300", {"gores": 48, "segments": 2000}, "98,000 facets, and the limit is 50,000. Give fewer"),
         ("elbow", "round:300", {"gores": 48, "pieces": 105}, "over the limit of 5,000 pieces. Give at most 104"),

@@ -29,6 +29,7 @@ from .making import Entry
 _TRANSITIONS = ("", "transition", "make")
 _SWITCHES = dict.fromkeys(("true", "yes", "y", "x", "on", "1", "wahr", "vrai", "ja"), True)
 _SWITCHES |= dict.fromkeys(("false", "no", "n", "off", "0", "falsch", "faux", "nein"), False)
+_IN_THE_ROW = " Put that in this row's column named outline, since on the command line it holds for every row."
 _FLAG = re.compile(r" \(--[a-z_-]+\)")
 _ONE_OR_TWO = re.compile(r"\d+,\d+ *[^\d,;]*")
 
@@ -44,7 +45,9 @@ class RowFault(Exception):
     def __init__(self, row: int, name: str, faults: Iterable[tuple[str, str]]) -> None:
         self.row, where = row, row_title(row, name)
         self.lines = [
-            f"{where}{f', column {column}' * bool(column)}: {_FLAG.sub('', words)}" for column, words in faults
+            f"{where}{f', column {column}' * bool(column)}: {_FLAG.sub('', words)}"
+            + _IN_THE_ROW * ("--outline" in words)
+            for column, words in faults
         ]
 
     @classmethod

@@ -99,7 +99,9 @@ class Option:
         if value is None and re.match(r"[-+]?[1-9]\d{0,2},\d{3}(?!\d)", str(item)):
             raise self._refusal(given, "it with no thousands mark, or with a decimal point: the comma could be either")
         in_range = value is not None and self.low <= value <= self.high and not (self.above_low and value == self.low)
-        if value is None or not in_range or abs(value) > _LARGEST or (self.kind == "integer" and value % 1):
+        if value is not None and in_range and _LARGEST < abs(value) < math.inf:
+            raise self._refusal(given, f"at most {_LARGEST:,.0f}{' mm' * is_length}, which is the limit")
+        if value is None or not in_range or math.isinf(value) or (self.kind == "integer" and value % 1):
             hint = ', with or without a unit (40, 1.5mm, 12 3/8")' * (is_length and value is None)
             raise self._refusal(given, self._allowed() + hint)
         return int(value) if self.kind == "integer" else value

@@ -43,8 +43,8 @@ class Reading:
     chord: float | None = declared(
         None, "input", "length", "Length that an airfoil is scaled to", low=0, above_low=True)
     outline: tuple[int, ...] | None = declared(
-        None, "input", "integer", "Which of a drawing's outlines to take; a list has one for each drawing",
-        low=1, counts=range(1, 1000), form="N[,N...]")
+        None, "input", "integer", "Which of a drawing's outlines to take; a list has one for each drawing. "
+        "0 is the likeliest", low=0, counts=range(1, 1000), form="N[,N...]")
     file_units: str = _choice(
         ("auto", *MM_PER), "input",
         "Unit of the numbers in drawings and point lists, whatever they declare. Auto believes each file")

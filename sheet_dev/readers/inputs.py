@@ -4,14 +4,13 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import repeat
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import SheetDevError
+from ..errors import SheetDevError, with_advice
 from ..geometry.space import Floats, affine, placement, principal_axes, size_of
 from ..options.quantities import parse_length, parse_number, split_list
 from ..options.settings import Reading, Settings, options_in
@@ -39,7 +38,7 @@ def section(source: Source, *, at: Sequence[float] | None = None, **options: Any
     if others := [name for name in options if name not in allowed]:
         raise SheetDevError(f"section() cannot take {others[0]}. It takes at, {', '.join(allowed)}.")
     settings = Settings().updated(options)
-    read, _ = _read(source, "", settings, _outline_numbers([source], settings))
+    read, _ = _read(source, "", settings, _outline_choices([source], settings))
     check_chord_is_used([read], settings)
     return read if at is None else read.transformed(_placement(at, settings))
 
@@ -47,7 +46,7 @@ def section(source: Source, *, at: Sequence[float] | None = None, **options: Any
 def gather(sources: Sequence[Source], settings: Settings) -> list[Section]:
     """The sections of a job. Height, offset, tilt and twist place each one relative to the one before."""
     step = placement((*settings.offset, settings.height), (*settings.tilt, settings.twist))
-    outlines = _outline_numbers(sources, settings)
+    outlines = _outline_choices(sources, settings)
     sections, move = [], np.eye(4)
     for k, source in enumerate(sources):
         name = _ORDINALS[k] if k < 2 else f"section {k + 1}"
@@ -63,7 +62,7 @@ def gather(sources: Sequence[Source], settings: Settings) -> list[Section]:
 
 def read_each(sources: Sequence[Source], settings: Settings) -> list[Section]:
     """Each where it lies, or where its suffix puts it."""
-    outlines = _outline_numbers(sources, settings)
+    outlines = _outline_choices(sources, settings)
     sections = [_read(source, "", settings, outlines)[0] for source in sources]
     check_chord_is_used(sections, settings)
     return [replace(read, name=read.name or f"section {k}") for k, read in enumerate(sections, 1)]
@@ -91,15 +90,30 @@ def _laid_flat(section: Section) -> Section:
     return centered(replace(section.transformed(turn_to_face(normal)), notes=notes, axes=np.eye(3)))
 
 
-def _outline_numbers(sources: Sequence[Source], settings: Settings) -> Iterator[int | None]:
-    numbers = settings.outline or (None,)
+def _outline_choices(sources: Sequence[Source], settings: Settings) -> Iterator[tuple[int, str]]:
+    """For each drawing, yield the number of its outline, or 0 for the likeliest; and how to choose for it alone."""
+    numbers = settings.outline or (0,)
     drawings = sum(map(_is_a_drawing, sources))
     if len(numbers) not in (1, drawings):
         raise SheetDevError(f"outline lists {len(numbers)} numbers for {drawings} drawings. Give one, or one for each.")
-    return iter(numbers) if len(numbers) > 1 else repeat(numbers[0])
+    each = numbers if len(numbers) > 1 else numbers * drawings
+    lists = (",".join("N" if j == k else str(other) for j, other in enumerate(each)) for k in range(drawings))
+    advice = (f" For this drawing alone, write that number as N in --outline {listed}." for listed in lists)
+    return zip(each, advice if drawings > 1 else [""] * drawings, strict=True)
 
 
-def _read(source: Source, name: str, settings: Settings, outlines: Iterator[int | None]) -> tuple[Section, bool]:
+def _read_drawing(path: Path, settings: Settings, number: int, advice: str) -> Section:
+    """One number stands for every drawing, so a message that offers another outline gets the advice after it."""
+    try:
+        read = read_section(path, settings, number or None)
+    except SheetDevError as refusal:
+        if "--outline" not in str(refusal):
+            raise
+        raise with_advice(refusal, advice) from None
+    return replace(read, notes=tuple(note + advice if "--outline" in note else note for note in read.notes))
+
+
+def _read(source: Source, name: str, settings: Settings, outlines: Iterator[tuple[int, str]]) -> tuple[Section, bool]:
     """The section, and whether a suffix placed it."""
     if isinstance(source, Section):
         return source, False
@@ -113,8 +127,10 @@ def _read(source: Source, name: str, settings: Settings, outlines: Iterator[int 
     path = Path(text)
     if isinstance(source, str) and is_shape(text) and not os.path.isfile(path):
         read = parse_shape(text, MM_PER[settings.units])
+    elif is_drawing(path):
+        read = _read_drawing(path, settings, *next(outlines))
     else:
-        read = read_section(path, settings, next(outlines) if is_drawing(path) else None)
+        read = read_section(path, settings, None)
     if place is None:
         return read, False
     return replace(read.transformed(_placement(place, settings)), name=f"'{source}'"), True

@@ -18,6 +18,11 @@ _ASIDE = re.compile(
     r"defpoints|construction|guides?|hidden|phantom|dash\w*|rahmen|schriftfeld|cartouche)(?![a-z])",
     re.IGNORECASE,
 )
+_BESIDE_A_FIGURE = re.compile(
+    r"^(?:[a-z]{1,5}\s*=|\d+\s*[x×]\s)|(?:±|%%p|\+/?-?[\d.,]|\[).*|\b(?:typ|ref|nom|min|max|[io]\.?[dsa])\b\.?",
+    re.IGNORECASE,
+)
+"""What drafters add to a dimension: `W=`, `2x`, a tolerance, the size in other units, or a word such as TYP or I.D."""
 
 
 class Standing(Enum):
@@ -55,7 +60,7 @@ class Sketch:
     lettering: list[Floats] = field(default_factory=list)
     """Where there is text or a dimension."""
     figures: list[tuple[float, Floats]] = field(default_factory=list)
-    """The value and the place of each text that is only a size, as that of a dimension is."""
+    """The value and the place of each text that is a size, as that of a dimension is."""
     layers: defaultdict[str, list[Section]] = field(default_factory=lambda: defaultdict(list))
     """The plainly drawn strokes once more, by their DXF layer or their SVG color."""
     skipped: Counter[str] = field(default_factory=Counter)
@@ -72,9 +77,9 @@ class Sketch:
     notes: list[str] = field(default_factory=list)
 
     def add_lettering(self, words: str, place: Floats) -> None:
-        """Record where a text stands, and its value if it is only a size."""
+        """Record where a text stands, and its value if it is a size."""
         self.lettering.append(place)
-        if term := parse_term(words.strip().strip("()")):
+        if term := parse_term(_BESIDE_A_FIGURE.sub("", words.strip().strip("()")).strip()):
             self.figures.append((term[0], place))
 
 

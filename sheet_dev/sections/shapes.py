@@ -41,7 +41,9 @@ def parse_shape(text: str, mm_per_unit: float) -> Section:
             "with no thousands mark, and a unit on every size or only the last."
         )
     if any(not 0 < length < MAX_COORDINATE for length in lengths[:2]):
-        raise SheetDevError(f"'{text}' has a size that is zero, negative or huge. Give sizes above 0.")
+        raise SheetDevError(
+            f"'{text}' has a size that is zero, negative or huge. Give sizes above 0 and under 1,000 km."
+        )
     if kind == "point":
         shape = Section(np.zeros((1, 3)))
     elif kind in ("round", "ellipse"):

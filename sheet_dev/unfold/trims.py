@@ -7,9 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from ..errors import Misfit
-from ..geometry.plane import left_of
+from ..geometry.plane import left_of, meeting_share, self_crossings
 from ..geometry.polyline import followed, needed_points
-from ..geometry.space import Bools, Floats, Ints, dot, norm, unit
+from ..geometry.space import Bools, Floats, Ints, dot, norm, size_of, unit
 from ..geometry.tolerances import CUT_SAG
 from .rim_paths import RimPath
 from .skin import Skin
@@ -143,7 +143,9 @@ def trimmed_path(path: RimPath, skin: Skin, stations: Stations, trims: Sequence[
     order = np.argsort(np.concatenate(keys), kind="stable")
     merged = np.concatenate([at_stations, own[shown], points[inner]])[order]
     merged, places = _thinned(merged, np.flatnonzero(order < len(nodes)))
-    return RimPath(merged[:, :2], merged[:, 2:], places, path.is_loose & ~is_cut[nodes], 0.0, is_cut[nodes])
+    merged, untangled = _untangled(merged, 2 * (skin.material.thickness + skin.material.inside_radius))
+    is_loose = path.is_loose & ~is_cut[nodes] | (np.bincount(untangled)[untangled[places]] > 1)
+    return RimPath(merged[:, :2], merged[:, 2:], untangled[places], is_loose, 0.0, is_cut[nodes])
 
 
 def _flat_and_formed(skin: Skin, u: Floats, shares: Floats) -> Floats:
@@ -231,6 +233,23 @@ def _within_seams(points: Floats, first: Floats, last: Floats) -> Floats:
         if heights[0] < -CUT_SAG and (k := int(np.argmax(heights > 0))):
             run[:k] = run[k] + (run[k - 1] - run[k]) * heights[k] / (heights[k] - heights[k - 1])
     return points
+
+
+def _untangled(rows: Floats, largest: float) -> tuple[Floats, Ints]:
+    """Cut out the small loops that a path ties where a cut ends among converging bends.
+
+    Returns the rows that are left, and the new number of each row that was given.
+    """
+    numbers: Ints = np.arange(len(rows))
+    while True:
+        crossings = np.sort(self_crossings(rows[:, :2], CUT_SAG / 2, closed=False), axis=1).tolist()
+        loops = [(k, last) for k, last in crossings if size_of(rows[k + 1 : last + 1, :2]) <= largest]
+        if not loops:
+            return rows, numbers
+        k, last = max(loops, key=lambda loop: loop[1] - loop[0])
+        along = meeting_share(*rows[[k, k + 1, last, last + 1], :2])
+        rows = np.vstack([rows[: k + 1], rows[k] + along * (rows[k + 1] - rows[k]), rows[last + 1 :]])
+        numbers = np.where(numbers > last, numbers - (last - k - 1), np.minimum(numbers, k + 1))
 
 
 def _thinned(rows: Floats, stations: Ints) -> tuple[Floats, Ints]:

@@ -20,8 +20,8 @@ from tests.blender.scene import assert_sheets_show, nest_report, reopen, report,
 from tests.shapes import FIXTURES
 
 AS_STORED, AS_CORRECTED = (1e-6, 1e-3), (1e-4, 0.03)
-"""Relative and absolute tolerances. These files have one wrong result: the flanges of the Offset's wrappers are folded
-half a degree off square, which makes the two equal blanks differ by 0.04 mm."""
+"""Relative and absolute tolerances. The job of format 3 has one wrong result: the flanges of the Offset's wrappers
+are folded half a degree off square, which makes the two equal blanks differ by 0.04 mm."""
 each_format = pytest.mark.parametrize("number", range(3, FORMAT + 1))
 
 
@@ -56,7 +56,7 @@ def assert_holds(found, expected, where="report", within=AS_STORED):
 
 @each_format
 def test_every_setting_and_every_export_is_as_it_was(number, tmp_path):
-    expected = open_job(number)
+    expected, of_offset = open_job(number), AS_CORRECTED if number == 3 else AS_STORED
     for _ in ("as opened", "as saved again"):
         scene = bpy.context.scene.sheet_dev
         assert_holds(scene.settings, expected["settings"], "scene")
@@ -65,10 +65,10 @@ def test_every_setting_and_every_export_is_as_it_was(number, tmp_path):
             select(part := bpy.data.objects[name])
             assert (part.sheet_dev.format, part.sheet_dev.quantity) == (FORMAT, stored["quantity"])
             assert_holds(part.sheet_dev.settings, stored["settings"], name)
-            assert_holds(report(), stored["report"], within=AS_CORRECTED if name == "Offset" else AS_STORED)
+            assert_holds(report(), stored["report"], within=of_offset if name == "Offset" else AS_STORED)
         assert bpy.data.objects["Elbow"].sheet_dev.settings.thickness_text == "20 ga"
         assert why_out_of_date(bpy.context) == ""
-        assert_holds(found := nest_report(), expected["nest"], within=AS_CORRECTED)
+        assert_holds(found := nest_report(), expected["nest"], within=of_offset)
         assert_sheets_show(found)
         reopen(tmp_path)
 

@@ -6,7 +6,7 @@ import ezdxf
 import numpy as np
 import pytest
 
-from sheet_dev import SheetDevError, section
+from sheet_dev import SheetDevError, develop, job, section
 from tests.shapes import FIXTURES
 
 CORNERS = np.array([(0, 0), (400, 0), (400, 300), (0, 300)], float)
@@ -65,6 +65,22 @@ def test_dimensions_are_known_by_their_layer_or_their_figures(tmp_path, layer, f
             add_tab(space, side, layer, figure)
 
     assert offered_lengths(drawn(tmp_path / "a.dxf", draw)) == pytest.approx([1400, 1400 + 200 * len(figures)])
+
+
+@pytest.mark.parametrize("figure", ["400 TYP", "400±0.5", "400 +1/-0", "400 I.D.", "W=400", "2x 400", "400 [15.75]"])
+def test_a_figure_is_known_with_what_drafters_write_beside_it(tmp_path, figure):
+    path = drawn(tmp_path / "a.dxf", lambda space: add_tab(space, 0, "A", figure))
+    assert offered_lengths(path) == pytest.approx([1400, 1600])
+
+
+def test_the_advice_for_one_of_two_drawings_leaves_the_other_as_it_is(tmp_path):
+    paths = drawn(tmp_path / "a.dxf", lambda space: None), drawn(tmp_path / "b.dxf", lambda s: add_tab(s, 0, "B"))
+    with pytest.raises(SheetDevError, match=r"Give --outline 3 to leave .* write that number as N in --outline 0,N"):
+        develop(*paths, height=300)
+    sections = develop(*paths, height=300, outline=(0, 3)).report()["sections"]
+    assert [each["length"] for each in sections] == pytest.approx([1400, 1400])
+    with pytest.raises(SheetDevError, match="Put that in this row's column named outline"):
+        job([{"first": str(paths[1]), "second": "round:200", "height": 300}])
 
 
 @pytest.mark.parametrize(("color", "text"), [("red", ""), ("black", '<text x="200" y="45">400</text>')])
