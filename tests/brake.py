@@ -4,9 +4,10 @@ the outline, and each bend's line, angle, direction, inside radius and K.
 Every bend is a cylinder that takes up a flat width of a (R + K T), centered on its line.
 """
 
+import math
+
 import numpy as np
 import shapely
-from scipy.spatial.transform import Rotation
 
 UP = np.array([0.0, 0.0, 1.0])
 
@@ -79,14 +80,16 @@ class Brake:
         return (self._moves[panel] @ point)[:3]
 
     def _past(self, points):
-        return ((points[:, None] - self._lines[:, 0]) * self._onward).sum(axis=2)
+        return points @ self._onward.T - (self._lines[:, 0] * self._onward).sum(axis=1)
 
 
 def stroke(bend, on_line, onward, width, thickness):
     """The move of all that lies past a bend: back across its width, then round the cylinder's axis."""
     way = 1 if bend["direction"] == "up" else -1
     axis = on_line - onward * width / 2 + way * (bend["radius"] + thickness / 2) * UP
-    turn = Rotation.from_rotvec(np.cross(onward, UP) * way * np.radians(bend["angle"])).as_matrix()
+    angle, (x, y, _) = way * math.radians(bend["angle"]), onward
+    spin = np.array([[0, 0, -x], [0, 0, -y], [x, y, 0]])  # It takes `onward` up, and up back against `onward`.
+    turn = np.eye(3) + math.sin(angle) * spin + (1 - math.cos(angle)) * spin @ spin
     move = np.eye(4)
     move[:3, :3], move[:3, 3] = turn, axis - turn @ (axis + onward * width)
     return move

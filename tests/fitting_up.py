@@ -26,8 +26,13 @@ def distances(points, path):
         near = np.column_stack([near, np.tile(np.flatnonzero(is_long), (len(points), 1))])
         starts, edges = starts[near], edges[near]
     offsets = points[:, None] - starts
-    shares = np.clip((offsets * edges).sum(axis=-1) / np.maximum((edges**2).sum(axis=-1), 1e-30), 0, 1)
-    return np.linalg.norm(offsets - shares[..., None] * edges, axis=2).min(axis=1, initial=np.inf)
+    shares = np.clip(_dot(offsets, edges) / np.maximum(_dot(edges, edges), 1e-30), 0, 1)
+    offsets -= shares[..., None] * edges
+    return np.sqrt(_dot(offsets, offsets).min(axis=1, initial=np.inf))
+
+
+def _dot(one, other):
+    return np.einsum("...i,...i->...", one, other)
 
 
 def parted(paths):
@@ -54,13 +59,15 @@ class Formed:
             ]
         )
         self._metal = shapely.Polygon(self.piece["outline"], self.piece["holes"])
-        panels = [shapely.make_valid(shapely.Polygon(panel["flat"])) for panel in self.piece["panels"]]
+        corners = [panel["flat"] for panel in self.piece["panels"]]
+        owners = np.repeat(np.arange(len(corners)), list(map(len, corners)))
+        panels = shapely.make_valid(shapely.polygons(shapely.linearrings(np.concatenate(corners), indices=owners)))
         self._wall = shapely.union_all(panels, grid_size=1e-6).buffer(0.03)
         shapely.prepare(self._wall)
 
         flat, wanted = self._hints(result.pieces[number])
         found = self._brake.curled(flat, self._brake.panels_of(flat), 0.0)
-        for _ in range(3):  # A hint that the brake takes for another panel's is left out.
+        for _ in range(8):  # A hint that the brake takes for another panel's is left out.
             self._turn = Rotation.align_vectors(wanted - wanted.mean(axis=0), found - found.mean(axis=0))[0]
             self._shift = wanted.mean(axis=0) - self._turn.apply(found.mean(axis=0))
             apart = np.linalg.norm(self._placed(found) - wanted, axis=1)

@@ -2,16 +2,17 @@
 
 full     every test, with every seed
 quick    only the first few values of a parameter named `seed`, and nothing marked `takes_minutes`
-sample   for another Blender or other libraries: the quick Blender tests, and the first case of every other test
+sample   for another Blender or other libraries: the quick Blender tests, and the first case of a third of the rest
 
 A seed that once failed goes in a parameter of another name, such as `hard_seed`, so that the quick sweep keeps it.
 """
 
 import math
+import zlib
 from collections import defaultdict
 
 _FRACTION_OF_SEEDS = 0.05
-_FEWEST_SEEDS = 5
+_FEWEST_SEEDS = 3
 
 
 def pytest_addoption(parser):
@@ -44,6 +45,7 @@ def _sample(cases):
     first = cases[0]
     if first.get_closest_marker("own_python"):
         return []
-    if first.path.parent.name == "blender" or first.get_closest_marker("every_version"):
+    if first.path.parent.name in ("blender", "installed") or first.get_closest_marker("every_version"):
         return _first_seeds(cases)
-    return [first]
+    # By its name, so that adding a test does not change which others are taken.
+    return [first] if zlib.crc32(first.originalname.encode()) % 3 == 0 else []

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import Misfit
 from ..geometry.plane import left_of, meeting_share, self_crossings
 from ..geometry.polyline import followed, needed_points
-from ..geometry.space import Bools, Floats, Ints, dot, norm, size_of, unit
+from ..geometry.space import Bools, Floats, Ints, distance_to_segment, dot, norm, size_of, unit
 from ..geometry.tolerances import CUT_SAG
 from .rim_paths import RimPath
 from .skin import Skin
@@ -247,9 +247,16 @@ def _untangled(rows: Floats, largest: float) -> tuple[Floats, Ints]:
         if not loops:
             return rows, numbers
         k, last = max(loops, key=lambda loop: loop[1] - loop[0])
-        along = meeting_share(*rows[[k, k + 1, last, last + 1], :2])
-        rows = np.vstack([rows[: k + 1], rows[k] + along * (rows[k + 1] - rows[k]), rows[last + 1 :]])
+        rows = np.vstack([rows[: k + 1], _meeting(rows[[k, k + 1, last, last + 1]]), rows[last + 1 :]])
         numbers = np.where(numbers > last, numbers - (last - k - 1), np.minimum(numbers, k + 1))
+
+
+def _meeting(ends: Floats) -> Floats:
+    """Return the row at which two edges cross or touch, from the rows of their four ends."""
+    a, b, c, d = ends[:, :2]
+    places = np.vstack([ends[0] + meeting_share(a, b, c, d) * (ends[1] - ends[0]), ends])
+    apart = distance_to_segment(places[:, :2], a, b) + distance_to_segment(places[:, :2], c, d)
+    return np.asarray(places[np.argmin(apart)])
 
 
 def _thinned(rows: Floats, stations: Ints) -> tuple[Floats, Ints]:

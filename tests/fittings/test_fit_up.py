@@ -106,7 +106,9 @@ def random_fitting(seed):
 def made(asked):
     # Guides that fan out must be finer, and so must those that a flange hangs on.
     is_warped = asked.kind == "radius-elbow" or (asked.kind in ("elbow", "offset") and "to" in asked.sizes)
-    options = asked.sizes | asked.options | {"segments": MANY_GUIDES * (3 if is_warped else 1)}
+    has_tabs = asked.kind == "offset" and asked.sections[0].source.startswith("rect")
+    has_tabs = has_tabs and any((*asked.options["collar"], *asked.options["flange"]))
+    options = asked.sizes | asked.options | {"segments": MANY_GUIDES * (4 if has_tabs else 3 if is_warped else 1)}
     return fitting(asked.kind, *(section.source for section in asked.sections), **options)
 
 

@@ -197,6 +197,7 @@ def test_the_bend_table_is_enough_to_mark_out(part, tmp_path):
 
 
 @pytest.mark.parametrize("name", NAMES, ids=range(len(NAMES)))
+@pytest.mark.filterwarnings("ignore:In the PDF, the name")
 def test_a_name_stays_text_in_every_file(tmp_path, name):
     result = develop("rect:400x400", "round:250", height=300, name=name)
     svg, dxf, pdf, table, report = result.save(*(tmp_path / f"p.{e}" for e in ("svg", "dxf", "pdf", "csv", "json")))
