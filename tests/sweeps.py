@@ -1,7 +1,7 @@
 """A pytest plug-in that chooses how much of the suite a run takes. With no `--sweep`, it takes all of it.
 
 full     every test, with every seed
-quick    only the first few values of a parameter named `seed`, and nothing marked `takes_minutes`
+quick    only the first few values of a parameter named `seed`, and nothing marked `slow`
 sample   for another Blender or other libraries: the quick Blender tests, and the first case of a third of the rest
 
 A seed that once failed goes in a parameter of another name, such as `hard_seed`, so that the quick sweep keeps it.
@@ -25,7 +25,7 @@ def pytest_collection_modifyitems(config, items):
         return
     cases = defaultdict(list)
     for item in items:
-        if not item.get_closest_marker("takes_minutes"):
+        if not item.get_closest_marker("slow"):
             cases[item.path, item.originalname].append(item)
     choose = _first_seeds if sweep == "quick" else _sample
     kept = {item for own in cases.values() for item in choose(own)}

@@ -58,6 +58,7 @@ def test_its_drawing_outlines_the_pieces_and_does_not_shade_every_fine_facet(tmp
     assert path.stat().st_size < 1e6
 
 
+@pytest.mark.slow
 def test_each_of_a_thousand_pieces_is_marked_for_its_neighbors():
     pieces = fitting("elbow", "round:300", gores=48, pieces=24, match_marks=True).report()["pieces"]
     mates = {piece["number"]: {match["piece"] for match in piece["matches"]} for piece in pieces}

@@ -35,6 +35,7 @@ def test_an_outline_and_its_copy_give_only_quads(outline, scale, shift):
 
 
 @pytest.mark.parametrize("objective", ["bending", "toyama"])
+@pytest.mark.slow
 def test_200_spiky_pairs_never_cross_or_overlap(objective):
     refusals = []
     for seed in range(200):

@@ -46,6 +46,7 @@ def assert_equals_brute_force(lattice, judge, alpha, beta):
     return least
 
 
+@pytest.mark.slow
 def test_both_objectives_equal_brute_force_on_210_small_pairs():
     with_quads = 0
     for seed in range(210):

@@ -126,6 +126,7 @@ def test_the_installed_zip_agrees_with_python_and_the_command_line_and_reopens_l
 
 
 @needs_a_window
+@pytest.mark.slow
 def test_blender_command_is_the_same_program_and_runs_on_the_bundled_libraries(installed, tmp_path):
     command = [os.environ["BLENDER"], "--command", "sheet_dev"]
     subprocess.run(
@@ -146,7 +147,7 @@ def test_blender_command_is_the_same_program_and_runs_on_the_bundled_libraries(i
 
 
 @needs_a_window
-@pytest.mark.takes_minutes
+@pytest.mark.slow
 def test_clicks_drags_and_undo_in_a_real_window(installed, tmp_path):
     printed = window.drive(installed, tmp_path)
     assert "Traceback" not in printed

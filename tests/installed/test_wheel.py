@@ -10,6 +10,7 @@ from tests.shapes import ROOT
 
 @pytest.mark.own_python
 @pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.slow
 def test_installed_outside_the_checkout_with_no_blender(tmp_path, source):
     def run(*command, cwd=tmp_path):
         return subprocess.run(command, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout

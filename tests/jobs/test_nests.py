@@ -112,6 +112,7 @@ def test_random_jobs(seed, tmp_path):
             assert sum(text.startswith(words) and metal.contains(at) for text, at in marks) == 1
 
 
+@pytest.mark.slow
 def test_the_sample_job_at_default_effort():
     on_coil, on_sheets = (
         job(FIXTURES / "job.csv", spacing=5, **stock).report() for stock in ({"coil": 1250}, {"sheet": "2500x1250"})
@@ -142,6 +143,7 @@ def test_blanks_of_just_the_width_and_those_too_big(stock):
     assert [warning[:15] for warning in nest.warnings] == ["Big: Split into"]
 
 
+@pytest.mark.slow
 def test_a_long_coil_and_many_like_sheets():
     for stock in ({"coil": 1250}, {}):
         report = job([CONE | {"quantity": 100}], **stock, effort=0.1).report()

@@ -76,6 +76,7 @@ def test_a_rim_allowance_keeps_its_width_round_a_curve():
     assert sorted(widths) == pytest.approx([20, 40], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_pieces_and_allowances_never_overlap_on_random_parts():
     for seed in range(120):
         rng = np.random.default_rng(seed)
