@@ -12,7 +12,7 @@ from .shaping import Shaping
 from .skin import skin_of
 from .stations import Stations, stations_of
 from .strip import Strip
-from .trims import trimmed_path
+from .trimmed_paths import trimmed_path
 
 _NO_CUTBACKS = np.zeros((2, 2))
 _NO_SLIT = 0.01
