@@ -78,7 +78,8 @@ def test_unequal_rectangular_legs_meet_where_their_bends_graze_each_other(hard_s
 
 
 @pytest.mark.parametrize(
-    ("hard_seed", "within"), [(27, 0.19), (31, 0.08), (47, 0.19), (51, 0.24), (70, 0.11), (91, 0.14), (103, 0.13)]
+    ("hard_seed", "within"),
+    [(27, 0.19), (31, 0.08), (47, 0.19), (51, 0.24), (70, 0.11), (91, 0.14), (103, 0.13), (111, 0.09), (119, 0.23)],
 )
 @pytest.mark.slow
 def test_a_rolled_leg_sized_on_its_outside_has_a_small_step_where_its_guides_meet_the_base(hard_seed, within):
