@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 MM_PER = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+_MOST_LISTED = 9
 ENDLESS = 1e8
 """mm: the length of a coil."""
 # Places that resolve about a tenth of a millimeter.
@@ -47,10 +48,10 @@ def place_text(point: Iterable[float], units: str = "mm") -> str:
     return f"({', '.join(numbers)}) {units}"
 
 
-def first_few(texts: Iterable[str], most: int = 9) -> str:
+def first_few(texts: Iterable[str]) -> str:
     """Join the first few texts with commas, and say if there are more."""
     every = list(texts)
-    return ", ".join(every[:most]) + (" and more" if len(every) > most else "")
+    return ", ".join(every[:_MOST_LISTED]) + (" and more" if len(every) > _MOST_LISTED else "")
 
 
 def counted(count: int, noun: str) -> str:

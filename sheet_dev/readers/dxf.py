@@ -138,9 +138,7 @@ class _Collector:
             if name in ("HATCH", "MPOLYGON") and not own.hidden:
                 kind = Kind(Standing.FILL, f"the edge of a {name}")
             strokes = [stroke.transformed(own.matrix) for stroke in STROKES[name](entity)]
-            self._sketch.strokes[kind] += strokes
-            if kind == Kind():
-                self._sketch.layers[own.layer.lower()] += strokes
+            self._sketch.add_strokes(strokes, kind, own.layer.lower())
         elif name != "VIEWPORT":
             self._skip(name, None if name in _NO_OUTLINE else f"a {name}", own)
             if name in _LETTERING and not own.hidden:

@@ -76,6 +76,12 @@ class Sketch:
     """How far the file's numbers may be off, as a share of an outline's size."""
     notes: list[str] = field(default_factory=list)
 
+    def add_strokes(self, strokes: list[Section], kind: Kind, layer: str) -> None:
+        """Record strokes under their kind, and under their layer too if they are plainly drawn."""
+        self.strokes[kind] += strokes
+        if kind == Kind():
+            self.layers[layer] += strokes
+
     def add_lettering(self, words: str, place: Floats) -> None:
         """Record where a text stands, and its value if it is a size."""
         self.lettering.append(place)

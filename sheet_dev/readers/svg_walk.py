@@ -52,9 +52,7 @@ class Walker:
 
     def draw(self, viewport: Viewport) -> None:
         for mark in self._marks(self._root, _State(self._sketch.matrix, viewport, {}, Kind())):
-            self._sketch.strokes[mark.kind].append(mark.stroke)
-            if mark.kind == Kind():
-                self._sketch.layers[mark.color].append(mark.stroke)
+            self._sketch.add_strokes([mark.stroke], mark.kind, mark.color)
 
     def _marks(self, element: Element, outer: _State, use: Style | None = None) -> list[_Mark]:
         """`use` has the size that a symbol or an svg is shown at."""

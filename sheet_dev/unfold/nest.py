@@ -48,7 +48,7 @@ class Sheet:
     """Up to the far side of the margin past the last blank. The rest is one offcut."""
     placed: tuple[Placed, ...]
     is_unsolved: bool = False
-    """Whether the solver failed on it, so that its blanks lie in a plain row."""
+    """Whether the solver failed on it, so that its blanks may lie in a plain row."""
 
     @property
     def material(self) -> Material:

@@ -15,77 +15,25 @@ import bpy
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 from mathutils import Euler, Vector
 
-FOLDER = Path(os.environ["SHEET_DEV_SHOTS"])
-window = bpy.context.window_manager.windows[0]
+sys.path.append(str(Path(__file__).parent))  # Blender runs this file by itself, outside the package.
+from window_hands import (  # noqa: E402
+    FOLDER,
+    click,
+    click_button,
+    export_to,
+    find_button,
+    main_window,
+    middle,
+    point_at,
+    press,
+    region,
+    screenshot,
+    type_into,
+    until,
+    view,
+)
+
 seen = {}
-
-
-def view():
-    return next(area for area in window.screen.areas if area.type == "VIEW_3D")
-
-
-def region(kind):
-    return next(each for each in view().regions if each.type == kind)
-
-
-def point_at(x, y, target=None):
-    (target or window).event_simulate("MOUSEMOVE", "NOTHING", x=int(x), y=int(y))
-    yield
-
-
-def press(key, x, y, target=None, **more):
-    target = target or window
-    target.event_simulate(key, "PRESS", x=int(x), y=int(y), **more)
-    yield
-    target.event_simulate(key, "RELEASE", x=int(x), y=int(y))
-    yield
-
-
-def click(x, y, target=None):
-    yield from point_at(x, y, target)
-    yield from press("LEFTMOUSE", x, y, target)
-
-
-def middle():
-    main = region("WINDOW")
-    return main.x + main.width // 3, main.y + main.height // 2
-
-
-def find_button(operator, across=0.4):
-    """Move down the sidebar until the button under the pointer is this operator's."""
-    side = region("UI")
-    x = side.x + side.width * across
-    for y in range(side.y + side.height - 30, side.y, -12):
-        yield from point_at(x, y)
-        with bpy.context.temp_override(window=window, area=view(), region=side):
-            if bpy.ops.ui.copy_python_command_button.poll():
-                bpy.ops.ui.copy_python_command_button()
-                if f"sheet_dev.{operator}(" in bpy.context.window_manager.clipboard:
-                    return x, y - 4
-    raise LookupError(f"no button for {operator}")
-
-
-def click_button(operator):
-    yield from click(*(yield from find_button(operator)))
-
-
-def until(condition, what, tries=600):
-    for _ in range(tries):
-        if condition():
-            return
-        yield
-    raise TimeoutError(what)
-
-
-def screenshot(name):
-    yield from point_at(*middle())
-    for _ in range(4):
-        view().tag_redraw()
-        yield
-    # Blender's own screenshots come out black on a virtual screen.
-    grab = f"from PIL import ImageGrab; ImageGrab.grab().save({str(FOLDER / name)!r})"
-    clean = {key: os.environ[key] for key in ("DISPLAY", "XAUTHORITY")}
-    subprocess.run([os.environ["SHEET_DEV_PYTHON"], "-c", grab], check=True, env=clean)
 
 
 def height():
@@ -93,9 +41,9 @@ def height():
 
 
 def select(*names):
-    for obj in window.view_layer.objects:
+    for obj in main_window().view_layer.objects:
         obj.select_set(obj.name in names)
-    window.view_layer.objects.active = bpy.data.objects[names[0]]
+    main_window().view_layer.objects.active = bpy.data.objects[names[0]]
 
 
 def raise_top(typed):
@@ -107,52 +55,16 @@ def raise_top(typed):
         yield from press({".": "PERIOD", "1": "ONE", "2": "TWO"}[letter], *middle(), unicode=letter)
 
 
-def find_field(name, area_region, across=0.75):
-    """Move down until the field under the pointer is this property's."""
-    x = area_region.x + area_region.width * across
-    for y in range(area_region.y + area_region.height - 20, area_region.y, -12):
-        yield from point_at(x, y)
-        with bpy.context.temp_override(window=window, area=view(), region=area_region):
-            if (found := bpy.context.property) and found[1].split(".")[-1] == name:
-                return x, y - 2
-    raise LookupError(f"no field for {name}")
-
-
-def type_into(name, text, **held):
-    place = yield from find_field(name, region("UI"))
-    yield from click(*place)
-    for letter in text:
-        yield from press("A", *place, unicode=letter)
-    yield from press("RET", *place, **held)
-
-
 def open_first_closed_subpanel(figures):
     x, y = yield from find_button("update", across=0.8)
     yield from click(x - 100, y - 78 - 17 * figures)
-
-
-def export_to(folder, operator=None):
-    folder.mkdir(exist_ok=True)
-    if operator:
-        with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
-            getattr(bpy.ops.sheet_dev, operator)("INVOKE_DEFAULT")
-    else:
-        yield from click_button("export")
-    yield from until(lambda: len(bpy.context.window_manager.windows) > 1, "the file browser")
-    browser = bpy.context.window_manager.windows[1]
-    yield from until(lambda: browser.screen.areas[0].spaces.active.params, "the file browser's folder")
-    browser.screen.areas[0].spaces.active.params.directory = bytes(folder)
-    yield from screenshot("export.png")
-    footer = next(each for each in browser.screen.areas[0].regions if each.type == "EXECUTE")
-    yield from click(footer.x + footer.width - 70, footer.y + footer.height / 2, browser)
-    yield from until(lambda: len(bpy.context.window_manager.windows) == 1 and any(folder.glob("*.svg")), "the SVG")
 
 
 def is_in_plain_view(obj):
     """Whether a ray from the eye reaches it first, on the screen and within the clipping range."""
     space, main = view().spaces.active, region("WINDOW")
     eye, target = space.region_3d.view_matrix.inverted().translation, obj.matrix_world @ obj.data.polygons[0].center
-    hit = window.scene.ray_cast(bpy.context.evaluated_depsgraph_get(), eye, (target - eye).normalized())[4]
+    hit = main_window().scene.ray_cast(bpy.context.evaluated_depsgraph_get(), eye, (target - eye).normalized())[4]
     x, y = location_3d_to_region_2d(main, space.region_3d, target)
     on_screen = 0 < x < main.width - region("UI").width and 0 < y < main.height
     return bool(hit) and hit.original == obj and on_screen and space.clip_start < (target - eye).length < space.clip_end
@@ -160,13 +72,11 @@ def is_in_plain_view(obj):
 
 def first_minute(name, system, meters, height, thickness):
     """From the factory scene, cube and all, by the Add menu's entry."""
-    global window
     bpy.ops.wm.read_homefile()
     yield
-    window = bpy.context.window_manager.windows[0]
-    window.scene.unit_settings.system, window.scene.unit_settings.scale_length = system, meters
+    main_window().scene.unit_settings.system, main_window().scene.unit_settings.scale_length = system, meters
     yield from point_at(*middle())
-    with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+    with bpy.context.temp_override(window=main_window(), area=view(), region=region("WINDOW")):
         bpy.ops.sheet_dev.add_transition("INVOKE_DEFAULT", True)
     yield from until(lambda: region("UI").active_panel_category == "Sheet Dev", "the tab")
     yield from screenshot(f"{name}-added.png")
@@ -186,7 +96,7 @@ def redo_and_pin():
     yield from click_button("add_transition")
     yield from until(lambda: "Part" in bpy.data.objects, "a part")
     yield from type_into("thickness_text", "2")
-    with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+    with bpy.context.temp_override(window=main_window(), area=view(), region=region("WINDOW")):
         bpy.context.window_manager.operators[-1].height = 0.45
         bpy.ops.ed.undo_redo()
     yield
@@ -199,7 +109,7 @@ def redo_and_pin():
     mesh = bmesh.from_edit_mesh(bpy.data.objects["Part"].data)
     for vertex in mesh.verts:
         vertex.select = any((vertex.co.xy - Vector(end)).length < 0.005 for end in ((0.2, 0.2), (0.1215, -0.0325)))
-    with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+    with bpy.context.temp_override(window=main_window(), area=view(), region=region("WINDOW")):
         bpy.ops.ed.undo_push()
         bpy.ops.sheet_dev.pin("EXEC_DEFAULT", True)
     pins = [len(bpy.data.objects["Part"].sheet_dev.pins)]
@@ -208,7 +118,7 @@ def redo_and_pin():
     yield from press("TAB", *middle())
     yield from press("DEL", *middle())
     yield from until(lambda: not bpy.data.objects, "the part to go with all its objects")
-    window.scene.sheet_dev.settings.thickness = 0  # Else the next part would carry on with 2 mm.
+    main_window().scene.sheet_dev.settings.thickness = 0  # Else the next part would carry on with 2 mm.
 
 
 def expect(found, wanted):
@@ -232,14 +142,14 @@ def two_parts():
     yield from out_of_date_nest()
     bpy.data.batch_remove(list(bpy.data.objects))
     yield from screenshot("last-metal.png")
-    window.scene.sheet_dev.settings.thickness = 0
+    main_window().scene.sheet_dev.settings.thickness = 0
     bpy.ops.ed.undo_push()
 
 
 def out_of_date_nest():
     """What the Nest subpanel asks as it draws is answered a moment later, by a timer."""
     status = sys.modules["bl_ext.user_default.sheet_dev.blender.live.nest_status"]
-    with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+    with bpy.context.temp_override(window=main_window(), area=view(), region=region("WINDOW")):
         bpy.ops.sheet_dev.nest(effort=0.01)
     settings = bpy.data.objects["Part"].sheet_dev.settings
     settings.material = "galvanized"
@@ -272,12 +182,12 @@ def nest():
     """Cancelled once, and then left to finish."""
 
     def start(effort):
-        window.scene.sheet_dev.nest.effort = effort
-        with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+        main_window().scene.sheet_dev.nest.effort = effort
+        with bpy.context.temp_override(window=main_window(), area=view(), region=region("WINDOW")):
             bpy.ops.sheet_dev.nest("INVOKE_DEFAULT", True)
         yield from screenshot("nesting.png")
 
-    with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+    with bpy.context.temp_override(window=main_window(), area=view(), region=region("WINDOW")):
         bpy.ops.sheet_dev.add_fitting("INVOKE_DEFAULT", True, kind="BREECHES", thickness=0.001)
         bpy.ops.sheet_dev.add_transition("INVOKE_DEFAULT", True)
     bpy.data.objects["Part"].sheet_dev.settings.thickness = 0.001
@@ -286,15 +196,15 @@ def nest():
     select("Part", "Breeches")
     yield from start(100)
     yield from until(solvers, "the solver's process")
-    seen["nesting"] = bool(window.modal_operators)
+    seen["nesting"] = bool(main_window().modal_operators)
     yield from press("ESC", *middle())
-    seen["cancelled"] = not window.modal_operators and not solvers() and "Sheet 1" not in bpy.data.objects
+    seen["cancelled"] = not main_window().modal_operators and not solvers() and "Sheet 1" not in bpy.data.objects
     yield from start(0.2)
     yield from until(lambda: "Sheet 1" in bpy.data.objects, "a nest", 3000)
     view().spaces.active.region_3d.view_rotation = Euler((0.6, 0, 0)).to_quaternion()
     yield from screenshot("nest.png")
     yield from export_to(FOLDER / "nest", "export_nest")
-    window.scene.sheet_dev.settings.thickness = 0
+    main_window().scene.sheet_dev.settings.thickness = 0
     bpy.data.batch_remove(list(bpy.data.objects))
     bpy.ops.ed.undo_push()
 
@@ -308,7 +218,7 @@ def steps():
     bpy.data.batch_remove([*bpy.data.objects, bpy.data.collections["Part"]])
     bpy.ops.ed.undo_push()
     yield from screenshot("empty.png")
-    window.scene.sheet_dev.settings.thickness = 0
+    main_window().scene.sheet_dev.settings.thickness = 0
     yield from redo_and_pin()
     yield from two_parts()
     yield from fitting("elbow", "radius_text", "500")
@@ -344,12 +254,12 @@ def steps():
     seen["slow, moved"] = height()
 
     bpy.data.batch_remove(list(bpy.data.objects))
-    with bpy.context.temp_override(window=window, area=view(), region=region("WINDOW")):
+    with bpy.context.temp_override(window=main_window(), area=view(), region=region("WINDOW")):
         bpy.ops.sheet_dev.add_section(shape="rect", width=0.4, depth=0.4)
         bpy.ops.sheet_dev.add_section(shape="round", width=0.25, location=(0.06, 0.03, 0.3))
     bpy.data.objects["Round"].name = "Top"
     select("Top", "Rectangle")
-    window.scene.sheet_dev.settings.thickness = 0.0015
+    main_window().scene.sheet_dev.settings.thickness = 0.0015
     yield from click_button("develop")
     yield from until(lambda: "Part" in bpy.data.objects, "a developed part")
     stored = bpy.data.objects["Part"].sheet_dev

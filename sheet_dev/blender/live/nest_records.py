@@ -22,7 +22,7 @@ Record = dict[str, Any]
 
 _OPTIONS = [option for option in PATTERN_OPTIONS if option.name != "units"]
 """A nest is written in units of its own."""
-_SAME_FRACTION = 1e-4
+_SAME_FRACTION = 2e-5
 """For areas and other large figures."""
 _MOST_KNOWN = 128
 _known_blanks: dict[str, Any] = {}

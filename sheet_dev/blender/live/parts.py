@@ -108,11 +108,11 @@ def refresh(
     rebuild |= upgrade(part)
     try:
         if stored.format == store.FORMAT:
+            tools.note_names(part)
             follow_unit_scale(stored.settings, mm_per_unit(depsgraph.scene))
             added.own_its_sections(part, _scene_of(depsgraph))
             shown.hold(part, depsgraph)
             _keep_places(part, depsgraph)
-            tools.note_names(part)
         job = job_of(part, depsgraph)
         if force or not _shows(part, job, depsgraph):
             if not force:

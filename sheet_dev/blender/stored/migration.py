@@ -24,8 +24,6 @@ def upgrade(part: Any) -> bool:
         for key in _FOLD_DATA:
             part.data.pop(key, None)
         stored.named_as = part.name
-    for tool in (*stored.holes, *stored.ends_on):
-        tool.name = tool.object.name if tool.object else ""
     if not stored.problem:  # It may have been appended from a scene of another scale.
         stored.settings.mm_per_unit = built_scale(part)
     stored.format = FORMAT
