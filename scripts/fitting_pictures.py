@@ -7,12 +7,12 @@ import numpy as np
 
 import sheet_dev
 from sheet_dev.geometry.views import fit_to_box
-from sheet_dev.writers.drawing import Text, shifted
-from sheet_dev.writers.formed_view import formed_view
-from sheet_dev.writers.page import Page
-from sheet_dev.writers.pattern import piece_lines
-from sheet_dev.writers.pdf import pdf_of
-from sheet_dev.writers.sheet_drawing import sheet_drawing
+from sheet_dev.writers.drawing.items import Text, shifted
+from sheet_dev.writers.drawing.pattern import piece_lines
+from sheet_dev.writers.drawing.sheet_drawing import sheet_drawing
+from sheet_dev.writers.papers.formed_view import formed_view
+from sheet_dev.writers.papers.page import Page
+from sheet_dev.writers.papers.pdf import pdf_of
 
 FITTINGS = {
     "elbow": ("elbow", ["round:300"], {"radius": 450, "angle": 90, "gores": 4}),

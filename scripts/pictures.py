@@ -14,7 +14,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 import sheet_dev
 from sheet_dev.geometry.views import view_axes
-from sheet_dev.writers.palette import BEND_DOWN, BEND_UP
+from sheet_dev.writers.drawing.palette import BEND_DOWN, BEND_UP
 from tests.installed import window
 from tests.shapes import PAIRS
 

@@ -8,9 +8,9 @@ from .version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .jobs.job import Job, job
-    from .pipeline import develop, fitting
+    from .pipeline.result import Result
+    from .pipeline.run import develop, fitting
     from .readers.inputs import section
-    from .result import Result
     from .sections.section import Section
 
 __all__ = [
@@ -28,12 +28,12 @@ __all__ = [
 
 # Loaded on first use, so that enabling the add-on does not wait for numpy.
 _HOMES = {
-    "develop": ".pipeline",
-    "fitting": ".pipeline",
+    "develop": ".pipeline.run",
+    "fitting": ".pipeline.run",
     "job": ".jobs.job",
     "Job": ".jobs.job",
     "section": ".readers.inputs",
-    "Result": ".result",
+    "Result": ".pipeline.result",
     "Section": ".sections.section",
 }
 

@@ -50,7 +50,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _make(command: str, sections: list[str], outputs: list[str], options: dict[str, Any]) -> None:
-    from .pipeline import develop, fitting  # Not before now: --help should not wait for numpy.
+    from .pipeline.run import develop, fitting
     from .writers.files import check_not_inputs
     from .writers.formats import writer_for
     from .writers.saving import write_files
@@ -72,8 +72,8 @@ def _job(file: str | None, is_template: bool, outputs: list[str], options: dict[
     from .jobs.job import job
     from .writers.files import check_not_inputs, write_all
     from .writers.formats import extension_of
-    from .writers.job_template import template_bytes
     from .writers.saving import write_files
+    from .writers.tables.job_template import template_bytes
 
     paths = [Path(output) for output in outputs]
     if is_template:

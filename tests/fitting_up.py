@@ -8,8 +8,8 @@ import shapely
 from scipy.spatial import cKDTree
 from scipy.spatial.transform import Rotation
 
-from sheet_dev.unfold.fold import Hung, folded
-from sheet_dev.unfold.formed import formed_piece
+from sheet_dev.part.fold import Hung, folded
+from sheet_dev.part.formed import formed_piece
 from tests.brake import Brake, stroke
 
 MANY_GUIDES = 480

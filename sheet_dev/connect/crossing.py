@@ -4,17 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.space import (
-    Bools,
-    Floats,
-    Ints,
-    cross,
-    dot,
-    frame_about,
-    mean_of,
-    norm,
-    unit,
-)
+from ..geometry.space import Bools, Floats, Ints, cross, dot, frame_about, mean_of, norm, unit
 from ..geometry.tolerances import FOLDED_BACK, TOUCHING
 from .surface import Surface
 

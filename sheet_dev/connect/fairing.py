@@ -5,16 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.space import (
-    Bools,
-    Floats,
-    Ints,
-    cross,
-    dot,
-    norm,
-    successors,
-    unit,
-)
+from ..geometry.space import Bools, Floats, Ints, cross, dot, norm, successors, unit
 from ..sections.rim import Rim
 from .surface import Surface
 

@@ -4,14 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.space import (
-    ODD_DIRECTION,
-    Floats,
-    dot,
-    mean_of,
-    norm,
-    unit,
-)
+from ..geometry.space import ODD_DIRECTION, Floats, dot, mean_of, norm, unit
 from ..sections.rim import Rim, in_order
 from .surface import Surface
 

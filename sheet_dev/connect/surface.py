@@ -5,17 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..geometry.space import (
-    Bools,
-    Floats,
-    Ints,
-    cross,
-    dot,
-    norm,
-    predecessors,
-    size_of,
-    unit,
-)
+from ..geometry.space import Bools, Floats, Ints, cross, dot, norm, predecessors, size_of, unit
 from ..geometry.tolerances import MAX_IGNORED_BEND, NO_FOLD
 from ..sections.checks import in_one_plane
 from ..sections.rim import Rim

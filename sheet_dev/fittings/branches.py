@@ -9,17 +9,17 @@ import numpy as np
 from ..errors import Misfit
 from ..geometry.plane import cross
 from ..geometry.space import Floats, affine, placement, transformed
+from ..loft.cuts.crotch import Crotch
+from ..loft.cuts.formed_surface import Skin
+from ..loft.cuts.holes import Piercing
+from ..loft.cuts.trims import Plane, Solid, Trim
+from ..loft.plan import Cut, Opening, Plan, Wall
+from ..loft.seams import Seam
 from ..options.settings import Material
+from ..part.measures import Measure
 from ..sections.derived import dense_trace, normal_of, shifted
 from ..sections.section import Section
-from ..unfold.crotch import Crotch
-from ..unfold.holes import Piercing
-from ..unfold.measures import Measure
-from ..unfold.seams import Seam
-from ..unfold.skin import Skin
-from ..unfold.trims import Plane, Solid, Trim
 from .declaration import Values
-from .plan import Cut, Opening, Plan, Wall
 
 _X, _Y, _Z = np.eye(3)
 _ALONG_X = np.array([[0.0, 0, 1], [1, 0, 0], [0, 1, 0]])

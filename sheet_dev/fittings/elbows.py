@@ -12,15 +12,15 @@ import numpy as np
 
 from ..errors import Misfit, SheetDevError
 from ..geometry.space import Floats, affine, cross, norm, placement, predecessors, successors, transformed, unit
+from ..loft.plan import Opening, Plan, Side, Wall, chain_plan
+from ..loft.seams import Seam
 from ..options.settings import Material
+from ..part.measures import Measure
 from ..sections.derived import dense_trace, is_polygon, wound_rim
 from ..sections.derived import offset as offset_section
 from ..sections.section import Section, from_spans
-from ..unfold.measures import Measure
-from ..unfold.seams import Seam
 from .blend import blending
 from .declaration import Values
-from .plan import Opening, Plan, Side, Wall, chain_plan
 
 _UP = np.array([0.0, 0.0, 1.0])
 _MOST_SIDES = 12

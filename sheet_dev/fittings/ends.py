@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import Misfit, SheetDevError
+from ..features.edge_flanges import Lip
 from ..geometry.polyline import points_at
 from ..geometry.space import Floats, distance_to_segment, frame_about, norm, size_of, successors
+from ..loft.cuts.formed_surface import Skin
+from ..loft.cuts.holes import Piercing
+from ..loft.plan import Cut, Opening, Plan, Wall
 from ..options.settings import BOLT_HOLE, Settings
 from ..sections.derived import dense_trace, is_polygon, normal_of, offset, scaled, shifted, width_of, wound_rim
 from ..sections.section import Section, check_numbers
-from ..unfold.holes import Piercing
-from ..unfold.lips import Lip
-from ..unfold.skin import Skin
-from .plan import Cut, Opening, Plan, Wall
 
 
 def with_ends(plan: Plan, settings: Settings) -> Plan:

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..geometry.space import Floats, angle_between, cross, frame_about, norm, principal_axes, size_of, unit
 from ..geometry.tolerances import PLANAR
+from ..loft.plan import Plan
+from ..part.measures import Measure, Measures
 from ..sections.derived import dense_trace
 from ..sections.section import Section
-from ..unfold.measures import Measure, Measures
-from .plan import Plan
 
 _MOST_SECTIONS = 4
 _NO_SIZE = 0.01

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..errors import Misfit, SheetDevError
 from ..geometry.space import Floats, norm
+from ..loft.cuts.formed_surface import Skin
+from ..loft.cuts.holes import Piercing, first_hit
+from ..loft.cuts.trims import Plane, Solid, Trim, cut_shares
+from ..loft.plan import Cut, Plan
 from ..sections.derived import middle_of, normal_of, whole_stretch
 from ..sections.section import Section
-from ..unfold.holes import Piercing, first_hit
-from ..unfold.skin import Skin
-from ..unfold.trims import Plane, Solid, Trim, cut_shares
-from .plan import Cut, Plan
 
 _SEEDS = 64
 

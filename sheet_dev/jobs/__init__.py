@@ -1,1 +1,1 @@
-"""Many parts at once: job lists, and nesting their blanks on sheets."""
+"""Many parts at once: job lists, and developing each of their rows."""

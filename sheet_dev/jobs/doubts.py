@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ..nesting.nest import Made
 from ..options.gauges import bare_gauge_warnings
-from ..unfold.nest import Made
 from .job_list import JobList
 from .rows import row_title
 

@@ -8,19 +8,19 @@ from typing import Any
 
 from .. import progress
 from ..errors import SheetDevError
+from ..nesting.check import check_nest
+from ..nesting.nest import Made, Nest, Sheet
 from ..options.nesting import SKIP_BAD_ROWS
 from ..options.settings import Settings, for_output
 from ..options.units import counted
-from ..unfold.nest import Made, Nest, Sheet
-from ..writers.cut_list import sheet_words, total_words
 from ..writers.files import check_not_inputs
-from ..writers.lettering import name_warnings
 from ..writers.nest_files import left_over, nest_files, nest_report
+from ..writers.papers.lettering import name_warnings
 from ..writers.saving import save_and_warn
-from .check import check_nest
+from ..writers.tables.cut_list import sheet_words, total_words
+from .developing import Entry, check_blank_count, developed, search_sheets, solver_warnings, told_apart
 from .doubts import list_warnings
 from .job_list import JobList, read_job_list
-from .making import Entry, check_blank_count, developed, search_sheets, solver_warnings, told_apart
 from .rows import Defaults, RowFault, entry_of, listed, row_title
 
 _MOST_SHEETS_LISTED = 12

@@ -14,10 +14,10 @@ from ..options.quantities import plain
 from ..options.unit_names import MM_PER_NAME
 from ..options.units import MM_PER, counted, first_few
 from ..readers.files import kind_of, plain_bytes
-from ..readers.number_formats import Formatted
-from ..readers.stated_units import units_in_prose
+from ..readers.tables.number_formats import Formatted
+from ..readers.tables.stated_units import units_in_prose
+from ..readers.tables.workbook import Grid, Unread, worksheets
 from ..readers.text import decode, legacy_letters
-from ..readers.workbook import Grid, Unread, worksheets
 from .columns import PORTS, ROW_OPTIONS, SECTIONS, column_named, unknown_column
 from .shown_cells import read_formatted
 

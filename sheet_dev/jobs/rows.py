@@ -17,14 +17,14 @@ from ..options.option import Option, python_value
 from ..options.quantities import parse_term, plain, split_list
 from ..options.settings import OPTIONS, Settings, parsed
 from ..options.units import MM_PER
-from ..order import Order, chain_order, fitting_order
+from ..pipeline.order import Order, chain_order, fitting_order
 from ..readers.inputs import read_each
-from ..readers.k_table import with_k_table
-from ..readers.workbook import Unread
+from ..readers.tables.k_table import with_k_table
+from ..readers.tables.workbook import Unread
 from ..sections.shapes import is_shape
 from .columns import PAIRS, PORTS, QUANTITY, ROW_OPTIONS, SECTIONS, column_named, unknown_column
+from .developing import Entry
 from .job_list import MAX_ROWS, THOUSANDS, JobList, Row, check_row_count
-from .making import Entry
 
 _TRANSITIONS = ("", "transition", "make")
 _SWITCHES = dict.fromkeys(("true", "yes", "y", "x", "on", "1", "wahr", "vrai", "ja"), True)

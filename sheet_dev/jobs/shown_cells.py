@@ -5,8 +5,8 @@ import re
 from ..options.gauges import GAUGE_WORDS
 from ..options.quantities import plain
 from ..options.unit_names import MM_PER_NAME
-from ..readers.number_formats import Formatted
-from ..readers.workbook import Unread
+from ..readers.tables.number_formats import Formatted
+from ..readers.tables.workbook import Unread
 from .columns import PAIRS, QUANTITY, ROW_OPTIONS
 
 _NOTICEABLE_ROUNDING = 0.005

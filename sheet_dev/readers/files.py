@@ -16,10 +16,10 @@ from ..options.settings import Reading
 from ..options.units import shop_size
 from ..sections.section import Section, centered, check_numbers
 from ..sections.shapes import EXAMPLES
+from .drawings.outlines import choose_outline
+from .drawings.sketch import USER_UNITS
 from .limits import MAX_BYTES
-from .outlines import choose_outline
-from .points import read_points
-from .sketch import USER_UNITS
+from .tables.points import read_points
 from .text import decode
 
 _DRAWINGS = {".dxf": "DXF", ".svg": "SVG", ".svgz": "SVG"}
@@ -59,9 +59,9 @@ def read_section(path: Path, settings: Reading, outline: int | None) -> Section:
     else:
         # Each library loads only when a file needs it.
         if expected == "DXF":
-            from .dxf import read_dxf as read_sketch
+            from .dxf.reader import read_dxf as read_sketch
         else:
-            from .svg import read_svg as read_sketch
+            from .svg.reader import read_svg as read_sketch
         with np.errstate(all="ignore"):  # Numbers that overflow are refused next, in one message.
             sketch = read_sketch(data, name, settings)
         section = choose_outline(sketch, path, settings, outline)

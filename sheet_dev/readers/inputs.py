@@ -17,10 +17,10 @@ from ..options.settings import Reading, Settings, options_in
 from ..options.units import MM_PER
 from ..sections.section import Section, centered, from_points
 from ..sections.shapes import is_shape, parse_shape
-from .airfoils import airfoil_to_scale
-from .candidates import turn_to_face
+from .drawings.candidates import turn_to_face
 from .files import is_drawing, read_section
-from .points import scaled_airfoil
+from .tables.airfoils import airfoil_to_scale
+from .tables.points import scaled_airfoil
 
 Source: TypeAlias = Section | str | os.PathLike[str] | ArrayLike
 _UPRIGHT = 0.5

@@ -4,15 +4,7 @@ import numpy as np
 
 from ..errors import SheetDevError
 from ..geometry import plane
-from ..geometry.space import (
-    Floats,
-    angle_between,
-    mean_of,
-    norm,
-    predecessors,
-    principal_axes,
-    successors,
-)
+from ..geometry.space import Floats, angle_between, mean_of, norm, predecessors, principal_axes, successors
 from ..geometry.tolerances import PLANAR
 from ..options.units import length_text, place_text
 from .rim import Rim

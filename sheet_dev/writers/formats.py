@@ -9,13 +9,19 @@ import numpy as np
 
 from .. import progress
 from ..errors import SheetDevError
-from ..unfold.development import Development
-from ..unfold.piece import Piece
+from ..part.part import Development
+from ..part.piece import Piece
 
 Writer = Callable[[Development, Sequence[Piece]], bytes]
 
 # By name, so that ezdxf and pydyf load only when a file needs them.
-_MODULES = {".svg": "svg", ".dxf": "dxf", ".pdf": "pdf", ".csv": "bend_table", ".json": "report"}
+_MODULES = {
+    ".svg": "cut_files.svg",
+    ".dxf": "cut_files.dxf",
+    ".pdf": "papers.pdf",
+    ".csv": "tables.bend_table",
+    ".json": "tables.report",
+}
 ONE_A_PIECE = (".svg", ".dxf", ".pdf")
 
 

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from .. import progress
+from ..nesting.nest import Nest, Sheet
 from ..options.units import MM_PER
-from ..unfold.nest import Nest, Sheet
-from .cut_list import cut_list_csv
+from .drawing.sheet_drawing import sheet_drawing
 from .files import stale_warnings
 from .formats import extension_of, paths_for
-from .report import FORMAT, piece_report
-from .sheet_drawing import sheet_drawing
+from .tables.cut_list import cut_list_csv
+from .tables.report import FORMAT, piece_report
 
 
 def nest_files(nest: Nest, paths: Sequence[Path]) -> dict[Path, bytes]:
@@ -28,12 +28,12 @@ def nest_files(nest: Nest, paths: Sequence[Path]) -> dict[Path, bytes]:
         elif extension == ".json":
             files[path] = (json.dumps(nest_report(nest), allow_nan=False) + "\n").encode()
         elif extension == ".pdf":
-            from .job_pages import job_pages
-            from .pdf import pdf_of
+            from .papers.job_pages import job_pages
+            from .papers.pdf import pdf_of
 
             files[path] = pdf_of(job_pages(nest), nest.settings.name)
         else:
-            write = getattr(import_module(extension, __package__), f"{extension[1:]}_of")
+            write = getattr(import_module(f".cut_files{extension}", __package__), f"{extension[1:]}_of")
             for own, sheet in zip(paths_for(path, len(nest.sheets), True), nest.sheets, strict=True):
                 progress.report("Writing", sheet.number / len(nest.sheets))
                 files[own] = write(sheet_drawing(sheet, nest.settings), nest.settings, np.array([(0, 0), sheet.size]))

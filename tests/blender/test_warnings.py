@@ -6,7 +6,7 @@ import pytest
 
 from sheet_dev.blender.common import Operator
 from sheet_dev.blender.wording import without_flags
-from sheet_dev.jobs import solver
+from sheet_dev.nesting import solver
 from tests.blender.scene import nest_report, reopen, select, transition
 
 

@@ -15,7 +15,7 @@ import shapely
 
 import sheet_dev
 from sheet_dev import SheetDevError, job
-from sheet_dev.jobs.check import check_nest
+from sheet_dev.nesting.check import check_nest
 from tests.judges import misfit
 from tests.shapes import FIXTURES
 from tests.writers.test_pdf import page_count, page_text

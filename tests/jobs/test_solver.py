@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from sheet_dev import job, progress
-from sheet_dev.jobs import solver
+from sheet_dev.nesting import solver
 from tests.jobs.test_nests import CONE, QUICK, assert_lies_clear
 from tests.shapes import ROOT
 

@@ -9,7 +9,7 @@ import pytest
 
 from sheet_dev import develop, job
 from sheet_dev.cli import main
-from sheet_dev.writers import glyphs
+from sheet_dev.writers.papers import glyphs
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 PART = ["make", "round:300", "round:200", "--height", "200"]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...connect.pins import Pin
 from ...geometry.space import Floats, Ints, distance_to_segment, norm, successors, transformed
-from ...result import Result
+from ...pipeline.result import Result
 from ..scene.placement import world_matrix
 from ..scene.sources import Found
 

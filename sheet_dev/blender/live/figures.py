@@ -8,11 +8,11 @@ import numpy as np
 
 from ...errors import SheetDevError
 from ...geometry.space import Floats, in_3d, transformed
-from ...order import Order
-from ...pipeline import run
-from ...result import Result
-from ...unfold.formed import formed_lines
-from ...unfold.piece import Piece
+from ...part.formed import formed_lines
+from ...part.piece import Piece
+from ...pipeline.order import Order
+from ...pipeline.result import Result
+from ...pipeline.run import run
 
 
 class _Line(NamedTuple):

@@ -11,7 +11,7 @@ from ...fittings.catalog import FITTINGS
 from ...fittings.declaration import OBJECT, SAME, SHAPE_FORMS, Fitting, Values, shape_of
 from ...geometry.space import Floats, affine, rigid_part
 from ...options.settings import Settings
-from ...order import Order, sized_order
+from ...pipeline.order import Order, sized_order
 from ...sections.section import Section
 from ..common import mm_per_unit
 from ..scene.applied import set_basis_alone

@@ -12,13 +12,13 @@ import numpy as np
 
 from ...errors import SheetDevError, refusals_in
 from ...fittings.declaration import Fitting
+from ...loft.seams import parse_seam
 from ...options.settings import Settings
 from ...options.units import MM_PER, length_text
-from ...order import Order
-from ...pipeline import run
-from ...readers.k_table import with_k_table
-from ...result import Result
-from ...unfold.seams import parse_seam
+from ...pipeline.order import Order
+from ...pipeline.result import Result
+from ...pipeline.run import run
+from ...readers.tables.k_table import with_k_table
 from ..common import mm_per_unit
 from ..scene.sources import Found, read_sections
 from ..stored import store

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...writers.report import piece_report
+from ...writers.tables.report import piece_report
 from ..common import mm_per_unit
 from ..meshes.matching import SAME_WITHIN, edges_of_loops, lie_on
 from ..stored import store

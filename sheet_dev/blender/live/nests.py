@@ -13,11 +13,11 @@ import numpy as np
 
 from ... import progress
 from ...errors import SheetDevError, refusals_in
+from ...jobs.developing import Entry, check_blank_count, developed, search_sheets, sheet_from, told_apart
 from ...jobs.job import Job, nested
-from ...jobs.making import Entry, check_blank_count, developed, search_sheets, sheet_from, told_apart
+from ...nesting.nest import Made, Placed, Sheet
 from ...options.nesting import NEST_OPTIONS, usual_nesting
 from ...options.settings import Settings
-from ...unfold.nest import Made, Placed, Sheet
 from ..common import mm_per_unit
 from ..meshes import sheets
 from ..stored import store

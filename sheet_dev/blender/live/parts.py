@@ -18,7 +18,7 @@ from ...fittings.declaration import Fitting, Values
 from ...fittings.transition import TRANSITION
 from ...geometry.space import Floats, affine, size_of, transformed
 from ...options.settings import Settings
-from ...result import Result
+from ...pipeline.result import Result
 from ..common import mm_per_unit
 from ..meshes import fold
 from ..meshes.builder import build_flat, build_surface

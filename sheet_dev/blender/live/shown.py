@@ -9,7 +9,7 @@ from mathutils import Matrix
 
 from ...errors import SheetDevError
 from ...geometry.space import Floats, affine, cross, rigid_part
-from ...result import Result
+from ...pipeline.result import Result
 from ..common import mm_per_unit
 from ..meshes.companions import THICKNESS
 from ..meshes.matching import edges_of_flat_mesh, lie_on

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...errors import SheetDevError
 from ...geometry.space import Floats, rigid_part
-from ...order import Order, Stop, solid_of
-from ...result import Result
+from ...loft.cuts.trims import Plane, Solid
+from ...pipeline.order import Order, Stop, solid_of
+from ...pipeline.result import Result
 from ...sections.derived import normal_of
-from ...unfold.trims import Plane, Solid
 from ..scene.placement import world_matrix
 from ..scene.sources import loops_of
 from ..stored import store

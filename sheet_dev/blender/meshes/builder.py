@@ -15,11 +15,11 @@ import numpy as np
 
 from ...geometry.plane import signed_area
 from ...geometry.space import Bools, Floats, Ints, affine, in_3d, transformed
-from ...result import Result
-from ...unfold.fold import Hinges
-from ...unfold.fold_mesh import FoldMesh
-from ...unfold.formed import formed_piece
-from ...unfold.piece import Piece
+from ...part.fold import Hinges
+from ...part.formed import formed_piece
+from ...part.mesh import FoldMesh
+from ...part.piece import Piece
+from ...pipeline.result import Result
 from ..scene.splines import values_of
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from mathutils import Matrix
 
 from ...geometry.space import Floats, affine, transformed
-from ...result import Result
-from ...unfold.fold import Hinges, Hung, folded
-from ...unfold.fold_mesh import FoldMesh, fold_mesh
-from ...unfold.piece import Piece
-from ...unfold.tabs import Crease, Tab
+from ...part.fold import Hinges, Hung, folded
+from ...part.mesh import FoldMesh, fold_mesh
+from ...part.piece import Piece
+from ...part.tabs import Crease, Tab
+from ...pipeline.result import Result
 from ..common import mm_per_unit
 from ..stored import store
 from .builder import build_preview

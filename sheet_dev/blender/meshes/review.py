@@ -13,14 +13,14 @@ import numpy as np
 from ...errors import SheetDevError
 from ...geometry.space import Floats, area_vector, in_3d, unit
 from ...geometry.views import fit_to_box, view_axes
-from ...result import Result
-from ...unfold.formed import formed_piece
-from ...writers.drawing import Text, one_line, text
+from ...part.formed import formed_piece
+from ...pipeline.result import Result
+from ...writers.drawing.items import Text, one_line, text
+from ...writers.drawing.labels import bend_labels
+from ...writers.drawing.palette import BEND_DOWN, BEND_UP, CUT, GUIDE, SEAM, TEXT, Layer
+from ...writers.drawing.pattern import layer_of
 from ...writers.files import write_all
-from ...writers.labels import bend_labels
-from ...writers.page import squeezed
-from ...writers.palette import BEND_DOWN, BEND_UP, CUT, GUIDE, SEAM, TEXT, Layer
-from ...writers.pattern import layer_of
+from ...writers.papers.page import squeezed
 
 _WIDTH, _HEIGHT = 18.0, 9.0
 """Of the picture, in the scene's units. The camera looks straight down on it."""

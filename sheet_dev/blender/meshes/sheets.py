@@ -9,10 +9,10 @@ import numpy as np
 from mathutils.geometry import tessellate_polygon
 
 from ...geometry.space import Floats, cross, in_3d
-from ...unfold.nest import Nest, Sheet
-from ...unfold.piece import Piece
-from ...writers.drawing import Text, rectangle, text
-from ...writers.sheet_drawing import mark_of
+from ...nesting.nest import Nest, Sheet
+from ...part.piece import Piece
+from ...writers.drawing.items import Text, rectangle, text
+from ...writers.drawing.sheet_drawing import mark_of
 from ..common import mm_per_unit
 from ..scene.meshes import own_points
 from ..scene.placement import scene_matrix

@@ -123,7 +123,7 @@ class SHEET_DEV_OT_add_fitting(AddingOperator):
 
     def _usual(self: Any, fitting: Fitting, context: Any) -> Any:
         """As on the command line, sizes that are left out suit the sections."""
-        from ...order import usual_sizes
+        from ...pipeline.order import usual_sizes
         from ..live.fittings import sections_of
 
         sections = sections_of(fitting, _with_objects(self._ports(fitting)), context.evaluated_depsgraph_get())

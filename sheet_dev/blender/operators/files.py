@@ -149,7 +149,7 @@ class SHEET_DEV_OT_load_k_table(Operator):
         return browse(self, context)
 
     def run(self, context: Any) -> None:
-        from ...readers.k_table import read_k_table
+        from ...readers.tables.k_table import read_k_table
 
         store.settings_to_change(context).k_table = read_k_table(path_of(self))
 

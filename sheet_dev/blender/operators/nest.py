@@ -99,7 +99,7 @@ class SHEET_DEV_OT_nest(Operator):
         return search_nest(entries, units)
 
     def _finish(self, context: Any, job: Any) -> list[Any]:
-        from ...jobs.making import solver_warnings
+        from ...jobs.developing import solver_warnings
         from ..live.nests import show
 
         scale, stored = mm_per_unit(context.scene), context.scene.sheet_dev.nest

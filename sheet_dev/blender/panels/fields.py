@@ -48,7 +48,7 @@ def _draw_value(layout: Any, holder: Any, option: Option, labels: tuple[str, ...
 
 
 def _number_in_use(holder: Any, option: Option) -> str:
-    from ...unfold.bends import k_factor
+    from ...loft.bends import k_factor
 
     scale = mm_per_unit(bpy.context.scene)
     if option.name != "k_factor":

@@ -10,7 +10,7 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 from gpu_extras.batch import batch_for_shader
 from mathutils import Vector
 
-from ...writers.palette import BEND_DOWN, BEND_UP, GUIDE, SEAM
+from ...writers.drawing.palette import BEND_DOWN, BEND_UP, GUIDE, SEAM
 from ..stored import store
 
 _HIGHLIGHT = (0.94, 0.89, 0.26)

@@ -1,0 +1,1 @@
+"""What a press brake needs to make a piece, and what makes that hard."""

@@ -1,0 +1,1 @@
+"""What is added to a blank or cut out of it: allowances, joints, flanges, reliefs and match marks."""

@@ -1,0 +1,1 @@
+"""From the surface between two sections to flat pieces, by way of one unrolled strip."""

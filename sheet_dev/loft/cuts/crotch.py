@@ -1,0 +1,80 @@
+"""The crotch of a pair of breeches: where each leg is cut because it runs into the other."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...geometry.space import Bools, Floats, dot, norm, predecessors, successors
+from .formed_surface import Hits, Skin
+from .trims import UNCUT, Plane, sampling_step
+
+_SAME_WALL = 0.004
+"""mm at the outlet within which two legs' walls are one. It tapers to nothing at the base, which they truly share."""
+_GRAZING = 0.1
+"""Share of the crotch's depth. A run of rulings that never gets deeper into the other leg only grazes it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Crotch:
+    """Cuts one leg where its named face meets that of the other leg.
+
+    The two walls may cross, touch, or share a flat side, and one rule serves all three. On its way down from the
+    outlet a ruling first touches the other wall, and then gets clearly inside it. It is cut between those two places,
+    as near to the plane between the legs as it can be. Where the walls cross, the two places are all but one.
+
+        outlet ----------|=========x====|---------- base
+                      touches    plane  is inside
+    """
+
+    other: Skin
+    plane: Plane
+    own: Skin
+
+    def shares(self, lines: Floats) -> Floats:
+        """Return how much of each (n, 2, 3) ruling is cut off at the base, or -inf where nothing is."""
+        samples, is_cut = self._samples
+        nearest = (dot(samples, samples) - 2 * lines.reshape(-1, 6) @ samples.T).argmin(axis=1)
+        shares = np.full(len(lines), -np.inf)
+        if (wanted := is_cut[nearest]).any():
+            shares[wanted] = self._meet_other_leg(lines[wanted])
+        return shares
+
+    def exits(self, lines: Floats) -> Floats:
+        """Return where each ruling comes out of the other leg again, as it may where bend radii round their corners."""
+        hits = self._hit_other_leg(lines, 0.0)
+        shares = _first_hit(hits, ~hits.is_entering, len(lines))
+        return np.where(shares < self.shares(lines), shares, -np.inf)
+
+    def _meet_other_leg(self, lines: Floats) -> Floats:
+        shrunk, grown = (self._hit_other_leg(lines, way * _SAME_WALL) for way in (-1, 1))
+        inside_at, touches_at = (_first_hit(hits, hits.is_entering, len(lines)) for hits in (shrunk, grown))
+        return self.plane.shares(lines).clip(inside_at, touches_at)
+
+    def _hit_other_leg(self, lines: Floats, grown_by: float) -> Hits:
+        depths = self.other.material.named_depth + np.array([[0.0], [grown_by]])
+        return self.other.hits(lines[:, 1], lines[:, 0] - lines[:, 1], depths)
+
+    @cached_property
+    def _samples(self) -> tuple[Floats, Bools]:
+        """Rulings all round its own leg, and which of them are cut.
+
+        Both legs stand on one rim, so their facets and bend radii graze each other all along it. That is no cut.
+        """
+        u = self.own.seeds(sampling_step(self.own))
+        u = np.append((u[:-1] + u[1:]) / 2, u[-1])
+        lines = self.own.lines_at(u, self.own.material.named_depth)
+        depths = self._meet_other_leg(lines).clip(0) * norm(lines[:, 1] - lines[:, 0])
+        is_within = depths > UNCUT
+        runs = np.cumsum(~is_within) % max(1, (~is_within).sum())
+        is_deep = np.isin(runs, runs[depths > _GRAZING * depths.max()]) & is_within
+        return lines.reshape(-1, 6), is_deep | predecessors(is_deep) | successors(is_deep)
+
+
+def _first_hit(hits: Hits, wanted: Bools, count: int) -> Floats:
+    """Return each ruling's wanted hit that is nearest to its outlet, as a fraction from the base, or -inf.
+
+    The leg that is hit runs on below the base, since its bends end a little above or below that.
+    """
+    first = hits.best(count, wanted & (hits.share <= 1), hits.distance)
+    return np.nan_to_num(1 - first[:, 2], nan=-np.inf)

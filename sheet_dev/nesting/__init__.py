@@ -1,0 +1,1 @@
+"""Laying blanks on sheets or a coil."""

@@ -1,0 +1,119 @@
+"""What `develop` returns."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ..brake.air_bending import stroke_of
+from ..loft.pieces import laid_out
+from ..options.settings import OPTIONS, for_output
+from ..options.units import counted, force_text, length_text, mass_text, shop_size
+from ..part.part import Development
+from ..sections.rim import Rim
+from ..writers.files import check_not_inputs, stale_warnings
+from ..writers.formats import ONE_A_PIECE, files_of
+from ..writers.papers.lettering import name_warnings
+from ..writers.saving import save_and_warn
+from ..writers.tables.report import report
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Development):
+    """A developed part, or a chain of them. `save`, `report`, `summary` and `warnings` are public."""
+
+    def save(self, path: str | os.PathLike[str], *more: str | os.PathLike[str], **options: Any) -> list[Path]:
+        """Write files in the formats that their extensions name, all or none, and return their paths.
+
+        Output options given here replace those given to `develop`. A doubt about the files is a `UserWarning`.
+        """
+        return save_and_warn(self, (path, *more), options)
+
+    def files(self, paths: Sequence[Path], options: Mapping[str, Any]) -> dict[Path, bytes]:
+        settings = for_output(self.settings, options)
+        pieces = self.pieces if settings.face == self.settings.face else laid_out(self.pieces, settings.face)
+        files = files_of(replace(self, settings=settings, pieces=pieces), paths)
+        check_not_inputs(files, self.inputs)
+        return files
+
+    def file_warnings(self, paths: Sequence[Path], options: Mapping[str, Any], written: Sequence[Path]) -> list[str]:
+        """Warn of a name that a PDF cannot show, and of pieces' files that are left from an earlier run.
+
+        `paths` and `options` are those that `files` was given, and `written` are all the files of this run.
+        """
+        settings = for_output(self.settings, options)
+        numbered = [path for path in paths if settings.separate_files and path.suffix.lower() in ONE_A_PIECE]
+        return name_warnings([settings.name], paths) + stale_warnings(numbered, [*written, *self.inputs], "part")
+
+    def report(self) -> dict[str, Any]:
+        """The JSON report, as plain lists and dictionaries."""
+        return report(self)
+
+    def summary(self) -> str:
+        """The main figures in a few lines."""
+        return "\n".join(f"{label}: {text}" for label, text in [*self.figures(), *self._pairs()])
+
+    def _pairs(self) -> list[tuple[str, str]]:
+        """Both values of each pair, for whoever meant 1,5 as one number."""
+        rows = []
+        for option in OPTIONS.values():
+            values = getattr(self.settings, option.name)
+            if option.kind in ("length", "angle") and option.counts and values and any(values):
+                texts = (
+                    length_text(x, self.settings.units) if option.kind == "length" else f"{x:g} deg" for x in values
+                )
+                rows.append((option.title, " and ".join(texts)))
+        return rows
+
+    def figures(self) -> list[tuple[str, str]]:
+        units = self.settings.units
+        rows = [
+            ("Blank" if len(self.pieces) == 1 else f"Blank {piece.number}", shop_size(piece.size, units))
+            for piece in self.pieces
+        ]
+        rows.append(("Area", f"{self.area / 645.16:.1f} sq in" if units == "in" else f"{self.area / 1e6:.4g} m2"))
+        if self.settings.thickness:
+            rows.append(("Mass", mass_text(self.area * self.settings.kg_per_mm2, units)))
+        rows += self._bend_figures()
+        if stroke := stroke_of(self.pieces, self.settings):
+            rows.append(("Brake Force", f"{force_text(stroke.force, units)}, V {length_text(stroke.die, units, 3)}"))
+        gap = max((rim.gap for rim in self._faceted_rims), default=0.0)
+        rows.append(("Facet Gap", length_text(gap, units, 3)))
+        short = max(map(self.shortfall, self._faceted_rims), default=0.0)
+        rows.append(("Rim Short By", length_text(round(short, 2), units, 3)))
+        return rows
+
+    def comparable_figures(self) -> list[tuple[str, str]]:
+        """Those by which one objective's surface differs from the other's."""
+        length = sum(float(part.connection.surface.lengths[:-1] @ part.bends.is_sharp) for part in self.parts)
+        return [
+            *self._bend_figures(),
+            ("All Angles", f"{sum(bend.angle for bend in self.bends):.0f} deg"),
+            ("All Lengths", length_text(length, self.settings.units)),
+            ("Pieces", str(len(self.pieces))),
+            ("Mended", "yes" if any(part.connection.mended for part in self.parts) else "no"),
+        ]
+
+    def _bend_figures(self) -> list[tuple[str, str]]:
+        bends = [bend for bend in self.bends if not bend.is_guide]
+        guides, folds = len(self.bends) - len(bends), sum(len(piece.folds) for piece in self.pieces)
+        return [
+            *[("Rolling Guides", str(guides))] * bool(guides),
+            ("Bends", str(len(bends))),
+            *[("Folds", str(folds))] * bool(folds),
+            ("Reverse Bends", str(sum(bend.is_reverse for bend in bends))),
+            ("Sharpest Bend", f"{max((bend.angle for bend in bends), default=0):.1f} deg"),
+        ]
+
+    @property
+    def _faceted_rims(self) -> list[Rim]:
+        surfaces = (part.connection.surface for part in self.parts)
+        return [rim for surface in surfaces if surface.guides is None for rim in surface.rims]
+
+    def shortfall(self, rim: Rim) -> float:
+        """How much shorter its facets make a flat rim than its true curve."""
+        return 0.0 if self.settings.exact_rims else max(0.0, float((rim.lengths - rim.chords).sum()))
+
+    def __repr__(self) -> str:
+        return f"<Result: {counted(len(self.pieces), 'piece')}, {counted(len(self.bends), 'bend')}>"

@@ -1,0 +1,1 @@
+"""Reading rows and columns: point lists, airfoils, K tables and workbooks."""

@@ -1,1 +1,0 @@
-"""A surface in, flat pieces out."""

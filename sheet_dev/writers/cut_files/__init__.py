@@ -1,0 +1,1 @@
+"""True-scale files for a cutter."""

@@ -1,0 +1,1 @@
+"""The shop's papers: drawings and templates as PDF pages."""

@@ -1,0 +1,94 @@
+"""The page that places a piece's holes, for marking them out by hand."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...geometry.plane import centroid, left_of, signed_area
+from ...geometry.polyline import needed_points
+from ...geometry.space import Floats, norm, successors, unit
+from ...geometry.views import fit_to_box
+from ...options.quantities import drawn_number
+from ...options.settings import STITCH_WIDTH, Settings
+from ...part.part import Development
+from ...part.piece import Piece
+from ..drawing.items import Item, Line, Text, line, one_line, rectangle, text
+from ..drawing.palette import CUT, FAINT
+from ..drawing.pattern import piece_title
+from .columns import Cells, Table
+from .page import MARGIN, Page, squeezed
+
+_ROUND = 0.05
+"""mm by which a hole may miss a circle, and be given as one."""
+_FAIR = 0.008
+"""Of a hole's size: how far its edge may lie from the chords between its points."""
+_CELL_ENDS = (11, 25, 39, 53)
+
+
+def hole_pages(development: Development, piece: Piece) -> list[Page]:
+    settings, paper = development.settings, development.settings.paper_sides
+    marks = list(_marks(piece, settings))
+    if not marks:
+        return []
+    origin, axes, about = _datum(piece)
+    rows: list[Cells] = []
+    for name, point, diameter in marks:
+        figures = [*(axes @ (point - origin)), *[diameter] * bool(diameter)]
+        rows.append((name, *(drawn_number(figure, settings.units) for figure in figures)))
+    title = f"{one_line(settings.name)}. {piece_title(development, piece)}: holes"
+    low, high = np.full(2, MARGIN), np.array(paper) - MARGIN
+    headings = [f"{name} ({settings.units})" for name in "XYØ"[: max(map(len, rows)) - 1]]
+    table = Table(("Point", *headings), _CELL_ENDS, rows)
+    top, items, more = table.under_a_picture(paper, high[0] - low[0], title)
+    scale, shift = fit_to_box(piece.outline, np.array([low[0] + 12, top + 10]), high - 14)
+    items += [
+        rectangle(low, high),
+        squeezed(low[0] + 2, high[1] - 5, title, 3.5, high[0] - low[0] - 4),
+        text(low[0] + 2, low[1] + 1.5, f"{settings.face.capitalize()} face up. From {about}.", 2.3),
+        *(Line(ends * scale + shift, FAINT) for ends in piece.seam_lines),
+        *(Line(loop * scale + shift, CUT, True) for loop in (*piece.holes, piece.outline)),
+        *_arrows(origin * scale + shift, axes),
+        *_named_points([(name, point * scale + shift) for name, point, _ in marks]),
+    ]
+    return [Page(paper, items), *more]
+
+
+def _marks(piece: Piece, settings: Settings) -> Iterator[tuple[str, Floats, float]]:
+    """A round hole's center and diameter, and points round any other. Stitches follow their bends, and need none."""
+    slot = (settings.stitch_width or STITCH_WIDTH) * bool(settings.stitch)
+    holes = (hole for hole in piece.holes if 2 * abs(signed_area(hole)) > slot * norm(successors(hole) - hole).sum())
+    for number, hole in enumerate(holes, 1):
+        center = centroid(hole)
+        radii = norm(np.concatenate([hole, (hole + successors(hole)) / 2]) - center)
+        if np.ptp(radii) < _ROUND:
+            yield str(number), center, 2 * float(radii[: len(hole)].mean())
+        else:
+            points = hole[needed_points(hole, True, _FAIR * float(np.ptp(hole, axis=0).max()))]
+            yield from ((f"{number}.{k}", point, 0.0) for k, point in enumerate(points, 1))
+
+
+def _datum(piece: Piece) -> tuple[Floats, Floats, str]:
+    if not piece.has_seams:
+        return piece.corner + piece.size / 2, np.eye(2), "the middle of the blank"
+    start, end = piece.flat[0]
+    along = unit(end - start)
+    inward = left_of(along) * math.copysign(1, left_of(along) @ (piece.flat[1] - start).sum(axis=0))
+    return start, np.array([inward, along]), "the seam's end A: X square to the seam, and Y along it"
+
+
+def _arrows(origin: Floats, axes: Floats) -> Iterator[Item]:
+    for axis, other, letter in zip(axes, axes[::-1], "XY", strict=True):
+        tip = origin + 14 * axis
+        yield from (line(origin, tip), line(tip - 2.5 * axis + other, tip, tip - 2.5 * axis - other))
+        yield Text(tip - 3.5 * other - (0, 1), letter, 3.0, 0.5)
+
+
+def _named_points(points: list[tuple[str, Floats]]) -> Iterator[Item]:
+    """A name that would run into an earlier one is left out; the points go round in order."""
+    taken: Floats = np.empty((0, 2))
+    for name, point in points:
+        yield from (line(point - arm, point + arm) for arm in np.eye(2) * 0.8)
+        if (np.abs(taken - point) > (1.4 * len(name), 2.4)).any(axis=1).all():
+            taken = np.vstack([taken, point])
+            yield Text(point + 0.8, name, 2.2)
