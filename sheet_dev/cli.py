@@ -121,11 +121,11 @@ def _terminal_progress() -> Iterator[None]:
     stages: set[str] = set()
     width = 0
 
-    def show(stage: str, share: float) -> None:
+    def show(stage: str, fraction: float) -> None:
         nonlocal width
         if sys.stderr.isatty():
             # Spaces rub out the line before. A Windows console would print an escape code as text.
-            line = f"{stage} {share:.0%}".ljust(width)
+            line = f"{stage} {fraction:.0%}".ljust(width)
             width = len(line)
             _say(f"\r{line}", sys.stderr, end="")
         elif stage not in stages:

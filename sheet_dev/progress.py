@@ -18,10 +18,10 @@ _INTERVAL_SECONDS = 0.1
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
-def report(stage: str, share: float = 0.0) -> None:
+def report(stage: str, fraction: float = 0.0) -> None:
     """Say what is being done, and how much of that stage is over (0 to 1)."""
     if listener := _listener.get():
-        listener(stage, share)
+        listener(stage, fraction)
 
 
 def finish(steps: Steps[Outcome]) -> Outcome:
@@ -29,10 +29,10 @@ def finish(steps: Steps[Outcome]) -> Outcome:
     with closing(steps):
         while True:
             try:
-                stage, share = next(steps)
+                stage, fraction = next(steps)
             except StopIteration as end:
                 return end.value
-            report(stage, share)
+            report(stage, fraction)
 
 
 def relay(work: Generator[_Inner, None, Outcome], tell: Callable[[_Inner], _Outer]) -> Generator[_Outer, None, Outcome]:
@@ -51,11 +51,11 @@ def shown(show: Listener) -> Iterator[None]:
     """Pass reports on to `show`, once the work has taken long enough for anyone to wonder."""
     due = time.monotonic() + QUIET_SECONDS
 
-    def throttled(stage: str, share: float) -> None:
+    def throttled(stage: str, fraction: float) -> None:
         nonlocal due
         if time.monotonic() >= due:
             due = time.monotonic() + _INTERVAL_SECONDS
-            show(stage, share)
+            show(stage, fraction)
 
     token = _listener.set(throttled)
     try:

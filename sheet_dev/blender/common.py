@@ -72,10 +72,10 @@ def showing_progress(context: Any) -> Iterator[None]:
     """On the cursor and in the status bar, or on the terminal where there is no window."""
     stages: list[str] = []
 
-    def show(stage: str, share: float) -> None:
+    def show(stage: str, fraction: float) -> None:
         if not stages:
             context.window_manager.progress_begin(0, 1)
-        context.window_manager.progress_update(share)
+        context.window_manager.progress_update(fraction)
         if stage not in stages:
             stages.append(stage)
             if bpy.app.background:

@@ -17,7 +17,7 @@ from .shop_checks import bends_listed
 _STRENGTHS = {"steel": 450.0, "galvanized": 450.0, "stainless": 675.0, "aluminium": 225.0, "copper": 225.0}
 """Tensile, in N/mm2. Aluminium and copper are taken to be soft."""
 _SHORTEST_EDGE, _NATURAL_RADIUS = 0.7, 0.16
-"""Shares of the die's opening."""
+"""Fractions of the die's opening."""
 
 
 @dataclass(frozen=True)
@@ -49,9 +49,11 @@ def brake_warnings(pieces: Sequence[Piece], material: Material) -> list[Wording]
         return []
     shortest = min(length for _, length in short)
     return [
-        lambda units: f"Too short to bend in a {length_text(die, units, 3)} die, which needs "
-        f"{length_text(_SHORTEST_EDGE * die, units, 3)}: the edge at {bends_listed([number for number, _ in short])}, "
-        f"down to {length_text(shortest, units, 3)}. Make it longer, move the seam, or use a narrower die (--die)."
+        lambda voice: f"Too short to bend in a {length_text(die, voice.units, 3)} die, which needs "
+        f"{length_text(_SHORTEST_EDGE * die, voice.units, 3)}: the edge at "
+        f"{bends_listed([number for number, _ in short])}, "
+        f"down to {length_text(shortest, voice.units, 3)}. Make it longer, move the seam, or use a narrower die "
+        "(--die)."
     ]
 
 
@@ -64,8 +66,9 @@ def radius_warnings(pieces: Sequence[Piece], material: Material) -> list[Wording
     if not (is_off and stroke_of(pieces, material)):
         return []
     return [
-        lambda units: f"The blank is for a bend radius of {length_text(material.thickness, units, 3)}, and in mild "
-        f"steel that die makes about {length_text(natural, units, 3)}. "
+        lambda voice: f"The blank is for a bend radius of {length_text(material.thickness, voice.units, 3)}, "
+        "and in mild "
+        f"steel that die makes about {length_text(natural, voice.units, 3)}. "
         "Give the radius that yours makes (--bend-radius)."
     ]
 

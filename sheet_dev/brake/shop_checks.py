@@ -20,13 +20,14 @@ def shop_warnings(strip: Strip, pieces: Sequence[Piece]) -> list[Wording]:
     limit, tail = math.degrees(SHARPEST_BEND), strip.tail
     if sharp := [bend for piece in pieces for bend in piece.bends if bend.angle > limit and not bend.is_guide]:
         warnings.append(
-            lambda units: f"Too sharp for a press brake (over {limit:g} degrees, up to "
+            lambda voice: f"Too sharp for a press brake (over {limit:g} degrees, up to "
             f"{max(bend.angle for bend in sharp):.1f}): {bends_listed([bend.number for bend in sharp])}. "
             "Use acute tooling, or put a seam there."
         )
     if crowded := [number for piece in pieces if strip.material.thickness for number in _crowded(piece)]:
         warnings.append(
-            lambda units: f"Closer together than a bend radius of {length_text(strip.material.inside_radius, units)} "
+            lambda voice: f"Closer together than a bend radius of "
+            f"{length_text(strip.material.inside_radius, voice.units)} "
             f"allows: {bends_listed(crowded)}. Use a smaller radius or fewer segments."
         )
     is_whole = (
@@ -34,7 +35,8 @@ def shop_warnings(strip: Strip, pieces: Sequence[Piece]) -> list[Wording]:
     )
     if tail and tail.skipped and not is_whole:
         warnings.append(
-            lambda units: f"The tail's blunt edge of {length_text(round(tail.opening, 2), units)} is too narrow to "
+            lambda voice: f"The tail's blunt edge of {length_text(round(tail.opening, 2), voice.units)} is too "
+            "narrow to "
             "bend, so the blank has no metal for it. Close it with the weld."
         )
     return warnings

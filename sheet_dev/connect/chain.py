@@ -64,7 +64,7 @@ def join(
         except SheetDevError:
             if faceting.forming == "rolled":
                 raise
-            notes.append(lambda units: "No sound rolled surface was found, so the part is bent.")
+            notes.append(lambda voice: "No sound rolled surface was found, so the part is bent.")
 
     facets = Facets(
         "own" if faceting.facets == "auto" and not is_bending else faceting.facets, exact, faceting.tolerance, rounding
@@ -118,7 +118,7 @@ def _rolled(
 
 
 def _smoothing_note(name: str, sag: float) -> Wording:
-    return lambda units: (
-        f"Rolled along a curve through the points of {name}, up to {length_text(round(sag, 1), units)} from its "
+    return lambda voice: (
+        f"Rolled along a curve through the points of {name}, up to {length_text(round(sag, 1), voice.units)} from its "
         "straight edges. Set forming to bent to keep the polygon."
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import progress
-from ..errors import SheetDevError
+from ..errors import SheetDevError, Voice
 from ..geometry.space import Floats, Ints, unit
 from ..geometry.tolerances import FOLDED_BACK
 from ..options.settings import Objective
@@ -81,10 +81,10 @@ def _connect_in_order(first: Rim, second: Rim, settings: Objective, pins: Sequen
         except _Crossed as crossed:
             places.append(crossed.place)
 
-    def wording(units: str) -> str:
-        fault = f"passes through itself, as at {place_text(places[0], units)}"
+    def wording(voice: Voice) -> str:
+        fault = f"passes through itself, as at {place_text(places[0], voice.units)}"
         if pins:
-            held = " together with ".join(pin_text(pin, units) for pin in pins)
+            held = " together with ".join(pin_text(pin, voice.units) for pin in pins)
             return f"No surface holds {held}: each one found {fault}. Remove or move a pin."
         return (
             f"Every surface found between {first.name} and {second.name} {fault}. "
@@ -161,10 +161,10 @@ def _convex_quads(lattice: Lattice) -> Surface | None:
 
 
 def _pins_cross(missed: Pin, held: Sequence[Pin]) -> SheetDevError:
-    def wording(units: str) -> str:
-        others = " and ".join(pin_text(pin, units) for pin in held)
+    def wording(voice: Voice) -> str:
+        others = " and ".join(pin_text(pin, voice.units) for pin in held)
         return (
-            f"No surface holds {pin_text(missed, units)}{' together with ' + others if others else ''}: "
+            f"No surface holds {pin_text(missed, voice.units)}{' together with ' + others if others else ''}: "
             "bends cannot cross each other. Remove or move a pin."
         )
 

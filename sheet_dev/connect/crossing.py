@@ -87,7 +87,7 @@ def _touches(segments: Floats, corners: Floats, normals: Floats, reach: float) -
     walls = np.concatenate([outward, normals[:, None], -normals[:, None]], axis=1)
     anchors = corners[:, [0, 1, 2, 0, 0]]
     start, end = (dot(segments[:, None, k] - anchors, walls) - reach for k in range(2))
-    share = start / np.where(start == end, 1.0, start - end)
-    enters, leaves = np.where(start > 0, share, 0).max(axis=1), np.where(end > 0, share, 1).min(axis=1)
+    fraction = start / np.where(start == end, 1.0, start - end)
+    enters, leaves = np.where(start > 0, fraction, 0).max(axis=1), np.where(end > 0, fraction, 1).min(axis=1)
     hit = (enters <= leaves) & ~((start > 0) & (end > 0)).any(axis=1)
     return hit, segments[:, 0] + enters[:, None] * (segments[:, 1] - segments[:, 0])

@@ -14,7 +14,7 @@ Rounding = Callable[[Floats], Floats]
 
 _ROUNDS = 24
 _SETTLED = 1e-10
-"""Share of the part's size."""
+"""Fraction of the part's size."""
 _OFF_CURVE = 3e-4
 """How readily a point leaves its curve, where sliding along it is 1."""
 _FREE_ROUNDS = 2

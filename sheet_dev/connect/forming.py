@@ -120,8 +120,8 @@ def _smooth(first: Rim, second: Rim, density: float, objective: Objective, pins:
     if not is_convex and (crossing := find_crossing(surface)):
         place = crossing.place
         raise SheetDevError(
-            lambda units: f"Rolled between {first.name} and {second.name}, the sheet passes through itself at "
-            f"{place_text(place, units)}. Bend the part instead (--forming bent).",
+            lambda voice: f"Rolled between {first.name} and {second.name}, the sheet passes through itself at "
+            f"{place_text(place, voice.units)}. Bend the part instead (--forming bent).",
             [place],
         )
     return replace(

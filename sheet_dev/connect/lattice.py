@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry.space import ODD_DIRECTION, Bools, Floats, Rows, cross, dot, norm, rolled, successors, unit
+from ..geometry.space import ODD_DIRECTION, Bools, Floats, Rows, cross, dot, norm, shift_rows, successors, unit
 from ..geometry.tolerances import FOLDED_BACK, MAX_QUAD_FOLD, NO_FOLD
 from ..sections.rim import Rim
 
@@ -32,7 +32,7 @@ def arriving(values: Floats, step: int) -> Floats:
 
 
 def _shifted(values: Rows, rows: int, columns: int) -> Rows:
-    values = rolled(values, rows) if rows else values
+    values = shift_rows(values, rows) if rows else values
     joined: Any = np.concatenate((values[:, -columns:], values[:, :-columns]), axis=1) if columns else values
     return joined
 
@@ -108,8 +108,8 @@ class Lattice:
         return np.minimum(2 * NO_FOLD + wobble, MAX_QUAD_FOLD)
 
     def _seen(self, across: Floats, back: int) -> list[Floats]:
-        on_first = dot(across, rolled(self.edges[0], back)[:, None])
-        on_second = dot(across, rolled(self.edges[1], back)[None])
+        on_first = dot(across, shift_rows(self.edges[0], back)[:, None])
+        on_second = dot(across, shift_rows(self.edges[1], back)[None])
         return [on_first, on_first + on_second, on_second]
 
     def _in_line(self, seen: list[Floats]) -> Bools:

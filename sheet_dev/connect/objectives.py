@@ -98,7 +98,7 @@ class Toyama:
         Every ruling is as likely as any other, so only the chance of each run of three steps is needed.
         """
         m, n = self._lattice.shape
-        # The share of laps that fan each rim to one point. They use a ruling twice, and do not count.
+        # The fraction of laps that fan each rim to one point. They use a ruling twice, and do not count.
         fans = (m + n) / math.comb(m + n, m)
         unevenness = 0.0
         for steps in itertools.product((FIRST, SECOND), repeat=3):

@@ -147,8 +147,8 @@ def _coplanar(points: Floats, tangents: Floats, turning: Floats, other: Rim, gue
     forward = dot(normals, turning[:, None])[:, :-1] * (after - before) <= 1e-9 * lengths[:, 1:]
     crosses = (before * after <= 0) & forward & on_rim[:, :-1] & on_rim[:, 1:] & (alike[:, :-1] | alike[:, 1:])
     low, high = positions[:, :-1], positions[:, 1:]
-    share = before / np.where(before == after, 1, before - after)
-    roots = np.where(before == after, np.clip(guess[:, None], low, high), low + share * (high - low))
+    fraction = before / np.where(before == after, 1, before - after)
+    roots = np.where(before == after, np.clip(guess[:, None], low, high), low + fraction * (high - low))
     roots = np.where(crosses, roots, 1e9)
     return roots[np.arange(len(guess)), np.abs(roots - guess[:, None]).argmin(axis=1)]
 

@@ -13,7 +13,7 @@ from .lattice import Ruling
 
 Pin = tuple[Point, Point]
 _SNAP = 0.05
-"""A pin's end finds a point up to this share of the section's size away, or else up to half a facet."""
+"""A pin's end finds a point up to this fraction of the section's size away, or else up to half a facet."""
 
 
 def snapped_pins(pins: Sequence[Pin], rims: Sequence[Rim]) -> list[Pin]:
@@ -75,8 +75,8 @@ def _snapped(end: Point, rims: Sequence[Rim], number: int) -> tuple[int, Point]:
     facets = rim.lengths[rim.lengths > rim.chords + rim.reach]
     if norm(nearest[k] - end) > max(_SNAP * rim.size, 0.55 * facets.max(initial=0), rim.reach, 1e-3):
         raise SheetDevError(
-            lambda units: f"Pin {number} ends at {place_text(end, units)}, where no section has a point. "
-            f"The nearest is {place_text(nearest[k], units)} on {rim.name}: "
+            lambda voice: f"Pin {number} ends at {place_text(end, voice.units)}, where no section has a point. "
+            f"The nearest is {place_text(nearest[k], voice.units)} on {rim.name}: "
             "move the pin there, or remove it.",
             [end],
         )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import SheetDevError
-from ..geometry.space import Bools, Floats, Ints, angle_between, norm, predecessors, rolled, successors
+from ..geometry.space import Bools, Floats, Ints, angle_between, norm, predecessors, shift_rows, successors
 from ..geometry.tolerances import MAX_ROLLED_FACETS, ROLLED_SAG, SAME_CHOICE
 from ..options.units import length_text
 from ..sections.rim import STEPS, Rim
@@ -15,7 +15,7 @@ from .surface import Surface
 
 _SLIVER_TURN = math.radians(3)
 _SLIVER_SHARE = 0.4
-"""A facet that turns less than that, and is under this share of a usual one, would give needless slight bends."""
+"""A facet that turns less than that, and is under this fraction of a usual one, would give needless slight bends."""
 _WIDEST = 1.2
 """Times the usual facet, where a stretch does not hold a whole number of them."""
 _ROLLED_TURN = math.radians(2)
@@ -60,12 +60,12 @@ class _Stretches:
         positions = np.column_stack([np.interp(measures, self.measure, side) for side in self.path.T])
         stretch = np.minimum(measures.astype(int), len(self.is_flat) - 1)
         low, high = self.bounds[stretch], self.bounds[stretch + 1]
-        share = (measures - stretch)[:, None]
+        fraction = (measures - stretch)[:, None]
         # Take up what the ends were moved by.
         own_low, own_high = self.path[self.breaks[stretch]], self.path[self.breaks[stretch + 1]]
         moved = low + (positions - own_low) * (high - low) / np.maximum(own_high - own_low, 1e-12)
-        moved = np.where(own_high > own_low, moved, low + share * (high - low))
-        return np.where(share == 0, low, np.where(share == 1, high, moved)).round(6)
+        moved = np.where(own_high > own_low, moved, low + fraction * (high - low))
+        return np.where(fraction == 0, low, np.where(fraction == 1, high, moved)).round(6)
 
 
 def matched_facets(surface: Surface, pairing: Pairing, density: float = 1.0) -> Surface:
@@ -95,7 +95,8 @@ def rolled_facets(surface: Surface, pairing: Pairing, density: float) -> Surface
     if guides[-1] > MAX_ROLLED_FACETS:
         larger = max(surface.rims, key=lambda rim: rim.size)
         raise SheetDevError(
-            lambda units: f"At {length_text(round(larger.size), units)} across, {larger.name} is too large for its "
+            lambda voice: f"At {length_text(round(larger.size), voice.units)} across, {larger.name} is too "
+            "large for its "
             f"curves to be followed: that takes {guides[-1]:,} steps, and the limit is {MAX_ROLLED_FACETS:,}. "
             "Check the sizes and their units."
         )
@@ -150,7 +151,7 @@ def _without_slivers(positions: Floats, rim: Rim, gauge: _Gauge, sliver: float) 
     # Begin after the widest gap, so that no group is cut in two.
     first = (int(np.argmax(np.diff(places, append=places[0] + count))) + 1) % len(places) if rim.closed else 0
     carried = count * (np.arange(len(places)) < first)
-    order = rolled(np.arange(len(places)), -first)
+    order = shift_rows(np.arange(len(places)), -first)
     line = (places + carried)[order]
     held, turning = is_held(rim, line).tolist(), gauge.turning(line).tolist()
     groups = [[0]]

@@ -42,9 +42,9 @@ class Table:
             # A reward above the cost of any lap: the best lap holds as many pins as a lap can.
             self.costs[i, ..., j] -= self._ceiling * (m + n)
 
-    def raise_cost(self, faces: Ints, share: float) -> None:
-        """Add a share of the largest cost to each (row, column, step)."""
+    def raise_cost(self, faces: Ints, fraction: float) -> None:
+        """Add a fraction of the largest cost to each (row, column, step)."""
         rows, columns, steps = faces.T
         costs = self.costs[rows, ..., steps, columns]
-        raised = np.minimum(costs + int(min(share, _RAISE_LIMIT) * self.largest), self._ceiling)
+        raised = np.minimum(costs + int(min(fraction, _RAISE_LIMIT) * self.largest), self._ceiling)
         self.costs[rows, ..., steps, columns] = np.maximum(costs, raised)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..geometry.plane import cross, left_of, self_crossings, signed_area, turned
-from ..geometry.polyline import needed_points
+from ..geometry.plane import cross, left_of, rotate_2d, self_crossings, signed_area
+from ..geometry.polyline import simplify_indices
 from ..geometry.space import Floats, dot, norm, size_of, successors, unit
 from ..part.tabs import Tab
 from .joints import Allowance
@@ -16,9 +16,9 @@ _SQUARE = math.pi / 2
 _MITER_LIMIT = math.radians(120)
 _LEAST_NOTCH = math.radians(1)
 _SAME_POINT = 1e-9
-# Closer than this share of the piece's size, two cuts run into each other.
+# Closer than this fraction of the piece's size, two cuts run into each other.
 _TOUCHING = 1e-6
-# A corner's angle is judged over this share of the piece's size, since a gain beside it may point anywhere.
+# A corner's angle is judged over this fraction of the piece's size, since a gain beside it may point anywhere.
 _STEADY = 2e-3
 
 
@@ -134,7 +134,7 @@ def ring_between(first: Floats, second: Floats, widths: Sequence[float]) -> Outl
     for side, width in zip((first[::-1], second), widths, strict=True):
         if np.ptp(side, axis=0).max() <= _SAME_POINT * size:
             continue
-        loop = side = side[:-1][needed_points(side[:-1], True, _SAME_POINT * size)]
+        loop = side = side[:-1][simplify_indices(side[:-1], True, _SAME_POINT * size)]
         if width:
             # A tab all the way round, from the middle of the longest edge.
             side = np.roll(side, -1 - np.argmax(norm(successors(side) - side)), axis=0)
@@ -154,7 +154,7 @@ def ring_between(first: Floats, second: Floats, widths: Sequence[float]) -> Outl
 
 
 def _thinned(side: Floats, size: float) -> Floats:
-    return side[needed_points(side, False, min(_TOUCHING * size, 1e-3))]
+    return side[simplify_indices(side, False, min(_TOUCHING * size, 1e-3))]
 
 
 def _outline(paths: list[Floats], size: float) -> Floats | None:
@@ -164,12 +164,14 @@ def _outline(paths: list[Floats], size: float) -> Floats | None:
 
 def _simple_loop(loop: Floats, size: float) -> Floats | None:
     """Without the points that it does not need; or None if it touches itself."""
-    reach, loop = _TOUCHING * size, loop[needed_points(loop, True, _SAME_POINT * size)]
+    reach, loop = _TOUCHING * size, loop[simplify_indices(loop, True, _SAME_POINT * size)]
     if len(loop) < 3:
         return None
     if norm(successors(loop) - loop).min() >= 2 * reach:
         return None if len(self_crossings(loop, reach)) else loop
-    coarse = loop[needed_points(loop, True, 2 * reach)]  # The edges on both sides of a tiny gain would seem to touch.
+    coarse = loop[
+        simplify_indices(loop, True, 2 * reach)
+    ]  # The edges on both sides of a tiny gain would seem to touch.
     if len(coarse) < 3 or len(self_crossings(coarse, reach)):
         return None
     return coarse if len(self_crossings(loop, _SAME_POINT * size)) else loop
@@ -201,7 +203,7 @@ def _tab(base: Floats, width: float, end_angles: list[float]) -> Floats | None:
     across = unit(directions[sharp - 1] + directions[sharp])
     anchors = np.insert(anchors, sharp, base[sharp] - width * left_of(across), axis=0)
     anchors = np.vstack([base[0], anchors, base[-1]])
-    first, last = turned(directions[0], -end_angles[0]), turned(directions[-1], end_angles[1])
+    first, last = rotate_2d(directions[0], -end_angles[0]), rotate_2d(directions[-1], end_angles[1])
     directions = np.vstack([first, np.insert(directions, sharp, across, axis=0), last])
     # In a hollow, the neighbors of a short edge meet before it begins: it drops out.
     while len(anchors) > 2:

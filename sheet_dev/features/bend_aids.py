@@ -8,13 +8,13 @@ import numpy as np
 from ..geometry.plane import circle, cross, left_of
 from ..geometry.space import Floats, distance_to_segment, norm, unit
 from ..geometry.tolerances import CUT_SAG
-from ..options.settings import STITCH_WIDTH, Aids
+from ..options.settings import STITCH_WIDTH, BendAids
 from ..part.piece import Piece
 
 _LEAST_RELIEF = 1.0
 """mm of radius."""
 _FARTHEST = 0.25
-"""Share of the bends' length. Bends that are nearly parallel overlap for longer than any relief."""
+"""Fraction of the bends' length. Bends that are nearly parallel overlap for longer than any relief."""
 
 
 def reliefs(piece: Piece, diameter: float) -> list[Floats]:
@@ -37,7 +37,7 @@ def reliefs(piece: Piece, diameter: float) -> list[Floats]:
     return found
 
 
-def stitches(spans: Floats, others: Floats, aids: Aids) -> list[Floats]:
+def stitches(spans: Floats, others: Floats, aids: BendAids) -> list[Floats]:
     """Slots along the (n, 2, 2) spans of bend lines, with a bridge at each end and clear of the other lines."""
     assert aids.stitch
     (slot, bridge), radius = aids.stitch, (aids.stitch_width or STITCH_WIDTH) / 2

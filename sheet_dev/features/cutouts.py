@@ -6,42 +6,44 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import Misfit, SheetDevError
+from ..errors import SheetDevError, SizeConflict
 from ..geometry import clipping
 from ..geometry.plane import contains, left_of, signed_area, spans_inside
 from ..geometry.space import Floats, norm, unit
 from ..loft.blanks import Blank
 from ..loft.strip import Strip
-from ..loft.wall_features import Shaping
-from ..options.settings import Aids
+from ..loft.wall_features import WallFeatures
+from ..options.settings import BendAids
 from ..part.piece import Bend, Piece
 from ..part.tabs import Tab
 from .bend_aids import reliefs, stitches
 from .joints import check_place, joint_creases
 
 
-def finished(piece: Piece, strip: Strip, blank: Blank, shaping: Shaping, aids: Aids) -> Piece:
-    piece = _with_joints(piece, strip, blank, shaping)
+def finished(piece: Piece, strip: Strip, blank: Blank, features: WallFeatures, aids: BendAids) -> Piece:
+    piece = _with_joints(piece, strip, blank, features)
     start, end = blank.span
-    holes = [hole for hole in shaping.holes if hole.low < end and hole.high > start]
+    holes = [hole for hole in features.holes if hole.low < end and hole.high > start]
     # A lap must not cover a hole that lies just across the seam.
     laps = [tab.polygon for tab in piece.tabs if tab.panel is not None]
-    beside = [loop for hole in shaping.holes if hole not in holes for loop in hole.loops]
+    beside = [loop for hole in features.holes if hole not in holes for loop in hole.loops]
     cuts = [loop for hole in holes for loop in hole.loops] + (
         clipping.intersection(beside, laps) if beside and laps else []
     )
     piece = replace(piece, seats=tuple(hole.seat for hole in holes if hole.seat is not None))
     piece = _without(piece, cuts, SheetDevError("A hole would cut a piece in two. Move the hole, or the seams."))
-    piece = _with_root_gaps(piece, strip, blank, shaping)
+    piece = _with_root_gaps(piece, strip, blank, features)
     if aids.relief is not None:
-        piece = _without(piece, reliefs(piece, aids.relief), Misfit("The reliefs would cut a piece in two.", relief=-1))
+        piece = _without(
+            piece, reliefs(piece, aids.relief), SizeConflict("The reliefs would cut a piece in two.", relief=-1)
+        )
     piece = _with_folds(piece)
     if aids.stitch and len(
         spans := [span for bend, line in piece.lines if not bend.is_guide for span in piece.on_metal(line)]
     ):
         slots = stitches(np.array(spans), np.array(spans), aids)
         piece = _without(
-            piece, slots, Misfit("The stitches would cut a piece in two.", stitch_width=-1), keep_lines=True
+            piece, slots, SizeConflict("The stitches would cut a piece in two.", stitch_width=-1), keep_lines=True
         )
     return piece
 
@@ -52,12 +54,12 @@ def corner_at(strip: Strip, place: float) -> float:
     return float(strip.bends.angles[ruling] * (place % 1 == 0 and strip.bends.is_sharp[ruling]))
 
 
-def _with_joints(piece: Piece, strip: Strip, blank: Blank, shaping: Shaping) -> Piece:
+def _with_joints(piece: Piece, strip: Strip, blank: Blank, features: WallFeatures) -> Piece:
     if blank.is_ring:
         return piece
-    first, last = shaping.across(*blank.span, strip.count)
-    allowances = first, shaping.rims[1], last, shaping.rims[0]
-    corners = corner_at(strip, blank.span[0]), shaping.corners[1], corner_at(strip, blank.span[1]), shaping.corners[0]
+    first, last = features.across(*blank.span, strip.count)
+    allowances = first, features.rims[1], last, features.rims[0]
+    corners = corner_at(strip, blank.span[0]), features.corners[1], corner_at(strip, blank.span[1]), features.corners[0]
     for allowance, corner in zip(allowances, corners, strict=True):
         check_place(allowance, corner)
     tabs = list(piece.tabs)
@@ -65,7 +67,7 @@ def _with_joints(piece: Piece, strip: Strip, blank: Blank, shaping: Shaping) -> 
         panel = {0: 0, 2: len(piece.stations) - 2}.get(edge) if len(tabs[k].base) == 2 else None
         creases = joint_creases(allowances[edge], corners[edge], strip.material)
         if creases and creases[-1].at + creases[-1].zone / 2 >= allowances[edge].width:
-            raise Misfit("The joint is too small for the bends of this sheet.", joint_size=1, thickness=-1)
+            raise SizeConflict("The joint is too small for the bends of this sheet.", joint_size=1, thickness=-1)
         tabs[k] = replace(tabs[k], panel=panel, creases=creases)
     # A fold along the base takes the place of its mark.
     folded = [tab.base for tab in tabs if len(tab.base) == 2 and any(c.at <= c.zone for c in tab.creases)]
@@ -74,13 +76,13 @@ def _with_joints(piece: Piece, strip: Strip, blank: Blank, shaping: Shaping) -> 
     )
 
 
-def _with_root_gaps(piece: Piece, strip: Strip, blank: Blank, shaping: Shaping) -> Piece:
-    gaps = [allowance.gap * piece.has_seams for allowance in shaping.across(*blank.span, strip.count)]
-    past = max([lip.collar + lip.flange for lip in shaping.lips] + [rim.width for rim in shaping.rims])
+def _with_root_gaps(piece: Piece, strip: Strip, blank: Blank, features: WallFeatures) -> Piece:
+    gaps = [allowance.gap * piece.has_seams for allowance in features.across(*blank.span, strip.count)]
+    past = max([lip.collar + lip.flange for lip in features.lips] + [rim.width for rim in features.rims])
     paths = [(line, gap) for line, gap in zip(piece.flat[[0, -1]], gaps, strict=True)]
-    paths += [(path.points, rim.gap) for path, rim in zip(blank.paths, shaping.rims, strict=True)]
+    paths += [(path.points, rim.gap) for path, rim in zip(blank.paths, features.rims, strict=True)]
     cuts = [loop for path, gap in paths if gap for loop in clipping.widened(_drawn_on(path, past + 3 * gap), gap)]
-    piece = _without(piece, cuts, Misfit("The root gap would take all of a piece.", joint_size=-1))
+    piece = _without(piece, cuts, SizeConflict("The root gap would take all of a piece.", joint_size=-1))
     if not any(gaps):
         return piece
     inward = left_of(unit(piece.seam_lines[:, 1] - piece.seam_lines[:, 0])) * (np.array(gaps) * (1, -1))[:, None]

@@ -13,13 +13,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import Misfit, SheetDevError
+from ..errors import SheetDevError, SizeConflict
 from ..geometry import clipping
-from ..geometry.plane import circle, left_of, on_the_left, signed_area, spans_inside, turned
+from ..geometry.plane import circle, left_of, on_the_left, rotate_2d, signed_area, spans_inside
 from ..geometry.space import Floats, cross, distance_to_segment, norm, successors, unit
 from ..geometry.tolerances import CUT_SAG
 from ..loft.bends import depth_in_bend
-from ..loft.cuts.formed_surface import Skin
+from ..loft.cuts.formed_surface import FormedSurface
 from ..loft.rim_paths import RimPath
 from ..loft.stations import Stations
 from ..loft.strip import Strip
@@ -39,7 +39,7 @@ _SHARPEST_FOLD = math.radians(170)
 
 
 @dataclass(frozen=True, eq=False)
-class Lip:
+class EdgeFlange:
     """What a polygon opening carries."""
 
     corners: Floats
@@ -86,14 +86,19 @@ class _Edge:
 @dataclass(frozen=True)
 class _Fitted:
     edge: _Edge
-    lip: Lip
+    lip: EdgeFlange
     tab: Tab
     zone: tuple[float, float]
     """Where its first fold begins and ends, from the base."""
 
 
 def with_lips(
-    outline: Outline, strip: Strip, stations: Stations, paths: Sequence[RimPath], skin: Skin, lips: Sequence[Lip]
+    outline: Outline,
+    strip: Strip,
+    stations: Stations,
+    paths: Sequence[RimPath],
+    skin: FormedSurface,
+    lips: Sequence[EdgeFlange],
 ) -> Outline | None:
     """None if a tab overlaps something, or comes to a point."""
     fitted = []
@@ -127,7 +132,7 @@ def with_lips(
     return Outline(whole[0], holes, outline.marks + marks, whole_tabs, outline.edges, tuple(notches), gap)
 
 
-def check_lips_are_whole(lips: Sequence[Lip], tabs: Sequence[Tab], material: Material) -> None:
+def check_lips_are_whole(lips: Sequence[EdgeFlange], tabs: Sequence[Tab], material: Material) -> None:
     """An edge that a cut has moved off its opening gets no tab."""
     sides = [side for lip in lips for side in norm(successors(lip.corners) - lip.corners).tolist()]
     carried = sum(float(norm(tab.base[1] - tab.base[0])) for tab in tabs if tab.is_lip)
@@ -139,7 +144,7 @@ def check_lips_are_whole(lips: Sequence[Lip], tabs: Sequence[Tab], material: Mat
         )
 
 
-def _straight_edges(strip: Strip, stations: Stations, paths: Sequence[RimPath], skin: Skin) -> list[_Edge]:
+def _straight_edges(strip: Strip, stations: Stations, paths: Sequence[RimPath], skin: FormedSurface) -> list[_Edge]:
     surface, places = strip.surface, stations.places
     (before, after), formed = strip.flat_at(places), strip.formed_at(places)
     rulings = unit(after[:, 1] - after[:, 0])
@@ -148,14 +153,14 @@ def _straight_edges(strip: Strip, stations: Stations, paths: Sequence[RimPath], 
         is_straight = surface.on_edges(side, rim.is_side)[places[:-1].astype(int) % strip.count]
         for k in np.flatnonzero(is_straight).tolist():
             flat = np.array([after[k, side], before[k + 1, side]])
-            if (shares := _uncut_shares(flat, path, k)) is None:
+            if (fractions := _uncut_shares(flat, path, k)) is None:
                 continue
-            if np.ptp(shares) < 1 and np.ptp(shares) * norm(flat[1] - flat[0]) < stub:
+            if np.ptp(fractions) < 1 and np.ptp(fractions) * norm(flat[1] - flat[0]) < stub:
                 continue
             along, whole = unit(flat[1] - flat[0]), formed[k : k + 2, side]
             sines = np.abs(rulings[k : k + 2] @ left_of(along)).clip(0.25, 1)
             clear = np.column_stack([stations.setbacks[k : k + 2] / sines, np.sqrt(1 / sines**2 - 1)])
-            ends = [each[0] + shares[:, None] * (each[1] - each[0]) for each in (flat, whole)]
+            ends = [each[0] + fractions[:, None] * (each[1] - each[0]) for each in (flat, whole)]
             at_end = path.formed[path.stations[k + side]]
             knot, way = path.points[(path.formed == at_end).all(axis=1)], 2 * side - 1
             normal = skin.normals_at(skin.panel_middles[k : k + 1])[0]
@@ -173,20 +178,20 @@ def _uncut_shares(edge: Floats, path: RimPath, panel: int) -> Floats | None:
     if path.is_cut is None or not path.is_cut[panel : panel + 2].any():
         return np.array([0.0, 1.0])
     points, along = path.points[path.stations[panel] : path.stations[panel + 1] + 1], edge[1] - edge[0]
-    shares = (points[distance_to_segment(points, *edge) < 0.75 * _OVERLAP] - edge[0]) @ along / (along @ along)
-    if len(shares) < 2:
+    fractions = (points[distance_to_segment(points, *edge) < 0.75 * _OVERLAP] - edge[0]) @ along / (along @ along)
+    if len(fractions) < 2:
         return None
-    return np.where(path.is_cut[panel : panel + 2], (shares.min(), shares.max()), (0.0, 1.0))
+    return np.where(path.is_cut[panel : panel + 2], (fractions.min(), fractions.max()), (0.0, 1.0))
 
 
-def _fitted(edge: _Edge, lip: Lip, side: int, material: Material) -> _Fitted:
+def _fitted(edge: _Edge, lip: EdgeFlange, side: int, material: Material) -> _Fitted:
     """The tab whose ends would meet its neighbors'."""
     off_wall = cross(edge.normal, unit(edge.formed[1] - edge.formed[0]))
     spreading = unit(cross(successors(lip.corners)[side] - lip.corners[side], lip.outward))
     heading = lip.outward if lip.collar else spreading
     angle = math.atan2(-heading @ edge.normal, heading @ off_wall)
     if abs(angle) > _SHARPEST_FOLD:
-        raise Misfit("A tab would fold right back onto its wall.", edge.formed[:1], **{lip.option: -1})
+        raise SizeConflict("A tab would fold right back onto its wall.", edge.formed[:1], **{lip.option: -1})
     creases, gain = creased(0.0, angle, material)
     zone = (creases[0].at - creases[0].zone / 2, creases[0].at + creases[0].zone / 2) if creases else (0.0, 0.0)
     turns = np.array([lip.turn_at(end) for end in edge.formed])
@@ -209,11 +214,11 @@ def _fitted(edge: _Edge, lip: Lip, side: int, material: Material) -> _Fitted:
     bounds = [0.0, *(end for c in creases for end in (c.at - c.zone / 2, c.at + c.zone / 2)), rows[-1][0]]
     if bounds[-1] <= max(bounds[-2], 0) or (len(creases) > 1 and bounds[2] > bounds[3]):
         short = "flange" if lip.flange and bounds[-1] <= max(bounds[-2], 0) else "collar"
-        raise Misfit(f"The {short} is too short for its own bend.", edge.formed[:1], **{short: 1})
+        raise SizeConflict(f"The {short} is too short for its own bend.", edge.formed[:1], **{short: 1})
     along = unit(edge.flat[1] - edge.flat[0])
     heights, insets = (np.array(column) for column in zip(*rows, strict=True))
     if insets.sum(axis=1).max() >= norm(edge.flat[1] - edge.flat[0]):
-        raise Misfit(f"The {lip.option} leaves no tab on a short side.", edge.formed[:1], **{lip.option: -1})
+        raise SizeConflict(f"The {lip.option} leaves no tab on a short side.", edge.formed[:1], **{lip.option: -1})
     first, last = (
         edge.flat[k] + (1 - 2 * k) * insets[:, k, None] * along - heights[:, None] * left_of(along) for k in (0, 1)
     )
@@ -229,8 +234,8 @@ def _parted(one: Floats, its_base: Floats, other: Floats, next_base: Floats) -> 
     middle = (its_base[1] + next_base[0]) / 2
     onward = unit(unit(its_base[1] - its_base[0]) + unit(next_base[1] - next_base[0]))
     return (
-        on_the_left(one, middle - _SLIT * onward, turned(left_of(onward), -_FLARE)),
-        on_the_left(other, middle + _SLIT * onward, turned(-left_of(onward), _FLARE)),
+        on_the_left(one, middle - _SLIT * onward, rotate_2d(left_of(onward), -_FLARE)),
+        on_the_left(other, middle + _SLIT * onward, rotate_2d(-left_of(onward), _FLARE)),
     )
 
 

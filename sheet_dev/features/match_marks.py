@@ -16,7 +16,7 @@ _SAMPLES = 60
 _LEAST_JOINED = 6
 """Of an edge's samples, for it to count as joining another."""
 _AT = (0.2, 0.6)
-"""Shares of the joint. They are uneven, so that a piece cannot be fitted end for end."""
+"""Fractions of the joint. They are uneven, so that a piece cannot be fitted end for end."""
 _TICK = 12.0
 
 

@@ -13,9 +13,9 @@ from ..sections.section import Section
 
 
 def blending(first: Section, last: Section) -> Callable[[float], Section]:
-    """From a share of the way to the section there. Both lie in XY, centered."""
+    """From a fraction of the way to the section there. Both lie in XY, centered."""
     between = _alike(first, last) if _are_alike(first, last) else _across_the_transition(first, last)
-    return lambda share: first if share == 0 or first is last else last if share == 1 else between(share)
+    return lambda fraction: first if fraction == 0 or first is last else last if fraction == 1 else between(fraction)
 
 
 def _are_alike(first: Section, last: Section) -> bool:
@@ -31,9 +31,9 @@ def _are_alike(first: Section, last: Section) -> bool:
 
 
 def _alike(first: Section, last: Section) -> Callable[[float], Section]:
-    def between(share: float) -> Section:
-        curves = {k: span + share * (last.curves[k] - span) for k, span in first.curves.items()}
-        points = first.points + share * (last.points - first.points)
+    def between(fraction: float) -> Section:
+        curves = {k: span + fraction * (last.curves[k] - span) for k, span in first.curves.items()}
+        points = first.points + fraction * (last.points - first.points)
         return replace(first, points=points, curves=curves, noise=max(first.noise, last.noise), notes=(), origin=None)
 
     return between
@@ -55,4 +55,6 @@ def _across_the_transition(first: Section, last: Section) -> Callable[[float], S
 
     is_curved = np.any([surface.on_edges(k, rim.is_curved)[guides[:-1]] for k, rim in enumerate(surface.rims)], axis=0)
     leaving, arriving = headings(guides[:-1], 0), headings(guides[1:] - 1, -1)
-    return lambda share: through(ends[0] + share * (ends[1] - ends[0]), leaving, arriving, is_curved, first.closed)
+    return lambda fraction: through(
+        ends[0] + fraction * (ends[1] - ends[0]), leaving, arriving, is_curved, first.closed
+    )

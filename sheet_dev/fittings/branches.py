@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import Misfit
+from ..errors import SizeConflict
 from ..geometry.plane import cross
 from ..geometry.space import Floats, affine, placement, transformed
 from ..loft.cuts.crotch import Crotch
-from ..loft.cuts.formed_surface import Skin
-from ..loft.cuts.holes import Piercing
+from ..loft.cuts.formed_surface import FormedSurface
+from ..loft.cuts.holes import HoleCut
 from ..loft.cuts.trims import Plane, Solid, Trim
 from ..loft.plan import Cut, Opening, Plan, Wall
 from ..loft.seams import Seam
@@ -39,16 +39,16 @@ def branch(sections: Sequence[Section | None], sizes: Values, material: Material
     too_wide = "The branch is wider than its main" + " there, or misses it" * bool(shift) + "."
     remedies = ({"shift": -1} if shift else {}) | {"branch": -1}
 
-    def cuts(skin_of: Callable[[int], Skin]) -> Iterator[Cut]:
+    def cuts(skin_of: Callable[[int], FormedSurface]) -> Iterator[Cut]:
         own, depth = skin_of(0), 0.0
         seeds = own.seeds(foot.length / _SEEDS)
-        shares = Solid([skin_of(1)], is_endless=True).shares(own.lines_at(seeds, depth))
-        if np.isinf(shares).any():
-            raise Misfit(too_wide, (), **remedies)
+        fractions = Solid([skin_of(1)], is_endless=True).fractions(own.lines_at(seeds, depth))
+        if np.isinf(fractions).any():
+            raise SizeConflict(too_wide, (), **remedies)
         fault = "The branch's free end does not clear the main."
         yield 0, Trim(Solid([skin_of(1)], is_endless=True), 0, fault, {"length": 1}, depth, lengthens=True)
         fault = "The hole runs off the end of the main."
-        yield 1, Piercing(lambda u: own.lines_at(u, depth)[:, ::-1], seeds, fault, {"main_length": 1}, is_seat=True)
+        yield 1, HoleCut(lambda u: own.lines_at(u, depth)[:, ::-1], seeds, fault, {"main_length": 1}, is_seat=True)
 
     crotch = lean[:3, 0] * math.copysign(1, 90.001 - sizes["angle"])
     walls = (
@@ -81,9 +81,9 @@ def breeches(sections: Sequence[Section | None], sizes: Values, material: Materi
     if dense_trace(outlets[0])[:, 0].min() - dense_trace(outlets[1])[:, 0].max() <= 2 * (
         material.thickness - material.named_depth
     ):
-        raise Misfit(fault, spread=1)
+        raise SizeConflict(fault, spread=1)
 
-    def cuts(skin_of: Callable[[int], Skin]) -> Iterator[Cut]:
+    def cuts(skin_of: Callable[[int], FormedSurface]) -> Iterator[Cut]:
         for leg, way in enumerate((1, -1)):
             crotch = Crotch(skin_of(1 - leg), Plane(np.zeros(3), way * _X), skin_of(leg))
             yield leg, Trim(crotch, 0, fault, {"spread": 1}, exits=crotch.exits)
@@ -119,8 +119,8 @@ def _footprint(main: Section, ends: Sequence[Section], material: Material) -> tu
     edges, apart = np.diff(outline, axis=0), outline[:-1] - foot[:, None, 1:]
     with np.errstate(all="ignore"):
         slant = cross(ways[:, None, 1:], edges)
-        distances, shares = cross(apart, edges) / slant, cross(apart, ways[:, None, 1:]) / slant
-        reach = np.where(np.abs(shares - 0.5) <= 0.5 + 1e-9, distances, -np.inf).max(axis=1)
+        distances, fractions = cross(apart, edges) / slant, cross(apart, ways[:, None, 1:]) / slant
+        reach = np.where(np.abs(fractions - 0.5) <= 0.5 + 1e-9, distances, -np.inf).max(axis=1)
     lands = np.isfinite(reach)
     reach += (material.thickness - material.named_depth) / axis[2]
     along = foot[lands, 0] + reach[lands] * ways[lands, 0]

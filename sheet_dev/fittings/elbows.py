@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import Misfit, SheetDevError
+from ..errors import SheetDevError, SizeConflict
 from ..geometry.space import Floats, affine, cross, norm, placement, predecessors, successors, transformed, unit
 from ..loft.plan import Opening, Plan, Side, Wall, chain_plan
 from ..loft.seams import Seam
@@ -34,7 +34,7 @@ class _Station:
     center: Floats
     heading: float
     """Radians from +Z toward +X."""
-    share: float
+    fraction: float
     """Of the way along."""
     stretch: float = 1.0
     """Of the section's width, on a miter."""
@@ -53,7 +53,7 @@ def elbow(sections: Sequence[Section | None], sizes: Values, material: Material)
     radius, angle, joints = sizes["radius"], math.radians(sizes["angle"]), sizes["gores"] - 1
     miter = angle / joints / 2
     if miter > math.radians(75):
-        raise Misfit("The miters are too steep.", gores=1)
+        raise SizeConflict("The miters are too steep.", gores=1)
     stations = [
         _on_arc(radius, 0, 0.0),
         *(_on_arc(radius, (2 * k + 1) * miter, (k + 0.5) / joints, miter) for k in range(joints)),
@@ -70,7 +70,7 @@ def radius_elbow(sections: Sequence[Section | None], sizes: Values, material: Ma
         return replace(plan, notes=("Only a polygon's sides can be rolled round a bend, so the elbow is in gores.",))
     throats = radius - corners[..., 0] - material.named_depth
     if throats.min() < -_NO_THROAT or ((throats < _NO_THROAT).sum(axis=0) == 1).any():
-        raise Misfit("The throat's radius would be below zero.", radius=1)
+        raise SizeConflict("The throat's radius would be below zero.", radius=1)
     stations = [_on_arc(radius, 0, 0.0), _on_arc(radius, angle, 1.0)]
     plan = _sides(_ends(sections), corners, stations, _on_arc(radius, angle / 2, 0.5).ahead, ("Throat", "Heel"))
     return replace(plan, measures=_turn_measures(radius, angle))
@@ -91,10 +91,14 @@ def offset(sections: Sequence[Section | None], sizes: Values, material: Material
     measures = Measure("length", length, ends, along=_UP), Measure("shift", abs(shift), ends, along=np.eye(3)[0])
     if (corners := _paired_corners(first, last, material)) is None:
         joints = [(tangent * _UP, 0.25), (end - tangent * _UP, 0.75)]
-        stations = [start, *(_Station(center, miter, share, 1 / math.cos(miter)) for center, share in joints), stop]
+        stations = [
+            start,
+            *(_Station(center, miter, fraction, 1 / math.cos(miter)) for center, fraction in joints),
+            stop,
+        ]
         return replace(_gores(first, last, stations, fault, {"length": 1}), measures=measures)
     if np.abs(corners[..., 0]).max() + material.named_depth >= tangent / abs(math.tan(miter)):
-        raise Misfit(fault, length=1)
+        raise SizeConflict(fault, length=1)
     plan = _sides((first, last), corners, [start, _Station(end / 2, 2 * miter, 0.5), stop], _UP, ("Wrapper", "Wrapper"))
     return replace(plan, measures=measures)
 
@@ -110,10 +114,10 @@ def _ends(sections: Sequence[Section | None]) -> tuple[Section, Section]:
     return first, last or first
 
 
-def _on_arc(radius: float, turn: float, share: float, miter: float = 0.0) -> _Station:
+def _on_arc(radius: float, turn: float, fraction: float, miter: float = 0.0) -> _Station:
     reach = radius / math.cos(miter)
     return _Station(
-        np.array([radius - reach * math.cos(turn), 0, reach * math.sin(turn)]), turn, share, 1 / math.cos(miter)
+        np.array([radius - reach * math.cos(turn), 0, reach * math.sin(turn)]), turn, fraction, 1 / math.cos(miter)
     )
 
 
@@ -121,13 +125,13 @@ def _gores(
     first: Section, last: Section, stations: Sequence[_Station], fault: str, remedies: Mapping[str, int]
 ) -> Plan:
     blend = blending(first, last)
-    sections = [blend(station.share).transformed(station.matrix) for station in stations]
+    sections = [blend(station.fraction).transformed(station.matrix) for station in stations]
     for k in range(1, len(sections) - 1):
         sections[k] = replace(sections[k], name=f"joint {k}", notes=(), origin=None)
     traces = [dense_trace(section) for section in sections]
     for (one, start), (other, stop) in itertools.pairwise(zip(stations, traces, strict=True)):
         if min(((stop - one.center) @ one.ahead).min(), ((other.center - start) @ other.ahead).min()) <= _NO_THROAT:
-            raise Misfit(fault, (), **remedies)
+            raise SizeConflict(fault, (), **remedies)
     plan, walls = chain_plan(sections), []
     # Seams go to the throat and the heel in turn, so that the gores are slices of one straight pipe.
     for k, wall in enumerate(plan.walls):
@@ -147,7 +151,7 @@ def _paired_corners(first: Section, last: Section, material: Material) -> Floats
         return None
     insides = [offset_section(section, _UP, -material.named_depth) for section in (first, last)]
     if insides[0] is None or insides[1] is None:
-        raise Misfit("The sheet swallows a side of the section.", thickness=-1)
+        raise SizeConflict("The sheet swallows a side of the section.", thickness=-1)
     one, other = insides[0].points, insides[1].points
     turns = [np.roll(other, k, axis=0) for k in range(len(other))]
     return np.array(
@@ -159,7 +163,7 @@ def _sides(
     asked: Sequence[Section], corners: Floats, stations: Sequence[_Station], along: Floats, names: tuple[str, str]
 ) -> Plan:
     """A strip for each side of the polygon, between the rails that its two corners follow."""
-    places = np.array([transformed(corners[0] + s.share * (corners[1] - corners[0]), s.matrix) for s in stations])
+    places = np.array([transformed(corners[0] + s.fraction * (corners[1] - corners[0]), s.matrix) for s in stations])
     rails = [
         _rail(points, stations, along, f"the rail of corner {k + 1}") for k, points in enumerate(places.swapaxes(0, 1))
     ]

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import Misfit, SheetDevError
-from ..features.edge_flanges import Lip
+from ..errors import SheetDevError, SizeConflict
+from ..features.edge_flanges import EdgeFlange
 from ..geometry.polyline import points_at
 from ..geometry.space import Floats, distance_to_segment, frame_about, norm, size_of, successors
-from ..loft.cuts.formed_surface import Skin
-from ..loft.cuts.holes import Piercing
+from ..loft.cuts.formed_surface import FormedSurface
+from ..loft.cuts.holes import HoleCut
 from ..loft.plan import Cut, Opening, Plan, Wall
 from ..options.settings import BOLT_HOLE, Settings
 from ..sections.derived import dense_trace, is_polygon, normal_of, offset, scaled, shifted, width_of, wound_rim
@@ -47,7 +47,7 @@ def _with_small_ends(plan: Plan, less: float) -> Plan:
                 "Cheeks and wrappers have no small end. Leave it out, or give a smaller last opening (--to)."
             )
         if less > section.length / 2:
-            raise Misfit(f"A small end would take half of {section.name}.", small_end=-1)
+            raise SizeConflict(f"A small end would take half of {section.name}.", small_end=-1)
         plan = plan.with_section(section, scaled(section, 1 - less / section.length))
     return plan
 
@@ -65,7 +65,7 @@ def _with_lip(plan: Plan, opening: Opening, settings: Settings) -> Plan:
         plan = plan.with_section(section, shifted(section, collar * outward))
         corners, collar = corners + collar * outward, 0.0
     flange += settings.named_depth * (flange > 0 and not rims)  # The opening of separate sides is their inside.
-    return replace(plan, lips=(*plan.lips, Lip(corners, outward, collar, flange))) if collar or flange else plan
+    return replace(plan, lips=(*plan.lips, EdgeFlange(corners, outward, collar, flange))) if collar or flange else plan
 
 
 def _goes_straight_on(wall: Wall, corners: Floats, outward: Floats) -> bool:
@@ -93,7 +93,7 @@ def _with_pieces(plan: Plan, opening: Opening, outward: Floats, settings: Settin
         except SheetDevError:
             is_sound = False
         if edge is None or not is_sound:
-            raise Misfit(f"The flange runs into itself in a hollow of {opening.section.name}.", flange=-1)
+            raise SizeConflict(f"The flange runs into itself in a hollow of {opening.section.name}.", flange=-1)
         walls.append(Wall(section, edge, "Flange", "flange", outside=(section.points[0], outward)))
         if settings.bolts:
             cutters.append(
@@ -104,18 +104,18 @@ def _with_pieces(plan: Plan, opening: Opening, outward: Floats, settings: Settin
 
 def _bolting(
     ring: int, bore: Section, outward: Floats, flange: float, circle: float, settings: Settings
-) -> Callable[[Callable[[int], Skin]], Iterator[Cut]]:
+) -> Callable[[Callable[[int], FormedSurface]], Iterator[Cut]]:
     """Evenly along the ring, and to both sides of the section's +X, as flanges are drilled."""
     radius, distance = (settings.bolt_hole or BOLT_HOLE) / 2, (circle - width_of(bore, 0)) / 2 if circle else flange / 2
     line = offset(bore, outward, distance) if 0 < distance < flange else None
     remedies = {"bolt_circle": 1 if distance < flange / 2 else -1} if circle else {}
     fault, remedies = "The bolt holes do not fit in the flange.", remedies | {"bolt_hole": -1, "flange": 1}
     if line is None or not radius < distance < flange - radius:
-        raise Misfit(fault, (), **remedies)
+        raise SizeConflict(fault, (), **remedies)
     trace = dense_trace(line, 4096)
     lengths = np.append(0, np.cumsum(norm(np.diff(trace, axis=0))))
     if lengths[-1] / settings.bolts < 3 * radius:
-        raise Misfit("The bolt holes run into each other.", bolts=-1)
+        raise SizeConflict("The bolt holes run into each other.", bolts=-1)
     reach = trace @ bore.axes[0]
     start = lengths[:-1][reach[:-1] >= reach.max() - 1e-9 * lengths[-1]].mean()
     along = (start + (np.arange(settings.bolts) + 0.5) * lengths[-1] / settings.bolts) % lengths[-1]
@@ -129,4 +129,4 @@ def _bolting(
         )
 
     seeds = np.linspace(0, math.tau, 33)
-    return lambda skin_of: ((ring, Piercing(rays(center), seeds, fault, remedies)) for center in centers)
+    return lambda skin_of: ((ring, HoleCut(rays(center), seeds, fault, remedies)) for center in centers)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .plane import cross, left_of, turned
+from .plane import cross, left_of, rotate_2d
 from .space import Floats, distance_to_segment, dot, norm, predecessors, successors
 
 _ON_ARC = 0.004
@@ -63,7 +63,9 @@ def cubics_of(start: Floats, end: Floats, bulge: float) -> Floats:
     """(n, 3, 2): an arc as Bezier curves, each by its two handles and its end."""
     points, sweep, _ = split_arc(start, end, bulge, _WIDEST_CUBIC)
     handles = np.diff(points, axis=0) / 3 / math.cos(sweep / 4) ** 2
-    return np.stack([points[:-1] + turned(handles, -sweep / 2), points[1:] - turned(handles, sweep / 2), points[1:]], 1)
+    return np.stack(
+        [points[:-1] + rotate_2d(handles, -sweep / 2), points[1:] - rotate_2d(handles, sweep / 2), points[1:]], 1
+    )
 
 
 def _bulge(points: Floats) -> float | None:

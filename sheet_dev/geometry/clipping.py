@@ -7,7 +7,7 @@ import numpy as np
 
 from ..libraries import compiled
 from .plane import signed_area
-from .polyline import needed_points
+from .polyline import simplify_indices
 from .space import Floats
 
 _STEPS_PER_MM = 1e6
@@ -73,7 +73,7 @@ def _has_area(loop: Floats) -> bool:
 def _tidied(found: Any) -> list[Floats]:
     """The largest first."""
     loops = [np.array(loop) / _STEPS_PER_MM for loop in found]
-    loops = [loop[needed_points(loop, True, _NO_FEATURE)] for loop in loops]
+    loops = [loop[simplify_indices(loop, True, _NO_FEATURE)] for loop in loops]
     real = (
         loop for loop in loops if len(loop) > 2 and abs(signed_area(loop)) > _NO_FEATURE * np.ptp(loop, axis=0).max()
     )

@@ -49,8 +49,8 @@ def nurbs(control: Floats, knots: Floats, degree: int) -> list[Floats]:
             at = knots[last + (level <= uses_of_end)]
             for k in range(degree, level - 1, -1):
                 low, high = knots[last - degree + k], knots[last + 1 + k - level]
-                share = ((at - low) / (high - low))[:, None]
-                points[:, k] = (1 - share) * points[:, k - 1] + share * points[:, k]
+                fraction = ((at - low) / (high - low))[:, None]
+                points[:, k] = (1 - fraction) * points[:, k - 1] + fraction * points[:, k]
         corners.append(points[:, degree])
     spans = np.stack(corners, axis=1)
     spans[..., :3] /= spans[..., 3:]
@@ -62,8 +62,8 @@ def elevated(span: Floats, degree: int) -> Floats:
     points = _weighted(span)
     points *= ((span[0, 3] / span[-1, 3]) ** np.linspace(0, 1, len(span)) / span[0, 3])[:, None]
     while len(points) <= degree:
-        share = np.linspace(0, 1, len(points) + 1)[:, None]
-        points = share * np.vstack([points[:1], points]) + (1 - share) * np.vstack([points, points[-1:]])
+        fraction = np.linspace(0, 1, len(points) + 1)[:, None]
+        points = fraction * np.vstack([points[:1], points]) + (1 - fraction) * np.vstack([points, points[-1:]])
     return np.column_stack([points[:, :3] / points[:, 3:], points[:, 3]])
 
 
@@ -126,17 +126,20 @@ class Stretch:
     def measure(self, at: Floats) -> Floats:
         """(n, 3): the three measures up to each parameter."""
         cell = np.minimum((at * self._cells).astype(int), len(self._growth) - 1)
-        share = (at * self._cells - cell)[:, None]
-        return np.asarray(self._totals[cell] + share * _polynomial(self._growth[cell].swapaxes(0, 1), share))
+        fraction = (at * self._cells - cell)[:, None]
+        return np.asarray(self._totals[cell] + fraction * _polynomial(self._growth[cell].swapaxes(0, 1), fraction))
 
     def at_affine_length(self, wanted: Floats) -> Floats:
         cell = np.searchsorted(self._totals[1:-1, 1], wanted, side="right")
         growth, rest = self._growth[:, :, 1].T[:, cell], wanted - self._totals[cell, 1]
-        share, slopes = rest / np.maximum(growth.sum(axis=0), 1e-300), growth * np.arange(1, len(growth) + 1)[:, None]
+        fraction, slopes = (
+            rest / np.maximum(growth.sum(axis=0), 1e-300),
+            growth * np.arange(1, len(growth) + 1)[:, None],
+        )
         for _ in range(2):
-            lacking, slope = rest - share * _polynomial(growth, share), _polynomial(slopes, share)
-            share = np.minimum(np.maximum(share + lacking / np.maximum(slope, 1e-30), 0), 1)
-        return np.asarray((cell + share) / self._cells)
+            lacking, slope = rest - fraction * _polynomial(growth, fraction), _polynomial(slopes, fraction)
+            fraction = np.minimum(np.maximum(fraction + lacking / np.maximum(slope, 1e-30), 0), 1)
+        return np.asarray((cell + fraction) / self._cells)
 
     def farthest(self, direction: Floats) -> float:
         """The parameter of the point farthest along `direction`, on a closed stretch."""

@@ -19,7 +19,7 @@ def left_of(vectors: Floats) -> Floats:
     return vectors[..., ::-1] * _QUARTER_TURN
 
 
-def turned(points: Floats, radians: float) -> Floats:
+def rotate_2d(points: Floats, radians: float) -> Floats:
     return points * np.cos(radians) + left_of(points) * np.sin(radians)
 
 
@@ -62,7 +62,7 @@ def on_the_left(polygon: Floats, point: Floats, direction: Floats) -> Floats:
 
 
 def spans_inside(line: Floats, loops: Sequence[Floats]) -> Floats:
-    """(n, 2): the shares between which a line runs within an odd number of the loops, if it is drawn on both ways."""
+    """(n, 2): the fractions between which a line runs within an odd number of the loops, drawn on both ways."""
     along = line[1] - line[0]
     starts = np.concatenate(loops) - line[0]
     ends = np.concatenate([successors(loop) for loop in loops]) - line[0]
@@ -106,7 +106,7 @@ def self_crossings(points: Floats, reach: float, closed: bool = True) -> Ints:
     return touching_segments(points[: len(ends)], ends, reach, skip=(1, len(points) - 1))
 
 
-def meeting_share(a: Floats, b: Floats, c: Floats, d: Floats) -> float:
+def meeting_fraction(a: Floats, b: Floats, c: Floats, d: Floats) -> float:
     """How far along a-b it meets c-d, from 0 to 1."""
     slant = float(cross(b - a, d - c))
     if abs(slant) > 1e-9 * np.hypot(*(b - a)) * np.hypot(*(d - c)):

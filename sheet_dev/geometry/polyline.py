@@ -8,7 +8,7 @@ from .space import Floats, Ints, distance_to_segment, dot, mean_of, norm, predec
 
 _MOST_HALVINGS = 24
 _LONGEST_CHORD = 0.03
-"""Share of a curve's length. A longer chord may hide an S whose middle lies on it, so it is halved in any case."""
+"""Fraction of a curve's length. A longer chord may hide an S whose middle lies on it, so it is halved in any case."""
 _BLIND_HALVINGS = 3
 """How often that is done. A jump stays long however often it is halved."""
 
@@ -21,12 +21,12 @@ def points_at(points: Floats, places: Floats) -> Floats:
 def nearest_places(points: Floats, others: Floats) -> Floats:
     """The place on an open polyline that is nearest to each of the other points."""
     edges, offsets = np.diff(points, axis=0), others[:, None] - points[:-1]
-    shares = np.clip(dot(offsets, edges) / np.maximum(dot(edges, edges), 1e-300), 0, 1)
-    nearest = norm(offsets - shares[..., None] * edges).argmin(axis=1)
-    return np.asarray(nearest + shares[np.arange(len(others)), nearest])
+    fractions = np.clip(dot(offsets, edges) / np.maximum(dot(edges, edges), 1e-300), 0, 1)
+    nearest = norm(offsets - fractions[..., None] * edges).argmin(axis=1)
+    return np.asarray(nearest + fractions[np.arange(len(others)), nearest])
 
 
-def followed(curve: Callable[[Floats], Floats], seeds: Floats, sag: float) -> tuple[Floats, Floats]:
+def trace_curve(curve: Callable[[Floats], Floats], seeds: Floats, sag: float) -> tuple[Floats, Floats]:
     """Parameters, and the curve's row at each, so close that chords keep within `sag` of it.
 
     A row begins with x and y. The seeds must be near enough to show each bulge; kinks and jumps are found.
@@ -49,7 +49,7 @@ def followed(curve: Callable[[Floats], Floats], seeds: Floats, sag: float) -> tu
     return at, rows
 
 
-def needed_points(points: Floats, closed: bool, reach: float) -> Ints:
+def simplify_indices(points: Floats, closed: bool, reach: float) -> Ints:
     """Indices of the points to keep, so that no dropped one is over `reach` from what is left.
 
     Doubled and collinear points go. Stretches of doubtful points are judged as a whole (Douglas and

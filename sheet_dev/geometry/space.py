@@ -32,14 +32,14 @@ def cross(a: Floats, b: Floats) -> Floats:
 
 def successors(loop: Rows) -> Rows:
     """For each row, the next one round the loop."""
-    return rolled(loop, -1)
+    return shift_rows(loop, -1)
 
 
 def predecessors(loop: Rows) -> Rows:
-    return rolled(loop, 1)
+    return shift_rows(loop, 1)
 
 
-def rolled(loop: Rows, steps: int) -> Rows:
+def shift_rows(loop: Rows, steps: int) -> Rows:
     """As `np.roll` along the first axis, with a fraction of its overhead. Up to one lap either way."""
     joined: Any = np.concatenate((loop[-steps:], loop[:-steps]))
     return joined
@@ -94,8 +94,8 @@ def frame_about(axis: Floats) -> Floats:
 def distance_to_segment(points: Floats, start: Floats, end: Floats) -> Floats:
     along = end - start
     offsets = points - start
-    share = np.minimum(np.maximum(dot(offsets, along) / np.maximum(dot(along, along), 1e-300), 0), 1)
-    return norm(offsets - share[..., None] * along)
+    fraction = np.minimum(np.maximum(dot(offsets, along) / np.maximum(dot(along, along), 1e-300), 0), 1)
+    return norm(offsets - fraction[..., None] * along)
 
 
 def rotation(axis: Floats, radians: float) -> Floats:

@@ -21,16 +21,16 @@ MIN_SIZE = 1e-6
 """mm. A smaller section has no size."""
 
 RELATIVE_NOISE = 1e-9
-"""How far a point may lie from where it was meant, as a share of its section's size, at the least."""
+"""How far a point may lie from where it was meant, as a fraction of its section's size, at the least."""
 
 FLOAT32_NOISE = 1.2e-7
-"""The same for a float32 point, as a share of its largest coordinate."""
+"""The same for a float32 point, as a fraction of its largest coordinate."""
 
 NOISE_MARGIN = 3.0
 """Points count as doubled, collinear or coplanar within this many times their noise."""
 
 DECIMAL_NOISE = 1e-5
-"""Points written with few decimals count as rounded up to this share of the size, and as meant beyond it."""
+"""Points written with few decimals count as rounded up to this fraction of the size, and as meant beyond it."""
 
 NO_FOLD = 2e-6
 """Radians. Faces that meet at less than this are in one plane, even if their points are exact."""
@@ -60,10 +60,10 @@ FOLDED_BACK = math.pi - 2e-3
 """Faces that meet at more than this lie on each other."""
 
 TOUCHING = 1e-9
-"""Share of the part's size within which things touch. Touching counts as crossing."""
+"""Fraction of the part's size within which things touch. Touching counts as crossing."""
 
 PLANAR = 1e-3
-"""Share of its size by which a section may leave its plane and still count as flat."""
+"""Fraction of its size by which a section may leave its plane and still count as flat."""
 
 SAME_CHOICE = 1e-4
 """Seams or layouts whose measures differ by less than this share tie, so noise cannot pick one."""

@@ -8,14 +8,14 @@ import numpy as np
 
 from .. import progress
 from ..errors import SheetDevError
-from ..geometry.plane import turned
+from ..geometry.plane import rotate_2d
 from ..geometry.tolerances import MAX_BLANKS
-from ..nesting.nest import Made, Placed, Sheet
+from ..nesting.nest import JobPart, Placed, Sheet
 from ..nesting.stock import lay_out
 from ..nesting.strips import Shape, Spot
 from ..options.nesting import Nesting
 from ..part.layout import best_turn
-from ..part.part import Development
+from ..part.part import Part
 from ..part.piece import Piece
 from ..pipeline.order import Order
 from ..pipeline.run import run
@@ -40,19 +40,19 @@ def check_blank_count(count: float) -> None:
         )
 
 
-def developed(entry: Entry, units: str) -> Made:
+def developed(entry: Entry, units: str) -> JobPart:
     """As the part alone is, unless it must be split to fit."""
     order = replace(entry.order, settings=replace(entry.order.settings, name=entry.name))
-    development: Development = run(order)
+    development: Part = run(order)
     if any(_turn_to_fit(piece, entry.nesting) is None for piece in development.pieces):
         development = run(replace(order, settings=replace(order.settings, sheet=entry.nesting.usable)))
     if any(_turn_to_fit(piece, entry.nesting) is None for piece in development.pieces):
         raise SheetDevError("A piece does not fit within the margins. Give a larger sheet (--sheet).")
     development = replace(development, settings=replace(development.settings, units=units))
-    return Made(entry.name, one_line(entry.name), entry.row, entry.quantity, development, entry.nesting)
+    return JobPart(entry.name, one_line(entry.name), entry.row, entry.quantity, development, entry.nesting)
 
 
-def told_apart(parts: Sequence[Made]) -> tuple[Made, ...]:
+def told_apart(parts: Sequence[JobPart]) -> tuple[JobPart, ...]:
     marks = Counter(part.mark for part in parts)
     return tuple(
         replace(part, mark=f"{part.mark} (row {part.row})") if marks[part.mark] > 1 else part for part in parts
@@ -65,10 +65,10 @@ def sheet_from(number: int, placed: Sequence[Placed], is_unsolved: bool = False)
     return Sheet(number, nesting, used, tuple(placed), is_unsolved)
 
 
-def search_sheets(parts: Sequence[Made]) -> progress.Steps[tuple[Sheet, ...]]:
+def search_sheets(parts: Sequence[JobPart]) -> progress.Steps[tuple[Sheet, ...]]:
     """Nest the parts' blanks. They share a sheet if they are of one metal and thickness, and on the same stock."""
     groups: dict[object, list[Shape]] = defaultdict(list)
-    sources: dict[Shape, tuple[Made, Piece, float]] = {}
+    sources: dict[Shape, tuple[JobPart, Piece, float]] = {}
     for part in parts:
         metal = part.development.settings
         stock = replace(
@@ -76,14 +76,14 @@ def search_sheets(parts: Sequence[Made]) -> progress.Steps[tuple[Sheet, ...]]:
         )
         for piece in part.development.pieces:
             turn = _turn_to_fit(piece, part.nesting) or 0.0
-            outline = turned(piece.outline, turn)
+            outline = rotate_2d(piece.outline, turn)
             shape = Shape(outline - outline.min(axis=0), part.nesting)
             sources[shape] = part, piece, turn
             groups[metal.material, round(metal.thickness, 4), metal.density, stock] += [shape] * part.quantity
 
     def placed(spot: Spot) -> Placed:
         part, piece, turn = sources[spot.shape]
-        corner = turned(piece.outline, turn).min(axis=0)
+        corner = rotate_2d(piece.outline, turn).min(axis=0)
         return Placed(part, piece, turn + spot.turn, spot.moved(-corner) + part.nesting.edge)
 
     sheets: list[Sheet] = []
@@ -116,6 +116,9 @@ def _turn_to_fit(piece: Piece, nesting: Nesting) -> float | None:
     """With its length along the sheet's, if it fits so."""
     is_along = piece.size[0] >= piece.size[1] - 1e-6
     for turn in (0.0 if is_along else np.pi / 2, best_turn(piece.outline, _UP, nesting.usable)):
-        if turn is not None and (np.ptp(turned(piece.outline, turn), axis=0) <= np.array(nesting.usable) + 1e-6).all():
+        if (
+            turn is not None
+            and (np.ptp(rotate_2d(piece.outline, turn), axis=0) <= np.array(nesting.usable) + 1e-6).all()
+        ):
             return turn
     return None

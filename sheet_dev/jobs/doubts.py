@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ..nesting.nest import Made
+from ..nesting.nest import JobPart
 from ..options.gauges import bare_gauge_warnings
 from .job_list import JobList
 from .rows import row_title
 
 
-def list_warnings(table: JobList, parts: Sequence[Made], options: Mapping[str, Any], units: str) -> Iterator[str]:
+def list_warnings(table: JobList, parts: Sequence[JobPart], options: Mapping[str, Any], units: str) -> Iterator[str]:
     """Yield the warnings for the rows that were made. `options` are the job's own as given, with lengths in `units`."""
     rows = {row.number: row for row in table.rows}
     metals = [part.development.settings for part in parts]

@@ -9,7 +9,7 @@ from typing import Any
 from .. import progress
 from ..errors import SheetDevError
 from ..nesting.check import check_nest
-from ..nesting.nest import Made, Nest, Sheet
+from ..nesting.nest import JobPart, Nest, Sheet
 from ..options.nesting import SKIP_BAD_ROWS
 from ..options.settings import Settings, for_output
 from ..options.units import counted
@@ -89,7 +89,7 @@ def job(rows: str | os.PathLike[str] | Iterable[Mapping[str, Any]], /, **options
 
 
 def nested(
-    parts: tuple[Made, ...],
+    parts: tuple[JobPart, ...],
     sheets: tuple[Sheet, ...],
     settings: Settings,
     notes: Sequence[str] = (),
@@ -103,7 +103,7 @@ def nested(
     return made
 
 
-def _parts(table: JobList, defaults: Defaults) -> tuple[list[Made], list[RowFault]]:
+def _parts(table: JobList, defaults: Defaults) -> tuple[list[JobPart], list[RowFault]]:
     """All rows are read before any is developed, so that too many blanks are refused quickly."""
     entries: list[Entry] = []
     faults, blanks = [], 0

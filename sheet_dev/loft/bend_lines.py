@@ -17,7 +17,7 @@ def trimmed_lines(lines: Floats, angles: Floats, outline: Floats, reach: float) 
     spans = np.clip(inside, -slack[:, None], 1 + slack[:, None])
     slant = cross(along[:, None], along)
     meets = cross(starts - starts[:, None], along) / np.where(np.abs(slant) < 1e-200, 1e-200, slant)
-    """[i, j]: the share of line i at which line j crosses it."""
+    """[i, j]: the fraction of line i at which line j crosses it."""
     order = np.lexsort((-angles.round(6), (spans != inside).any(axis=1)))
     for done, line in enumerate(order[1:].tolist(), 1):
         others = order[:done]
@@ -30,13 +30,13 @@ def trimmed_lines(lines: Floats, angles: Floats, outline: Floats, reach: float) 
 
 
 def _within(starts: Floats, along: Floats, outline: Floats) -> Floats:
-    """(n, 2): the shares between which each line, continued if need be, runs longest inside the outline."""
+    """(n, 2): the fractions between which each line, continued if need be, runs longest inside the outline."""
     relative = outline - starts[:, None]
-    heights, shares = cross(along[:, None], relative), dot(relative, along[:, None]) / dot(along, along)[:, None]
-    next_heights, next_shares = (successors(each.T).T for each in (heights, shares))
+    heights, fractions = cross(along[:, None], relative), dot(relative, along[:, None]) / dot(along, along)[:, None]
+    next_heights, next_fractions = (successors(each.T).T for each in (heights, fractions))
     line, edge = np.nonzero((heights > 0) != (next_heights > 0))
     here, there = heights[line, edge], next_heights[line, edge]
-    passes = shares[line, edge] + (next_shares - shares)[line, edge] * here / (here - there)
+    passes = fractions[line, edge] + (next_fractions - fractions)[line, edge] * here / (here - there)
     order = np.lexsort((passes, line))
     inside, owners = passes[order].reshape(-1, 2), line[order][::2]
     best = np.argsort(np.diff(inside.clip(0, 1))[:, 0], kind="stable")

@@ -12,7 +12,7 @@ from .cuts.trimmed_paths import trimmed_path
 from .rim_paths import RimPath, rim_path
 from .stations import Stations, stations_of
 from .strip import Strip
-from .wall_features import Shaping
+from .wall_features import WallFeatures
 
 _NO_CUTBACKS = np.zeros((2, 2))
 _NO_SLIT = 0.01
@@ -30,7 +30,7 @@ class Blank:
 
 
 def blank_between(
-    strip: Strip, start: float, end: float, shaping: Shaping, cutbacks: Floats = _NO_CUTBACKS
+    strip: Strip, start: float, end: float, features: WallFeatures, cutbacks: Floats = _NO_CUTBACKS
 ) -> Blank | None:
     """`cutbacks` shortens the first and the last seam at each rim."""
     is_ring = strip.surface.closed and abs(end - start - strip.count) < 1e-9 and lies_closed(strip, start)
@@ -46,22 +46,22 @@ def blank_between(
     first, second = (rim_path(stations, side, cutbacks[0, side] * is_tip[side]) for side in (0, 1))
     if first is None or second is None:
         return None
-    paths, skin = [first, second], skin_of(strip, stations.places) if shaping.trims or shaping.lips else None
-    for side in {trim.side for trim in shaping.trims}:
+    paths, skin = [first, second], skin_of(strip, stations.places) if features.trims or features.lips else None
+    for side in {trim.side for trim in features.trims}:
         assert skin
-        paths[side] = trimmed_path(paths[side], skin, stations, shaping.trims, side)
+        paths[side] = trimmed_path(paths[side], skin, stations, features.trims, side)
         is_tip[side] &= paths[side].is_cut is None
     rims = [path.points for path in paths]
     if is_ring:
-        outline = ring_between(rims[0], rims[1], [rim.width for rim in shaping.rims])
+        outline = ring_between(rims[0], rims[1], [rim.width for rim in features.rims])
     else:
         notches = [
-            _notches(strip, stations, paths[k]) if shaping.rims[k].width and not is_tip[k] else [] for k in (0, 1)
+            _notches(strip, stations, paths[k]) if features.rims[k].width and not is_tip[k] else [] for k in (0, 1)
         ]
-        seams = shaping.across(start, end, strip.count)
-        outline = outline_between(rims, is_tip, notches, [seams[0], shaping.rims[1], seams[1], shaping.rims[0]])
-    if outline and skin and shaping.lips:
-        outline = with_lips(outline, strip, stations, paths, skin, shaping.lips)
+        seams = features.across(start, end, strip.count)
+        outline = outline_between(rims, is_tip, notches, [seams[0], features.rims[1], seams[1], features.rims[0]])
+    if outline and skin and features.lips:
+        outline = with_lips(outline, strip, stations, paths, skin, features.lips)
     return Blank((start, end), stations, (paths[0], paths[1]), outline, is_ring) if outline else None
 
 
@@ -83,7 +83,7 @@ def lies_closed(strip: Strip, seam: float) -> bool:
     return bool(norm(last - first).max() < max(_NO_SLIT, 1e-5 * size_of(strip.surface.vertices)))
 
 
-def with_like_tips(strip: Strip, blanks: list[Blank], shaping: Shaping) -> list[Blank]:
+def with_like_tips(strip: Strip, blanks: list[Blank], features: WallFeatures) -> list[Blank]:
     """A piece that ends in a point may be cut short there. The seams that butt against it are cut back to match."""
     depths = np.array([[path.tip_depth for path in blank.paths] for blank in blanks])
     if len(blanks) == 1 or not depths.any():
@@ -97,6 +97,6 @@ def with_like_tips(strip: Strip, blanks: list[Blank], shaping: Shaping) -> list[
         at_starts = np.maximum(depths, predecessors(depths)) * butts[:, None]
         depths = np.maximum(depths, np.maximum(at_starts, successors(at_starts)) * is_tip)
     return [
-        blank_between(strip, *blank.span, shaping, np.where(tips, own, [start, end])) or blank
+        blank_between(strip, *blank.span, features, np.where(tips, own, [start, end])) or blank
         for blank, tips, own, start, end in zip(blanks, is_tip, depths, at_starts, successors(at_starts), strict=True)
     ]

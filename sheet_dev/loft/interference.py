@@ -6,11 +6,11 @@ import numpy as np
 
 from ..connect.surface import Surface
 from ..geometry.plane import left_of
-from ..geometry.space import Bools, Floats, cross, dot, norm, rolled, successors, unit
+from ..geometry.space import Bools, Floats, cross, dot, norm, shift_rows, successors, unit
 from .strip import Strip
 
 _MAIN_EDGE = 0.1
-"""Bends that overlap across a side this long, as a share of its section's size, swallow the section."""
+"""Bends that overlap across a side this long, as a fraction of its section's size, swallow the section."""
 _PROBES = np.array([0.001, 0.5, 0.999])
 """Along the rulings."""
 _FACING_ONE_WAY = 0.6
@@ -18,7 +18,7 @@ _FACING_ONE_WAY = 0.6
 _PAIRS_AT_ONCE = 500_000
 
 
-class NoRoom(Exception):
+class Interference(Exception):
     """The sheet or the bend radius is too big here. The pipeline finds out which, and what would do."""
 
     def __init__(self, surface: Surface, place: Floats) -> None:
@@ -26,7 +26,7 @@ class NoRoom(Exception):
         self.section = min(surface.rims, key=lambda rim: (rim.is_point, norm(rim.points - place).min())).name
 
 
-def check_room(strip: Strip, cuts: Sequence[float]) -> None:
+def check_interference(strip: Strip, cuts: Sequence[float]) -> None:
     surface, bends, material = strip.surface, strip.bends, strip.material
     if not material.thickness or surface.is_flat:
         return
@@ -54,7 +54,7 @@ def check_room(strip: Strip, cuts: Sequence[float]) -> None:
             if rim.closed and not rim.is_point:
                 _refuse(surface, is_whole & (left[is_whole, side].sum() <= 0), side)
         if (place := _collision(surface, is_whole, outward)) is not None:
-            raise NoRoom(surface, place)
+            raise Interference(surface, place)
     _refuse(surface, is_whole & np.any(faults, axis=0))
 
 
@@ -68,7 +68,7 @@ def panel_widths(strip: Strip) -> Floats:
 def _is_used_up(surface: Surface, left: Floats) -> Bools:
     """(faces,): from the width that each has left at each rim. In a roll, one thin face alone means nothing."""
     if surface.guides is not None:
-        left = sum(rolled(left, steps) for steps in (-3, -2, -1, 1, 2, 3)) + left
+        left = sum(shift_rows(left, steps) for steps in (-3, -2, -1, 1, 2, 3)) + left
     return np.asarray((left <= 0).all(axis=1))
 
 
@@ -79,7 +79,7 @@ def _both_ends(at_rulings: Floats) -> Floats:
 def _refuse(surface: Surface, faces: Bools, side: int | None = None) -> None:
     if faces.any():
         corners = surface.ends[np.argmax(faces) :][:2]
-        raise NoRoom(surface, corners.mean(axis=(0, 1)) if side is None else corners[:, side].mean(axis=0))
+        raise Interference(surface, corners.mean(axis=(0, 1)) if side is None else corners[:, side].mean(axis=0))
 
 
 def _collision(surface: Surface, is_whole: Bools, outward: float) -> Floats | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.space import Floats, Ints, predecessors, rolled
+from ..geometry.space import Floats, Ints, predecessors, shift_rows
 from .bends import depth_in_bend
 from .interference import panel_widths
 from .seams import best_flat
@@ -40,7 +40,7 @@ def markings_of(strip: Strip) -> Markings:
         is_line[guides], angles[guides] = True, turns
         radii[guides] = np.maximum(lengths[shown] / np.abs(turns) - depth_in_bend(turns, strip.material), 0)
     first = math.ceil(best_flat(strip)) if strip.surface.closed else 0
-    is_line = rolled(is_line, -first)
+    is_line = shift_rows(is_line, -first)
     return Markings(np.roll(np.cumsum(is_line) * is_line, first), angles, radii)
 
 

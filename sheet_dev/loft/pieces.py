@@ -9,9 +9,9 @@ import numpy as np
 
 from ..errors import Wording
 from ..features.cutouts import finished
-from ..geometry.plane import left_of, turned
+from ..geometry.plane import left_of, rotate_2d
 from ..geometry.space import Floats, Ints, cross, norm, unit
-from ..options.settings import Aids, Cutting
+from ..options.settings import BendAids, Cutting
 from ..options.units import length_text
 from ..part.fold import Hinges
 from ..part.layout import best_turn, resting_height, shelve
@@ -22,7 +22,7 @@ from .numbering import Markings, markings_of
 from .seams import Seam
 from .splitting import Splitter
 from .strip import Strip
-from .wall_features import Shaping
+from .wall_features import WallFeatures
 
 _KINDS = ("guide", "bend")
 _NESTED_GAP = 3.0
@@ -32,30 +32,30 @@ _BEND_REACH = 3
 
 
 def cut_pieces(
-    strip: Strip, seam: Seam, cutting: Cutting, shaping: Shaping, aids: Aids, part: int, nests: bool = False
+    strip: Strip, seam: Seam, cutting: Cutting, features: WallFeatures, aids: BendAids, part: int, nests: bool = False
 ) -> tuple[list[Piece], list[Wording]]:
     """One part's pieces, each turned but not yet placed or numbered; and warnings."""
     markings = markings_of(strip)
-    splitter = Splitter(strip, cutting, shaping)
+    splitter = Splitter(strip, cutting, features)
     cuts, warnings = splitter.cuts(seam, markings.numbers)
     blanks = [blank for span in itertools.pairwise(cuts) if (blank := splitter.blank(*span))]
     assert len(blanks) == len(cuts) - 1, "the splitter returns only sound pieces"
     pieces, fold_numbers = [], itertools.count(int(markings.numbers.max()) + 1)
     nests &= len(blanks) == 1 and not cutting.sheet
-    for blank in with_like_tips(strip, blanks, shaping):
-        piece = finished(_piece(strip, blank, markings, part), strip, blank, shaping, aids)
+    for blank in with_like_tips(strip, blanks, features):
+        piece = finished(_piece(strip, blank, markings, part), strip, blank, features, aids)
         piece = replace(
             piece, folds=tuple(replace(fold, number=next(fold_numbers)) for fold in piece.folds), nests=nests
         )
         up = (piece.flat[:, 1] - piece.flat[:, 0]).sum(axis=0)
         turn = math.atan2(*up) if nests else best_turn(piece.outline, up, cutting.sheet) or 0.0
-        pieces.append(piece.moved(lambda points: turned(points, turn)))  # noqa: B023
-    if not blanks[0].is_ring and any(hole.low < cut < hole.high for hole in shaping.holes for cut in cuts):
-        warnings.append(lambda units: "A seam runs through a hole, so that hole is a notch in two edges.")
+        pieces.append(piece.moved(lambda points: rotate_2d(points, turn)))  # noqa: B023
+    if not blanks[0].is_ring and any(hole.low < cut < hole.high for hole in features.holes for cut in cuts):
+        warnings.append(lambda voice: "A seam runs through a hole, so that hole is a notch in two edges.")
     if (gap := max(blank.outline.collar_gap for blank in blanks)) > _WORTH_A_NOTE:
         warnings.append(
-            lambda units: f"The collar's tabs cannot all be cut from one flat piece, so its corners stay open by up to "
-            f"{length_text(round(gap, 1), units)}. Plates (--plates) close them."
+            lambda voice: f"The collar's tabs cannot all be cut from one flat piece, so its corners stay open by up to "
+            f"{length_text(round(gap, 1), voice.units)}. Plates (--plates) close them."
         )
     return pieces, warnings
 

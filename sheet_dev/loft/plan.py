@@ -4,18 +4,18 @@ import itertools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from ..features.edge_flanges import Lip
+from ..features.edge_flanges import EdgeFlange
 from ..geometry.space import Floats
 from ..part.measures import Measure
 from ..sections.section import Section
-from .cuts.formed_surface import Skin
-from .cuts.holes import Piercing
+from .cuts.formed_surface import FormedSurface
+from .cuts.holes import HoleCut
 from .cuts.trims import Trim
 from .seams import Seam
 
-Cut = tuple[int, Trim | Piercing]
+Cut = tuple[int, Trim | HoleCut]
 """With the number of the wall that it cuts."""
-Cutter = Callable[[Callable[[int], Skin]], Iterable[Cut]]
+Cutter = Callable[[Callable[[int], FormedSurface]], Iterable[Cut]]
 """From the skin of any wall, by its number, to cuts."""
 
 
@@ -58,7 +58,7 @@ class Plan:
     walls: tuple[Wall, ...]
     openings: tuple[Opening, ...]
     cutters: tuple[Cutter, ...] = ()
-    lips: tuple[Lip, ...] = ()
+    lips: tuple[EdgeFlange, ...] = ()
     is_fitting: bool = False
     """Whether smooth sections are rolled even with no thickness."""
     needs_exact_rims: bool = False

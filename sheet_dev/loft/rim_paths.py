@@ -113,21 +113,21 @@ def _join_short(slots: Floats, stations: Stations, side: int, forward: Floats, k
     # As far short of the line as a positive gain would leave it, if that is still within the bend.
     wanted = np.clip([stations.setbacks[edges], stations.setbacks[edges + 1]], least, least * 2 / _CLEAR)
     least, more = least / widths, (wanted - least) / widths
-    shares = least + more * np.minimum((0.99 - least.sum(axis=0)) / np.maximum(more.sum(axis=0), 1e-12), 1)
-    arrive = np.vstack([slots[0, 1], ends - shares[1, :, None] * (ends - starts)])
-    leave = np.vstack([starts + shares[0, :, None] * (ends - starts), slots[-1, 1]])
+    fractions = least + more * np.minimum((0.99 - least.sum(axis=0)) / np.maximum(more.sum(axis=0), 1e-12), 1)
+    arrive = np.vstack([slots[0, 1], ends - fractions[1, :, None] * (ends - starts)])
+    leave = np.vstack([starts + fractions[0, :, None] * (ends - starts), slots[-1, 1]])
 
     firsts, lasts = np.append(0, edges + 1), np.append(edges, len(knots) - 1)
     behind, ahead = (dot(points - stations.lines[firsts, side], forward[firsts]) for points in (arrive, leave))
-    share = np.where(firsts == lasts, np.clip(-behind / np.maximum(ahead - behind, 1e-12), 0, 1), 0.5)
+    fraction = np.where(firsts == lasts, np.clip(-behind / np.maximum(ahead - behind, 1e-12), 0, 1), 0.5)
     # The panels must not twist. If the step faces away from the one on either side, it goes to the other.
     first_sees, last_sees = (
         cross(stations.lines[k, 1 - side] - arrive, leave - arrive) * (1 - 2 * side) > 0 for k in (firsts, lasts)
     )
-    share[[0, -1]] = 0, 1
-    share = np.where(first_sees == last_sees, share, first_sees)
-    meets = arrive + share[:, None] * (leave - arrive)
-    meets[share == 1] = leave[share == 1]
+    fraction[[0, -1]] = 0, 1
+    fraction = np.where(first_sees == last_sees, fraction, first_sees)
+    meets = arrive + fraction[:, None] * (leave - arrive)
+    meets[fraction == 1] = leave[fraction == 1]
     closed, seams = overlaps > 0, slots[[0, -1]]
     slots[closed[knots]] = meets[knots[closed[knots]], None]
     slots[firsts[closed], 0], slots[lasts[closed], 2] = arrive[closed], leave[closed]

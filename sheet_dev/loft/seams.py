@@ -16,7 +16,7 @@ from .strip import Strip
 _FRONT = np.array([0.11, -1.0, 0.03])
 """Of seams that tie, the one nearest the front is taken. Askew, so that none tie again."""
 _EQUAL_ENOUGH = 0.05
-"""Share of a piece by which a cut may miss equal parts in order to lie in the middle of a flat."""
+"""Fraction of a piece by which a cut may miss equal parts in order to lie in the middle of a flat."""
 _CLEAR_OF_HOLES = 30.0
 """mm that a seam keeps from a hole, if it can."""
 
@@ -93,16 +93,16 @@ def equal_cuts(strip: Strip, start: float, end: float, pieces: int) -> list[floa
     rulings = np.arange(count + 1)
     areas = np.concatenate([[0], np.cumsum(np.resize(surface.areas, count))])
     low, high = np.interp([start, end], rulings, areas)
-    share = (high - low) / pieces
+    fraction = (high - low) / pieces
     middles, widths = rulings[:-1] + 0.5, np.resize(norm(np.diff(surface.ends, axis=0)).sum(axis=1), count)
     is_flat = np.resize(surface.is_side | (surface.guides is None), count)
     cuts = [start]
-    for wanted in low + share * np.arange(1, pieces):
+    for wanted in low + fraction * np.arange(1, pieces):
         miss = np.abs((areas[:-1] + areas[1:]) / 2 - wanted)
-        near = is_flat & (miss <= _EQUAL_ENOUGH * share)
+        near = is_flat & (miss <= _EQUAL_ENOUGH * fraction)
         if near.any():
-            cuts.append(_best(strip, middles[near], -widths[near], miss[near] + share))
-        elif np.abs(areas - wanted).min() <= _EQUAL_ENOUGH * share:
+            cuts.append(_best(strip, middles[near], -widths[near], miss[near] + fraction))
+        elif np.abs(areas - wanted).min() <= _EQUAL_ENOUGH * fraction:
             cuts.append(float(np.argmin(np.abs(areas - wanted))))  # On the bend, not a sliver away from it.
         else:
             cuts.append(float(np.interp(wanted, areas, rulings)))

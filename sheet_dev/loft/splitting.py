@@ -8,17 +8,17 @@ from functools import cached_property
 import numpy as np
 
 from .. import progress
-from ..errors import Misfit, SheetDevError, Wording
-from ..geometry.plane import turned
+from ..errors import SheetDevError, SizeConflict, Voice, Wording
+from ..geometry.plane import rotate_2d
 from ..geometry.space import Ints
 from ..options.settings import Cutting
 from ..options.units import counted, length_text, place_text, shop_size, stock_text
 from ..part.layout import best_turn
 from .blanks import Blank, blank_between
-from .interference import NoRoom, check_room
+from .interference import Interference, check_interference
 from .seams import Seam, clear_cuts, corner_cuts, equal_cuts, flats, plate_cuts, seam_place
 from .strip import Strip
-from .wall_features import Shaping
+from .wall_features import WallFeatures
 
 _FLATS_TO_TRY = 12
 _CUTS_A_LAP = 96
@@ -27,8 +27,8 @@ _STARTS_TO_TRY = 128
 
 
 class Splitter:
-    def __init__(self, strip: Strip, settings: Cutting, shaping: Shaping) -> None:
-        self._strip, self._settings, self._shaping = strip, settings, shaping
+    def __init__(self, strip: Strip, settings: Cutting, features: WallFeatures) -> None:
+        self._strip, self._settings, self._shaping = strip, settings, features
         self._blanks: dict[tuple[float, float], Blank | None] = {}
         self._verdicts: dict[tuple[float, float], bool] = {}
 
@@ -64,7 +64,7 @@ class Splitter:
         if self._settings.plates and (corners := plate_cuts(strip)):
             return self._plates(start, corners)
         asked = self._asked(start, seam.kind == "flat" or seam.is_default)
-        check_room(strip, asked)
+        check_interference(strip, asked)
         if self._all_serve(asked):
             return asked, []
         self._check_lips(asked)
@@ -75,7 +75,7 @@ class Splitter:
         seams = flats(strip)[:_FLATS_TO_TRY] if movable else []
         even = (equal_cuts(strip, place, place + strip.count, count) for place in [*seams, fewest[0]])
         cuts = next((cuts for cuts in even if self._all_serve(cuts)), None) or self._evened_out(fewest, count)
-        check_room(strip, cuts)
+        check_interference(strip, cuts)
         if count > wanted:
             return cuts, [self._warning(f"Split into {count} pieces", asked)]
         return cuts, [self._warning(f"{'Seams were' if count > 1 else 'The seam was'} moved", asked)]
@@ -98,7 +98,7 @@ class Splitter:
         for span in itertools.pairwise(cuts if self._shaping.lips else ()):
             if not self.blank(*span) and blank_between(self._strip, *span, without):
                 options = {lip.option: -1 for lip in self._shaping.lips}
-                raise Misfit(f"The tabs of the {' or '.join(options)} would overlap when flat.", (), **options)
+                raise SizeConflict(f"The tabs of the {' or '.join(options)} would overlap when flat.", (), **options)
 
     def _plates(self, seam: float, corners: list[float]) -> tuple[list[float], list[Wording]]:
         """A piece for each side, from the one that has the seam. Any that does not serve is split."""
@@ -107,7 +107,7 @@ class Splitter:
         if self._strip.surface.closed:
             first = (bisect.bisect_right(corners, seam) - 1) % len(corners)
             asked = corners[first:] + [corner + count for corner in corners[: first + 1]]
-        check_room(self._strip, asked)
+        check_interference(self._strip, asked)
         self._check_lips(asked)
         cuts = asked[:1]
         for start, end in itertools.pairwise(asked):
@@ -116,14 +116,14 @@ class Splitter:
             cuts += (even if self._all_serve(even) else fewest)[1:]
         warnings = [self._warning(f"Split into {len(cuts) - 1} pieces", asked)] * (len(cuts) > len(asked))
         if self._settings.pieces not in (1, len(cuts) - 1):
-            warnings.append(lambda units: f"Plates make {counted(len(cuts) - 1, 'piece')}, so pieces was left out.")
+            warnings.append(lambda voice: f"Plates make {counted(len(cuts) - 1, 'piece')}, so pieces was left out.")
         return cuts, warnings
 
     def _warning(self, done: str, asked: list[float]) -> Wording:
         sheet = self._settings.sheet
         if sheet and all(self.blank(*piece) for piece in itertools.pairwise(asked)):
-            return lambda units: f"{done} to fit the {stock_text(sheet, units)}."
-        return lambda units: f"{done} so that nothing overlaps when flat."
+            return lambda voice: f"{done} to fit the {stock_text(sheet, voice.units)}."
+        return lambda voice: f"{done} so that nothing overlaps when flat."
 
     def _serves(self, start: float, end: float) -> bool:
         if (start, end) not in self._verdicts:
@@ -199,22 +199,24 @@ class Splitter:
     def _hopeless(self, start: float, end: float) -> Exception:
         settings = self._settings
         place = self._strip.formed_at([start, end]).mean(axis=(0, 1))
-        bare = blank_between(self._strip, start, end, Shaping(trims=self._shaping.trims))
+        bare = blank_between(self._strip, start, end, WallFeatures(trims=self._shaping.trims))
         if not bare and self._strip.material.thickness:
-            return NoRoom(self._strip.surface, place)
+            return Interference(self._strip.surface, place)
 
-        def fault(units: str) -> str:
+        def fault(voice: Voice) -> str:
             if (blank := self.blank(start, end)) and settings.sheet:
                 needed = np.ptp(
-                    turned(blank.outline.points, best_turn(blank.outline.points, np.ones(2)) or 0.0), axis=0
+                    rotate_2d(blank.outline.points, best_turn(blank.outline.points, np.ones(2)) or 0.0), axis=0
                 )
                 return (
-                    f"can never fit a {stock_text(settings.sheet, units)}: even a narrow strip of it needs "
-                    f"{shop_size(needed, units)}. Use a larger sheet, or add a section part way along."
+                    f"can never fit a {stock_text(settings.sheet, voice.units)}: even a narrow strip of it needs "
+                    f"{shop_size(needed, voice.units)}. Use a larger sheet, or add a section part way along."
                 )
             if bare:
-                widest = length_text(max(each.width for each in (*self._shaping.seams, *self._shaping.rims)), units)
+                widest = length_text(
+                    max(each.width for each in (*self._shaping.seams, *self._shaping.rims)), voice.units
+                )
                 return f"has no room for an allowance of {widest}. Give a smaller one."
             return "is too slender to cut. Give the part more height or less offset."
 
-        return SheetDevError(lambda units: f"The panel at {place_text(place, units)} {fault(units)}", [place])
+        return SheetDevError(lambda voice: f"The panel at {place_text(place, voice.units)} {fault(voice)}", [place])

@@ -89,9 +89,9 @@ def _draw_back(stations: Stations, side: int, way: int, distance: float) -> int:
     is_next = not has_edge[:passed].any()
     in_reach = has_edge[passed] and near[passed] <= distance < far[passed]
     if in_reach and (not is_next or not passed or unit(edge) @ inward > _GRAZING) and (far >= near)[:passed].all():
-        share = (distance - near[passed]) / (far[passed] - near[passed])
-        leaving[: passed + 1] = arriving[: passed + 1] = leaving[passed] + share * edge
-        formed[: passed + 1] = formed[passed] + share * (formed[passed + 1] - formed[passed])
+        fraction = (distance - near[passed]) / (far[passed] - near[passed])
+        leaving[: passed + 1] = arriving[: passed + 1] = leaving[passed] + fraction * edge
+        formed[: passed + 1] = formed[passed] + fraction * (formed[passed + 1] - formed[passed])
         has_edge[:passed], overlaps[: passed + 1] = False, 0
         return passed
     # At a fan's apex there is no rim to move along.

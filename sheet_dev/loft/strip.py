@@ -12,7 +12,7 @@ from ..geometry.space import Floats, Ints, cross, dot, norm, successors, unit
 from ..options.settings import Material
 from .bends import Bends, bends_of
 from .mid_sheet import mid_sheet
-from .trailing_edge import Tail, tail_of
+from .trailing_edge import TrailingEdge, find_trailing_edge
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Strip:
     """The same, through the middle of the sheet."""
     material: Material
     bends: Bends
-    tail: Tail | None
+    tail: TrailingEdge | None
     before: Floats
     """(rulings, 2, 2): both ends of each ruling, as corners of the panel before it."""
     after: Floats
@@ -53,18 +53,18 @@ class Strip:
 
     def flat_at(self, places: ArrayLike) -> tuple[Floats, Floats]:
         """As `before` and `after`, at any places."""
-        face, share = np.divmod(np.asarray(places, float), 1)
-        ruling, share = face.astype(int), share[:, None, None]
+        face, fraction = np.divmod(np.asarray(places, float), 1)
+        ruling, fraction = face.astype(int), fraction[:, None, None]
         after = self.after[ruling]
-        after = after + share * (self.before[np.minimum(ruling + 1, len(self.before) - 1)] - after)
-        return np.where(share == 0, self.before[ruling], after), after
+        after = after + fraction * (self.before[np.minimum(ruling + 1, len(self.before) - 1)] - after)
+        return np.where(fraction == 0, self.before[ruling], after), after
 
     def formed_at(self, places: ArrayLike, surface: Surface | None = None) -> Floats:
         """The ends of the lines across the surface at these places."""
-        face, share = np.divmod(np.asarray(places, float), 1)
+        face, fraction = np.divmod(np.asarray(places, float), 1)
         ends = (surface or self.surface).ends
         ruling = face.astype(int) % self.count if self.surface.closed else face.astype(int)
-        return ends[ruling] + share[:, None, None] * (ends[np.minimum(ruling + 1, self.count)] - ends[ruling])
+        return ends[ruling] + fraction[:, None, None] * (ends[np.minimum(ruling + 1, self.count)] - ends[ruling])
 
     def is_skipped(self, place: float) -> bool:
         """Whether it lies on the blunt edge of a tail that is left open."""
@@ -89,7 +89,7 @@ def unroll(surface: Surface, material: Material) -> Strip:
     steps[1:, 1] = (1j * rulings[1:] * gains)[:, None]
     corners = np.cumsum(steps.reshape(-1, 2), axis=0).reshape(-1, 2, 2)
     before, after = np.stack([corners.real, corners.imag], axis=-1).swapaxes(0, 1)
-    tail = tail_of(surface, bends, material)
+    tail = find_trailing_edge(surface, bends, material)
     return Strip(surface, mid_sheet(surface, material), material, bends, tail, before, after)
 
 

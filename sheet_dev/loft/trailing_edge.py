@@ -13,14 +13,14 @@ from ..sections.rim import Rim
 from .bends import Bends
 
 _BLUNT = 0.025
-"""Share of the section's size. Two corners closer than this are one blunt tail."""
+"""Fraction of the section's size. Two corners closer than this are one blunt tail."""
 _ALONG_SEAM = np.linspace(0.002, 0.998, 5)
 _FARTHEST = 0.4
-"""Share of the girth by which an edge may draw back."""
+"""Fraction of the girth by which an edge may draw back."""
 
 
 @dataclass(frozen=True)
-class Tail:
+class TrailingEdge:
     ruling: int
     """The seam."""
     skipped: int = 0
@@ -33,7 +33,7 @@ class Tail:
     """Those that are not left whole."""
 
 
-def tail_of(surface: Surface, bends: Bends, material: Material) -> Tail | None:
+def find_trailing_edge(surface: Surface, bends: Bends, material: Material) -> TrailingEdge | None:
     found = ((side, points) for side, rim in enumerate(surface.rims) if (points := _tail_points(rim)))
     side, points = next(found, (0, []))
     if not points or not surface.closed:
@@ -46,9 +46,9 @@ def tail_of(surface: Surface, bends: Bends, material: Material) -> Tail | None:
     opening = float(norm(surface.ends[last] - surface.ends[first]).max())
     needed = bends.setbacks[first] + bends.clearances[last] + material.thickness
     if len(between) and float(norm(surface.ends[last] - surface.ends[first]).min()) >= needed:
-        return Tail(last)
+        return TrailingEdge(last)
     clearances, cut = _clearances(surface, bends, first, last, material.named_depth)
-    return Tail(last, len(between), opening, clearances, (*between.tolist(), *cut))
+    return TrailingEdge(last, len(between), opening, clearances, (*between.tolist(), *cut))
 
 
 def _tail_points(rim: Rim) -> list[int]:
@@ -83,8 +83,8 @@ def _clearances(surface: Surface, bends: Bends, first: int, last: int, depth: fl
     inward = -depth * unit(surface.normals @ across)
     found = np.zeros((len(_ALONG_SEAM), 2))
     reached = np.zeros((2, len(_ALONG_SEAM), len(ahead)))
-    for k, share in enumerate(_ALONG_SEAM):
-        cut = (surface.ends[:, 0] + share * (surface.ends[:, 1] - surface.ends[:, 0])) @ across
+    for k, fraction in enumerate(_ALONG_SEAM):
+        cut = (surface.ends[:, 0] + fraction * (surface.ends[:, 1] - surface.ends[:, 0])) @ across
         skins = [
             _inner_face(cut[rulings], inward[faces], bends.gains[rulings[1:]])
             for rulings, faces in ((ahead, ahead[:-1]), (behind, behind[1:]))

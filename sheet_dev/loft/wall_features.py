@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..features.edge_flanges import Lip
+from ..features.edge_flanges import EdgeFlange
 from ..features.joints import Allowance
 from .cuts.holes import Hole
 from .cuts.trims import Trim
@@ -12,7 +12,7 @@ _BARE = (Allowance(), Allowance())
 
 
 @dataclass(frozen=True, eq=False)
-class Shaping:
+class WallFeatures:
     seams: Pair = _BARE
     """At the first and the last edge of each piece."""
     rims: Pair = _BARE
@@ -21,7 +21,7 @@ class Shaping:
     corners: tuple[float, float] = (0.0, 0.0)
     """The angle to the next wall at each rim, where a joint lies along it."""
     trims: tuple[Trim, ...] = ()
-    lips: tuple[Lip, ...] = ()
+    lips: tuple[EdgeFlange, ...] = ()
     holes: tuple[Hole, ...] = ()
 
     def across(self, start: float, end: float, count: int) -> Pair:

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..geometry.plane import turned
+from ..geometry.plane import rotate_2d
 from ..geometry.space import Floats
 from ..options.nesting import Nesting
 from ..options.settings import Material, Settings
-from ..part.part import Development
+from ..part.part import Part
 from ..part.piece import Piece
 
 
 @dataclass(frozen=True, eq=False)
-class Made:
+class JobPart:
     """A row of the job, developed."""
 
     name: str
@@ -20,20 +20,20 @@ class Made:
     """On its blanks: the name, and the row if another has that name too."""
     row: int
     quantity: int
-    development: Development
+    development: Part
     nesting: Nesting
 
 
 @dataclass(frozen=True, eq=False)
 class Placed:
-    part: Made
+    part: JobPart
     piece: Piece
     turn: float
     """Radians about the origin of the part's own pattern. The shift comes after."""
     shift: Floats
 
     def moved(self, points: Floats) -> Floats:
-        return turned(points, self.turn) + self.shift
+        return rotate_2d(points, self.turn) + self.shift
 
     @property
     def mark(self) -> str:
@@ -80,7 +80,7 @@ class Sheet:
 class Nest:
     settings: Settings
     """The job's own, for its name, units and output."""
-    parts: tuple[Made, ...]
+    parts: tuple[JobPart, ...]
     sheets: tuple[Sheet, ...]
     warnings: tuple[str, ...]
     inputs: tuple[Path, ...] = ()

@@ -14,7 +14,7 @@ _EVALUATIONS, _DRAFT_EVALUATIONS = 100_000, 12_000
 _MOST_AT_ONCE = 36
 """Blanks in a length of coil; and those past which a sheet gets no more evaluations."""
 _HOPED_FOR = 0.82
-"""Share of a sheet."""
+"""Fraction of a sheet."""
 _TRIES = 5
 _NEARLY = 1.07
 """Times a sheet's length. A full search may get the last blanks onto one sheet from there."""

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from ..geometry import clipping
-from ..geometry.plane import signed_area, turned
-from ..geometry.polyline import needed_points
+from ..geometry.plane import rotate_2d, signed_area
+from ..geometry.polyline import simplify_indices
 from ..geometry.space import Floats
 from ..options.nesting import Nesting
 from .solver import solve
@@ -43,7 +43,7 @@ class Shape:
         loop = clipping.grown(self.outline, room + _COARSENESS)
         (left, bottom), (right, top) = self.outline.min(axis=0) - room, self.outline.max(axis=0) + room
         box = np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
-        return clipping.intersection([loop[needed_points(loop, True, _COARSENESS / 2)]], [box])[0]
+        return clipping.intersection([loop[simplify_indices(loop, True, _COARSENESS / 2)]], [box])[0]
 
     @cached_property
     def area(self) -> float:
@@ -65,7 +65,7 @@ class Spot:
     """Whether the solver failed on its sheet, so that it may waste metal."""
 
     def moved(self, points: Floats) -> Floats:
-        return turned(points, self.turn) + self.shift
+        return rotate_2d(points, self.turn) + self.shift
 
     @cached_property
     def end(self) -> float:
@@ -111,7 +111,7 @@ def _spot(shape: Shape, degrees: float, shift: Floats) -> Spot | None:
     The solver works on a slightly wider strip. Returns None if the blank does not fit the true width.
     """
     turn = np.radians(degrees if shape.turns is None else round(degrees / 180) * 180)
-    points = turned(shape.outline, turn)
+    points = rotate_2d(shape.outline, turn)
     least, most = -points.min(axis=0), shape.nesting.usable - points.max(axis=0)
     shift = np.maximum(np.minimum(shift, (np.inf, most[1])), least)
     return Spot(shape, float(turn), shift) if least[1] <= most[1] + 1e-6 else None

@@ -37,7 +37,7 @@ class Nesting:
         nesting = replace(self, **replaced | values)
         if min(nesting.usable) <= 0:
             raise SheetDevError(
-                lambda units: f"A margin (--margin) of {length_text(nesting.edge, units)} leaves nothing of the "
+                lambda voice: f"A margin (--margin) of {length_text(nesting.edge, voice.units)} leaves nothing of the "
                 f"{'coil' if nesting.coil else 'sheet'}. Give a smaller one, or check the units."
             )
         return nesting

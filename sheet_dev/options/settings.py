@@ -115,7 +115,7 @@ class Material:
         None, "material", "length", "Inside radius of bends. Unset: the thickness", low=0)
     k_factor: float | None = declared(
         None, "material", "number",
-        "Depth of the neutral line as a share of the thickness. Unset: 0.325 to 0.5, by the radius", low=0, high=1)
+        "Depth of the neutral line as a fraction of the thickness. Unset: 0.325 to 0.5, by the radius", low=0, high=1)
     material: str = _choice(tuple(DENSITIES), "material", "Metal, for gauges, the mass and the drawing")
     density: float | None = declared(
         None, "material", "number", "Density in kg/m3. Unset: the material's", low=0, above_low=True)
@@ -212,7 +212,7 @@ class Tools:
 
 
 @dataclass(frozen=True)
-class Aids:
+class BendAids:
     """Cuts and marks that help in making the part."""
 
     relief: float | None = declared(
@@ -252,7 +252,7 @@ class Output:
 
 
 @dataclass(frozen=True)
-class Settings(Output, Aids, Tools, Ends, Joining, Cutting, Material, Objective, Faceting, Placing, Reading):
+class Settings(Output, BendAids, Tools, Ends, Joining, Cutting, Material, Objective, Faceting, Placing, Reading):
     """Checked options, with lengths in mm and angles in degrees. Each stage asks only for the group that it uses.
 
     The fields come last base first.

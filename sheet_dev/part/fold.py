@@ -120,8 +120,8 @@ def _frame(corners: Floats) -> Floats:
     return np.array([along, cross(normal, along), normal])
 
 
-def _part_of_turn(turn: Floats, share: float) -> Floats:
+def _part_of_turn(turn: Floats, fraction: float) -> Floats:
     # The axis is what the turn leaves alone. Unlike the usual formula, this holds at half a turn too.
     axis = np.linalg.svd(turn - np.eye(3))[2][-1]
     across = frame_about(axis)[0]
-    return rotation(axis, share * float(np.arctan2(cross(across, turn @ across) @ axis, across @ turn @ across)))
+    return rotation(axis, fraction * float(np.arctan2(cross(across, turn @ across) @ axis, across @ turn @ across)))

@@ -11,7 +11,7 @@ from ..geometry.tolerances import SAME_CHOICE
 
 _FINE_TURNS = np.linspace(0, math.pi, 1800, endpoint=False)
 _GAP = 0.03
-"""Between pieces, as a share of the largest one; never under `_LEAST_GAP` mm."""
+"""Between pieces, as a fraction of the largest one; never under `_LEAST_GAP` mm."""
 _LEAST_GAP = 10.0
 
 
@@ -70,9 +70,9 @@ def _skyline(loops: Sequence[Floats], x: Floats) -> Floats:
     firsts, ends = np.searchsorted(x, np.minimum(x0, x1) - 0.1), np.searchsorted(x, np.maximum(x0, x1) + 0.1)
     edge = np.repeat(np.arange(len(x0)), ends - firsts)
     at = np.arange(len(edge)) - (np.cumsum(ends - firsts) - ends)[edge]
-    shares = (x[at] - x0[edge]) / np.where(x0 == x1, 1e-12, x1 - x0)[edge]
+    fractions = (x[at] - x0[edge]) / np.where(x0 == x1, 1e-12, x1 - x0)[edge]
     heights = np.full(len(x), -np.inf)
-    np.maximum.at(heights, at, y0[edge] + shares.clip(0, 1) * (y1 - y0)[edge])
+    np.maximum.at(heights, at, y0[edge] + fractions.clip(0, 1) * (y1 - y0)[edge])
     return heights
 
 

@@ -82,6 +82,6 @@ def _between(piece: Piece, one: Floats, other: Floats, girth: float) -> list[Rul
     split = piece.stations[0, 1]
     wall, found = np.concatenate([piece.points[:split], piece.points[split:][::-1]]), []
     for line in one + (np.arange(1, count) / count)[:, None, None] * (other - one):
-        shares = spans_inside(line, [wall])
-        found.append(line[0] + np.array([[shares.min()], [shares.max()]]) * (line[1] - line[0]))
+        fractions = spans_inside(line, [wall])
+        found.append(line[0] + np.array([[fractions.min()], [fractions.max()]]) * (line[1] - line[0]))
     return [Ruled(ends) for ends in found] * bool(distance_to_segment(np.array(found), one, other).max() > _STRAIGHT)

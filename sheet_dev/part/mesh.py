@@ -75,7 +75,7 @@ def _rigid(tab: Tab, number: int, hand: float) -> FoldMesh:
     """In strips along its folds."""
     assert tab.panel is not None
     outward = tab.outward(hand)
-    steps = (crease.at + share * crease.zone for crease in tab.creases for share in _ACROSS_A_FOLD.tolist())
+    steps = (crease.at + fraction * crease.zone for crease in tab.creases for fraction in _ACROSS_A_FOLD.tolist())
     strips, rest = [], tab.polygon
     for out in sorted({out for out in steps if out > _ON_THE_BASE}):
         strips.append(on_the_left(rest, tab.base[0] + out * outward, left_of(outward)))

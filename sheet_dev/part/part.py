@@ -16,7 +16,7 @@ from .piece import Bend, Piece
 
 
 @dataclass(frozen=True)
-class Part:
+class LoftedWall:
     connection: Connection
     strip: Strip
     name: str = ""
@@ -33,11 +33,11 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Development:
+class Part:
     settings: Settings
     sections: tuple[Section, ...]
     rims: tuple[Rim, ...]
-    parts: tuple[Part, ...]
+    parts: tuple[LoftedWall, ...]
     pieces: tuple[Piece, ...]
     warnings: tuple[str, ...]
     measures: Callable[[], Measures]

@@ -15,13 +15,13 @@ from ..fittings.catalog import FITTINGS, NOT_OF_FITTINGS
 from ..fittings.declaration import Fitting, Values
 from ..geometry.space import principal_axes, size_of
 from ..geometry.tolerances import PLANAR
-from ..loft.cuts.formed_surface import lap_skin
+from ..loft.cuts.formed_surface import form_whole_wall
 from ..loft.cuts.trims import Plane, Solid
 from ..loft.plan import Plan, chain_plan
 from ..options.gauges import bare_gauge_warnings
 from ..options.settings import OPTIONS, Settings
 from ..options.units import MM_PER
-from ..part.part import Development
+from ..part.part import Part
 from ..readers.drawings.candidates import turn_to_face
 from ..readers.inputs import Source, gather, read_each
 from ..readers.tables.k_table import with_k_table
@@ -107,8 +107,8 @@ def usual_sizes(fitting: Fitting, sections: Sequence[Section | None], given: Val
     return fitting.usual([(width_of(section, 0), width_of(section, 1)) for section in sections if section], given)
 
 
-def solid_of(development: Development) -> Solid:
-    return Solid([lap_skin(part.strip) for part in development.parts])
+def solid_of(development: Part) -> Solid:
+    return Solid([form_whole_wall(part.strip) for part in development.parts])
 
 
 def _laid_flat(section: Section) -> Section:
@@ -145,7 +145,7 @@ def _read_the_rest(order: Order, options: Mapping[str, Any]) -> Order:
 
 
 def _stop(given: Any, settings: Settings) -> Stop:
-    if isinstance(given, Development):
+    if isinstance(given, Part):
         return solid_of(given)
     kind, at, place = given.partition("@") if isinstance(given, str) else ("", "", "")
     is_plane = kind.strip().lower() == "plane" and not os.path.isfile(given)

@@ -6,22 +6,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import Misfit, SheetDevError
+from ..errors import SheetDevError, SizeConflict, Voice
 from ..geometry.space import placement
-from ..loft.cuts.formed_surface import lap_skin
+from ..loft.cuts.formed_surface import form_whole_wall
 from ..options.settings import BOLT_HOLE, JOINT_SIZES, OPTIONS, STITCH_WIDTH
 from ..options.units import MM_PER, length_text, trimmed
-from ..part.part import Development
+from ..part.part import Part
 from ..readers.drawings.candidates import turn_to_face
 from ..sections.derived import in_xy, normal_of, scaled, width_of
 from .order import Order
 
-Run = Callable[[Order], Development]
+Run = Callable[[Order], Part]
 _FACTORS = (1.03, 1.1, 1.25, 1.5, 2, 3, 5, 10, 30, 100)
 _DIGITS = 3
 
 
-def with_remedy(misfit: Misfit, order: Order, run: Run) -> SheetDevError:
+def with_remedy(conflict: SizeConflict, order: Order, run: Run) -> SheetDevError:
     units = order.settings.units
 
     def works(trial: Order) -> bool:
@@ -36,18 +36,18 @@ def with_remedy(misfit: Misfit, order: Order, run: Run) -> SheetDevError:
         try:
             run(trial)
         except SheetDevError as refusal:
-            return getattr(refusal, "remedies", None) != misfit.remedies
+            return getattr(refusal, "remedies", None) != conflict.remedies
         return True
 
     remedy = ""
     for test in (works, fails_otherwise):
-        for name, way in misfit.remedies.items():
+        for name, way in conflict.remedies.items():
             remedy = remedy or _advice(order, name, way, test)
             remedy = remedy or (
                 _hole_elsewhere(order, int(name[5:]) - 1, run, test) if name.startswith("hole ") else ""
             )
-    names = " or ".join(name.replace("_", " ") for name in misfit.remedies) or "sizes"
-    return SheetDevError(f"{misfit.cause(units)} {remedy or f'Change the {names}.'}", misfit.points)
+    names = " or ".join(name.replace("_", " ") for name in conflict.remedies) or "sizes"
+    return SheetDevError(f"{conflict.wording(Voice(units))} {remedy or f'Change the {names}.'}", conflict.points)
 
 
 def _advice(order: Order, name: str, way: int, works: Callable[[Order], bool]) -> str:
@@ -114,7 +114,7 @@ def _hole_elsewhere(order: Order, number: int, run: Run, works: Callable[[Order]
         strip = run(replace(order, holes=())).parts[0].strip
     except SheetDevError:
         return ""
-    skin, hole, scale = lap_skin(strip), order.holes[number], MM_PER[order.settings.units]
+    skin, hole, scale = form_whole_wall(strip), order.holes[number], MM_PER[order.settings.units]
     u = np.array([np.argmin(np.abs(skin.places[:, 1] - strip.middles[np.argmax(strip.widths)])) + 0.5])
     (x, y, z), center = skin.normals_at(u)[0], skin.formed_at(u, np.array([0.5]), 0.0)[0]
     place = [*(center / scale).round(3 - (scale == 1) * 3), *np.degrees([-math.asin(y), math.atan2(x, z), 0]).round()]

@@ -10,7 +10,7 @@ from ..brake.air_bending import stroke_of
 from ..loft.pieces import laid_out
 from ..options.settings import OPTIONS, for_output
 from ..options.units import counted, force_text, length_text, mass_text, shop_size
-from ..part.part import Development
+from ..part.part import Part
 from ..sections.rim import Rim
 from ..writers.files import check_not_inputs, stale_warnings
 from ..writers.formats import ONE_A_PIECE, files_of
@@ -20,7 +20,7 @@ from ..writers.tables.report import report
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Development):
+class Result(Part):
     """A developed part, or a chain of them. `save`, `report`, `summary` and `warnings` are public."""
 
     def save(self, path: str | os.PathLike[str], *more: str | os.PathLike[str], **options: Any) -> list[Path]:

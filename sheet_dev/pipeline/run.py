@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import Misfit, SheetDevError, refusals_in
+from ..errors import SheetDevError, SizeConflict, refusals_in
 from ..fittings.catalog import fitting_named
 from ..fittings.ends import with_ends
 from ..fittings.tools import with_tools
-from ..loft.interference import NoRoom
+from ..loft.interference import Interference
 from ..loft.numbering import markings_of
 from ..loft.plan import Plan
 from ..loft.seams import NoSuchBend, Seam, parse_seam, seam_place
@@ -56,9 +56,9 @@ def run(order: Order) -> Result:
             plan = _plan(order)
             surfaces = _surfaces(plan, settings)
             return _first_with_room(order, plan, surfaces)
-        except Misfit as misfit:
-            raise with_remedy(misfit, order, _tried) from None
-        except NoRoom as fault:
+        except SizeConflict as conflict:
+            raise with_remedy(conflict, order, _tried) from None
+        except Interference as fault:
             raise no_room(
                 fault,
                 settings,
@@ -89,7 +89,7 @@ def _tried(order: Order) -> Result:
     """With no search for a remedy."""
     try:
         return _made(order)
-    except NoRoom:
+    except Interference:
         raise SheetDevError("The sheet has no room.") from None
 
 
@@ -106,22 +106,22 @@ def _first_with_room(order: Order, plan: Plan, surfaces: Surfaces) -> Result:
                 raise
             chain, near = _seam_of_own_facets(chain, surfaces(*plain), seam, settings, refusal)
             return assembled(order, plan, chain, near)
-    except NoRoom as fault:
+    except Interference as fault:
         has_choice = chain.is_rolled or any(section.curves for section in chain.sections)
         if plain == (settings.forming, settings.facets) or not has_choice:
             raise
         try:
             other = surfaces(*plain)
-            notes = (*other.notes, lambda units: _TOO_TIGHT) if chain.is_rolled != other.is_rolled else other.notes
+            notes = (*other.notes, lambda voice: _TOO_TIGHT) if chain.is_rolled != other.is_rolled else other.notes
             return assembled(order, plan, replace(other, notes=notes), seam)
-        except (NoRoom, SheetDevError):
+        except (Interference, SheetDevError):
             raise fault from None
 
 
 def _has_room(job: Callable[[], Result]) -> bool:
     try:
         job()
-    except NoRoom:
+    except Interference:
         return False
     except SheetDevError:
         pass  # Another fault, with a remedy of its own.
@@ -139,4 +139,4 @@ def _seam_of_own_facets(
         raise refusal from None
     note = f"The part has no bend {seam.numbers[0]}, so the seam is nearest to that bend of the sections' own facets."
     near = Seam("near", tuple(np.concatenate(places).mean(axis=1).ravel().tolist()))
-    return replace(chain, notes=(*chain.notes, lambda units: note)), near
+    return replace(chain, notes=(*chain.notes, lambda voice: note)), near

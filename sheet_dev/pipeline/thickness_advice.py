@@ -6,20 +6,20 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ..errors import SheetDevError
-from ..loft.interference import NoRoom
+from ..loft.interference import Interference
 from ..options.settings import Material
 from ..options.units import MM_PER, length_text, place_text
 
 Options = TypeVar("Options", bound=Material)
 _DIGITS = 4
 _SMALLEST = 1e-4
-"""Share of the refused value, or of the part's size if that is less, below which nothing is tried."""
+"""Fraction of the refused value, or of the part's size if that is less, below which nothing is tried."""
 _CHECKED = (1, 0.97, 0.9, 0.75, 0.5, 0.25)
-"""Shares of the advised limit that must work as well."""
+"""Fractions of the advised limit that must work as well."""
 
 
 def no_room(
-    fault: NoRoom, given: Options, units: str, likely: Callable[[Options], bool], sure: Callable[[Options], bool]
+    fault: Interference, given: Options, units: str, likely: Callable[[Options], bool], sure: Callable[[Options], bool]
 ) -> SheetDevError:
     """`likely` is a quick trial, for the search. `sure` runs the whole job, and has the last word."""
 
@@ -31,7 +31,9 @@ def no_room(
                 middle = math.sqrt(low * high)
                 low, high = (middle, high) if works(trial(middle)) else (low, middle)
             low = _rounded_down(low / MM_PER[units]) * MM_PER[units]
-            failed = [low * share for share in _CHECKED if not (sure if share == 1 else works)(trial(low * share))]
+            failed = [
+                low * fraction for fraction in _CHECKED if not (sure if fraction == 1 else works)(trial(low * fraction))
+            ]
             if not failed:
                 return low
             high, works = 0.98 * min(failed), sure  # The quick trial has misled the search once, and would again.

@@ -9,7 +9,7 @@ from ..geometry.tolerances import PLANAR
 from ..options.units import length_text, place_text
 from .rim import Rim
 
-# Strands of a warped loop this close, as a share of its size, were meant to be in one plane.
+# Strands of a warped loop this close, as a fraction of its size, were meant to be in one plane.
 _NEAR_MISS = 0.01
 
 
@@ -17,7 +17,8 @@ def check_rim(rim: Rim) -> None:
     place = None if rim.is_point else self_crossing(rim)
     if place is not None:
         raise SheetDevError(
-            lambda units: f"{rim.name} crosses itself at {rim.place(place, units)}. Move or reorder its points there.",
+            lambda voice: f"{rim.name} crosses itself at {rim.place(place, voice.units)}. Move or reorder its "
+            "points there.",
             [place],
         )
 
@@ -47,9 +48,9 @@ def check_pair(first: Rim, second: Rim) -> None:
         loop, rail = (first, second) if first.closed else (second, first)
         ends = rail.points[[0, -1]]
         raise SheetDevError(
-            lambda units: f"{loop.name} is closed but {rail.name} is open, with a gap of "
-            f"{length_text(float(norm(ends[1] - ends[0])), units)} from {rail.place(ends[0], units)} to "
-            f"{rail.place(ends[1], units)}. Close it, or give two open rails.",
+            lambda voice: f"{loop.name} is closed but {rail.name} is open, with a gap of "
+            f"{length_text(float(norm(ends[1] - ends[0])), voice.units)} from {rail.place(ends[0], voice.units)} to "
+            f"{rail.place(ends[1], voice.units)}. Close it, or give two open rails.",
             ends,
         )
     reach = max(first.reach, second.reach)
@@ -94,7 +95,7 @@ def _check_clear_of(loop: Rim, other: Rim, names: str) -> None:
     if inside.any():
         place = piercings[np.argmax(inside)] @ axes + loop.center
         raise SheetDevError(
-            lambda units: f"{names} cut through each other at {place_text(place, units)}. "
+            lambda voice: f"{names} cut through each other at {place_text(place, voice.units)}. "
             "Give more height or less tilt.",
             [place],
         )
@@ -102,4 +103,4 @@ def _check_clear_of(loop: Rim, other: Rim, names: str) -> None:
 
 def _meeting(flat: Floats, rim: Rim, edge: int, other: int) -> Floats:
     a, b, c, d = flat[np.array([edge, edge + 1, other, other + 1]) % len(flat)]
-    return rim.points[edge] + plane.meeting_share(a, b, c, d) * rim.edges[edge]
+    return rim.points[edge] + plane.meeting_fraction(a, b, c, d) * rim.edges[edge]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import SheetDevError
 from ..geometry.curves import Stretch, end_tangents
-from ..geometry.polyline import needed_points
+from ..geometry.polyline import simplify_indices
 from ..geometry.space import (
     ODD_DIRECTION,
     Ints,
@@ -121,11 +121,11 @@ def _rim(section: Section, counts: tuple[int, ...], tolerance: float | None) -> 
     points = arcs.trace[:, 0] if section.closed else np.concatenate([arcs.trace[:, 0], section.points[-1:]])
     reach = section.reach
     if len(points) > MAX_POINTS and tolerance:
-        kept = needed_points(points, section.closed, max(reach, tolerance - _gap(arcs)))
+        kept = simplify_indices(points, section.closed, max(reach, tolerance - _gap(arcs)))
     else:
         # Refuse before the slow part where it cannot help.
         corners = distance_to_segment(points[1:-1], points[:-2], points[2:]) > reach
-        kept = np.arange(len(points)) if corners.sum() > MAX_POINTS else needed_points(points, section.closed, reach)
+        kept = np.arange(len(points)) if corners.sum() > MAX_POINTS else simplify_indices(points, section.closed, reach)
     if len(kept) > MAX_POINTS:
         raise _too_many_points(section, len(kept), "Set or raise tolerance (--tolerance) to thin them out.")
     if len(kept) < 2 + section.closed:

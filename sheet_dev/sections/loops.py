@@ -69,7 +69,7 @@ def edge_paths(points: Floats, edges: Ints, name: str) -> list[Section]:
     if paths is None:
         forks = points[np.flatnonzero(np.bincount(edges.ravel()) > 2)]
         raise SheetDevError(
-            lambda units: f"{name} branches at {place_text(forks[0], units)}. "
+            lambda voice: f"{name} branches at {place_text(forks[0], voice.units)}. "
             "Remove or deselect the extra edges there.",
             forks,
         )

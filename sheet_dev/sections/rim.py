@@ -19,7 +19,7 @@ from ..geometry.space import (
     norm,
     predecessors,
     principal_axes,
-    rolled,
+    shift_rows,
     size_of,
     successors,
     unit,
@@ -95,7 +95,7 @@ class Rim:
     noise: float
     """How far the points are known to have been rounded, with a margin. 0 for exact ones."""
     reach: float
-    """Distances up to this are no distance: the noise, or a tiny share of the size if that is more."""
+    """Distances up to this are no distance: the noise, or a tiny fraction of the size if that is more."""
     name: str
     curves: tuple[Stretch, ...] = ()
     home: Floats | None = None
@@ -251,12 +251,12 @@ class Rim:
 
     def reversed(self) -> "Rim":
         """The other way round. A closed rim keeps its first point."""
-        points = rolled(self.points[::-1], int(self.closed))
+        points = shift_rows(self.points[::-1], int(self.closed))
         start, end = (tip and tip.reversed() for tip in self.tips[::-1])
         return self._reordered(points=points, arcs=self.arcs.reversed(), tips=(start, end))
 
     def starting_at(self, index: int) -> "Rim":
-        order = rolled(np.arange(len(self)), -index)
+        order = shift_rows(np.arange(len(self)), -index)
         return self._reordered(points=self.points[order], arcs=self.arcs[order])
 
     def _reordered(self, **changes: Any) -> "Rim":

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..geometry.curves import bezier
-from ..geometry.polyline import needed_points
+from ..geometry.polyline import simplify_indices
 from ..geometry.space import (
     Bools,
     Floats,
@@ -15,7 +15,7 @@ from ..geometry.space import (
     dot,
     norm,
     predecessors,
-    rolled,
+    shift_rows,
     successors,
     unit,
 )
@@ -25,7 +25,7 @@ from .section import Section
 _MOST_SCATTER = 0.25
 """mm. Points that stray less from a fair curve may have been rounded; more is the shape itself."""
 _STRAIGHT = 0.02
-"""An edge that takes less than this share of the turns at its ends is a straight side between curves."""
+"""An edge that takes less than this fraction of the turns at its ends is a straight side between curves."""
 
 
 def gentle_points(turns: Floats, between_lines: Bools) -> Bools:
@@ -42,7 +42,7 @@ def smoothed(section: Section) -> tuple[Section, float]:
     is_curved = np.isin(np.arange(len(section.points)), section.curved_edges)
     between_lines = ~is_curved & ~predecessors(is_curved)
     between_lines[[0, -1]] &= section.closed
-    kept = np.union1d(needed_points(section.points, section.closed, section.reach), np.flatnonzero(~between_lines))
+    kept = np.union1d(simplify_indices(section.points, section.closed, section.reach), np.flatnonzero(~between_lines))
     points = section.points[kept]
     gentle = gentle_points(angle_between(*_edges_beside(points)), between_lines[kept])
     if not gentle.any():
@@ -71,7 +71,7 @@ def _above_scatter(points: Floats, gentle: Bools, closed: bool) -> Ints:
     """Points so close together that their rounding rivals their curvature would make the curve wavy."""
     curvatures, (before, after) = _curvatures(points, gentle), _edges_beside(points)
     scatter = norm(curvatures - (predecessors(curvatures) + successors(curvatures)) / 2) * norm(before) * norm(after)
-    return needed_points(points, closed, min(4 * float(np.nanmedian(scatter)), _MOST_SCATTER))
+    return simplify_indices(points, closed, min(4 * float(np.nanmedian(scatter)), _MOST_SCATTER))
 
 
 def _mirrored(tangents: Floats, edges: Floats) -> Floats:
@@ -89,7 +89,7 @@ def _tangents(points: Floats, gentle: Bools) -> Floats:
     curvatures = _curvatures(points, gentle)
     change = norm(successors(curvatures) - curvatures)
     guesses = (
-        (_mirrored(predecessors(central), before), rolled(change, 2)),
+        (_mirrored(predecessors(central), before), shift_rows(change, 2)),
         (central, np.nan_to_num(np.fmax(predecessors(change), change)) / 2),
         (_mirrored(successors(central), after), successors(change)),
     )

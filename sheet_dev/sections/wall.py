@@ -16,7 +16,7 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import SheetDevError
-from ..geometry.polyline import needed_points
+from ..geometry.polyline import simplify_indices
 from ..geometry.space import Floats, angle_between, area_vector, mean_of, principal_axes, size_of, unit
 from ..geometry.tolerances import MAX_IGNORED_BEND
 from .loops import Path, paths_along, welded
@@ -24,7 +24,7 @@ from .section import Section
 
 Edge = tuple[int, int]
 _FLAT = 2e-5
-"""Share of the mesh's size by which the corners of a flat face may leave its plane."""
+"""Fraction of the mesh's size by which the corners of a flat face may leave its plane."""
 _STARTS_TO_TRY = 6
 
 
@@ -195,7 +195,7 @@ def _is_cap(mesh: Faces, ring: Path, faces: set[int]) -> bool:
 def _is_window(mesh: Faces, opening: Path, band: set[int], cap: Path) -> bool:
     """Tell whether a box's one opening is cut in a flat side. What looks like its cap is then the opposite side."""
     points = mesh.points[opening.vertices]
-    if len(points) < 3 or len(needed_points(mesh.points[cap.vertices], True, _FLAT * size_of(mesh.points))) > 4:
+    if len(points) < 3 or len(simplify_indices(mesh.points[cap.vertices], True, _FLAT * size_of(mesh.points))) > 4:
         return False
     return any(mesh.lie_in_one_plane([*opening.vertices, *mesh.faces[face]]) for face in band)
 

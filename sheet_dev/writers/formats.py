@@ -9,10 +9,10 @@ import numpy as np
 
 from .. import progress
 from ..errors import SheetDevError
-from ..part.part import Development
+from ..part.part import Part
 from ..part.piece import Piece
 
-Writer = Callable[[Development, Sequence[Piece]], bytes]
+Writer = Callable[[Part, Sequence[Piece]], bytes]
 
 # By name, so that ezdxf and pydyf load only when a file needs them.
 _MODULES = {
@@ -38,7 +38,7 @@ def writer_for(path: Path) -> Writer:
     return writer
 
 
-def files_of(development: Development, paths: Sequence[Path]) -> dict[Path, bytes]:
+def files_of(development: Part, paths: Sequence[Path]) -> dict[Path, bytes]:
     files = {}
     if development.settings.wrap:
         if not (templates := development.templates()):

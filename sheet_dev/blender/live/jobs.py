@@ -48,9 +48,9 @@ class Job:
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the whole order, but for the options that only say how its files are written."""
-        shaping = {name: value for name, value in vars(self.settings).items() if name not in _FILE_OPTION_NAMES}
+        features = {name: value for name, value in vars(self.settings).items() if name not in _FILE_OPTION_NAMES}
         rest = [value for name, value in vars(self.order).items() if name != "settings"]
-        digest = hashlib.sha256(repr(shaping).encode())
+        digest = hashlib.sha256(repr(features).encode())
         _add_to_digest(digest, rest)
         return digest.hexdigest()
 

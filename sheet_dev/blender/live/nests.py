@@ -15,7 +15,7 @@ from ... import progress
 from ...errors import SheetDevError, refusals_in
 from ...jobs.developing import Entry, check_blank_count, developed, search_sheets, sheet_from, told_apart
 from ...jobs.job import Job, nested
-from ...nesting.nest import Made, Placed, Sheet
+from ...nesting.nest import JobPart, Placed, Sheet
 from ...options.nesting import NEST_OPTIONS, usual_nesting
 from ...options.settings import Settings
 from ..common import mm_per_unit
@@ -62,8 +62,8 @@ def search_nest(entries: Sequence[Entry], units: str) -> progress.Steps[Job]:
     return nested(made, (yield from search_sheets(made)), Settings(units=units))
 
 
-def _develop(entries: Sequence[Entry], units: str) -> progress.Steps[tuple[Made, ...]]:
-    made: list[Made] = []
+def _develop(entries: Sequence[Entry], units: str) -> progress.Steps[tuple[JobPart, ...]]:
+    made: list[JobPart] = []
     for entry in entries:
         yield "Developing", len(made) / len(entries)
         try:
@@ -168,7 +168,7 @@ def _job_on_sheets(layout: dict[str, Any], context: Any, units: str) -> Job:
     return job
 
 
-def _as_stored(made: Sequence[Made], layout: dict[str, Any]) -> tuple[Sheet, ...]:
+def _as_stored(made: Sequence[JobPart], layout: dict[str, Any]) -> tuple[Sheet, ...]:
     """Put the blanks where a stored layout has them. Refuse unless it has a place for each, and no more."""
 
     def placed(row: int, piece: int, turn: float, *shift: float) -> Placed:

@@ -171,13 +171,13 @@ def _flat_faces(pieces: list[Piece], count: int) -> tuple[Ints, Floats]:
     owners, flat = np.full(count, pieces[0].number), np.tile(pieces[0].flat[0], (count, 2, 1, 1))
     held = np.zeros(count)
     for piece in pieces:
-        starts, shares = piece.places[:-1], np.diff(piece.places)
-        across = np.diff(piece.flat, axis=0) / shares[:, None, None]
+        starts, fractions = piece.places[:-1], np.diff(piece.places)
+        across = np.diff(piece.flat, axis=0) / fractions[:, None, None]
         before = piece.flat[:-1] - across * (starts % 1)[:, None, None]
         faces = starts.astype(int) % count
-        order = np.argsort(shares, kind="stable")
-        own = order[shares[order] > held[faces[order]]]
-        owners[faces[own]], held[faces[own]] = piece.number, shares[own]
+        order = np.argsort(fractions, kind="stable")
+        own = order[fractions[order] > held[faces[order]]]
+        owners[faces[own]], held[faces[own]] = piece.number, fractions[own]
         flat[faces[own]] = np.stack([before, before + across], axis=1)[own]
     return owners, flat
 

@@ -69,11 +69,11 @@ class SHEET_DEV_OT_nest(Operator):
         pause_at = time.monotonic() + _WORK_SECONDS
         while time.monotonic() < pause_at:
             try:
-                stage, share = next(self._search)
+                stage, fraction = next(self._search)
             except StopIteration as end:
                 view.frame(context, [*_chosen(context), *self._finish(context, end.value)])
                 return {"FINISHED"}
-            context.workspace.status_text_set(f"Sheet Dev: {stage} {share:.0%}. Esc cancels.")
+            context.workspace.status_text_set(f"Sheet Dev: {stage} {fraction:.0%}. Esc cancels.")
         return {"RUNNING_MODAL"}
 
     def cancel(self, context: Any) -> None:

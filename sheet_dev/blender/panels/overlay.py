@@ -83,7 +83,7 @@ def _draw_labels() -> None:
             words = ": ".join([str(bend.number)] * stored.show_numbers + [f"{bend.angle:.1f}°"] * stored.show_angles)
             width = blf.dimensions(0, words)[0]
             start, end = _open_end_last(lines, k)
-            for point in (start.lerp(end, share) for share in (0.88, 0.74, 0.6, 0.46)):
+            for point in (start.lerp(end, fraction) for fraction in (0.88, 0.74, 0.6, 0.46)):
                 at: Any = location_3d_to_region_2d(context.region, context.region_data, point)
                 is_free = at and all(abs(at.x - x) > (width + w) / 2 + 3 or abs(at.y - y) > size for x, y, w in taken)
                 if is_free and not _is_behind(context, obj, point):

@@ -181,7 +181,8 @@ def _rings(arrays: Arrays, matrix: Floats, name: str, is_alone: bool) -> list[Se
         raise SheetDevError(str(refusal), transformed(np.array(refusal.points), matrix)) from None
     if thickness := sheet_thickness(mesh, wall, transformed(arrays.points, matrix)):
         raise SheetDevError(
-            lambda units: f"{name} is a solid sheet {length_text(thickness, units, 3)} thick, and both its faces would "
+            lambda voice: f"{name} is a solid sheet {length_text(thickness, voice.units, 3)} thick, and both "
+            "its faces would "
             "be unfolded. Turn off any Solidify modifier or select one side's faces in Edit Mode, and type the "
             "thickness. If it is a flat tube or a shallow frame, delete its caps."
         )

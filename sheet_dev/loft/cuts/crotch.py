@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from ...geometry.space import Bools, Floats, dot, norm, predecessors, successors
-from .formed_surface import Hits, Skin
+from .formed_surface import FormedSurface, Hits
 from .trims import UNCUT, Plane, sampling_step
 
 _SAME_WALL = 0.004
 """mm at the outlet within which two legs' walls are one. It tapers to nothing at the base, which they truly share."""
 _GRAZING = 0.1
-"""Share of the crotch's depth. A run of rulings that never gets deeper into the other leg only grazes it."""
+"""Fraction of the crotch's depth. A run of rulings that never gets deeper into the other leg only grazes it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,29 +27,29 @@ class Crotch:
                       touches    plane  is inside
     """
 
-    other: Skin
+    other: FormedSurface
     plane: Plane
-    own: Skin
+    own: FormedSurface
 
-    def shares(self, lines: Floats) -> Floats:
+    def fractions(self, lines: Floats) -> Floats:
         """Return how much of each (n, 2, 3) ruling is cut off at the base, or -inf where nothing is."""
         samples, is_cut = self._samples
         nearest = (dot(samples, samples) - 2 * lines.reshape(-1, 6) @ samples.T).argmin(axis=1)
-        shares = np.full(len(lines), -np.inf)
+        fractions = np.full(len(lines), -np.inf)
         if (wanted := is_cut[nearest]).any():
-            shares[wanted] = self._meet_other_leg(lines[wanted])
-        return shares
+            fractions[wanted] = self._meet_other_leg(lines[wanted])
+        return fractions
 
     def exits(self, lines: Floats) -> Floats:
         """Return where each ruling comes out of the other leg again, as it may where bend radii round their corners."""
         hits = self._hit_other_leg(lines, 0.0)
-        shares = _first_hit(hits, ~hits.is_entering, len(lines))
-        return np.where(shares < self.shares(lines), shares, -np.inf)
+        fractions = _first_hit(hits, ~hits.is_entering, len(lines))
+        return np.where(fractions < self.fractions(lines), fractions, -np.inf)
 
     def _meet_other_leg(self, lines: Floats) -> Floats:
         shrunk, grown = (self._hit_other_leg(lines, way * _SAME_WALL) for way in (-1, 1))
         inside_at, touches_at = (_first_hit(hits, hits.is_entering, len(lines)) for hits in (shrunk, grown))
-        return self.plane.shares(lines).clip(inside_at, touches_at)
+        return self.plane.fractions(lines).clip(inside_at, touches_at)
 
     def _hit_other_leg(self, lines: Floats, grown_by: float) -> Hits:
         depths = self.other.material.named_depth + np.array([[0.0], [grown_by]])
@@ -76,5 +76,5 @@ def _first_hit(hits: Hits, wanted: Bools, count: int) -> Floats:
 
     The leg that is hit runs on below the base, since its bends end a little above or below that.
     """
-    first = hits.best(count, wanted & (hits.share <= 1), hits.distance)
+    first = hits.best(count, wanted & (hits.fraction <= 1), hits.distance)
     return np.nan_to_num(1 - first[:, 2], nan=-np.inf)

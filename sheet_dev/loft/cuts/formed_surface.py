@@ -29,7 +29,7 @@ class Hits:
 
     ray: Ints
     u: Floats
-    share: Floats
+    fraction: Floats
     """From the first rim to the second."""
     distance: Floats
     """In lengths of the ray's direction."""
@@ -38,7 +38,7 @@ class Hits:
 
     @property
     def is_on_wall(self) -> Bools:
-        return np.abs(self.share - 0.5) <= 0.5 + _ON_THE_RIM
+        return np.abs(self.fraction - 0.5) <= 0.5 + _ON_THE_RIM
 
     @property
     def is_entering(self) -> Bools:
@@ -49,12 +49,12 @@ class Hits:
         order = np.flatnonzero(allowed)
         order = order[np.argsort(-measure[order])]
         found = np.full((count, 3), np.nan)
-        found[self.ray[order]] = np.column_stack([self.u, self.share, self.distance])[order]  # The last one stands.
+        found[self.ray[order]] = np.column_stack([self.u, self.fraction, self.distance])[order]  # The last one stands.
         return found
 
 
 @dataclass(frozen=True, eq=False)
-class Skin:
+class FormedSurface:
     material: Material
     flat: Floats
     """(segments, 3, 2, 2): the ends of each line on the strip."""
@@ -75,11 +75,11 @@ class Skin:
         """The u of each panel's middle. A bend's slices all lie at one place."""
         return np.flatnonzero(self.places[:, 2] > self.places[:, 0]) + 0.5
 
-    def flat_at(self, u: Floats, shares: Floats) -> Floats:
-        return _along(_at(self.flat, u), shares)
+    def flat_at(self, u: Floats, fractions: Floats) -> Floats:
+        return _along(_at(self.flat, u), fractions)
 
-    def formed_at(self, u: Floats, shares: Floats, depth: float) -> Floats:
-        return _along(self.lines_at(u, depth), shares)
+    def formed_at(self, u: Floats, fractions: Floats, depth: float) -> Floats:
+        return _along(self.lines_at(u, depth), fractions)
 
     def lines_at(self, u: Floats, depth: float | Floats) -> Floats:
         """(n, 2, 3), at this depth from the inside of the sheet."""
@@ -98,7 +98,7 @@ class Skin:
         nth = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
         return np.append(np.repeat(np.arange(len(self)), counts) + nth / np.repeat(counts, counts), len(self))
 
-    def transformed(self, rigid: Floats) -> "Skin":
+    def transformed(self, rigid: Floats) -> "FormedSurface":
         return replace(self, formed=transformed(self.formed, rigid), normals=self.normals @ rigid[:3, :3].T)
 
     def hits(self, origins: Floats, directions: Floats, depth: float | Floats) -> Hits:
@@ -125,14 +125,14 @@ class Skin:
         ruling, apart = ends[:, 1] - ends[:, 0], origins[ray] - ends[:, 0]
         square = cross(ruling, way)
         is_askew = dot(square, square) > 1e-14 * dot(ruling, ruling) * dot(way, way)
-        share, distance = (
+        fraction, distance = (
             dot(cross(apart, other), square) / np.where(is_askew, dot(square, square), 1) for other in (way, ruling)
         )
         facing = dot(ways[ray], self.normals_at(u))
-        return Hits(ray[is_askew], *(each[is_askew] for each in (u, share, distance, facing)))
+        return Hits(ray[is_askew], *(each[is_askew] for each in (u, fraction, distance, facing)))
 
 
-def skin_of(strip: Strip, places: Floats) -> Skin:
+def skin_of(strip: Strip, places: Floats) -> FormedSurface:
     """Between the first and the last of a piece's stations. A seam on a corner is no bend."""
     bends, rulings = strip.bends, places.astype(int) % strip.count
     is_sharp = bends.is_sharp[rulings] & (places % 1 == 0)
@@ -149,26 +149,26 @@ def skin_of(strip: Strip, places: Floats) -> Skin:
     bent = np.flatnonzero(is_bend)
     angles = bends.angles[rulings[bent]]
     slices = 2 * math.ceil(np.abs(angles).max(initial=1e-9) / _WIDEST_SLICE / 2)
-    shares = (np.arange(slices)[:, None] + _THIRDS) / slices
-    curls = _curls(formed[bent - 1, 2], normals[bent - 1, 2], angles, shares, strip.material)
+    fractions = (np.arange(slices)[:, None] + _THIRDS) / slices
+    curls = _curls(formed[bent - 1, 2], normals[bent - 1, 2], angles, fractions, strip.material)
     widths = (flat[bent, 0] - flat[bent - 1, 2])[:, None, None]
     along = unit(formed[bent - 1, 2, 1] - formed[bent - 1, 2, 0])[:, None, None, None]
     slides = dot(widths, -left_of(forward[bent])[:, None, None, None])[..., None] * along
     zones = (
-        flat[bent - 1, 2, None, None] + shares[..., None, None] * widths,
-        curls[0] + shares[..., None, None] * slides,
+        flat[bent - 1, 2, None, None] + fractions[..., None, None] * widths,
+        curls[0] + fractions[..., None, None] * slides,
         curls[1],
-        places[bent, None, None] + 0 * shares,
+        places[bent, None, None] + 0 * fractions,
     )
     where = np.repeat(bent, slices)
     flat, formed, normals, on_strip = (
         np.insert(own, where, zone.reshape(-1, *own.shape[1:]), axis=0) for own, zone in zip(panels, zones, strict=True)
     )
     stations = np.arange(len(places)) + slices * np.cumsum(is_bend) - slices // 2 * is_bend
-    return Skin(strip.material, flat, formed, normals, on_strip, stations)
+    return FormedSurface(strip.material, flat, formed, normals, on_strip, stations)
 
 
-def lap_skin(strip: Strip, middle: float | None = None) -> Skin:
+def form_whole_wall(strip: Strip, middle: float | None = None) -> FormedSurface:
     """All the wall. A closed one begins and ends half a lap from `middle`, within a face."""
     if not strip.surface.closed:
         return skin_of(strip, strip.places(0, strip.count))
@@ -179,8 +179,8 @@ def lap_skin(strip: Strip, middle: float | None = None) -> Skin:
 def _set_back(edges: Floats, forward: Floats, setbacks: Floats) -> Floats:
     """(panels, 2, 2): from the ends of a ruling to those of the line at which its bend ends, along the rims' edges."""
     along, widths = left_of(forward)[:, None], dot(edges, forward[:, None])
-    shares = np.minimum(setbacks[:, None] / np.maximum(widths, 1e-12), 0.5)
-    return (forward * setbacks[:, None])[:, None] + along * (dot(edges, along) * shares)[..., None]
+    fractions = np.minimum(setbacks[:, None] / np.maximum(widths, 1e-12), 0.5)
+    return (forward * setbacks[:, None])[:, None] + along * (dot(edges, along) * fractions)[..., None]
 
 
 def _panels(strip: Strip, places: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats, Floats]:
@@ -199,20 +199,20 @@ def _panels(strip: Strip, places: Floats, starts: Floats, ends: Floats) -> tuple
     normals = np.repeat(normals[:, None], 3, axis=1)
     if surface.guides is None:
         return flat, formed, normals
-    shares = _between(places[:-1] - laid, places[1:] - laid)
-    bulges, headings = _true_rims(strip, faces, shares)
+    fractions = _between(places[:-1] - laid, places[1:] - laid)
+    bulges, headings = _true_rims(strip, faces, fractions)
     # A facet is twisted by a few microns. Without that, the skin would have a crack after each.
     square = unit(cross(axes[:, 0], axes[:, 1]))[:, None, None]
-    twists = dot(shares[..., None, None] * (surface.ends[faces + 1] - rulings)[:, None], square)
+    twists = dot(fractions[..., None, None] * (surface.ends[faces + 1] - rulings)[:, None], square)
     formed += bulges + twists[..., None] * square
     true_normals = unit(cross(headings, formed[:, :, 1] - formed[:, :, 0]))
     is_true = (dot(true_normals, normals) > 0.9) & (not surface.is_flat)
     return flat + bulges @ to_formed.swapaxes(2, 3), formed, np.where(is_true[..., None], true_normals, normals)
 
 
-def _true_rims(strip: Strip, faces: Ints, shares: Floats) -> tuple[Floats, Floats]:
+def _true_rims(strip: Strip, faces: Ints, fractions: Floats) -> tuple[Floats, Floats]:
     """How far the true curves lie from a roll's fine facets, and the direction of the longer one."""
-    surface, weights = strip.surface, _weights(shares)
+    surface, weights = strip.surface, _weights(fractions)
     bulges, headings = np.zeros((len(faces), 3, 2, 3)), np.zeros((len(faces), 3, 3))
     for side, rim in enumerate(surface.rims):
         if not rim.is_point:
@@ -222,15 +222,17 @@ def _true_rims(strip: Strip, faces: Ints, shares: Floats) -> tuple[Floats, Float
                 advances[:, None, None], weights @ rim.arcs.trace[edges, every], rim.true_points[points, None]
             )
             starts, ends = surface.ends[faces, None, side], surface.ends[faces + 1, None, side]
-            bulges[:, :, side] = true - starts - shares[..., None] * (ends - starts)
+            bulges[:, :, side] = true - starts - fractions[..., None] * (ends - starts)
             headings += weights @ rim.arcs.headings[edges, every] * norm(ends - starts)[..., None]
     return bulges, headings
 
 
-def _curls(lines: Floats, normals: Floats, angles: Floats, shares: Floats, material: Material) -> tuple[Floats, Floats]:
-    """The formed lines and normals at these shares of each bend, from the line and the normal at which it begins."""
+def _curls(
+    lines: Floats, normals: Floats, angles: Floats, fractions: Floats, material: Material
+) -> tuple[Floats, Floats]:
+    """The formed lines and normals at these fractions of each bend, from the line and the normal at which it begins."""
     onward = cross(unit(lines[:, 1] - lines[:, 0]), normals)[:, None, None]
-    turns, normals = (angles[:, None, None] * shares)[..., None], normals[:, None, None]
+    turns, normals = (angles[:, None, None] * fractions)[..., None], normals[:, None, None]
     turned = normals * np.cos(turns) + onward * np.sin(turns)
     radii = np.sign(angles) * (material.inside_radius + depth_in_bend(angles, material))
     return lines[:, None, None] + (radii[:, None, None, None] * (turned - normals))[..., None, :], turned
@@ -263,5 +265,5 @@ def _at(values: Floats, u: Floats) -> Floats:
     return np.asarray(np.einsum("nk,nk...->n...", _weights(u - segment), values[segment]))
 
 
-def _along(lines: Floats, shares: Floats) -> Floats:
-    return lines[:, 0] + shares[:, None] * (lines[:, 1] - lines[:, 0])
+def _along(lines: Floats, fractions: Floats) -> Floats:
+    return lines[:, 0] + fractions[:, None] * (lines[:, 1] - lines[:, 0])

@@ -5,21 +5,21 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...errors import Misfit
+from ...errors import SizeConflict
 from ...geometry import clipping
-from ...geometry.polyline import followed
+from ...geometry.polyline import trace_curve
 from ...geometry.space import Floats, norm
 from ...geometry.tolerances import CUT_SAG
 from ..strip import Strip
-from .formed_surface import Skin, lap_skin
-from .trims import Trim, cut_shares
+from .formed_surface import FormedSurface, form_whole_wall
+from .trims import Trim, cut_fractions
 
 _LEAST_RIM = 0.1
 """mm of metal between a hole and a rim."""
 
 
 @dataclass(frozen=True, eq=False)
-class Piercing:
+class HoleCut:
     rays: Callable[[Floats], Floats]
     """From parameters to (n, 2, 3) lines, which run toward the wall."""
     seeds: Floats
@@ -41,7 +41,7 @@ class Hole:
     """(k, 5): the flat and the formed points round a hole on which another wall stands."""
 
 
-def first_hit(skin: Skin, line: Floats) -> tuple[float, float, bool] | None:
+def first_hit(skin: FormedSurface, line: Floats) -> tuple[float, float, bool] | None:
     """Where a line meets the wall nearest to its start, ahead if that ties: distance, place, and if it enters."""
     hits = skin.hits(line[:1], line[1:] - line[:1], skin.material.thickness / 2)
     if not hits.is_on_wall.any():
@@ -50,40 +50,40 @@ def first_hit(skin: Skin, line: Floats) -> tuple[float, float, bool] | None:
     return float(hits.distance[k]), float(skin.places_at(hits.u[[k]])[0]), bool(hits.facing[k] < 0)
 
 
-def holes_of(strip: Strip, piercing: Piercing, trims: Sequence[Trim]) -> list[Hole]:
+def holes_of(strip: Strip, hole_cut: HoleCut, trims: Sequence[Trim]) -> list[Hole]:
     """On a closed wall, once for each lap of the strip that it may fall in."""
-    miss = Misfit(piercing.fault, (), **piercing.remedies)
-    rays = piercing.rays(piercing.seeds)
+    miss = SizeConflict(hole_cut.fault, (), **hole_cut.remedies)
+    rays = hole_cut.rays(hole_cut.seeds)
     lines = [(rays.min(axis=0) + rays.max(axis=0)) / 2, *rays[:: 1 + len(rays) // 8]]
-    whole = lap_skin(strip)
+    whole = form_whole_wall(strip)
     if not (middle := next(filter(None, (first_hit(whole, line) for line in lines)), None)):
         raise miss
     distance, place, enters = middle
-    skin, thickness = lap_skin(strip, place), strip.material.thickness
-    depths = [thickness] if piercing.is_seat or not thickness else [0.0, thickness]
+    skin, thickness = form_whole_wall(strip, place), strip.material.thickness
+    depths = [thickness] if hole_cut.is_seat or not thickness else [0.0, thickness]
 
     def landing(at: Floats, depth: float) -> Floats:
-        rays = piercing.rays(at)
+        rays = hole_cut.rays(at)
         hits = skin.hits(rays[:, 0], rays[:, 1] - rays[:, 0], depth)
         is_same_way = (hits.is_entering if enters else hits.facing > -1e-3) & hits.is_on_wall
-        u, shares, _ = hits.best(
-            len(at), is_same_way, hits.distance if piercing.is_seat else np.abs(hits.distance - distance)
+        u, fractions, _ = hits.best(
+            len(at), is_same_way, hits.distance if hole_cut.is_seat else np.abs(hits.distance - distance)
         ).T
         if np.isnan(u).any():
             raise miss
-        return np.column_stack([skin.flat_at(u, shares), u, shares])
+        return np.column_stack([skin.flat_at(u, fractions), u, fractions])
 
-    at = np.unique(np.concatenate([followed(lambda t: landing(t, d), piercing.seeds, CUT_SAG)[0] for d in depths]))  # noqa: B023
+    at = np.unique(np.concatenate([trace_curve(lambda t: landing(t, d), hole_cut.seeds, CUT_SAG)[0] for d in depths]))  # noqa: B023
     faces = np.array([landing(at, depth) for depth in depths])
-    u, shares = faces[..., 2].ravel(), faces[..., 3].ravel()
+    u, fractions = faces[..., 2].ravel(), faces[..., 3].ravel()
     places, lines_there = skin.places_at(u), skin.lines_at(u, 0.0)
-    room = np.minimum(shares - cut_shares(skin, trims, 0, u), cut_shares(skin, trims, 1, u) - shares)
+    room = np.minimum(fractions - cut_fractions(skin, trims, 0, u), cut_fractions(skin, trims, 1, u) - fractions)
     goes_round = np.abs(np.diff(places.reshape(len(depths), -1))).max() > 0.75 * strip.count and strip.surface.closed
     if goes_round or (room * norm(lines_there[:, 1] - lines_there[:, 0])).min() < _LEAST_RIM:
         raise miss
     if not (loops := _swept(faces[..., :2])):
         raise miss
-    seat = np.column_stack([faces[0, :, :2], skin.formed_at(u, shares, thickness)]) if piercing.is_seat else None
+    seat = np.column_stack([faces[0, :, :2], skin.formed_at(u, fractions, thickness)]) if hole_cut.is_seat else None
     hole = Hole(tuple(loops), float(places.min()), float(places.max()), seat)
     return [_lapped(hole, strip, laps) for laps in (-2, -1, 0, 1)] if strip.surface.closed else [hole]
 

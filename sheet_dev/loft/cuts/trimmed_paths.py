@@ -4,27 +4,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...geometry.plane import left_of, meeting_share, self_crossings
-from ...geometry.polyline import followed, needed_points
+from ...geometry.plane import left_of, meeting_fraction, self_crossings
+from ...geometry.polyline import simplify_indices, trace_curve
 from ...geometry.space import Bools, Floats, Ints, distance_to_segment, dot, norm, size_of, unit
 from ...geometry.tolerances import CUT_SAG
 from ..rim_paths import RimPath
 from ..stations import Stations
-from .formed_surface import Skin
-from .trims import LEAST_LEFT, Trim, cut_shares, sampling_step
+from .formed_surface import FormedSurface
+from .trims import LEAST_LEFT, Trim, cut_fractions, sampling_step
 
 _THINNEST_TIP = 0.02
 """mm. Metal that tapers away under a cut ends at this width, and not in a hair."""
 
 
-def trimmed_path(path: RimPath, skin: Skin, stations: Stations, trims: Sequence[Trim], side: int) -> RimPath:
+def trimmed_path(path: RimPath, skin: FormedSurface, stations: Stations, trims: Sequence[Trim], side: int) -> RimPath:
     """The rim's own path where nothing is cut off, and the cut elsewhere."""
 
     def cut_at(u: Floats) -> Floats:
-        shares = cut_shares(skin, trims, side, u)
-        return np.column_stack([skin.flat_at(u, shares), shares])
+        fractions = cut_fractions(skin, trims, side, u)
+        return np.column_stack([skin.flat_at(u, fractions), fractions])
 
-    u, rows = followed(cut_at, skin.seeds(sampling_step(skin)), CUT_SAG / 2)
+    u, rows = trace_curve(cut_at, skin.seeds(sampling_step(skin)), CUT_SAG / 2)
     points = _flat_and_formed(skin, u, rows[:, 2])
     own = np.column_stack([path.points, path.formed])
     nodes = np.searchsorted(u, skin.stations)
@@ -69,12 +69,12 @@ def trimmed_path(path: RimPath, skin: Skin, stations: Stations, trims: Sequence[
     return RimPath(merged[:, :2], merged[:, 2:], untangled[places], is_loose, 0.0, is_cut[nodes])
 
 
-def _flat_and_formed(skin: Skin, u: Floats, shares: Floats) -> Floats:
+def _flat_and_formed(skin: FormedSurface, u: Floats, fractions: Floats) -> Floats:
     """Return (n, 5) rows: each place on the blank, and then on the middle of the formed sheet."""
-    return np.column_stack([skin.flat_at(u, shares), skin.formed_at(u, shares, skin.material.thickness / 2)])
+    return np.column_stack([skin.flat_at(u, fractions), skin.formed_at(u, fractions, skin.material.thickness / 2)])
 
 
-def _undercuts(skin: Skin, trim: Trim, u: Floats, is_cut: Bools) -> tuple[Ints, Floats]:
+def _undercuts(skin: FormedSurface, trim: Trim, u: Floats, is_cut: Bools) -> tuple[Ints, Floats]:
     """Find where a cut curls back under itself on its way to the rim.
 
     Rulings there pass through the cutter and come out again, so the path follows their exits down to the rim.
@@ -88,12 +88,12 @@ def _undercuts(skin: Skin, trim: Trim, u: Floats, is_cut: Bools) -> tuple[Ints, 
     """
 
     def exit_at(at: Floats) -> Floats:
-        """Return rows of x and y on the blank, the share along the ruling, and the mm of metal that are left."""
+        """Return rows of x and y on the blank, the fraction along the ruling, and the mm of metal that are left."""
         assert trim.exits
         lines = skin.lines_at(at, skin.material.named_depth)[:, :: 1 - 2 * trim.side]
         left = trim.exits(lines).clip(0)
-        shares = 1 - left if trim.side else left
-        return np.column_stack([skin.flat_at(at, shares), shares, left * norm(lines[:, 1] - lines[:, 0])])
+        fractions = 1 - left if trim.side else left
+        return np.column_stack([skin.flat_at(at, fractions), fractions, left * norm(lines[:, 1] - lines[:, 0])])
 
     largest = skin.material.thickness / 2
     places: list[int] = []
@@ -107,7 +107,7 @@ def _undercuts(skin: Skin, trim: Trim, u: Floats, is_cut: Bools) -> tuple[Ints, 
         seeds = into_cut[(panels == panels[0]) & ~np.isin(into_cut, skin.stations)]
         if len(seeds) < 2:
             continue
-        at, rows = followed(exit_at, seeds, CUT_SAG / 2)
+        at, rows = trace_curve(exit_at, seeds, CUT_SAG / 2)
         count = int(np.argmax(rows[:, 3] < _THINNEST_TIP))
         if count and norm(rows[count, :2] - rows[0, :2]) <= largest:
             detour = _flat_and_formed(skin, np.append(at[:count], at[count - 1]), np.append(rows[:count, 2], trim.side))
@@ -130,7 +130,7 @@ def _is_between_stations(points: Floats, nodes: Ints, stations: Stations) -> Boo
     return (past > -1e-6) & (short < 1e-6)
 
 
-def _is_onward(points: Floats, skin: Skin, u: Floats) -> Bools:
+def _is_onward(points: Floats, skin: FormedSurface, u: Floats) -> Bools:
     """Tell which points of a cut get farther than all before. Where the widths of two bends overlap, it runs back.
 
     Each step is measured square to the ruling that it leaves, since a cut may run almost along one.
@@ -170,14 +170,14 @@ def _untangled(rows: Floats, largest: float) -> tuple[Floats, Ints]:
 def _meeting(ends: Floats) -> Floats:
     """Return the row at which two edges cross or touch, from the rows of their four ends."""
     a, b, c, d = ends[:, :2]
-    places = np.vstack([ends[0] + meeting_share(a, b, c, d) * (ends[1] - ends[0]), ends])
+    places = np.vstack([ends[0] + meeting_fraction(a, b, c, d) * (ends[1] - ends[0]), ends])
     apart = distance_to_segment(places[:, :2], a, b) + distance_to_segment(places[:, :2], c, d)
     return np.asarray(places[np.argmin(apart)])
 
 
 def _thinned(rows: Floats, stations: Ints) -> tuple[Floats, Ints]:
     is_kept = np.zeros(len(rows), bool)
-    is_kept[needed_points(rows[:, :2], False, CUT_SAG / 6)] = is_kept[stations] = True
+    is_kept[simplify_indices(rows[:, :2], False, CUT_SAG / 6)] = is_kept[stations] = True
     kept = np.flatnonzero(is_kept)
     is_kept[kept[1:][norm(np.diff(rows[kept, :2], axis=0)) < 1e-7]] = False
     return rows[is_kept], np.cumsum(is_kept)[stations] - 1

@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from ...errors import Misfit
+from ...errors import SizeConflict
 from ...geometry.space import Floats, norm
-from .formed_surface import Skin
+from .formed_surface import FormedSurface
 
 UNCUT = 0.01
 """mm. No less is taken off."""
@@ -17,7 +17,7 @@ LEAST_LEFT = 0.1
 
 
 class Cutter(Protocol):
-    def shares(self, lines: Floats) -> Floats:
+    def fractions(self, lines: Floats) -> Floats:
         """Return how much of each (n, 2, 3) line is cut off, from its first end; or -inf where the cutter misses it."""
 
 
@@ -27,7 +27,7 @@ class Plane:
     normal: Floats
     """Toward the side that is kept."""
 
-    def shares(self, lines: Floats) -> Floats:
+    def fractions(self, lines: Floats) -> Floats:
         near, far = ((lines - self.point) @ self.normal).T
         return np.where(far > near + 1e-12, near / np.minimum(near - far, -1e-12), np.where(near < 0, 1.0, -np.inf))
 
@@ -36,11 +36,11 @@ class Plane:
 class Solid:
     """What some walls hold, up to their outside."""
 
-    skins: Sequence[Skin]
+    skins: Sequence[FormedSurface]
     is_endless: bool = False
     """Whether they go on past their rims."""
 
-    def shares(self, lines: Floats) -> Floats:
+    def fractions(self, lines: Floats) -> Floats:
         distances = []
         for skin in self.skins:
             hits = skin.hits(lines[:, 1], lines[:, 0] - lines[:, 1], skin.material.thickness)
@@ -67,28 +67,28 @@ class Trim:
     """As the cutter's shares, for where rulings come out of it again. Metal past that is kept if it holds on."""
 
 
-def cut_shares(skin: Skin, trims: Sequence[Trim], side: int, u: Floats) -> Floats:
+def cut_fractions(skin: FormedSurface, trims: Sequence[Trim], side: int, u: Floats) -> Floats:
     """From the first rim to the second: where the wall ends on this side."""
     trims = [trim for trim in trims if trim.side == side]
     taken = np.full(len(u), -np.inf if any(trim.lengthens for trim in trims) else 0.0)
     for trim in trims:
         lines = skin.lines_at(u, skin.material.named_depth if trim.depth is None else trim.depth)[:, :: 1 - 2 * side]
-        shares, lengths = trim.cutter.shares(lines), norm(lines[:, 1] - lines[:, 0])
-        is_fault = ((1 - shares) * lengths < LEAST_LEFT) | (np.isinf(shares) & trim.lengthens)
+        fractions, lengths = trim.cutter.fractions(lines), norm(lines[:, 1] - lines[:, 0])
+        is_fault = ((1 - fractions) * lengths < LEAST_LEFT) | (np.isinf(fractions) & trim.lengthens)
         if is_fault.any():
-            raise Misfit(trim.fault, lines[is_fault][:1, 1], **trim.remedies)
-        taken = np.maximum(taken, shares if trim.lengthens else np.where(shares * lengths > UNCUT, shares, 0))
+            raise SizeConflict(trim.fault, lines[is_fault][:1, 1], **trim.remedies)
+        taken = np.maximum(taken, fractions if trim.lengthens else np.where(fractions * lengths > UNCUT, fractions, 0))
     return 1 - taken if side else taken
 
 
-def check_ends_apart(skin: Skin, trims: Sequence[Trim]) -> None:
+def check_ends_apart(skin: FormedSurface, trims: Sequence[Trim]) -> None:
     u = skin.seeds(sampling_step(skin))
-    first, second = (cut_shares(skin, trims, side, u) for side in (0, 1))
+    first, second = (cut_fractions(skin, trims, side, u) for side in (0, 1))
     if (crossed := first >= second).any():
         place = skin.formed_at(u[crossed][:1], first[crossed][:1], 0.0)
-        raise Misfit(trims[-1].fault, place, **trims[-1].remedies)
+        raise SizeConflict(trims[-1].fault, place, **trims[-1].remedies)
 
 
-def sampling_step(skin: Skin) -> float:
+def sampling_step(skin: FormedSurface) -> float:
     """Return the distance in mm between the rulings at which a cut is first looked for."""
     return float(norm(skin.flat[:, 2] - skin.flat[:, 0]).max(axis=1).sum()) / 200

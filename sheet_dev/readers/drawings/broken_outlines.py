@@ -11,7 +11,7 @@ from .frames import SMALL
 from .sketch import Standing
 
 _MEANT_TO_CLOSE = 0.25
-"""A chain whose ends are nearer than this share of its length is a broken loop, not a rail."""
+"""A chain whose ends are nearer than this fraction of its length is a broken loop, not a rail."""
 _TOUCHING = 0.03
 _MOST_CHAINS = 50
 _RAYS = 720

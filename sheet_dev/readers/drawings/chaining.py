@@ -12,7 +12,7 @@ from ...geometry.space import Floats
 from ...sections.section import Section, backward, joined
 
 _SAME_END = 1e-5
-"""Ends this close, as a share of the drawing's size, are one point."""
+"""Ends this close, as a fraction of the drawing's size, are one point."""
 
 # A stroke has two ends, numbered 2k and 2k + 1. `end ^ 1` is its other end.
 Walk = list[int]

@@ -20,7 +20,7 @@ _MOST_RECTANGLES = 40
 _MOST_CONTENTS = 300
 _NEXT_TO = 0.03
 SMALL = 0.18
-"""A loop no wider than this share of the short side of the one round it may be a bolt hole."""
+"""A loop no wider than this fraction of the short side of the one round it may be a bolt hole."""
 _SHOWN = (Standing.DRAWN, Standing.FILL, Standing.UNPAINTED, Standing.BACKDROP)
 
 

@@ -10,9 +10,9 @@ from ...geometry.space import Bools, Floats, distance_to_segment, dot, norm, siz
 from ...sections.section import Section, backward, joined
 
 CLOSABLE = 0.015
-"""The widest gap that is closed, as a share of the size of the lines beside it."""
+"""The widest gap that is closed, as a fraction of the size of the lines beside it."""
 _OVERSHOOT = 0.05
-"""The most by which a line may run on past a corner, as a share of its length. More may be the part's own edge."""
+"""The most by which a line may run on past a corner, as a fraction of its length. More may be the part's own edge."""
 _LEAST_SLANT = 0.3
 _MOST_CHAINS = 400
 """Only this many of the largest chains are tried against each other, which keeps the time linear."""

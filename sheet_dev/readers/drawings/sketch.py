@@ -73,7 +73,7 @@ class Sketch:
     unit: str = ""
     """Their unit, if it has a name."""
     rounding: float = 1e-6
-    """How far the file's numbers may be off, as a share of an outline's size."""
+    """How far the file's numbers may be off, as a fraction of an outline's size."""
     notes: list[str] = field(default_factory=list)
 
     def add_strokes(self, strokes: list[Section], kind: Kind, layer: str) -> None:

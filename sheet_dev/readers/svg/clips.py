@@ -7,7 +7,7 @@ from ...geometry.space import Floats, distance_to_segment, size_of, successors
 from ...sections.section import Section
 
 _ON_THE_EDGE = 2e-3
-"""Share of a clip's size. A page that is fitted to a shape is rounded, and still does not cut it."""
+"""Fraction of a clip's size. A page that is fitted to a shape is rounded, and still does not cut it."""
 _MOST_POINTS = 400
 
 

@@ -16,7 +16,7 @@ from .values import DIAGONAL, NUMBER, Unsupported, Viewport, X, Y, numbers_in, s
 
 SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
 _DRIFT = 1e-4
-"""Rounded relative steps miss a path's start by up to this share of its size. That is no edge."""
+"""Rounded relative steps miss a path's start by up to this fraction of its size. That is no edge."""
 
 
 class _Path(svgelements.Path):

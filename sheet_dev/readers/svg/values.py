@@ -79,8 +79,8 @@ def fitted(box: list[float], size: tuple[float, float], aspect: str) -> Floats:
     scales = np.divide(size, box[2:])
     if "none" not in aspect:
         scales[:] = scales.max() if "slice" in aspect else scales.min()
-    shares = [0.0 if f"{axis}Min" in aspect else 1.0 if f"{axis}Max" in aspect else 0.5 for axis in "xY"]
-    return affine([*scales, 1.0], [*((size - scales * box[2:]) * shares - scales * box[:2]), 0])
+    fractions = [0.0 if f"{axis}Min" in aspect else 1.0 if f"{axis}Max" in aspect else 0.5 for axis in "xY"]
+    return affine([*scales, 1.0], [*((size - scales * box[2:]) * fractions - scales * box[:2]), 0])
 
 
 def _function(name: str, arguments: list[str], viewport: Viewport) -> Floats:

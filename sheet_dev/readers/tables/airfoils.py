@@ -22,7 +22,7 @@ class Airfoil:
 
     @property
     def shortfall(self) -> float:
-        """The share of the chord by which a side stops short of the tail; 0 if it does not."""
+        """The fraction of the chord by which a side stops short of the tail; 0 if it does not."""
         short = float(np.ptp(self.points[[0, -1], 0])) / self.chord
         return short if short > _SLACK else 0.0
 
@@ -68,6 +68,6 @@ def airfoil_to_scale(rows: Floats) -> Airfoil | None:
     low, high = rows[:, 0].min(), rows[:, 0].max()
     if abs(low) < _SLACK and abs(high - 1) < _SLACK:
         return Airfoil(rows, 1)
-    shares = (rows[:, 0] - low) / (high - low)
-    nose, tail = (np.ptp(rows[end, 1]) for end in (shares < 0.12, shares > 0.88))
+    fractions = (rows[:, 0] - low) / (high - low)
+    nose, tail = (np.ptp(rows[end, 1]) for end in (fractions < 0.12, fractions > 0.88))
     return Airfoil(rows, float(high - low)) if len(rows) > 12 and tail < 0.6 * nose else None

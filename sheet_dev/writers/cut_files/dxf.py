@@ -17,7 +17,7 @@ from ezdxf.filemanagement import new
 
 from ...geometry.space import Floats
 from ...options.settings import Settings
-from ...part.part import Development
+from ...part.part import Part
 from ...part.piece import Piece
 from ..drawing.items import CAP_HEIGHT, Item, Line, Text, bounds, text_width
 from ..drawing.palette import BEND_DOWN, BEND_UP, GUIDE, SEAM, Layer
@@ -29,7 +29,7 @@ _LONGEST_STRING = 255
 _ALIGNMENTS = {0.0: TextEntityAlignment.LEFT, 0.5: TextEntityAlignment.CENTER, 1.0: TextEntityAlignment.RIGHT}
 
 
-def dxf_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
+def dxf_bytes(development: Part, pieces: Sequence[Piece]) -> bytes:
     items = pattern_drawing(development, pieces)
     return dxf_of(items, development.settings, np.array(bounds(items)))
 

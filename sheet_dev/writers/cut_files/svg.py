@@ -10,7 +10,7 @@ from ...geometry.arcs import split_arc
 from ...geometry.space import Floats
 from ...options.settings import Settings
 from ...options.units import trimmed
-from ...part.part import Development
+from ...part.part import Part
 from ...part.piece import Piece
 from ..drawing.items import Item, Line, Text, bounds, one_line
 from ..drawing.palette import TEXT
@@ -22,7 +22,7 @@ _WIDEST_ARC = math.radians(120)
 _ANCHORS = {0.0: "start", 0.5: "middle", 1.0: "end"}
 
 
-def svg_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
+def svg_bytes(development: Part, pieces: Sequence[Piece]) -> bytes:
     items = pattern_drawing(development, pieces)
     return svg_of(items, development.settings, np.array(bounds(items)) + [[-_MARGIN], [_MARGIN]])
 

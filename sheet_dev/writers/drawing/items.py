@@ -14,7 +14,7 @@ from ...geometry.space import Floats
 from .palette import TEXT, Layer
 
 CAP_HEIGHT = 0.73
-"""Of a capital, as a share of the font size."""
+"""Of a capital, as a fraction of the font size."""
 _LONGEST_NAME = 200
 
 

@@ -10,7 +10,7 @@ from ...loft.sector import sector_of
 from ...options.gauges import gauge_names
 from ...options.quantities import drawn_length, drawn_number
 from ...options.settings import Material, Settings
-from ...part.part import Development
+from ...part.part import Part
 from ...part.piece import Bend, Piece
 from .items import Item, Line, Text, line, one_line, text, text_width, upright
 from .labels import bend_labels
@@ -20,7 +20,7 @@ _TICK = 10.0
 """mm"""
 
 
-def pattern_drawing(development: Development, pieces: Sequence[Piece]) -> list[Item]:
+def pattern_drawing(development: Part, pieces: Sequence[Piece]) -> list[Item]:
     settings = development.settings
     if settings.cut_only or settings.bends_only:
         return [item for piece in pieces for item in asked_lines(piece, settings)]
@@ -145,7 +145,7 @@ def _legend(pieces: Sequence[Piece]) -> list[str]:
     ]
 
 
-def piece_title(development: Development, piece: Piece) -> str:
+def piece_title(development: Part, piece: Piece) -> str:
     if piece.role == "template":
         return "Wrap-round template"
     part = development.parts[piece.part - 1].name.lower() or f"part {piece.part}"

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...geometry.plane import contains
-from ...geometry.polyline import needed_points
+from ...geometry.polyline import simplify_indices
 from ...geometry.space import Floats, distance_to_segment, successors
 from ...nesting.nest import Placed, Sheet
 from ...options.settings import Settings
@@ -53,7 +53,7 @@ def mark_of(placed: Placed, largest: float = _LARGEST_MARK) -> Text:
 @lru_cache(256)
 def _mark_places(piece: Piece) -> tuple[Floats, Floats, Floats]:
     """Middles, directions, and the length and height of rectangles that lie on the metal."""
-    loops = [loop[needed_points(loop, True, 0.2)] for loop in (piece.outline, *piece.holes)]
+    loops = [loop[simplify_indices(loop, True, 0.2)] for loop in (piece.outline, *piece.holes)]
     steps = (np.arange(_GRID) + 0.5) / _GRID
     grid = piece.corner + np.stack(np.meshgrid(steps, steps), axis=2).reshape(-1, 2) * piece.size
     points = np.concatenate(

@@ -7,14 +7,14 @@ from functools import lru_cache
 import numpy as np
 
 from ...geometry.plane import cross, left_of, signed_area
-from ...geometry.polyline import needed_points
+from ...geometry.polyline import simplify_indices
 from ...geometry.space import Floats, area_vector, norm, unit
 from ...geometry.views import fit_to_box, view_axes
 from ...options.quantities import drawn_number
 from ...options.units import trimmed
 from ...part.formed import formed_piece
 from ...part.measures import Measure
-from ...part.part import Development
+from ...part.part import Part
 from ...part.piece import Piece
 from ..drawing.items import Item, Line, Text, line, text_width, upright
 from ..drawing.palette import FAINT, TEXT, Layer
@@ -35,7 +35,7 @@ _mesh_of = lru_cache(4)(formed_piece)
 
 
 def formed_view(
-    development: Development, shaded: Sequence[Piece], view: str, box: Floats, font: float, names: bool = False
+    development: Part, shaded: Sequence[Piece], view: str, box: Floats, font: float, names: bool = False
 ) -> list[Item]:
     """The other pieces are only outlined. With `names`, each size has that of its option before it."""
     shaded = [piece for piece in shaded if len(piece.stations) <= _MOST_SHADED_FACES]
@@ -84,7 +84,7 @@ def _outlined(piece: Piece, points: Floats) -> Iterator[Line]:
     split, lines = piece.stations[0, 1], points[piece.stations, :2]
     for rim in (points[:split, :2], points[split:, :2]):
         if len(rim) > 1:
-            yield Line(rim[needed_points(rim, False, 0.03)], FAINT)
+            yield Line(rim[simplify_indices(rim, False, 0.03)], FAINT)
     facing = cross(lines[1:, 0] - lines[:-1, 1], lines[1:, 1] - lines[:-1, 0]) > 1e-9
     turns = (np.flatnonzero(facing[1:] != facing[:-1]) + 1).tolist()
     for station in {*piece.seams, *turns, *(bend.station for bend in piece.bends if not bend.is_guide)}:

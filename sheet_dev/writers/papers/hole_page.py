@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...geometry.plane import centroid, left_of, signed_area
-from ...geometry.polyline import needed_points
+from ...geometry.polyline import simplify_indices
 from ...geometry.space import Floats, norm, successors, unit
 from ...geometry.views import fit_to_box
 from ...options.quantities import drawn_number
 from ...options.settings import STITCH_WIDTH, Settings
-from ...part.part import Development
+from ...part.part import Part
 from ...part.piece import Piece
 from ..drawing.items import Item, Line, Text, line, one_line, rectangle, text
 from ..drawing.palette import CUT, FAINT
@@ -26,7 +26,7 @@ _FAIR = 0.008
 _CELL_ENDS = (11, 25, 39, 53)
 
 
-def hole_pages(development: Development, piece: Piece) -> list[Page]:
+def hole_pages(development: Part, piece: Piece) -> list[Page]:
     settings, paper = development.settings, development.settings.paper_sides
     marks = list(_marks(piece, settings))
     if not marks:
@@ -64,7 +64,7 @@ def _marks(piece: Piece, settings: Settings) -> Iterator[tuple[str, Floats, floa
         if np.ptp(radii) < _ROUND:
             yield str(number), center, 2 * float(radii[: len(hole)].mean())
         else:
-            points = hole[needed_points(hole, True, _FAIR * float(np.ptp(hole, axis=0).max()))]
+            points = hole[simplify_indices(hole, True, _FAIR * float(np.ptp(hole, axis=0).max()))]
             yield from ((f"{number}.{k}", point, 0.0) for k, point in enumerate(points, 1))
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ... import progress
-from ...geometry.polyline import needed_points
+from ...geometry.polyline import simplify_indices
 from ...nesting.nest import Nest, Sheet
 from ...options.quantities import drawn_length, drawn_size
 from ..drawing.items import Item, Line, line, one_line, rectangle, shifted, text
@@ -79,7 +79,7 @@ def _blank(sheet: Sheet, number: int, scale: float) -> tuple[list[Item], float, 
     """To scale; and where it begins and ends along the sheet."""
     placed = sheet.placed[number]
     outline, *holes = (
-        placed.moved(loop[needed_points(loop, True, 0.03 / scale)])
+        placed.moved(loop[simplify_indices(loop, True, 0.03 / scale)])
         for loop in (placed.piece.outline, *placed.piece.holes)
     )
     mark = mark_of(placed, 3.2 / scale)

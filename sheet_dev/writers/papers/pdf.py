@@ -8,7 +8,7 @@ import pydyf
 
 from ...geometry.arcs import cubics_of
 from ...geometry.space import Floats
-from ...part.part import Development
+from ...part.part import Part
 from ...part.piece import Piece
 from ..drawing.items import Item, Line, Text, one_line
 from .lettering import as_drawn, in_built_in_font
@@ -30,7 +30,7 @@ _WIDTHS = {
 }
 
 
-def pdf_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
+def pdf_bytes(development: Part, pieces: Sequence[Piece]) -> bytes:
     pages_of = template_pages if development.settings.pdf == "template" else shop_pages
     return pdf_of((page for piece in pieces for page in pages_of(development, piece)), development.settings.name)
 

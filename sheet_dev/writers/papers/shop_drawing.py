@@ -14,7 +14,7 @@ from ...options.quantities import drawn_length, drawn_number, drawn_size
 from ...options.settings import JOINT_SIZES, Settings
 from ...options.units import MM_PER, SHOP_DECIMALS, force_text, length_text, mass_text, trimmed
 from ...part.marking_out import MarkingOut, Ruled, marking_out
-from ...part.part import Development
+from ...part.part import Part
 from ...part.piece import Piece
 from ..drawing.items import Item, Line, Text, line, one_line, rectangle, text
 from ..drawing.labels import bend_labels
@@ -29,7 +29,7 @@ _SIDE_SHARE, _LEAST_SIDE = 0.29, 82.0
 _CELL_ENDS = (10, 20, 30, 38, 50, 62, 74, 87)
 
 
-def shop_pages(development: Development, piece: Piece, more_facts: Sequence[str] = ()) -> list[Page]:
+def shop_pages(development: Part, piece: Piece, more_facts: Sequence[str] = ()) -> list[Page]:
     paper, units = development.settings.paper_sides, development.settings.units
     low, high = np.full(2, MARGIN), np.array(paper) - MARGIN
     side = max(_LEAST_SIDE, _SIDE_SHARE * min(paper[0], 1.5 * paper[1]))
@@ -121,7 +121,7 @@ def _rows(piece: Piece, marking: MarkingOut, units: str) -> list[Cells]:
     return rows
 
 
-def _facts(development: Development, piece: Piece, more: Sequence[str], letters: int) -> list[str]:
+def _facts(development: Part, piece: Piece, more: Sequence[str], letters: int) -> list[str]:
     settings, units = development.settings, development.settings.units
     facts = [
         ". ".join([piece_title(development, piece), *more]),
@@ -171,11 +171,11 @@ def _forming_facts(piece: Piece, units: str) -> list[str]:
     return facts
 
 
-def _formed_views(development: Development, piece: Piece, low: Floats, high: Floats) -> list[Item]:
+def _formed_views(development: Part, piece: Piece, low: Floats, high: Floats) -> list[Item]:
     """The whole part, with this piece shaded."""
-    shares = {"Front": [(0, 0.44), (1, 1)], "Side": [(0, 0), (0.64, 0.44)], "": [(0.66, 0.02), (0.98, 0.42)]}
+    fractions = {"Front": [(0, 0.44), (1, 1)], "Side": [(0, 0), (0.64, 0.44)], "": [(0.66, 0.02), (0.98, 0.42)]}
     items: list[Item] = []
-    for view, own in shares.items():
+    for view, own in fractions.items():
         box = low + np.array(own) * (high - low)
         items += [*formed_view(development, [piece], view, box, 2.3), text(box[0, 0] + 1, box[1, 1] - 3, view, 2.3)]
     return items

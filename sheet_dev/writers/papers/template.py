@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...errors import SheetDevError
-from ...geometry.plane import contains, touching_segments, turned
+from ...geometry.plane import contains, rotate_2d, touching_segments
 from ...geometry.space import Floats, successors
 from ...options.units import counted, shop_size
 from ...part.layout import best_turn
-from ...part.part import Development
+from ...part.part import Part
 from ...part.piece import Piece
 from ..drawing.items import Item, bounds, line, one_line, rectangle, shifted, text
 from ..drawing.labels import bend_labels
@@ -25,7 +25,7 @@ _BORDER = 2.0
 _LOW = np.array([MARGIN, MARGIN + _FOOTER])
 
 
-def template_pages(development: Development, piece: Piece) -> list[Page]:
+def template_pages(development: Part, piece: Piece) -> list[Page]:
     settings = development.settings
     sides, paper_name = settings.paper_sides, settings.paper_size or settings.paper
     piece = _turned_onto_one_page(piece, sides)
@@ -77,7 +77,7 @@ def _turned_onto_one_page(piece: Piece, paper: tuple[float, float]) -> Piece:
         return piece
     width, height = paper - _LOW - MARGIN - 2 * _BORDER - 0.01
     turn = best_turn(piece.outline, np.array([0.0, 1.0]), (width, height))
-    return piece if turn is None else piece.moved(lambda points: turned(points, turn))
+    return piece if turn is None else piece.moved(lambda points: rotate_2d(points, turn))
 
 
 def _grid(piece: Piece, paper: tuple[float, ...]) -> Floats:

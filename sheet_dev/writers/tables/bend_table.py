@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...geometry.space import norm
 from ...options.units import MM_PER, SHOP_DECIMALS, trimmed
-from ...part.part import Development
+from ...part.part import Part
 from ...part.piece import Piece
 from .cells import table_bytes, text_cell
 
@@ -13,7 +13,7 @@ _COLUMNS = (
 )
 
 
-def csv_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
+def csv_bytes(development: Part, pieces: Sequence[Piece]) -> bytes:
     """Places are measured from the lower left corner of each piece's bounding rectangle."""
     settings = development.settings
     quoted = text_cell(settings.name)

@@ -12,17 +12,17 @@ from ...connect.connector import Connection
 from ...geometry.space import Floats
 from ...options.settings import Material
 from ...options.units import MM_PER
-from ...part.part import Development
+from ...part.part import Part
 from ...part.piece import Piece
 
 FORMAT = 1
 
 
-def json_bytes(development: Development, pieces: Sequence[Piece]) -> bytes:
+def json_bytes(development: Part, pieces: Sequence[Piece]) -> bytes:
     return (json.dumps(report(development), allow_nan=False) + "\n").encode()
 
 
-def report(development: Development) -> dict[str, Any]:
+def report(development: Part) -> dict[str, Any]:
     settings = development.settings
     unit = MM_PER[settings.units]
     objectives = [_objective(part.connection, settings.objective, unit) for part in development.parts]
@@ -66,7 +66,7 @@ def report(development: Development) -> dict[str, Any]:
     }
 
 
-def _surface(development: Development, part: int) -> tuple[Floats, list[list[int]]]:
+def _surface(development: Part, part: int) -> tuple[Floats, list[list[int]]]:
     """Vertices and faces. Those of a wall that is trimmed are its pieces' panels."""
     pieces, surface = [p for p in development.pieces if p.part == part], development.parts[part - 1].surface
     if not any(piece.is_trimmed for piece in pieces):
