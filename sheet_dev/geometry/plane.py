@@ -9,6 +9,8 @@ from .space import Bools, Floats, Ints, distance_to_segment, dot, norm, predeces
 
 _PAIRS_AT_ONCE = 500_000
 _QUARTER_TURN = np.array([-1.0, 1.0])
+_PARALLEL_DIVISOR = 1e-200
+"""Stands in for a cross product of 0. It is far below any real one, and yet no quotient by it overflows."""
 
 
 def cross(a: Floats, b: Floats) -> Floats:
@@ -21,6 +23,22 @@ def left_of(vectors: Floats) -> Floats:
 
 def rotate_2d(points: Floats, radians: float) -> Floats:
     return points * np.cos(radians) + left_of(points) * np.sin(radians)
+
+
+def intersect_lines(start: Floats, direction: Floats, other_start: Floats, other_direction: Floats) -> Floats:
+    """Return how many `direction`s from `start` each line meets the other line.
+
+    The arguments are (..., 2) and broadcast together. The lines have no ends, so the answer may be negative. The
+    meeting point is `start + answer[..., None] * direction`.
+
+    The answer is always finite, and no warning is raised. Lines that are exactly parallel give a huge number of either
+    sign (1e200 times the cross product of their offset and `other_direction`), so they fail any test of range. Lines
+    that lie exactly on each other give 0, and so does an `other_direction` of no length. A caller that must treat
+    nearly parallel lines apart tests their `cross` against a tolerance of its own.
+    """
+    slant = cross(direction, other_direction)
+    divisor = np.where(np.abs(slant) < _PARALLEL_DIVISOR, _PARALLEL_DIVISOR, slant)
+    return cross(other_start - start, other_direction) / divisor
 
 
 def signed_area(polygon: Floats) -> float:
@@ -108,9 +126,9 @@ def self_crossings(points: Floats, reach: float, closed: bool = True) -> Ints:
 
 def meeting_fraction(a: Floats, b: Floats, c: Floats, d: Floats) -> float:
     """How far along a-b it meets c-d, from 0 to 1."""
-    slant = float(cross(b - a, d - c))
-    if abs(slant) > 1e-9 * np.hypot(*(b - a)) * np.hypot(*(d - c)):
-        return float(np.clip(cross(c - a, d - c) / slant, 0, 1))
+    along, other_along = b - a, d - c
+    if abs(cross(along, other_along)) > 1e-9 * math.hypot(*along) * math.hypot(*other_along):
+        return min(max(float(intersect_lines(a, along, c, other_along)), 0.0), 1.0)
     return float(np.argmin(distance_to_segment(np.array([a, b]), c, d)))
 
 
