@@ -83,12 +83,16 @@ class SheetDevError(Exception):
 class SizeConflict(SheetDevError):
     """Sizes that do not go together. The pipeline looks for a value that works, and adds it to the message.
 
-    `remedies` names the sizes to try, each with 1 for more or -1 for less.
+    `remedies` names the sizes to try, each with 1 for more or -1 for less. If one of the user's holes is at fault,
+    `hole` is its index in the order's holes, and the remedies gain "hole": make that hole smaller, or move it.
     """
 
-    def __init__(self, cause: str | Wording, points: Iterable[Iterable[float]] = (), **remedies: int) -> None:
+    def __init__(
+        self, cause: str | Wording, points: Iterable[Iterable[float]] = (), hole: int | None = None, **remedies: int
+    ) -> None:
         super().__init__(cause, points)
-        self.remedies = remedies
+        self.hole = hole
+        self.remedies = remedies if hole is None else {**remedies, "hole": -1}
 
 
 @contextmanager
