@@ -10,7 +10,7 @@ import bpy
 
 from .. import progress
 from ..errors import SheetDevError
-from .wording import without_flags
+from .wording import refusal_text, without_flags
 
 Class = TypeVar("Class", bound=type)
 
@@ -53,7 +53,7 @@ class Operator(bpy.types.Operator):
         return {"FINISHED"}
 
     def refuse(self, refusal: SheetDevError) -> Any:
-        self.report({"ERROR"}, without_flags(str(refusal)))
+        self.report({"ERROR"}, refusal_text(refusal))
         return {"CANCELLED"}
 
     def warn(self, warnings: Iterable[str]) -> None:
