@@ -30,7 +30,7 @@ def finished(piece: Piece, strip: Strip, blank: Blank, features: WallFeatures, a
     cuts = [loop for hole in holes for loop in hole.loops] + (
         clipping.intersection(beside, laps) if beside and laps else []
     )
-    piece = replace(piece, seats=tuple(hole.seat for hole in holes if hole.seat is not None))
+    piece = replace(piece, seats=tuple(np.hstack([hole.seat.flat, hole.seat.formed]) for hole in holes if hole.seat))
     piece = _without(piece, cuts, SheetDevError("A hole would cut a piece in two. Move the hole, or the seams."))
     piece = _with_root_gaps(piece, strip, blank, features)
     if aids.relief is not None:

@@ -35,6 +35,8 @@ class RimPath:
     """How far short of an apex it stops."""
     is_cut: Bools | None = None
     """(stations,): on a trimmed rim, those that end on the trim."""
+    cut_by: Ints | None = None
+    """(k - 1,): on a trimmed rim, the index of the trim that made each segment, or -1 where it is the rim itself."""
 
     @property
     def length(self) -> float:

@@ -222,7 +222,7 @@ def _template(strip: Strip, seat: HoleCut, wall: Wall, part: int) -> Piece:
     first, second = (rim.center for rim in strip.surface.rims)
     axis = (second - first) / norm(second - first)
     assert holes[0].seat is not None
-    along = (holes[0].seat[:, 2:] - first) @ axis
+    along = (holes[0].seat.formed - first) @ axis
     planes = (
         Plane(first + (along.min() - _WRAP_MARGIN) * axis, axis),
         Plane(first + (along.max() + _WRAP_MARGIN) * axis, -axis),

@@ -1,7 +1,7 @@
 """Holes: a closed family of rays, followed to where it meets the wall, as loops on the strip."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -29,6 +29,24 @@ class HoleCut:
     remedies: Mapping[str, int] = field(default_factory=dict)
     is_seat: bool = False
     """Whether another wall stands round it. It is then true on the outside, and need not clear the thickness."""
+    mate: int | None = None
+    """The index of the wall that stands on the seat."""
+    hole: int | None = None
+    """Which of the user's holes this is, counted from 1."""
+
+
+@dataclass(frozen=True, eq=False)
+class Seat:
+    """The edge of a hole on which another wall stands. It is closed: its last point is its first."""
+
+    flat: Floats
+    """(k, 2), on the strip."""
+    formed: Floats
+    """(k, 3), on the outside of the sheet."""
+    places: Floats
+    """(k,), along the strip."""
+    mate: int | None
+    """The index of the wall that stands on it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +55,7 @@ class Hole:
     low: float
     high: float
     """The places between which it lies."""
-    seat: Floats | None = None
-    """(k, 5): the flat and the formed points round a hole on which another wall stands."""
+    seat: Seat | None = None
 
 
 def first_hit(skin: FormedSurface, line: Floats) -> tuple[float, float, bool] | None:
@@ -52,7 +69,7 @@ def first_hit(skin: FormedSurface, line: Floats) -> tuple[float, float, bool] | 
 
 def holes_of(strip: Strip, hole_cut: HoleCut, trims: Sequence[Trim]) -> list[Hole]:
     """On a closed wall, once for each lap of the strip that it may fall in."""
-    miss = SizeConflict(hole_cut.fault, (), **hole_cut.remedies)
+    miss = SizeConflict(hole_cut.fault, (), hole_cut.hole, **hole_cut.remedies)
     rays = hole_cut.rays(hole_cut.seeds)
     lines = [(rays.min(axis=0) + rays.max(axis=0)) / 2, *rays[:: 1 + len(rays) // 8]]
     whole = form_whole_wall(strip)
@@ -83,7 +100,11 @@ def holes_of(strip: Strip, hole_cut: HoleCut, trims: Sequence[Trim]) -> list[Hol
         raise miss
     if not (loops := _swept(faces[..., :2])):
         raise miss
-    seat = np.column_stack([faces[0, :, :2], skin.formed_at(u, fractions, thickness)]) if hole_cut.is_seat else None
+    seat = None
+    if hole_cut.is_seat:
+        closed = np.append(np.arange(len(u) - 1), 0)
+        formed = skin.formed_at(u, fractions, thickness)
+        seat = Seat(faces[0, closed, :2], formed[closed], places[closed], hole_cut.mate)
     hole = Hole(tuple(loops), float(places.min()), float(places.max()), seat)
     return [_lapped(hole, strip, laps) for laps in (-2, -1, 0, 1)] if strip.surface.closed else [hole]
 
@@ -102,10 +123,12 @@ def _lapped(hole: Hole, strip: Strip, laps: int) -> Hole:
     turn = (next_end - next_start) / (end - start)
 
     def moved(points: Floats) -> Floats:
-        z = points[:, :2] @ (1, 1j)
+        z = points @ (1, 1j)
         for _ in range(abs(laps)):
             z = next_start + (z - start) * turn if laps > 0 else start + (z - next_start) / turn
-        return np.column_stack([z.real, z.imag, points[:, 2:]])
+        return np.column_stack([z.real, z.imag])
 
-    shift, seat = laps * strip.count, None if hole.seat is None else moved(hole.seat)
+    shift, seat = laps * strip.count, hole.seat
+    if seat is not None:
+        seat = replace(seat, flat=moved(seat.flat), places=seat.places + shift)
     return Hole(tuple(map(moved, hole.loops)), hole.low + shift, hole.high + shift, seat)

@@ -11,18 +11,20 @@ from ...geometry.tolerances import CUT_SAG
 from ..rim_paths import RimPath
 from ..stations import Stations
 from .formed_surface import FormedSurface
-from .trims import LEAST_LEFT, Trim, cut_fractions, sampling_step
+from .trims import LEAST_LEFT, NO_TRIM, Trim, find_wall_end, sampling_step
 
 _THINNEST_TIP = 0.02
 """mm. Metal that tapers away under a cut ends at this width, and not in a hair."""
+_SHORTEST_RUN = 1.0
+"""mm. A shorter stretch of a path is no edge of its own, and nor is one shorter than the sheet is thick."""
 
 
 def trimmed_path(path: RimPath, skin: FormedSurface, stations: Stations, trims: Sequence[Trim], side: int) -> RimPath:
     """The rim's own path where nothing is cut off, and the cut elsewhere."""
 
     def cut_at(u: Floats) -> Floats:
-        fractions = cut_fractions(skin, trims, side, u)
-        return np.column_stack([skin.flat_at(u, fractions), fractions])
+        fractions, cut_by = find_wall_end(skin, trims, side, u)
+        return np.column_stack([skin.flat_at(u, fractions), fractions, cut_by])
 
     u, rows = trace_curve(cut_at, skin.seeds(sampling_step(skin)), CUT_SAG / 2)
     points = _flat_and_formed(skin, u, rows[:, 2])
@@ -31,6 +33,7 @@ def trimmed_path(path: RimPath, skin: FormedSurface, stations: Stations, trims: 
     is_cut = rows[:, 2] != side
     if not is_cut.any():
         return path
+    cut_by = rows[:, 3].astype(int)
     points = _within_seams(points, stations.after[0], stations.before[-1])
     # Close to where bends converge, their lines cross, and the rim's own path has dealt with that.
     is_cut[nodes] &= ~(path.is_loose & (norm(points[nodes, :2] - own[path.stations, :2]) < skin.material.thickness))
@@ -46,6 +49,7 @@ def trimmed_path(path: RimPath, skin: FormedSurface, stations: Stations, trims: 
             places, detours = _undercuts(skin, trim, u, rows[:, 2] != side)
             points, u = np.insert(points, places, detours, axis=0), np.insert(u, places, u[places])
             is_cut, is_kept = (np.insert(each, places, True) for each in (is_cut, is_kept))
+            cut_by = np.insert(cut_by, places, trims.index(trim))
             nodes = nodes + np.searchsorted(places, nodes, "right")
 
     # Both kinds of point are sorted by the station before them. Those of the rim come first if that one is uncut.
@@ -63,10 +67,38 @@ def trimmed_path(path: RimPath, skin: FormedSurface, stations: Stations, trims: 
     ]
     order = np.argsort(np.concatenate(keys), kind="stable")
     merged = np.concatenate([at_stations, own[shown], points[inner]])[order]
-    merged, places = _thinned(merged, np.flatnonzero(order < len(nodes)))
+    cut_by[nodes[~is_cut[nodes]]] = NO_TRIM
+    cut_by = np.concatenate([cut_by[nodes], np.full(len(shown), NO_TRIM), cut_by[inner]])[order]
+    # A segment with one end on the rim and one on a cut belongs to the cut.
+    cut_by, lengths = np.maximum(cut_by[:-1], cut_by[1:]), norm(np.diff(merged[:, :2], axis=0))
+    at_station = np.flatnonzero(order < len(nodes))
+    merged, thinned = _thinned(merged, at_station)
+    places, cut_by = thinned[at_station], _longest_in_each(thinned[:-1], cut_by, lengths)[: len(merged) - 1]
     merged, untangled = _untangled(merged, 2 * (skin.material.thickness + skin.material.inside_radius))
     is_loose = path.is_loose & ~is_cut[nodes] | (np.bincount(untangled)[untangled[places]] > 1)
-    return RimPath(merged[:, :2], merged[:, 2:], untangled[places], is_loose, 0.0, is_cut[nodes])
+    cut_by = _absorb_short_runs(
+        cut_by[np.diff(untangled) > 0], merged[:, :2], max(_SHORTEST_RUN, skin.material.thickness)
+    )
+    return RimPath(merged[:, :2], merged[:, 2:], untangled[places], is_loose, 0.0, is_cut[nodes], cut_by)
+
+
+def _longest_in_each(groups: Ints, cut_by: Ints, lengths: Floats) -> Ints:
+    """Return for each group of segments the trim that made the most of its length."""
+    trims = np.unique(cut_by)
+    return np.asarray(trims[np.argmax([np.bincount(groups, lengths * (cut_by == trim)) for trim in trims], axis=0)])
+
+
+def _absorb_short_runs(cut_by: Ints, points: Floats, shortest: float) -> Ints:
+    """Give each run of segments that is too short to be an edge to the longer run beside it."""
+    cut_by, lengths = cut_by.copy(), norm(np.diff(points, axis=0))
+    while True:
+        bounds = np.concatenate([[0], np.flatnonzero(np.diff(cut_by)) + 1, [len(cut_by)]])
+        runs = np.add.reduceat(lengths, bounds[:-1])
+        run = int(np.argmin(runs))
+        if len(runs) == 1 or runs[run] >= shortest:
+            return cut_by
+        neighbor = max((k for k in (run - 1, run + 1) if 0 <= k < len(runs)), key=lambda k: runs[k])
+        cut_by[bounds[run] : bounds[run + 1]] = cut_by[bounds[neighbor]]
 
 
 def _flat_and_formed(skin: FormedSurface, u: Floats, fractions: Floats) -> Floats:
@@ -180,4 +212,4 @@ def _thinned(rows: Floats, stations: Ints) -> tuple[Floats, Ints]:
     is_kept[simplify_indices(rows[:, :2], False, CUT_SAG / 6)] = is_kept[stations] = True
     kept = np.flatnonzero(is_kept)
     is_kept[kept[1:][norm(np.diff(rows[kept, :2], axis=0)) < 1e-7]] = False
-    return rows[is_kept], np.cumsum(is_kept)[stations] - 1
+    return rows[is_kept], np.cumsum(is_kept) - 1

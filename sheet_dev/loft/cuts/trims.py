@@ -7,13 +7,15 @@ from typing import Protocol
 import numpy as np
 
 from ...errors import SizeConflict
-from ...geometry.space import Floats, norm
+from ...geometry.space import Floats, Ints, norm
 from .formed_surface import FormedSurface
 
 UNCUT = 0.01
 """mm. No less is taken off."""
 LEAST_LEFT = 0.1
 """mm of a ruling."""
+NO_TRIM = -1
+"""In place of a trim's index, where a wall ends on its rim."""
 
 
 class Cutter(Protocol):
@@ -65,20 +67,31 @@ class Trim:
     """Whether every ruling ends on the cutter, even one that stops short of it."""
     exits: Callable[[Floats], Floats] | None = None
     """As the cutter's shares, for where rulings come out of it again. Metal past that is kept if it holds on."""
+    mate: int | None = None
+    """The index of the wall that the cut edge is joined to, if there is one."""
 
 
 def cut_fractions(skin: FormedSurface, trims: Sequence[Trim], side: int, u: Floats) -> Floats:
     """From the first rim to the second: where the wall ends on this side."""
-    trims = [trim for trim in trims if trim.side == side]
-    taken = np.full(len(u), -np.inf if any(trim.lengthens for trim in trims) else 0.0)
-    for trim in trims:
+    return find_wall_end(skin, trims, side, u)[0]
+
+
+def find_wall_end(skin: FormedSurface, trims: Sequence[Trim], side: int, u: Floats) -> tuple[Floats, Ints]:
+    """Return where each ruling ends on this side, and the index of the trim that ends it, or `NO_TRIM`."""
+    on_side = [(index, trim) for index, trim in enumerate(trims) if trim.side == side]
+    taken = np.full(len(u), -np.inf if any(trim.lengthens for _, trim in on_side) else 0.0)
+    cut_by = np.full(len(u), NO_TRIM)
+    for index, trim in on_side:
         lines = skin.lines_at(u, skin.material.named_depth if trim.depth is None else trim.depth)[:, :: 1 - 2 * side]
         fractions, lengths = trim.cutter.fractions(lines), norm(lines[:, 1] - lines[:, 0])
         is_fault = ((1 - fractions) * lengths < LEAST_LEFT) | (np.isinf(fractions) & trim.lengthens)
         if is_fault.any():
             raise SizeConflict(trim.fault, lines[is_fault][:1, 1], **trim.remedies)
-        taken = np.maximum(taken, fractions if trim.lengthens else np.where(fractions * lengths > UNCUT, fractions, 0))
-    return 1 - taken if side else taken
+        if not trim.lengthens:
+            fractions = np.where(fractions * lengths > UNCUT, fractions, 0)
+        cut_by[(fractions - taken) * lengths > UNCUT] = index
+        taken = np.maximum(taken, fractions)
+    return 1 - taken if side else taken, cut_by
 
 
 def check_ends_apart(skin: FormedSurface, trims: Sequence[Trim]) -> None:
