@@ -51,9 +51,11 @@ def join(
 ) -> Chain:
     rims = facet(sections, faceting, fewest=1 + exact)  # One facet alone cannot swell to its curve's length.
     if (count := sum(int(rim.is_curved.sum()) for rim in rims)) > MAX_FACETS:
-        remedy = "a larger tolerance (--tolerance)" if faceting.tolerance else "fewer segments (--segments)"
+        remedy, option = ("a larger tolerance", "tolerance") if faceting.tolerance else ("fewer segments", "segments")
         raise SheetDevError(
-            f"The part's {len(rims)} sections come to {count:,} facets, and the limit is {MAX_FACETS:,}. Give {remedy}."
+            lambda voice: f"The part's {len(rims)} sections come to {count:,} facets, and the limit is {MAX_FACETS:,}. "
+            f"Give {remedy}{voice.aside(option)}.",
+            option=option,
         )
     pins = pins_by_part(objective.pins, rims)
     is_bending, notes = objective.objective == "bending", []

@@ -91,7 +91,7 @@ def _connect_in_order(first: Rim, second: Rim, settings: Objective, pins: Sequen
             "Try more height, less twist, or more points on the sections."
         )
 
-    raise SheetDevError(wording, places[:1])
+    raise SheetDevError(wording, places[:1], option="pins" if pins else "")
 
 
 def _fan(apex: Rim, rim: Rim, settings: Objective) -> Connection:
@@ -99,7 +99,9 @@ def _fan(apex: Rim, rim: Rim, settings: Objective) -> Connection:
     steps = np.arange(len(rim.lengths) + 1)
     surface = Surface(apex, rim, np.column_stack([0 * steps, steps]))
     if surface.areas.min() <= rim.reach * surface.size:
-        raise SheetDevError(f"{apex.name} lies in line with an edge of {rim.name}. Move it, or give a height.")
+        raise SheetDevError(
+            f"{apex.name} lies in line with an edge of {rim.name}. Move it, or give a height.", option="height"
+        )
     if crossing := find_crossing(surface):
         raise _Crossed(crossing.place)
     if settings.objective == "bending":
@@ -168,7 +170,7 @@ def _pins_cross(missed: Pin, held: Sequence[Pin]) -> SheetDevError:
             "bends cannot cross each other. Remove or move a pin."
         )
 
-    return SheetDevError(wording, missed)
+    return SheetDevError(wording, missed, option="pins")
 
 
 def _bending_attempts(lattice: Lattice) -> Iterator[_Attempt]:

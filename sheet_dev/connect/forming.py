@@ -55,8 +55,9 @@ def bent(first: Rim, second: Rim, facets: Facets, objective: Objective, pins: Se
     moved = flat or faired(whole, True, False, facets.rounding)
     if moved is None:
         raise SheetDevError(
-            f"The facets of {first.name} and {second.name} cannot be made as long as their curves. "
-            "Give more segments (--segments), or chord rims (--rim chord)."
+            lambda voice: f"The facets of {first.name} and {second.name} cannot be made as long as their curves. "
+            f"Give more segments{voice.aside('segments')}, or chord rims{voice.aside('rim', 'chord')}.",
+            option="segments",
         )
     return own if moved is whole else _reconnected(own, moved, objective, pins, may_stand=bool(flat))
 
@@ -121,8 +122,9 @@ def _smooth(first: Rim, second: Rim, density: float, objective: Objective, pins:
         place = crossing.place
         raise SheetDevError(
             lambda voice: f"Rolled between {first.name} and {second.name}, the sheet passes through itself at "
-            f"{place_text(place, voice.units)}. Bend the part instead (--forming bent).",
+            f"{place_text(place, voice.units)}. Bend the part instead{voice.aside('forming', 'bent')}.",
             [place],
+            option="forming",
         )
     return replace(
         rough, surface=surface, value=bending_of(surface) if objective.objective == "bending" else rough.value

@@ -36,7 +36,7 @@ def pins_by_part(pins: Sequence[Pin], rims: Sequence[Rim]) -> list[list[Pin]]:
         (k, one), (other_k, other) = sorted((_snapped(end, rims, number)[0], end) for end in pin)
         if other_k != k + 1:
             raise SheetDevError(
-                f"Pin {number} does not join two neighboring sections. Put one of its ends on each.", pin
+                f"Pin {number} does not join two neighboring sections. Put one of its ends on each.", pin, option="pins"
             )
         if (one, other) not in parts[k]:
             parts[k].append((one, other))
@@ -79,5 +79,6 @@ def _snapped(end: Point, rims: Sequence[Rim], number: int) -> tuple[int, Point]:
             f"The nearest is {place_text(nearest[k], voice.units)} on {rim.name}: "
             "move the pin there, or remove it.",
             [end],
+            option="pins",
         )
     return k, tuple(nearest[k].tolist())

@@ -55,7 +55,10 @@ def check_pair(first: Rim, second: Rim) -> None:
         )
     reach = max(first.reach, second.reach)
     if len(first) == len(second) and np.abs(first.points - second.points).max() <= reach:
-        raise SheetDevError(f"{names} coincide. Move one away from the other, or give a height (--height).")
+        raise SheetDevError(
+            lambda voice: f"{names} coincide. Move one away from the other, or give a height{voice.aside('height')}.",
+            option="height",
+        )
     for loop, other in ((first, second), (second, first)):
         if loop.closed and not loop.is_point and loop.is_flat:
             _check_clear_of(loop, other, names)
@@ -82,7 +85,10 @@ def _check_clear_of(loop: Rim, other: Rim, names: str) -> None:
         nested = plane.contains(both[0], both[1][:1])[0] or plane.contains(both[1], both[0][:1])[0]
         if crossing or not nested or other.is_point:
             fault = "cut through each other in one plane" if crossing else "lie in one plane"
-            raise SheetDevError(f"{names} {fault}. Move one out of that plane, or give a height (--height).")
+            raise SheetDevError(
+                lambda voice: f"{names} {fault}. Move one out of that plane, or give a height{voice.aside('height')}.",
+                option="height",
+            )
         return
     if local[:, 2].min() > reach or local[:, 2].max() < -reach:
         return

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..errors import SheetDevError
+from ..errors import SheetDevError, Wording
 from ..geometry.curves import Stretch, end_tangents
 from ..geometry.polyline import simplify_indices
 from ..geometry.space import (
@@ -116,7 +116,12 @@ def _rim(section: Section, counts: tuple[int, ...], tolerance: float | None) -> 
     if size_of(section.trace) < MIN_SIZE:
         raise SheetDevError(f"{section.name} has zero size. Scale it up, or use a single point for an apex.")
     if sum(counts) > MAX_POINTS:
-        raise _too_many_points(section, sum(counts), "Lower segments (--segments) or raise tolerance (--tolerance).")
+        raise _too_many_points(
+            section,
+            sum(counts),
+            lambda voice: f"Lower segments{voice.aside('segments')} or raise tolerance{voice.aside('tolerance')}.",
+            option="tolerance" if tolerance else "segments",
+        )
     arcs = _arcs(section, runs, counts)
     points = arcs.trace[:, 0] if section.closed else np.concatenate([arcs.trace[:, 0], section.points[-1:]])
     reach = section.reach
@@ -127,7 +132,12 @@ def _rim(section: Section, counts: tuple[int, ...], tolerance: float | None) -> 
         corners = distance_to_segment(points[1:-1], points[:-2], points[2:]) > reach
         kept = np.arange(len(points)) if corners.sum() > MAX_POINTS else simplify_indices(points, section.closed, reach)
     if len(kept) > MAX_POINTS:
-        raise _too_many_points(section, len(kept), "Set or raise tolerance (--tolerance) to thin them out.")
+        raise _too_many_points(
+            section,
+            len(kept),
+            lambda voice: f"Set or raise tolerance{voice.aside('tolerance')} to thin them out.",
+            option="tolerance",
+        )
     if len(kept) < 2 + section.closed:
         wanted = "three points that are not in line" if section.closed else "two different points"
         raise SheetDevError(f"{section.name} has fewer than {wanted}. Add points to it.", section.points)
@@ -178,5 +188,8 @@ def _in_standard_order(rim: Rim) -> Rim:
     return rim.reversed() if rank[int(rim.closed)] > rank[-1] else rim
 
 
-def _too_many_points(section: Section, count: int, remedy: str) -> SheetDevError:
-    return SheetDevError(f"{section.name} comes to {count:,} points, and the limit is {MAX_POINTS:,}. {remedy}")
+def _too_many_points(section: Section, count: int, remedy: Wording, option: str) -> SheetDevError:
+    return SheetDevError(
+        lambda voice: f"{section.name} comes to {count:,} points, and the limit is {MAX_POINTS:,}. {remedy(voice)}",
+        option=option,
+    )

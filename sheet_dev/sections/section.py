@@ -65,7 +65,7 @@ class Section:
     axes: Floats = field(default_factory=lambda: np.eye(3))
     """Its own X, Y and Z as rows. The facets of a loop with no corner start on its +X."""
     notes: tuple[str, ...] = ()
-    """What was assumed in reading it."""
+    """What was assumed in reading it. A note that names an option or a length is a `Message`."""
     bends: Floats | None = None
     """(n, 2, 3): on a ring of a modelled wall, the bends from it to the next ring."""
     origin: Origin | None = None
