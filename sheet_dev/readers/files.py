@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import SheetDevError
+from ..errors import Message, SheetDevError, Voice
 from ..geometry.space import size_of
 from ..options.settings import Reading
 from ..options.units import shop_size
@@ -78,13 +78,21 @@ def _overruled_units(section: Section, settings: Reading) -> list[str]:
     asked = settings.file_units if settings.file_units != "auto" else settings.units
     if unit in ("", USER_UNITS, asked) or not (settings.has_given_units or settings.file_units != "auto"):
         return []
-    size = shop_size(np.sort(np.ptp(section.trace, axis=0))[:0:-1], settings.units)
-    if settings.file_units != "auto":
-        return [f"{section.name} has the unit {unit!r} on its numbers, which overrules --file-units. It is {size}."]
-    return [
-        f"{section.name} declares the unit {unit!r}, which overrules --units {asked}, so it measures {size}. "
-        f"If its numbers are really in {asked}, give --file-units {asked}."
-    ]
+    sides = np.sort(np.ptp(section.trace, axis=0))[:0:-1]
+
+    def wording(voice: Voice) -> str:
+        size = shop_size(sides, voice.units)
+        if settings.file_units != "auto":
+            return (
+                f"{section.name} has the unit {unit!r} on its numbers, which overrules {voice.option('file_units')}. "
+                f"It is {size}."
+            )
+        return (
+            f"{section.name} declares the unit {unit!r}, which overrules {voice.option('units', asked)}, so it "
+            f"measures {size}. If its numbers are really in {asked}, give {voice.option('file_units', asked)}."
+        )
+
+    return [Message(wording, settings.units)]
 
 
 def _read_bytes(path: Path, name: str) -> bytes:

@@ -3,14 +3,14 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import SheetDevError, with_advice
+from ..errors import Message, SheetDevError, Voice, Wording, say, with_advice
 from ..geometry.space import Floats, affine, placement, principal_axes, size_of
 from ..options.quantities import parse_length, parse_number, split_list
 from ..options.settings import Reading, Settings, options_in
@@ -26,6 +26,27 @@ Source: TypeAlias = Section | str | os.PathLike[str] | ArrayLike
 _UPRIGHT = 0.5
 """A plane whose normal has less Z than this stands upright."""
 _ORDINALS = ("the first section", "the second section")
+
+
+@dataclass(frozen=True)
+class _OutlineChoice:
+    """Which outline to take from one drawing."""
+
+    number: int
+    """0 for the likeliest."""
+    list_for_it_alone: str
+    """The value that changes this drawing's outline and no other's, such as "0,N". Empty if it is the only drawing."""
+
+
+@dataclass(frozen=True)
+class _ListeningVoice(Voice):
+    """Records the options that a message names."""
+
+    named: set[str] = field(default_factory=set)
+
+    def option(self, name: str, value: str = "") -> str:
+        self.named.add(name)
+        return super().option(name, value)
 
 
 def section(source: Source, *, at: Sequence[float] | None = None, **options: Any) -> Section:
@@ -72,7 +93,9 @@ def check_chord_is_used(sections: Sequence[Section], settings: Reading) -> None:
     if settings.chord and not any(section.has_chord for section in sections):
         names = " or ".join(dict.fromkeys(section.name or "the section" for section in sections))
         raise SheetDevError(
-            f"A chord (--chord) was given, but {names} is no list of an airfoil's points. Give one, or leave it out."
+            lambda voice: f"A chord{voice.aside('chord')} was given, but {names} is no list of an airfoil's points. "
+            "Give one, or leave it out.",
+            option="chord",
         )
 
 
@@ -90,30 +113,53 @@ def _laid_flat(section: Section) -> Section:
     return centered(replace(section.transformed(turn_to_face(normal)), notes=notes, axes=np.eye(3)))
 
 
-def _outline_choices(sources: Sequence[Source], settings: Settings) -> Iterator[tuple[int, str]]:
-    """For each drawing, yield the number of its outline, or 0 for the likeliest; and how to choose for it alone."""
+def _outline_choices(sources: Sequence[Source], settings: Settings) -> Iterator[_OutlineChoice]:
+    """Return a choice for each drawing among the sources, in order. A single number stands for every drawing."""
     numbers = settings.outline or (0,)
-    drawings = sum(map(_is_a_drawing, sources))
-    if len(numbers) not in (1, drawings):
-        raise SheetDevError(f"outline lists {len(numbers)} numbers for {drawings} drawings. Give one, or one for each.")
-    each = numbers if len(numbers) > 1 else numbers * drawings
-    lists = (",".join("N" if j == k else str(other) for j, other in enumerate(each)) for k in range(drawings))
-    advice = (f" For this drawing alone, write that number as N in --outline {listed}." for listed in lists)
-    return zip(each, advice if drawings > 1 else [""] * drawings, strict=True)
+    drawing_count = sum(map(_is_a_drawing, sources))
+    if len(numbers) not in (1, drawing_count):
+        raise SheetDevError(
+            f"outline lists {len(numbers)} numbers for {drawing_count} drawings. Give one, or one for each.",
+            option="outline",
+        )
+    if len(numbers) == 1:
+        numbers *= drawing_count
+    choices = []
+    for k, number in enumerate(numbers):
+        listed = ",".join("N" if j == k else str(other) for j, other in enumerate(numbers))
+        choices.append(_OutlineChoice(number, listed if drawing_count > 1 else ""))
+    return iter(choices)
 
 
-def _read_drawing(path: Path, settings: Settings, number: int, advice: str) -> Section:
-    """One number stands for every drawing, so a message that offers another outline gets the advice after it."""
+def _read_drawing(path: Path, settings: Settings, choice: _OutlineChoice) -> Section:
+    """Read a drawing. If it is one of several, any offer of another outline says how to change this one alone."""
+    if not choice.list_for_it_alone:
+        return read_section(path, settings, choice.number or None)
+
+    def advice(voice: Voice) -> str:
+        return (
+            f" For this drawing alone, write that number as N in {voice.option('outline', choice.list_for_it_alone)}."
+        )
+
+    def add_advice(note: str) -> Message:
+        return Message(lambda voice: say(note, voice) + advice(voice), settings.units)
+
     try:
-        read = read_section(path, settings, number or None)
+        drawn = read_section(path, settings, choice.number or None)
     except SheetDevError as refusal:
-        if "--outline" not in str(refusal):
-            raise
-        raise with_advice(refusal, advice) from None
-    return replace(read, notes=tuple(note + advice if "--outline" in note else note for note in read.notes))
+        if _offers_an_outline(refusal.wording):
+            raise with_advice(refusal, advice) from None
+        raise
+    return replace(drawn, notes=tuple(add_advice(note) if _offers_an_outline(note) else note for note in drawn.notes))
 
 
-def _read(source: Source, name: str, settings: Settings, outlines: Iterator[tuple[int, str]]) -> tuple[Section, bool]:
+def _offers_an_outline(message: str | Wording) -> bool:
+    voice = _ListeningVoice()
+    say(message, voice)
+    return "outline" in voice.named
+
+
+def _read(source: Source, name: str, settings: Settings, outlines: Iterator[_OutlineChoice]) -> tuple[Section, bool]:
     """The section, and whether a suffix placed it."""
     if isinstance(source, Section):
         return source, False
@@ -128,7 +174,7 @@ def _read(source: Source, name: str, settings: Settings, outlines: Iterator[tupl
     if isinstance(source, str) and is_shape(text) and not os.path.isfile(path):
         read = parse_shape(text, MM_PER[settings.units])
     elif is_drawing(path):
-        read = _read_drawing(path, settings, *next(outlines))
+        read = _read_drawing(path, settings, next(outlines))
     else:
         read = read_section(path, settings, None)
     if place is None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import SheetDevError
+from ...errors import Message, SheetDevError, Voice
 from ...geometry.space import Floats, norm, size_of, transformed
 from ...options.settings import Reading
 from ...sections.section import Origin, Section, check_numbers
@@ -58,7 +58,11 @@ class _Choice:
 
     def numbered(self, number: int) -> Section:
         if number > len(self._ranked):
-            raise SheetDevError(f"{self._name} has no outline {number}. Give --outline from 1 to {len(self._ranked)}.")
+            raise SheetDevError(
+                lambda voice: f"{self._name} has no outline {number}. Give {voice.option('outline')} from 1 to "
+                f"{len(self._ranked)}.",
+                option="outline",
+            )
         chosen = self._ranked[number - 1]
         if not (self._want_open or chosen.section.closed) and nearly_closes(chosen):
             raise self._gap(chosen)
@@ -68,8 +72,10 @@ class _Choice:
         chosen = self._ranked[0]
         if self._sketch.unread:
             raise SheetDevError(
-                f"{self._name} has {self._sketch.unread[0]}, which cannot be read and could be the outline. Explode or "
-                f"bind it to lines and arcs, or give --outline 1 to take the {self._described(chosen)}."
+                lambda voice: f"{self._name} has {self._sketch.unread[0]}, which cannot be read and could be the "
+                f"outline. Explode or bind it to lines and arcs, or give {self._option_for(chosen, voice)} to take "
+                f"the {self._described(chosen)}.",
+                option="outline",
             )
         self._check_not_clipped(chosen)
         if self._undimensioned:
@@ -80,7 +86,10 @@ class _Choice:
             first, *others = (f"{self._number(each)} ({self._described(each)})" for each in rivals[:_MOST_LISTED])
             more = f", and so on to {self._number(rivals[-1])}" * (len(rivals) > _MOST_LISTED)
             self._notes.append(
-                f"{self._name}: took outline {first}. For another, give --outline {', '.join(others)}{more}."
+                Message(
+                    lambda voice: f"{self._name}: took outline {first}. For another, give "
+                    f"{voice.option('outline', ', '.join(others))}{more}."
+                )
             )
         if frame:
             why = frame.kind.where or "a frame"
@@ -137,10 +146,14 @@ class _Choice:
     def _check_not_clipped(self, chosen: Candidate) -> None:
         for each in self._ranked:
             if each.standing is Standing.CLIPPED and np.ptp(each.box, axis=0).max() >= np.ptp(chosen.box, axis=0).max():
-                raise SheetDevError(
-                    f"{self._name} has a shape ({self._described(each)}) that is {each.kind.where}. Turn what is "
-                    f"shown into a path, or give --outline {self._number(each)} for the whole shape."
-                )
+                raise self._clipped(each)
+
+    def _clipped(self, shape: Candidate) -> SheetDevError:
+        return SheetDevError(
+            lambda voice: f"{self._name} has a shape ({self._described(shape)}) that is {shape.kind.where}. Turn what "
+            f"is shown into a path, or give {self._option_for(shape, voice)} for the whole shape.",
+            option="outline",
+        )
 
     def _check_whole(self, chosen: Candidate) -> Candidate | None:
         """Refuse what may be only a hole or a piece of the part. Returns the frame round it, if it has one."""
@@ -150,8 +163,9 @@ class _Choice:
             return None
         if chosen.standing is Standing.NAMED and _noticeable_gaps(chosen):  # They may be gaps to dimension lines.
             raise SheetDevError(
-                f"In {self._name}, the only outline ({self._described(chosen)}) has gaps, and is {chosen.kind.where}. "
-                "Close it in the drawing, or give --outline 1 to take it."
+                lambda voice: f"In {self._name}, the only outline ({self._described(chosen)}) has gaps, and is "
+                f"{chosen.kind.where}. Close it in the drawing, or give {self._option_for(chosen, voice)} to take it.",
+                option="outline",
             )
         frame = None
         for loop in self._loops[:_MOST_JUDGED]:
@@ -199,35 +213,50 @@ class _Choice:
     def _gap(self, chain: Candidate) -> SheetDevError:
         start, end = chain.section.points[[0, -1]]
         off = [kind.where for kind in self._sketch.strokes if kind.standing is Standing.OFF]
-        return SheetDevError(
-            f"The outline in {self._name} has a gap of {self._origin.length(float(norm(end - start)))} from "
-            f"{self._origin.place(start)} to {self._origin.place(end)}, too wide to close. "
-            + (f"More is drawn {off[0]}. " if off else "")
-            + f"Close it in the drawing, or give --open for an open rail{', or --outline' * (len(self._ranked) > 1)}."
-        )
+
+        def wording(voice: Voice) -> str:
+            more_drawn = f"More is drawn {off[0]}. " if off else ""
+            other = f", or {voice.option('outline')}" if len(self._ranked) > 1 else ""
+            return (
+                f"The outline in {self._name} has a gap of {self._origin.length(float(norm(end - start)))} from "
+                f"{self._origin.place(start)} to {self._origin.place(end)}, too wide to close. {more_drawn}"
+                f"Close it in the drawing, or give {voice.option('open')} for an open rail{other}."
+            )
+
+        return SheetDevError(wording, option="open")
 
     def _either(self, outer: Candidate, inner: Candidate) -> SheetDevError:
-        remedy = f"Give --outline {self._number(outer)} for it" if outer in self._ranked else "Show it and save"
-        other = f", or give --outline {self._number(inner)} for the inner one" if inner in self._ranked else ""
-        return SheetDevError(
-            f"In {self._name}, a loop ({self._described(inner)}) may be only a hole: another stands round it "
-            f"({self._described(outer)}), and is {outer.kind.where or 'either a frame or the part'}. {remedy}{other}."
-        )
+        def wording(voice: Voice) -> str:
+            remedy = f"Give {self._option_for(outer, voice)} for it" if outer in self._ranked else "Show it and save"
+            other = f", or give {self._option_for(inner, voice)} for the inner one" if inner in self._ranked else ""
+            return (
+                f"In {self._name}, a loop ({self._described(inner)}) may be only a hole: another stands round it "
+                f"({self._described(outer)}), and is {outer.kind.where or 'either a frame or the part'}. "
+                f"{remedy}{other}."
+            )
+
+        return SheetDevError(wording, option="outline" if outer in self._ranked or inner in self._ranked else "")
 
     def _dimensioned(self, whole: Candidate, part: Candidate) -> SheetDevError:
         return SheetDevError(
-            f"In {self._name}, lines that may be dimensions have joined the outline. Give --outline "
-            f"{self._number(part)} to leave them out ({self._described(part)}), or --outline {self._number(whole)} "
-            f"if they belong to the part ({self._described(whole)})."
+            lambda voice: f"In {self._name}, lines that may be dimensions have joined the outline. Give "
+            f"{self._option_for(part, voice)} to leave them out ({self._described(part)}), or "
+            f"{self._option_for(whole, voice)} if they belong to the part ({self._described(whole)}).",
+            option="outline",
         )
 
     def _in_pieces(self, loop: Candidate, chains: Sequence[Candidate]) -> SheetDevError:
         ends = ", ".join(self._origin.place(end) for chain in chains[:2] for end in chain.section.points[[0, -1]])
         where = next((f"; some are {chain.kind.where}" for chain in chains if chain.kind.where), "")
         return SheetDevError(
-            f"In {self._name}, a loop ({self._described(loop)}) may be only a hole or a piece of the part: lines round "
-            f"it do not close, and end at {ends}{where}. Close them in the drawing, or give --outline 1 for that loop."
+            lambda voice: f"In {self._name}, a loop ({self._described(loop)}) may be only a hole or a piece of the "
+            f"part: lines round it do not close, and end at {ends}{where}. Close them in the drawing, or give "
+            f"{self._option_for(loop, voice)} for that loop.",
+            option="outline",
         )
+
+    def _option_for(self, candidate: Candidate, voice: Voice) -> str:
+        return voice.option("outline", str(self._number(candidate)))
 
     def _number(self, candidate: Candidate) -> int:
         return self._ranked.index(candidate) + 1

@@ -8,7 +8,7 @@ import numpy as np
 from ezdxf.document import Drawing
 
 from ... import progress
-from ...errors import SheetDevError
+from ...errors import Message, SheetDevError
 from ...geometry.space import Floats, affine, transformed
 from ...options.settings import Reading
 from ...options.units import MM_PER
@@ -74,7 +74,8 @@ def _unit_of(document: Drawing, data: bytes, name: str, settings: Reading, notes
     # Templates set this whatever is drawn in them, so it is no more than a hint.
     disagrees = is_metric is not None and bool(is_metric) == (settings.units == "in")
     hint = f" Its $MEASUREMENT suggests {'mm' if is_metric else 'inches'}." * disagrees
-    notes.append(f"{name} declares no units, so it was read in {settings.units} (--units).{hint}")
+    assumption = f"{name} declares no units, so it was read in {settings.units}"
+    notes.append(Message(lambda voice: f"{assumption}{voice.aside('units')}.{hint}"))
     return settings.units, MM_PER[settings.units]
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import SheetDevError
+from ...errors import Message, SheetDevError
 from ...geometry.space import Floats, affine
 from ...options.settings import Reading
 from ...options.unit_names import MM_PER_NAME
@@ -71,10 +71,15 @@ def read_points(text: str, path: Path, settings: Reading) -> tuple[Section, bool
 
 def scaled_airfoil(foil: Airfoil, name: str, settings: Reading, scale: float) -> Section:
     """To the chord if one is given, and otherwise by `scale`."""
-    notes = []
+    notes: list[str] = []
     if not settings.chord:
-        chord = length_text(scale * foil.chord, settings.units)
-        notes.append(f"{name} is an airfoil with a chord of {chord}. --chord scales it.")
+        notes.append(
+            Message(
+                lambda voice: f"{name} is an airfoil with a chord of {length_text(scale * foil.chord, voice.units)}. "
+                f"{voice.option('chord')} scales it.",
+                settings.units,
+            )
+        )
     if foil.shortfall and not settings.open:
         notes.append(
             f"{name}: one side stops {foil.shortfall:.0%} of the chord short of the tail, and runs straight on."
@@ -106,8 +111,9 @@ def _plain_list(points: Floats, table: Table, layout: Layout, columns: list[int]
     scale = float(scales[np.unravel_index(np.argmax(np.abs(points)), points.shape)])
     if settings.chord and 0 < np.ptp(points * scales, axis=0).max() < 2:
         raise SheetDevError(
-            f"{table.name} is no airfoil that --chord can scale: its x must run from 0 to 1, or its tail be sharp. "
-            "Check its rows."
+            lambda voice: f"{table.name} is no airfoil that {voice.option('chord')} can scale: its x must run from 0 "
+            "to 1, or its tail be sharp. Check its rows.",
+            option="chord",
         )
     notes = []
     if any((found := EIGHTHS.fullmatch(row.cells[k])) and found[5] for row in layout.rows for k in columns):
