@@ -80,7 +80,7 @@ def remove_leftovers() -> None:
     """What was made for parts that have been deleted, but for sections that another part uses in any way."""
     orphans = store.orphans()
     parts = (obj for obj in bpy.data.objects if store.is_part(obj) and store.exists(obj))
-    used = {obj for part in parts for obj in store.inputs_of(part)}
+    used = {obj for part in parts for obj in store.inputs_of(part) if obj}
     owners = {data_of(obj).owner for obj in orphans} - {None}
     for obj in used.intersection(orphans):
         world, obj.parent = _last_world_matrix(obj), None

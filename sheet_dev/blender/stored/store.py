@@ -1,184 +1,246 @@
-"""Finding the parts of a scene, quickly enough to do on every redraw."""
+"""Reading what objects and scenes store, and finding the parts of a scene quickly enough for every redraw."""
 
-from typing import Any
+from typing import Any, Literal
 
 import bpy
+from bpy.types import ID, Collection, Context, Object, Scene
 
 from ...errors import SheetDevError
 from ...fittings.catalog import FITTINGS
+from .schema import PartData, SceneData, SettingsData, ToolData
 
 FORMAT = 4
 """Of what parts and scenes store."""
 HOME_MARK = "sheet_dev_home"
 """On a collection that was made for a part."""
 
-# Per scene, the name, library and id of each part. Objects themselves do not survive undo.
-_known: dict[int, list[tuple[Any, int]]] = {}
+Role = Literal["flat", "preview"]
+"""The two meshes that go with a part."""
+
+_known_parts: dict[int, list[tuple[tuple[str, str | None], int]]] = {}
+"""By the scene's session_uid: each part's name and library, and its session_uid. Objects do not survive undo."""
 
 
-def data_of(block: bpy.types.ID) -> Any:
-    """What we store on an object or a scene."""
-    return getattr(block, "sheet_dev")  # noqa: B009 (the stubs cannot know it)
+def part_data(obj: Object) -> PartData:
+    """Return what is stored on an object. This adds the group to an object that has none, so ask only of ours."""
+    return obj.sheet_dev  # type: ignore[attr-defined]  # The stubs cannot know what an add-on registers.
 
 
-def _stored(obj: bpy.types.Object | None) -> Any:
-    # Merely reading the property would write it to objects that are none of ours.
-    return data_of(obj) if obj and obj.is_property_set("sheet_dev", ghost=False) else None
+def scene_data(scene: Scene) -> SceneData:
+    """Return what is stored on a scene."""
+    return scene.sheet_dev  # type: ignore[attr-defined]
 
 
-def is_part(obj: bpy.types.Object | None) -> bool:
-    return bool((stored := _stored(obj)) and stored.format and obj and obj.type == "MESH")
+def settings_of(owner: Object | Scene) -> SettingsData:
+    """Return the settings of a part, or those that a scene gives to new parts."""
+    return scene_data(owner).settings if isinstance(owner, Scene) else part_data(owner).settings
 
 
-def is_ours(obj: bpy.types.Object) -> bool:
-    """A part, or a mesh that goes with one. Its sections are anyone's to use."""
-    stored = _stored(obj)
+def scene_of(holder: Context | bpy.types.Depsgraph) -> Scene:
+    """Return the scene of a context or of a dependency graph. Only while Blender starts is there none."""
+    scene = holder.scene
+    assert scene is not None
+    return scene
+
+
+def _data_if_set(obj: Object | None) -> PartData | None:
+    return part_data(obj) if obj and obj.is_property_set("sheet_dev", ghost=False) else None
+
+
+def is_part(obj: Object | None) -> bool:
+    """Tell whether an object is a part, which is to say its formed mesh."""
+    return bool((stored := _data_if_set(obj)) and stored.format and obj and obj.type == "MESH")
+
+
+def is_ours(obj: Object) -> bool:
+    """Tell whether an object is a part, or a mesh that goes with a part or a nest. Sections are anyone's to use."""
+    stored = _data_if_set(obj)
     return bool(stored and (stored.format or stored.sheet_number or (stored.owner and not stored.shape.kind)))
 
 
-def is_of_nest(obj: bpy.types.Object) -> bool:
-    return bool((stored := _stored(obj)) and stored.sheet_number)
+def is_of_nest(obj: Object) -> bool:
+    """Tell whether an object is a sheet of a nest, or the marks on one."""
+    return bool((stored := _data_if_set(obj)) and stored.sheet_number)
 
 
-def has_nest(scene: bpy.types.Scene) -> bool:
-    nest = data_of(scene).nest
+def has_nest(scene: Scene) -> bool:
+    """Tell whether a scene has a nest, of which at least one sheet is left."""
+    nest = scene_data(scene).nest
     return bool(
         nest.home and nest.sheet_count and any(obj.type == "MESH" and is_of_nest(obj) for obj in nest.home.objects)
     )
 
 
-def _added() -> list[Any]:
-    return [obj for obj in bpy.data.objects if (stored := _stored(obj)) and stored.is_added and is_editable(obj)]
+def exists(obj: Object | None) -> bool:
+    """Tell whether an object is there, and has not been deleted.
 
-
-def orphans() -> list[Any]:
-    """The objects that were added with a part that has been deleted."""
-    return [obj for obj in _added() if not exists(data_of(obj).owner)]
-
-
-def release_copies() -> None:
-    """A copy that the user has made of a section or a blank is theirs, and outlives the part."""
-    for obj in _added():
-        if exists(owner := data_of(obj).owner):
-            stored = data_of(owner)
-            if obj not in (stored.flat, stored.preview, *(source.object for source in stored.sources)):
-                data_of(obj).is_added, data_of(obj).owner = False, None
-
-
-def empty_homes() -> list[Any]:
-    """The collections that were made for parts, and that hold nothing now."""
-    return [c for c in bpy.data.collections if c.get(HOME_MARK) and is_editable(c) and not (c.objects or c.children)]
-
-
-def owner_of(obj: bpy.types.Object) -> Any:
-    return (stored := _stored(obj)) and stored.owner
-
-
-def exists(obj: bpy.types.Object | None) -> bool:
-    """A deleted object lives on, in no collection, while a part points at it. A linked one may need none."""
+    A deleted object lives on, in no collection, while a part points at it. A linked one may need no collection.
+    """
     if not obj or obj.is_missing:
         return False
     scene = bpy.context.scene
     return bool((scene and scene.objects.get(obj.name) == obj) or obj.users_collection or obj.is_library_indirect)
 
 
-def is_editable(block: bpy.types.ID) -> bool:
+def is_editable(block: ID) -> bool:
+    """Tell whether a data-block belongs to this file, and is not linked from another."""
     return not (block.library or block.override_library)
 
 
-def own(part: bpy.types.Object, role: str) -> Any:
-    """The part's "flat" or "preview" object. A duplicated part points at the original's at first."""
-    obj = getattr(data_of(part), role)
-    return obj if exists(obj) and data_of(obj).owner == part else None
+def is_lost(tool: ToolData) -> bool:
+    """Tell whether a hole or a cut end has lost its object. A field that the user has cleared has no name."""
+    return bool(tool.name and not tool.object)
 
 
-def active_collection(context: Any) -> bpy.types.Collection:
-    """Where new objects go."""
-    collection: bpy.types.Collection = context.collection
-    return collection if collection and is_editable(collection) else context.scene.collection
+def owner_of(obj: Object) -> Object | None:
+    """Return the part that a flat mesh, a fold preview or an added section belongs to. It may have been deleted."""
+    stored = _data_if_set(obj)
+    return stored.owner if stored else None
 
 
-def new_home(context: Any) -> bpy.types.Collection:
-    """A collection for a part that is being added."""
+def find_companion(part: Object, role: Role) -> Object | None:
+    """Return the part's flat mesh or fold preview. A duplicated part has none while it points at the original's."""
+    obj: Object | None = getattr(part_data(part), role)
+    return obj if obj and exists(obj) and part_data(obj).owner == part else None
+
+
+def inputs_of(part: Object) -> list[Object | None]:
+    """Return the objects that a part is made from: sections, holes and what it ends on. A lost section is None."""
+    stored = part_data(part)
+    ports = FITTINGS[stored.fitting].ports if stored.fitting in FITTINGS else ()
+    picked: list[Object | None] = [getattr(stored.sizes, f"{port.name}_object") for port in ports]
+    picked += [tool.object for tool in (*stored.holes, *stored.ends_on)]
+    return [*(source.object for source in stored.sources), *filter(None, picked)]
+
+
+def watched_sections(part: Object) -> list[Object]:
+    """Return the sections whose local space the part relies on: for its sizes, its pins or its seam."""
+    stored = part_data(part)
+    is_reliant = stored.fitting or stored.pins or stored.seam_edge
+    return [source.object for source in stored.sources if is_reliant and source.object]
+
+
+def title_of(part: Object) -> str:
+    """Return a part's name on drawings: that of its object, unless Blender had to alter the name that was given."""
+    stored = part_data(part)
+    is_given = stored.settings.name not in ("", "Part") and stored.named_as == part.name
+    return stored.settings.name if is_given else part.name
+
+
+def active_collection(context: Context) -> Collection:
+    """Return the collection that new objects go into."""
+    collection = context.collection
+    return collection if collection and is_editable(collection) else scene_of(context).collection
+
+
+def new_home(context: Context) -> Collection:
+    """Make a collection for a part that is being added."""
     home = bpy.data.collections.new("Part")
     home[HOME_MARK] = True
     active_collection(context).children.link(home)
     return home
 
 
-def collection_for(part: bpy.types.Object, scene: bpy.types.Scene) -> Any:
-    """Where the objects that go with a part go."""
+def collection_for(part: Object, scene: Scene) -> Collection:
+    """Return the collection for the objects that go with a part."""
     return next((collection for collection in part.users_collection if is_editable(collection)), scene.collection)
 
 
-def inputs_of(part: bpy.types.Object) -> list[Any]:
-    """The objects that it is made from: sections, holes and what it ends on. A deleted section may be None."""
-    stored = data_of(part)
-    ports = FITTINGS[stored.fitting].ports if stored.fitting in FITTINGS else ()
-    picked = [getattr(stored.sizes, f"{port.name}_object") for port in ports]
-    picked += [tool.object for tool in (*stored.holes, *stored.ends_on)]
-    return [*(source.object for source in stored.sources), *filter(None, picked)]
-
-
-def watched_sections(part: bpy.types.Object) -> list[Any]:
-    """Return the sections whose own space the part relies on: for its sizes, its pins or its seam."""
-    stored = data_of(part)
-    is_reliant = stored.fitting or stored.pins or stored.seam_edge
-    return [source.object for source in stored.sources if is_reliant and source.object]
-
-
-def is_lost(tool: Any) -> bool:
-    """Tell whether a hole or a cut end has lost its object. A field that the user has cleared has no name."""
-    return bool(tool.name and not tool.object)
-
-
-def title_of(part: bpy.types.Object) -> str:
-    """On drawings: the object's name, unless that only stands for a given one that it could not have."""
-    stored = data_of(part)
-    is_given = stored.settings.name not in ("", "Part") and stored.named_as == part.name
-    return str(stored.settings.name if is_given else part.name)
-
-
 def forget() -> None:
-    _known.clear()
+    """Drop the lists of parts, so that the scenes are searched again."""
+    _known_parts.clear()
 
 
-def parts_of(scene: Any) -> list[Any]:
-    if (known := _known.get(scene.session_uid)) is not None:
-        parts: list[Any] = [bpy.data.objects.get(key) for key, _ in known]
-        if all(part and part.session_uid == uid and exists(part) for part, (_, uid) in zip(parts, known, strict=True)):
+def list_parts(scene: Scene) -> list[Object]:
+    """Return the parts of a scene. One that has been added is missing until `forget` has been called."""
+    if (known := _known_parts.get(scene.session_uid)) is not None:
+        found: list[tuple[Object | None, int]] = [(bpy.data.objects.get(key), uid) for key, uid in known]
+        parts = [part for part, uid in found if part and part.session_uid == uid and exists(part)]
+        if len(parts) == len(known):
             return parts
     parts = [obj for obj in scene.objects if is_part(obj)]
-    _known[scene.session_uid] = [((p.name, p.library and p.library.filepath), p.session_uid) for p in parts]
+    _known_parts[scene.session_uid] = [
+        ((part.name, part.library.filepath if part.library else None), part.session_uid) for part in parts
+    ]
     return parts
 
 
-def part_of(obj: bpy.types.Object | None, scene: bpy.types.Scene) -> Any:
-    """The part that an object is, belongs to, or is a section of."""
+def find_part(obj: Object | None, scene: Scene) -> Object | None:
+    """Return the part that an object is, belongs to, or is an input of."""
     if not obj or is_part(obj):
         return obj
     if exists(owner := owner_of(obj)):
         return owner
-    return next((part for part in parts_of(scene) if obj in inputs_of(part)), None)
+    return next((part for part in list_parts(scene) if obj in inputs_of(part)), None)
 
 
-def active_part(context: Any) -> Any:
-    return part_of(context.view_layer.objects.active, context.scene)
+def _active_object(context: Context) -> Object | None:
+    return context.view_layer.objects.active if context.view_layer else None
 
 
-def selected_parts(context: Any) -> list[Any]:
-    """The active one first."""
-    parts = (part_of(obj, context.scene) for obj in (context.view_layer.objects.active, *context.selected_objects))
+def find_active_part(context: Context) -> Object | None:
+    """Return the part of the active object, if it has one."""
+    return find_part(_active_object(context), scene_of(context))
+
+
+def require_active_part(context: Context) -> Object:
+    """Return the active part, where a poll has already found that there is one. Refuse if there is none."""
+    if part := find_active_part(context):
+        return part
+    raise SheetDevError("Select a Sheet Dev part, or develop one first.")
+
+
+def selected_parts(context: Context) -> list[Object]:
+    """Return the parts of the selected objects, each once, and the active one first."""
+    parts = (find_part(obj, scene_of(context)) for obj in (_active_object(context), *context.selected_objects))
     return list(dict.fromkeys(filter(None, parts)))
 
 
-def shown_settings(context: Any) -> Any:
-    """The active part's settings, or else the scene's."""
-    return (active_part(context) or context.scene).sheet_dev.settings
+def shown_settings(context: Context) -> SettingsData:
+    """Return the settings that the sidebar shows: the active part's, or else the scene's."""
+    return settings_of(find_active_part(context) or scene_of(context))
 
 
-def settings_to_change(context: Any) -> Any:
+def settings_to_change(context: Context) -> SettingsData:
+    """Return the settings that the sidebar shows. Refuse if they are linked from another file."""
     settings = shown_settings(context)
     if not is_editable(settings.id_data):
         raise SheetDevError(f"'{settings.id_data.name}' is linked from another file. Make it local to change it.")
     return settings
+
+
+def _added() -> list[Object]:
+    return [obj for obj in bpy.data.objects if (stored := _data_if_set(obj)) and stored.is_added and is_editable(obj)]
+
+
+def orphans() -> list[Object]:
+    """Return the objects that were added with a part that has been deleted."""
+    return [obj for obj in _added() if not exists(part_data(obj).owner)]
+
+
+def release_copies() -> None:
+    """Give the user any copy that they have made of a section or a blank, so that it outlives the part."""
+    for obj in _added():
+        if (owner := part_data(obj).owner) and exists(owner):
+            stored = part_data(owner)
+            if obj not in (stored.flat, stored.preview, *(source.object for source in stored.sources)):
+                part_data(obj).is_added, part_data(obj).owner = False, None
+
+
+def empty_homes() -> list[Collection]:
+    """Return the collections that were made for parts, and that hold nothing now."""
+    return [c for c in bpy.data.collections if c.get(HOME_MARK) and is_editable(c) and not (c.objects or c.children)]
+
+
+# Untyped forms, for callers that do not yet use the typed view.
+
+
+def data_of(block: ID) -> Any:
+    """Use `part_data` or `scene_data`."""
+    return getattr(block, "sheet_dev")  # noqa: B009 (the stubs cannot know it)
+
+
+own: Any = find_companion
+parts_of: Any = list_parts
+part_of: Any = find_part
+active_part: Any = find_active_part
