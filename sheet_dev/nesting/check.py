@@ -1,4 +1,4 @@
-"""Our own exact test of a nest, on the true outlines. It trusts nothing that the solver has said."""
+"""An exact test of a finished nest, on the blanks' true outlines. It trusts nothing that the solver has said."""
 
 from collections import Counter
 
@@ -11,50 +11,71 @@ from ..geometry.space import Floats, successors
 from .nest import Nest, Sheet
 
 _ROUNDING = 1e-5
+"""mm by which a margin or a spacing may fall short, since turning and shifting a blank rounds its points."""
 
 
 def check_nest(nest: Nest) -> None:
-    placed = Counter(each.piece for sheet in nest.sheets for each in sheet.placed)
-    if placed != {piece: part.quantity for part in nest.parts for piece in part.development.pieces}:
-        raise _fault("has not every blank once")
-    checked = set()
+    """Refuse a nest that is not safe to cut.
+
+    Every piece must lie on the stock as often as it was ordered, within the margins, and the spacing away from all
+    other blanks. Raises `SheetDevError` at the first fault.
+    """
+    placed = Counter(blank.piece for sheet in nest.sheets for blank in sheet.placed)
+    ordered = {piece: part.quantity for part in nest.parts for piece in part.development.pieces}
+    if placed != ordered:
+        raise _refusal("has not every blank once")
+    checked_layouts = set()  # A large job repeats one layout on many sheets.
     for sheet in nest.sheets:
         progress.report("Checking", sheet.number / len(nest.sheets))
-        layout = (sheet.nesting, *((each.piece, each.turn, *each.shift.tolist()) for each in sheet.placed))
-        if layout not in checked:
+        layout = (sheet.nesting, *((blank.piece, blank.turn, *blank.shift.tolist()) for blank in sheet.placed))
+        if layout not in checked_layouts:
             _check_sheet(sheet)
-            checked.add(layout)
+            checked_layouts.add(layout)
 
 
 def _check_sheet(sheet: Sheet) -> None:
-    outlines, spacing = [each.moved(each.piece.outline) for each in sheet.placed], sheet.nesting.gap
-    lows, highs = (np.array([pick(outline, axis=0) for outline in outlines]) for pick in (np.min, np.max))
-    room = np.minimum(lows, sheet.size - highs).min(axis=1)
-    if not room.min() >= sheet.nesting.edge - _ROUNDING:
-        raise _fault(f"has {sheet.placed[room.argmin()].mark} over the margin of sheet {sheet.number}")
+    """Refuse a sheet on which a blank lies over the margin, or too near another."""
+    outlines = [blank.moved(blank.piece.outline) for blank in sheet.placed]
+    lows = np.array([outline.min(axis=0) for outline in outlines])
+    highs = np.array([outline.max(axis=0) for outline in outlines])
+
+    margins = np.minimum(lows, sheet.size - highs).min(axis=1)
+    if not margins.min() >= sheet.nesting.edge - _ROUNDING:  # Written so that a NaN fails too.
+        raise _refusal(f"has {sheet.placed[margins.argmin()].mark} over the margin of sheet {sheet.number}")
+
+    spacing = sheet.nesting.gap
+    least_distance = max(spacing - _ROUNDING, _ROUNDING)
     for k, outline in enumerate(outlines):
-        is_near = ((lows[:k] <= highs[k] + spacing) & (highs[:k] >= lows[k] - spacing)).all(axis=1)
-        for other in np.flatnonzero(is_near).tolist():
-            if _come_within(outline, outlines[other], max(spacing - _ROUNDING, _ROUNDING)):
-                raise _fault(f"has {sheet.placed[k].mark} too near {sheet.placed[other].mark} on sheet {sheet.number}")
+        has_near_box = ((lows[:k] <= highs[k] + spacing) & (highs[:k] >= lows[k] - spacing)).all(axis=1)
+        for other in np.flatnonzero(has_near_box).tolist():
+            if _come_within(outline, outlines[other], least_distance):
+                marks = sheet.placed[k].mark, sheet.placed[other].mark
+                raise _refusal(f"has {marks[0]} too near {marks[1]} on sheet {sheet.number}")
 
 
-def _come_within(one: Floats, other: Floats, reach: float) -> bool:
-    if contains(one, other[:1])[0] or contains(other, one[:1])[0]:
+def _come_within(first: Floats, second: Floats, distance: float) -> bool:
+    """Tell whether two (n, 2) outlines overlap, or come within this distance of each other."""
+    if contains(first, second[:1])[0] or contains(second, first[:1])[0]:
         return True
-    own, theirs = _edges_near(one, other, reach), _edges_near(other, one, reach)
-    if not (len(own) and len(theirs)):
+    first_segments = _segments_near(first, second, distance)
+    second_segments = _segments_near(second, first, distance)
+    if not (len(first_segments) and len(second_segments)):
         return False
-    edges = np.concatenate([own, theirs])
-    pairs = touching_segments(edges[:, 0], edges[:, 1], reach)
-    return bool(((pairs < len(own)).sum(axis=1) == 1).any())
+    segments = np.concatenate([first_segments, second_segments])
+    starts, ends = segments[:, 0], segments[:, 1]
+    is_of_first = touching_segments(starts, ends, distance) < len(first_segments)
+    # Neighboring segments of one outline always touch. Only a pair with a segment from each outline counts.
+    return bool((is_of_first.sum(axis=1) == 1).any())
 
 
-def _edges_near(loop: Floats, other: Floats, reach: float) -> Floats:
-    edges = np.stack([loop, successors(loop)], axis=1)
-    low, high = other.min(axis=0) - reach, other.max(axis=0) + reach
-    return edges[((edges.min(axis=1) <= high) & (edges.max(axis=1) >= low)).all(axis=1)]
+def _segments_near(outline: Floats, other: Floats, distance: float) -> Floats:
+    """Return the (n, 2, 2) segments of an outline whose boxes come within this distance of the other outline's box."""
+    segments = np.stack([outline, successors(outline)], axis=1)
+    low, high = other.min(axis=0) - distance, other.max(axis=0) + distance
+    return segments[((segments.min(axis=1) <= high) & (segments.max(axis=1) >= low)).all(axis=1)]
 
 
-def _fault(what: str) -> SheetDevError:
-    return SheetDevError(f"The nest {what}, so it is refused. Try another effort (--effort), and report this.")
+def _refusal(fault: str) -> SheetDevError:
+    return SheetDevError(
+        lambda voice: f"The nest {fault}, so it is refused. Try another effort{voice.aside('effort')}, and report this."
+    )

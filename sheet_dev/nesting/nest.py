@@ -1,7 +1,11 @@
-"""A job as plain data: its parts, and where each of their blanks lies on which sheet."""
+"""A nested job as plain data: its parts, and where each of their blanks lies on which sheet.
+
+Lengths are in mm. A sheet's origin is its lower left corner, and X runs along its length.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from ..geometry.plane import rotate_2d
 from ..geometry.space import Floats
@@ -13,11 +17,11 @@ from ..part.piece import Piece
 
 @dataclass(frozen=True, eq=False)
 class JobPart:
-    """A row of the job, developed."""
+    """A row of the job, with the part that was developed from it."""
 
     name: str
     mark: str
-    """On its blanks: the name, and the row if another has that name too."""
+    """What is written on its blanks: the name, and also the row's number if another row has that name."""
     row: int
     quantity: int
     development: Part
@@ -26,68 +30,85 @@ class JobPart:
 
 @dataclass(frozen=True, eq=False)
 class Placed:
+    """One blank in its place on a sheet. The piece is turned first, and then shifted."""
+
     part: JobPart
     piece: Piece
     turn: float
-    """Radians about the origin of the part's own pattern. The shift comes after."""
+    """Radians, anticlockwise about the origin of the part's pattern."""
     shift: Floats
 
     def moved(self, points: Floats) -> Floats:
+        """Return where (n, 2) points of the part's pattern lie on the sheet."""
         return rotate_2d(points, self.turn) + self.shift
 
     @property
     def mark(self) -> str:
+        """What is written on the blank, such as "Reducer 1/2" for the first of two pieces."""
         return f"{self.part.mark} {self.piece.number}/{len(self.part.development.pieces)}"
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """One sheet, or one length of coil, with the blanks on it. It always has at least one."""
+
     number: int
     nesting: Nesting
     used_length: float
-    """Up to the far side of the margin past the last blank. The rest is one offcut."""
+    """From the start of the sheet to the end of the last blank, plus the margin. The rest is one offcut."""
     placed: tuple[Placed, ...]
     is_unsolved: bool = False
     """Whether the solver failed on it, so that its blanks may lie in a plain row."""
 
     @property
     def material(self) -> Material:
+        """The metal and thickness, which all its blanks have in common."""
         return self.placed[0].part.development.settings
 
     @property
     def size(self) -> tuple[float, float]:
-        """A coil is as long as what is used of it."""
+        """The length and the width. A coil counts only as far as it is used."""
         return (self.used_length, self.nesting.coil) if self.nesting.coil else self.nesting.size
 
     @property
     def area(self) -> float:
-        return sum(each.piece.area for each in self.placed)
+        """The area of its blanks, in mm2."""
+        return sum(blank.piece.area for blank in self.placed)
 
     @property
     def mass(self) -> float:
+        """The mass of its blanks, in kg."""
         return self.area * self.material.kg_per_mm2
 
     @property
     def cut_length(self) -> float:
-        return sum(each.piece.cut_length for each in self.placed)
+        """The length of all the cuts."""
+        return sum(blank.piece.cut_length for blank in self.placed)
 
     @property
     def share_used(self) -> float:
-        return self.area / self.size[0] / self.size[1]
+        """The fraction of the sheet that its blanks cover. The JSON report has it under this name."""
+        length, width = self.size
+        return self.area / length / width
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Nest:
+    """The blanks of a job, laid on sheets or on a coil."""
+
     settings: Settings
-    """The job's own, for its name, units and output."""
+    """The settings of the job as a whole, for its name, units and output. Each part has settings too."""
     parts: tuple[JobPart, ...]
     sheets: tuple[Sheet, ...]
     warnings: tuple[str, ...]
     inputs: tuple[Path, ...] = ()
+    """The files that were read, which must not be written over."""
 
-    def total(self, figure: str) -> float:
+    def total(self, figure: Literal["area", "mass", "cut_length"]) -> float:
+        """Return the sum of one of `Sheet`'s figures over all the sheets."""
         return float(sum(getattr(sheet, figure) for sheet in self.sheets))
 
     @property
     def share_used(self) -> float:
+        """The fraction of all the stock that the blanks cover. The JSON report has it under this name."""
         return self.total("area") / sum(sheet.size[0] * sheet.size[1] for sheet in self.sheets)

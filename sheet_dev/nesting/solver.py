@@ -9,40 +9,46 @@ import tempfile
 from collections.abc import Generator
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
+from types import ModuleType
+from typing import IO
 
 from ..libraries import compiled
 from . import solver_program
-from .solver_program import READY, Placement
+from .solver_program import READY, Placement, Request
 
 _PROGRAM = solver_program.__file__
 _POLL_SECONDS = 0.02
+"""The longest wait between two yields. It is short enough for a window to stay live."""
 _log = logging.getLogger(__name__)
 
 
-def solve(request: dict[str, Any]) -> Generator[None, None, list[Placement] | None]:
-    """Answer a request of `solver_program.pack_strip`, or return None if the solver fails.
+def solve(request: Request) -> Generator[None, None, list[Placement] | None]:
+    """Pack the request's outlines into a strip. Return their placements, or None if the solver fails.
 
     It yields about fifty times a second while it waits. Closing the generator kills the process.
+    Raises `SheetDevError` if spyrrow is not installed.
     """
     spyrrow = compiled("spyrrow", "Nests need")
-    # Files, since a pipe cannot be read without blocking on Windows.
+    # The program prints into files, since a pipe cannot be read without blocking on Windows.
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        status = yield from _run_program(request, _folder_of(spyrrow), output, errors)
-        printed, complaint = _lines_of(output), "\n".join(_lines_of(errors))
+        status = yield from _run_program(request, _find_install_folder(spyrrow), output, errors)
+        printed, complaint = _read_lines(output), "\n".join(_read_lines(errors))
     if READY not in printed:
         _log.info("The solver's process did not start, so the solver runs in this one. %s", complaint)
-        return _solve_here(spyrrow, request)
+        return _solve_in_this_process(spyrrow, request)
     if status != 0:
         _log.info("The solver failed with status %s. %s", status, complaint)
         return None
-    return [tuple(placement) for placement in json.loads(printed[-1])]
+    return [Placement(*placement) for placement in json.loads(printed[-1])]
 
 
 def _run_program(
-    request: dict[str, Any], libraries: Path, output: IO[bytes], errors: IO[bytes]
+    request: Request, libraries: Path, output: IO[bytes], errors: IO[bytes]
 ) -> Generator[None, None, int | None]:
-    """Return the program's exit status, or None if there is no Python to run it."""
+    """Run the solver's program on a request, and yield until it ends.
+
+    Returns its exit status, or None if there is no Python to run it. `libraries` is the folder that holds spyrrow.
+    """
     # In a program that embeds Python or was frozen from it, `executable` is that program itself.
     if getattr(sys, "frozen", False) or not Path(sys.executable or "").name.lower().startswith("python"):
         return None
@@ -74,8 +80,8 @@ def _run_program(
             process.stdin.close()
 
 
-def _solve_here(spyrrow: Any, request: dict[str, Any]) -> list[Placement] | None:
-    """Give the same answer where no second Python can be started, though nothing can interrupt it."""
+def _solve_in_this_process(spyrrow: ModuleType, request: Request) -> list[Placement] | None:
+    """Solve where no second Python can be started. The answer is the same, but nothing can interrupt the search."""
     try:
         return solver_program.pack_strip(spyrrow, request)
     except (KeyboardInterrupt, SystemExit):
@@ -85,11 +91,12 @@ def _solve_here(spyrrow: Any, request: dict[str, Any]) -> list[Placement] | None
         return None
 
 
-def _folder_of(package: Any) -> Path:
+def _find_install_folder(package: ModuleType) -> Path:
     """Return where a package is installed. Blender keeps an add-on's wheels where a plain Python does not look."""
+    assert package.__file__
     return Path(package.__file__).parent.parent
 
 
-def _lines_of(file: IO[bytes]) -> list[str]:
+def _read_lines(file: IO[bytes]) -> list[str]:
     file.seek(0)
     return file.read().decode(errors="replace").splitlines()

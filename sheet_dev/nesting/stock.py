@@ -1,4 +1,8 @@
-"""Filling sheets or a coil with strips. The solver gets a sheet's worth at a time, so time grows with the blanks."""
+"""Filling sheets or a coil with blanks.
+
+The solver packs one strip. It is given about a sheet's worth of blanks at a time, so that a job's time grows
+only in step with its number of blanks. Lengths are in mm, and areas are those of footprints.
+"""
 
 import math
 from collections import Counter
@@ -7,23 +11,41 @@ from dataclasses import replace
 
 from ..part.layout import resting_height
 from ..progress import relay
-from .strips import Layout, Shape, as_unsolved, in_a_row, length_of, pack
+from .strips import FIT_TOLERANCE, Layout, Shape, lay_in_a_row, mark_unsolved, measure_length, pack
 
-_EVALUATIONS, _DRAFT_EVALUATIONS = 100_000, 12_000
-"""For each blank, at an effort of 1."""
-_MOST_AT_ONCE = 36
-"""Blanks in a length of coil; and those past which a sheet gets no more evaluations."""
-_HOPED_FOR = 0.82
-"""Fraction of a sheet."""
+_FULL_EVALUATIONS = 100_000
+"""The solver's evaluations for each blank in a full search, at an effort of 1."""
+_DRAFT_EVALUATIONS = 12_000
+"""The same for a draft, which only has to show roughly what fits."""
+_DRAFT_EFFORT = 0.5
+"""Below this effort, even a full search gives up as early as a draft does."""
+_BATCH_SIZE = 36
+"""The most blanks in one length of coil. A full search of a sheet gets no more evaluations for blanks past these."""
+_DRAFT_BATCH_SIZE = 4 * _BATCH_SIZE
+"""The number of blanks past which a draft gets no more evaluations."""
+
+_BATCH_CLEARANCE = 0.1
+"""mm left between two lengths of coil, since `resting_height` compares outlines only to a tenth."""
+_NEAR_BATCH = 1.0
+"""mm, on top of the spacing. A blank that ends farther than this before a new length cannot touch it."""
+
 _TRIES = 5
-_NEARLY = 1.07
-"""Times a sheet's length. A full search may get the last blanks onto one sheet from there."""
+"""The most drafts for one sheet."""
+_FIRST_FILL = 0.82
+"""The fraction of a sheet's area that the first draft tries to fill."""
+_GROWTH = 0.04
+"""After a draft that fitted, the next adds the area of the free end, and this fraction of the sheet as well."""
+_BACK_OFF = 0.7
+"""After a draft that ran off the sheet, the next adds this fraction of the area that found no room."""
+_NEARLY_FITS = 1.07
+"""Times a sheet's length. If a draft of the last blanks is shorter, a full search may get them onto one sheet."""
 
 
 def lay_out(shapes: Sequence[Shape]) -> Generator[int, None, list[Layout]]:
-    """Return a layout for each sheet. A shape stands in the list once for each copy.
+    """Return a layout for each sheet, or a single layout for a coil.
 
-    While the solver works, it yields the number of blanks that have their place.
+    A shape stands in `shapes` once for each copy. All must be for the same stock, and each must fit it. While the
+    solver works, this yields the number of blanks that have their place.
     """
     largest_first = sorted(shapes, key=lambda shape: -shape.area)
     if shapes[0].nesting.coil:
@@ -31,78 +53,113 @@ def lay_out(shapes: Sequence[Shape]) -> Generator[int, None, list[Layout]]:
     return (yield from _fill_sheets(largest_first))
 
 
-def _pack(shapes: Sequence[Shape], is_draft: bool) -> Generator[None, None, Layout]:
+def _pack_draft(shapes: Sequence[Shape]) -> Generator[None, None, Layout]:
+    """Pack the shapes quickly, to see about how long a strip they take."""
+    evaluations = _DRAFT_EVALUATIONS * min(len(shapes), _DRAFT_BATCH_SIZE) * shapes[0].nesting.effort
+    return pack(shapes, evaluations, is_draft=True)
+
+
+def _pack_fully(shapes: Sequence[Shape]) -> Generator[None, None, Layout]:
+    """Pack the shapes as tightly as the user's effort allows."""
     effort = shapes[0].nesting.effort
-    count = min(len(shapes), _MOST_AT_ONCE * (4 if is_draft else 1))
-    return pack(shapes, (_DRAFT_EVALUATIONS if is_draft else _EVALUATIONS) * count * effort, is_draft or effort < 0.5)
+    evaluations = _FULL_EVALUATIONS * min(len(shapes), _BATCH_SIZE) * effort
+    return pack(shapes, evaluations, is_draft=effort < _DRAFT_EFFORT)
 
 
 def _fill_coil(shapes: Sequence[Shape]) -> Generator[int, None, Layout]:
-    """In lengths of a like mix, each pushed up against those before."""
-    count = math.ceil(len(shapes) / _MOST_AT_ONCE)
-    known: dict[tuple[Shape, ...], Layout] = {}
+    """Pack the shapes in batches, and push each batch up against those before it.
+
+    The shapes come largest first and are dealt out like cards, so that every batch gets large ones and small ones.
+    """
+    batch_count = math.ceil(len(shapes) / _BATCH_SIZE)
+    packed: dict[tuple[Shape, ...], Layout] = {}
     coil: Layout = []
-    for batch in (tuple(shapes[k::count]) for k in range(count)):
-        if batch not in known:
-            known[batch] = yield from relay(_pack(batch, False), lambda _: len(coil))
-        start = _start_after(coil, known[batch]) if coil else 0.0
-        coil.extend(replace(spot, shift=spot.shift + (start, 0)) for spot in known[batch])
+    for first in range(batch_count):
+        batch = tuple(shapes[first::batch_count])
+        if batch not in packed:
+            packed[batch] = yield from relay(_pack_fully(batch), lambda _: len(coil))
+        start = _find_batch_start(coil, packed[batch]) if coil else 0.0
+        coil.extend(replace(spot, shift=spot.shift + (start, 0)) for spot in packed[batch])
     return coil
 
 
-def _start_after(coil: Layout, more: Layout) -> float:
-    least = max(0.0, length_of(coil) - length_of(more))
-    near = [spot for spot in coil if spot.end > least - spot.shape.nesting.gap - 1]
-    below, above = ([spot.moved(spot.shape.claim)[:, ::-1] for spot in layout] for layout in (near, more))
-    return max(least, resting_height(below, above) + 0.1)
+def _find_batch_start(coil: Layout, batch: Layout) -> float:
+    """Return how far along the coil a batch must start, so that it just clears the blanks that are there."""
+    earliest = max(0.0, measure_length(coil) - measure_length(batch))
+    within_range = [spot for spot in coil if spot.end > earliest - spot.shape.nesting.gap - _NEAR_BATCH]
+    # `resting_height` stacks outlines along Y, and the coil runs along X. So X and Y change places.
+    below = [spot.moved(spot.shape.footprint)[:, ::-1] for spot in within_range]
+    above = [spot.moved(spot.shape.footprint)[:, ::-1] for spot in batch]
+    return max(earliest, resting_height(below, above) + _BATCH_CLEARANCE)
 
 
 def _fill_sheets(shapes: Sequence[Shape]) -> Generator[int, None, list[Layout]]:
-    """A sheet's layout is used as often as there are blanks for it."""
-    left, sheets = Counter(shapes), list[Layout]()
-    while left:
-        layout = yield from relay(_fill_sheet(left), lambda _: sum(map(len, sheets)))
-        used = Counter(spot.shape for spot in layout)
-        for _ in range(min(left[shape] // count for shape, count in used.items())):
+    """Fill one sheet after another. A sheet's layout is used again for as long as there are blanks for it."""
+    unplaced = Counter(shapes)
+    sheets: list[Layout] = []
+    while unplaced:
+        layout = yield from relay(_fill_sheet(unplaced), lambda _: sum(map(len, sheets)))
+        on_sheet = Counter(spot.shape for spot in layout)
+        repeats = min(unplaced[shape] // count for shape, count in on_sheet.items())
+        for _ in range(repeats):
             sheets.append(layout)
-            left -= used
+            unplaced -= on_sheet
     return sheets
 
 
-def _fill_sheet(left: Counter[Shape]) -> Generator[None, None, Layout]:
-    """Pack more than may fit, keep what lies on the sheet, and try again with that and a little more."""
-    length, width = next(iter(left)).nesting.usable
-    best, more = in_a_row([next(iter(left))]), _HOPED_FOR * length * width - next(iter(left)).area
+def _fill_sheet(unplaced: Counter[Shape]) -> Generator[None, None, Layout]:
+    """Return the fullest layout found for one sheet. It holds at least one blank. `unplaced` is largest first.
+
+    The solver cannot be told where the sheet ends. So it packs more than may fit, and what lies on the sheet is kept.
+    Those blanks are then packed again with a few more.
+
+        +-----------------------+ - - - -
+        | [ kept ][ kept ][ dropped ]        the strip
+        | [ kept  ][  kept  ] [ dropped ]
+        +------- the sheet -----+ - - - -
+    """
+    largest = next(iter(unplaced))
+    length, width = largest.nesting.usable
+    best = lay_in_a_row([largest])
+    area_to_add = _FIRST_FILL * length * width - largest.area
     has_failed = False
     for _ in range(_TRIES):
         kept = [spot.shape for spot in best]
-        added = _largest_within(left - Counter(kept), more)
-        is_all = len(kept) + len(added) == left.total()
-        if not (added or is_all):
+        added = _take_largest(unplaced - Counter(kept), area_to_add)
+        may_be_last_sheet = len(kept) + len(added) == unplaced.total()
+        if not (added or may_be_last_sheet):
             break
-        layout = yield from _pack(kept + added, True)
+
+        layout = yield from _pack_draft(kept + added)
         has_failed |= layout[0].is_unsolved
-        if is_all and length_of(layout) < _NEARLY * length:  # The last sheet, whose offcut should be long.
-            layout = min(layout, (yield from _pack(kept + added, False)), key=length_of)
-        on_sheet = [spot for spot in layout if spot.end <= length + 1e-6]
-        if is_all and len(on_sheet) == len(layout):
+        if may_be_last_sheet and measure_length(layout) < _NEARLY_FITS * length:
+            # A full search may save a sheet here, or else leaves a longer offcut.
+            layout = min(layout, (yield from _pack_fully(kept + added)), key=measure_length)
+
+        on_sheet = [spot for spot in layout if spot.end <= length + FIT_TOLERANCE]
+        all_fit = len(on_sheet) == len(layout)
+        if may_be_last_sheet and all_fit:
             return layout
-        gain = _area(on_sheet) - _area(best)
-        best = on_sheet if gain > 0 else best
-        if len(on_sheet) == len(layout):
-            more = (length - length_of(layout)) * width + 0.04 * length * width
+        area_gained = _sum_areas(on_sheet) - _sum_areas(best)
+        if area_gained > 0:
+            best = on_sheet
+
+        if all_fit:
+            area_to_add = (length - measure_length(layout)) * width + _GROWTH * length * width
         else:
-            more = 0.7 * (sum(shape.area for shape in added) - max(gain, 0))
-    return as_unsolved(best) if has_failed else best
+            area_to_add = _BACK_OFF * (sum(shape.area for shape in added) - max(area_gained, 0))
+    return mark_unsolved(best) if has_failed else best
 
 
-def _area(layout: Layout) -> float:
+def _sum_areas(layout: Layout) -> float:
     return sum(spot.shape.area for spot in layout)
 
 
-def _largest_within(shapes: Counter[Shape], area: float) -> list[Shape]:
+def _take_largest(shapes: Counter[Shape], area: float) -> list[Shape]:
+    """Choose shapes that together have at most this area. They come largest first, and are taken in that order."""
     chosen: list[Shape] = []
     for shape, count in shapes.items():
         taken = min(count, max(0, math.floor(area / shape.area)))
-        chosen, area = chosen + [shape] * taken, area - taken * shape.area
+        chosen += [shape] * taken
+        area -= taken * shape.area
     return chosen
