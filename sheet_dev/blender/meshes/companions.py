@@ -1,35 +1,43 @@
-"""What goes with a part's surface: its flat mesh, its fold preview and its thickness."""
-
-from typing import Any
+"""What goes with a part's formed mesh: its flat mesh, its fold preview, and the modifier that shows its thickness."""
 
 import bpy
+from bpy.types import Object, Scene, SolidifyModifier
 
+from ..common import mesh_of
 from ..stored import store
+from ..stored.store import part_data
 
 THICKNESS = "Sheet Dev Thickness"
+"""The name of the modifier."""
 _SUFFIXES = {"flat": "Flat", "preview": "Fold"}
 
 
-def companion(part: Any, role: str, scene: Any) -> Any:
-    """The part's own object in this role, made beside it in the outliner if it has none."""
-    if existing := store.own(part, role):
+def companion(part: Object, role: store.Role, scene: Scene) -> Object:
+    """Return a part's flat mesh or fold preview. If it has none, make an empty one beside it in the outliner."""
+    if existing := store.find_companion(part, role):
         return existing
     name = f"{part.name} {_SUFFIXES[role]}"
-    obj: Any = bpy.data.objects.new(name, bpy.data.meshes.new(name))
-    for material in part.data.materials:
-        obj.data.materials.append(material)
+    mesh = bpy.data.meshes.new(name)
+    for material in mesh_of(part).materials:
+        mesh.materials.append(material)
+    obj = bpy.data.objects.new(name, mesh)
     store.collection_for(part, scene).objects.link(obj)
-    obj.sheet_dev.owner, obj.sheet_dev.is_added = part, bool(part.sheet_dev.fitting)
-    setattr(part.sheet_dev, role, obj)
+    part_data(obj).owner, part_data(obj).is_added = part, bool(part_data(part).fitting)
+    setattr(part_data(part), role, obj)
     return obj
 
 
-def show_thickness(part: Any) -> None:
-    """The surface is the middle of the sheet, so a modifier grows it half each way."""
-    stored, modifier = part.sheet_dev, part.modifiers.get(THICKNESS)
+def show_thickness(part: Object) -> None:
+    """Add, update or remove the modifier that shows a part as solid sheet, as its settings ask.
+
+    The mesh is the middle of the sheet, so the modifier grows it by half the thickness each way.
+    """
+    stored, modifier = part_data(part), part.modifiers.get(THICKNESS)
     if stored.show_thickness and stored.settings.thickness > 0:
         modifier = modifier or part.modifiers.new(THICKNESS, "SOLIDIFY")
+        assert isinstance(modifier, SolidifyModifier)
         modifier.solidify_mode, modifier.offset, modifier.nonmanifold_merge_threshold = "NON_MANIFOLD", 0, 0
-        modifier.thickness = stored.settings.thickness / (abs(part.matrix_world.determinant()) ** (1 / 3) or 1)
+        object_scale = abs(part.matrix_world.determinant()) ** (1 / 3) or 1
+        modifier.thickness = stored.settings.thickness / object_scale
     elif modifier:
         part.modifiers.remove(modifier)

@@ -9,7 +9,7 @@ from mathutils import Vector
 from ...errors import SheetDevError
 from ...fittings.declaration import SHAPE_FORMS, Shape
 from ...fittings.transition import TRANSITION_SIZES, placed_shapes
-from ..common import Operator, mm_per_unit, select_only, tidy, to_object_mode, with_properties
+from ..common import Operator, curve_of, mm_per_unit, select_only, tidy, to_object_mode, with_properties
 from ..live import updates
 from ..panels import view
 from ..stored import last_metal, store
@@ -69,7 +69,7 @@ def add_section(context: Any, section: Any, name: str, location: Any = (0, 0, 0)
     scale = mm_per_unit(context.scene)
     obj = bpy.data.objects.new(name, None if section.is_point else bpy.data.curves.new(name, "CURVE"))
     if obj.data:
-        draw_section(obj.data, section, scale)
+        draw_section(curve_of(obj), section, scale)
     obj.location = Vector(location) + Vector(section.points[0] / scale * section.is_point)
     obj.empty_display_size = 50 / scale
     store.active_collection(context).objects.link(obj)

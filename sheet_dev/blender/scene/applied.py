@@ -3,13 +3,14 @@
 Blender gives no sign of either. So a mesh or curve keeps a copy of its points, to compare them with later.
 """
 
-from typing import Any
+from collections.abc import Sequence
 
-import bpy
 import numpy as np
+from bpy.types import Curve, Mesh, Object
 from mathutils import Matrix
 
 from ...geometry.space import Floats, affine, cross, mean_of, norm, size_of, transformed
+from ..common import curve_of, mesh_of, required
 from .splines import values_of
 
 _KEPT_POINTS = "sheet_dev_points"
@@ -18,54 +19,68 @@ _ROUNDING = 1e-6
 """The most by which float32 arithmetic moves a point, as a fraction of the largest coordinate."""
 _FLAT = 1e-4
 """Points do not extend in a direction in which they spread less than this fraction of their widest spread."""
+_EVEN_SCALE = 1e-6
+"""The fraction by which the scales along three axes may differ, through float32 rounding, and count as one."""
+_NO_SHEAR = 1e-4
+"""The largest cosine between two axes that counts as square."""
+_TINY = 1e-300
+"""Stands in for a length of zero in a division."""
 
 
-def keep_points(obj: Any) -> None:
+def keep_points(obj: Object) -> None:
     """Store a copy of the points of a mesh or a curve.
 
     Other objects, linked ones and those in Edit Mode are left alone.
     """
-    is_ours_to_write = obj.type in ("MESH", "CURVE") and obj.mode != "EDIT" and not obj.data.library
-    if is_ours_to_write and len(points := _points_of(obj)):
+    if obj.type not in ("MESH", "CURVE") or obj.mode == "EDIT":
+        return
+    data = required(obj.data)
+    if not data.library and len(points := _points_of(obj)):
         forget_points(obj)  # Blender 4.5 corrupts its memory if an array is assigned over one that is stored.
-        obj.data[_KEPT_POINTS] = points.ravel()
+        data[_KEPT_POINTS] = points.ravel()
 
 
-def forget_points(obj: Any) -> None:
+def forget_points(obj: Object) -> None:
     """Drop the copy, so that what is done to the points next counts as an edit by hand."""
     if obj.data and not obj.data.library:
         obj.data.pop(_KEPT_POINTS, None)
 
 
-def keep_place(obj: Any, world: Floats) -> None:
-    """Store where an object with kept points stands in the world."""
-    is_ours_to_write = obj.data and not obj.data.library and _KEPT_POINTS in obj.data
-    if is_ours_to_write and not np.array_equal(obj.data.get(_KEPT_PLACE, ()), world.ravel()):
-        obj.data.pop(_KEPT_PLACE, None)
-        obj.data[_KEPT_PLACE] = world.ravel()
+def keep_place(obj: Object, world: Floats) -> None:
+    """Store the 4 x 4 matrix that places an object in the world, if its points are kept."""
+    data = obj.data
+    if not data or data.library or not len(_kept_numbers(obj, _KEPT_POINTS)):
+        return
+    if not np.array_equal(_kept_numbers(obj, _KEPT_PLACE), world.ravel()):
+        data.pop(_KEPT_PLACE, None)
+        data[_KEPT_PLACE] = world.ravel()
 
 
-def has_stayed_in_place(obj: Any, world: Floats) -> bool:
-    """Tell whether an object's points lie in the world where the kept ones did. A script's edit moves them there."""
-    if _KEPT_PLACE not in obj.data:
+def has_stayed_in_place(obj: Object, world: Floats) -> bool:
+    """Tell whether the 4 x 4 matrix `world` puts an object's points where the kept ones lay in the world.
+
+    Apply Transform leaves them there. A script that transforms the mesh does not.
+    """
+    place = _kept_numbers(obj, _KEPT_PLACE)
+    if not len(place):
         return False
-    before = transformed(_kept_points(obj), np.array(obj.data[_KEPT_PLACE]).reshape(4, 4))
+    before = transformed(_kept_points(obj), np.array(place).reshape(4, 4))
     return bool(norm(transformed(_points_of(obj), world) - before).max() <= 10 * _ROUNDING * np.abs(before).max())
 
 
-def is_as_kept(obj: Any) -> bool:
+def is_as_kept(obj: Object) -> bool:
     """Tell whether an object has just the points that were kept."""
     kept = _kept_points(obj)
     return bool(len(kept)) and np.array_equal(kept, _points_of(obj))
 
 
-def has_joined_points(obj: Any) -> bool:
+def has_joined_points(obj: Object) -> bool:
     """Tell whether a mesh has all its kept points and more after them, as Join leaves it."""
     kept = _kept_points(obj)
-    return 0 < len(kept) < len(obj.data.vertices) and np.array_equal(_points_of(obj)[: len(kept)], kept)
+    return 0 < len(kept) < len(mesh_of(obj).vertices) and np.array_equal(_points_of(obj)[: len(kept)], kept)
 
 
-def applied_matrix(obj: Any) -> Floats | None:
+def applied_matrix(obj: Object) -> Floats | None:
     """Return the 4 x 4 matrix that has moved all the points since they were kept.
 
     Returns None if none were kept, or if they have not moved as one.
@@ -73,10 +88,10 @@ def applied_matrix(obj: Any) -> Floats | None:
     before = _kept_points(obj)
     if not len(before) or (after := _points_of(obj)).shape != before.shape or not np.isfinite(after).all():
         return None
-    linear = _fit(before - mean_of(before), after - mean_of(after))
+    linear = _fit_linear(before - mean_of(before), after - mean_of(after))
     noise = _ROUNDING * max(np.abs(after).max(), np.abs(before @ linear.T).max())
     if size_of(before):
-        linear = _without_noise(linear, noise / size_of(before))
+        linear = _snap_scale(linear, noise / size_of(before))
     matrix = affine(linear, mean_of(after) - linear @ mean_of(before))
     fits = norm(transformed(before, matrix) - after).max() <= 4 * noise
     return matrix if fits and np.linalg.matrix_rank(linear) == 3 else None
@@ -85,52 +100,61 @@ def applied_matrix(obj: Any) -> Floats | None:
 def is_even(matrix: Floats) -> bool:
     """Tell whether a matrix only moves, turns and scales evenly, with no mirroring."""
     scales = np.linalg.svd(matrix[:3, :3])[1]
-    return bool(np.linalg.det(matrix) > 0 and scales[0] - scales[2] <= 1e-6 * scales[0])
+    return bool(np.linalg.det(matrix) > 0 and scales[0] - scales[2] <= _EVEN_SCALE * scales[0])
 
 
-def take_back(obj: Any, applied: Floats) -> bool:
+def take_back(obj: Object, applied: Floats) -> bool:
     """Move an applied matrix out of the points and into the object again. Nothing moves in the world.
 
-    Returns False, and changes nothing, if that would shear the object, which Blender cannot store.
+    Returns False, and changes nothing, if that would shear the object, which Blender cannot store, or if
+    other objects use the same data.
     """
     basis = np.array(obj.matrix_basis) @ applied
-    axes = basis[:3, :3] / np.maximum(norm(basis[:3, :3].T), 1e-300)
-    if np.abs(axes.T @ axes - np.eye(3)).max() > 1e-4 or obj.data.users > 1:
+    axes = basis[:3, :3] / np.maximum(norm(basis[:3, :3].T), _TINY)
+    data = obj.data
+    assert isinstance(data, Mesh | Curve)
+    if np.abs(axes.T @ axes - np.eye(3)).max() > _NO_SHEAR or data.users > 1:
         return False
     kept = _kept_points(obj)
-    obj.data.transform(Matrix(np.linalg.inv(applied).tolist()))
-    if obj.type == "MESH":  # Exactly as they were, so that they do not read as edited.
-        obj.data.vertices.foreach_set("co", kept.ravel())
-    elif len(obj.data.splines) == 1 and (spline := obj.data.splines[0]).type != "BEZIER":
-        spline.points.foreach_set("co", np.column_stack([kept, values_of(spline.points, "co", 4)[:, 3]]).ravel())
-    obj.data.update_tag()
+    data.transform(Matrix(np.linalg.inv(applied).tolist()))
+    if isinstance(data, Mesh):  # Exactly as they were, so that they do not read as edited.
+        data.vertices.foreach_set("co", kept.ravel())
+    elif len(data.splines) == 1 and (spline := data.splines[0]).type != "BEZIER":
+        weights = values_of(spline.points, "co", 4)[:, 3]
+        spline.points.foreach_set("co", np.column_stack([kept, weights]).ravel())
+    data.update_tag()
     set_basis_alone(obj, basis)
     return True
 
 
-def set_basis_alone(obj: bpy.types.Object, basis: Floats) -> None:
-    """Give an object a new matrix of its own, and leave its children where they are."""
+def set_basis_alone(obj: Object, basis: Floats) -> None:
+    """Set an object's location, rotation and scale from a 4 x 4 matrix, and leave its children where they are."""
     undo = np.linalg.pinv(basis) @ np.array(obj.matrix_basis)
     obj.matrix_basis = Matrix(basis.tolist())
     for child in obj.children:
         child.matrix_parent_inverse = Matrix((undo @ np.array(child.matrix_parent_inverse)).tolist())
 
 
-def _kept_points(obj: Any) -> Floats:
-    return np.array(obj.data.get(_KEPT_POINTS, ()) if obj.data else (), float).reshape(-1, 3)
+def _kept_numbers(obj: Object, key: str) -> Sequence[float]:
+    # The stubs say that `get` returns nothing.
+    return obj.data.get(key, ()) if obj.data else ()  # type: ignore[return-value]
 
 
-def _points_of(obj: Any) -> Floats:
+def _kept_points(obj: Object) -> Floats:
+    return np.array(_kept_numbers(obj, _KEPT_POINTS), float).reshape(-1, 3)
+
+
+def _points_of(obj: Object) -> Floats:
     if obj.type == "MESH":
-        return np.asarray(values_of(obj.data.vertices, "co", 3))
-    each = [
+        return values_of(mesh_of(obj).vertices, "co", 3)
+    by_spline = [
         values_of(spline.bezier_points, "co", 3) if spline.type == "BEZIER" else values_of(spline.points, "co", 4)
-        for spline in obj.data.splines
+        for spline in curve_of(obj).splines
     ]
-    return np.concatenate([np.empty((0, 3)), *(points[:, :3] for points in each)])
+    return np.concatenate([np.empty((0, 3)), *(points[:, :3] for points in by_spline)])
 
 
-def _fit(before: Floats, after: Floats) -> Floats:
+def _fit_linear(before: Floats, after: Floats) -> Floats:
     """Fit a 3 x 3 matrix between two sets of centered points. Flat ones keep their normal square to them."""
     if len(before) < 3:
         return np.eye(3)
@@ -142,12 +166,12 @@ def _fit(before: Floats, after: Floats) -> Floats:
     if rank == 2:
         normal = cross(images[0], images[1])
         axes[2] = cross(axes[0], axes[1])
-        images = np.vstack([images, normal / max(float(norm(normal)) ** 0.5, 1e-300)])
+        images = np.vstack([images, normal / max(float(norm(normal)) ** 0.5, _TINY)])
     return np.asarray(images.T @ axes)
 
 
-def _without_noise(linear: Floats, noise: float) -> Floats:
-    """Make a nearly even scale exactly even, and a nearly round one round."""
+def _snap_scale(linear: Floats, noise: float) -> Floats:
+    """Make a nearly even scale exactly even, and snap it to three figures if it is within the noise of those."""
     left, scales, right = np.linalg.svd(linear)
     if scales[0] - scales[2] > 4 * noise:
         return linear

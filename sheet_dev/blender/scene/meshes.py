@@ -1,26 +1,32 @@
-"""What an object shows, as arrays in its own space."""
+"""Reading the points, edges and faces of an object as arrays, in its local space and in scene units."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import bmesh
 import bpy
 import numpy as np
+from bpy.types import ID, Depsgraph, Mesh, NodesModifier, NodeSocketObject, NodeTree, Object
 
 from ...errors import SheetDevError
 from ...geometry.space import Floats, Ints
+from ..common import curve_of, mesh_of, required
 from .placement import evaluated
 from .splines import values_of
+
+_BAND_EXTRUSION = 1e-3
+"""Scene units. Any extrusion will do, since only the middle of the band is kept."""
 
 
 @dataclass(frozen=True, eq=False)
 class Arrays:
-    """Equal where their contents are, so that what is made of them can be kept."""
+    """A mesh as plain data. Two are equal if their contents are, so that what is made from one can be cached."""
 
     points: Floats
+    """(n, 3)"""
     edges: Ints
+    """(m, 2) indices of points."""
     faces: list[list[int]]
 
     def __hash__(self) -> int:
@@ -29,7 +35,8 @@ class Arrays:
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Arrays)
-            and all(a.tobytes() == b.tobytes() for a, b in ((self.points, other.points), (self.edges, other.edges)))
+            and self.points.tobytes() == other.points.tobytes()
+            and self.edges.tobytes() == other.edges.tobytes()
             and self.faces == other.faces
         )
 
@@ -40,108 +47,117 @@ class Arrays:
         return np.array(pairs, int).reshape(-1, 2)
 
 
-def is_modified(obj: bpy.types.Object) -> bool:
+def is_modified(obj: Object) -> bool:
+    """Tell whether modifiers or shape keys may make an object look different from its data."""
     return any(modifier.show_viewport for modifier in obj.modifiers) or bool(getattr(obj.data, "shape_keys", None))
 
 
-def own_points(obj: bpy.types.Object) -> Floats:
-    mesh: Any = obj.data
-    return own_arrays(obj).points if obj.mode == "EDIT" else values_of(mesh.vertices, "co", 3)
+def own_points(obj: Object) -> Floats:
+    """Return the (n, 3) vertices of a mesh before its modifiers, in any mode."""
+    return unmodified_arrays(obj).points if obj.mode == "EDIT" else values_of(mesh_of(obj).vertices, "co", 3)
 
 
-def own_arrays(obj: bpy.types.Object) -> Arrays:
-    """Of a mesh, before its modifiers."""
-    mesh: Any = obj.data
+def unmodified_arrays(obj: Object) -> Arrays:
+    """Return a mesh as it is before its modifiers, in any mode."""
     if obj.mode != "EDIT":
-        return _arrays(mesh)
-    edited: Any = bmesh.from_edit_mesh(mesh)
+        return _read_mesh(mesh_of(obj))
+    edited = bmesh.from_edit_mesh(mesh_of(obj))
     edited.verts.index_update()
-    edges, faces = ([[vertex.index for vertex in each.verts] for each in kind] for kind in (edited.edges, edited.faces))
     points = np.array([vertex.co for vertex in edited.verts], float).reshape(-1, 3)
+    edges = [[vertex.index for vertex in edge.verts] for edge in edited.edges]
+    faces = [[vertex.index for vertex in face.verts] for face in edited.faces]
     return Arrays(points, np.array(edges, int).reshape(-1, 2), faces)
 
 
-def shown_arrays(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Arrays:
+def shown_arrays(obj: Object, depsgraph: Depsgraph) -> Arrays:
+    """Return any object as the viewport shows it, after its modifiers. Refuses one that Blender does not evaluate."""
     if obj.type == "MESH" and not is_modified(obj):
-        return own_arrays(obj)
+        return unmodified_arrays(obj)
     shown = evaluated(obj, depsgraph)
-    arrays = _converted(shown) if obj.type != "CURVES" else _arrays(None)
-    has_nodes = obj.type == "CURVES" or any(modifier.type == "NODES" for modifier in obj.modifiers)
-    return _curves_of_nodes(obj, depsgraph) if has_nodes and not len(arrays.points) else arrays
+    if obj.type == "CURVES":
+        return _read_node_curves(obj, depsgraph)
+    arrays = _read_as_mesh(shown)
+    if not len(arrays.points) and any(modifier.type == "NODES" for modifier in obj.modifiers):
+        return _read_node_curves(obj, depsgraph)
+    return arrays
 
 
-def outline_arrays(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Arrays:
-    """The line that a curve or text is drawn along, with its offset.
+def outline_arrays(obj: Object, depsgraph: Depsgraph) -> Arrays:
+    """Return the line that a curve or text is drawn along, with its offset. Refuses one that is in Edit Mode.
 
-    Blender offsets only what has faces, so this is the middle of a plain extruded band.
+    Blender offsets only what has faces. So a copy is extruded into a plain band, and this is the band's middle:
+
+        1---3---5
+        + - + - +
+        0---2---4
     """
     if obj.mode == "EDIT":
         raise SheetDevError(f"'{obj.name}' has an offset, and cannot be read while it is edited. Go to Object Mode.")
-    with _scratch(obj, depsgraph) as made:
-        curve: Any = obj.data
-        made.append(curve := curve.copy())
-        curve.extrude, curve.bevel_depth, curve.bevel_object = 1e-3, 0, None
-        curve.fill_mode = "FULL" if curve.dimensions == "3D" else "NONE"
-        made.append(bare := bpy.data.objects.new("Sheet Dev Outline", curve))
-        band = _converted(bare)
-    along = band.edges[(band.edges % 2 == 0).all(axis=1)] // 2
-    return Arrays(band.points.reshape(-1, 2, 3).mean(axis=1), along, [])
+    with _temporary_data(obj, depsgraph) as temporary:
+        temporary.append(curve := curve_of(obj).copy())
+        curve.extrude, curve.bevel_depth, curve.bevel_object = _BAND_EXTRUSION, 0, None
+        # The stubs list only the modes of a 3D curve.
+        curve.fill_mode = "FULL" if curve.dimensions == "3D" else "NONE"  # type: ignore[assignment]
+        temporary.append(extruded := bpy.data.objects.new("Sheet Dev Outline", curve))
+        band = _read_as_mesh(extruded)
+    lower_edges = band.edges[(band.edges % 2 == 0).all(axis=1)]
+    return Arrays(band.points.reshape(-1, 2, 3).mean(axis=1), lower_edges // 2, [])
 
 
-def _curves_of_nodes(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Arrays:
-    """Python cannot reach curves that nodes make, but other nodes can turn them into edges."""
-    with _scratch(obj, depsgraph) as made:
-        trees: Any = bpy.data.node_groups
-        made.append(tree := trees.new("Sheet Dev Edges", "GeometryNodeTree"))
+def _read_node_curves(obj: Object, depsgraph: Depsgraph) -> Arrays:
+    """Read the curves that Geometry Nodes make. Python cannot get at them, but other nodes can turn them into edges."""
+    with _temporary_data(obj, depsgraph) as temporary:
+        # The stubs list no kinds of tree.
+        tree = bpy.data.node_groups.new("Sheet Dev Edges", "GeometryNodeTree")  # type: ignore[arg-type]
+        temporary.append(tree)
         _wire_curves_to_edges(tree, obj)
-        made.append(mesh := bpy.data.meshes.new("Sheet Dev Edges"))
-        made.append(host := bpy.data.objects.new("Sheet Dev Edges", mesh))
-        modifier: Any = host.modifiers.new("Edges", "NODES")
+        temporary.append(mesh := bpy.data.meshes.new("Sheet Dev Edges"))
+        temporary.append(host := bpy.data.objects.new("Sheet Dev Edges", mesh))
+        modifier = host.modifiers.new("Edges", "NODES")
+        assert isinstance(modifier, NodesModifier)
         modifier.node_group = tree
-        scene: Any = bpy.data.scenes.new("Sheet Dev Edges")
-        made.append(scene)
-        scene.frame_current = getattr(depsgraph.scene, "frame_current", 1)
+        temporary.append(scene := bpy.data.scenes.new("Sheet Dev Edges"))
+        scene.frame_current = depsgraph.scene.frame_current if depsgraph.scene else 1
         scene.collection.objects.link(host)
         scene.view_layers[0].update()
-        return _converted(host.evaluated_get(scene.view_layers[0].depsgraph))
+        return _read_as_mesh(host.evaluated_get(required(scene.view_layers[0].depsgraph)))
 
 
-def _wire_curves_to_edges(tree: Any, obj: bpy.types.Object) -> None:
-    tree.interface.new_socket("Geometry", in_out="OUTPUT", socket_type="NodeSocketGeometry")
+def _wire_curves_to_edges(tree: NodeTree, obj: Object) -> None:
+    required(tree.interface).new_socket("Geometry", in_out="OUTPUT", socket_type="NodeSocketGeometry")
     kinds = "GeometryNodeObjectInfo", "GeometryNodeRealizeInstances", "GeometryNodeCurveToMesh", "NodeGroupOutput"
     source, realize, convert, output = map(tree.nodes.new, kinds)
-    source.inputs["Object"].default_value = obj
-    for start, end in (
-        (source.outputs["Geometry"], realize),
-        (realize.outputs[0], convert),
-        (convert.outputs[0], output),
-    ):
-        tree.links.new(start, end.inputs[0])
+    object_socket = source.inputs["Object"]
+    assert isinstance(object_socket, NodeSocketObject)
+    object_socket.default_value = obj
+    tree.links.new(source.outputs["Geometry"], realize.inputs[0])
+    tree.links.new(realize.outputs[0], convert.inputs[0])
+    tree.links.new(convert.outputs[0], output.inputs[0])
 
 
 @contextmanager
-def _scratch(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Iterator[list[Any]]:
-    """A list for data that is removed again."""
+def _temporary_data(obj: Object, depsgraph: Depsgraph) -> Iterator[list[ID]]:
+    """Yield a list for the data that reading an object needs, and remove all that is in it afterwards."""
     if depsgraph.mode == "RENDER":
         raise SheetDevError(
             f"'{obj.name}' cannot be read during a render. Convert it to a mesh for the part to follow."
         )
-    made: list[Any] = []
+    temporary: list[ID] = []
     try:
-        yield made
+        yield temporary
     finally:
-        bpy.data.batch_remove(made)
+        bpy.data.batch_remove(temporary)
         depsgraph.update()  # Now, while updates are paused, or the removal would set off another reading.
 
 
-def _converted(obj: bpy.types.Object) -> Arrays:
+def _read_as_mesh(obj: Object) -> Arrays:
     try:
-        return _arrays(obj.to_mesh())
+        return _read_mesh(obj.to_mesh())
     finally:
         obj.to_mesh_clear()
 
 
-def _arrays(mesh: bpy.types.Mesh | None) -> Arrays:
+def _read_mesh(mesh: Mesh | None) -> Arrays:
     if mesh is None:
         return Arrays(np.empty((0, 3)), np.empty((0, 2), int), [])
     faces = [list(face.vertices[:]) for face in mesh.polygons]

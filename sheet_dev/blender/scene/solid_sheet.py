@@ -1,8 +1,7 @@
 """Recognizing sheet metal that was modelled with its thickness. Its two faces would develop as one flattened tube."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Object, SolidifyModifier
 from mathutils.bvhtree import BVHTree
 
 from ...geometry.space import Floats, area_vector, cross, mean_of, norm, principal_axes, size_of, successors
@@ -19,16 +18,22 @@ _EVEN_WITHIN = 0.25
 """The fraction by which a sheet's thickness may vary. Solidify thins it at corners; a wing varies far more."""
 _PARALLEL = 0.995
 """The least cosine between two faces of one sheet."""
+_FLAT_SHAPE = 1e-4
+"""The fraction of its size by which a shape may leave its plane, and still be flat enough for Solidify to wall in."""
+_RAY_CLEARANCE = 1e-4
+"""The fraction of its length by which a ray starts clear of the face that it leaves."""
+_INSIDE_CORNER = 1e-3
+"""The fraction of a ring's sharpest turn that a turn the other way must exceed. Less is rounding along a side."""
 
 
-def is_thickened(obj: Any) -> bool:
+def is_thickened(obj: Object) -> bool:
     """Tell whether a Solidify modifier gives a mesh's walls a thickness. On a flat shape, it makes the walls."""
     modifiers = [modifier for modifier in obj.modifiers if modifier.show_viewport]
-    solidifies = [modifier for modifier in modifiers if modifier.type == "SOLIDIFY" and modifier.thickness]
+    solidifies = [modifier for modifier in modifiers if isinstance(modifier, SolidifyModifier) and modifier.thickness]
     if obj.type != "MESH" or not solidifies:
         return False
     points = own_points(obj)
-    is_flat = len(points) > 2 and np.ptp(points @ principal_axes(points)[2]) <= 1e-4 * size_of(points)
+    is_flat = len(points) > 2 and np.ptp(points @ principal_axes(points)[2]) <= _FLAT_SHAPE * size_of(points)
     return not (is_flat and solidifies == modifiers[:1])
 
 
@@ -42,7 +47,7 @@ def sheet_thickness(mesh: Faces, wall: Wall, points_mm: Floats) -> float | None:
     points = points_mm - mean_of(points_mm)
     longest = max(wall.rings, key=lambda ring: ring.length)
     thickest = longest.length * size_of(points) / size_of(mesh.points) / _GIRTH_PER_THICKNESS
-    areas, depths = _depths_behind(points, mesh.faces, thickest).T
+    areas, depths = _depths_behind(points, mesh.faces, thickest)
     is_doubled = np.isfinite(depths)
     if not is_doubled.any():
         return None
@@ -54,24 +59,27 @@ def sheet_thickness(mesh: Faces, wall: Wall, points_mm: Floats) -> float | None:
     return thickness if is_plausible and areas[is_even].sum() > _LEAST_DOUBLED * areas.sum() else None
 
 
-def _depths_behind(points: Floats, faces: list[list[int]], farthest: float) -> Floats:
-    """Return (faces, 2): each face's area, and how far a parallel face lies behind it, or infinity."""
-    tree: Any = BVHTree.FromPolygons(points.tolist(), faces)
-    start = 1e-4 * farthest  # Clear of the face that the ray leaves.
-    rows = []
+def _depths_behind(points: Floats, faces: list[list[int]], farthest: float) -> tuple[Floats, Floats]:
+    """Return the area of every face, and how far behind it a parallel face lies, or infinity if none does."""
+    tree: BVHTree = BVHTree.FromPolygons(points.tolist(), faces)  # type: ignore[assignment]  # The stubs say None.
+    start = _RAY_CLEARANCE * farthest
+    areas, depths = [], []
     for face in faces:
         vector = area_vector(points[face])
         area, nearest = float(norm(vector)), np.inf
-        for way in (vector / area, -vector / area) if area else ():  # Faces may be wound either way.
-            _, normal, _, depth = tree.ray_cast((mean_of(points[face]) + start * way).tolist(), way.tolist(), farthest)
-            if depth is not None and abs(np.array(normal) @ way) > _PARALLEL:
+        directions = (vector / area, -vector / area) if area else ()  # Faces may be wound either way.
+        for direction in directions:
+            origin = mean_of(points[face]) + start * direction
+            _, normal, _, depth = tree.ray_cast(origin.tolist(), direction.tolist(), farthest)
+            if depth is not None and abs(np.array(normal) @ direction) > _PARALLEL:
                 nearest = min(nearest, depth + start)
-        rows.append((area, nearest))
-    return np.array(rows)
+        areas.append(area)
+        depths.append(nearest)
+    return np.array(areas), np.array(depths)
 
 
 def _is_folded(ring: Floats) -> bool:
     """Tell whether a ring has an inside corner, as the edge of an angle or a channel has."""
     edges = successors(ring) - ring
     turns = cross(edges, successors(edges)) @ area_vector(ring)
-    return bool(turns.min() < -1e-3 * np.abs(turns).max())
+    return bool(turns.min() < -_INSIDE_CORNER * np.abs(turns).max())

@@ -1,20 +1,21 @@
-"""Objects, or loops chosen in them, to sections in the world, in mm."""
+"""Reading objects, or the loops chosen in them, as sections in the world, in mm."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
 
-import bpy
 import numpy as np
+from bpy.types import Depsgraph, Object
 
 from ...errors import SheetDevError
 from ...geometry.space import Floats, norm, size_of, transformed
 from ...options.units import counted, length_text
 from ...sections.loops import chain_order, edge_paths, rim_edges, without_holes
 from ...sections.section import Section, check_numbers, float32_noise
-from ...sections.wall import Faces, wall_of
+from ...sections.wall import Faces, Wall, wall_of
+from ..common import curve_of
+from ..stored.schema import SourceData
 from ..stored.store import exists
 from .meshes import Arrays, is_modified, outline_arrays, own_points, shown_arrays
 from .placement import evaluated, world_matrix
@@ -26,176 +27,225 @@ _MOST_SECTIONS = 100
 
 @dataclass(frozen=True)
 class Source:
-    """As `SHEET_DEV_PG_source` stores it."""
+    """An object that gives a part one or more sections, and what was selected in it."""
 
-    object: Any
+    object: Object
     chosen: str = ""
+    """JSON: the indices of a curve's splines, or a mesh's edges as pairs of vertices. An apex is a vertex paired with
+    itself. It is empty for the whole object."""
     count: int = 0
+    """How many splines or vertices there were then. If that changes, the indices mean something else."""
     faces: str = ""
+    """JSON: the selected faces as lists of vertices, if nothing else was selected."""
 
 
 @dataclass(frozen=True)
 class Found:
+    """A section, with the index of its source and its index among that source's loops."""
+
     source: int
     loop: int
     section: Section
 
 
-def read_sections(sources: Sequence[Any], depsgraph: bpy.types.Depsgraph, before: Sequence[Any] = ()) -> list[Found]:
-    """In the order of their positions, or of a wall's rings.
+def read_sections(
+    sources: Iterable[Source | SourceData], depsgraph: Depsgraph, before: Iterable[Sequence[int]] = ()
+) -> list[Found]:
+    """Read a part's sections, and put them in the order of their positions, or of a modelled wall's rings.
 
-    `before` is the last order, as sources and loops. Its first end stays first, however the part has been turned.
+    `before` is the last order, as pairs of a source and a loop. Its first end stays first, however the part has been
+    turned. Refuses a deleted or unreadable object, and fewer than two sections.
     """
+    sources = list(sources)
+    is_alone = len(sources) == 1
     found: list[Found] = []
-    for index, source in enumerate(sources):
-        obj = source.object
-        if not exists(obj):
-            which = f"The section '{obj.name}'" if obj else "A section"
-            raise SheetDevError(f"{which} was deleted. Undo that, or select sections and develop a new part.")
-        sections = _sections_of(source, depsgraph, is_alone=len(sources) == 1)
+    for index, stored in enumerate(sources):
+        source = _check_source(stored)
+        name = f"'{source.object.name}'"
+        sections = _read_source(source, depsgraph, is_alone)
         # Two loops in one plane are a flat ring if they are all there is, and otherwise a plate with holes.
-        may_be_plate = not source.chosen and len(sections) > (1 if len(sources) > 1 else 2)
+        may_be_plate = not source.chosen and len(sections) > (2 if is_alone else 1)
         if may_be_plate and len(outer := without_holes(sections)) == 1:
-            note = f"'{obj.name}' has holes; its outer edge was taken. Select a hole in Edit Mode to use that."
+            note = f"{name} has holes; its outer edge was taken. Select a hole in Edit Mode to use that."
             sections = [replace(outer[0], notes=(*outer[0].notes, note))]
         if len(found) + len(sections) > _MOST_SECTIONS:
-            raise SheetDevError(f"'{obj.name}' brings the sections to over {_MOST_SECTIONS}. Select fewer loops.")
-        for k, section in enumerate(sections):
-            name = f"'{obj.name}'" + f" (loop {k + 1})" * (len(sections) > 1)
-            found.append(Found(index, k, section if section.name == name else replace(section, name=name)))
+            raise SheetDevError(f"{name} brings the sections to over {_MOST_SECTIONS}. Select fewer loops.")
+        for loop, section in enumerate(sections):
+            title = f"{name} (loop {loop + 1})" if len(sections) > 1 else name
+            found.append(Found(index, loop, section if section.name == title else replace(section, name=title)))
     if len(found) < 2:
         raise SheetDevError(f"{found[0].section.name} is only one section. Select a second curve or loop as well.")
-    return _in_order(found, [tuple(key) for key in before])
+    return _put_in_order(found, [tuple(key) for key in before])
 
 
-def loops_of(obj: Any, depsgraph: bpy.types.Depsgraph, use: str) -> list[Section]:
-    """The outer loops of one object."""
+def loops_of(obj: Object, depsgraph: Depsgraph, use: str) -> list[Section]:
+    """Read the outer loops of one object. `use` says what it is for, in the refusal if it has been deleted."""
+    name = f"'{obj.name}'"
     if not exists(obj):
-        raise SheetDevError(f"'{obj.name}', {use}, was deleted. Undo that, or clear its field.")
-    sections = _sections_of(Source(obj), depsgraph, is_alone=False)
-    return [replace(s, name=f"'{obj.name}'") for s in (without_holes(sections) if len(sections) > 1 else sections)]
+        raise SheetDevError(f"{name}, {use}, was deleted. Undo that, or clear its field.")
+    sections = _read_source(Source(obj), depsgraph, is_alone=False)
+    outer = without_holes(sections) if len(sections) > 1 else sections
+    return [replace(section, name=name) for section in outer]
 
 
-def _in_order(found: list[Found], before: list[tuple[int, ...]]) -> list[Found]:
-    is_wall, sections = found[0].section.bends is not None, [each.section for each in found]
-    if is_wall:
-        found = found[:: 1 if chain_order([sections[0], sections[-1]]) == [0, 1] else -1]
+def _check_source(stored: Source | SourceData) -> Source:
+    """Return a source as plain data. Refuses one whose object has been deleted."""
+    obj = stored.object
+    which = f"The section '{obj.name}'" if obj else "A section"
+    if obj is None or not exists(obj):
+        raise SheetDevError(f"{which} was deleted. Undo that, or select sections and develop a new part.")
+    return Source(obj, stored.chosen, stored.count, stored.faces)
+
+
+def _put_in_order(found: list[Found], before: list[tuple[int, ...]]) -> list[Found]:
+    sections = [entry.section for entry in found]
+    is_modelled_wall = sections[0].bends is not None
+    if is_modelled_wall:
+        if chain_order([sections[0], sections[-1]]) != [0, 1]:
+            found = found[::-1]
     elif len(found) > 2 or not before:
         found = [found[k] for k in chain_order(sections)]
-    ends = [(each.source, each.loop) for each in (found[0], found[-1])]
-    ranks = [before.index(end) if end in before else len(before) / 2 for end in ends]
-    return found if ranks[0] <= ranks[1] else found[::-1]
+
+    def place_before(entry: Found) -> float:
+        """A section that is new counts as having been in the middle."""
+        key = entry.source, entry.loop
+        return before.index(key) if key in before else len(before) / 2
+
+    return found if place_before(found[0]) <= place_before(found[-1]) else found[::-1]
 
 
-def _sections_of(source: Any, depsgraph: bpy.types.Depsgraph, is_alone: bool) -> list[Section]:
-    obj, name = source.object, f"'{source.object.name}'"
-    matrix = world_matrix(obj, depsgraph)
-    if obj.type == "EMPTY":
+def _read_source(source: Source, depsgraph: Depsgraph, is_alone: bool) -> list[Section]:
+    """Read all the sections of one source. Only one that is alone, as a part's only source, may be a whole wall."""
+    matrix = world_matrix(source.object, depsgraph)
+    if source.object.type == "EMPTY":
         return [Section(matrix[None, :3, 3], noise=float32_noise(matrix[:3, 3]))]
-    if obj.type not in ("CURVE", "FONT"):
-        return _of_mesh(source, depsgraph, matrix, is_alone)
+    if source.object.type in ("CURVE", "FONT"):
+        return _read_curve(source, depsgraph, matrix, is_alone)
+    return _read_mesh(source, depsgraph, matrix, is_alone)
 
-    curve: Any = evaluated(obj, depsgraph).data if obj.data.animation_data else obj.data
+
+def _read_curve(source: Source, depsgraph: Depsgraph, matrix: Floats, is_alone: bool) -> list[Section]:
+    """Read a curve or text exactly from its splines if those give its shape, or else as the mesh that it shows."""
+    obj, name = source.object, f"'{source.object.name}'"
+    posed = evaluated(obj, depsgraph) if curve_of(obj).animation_data else obj
+    curve, has_modifiers = curve_of(posed), is_modified(obj)
     is_solid = bool(curve.extrude or (curve.bevel_object if curve.bevel_mode == "OBJECT" else curve.bevel_depth))
-    notes: tuple[str, ...] = (f"{name} is extruded or beveled. Its outline was taken without that.",) * is_solid
-    is_offset = bool(curve.offset) and (is_solid or curve.dimensions == "2D" and curve.fill_mode != "NONE")
-    if source.chosen or not (is_modified(obj) or is_offset):
-        read = [] if is_offset else [read_spline(spline, name) for spline in _splines(source, depsgraph)]
-        if read and all(read):
-            notes += (_left_out(name),) * is_modified(obj)
-            return [_placed(section, matrix.tobytes(), name, notes) for section in read if section]
-        if source.chosen:
-            fault = "an offset" if is_offset else "a NURBS with knots of its own"
-            raise SheetDevError(f"{name} has {fault}. Convert it to a mesh, or select the whole object.")
-    if is_solid and not is_modified(obj):
-        return _of_arrays(outline_arrays(obj, depsgraph), matrix.tobytes(), name, notes, is_alone, False)
+    is_filled = curve.dimensions == "2D" and str(curve.fill_mode) != "NONE"
+    is_offset = bool(curve.offset) and (is_solid or is_filled)  # Blender offsets only what has faces.
+    notes = (f"{name} is extruded or beveled. Its outline was taken without that.",) if is_solid else ()
+
+    if not is_offset and (source.chosen or not has_modifiers):
+        exact = [read_spline(spline, name) for spline in _chosen_splines(source, posed, depsgraph)]
+        if exact and all(exact):
+            all_notes = (*notes, _modifiers_note(name)) if has_modifiers else notes
+            return [_place_section(section, matrix.tobytes(), name, all_notes) for section in exact if section]
+    if source.chosen:
+        fault = "an offset" if is_offset else "a NURBS with knots of its own"
+        raise SheetDevError(f"{name} has {fault}. Convert it to a mesh, or select the whole object.")
+    if is_solid and not has_modifiers:
+        return _read_arrays(outline_arrays(obj, depsgraph), matrix.tobytes(), name, notes, is_alone, False)
     if is_solid and not is_alone:
         raise SheetDevError(f"{name} has modifiers as well as an extrusion or bevel. Remove one or the other.")
-    return _of_mesh(source, depsgraph, matrix, is_alone)
+    return _read_mesh(source, depsgraph, matrix, is_alone)
 
 
-def _splines(source: Any, depsgraph: bpy.types.Depsgraph) -> list[Spline]:
-    obj = source.object
-    if obj.data.animation_data:
-        obj = evaluated(obj, depsgraph)
-    if obj.type == "FONT":
+def _chosen_splines(source: Source, posed: Object, depsgraph: Depsgraph) -> list[Spline]:
+    """`posed` is the source's object as it is at this frame."""
+    if posed.type == "FONT":
         try:
-            return [spline_data(spline) for spline in obj.to_curve(depsgraph).splines]
+            return [spline_data(spline) for spline in posed.to_curve(depsgraph).splines]
         finally:
-            obj.to_curve_clear()
-    splines = list(obj.data.splines)
-    chosen = _chosen(source, len(splines)) if source.chosen else range(len(splines))
-    return [spline_data(splines[k]) for k in chosen]
+            posed.to_curve_clear()
+    splines = list(curve_of(posed).splines)
+    if source.chosen:
+        _check_count(source, len(splines))
+        splines = [splines[k] for k in json.loads(source.chosen)]
+    return [spline_data(spline) for spline in splines]
 
 
 @lru_cache(16)
-def _placed(local: Section, matrix: bytes, name: str, notes: tuple[str, ...]) -> Section:
-    """The same object for as long as the curve and its place stay the same, which saves dividing it again."""
-    move = np.frombuffer(matrix).reshape(4, 4)
-    section = local.transformed(move)
-    section = replace(section, name=name, notes=notes, noise=section.noise + float32_noise(move[:3, 3]))
+def _place_section(local: Section, matrix_bytes: bytes, name: str, notes: tuple[str, ...]) -> Section:
+    """Move a section into the world. While nothing changes it is the same object, which saves dividing it again."""
+    matrix = np.frombuffer(matrix_bytes).reshape(4, 4)
+    section = local.transformed(matrix)
+    section = replace(section, name=name, notes=notes, noise=section.noise + float32_noise(matrix[:3, 3]))
     check_numbers(section)
     return section
 
 
-def _of_mesh(source: Any, depsgraph: bpy.types.Depsgraph, matrix: Floats, is_alone: bool) -> list[Section]:
+def _read_mesh(source: Source, depsgraph: Depsgraph, matrix: Floats, is_alone: bool) -> list[Section]:
     obj, name = source.object, f"'{source.object.name}'"
-    arrays, notes = shown_arrays(obj, depsgraph), []
+    arrays = shown_arrays(obj, depsgraph)
     if arrays.faces and not source.chosen and is_thickened(obj):
         raise SheetDevError(
             f"{name} has a Solidify modifier, so both its faces would be unfolded. "
             "Turn that off, and type the thickness."
         )
+    notes: tuple[str, ...] = ()
     if source.chosen:
-        own = own_points(obj) if is_modified(obj) else arrays.points
-        edges = np.array(_chosen(source, len(own)), int).reshape(-1, 2)
-        notes = [_left_out(name)] * (len(own) != len(arrays.points))
-        arrays = Arrays(own if notes else arrays.points, edges, json.loads(source.faces or "[]"))
-    return _of_arrays(arrays, matrix.tobytes(), name, tuple(notes), is_alone, bool(source.chosen))
+        points = arrays.points
+        unmodified = own_points(obj) if is_modified(obj) else points
+        _check_count(source, len(unmodified))
+        if len(unmodified) != len(points):  # The chosen indices fit the modified mesh only if its points just moved.
+            points, notes = unmodified, (_modifiers_note(name),)
+        edges = np.array(json.loads(source.chosen), int).reshape(-1, 2)
+        arrays = Arrays(points, edges, json.loads(source.faces or "[]"))
+    return _read_arrays(arrays, matrix.tobytes(), name, notes, is_alone, bool(source.chosen))
 
 
 @lru_cache(16)
-def _of_arrays(
-    arrays: Arrays, place: bytes, name: str, notes: tuple[str, ...], is_alone: bool, is_chosen: bool
+def _read_arrays(
+    arrays: Arrays, matrix_bytes: bytes, name: str, notes: tuple[str, ...], is_alone: bool, is_chosen: bool
 ) -> list[Section]:
-    matrix = np.frombuffer(place).reshape(4, 4)
+    """Return the rings of a modelled wall if the mesh is one, and otherwise its open edge loops."""
+    matrix = np.frombuffer(matrix_bytes).reshape(4, 4)
     check_numbers(Section(transformed(arrays.points, matrix), name=name))
-    if arrays.faces and (rings := _rings(arrays, matrix, name, is_alone)):
+    if arrays.faces and (rings := _find_rings(arrays, matrix, name, is_alone)):
         return [replace(ring, notes=(*ring.notes, *notes)) for ring in rings]
-    return _loops(replace(arrays, faces=[]) if is_chosen else arrays, matrix, name, notes)
+    return _find_loops(replace(arrays, faces=[]) if is_chosen else arrays, matrix, name, notes)
 
 
-def _rings(arrays: Arrays, matrix: Floats, name: str, is_alone: bool) -> list[Section]:
-    """Those of a modelled wall. None for plates and for solids with one opening, whose open edges are the sections."""
+def _find_rings(arrays: Arrays, matrix: Floats, name: str, is_alone: bool) -> list[Section]:
+    """Return the rings of a modelled wall.
+
+    There are none for a plate, or for a solid with one opening among other sources. Their open edges are the sections.
+    """
     mesh = Faces(arrays.points, arrays.faces)
     is_whole = is_alone and len(mesh.islands) == 1
-    walls = [faces for faces in mesh.islands if (is_whole or mesh.openings(faces) > 1) and not mesh.is_flat(faces)]
-    if not walls or len(mesh.faces) == 1:
+    has_wall = any((is_whole or mesh.openings(faces) > 1) and not mesh.is_flat(faces) for faces in mesh.islands)
+    if not has_wall or len(mesh.faces) == 1:
         return []
-    try:
-        if len(mesh.islands) > 1:
-            others = [face for faces in sorted(mesh.islands, key=len)[:-1] for face in faces]
-            raise mesh.refusal(others, f"{name} is in {len(mesh.islands)} loose parts. Separate them, or select one.")
-        wall = wall_of(mesh, name)
-    except SheetDevError as refusal:
-        raise SheetDevError(str(refusal), transformed(np.array(refusal.points), matrix)) from None
+    wall = _find_wall(mesh, matrix, name)
     if thickness := sheet_thickness(mesh, wall, transformed(arrays.points, matrix)):
         raise SheetDevError(
-            lambda voice: f"{name} is a solid sheet {length_text(thickness, voice.units, 3)} thick, and both "
-            "its faces would "
-            "be unfolded. Turn off any Solidify modifier or select one side's faces in Edit Mode, and type the "
-            "thickness. If it is a flat tube or a shallow frame, delete its caps."
+            lambda voice: f"{name} is a solid sheet {length_text(thickness, voice.units, 3)} thick, and both its "
+            "faces would be unfolded. Turn off any Solidify modifier or select one side's faces in Edit Mode, and "
+            "type the thickness. If it is a flat tube or a shallow frame, delete its caps."
         )
     if not is_alone:
         if len(wall.rings) > 2:
             raise SheetDevError(f"{name} is a wall of {len(wall.rings)} rings. Develop it alone, or select one loop.")
         return []
-    notes = (f"The {counted(wall.caps, 'cap')} of {name} {'was' if wall.caps == 1 else 'were'} left out.",)
-    noise = _noise(arrays, matrix)
-    return [replace(r.transformed(matrix), noise=noise, notes=notes * bool(wall.caps)) for r in wall.rings]
+    notes: tuple[str, ...] = ()
+    if wall.caps:
+        notes = (f"The {counted(wall.caps, 'cap')} of {name} {'was' if wall.caps == 1 else 'were'} left out.",)
+    noise = _noise_in_world(arrays, matrix)
+    return [replace(ring.transformed(matrix), noise=noise, notes=notes) for ring in wall.rings]
 
 
-def _loops(arrays: Arrays, matrix: Floats, name: str, notes: tuple[str, ...]) -> list[Section]:
+def _find_wall(mesh: Faces, matrix: Floats, name: str) -> Wall:
+    """Take a mesh apart as one wall. A refusal's places are moved into the world."""
+    try:
+        if len(mesh.islands) > 1:
+            strays = [face for faces in sorted(mesh.islands, key=len)[:-1] for face in faces]
+            raise mesh.refusal(strays, f"{name} is in {len(mesh.islands)} loose parts. Separate them, or select one.")
+        return wall_of(mesh, name)
+    except SheetDevError as refusal:
+        raise SheetDevError(refusal.wording, transformed(np.array(refusal.points), matrix), refusal.option) from None
+
+
+def _find_loops(arrays: Arrays, matrix: Floats, name: str, notes: tuple[str, ...]) -> list[Section]:
+    """Return the open edge loops of a mesh, and its apexes."""
     points, edges = transformed(arrays.points, matrix), arrays.edges
     sections = edge_paths(points, rim_edges(arrays.points, edges, arrays.face_edges), name) if len(edges) else []
     apexes = edges[edges[:, 0] == edges[:, 1], 0].tolist() if len(points) > 1 else range(len(points))
@@ -204,21 +254,22 @@ def _loops(arrays: Arrays, matrix: Floats, name: str, notes: tuple[str, ...]) ->
         if len(points) and not size_of(points):
             raise SheetDevError(f"{name} has zero size. Scale it up, or use a single point for an apex.")
         raise SheetDevError(f"{name} has no open edge loop. Select two loops in Edit Mode, or delete a face.")
-    noise = _noise(arrays, matrix)
+    noise = _noise_in_world(arrays, matrix)
     return [replace(section, name=name, noise=noise, notes=notes) for section in sections]
 
 
-def _noise(arrays: Arrays, matrix: Floats) -> float:
-    return float32_noise(arrays.points) * float(norm(matrix[:3, :3].T).max()) + float32_noise(matrix[:3, 3])
+def _noise_in_world(arrays: Arrays, matrix: Floats) -> float:
+    """Return how far, in mm, float32 rounding of the points and of the object's location may have moved a point."""
+    largest_scale = float(norm(matrix[:3, :3].T).max())
+    return float32_noise(arrays.points) * largest_scale + float32_noise(matrix[:3, 3])
 
 
-def _left_out(name: str) -> str:
+def _modifiers_note(name: str) -> str:
     return f"The modifiers of {name} were left out of the loops chosen in Edit Mode. Apply them to use them."
 
 
-def _chosen(source: Any, count: int) -> list[Any]:
+def _check_count(source: Source, count: int) -> None:
     if count != source.count:
         raise SheetDevError(
             f"'{source.object.name}' gained or lost elements since its loops were chosen. Develop them again."
         )
-    return list(json.loads(source.chosen))
