@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ...geometry.space import Bools, Floats, dot, norm, predecessors, successors
-from .formed_surface import FormedSurface, Hits
+from .formed_surface import FormedSurface
+from .rays import Hits
 from .trims import UNCUT, Plane, sampling_step
 
 _SAME_WALL = 0.004
@@ -27,13 +28,16 @@ class Crotch:
                       touches    plane  is inside
     """
 
-    other: FormedSurface
+    other_leg: FormedSurface
     plane: Plane
-    own: FormedSurface
+    """Between the legs, facing the one that is cut."""
+    leg: FormedSurface
+    """The one that is cut."""
 
     def fractions(self, lines: Floats) -> Floats:
         """Return how much of each (n, 2, 3) ruling is cut off at the base, or -inf where nothing is."""
         samples, is_cut = self._samples
+        # Each ruling goes by the sample nearest to it. This is their squared distance, less a term that all share.
         nearest = (dot(samples, samples) - 2 * lines.reshape(-1, 6) @ samples.T).argmin(axis=1)
         fractions = np.full(len(lines), -np.inf)
         if (wanted := is_cut[nearest]).any():
@@ -43,38 +47,41 @@ class Crotch:
     def exits(self, lines: Floats) -> Floats:
         """Return where each ruling comes out of the other leg again, as it may where bend radii round their corners."""
         hits = self._hit_other_leg(lines, 0.0)
-        fractions = _first_hit(hits, ~hits.is_entering, len(lines))
+        fractions = _pick_first_hit(hits, ~hits.is_entering, len(lines))
         return np.where(fractions < self.fractions(lines), fractions, -np.inf)
 
     def _meet_other_leg(self, lines: Floats) -> Floats:
+        """Return the fraction at which each ruling is cut, by the rule above."""
         shrunk, grown = (self._hit_other_leg(lines, way * _SAME_WALL) for way in (-1, 1))
-        inside_at, touches_at = (_first_hit(hits, hits.is_entering, len(lines)) for hits in (shrunk, grown))
+        inside_at, touches_at = (_pick_first_hit(hits, hits.is_entering, len(lines)) for hits in (shrunk, grown))
         return self.plane.fractions(lines).clip(inside_at, touches_at)
 
     def _hit_other_leg(self, lines: Floats, grown_by: float) -> Hits:
-        depths = self.other.material.named_depth + np.array([[0.0], [grown_by]])
-        return self.other.hits(lines[:, 1], lines[:, 0] - lines[:, 1], depths)
+        """Follow rulings down from the outlet to the other leg, whose wall is moved out by `grown_by` mm there."""
+        depths = self.other_leg.material.named_depth + np.array([[0.0], [grown_by]])
+        return self.other_leg.hits(lines[:, 1], lines[:, 0] - lines[:, 1], depths)
 
     @cached_property
     def _samples(self) -> tuple[Floats, Bools]:
-        """Rulings all round its own leg, and which of them are cut.
+        """Rulings all round the leg, as (n, 6) rows, and which of them are cut.
 
         Both legs stand on one rim, so their facets and bend radii graze each other all along it. That is no cut.
         """
-        u = self.own.seeds(sampling_step(self.own))
+        u = self.leg.seeds(sampling_step(self.leg))
         u = np.append((u[:-1] + u[1:]) / 2, u[-1])
-        lines = self.own.lines_at(u, self.own.material.named_depth)
+        lines = self.leg.lines_at(u, self.leg.material.named_depth)
         depths = self._meet_other_leg(lines).clip(0) * norm(lines[:, 1] - lines[:, 0])
         is_within = depths > UNCUT
+        # Number the runs of rulings that are within the other leg. The last run goes on into the first.
         runs = np.cumsum(~is_within) % max(1, (~is_within).sum())
         is_deep = np.isin(runs, runs[depths > _GRAZING * depths.max()]) & is_within
         return lines.reshape(-1, 6), is_deep | predecessors(is_deep) | successors(is_deep)
 
 
-def _first_hit(hits: Hits, wanted: Bools, count: int) -> Floats:
+def _pick_first_hit(hits: Hits, wanted: Bools, count: int) -> Floats:
     """Return each ruling's wanted hit that is nearest to its outlet, as a fraction from the base, or -inf.
 
     The leg that is hit runs on below the base, since its bends end a little above or below that.
     """
-    first = hits.best(count, wanted & (hits.fraction <= 1), hits.distance)
-    return np.nan_to_num(1 - first[:, 2], nan=-np.inf)
+    first = hits.pick_least(hits.distance, wanted & (hits.fraction <= 1), count)
+    return np.nan_to_num(1 - first.distance, nan=-np.inf)
