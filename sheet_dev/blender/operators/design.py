@@ -1,32 +1,42 @@
-"""The designer's last word: pinned bends, the seam on a chosen edge, and cuts that are no longer wanted."""
+"""Choices that the user makes on the part itself: pinning bends, placing the seam, and clearing lost cuts."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import bmesh
 import bpy
 from bpy import props
+from bpy.types import Context, Object
 
 from ...errors import SheetDevError
-from ..common import mm_per_unit, to_object_mode, with_properties
+from ..common import mesh_of, mm_per_unit, to_object_mode, with_properties
 from ..live import updates
 from ..stored import store
+from ..stored.schema import AnchorData, Numbers, Rows
+from ..stored.store import part_data
 from .develop import ChangingOperator
 
 
-def _ends() -> dict[str, Any]:
-    shared: dict[str, Any] = {"subtype": "TRANSLATION", "options": {"HIDDEN", "SKIP_SAVE"}}
+def _line_properties() -> dict[str, object]:
     return {
-        key: props.FloatVectorProperty(name=key.title(), description="In world space", **shared)
-        for key in ("start", "end")
+        end: props.FloatVectorProperty(
+            name=end.title(),
+            description=f"The {end} of the line, in world space",
+            subtype="TRANSLATION",
+            options={"HIDDEN", "SKIP_SAVE"},
+        )
+        for end in ("start", "end")
     }
 
 
-def _chosen_on_mesh(context: Any, part: Any) -> tuple[list[Any], bool]:
-    """The two selected vertices or the picked bend's ends, in their mesh's space; and whether it is the flat one."""
-    stored, edited = part.sheet_dev, context.edit_object
+def _chosen_line(context: Context, part: Object) -> tuple[list[Sequence[float]], bool]:
+    """Return the two selected vertices, or else the ends of the picked bend, and whether they are on the flat mesh.
+
+    The points are in their mesh's local space.
+    """
+    stored, edited = part_data(part), context.edit_object
     if edited and edited in (part, stored.flat):
-        mesh: Any = bmesh.from_edit_mesh(edited.data)
-        ends = [vertex.co[:] for vertex in mesh.verts if vertex.select]
+        mesh = bmesh.from_edit_mesh(mesh_of(edited))
+        ends: list[Sequence[float]] = [vertex.co[:] for vertex in mesh.verts if vertex.select]
         if len(ends) != 2:
             raise SheetDevError(f"{len(ends)} vertices are selected. Select two: one on each rim.")
         return ends, edited != part
@@ -38,74 +48,85 @@ def _chosen_on_mesh(context: Any, part: Any) -> tuple[list[Any], bool]:
     return [formed[:3], formed[3:]], False
 
 
-def _try_anchor(operator: Any, context: Any, anchors_name: str, seam: str | None = None) -> None:
-    """Add the chosen line to one of the part's collections. If the part is then refused, all is as before.
+class _AnchorOperator(ChangingOperator):
+    """An operator that ties a line to the part's sections. A script gives its ends; a person chooses it on the part."""
 
-    It ends in Object Mode, since an undo in Edit Mode would bring back the mesh alone.
-    """
-    import numpy as np
+    start: Numbers
+    end: Numbers
 
-    from ...geometry.space import affine, transformed
-    from ..live import anchors, jobs, parts
-    from ..scene.placement import world_matrix
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        if not super().poll(context):
+            return False
+        reason = "A fitting has no sections to hold a line. Choose its seam under Seams and Sheet"
+        return cls.gray_unless(part_data(store.require_active_part(context)).sources, reason)
 
-    part = store.active_part(context)
-    collection, count = getattr(part.sheet_dev, anchors_name), len(getattr(part.sheet_dev, anchors_name))
-    was_editing, problem = context.mode == "EDIT_MESH", part.sheet_dev.problem
-    seam_before = part.sheet_dev.settings.seam
-    try:
-        is_given, scale = operator.properties.is_property_set("start"), mm_per_unit(context.scene)
-        points, on_flat = ([operator.start, operator.end], False) if is_given else _chosen_on_mesh(context, part)
+    def try_line(self, context: Context, part: Object, lines: Rows[AnchorData], seam: str | None = None) -> None:
+        """Add the line to the part's pins or seam edges, and set the option `seam` if one is given.
+
+        If the part is then refused, all is put back as it was.
+        """
+        stored, was_editing = part_data(part), context.mode == "EDIT_MESH"
+        count_before, problem_before, seam_before = len(lines), stored.problem, stored.settings.seam
+        with updates.paused():
+            try:
+                self._add_line(context, part, lines, seam or seam_before)
+            except SheetDevError:
+                if len(lines) > count_before:
+                    lines.remove(count_before)
+                stored.settings.seam = seam_before
+                stored.problem, stored.refused = problem_before, ""
+                if was_editing and context.mode == "OBJECT":
+                    bpy.ops.object.mode_set(mode="EDIT")
+                raise
+
+    def _add_line(self, context: Context, part: Object, lines: Rows[AnchorData], seam: str) -> None:
+        """It ends in Object Mode, since an undo in Edit Mode would bring back the mesh alone."""
+        import numpy as np
+
+        from ...geometry.space import affine, transformed
+        from ..live import anchors, jobs, parts
+        from ..scene.placement import world_matrix
+
+        stored, is_scripted = part_data(part), self.is_given("start")
+        points, on_flat = ([self.start, self.end], False) if is_scripted else _chosen_line(context, part)
         to_object_mode(context)
         depsgraph = context.evaluated_depsgraph_get()
         job = jobs.job_of(part, depsgraph)
-        to_mm = affine(scale) if is_given or on_flat else world_matrix(part, depsgraph)
-        ends: Any = transformed(np.array(points, float), to_mm)
-        if not is_given:
-            ends = anchors.on_sections(ends, on_flat, job.run())
-        part.sheet_dev.settings.seam = seam or seam_before
-        anchors.set_ends(collection.add(), ends, part, job.found, depsgraph)
+        to_mm = affine(mm_per_unit(context.scene)) if is_scripted or on_flat else world_matrix(part, depsgraph)
+        ends = transformed(np.array(points, float), to_mm).tolist()
+        if not is_scripted:
+            ends = anchors.on_sections(ends, on_flat, job.run()).tolist()
+        stored.settings.seam = seam
+        anchors.set_ends(lines.add(), ends, part, job.found, depsgraph)
         parts.refresh(part, depsgraph, force=True)
-        if part.sheet_dev.problem:
-            raise SheetDevError(part.sheet_dev.problem)
-    except SheetDevError:
-        if len(collection) > count:
-            collection.remove(count)
-        part.sheet_dev.settings.seam = seam_before
-        part.sheet_dev.problem, part.sheet_dev.refused = problem, ""
-        if was_editing and context.mode == "OBJECT":
-            bpy.ops.object.mode_set(mode="EDIT")
-        raise
+        if stored.problem:
+            raise SheetDevError(stored.problem)
 
 
-class _AnchorOperator(ChangingOperator):
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        reason = "A fitting has no sections to hold this. Choose its seam under Seams and Sheet"
-        return super().poll(context) and cls.gray_unless(store.active_part(context).sheet_dev.sources, reason)
-
-
-@with_properties(**_ends())
+@with_properties(**_line_properties())
 class SHEET_DEV_OT_pin(_AnchorOperator):
-    """Keep a bend between two vertices selected in Edit Mode, or keep the bend picked in the list"""
+    """Keep a bend in place as the part changes. First pick it in the list, or select its two ends in Edit Mode"""
 
     bl_idname, bl_label = "sheet_dev.pin", "Pin Bend"
 
-    def run(self, context: Any) -> None:
-        with updates.paused():
-            _try_anchor(self, context, "pins")
+    def run(self, context: Context) -> None:
+        part = store.require_active_part(context)
+        self.try_line(context, part, part_data(part).pins)
 
 
-@with_properties(index=props.IntProperty(name="Index", description="Which pin, from 0. -1: all", default=-1))
+@with_properties(
+    index=props.IntProperty(name="Index", description="The pin to remove, counted from 0. Give -1 for all", default=-1)
+)
 class SHEET_DEV_OT_unpin(ChangingOperator):
-    """Remove this pin"""
+    """Remove this pin, so that its bend is free to move"""
 
     bl_idname, bl_label = "sheet_dev.unpin", "Remove Pin"
     index: int
 
-    def run(self, context: Any) -> None:
-        part = store.active_part(context)
-        pins = part.sheet_dev.pins
+    def run(self, context: Context) -> None:
+        part = store.require_active_part(context)
+        pins = part_data(part).pins
         if self.index >= len(pins):
             raise SheetDevError(
                 f"'{part.name}' has no pin {self.index}. Give an index under {len(pins)}, or -1 for all."
@@ -117,19 +138,19 @@ class SHEET_DEV_OT_unpin(ChangingOperator):
         updates.settings_changed(part, context)
 
 
-@with_properties(**_ends())
+@with_properties(**_line_properties())
 class SHEET_DEV_OT_seam(_AnchorOperator):
-    """Put the seam on the edge selected in Edit Mode, or on the bend picked in the list"""
+    """Move the seam to a line of your choice. First pick a bend in the list, or select an edge in Edit Mode"""
 
     bl_idname, bl_label = "sheet_dev.seam", "Put Seam Here"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         from ..live.jobs import SEAM_ON_EDGE
 
-        stored = store.active_part(context).sheet_dev
-        with updates.paused():
-            _try_anchor(self, context, "seam_edge", SEAM_ON_EDGE)
-        while len(stored.seam_edge) > 1:
+        part = store.require_active_part(context)
+        stored = part_data(part)
+        self.try_line(context, part, stored.seam_edge, SEAM_ON_EDGE)
+        while len(stored.seam_edge) > 1:  # The old edge was kept in case the new one was refused.
             stored.seam_edge.remove(0)
         stored.active_bend = -1
 
@@ -139,14 +160,18 @@ class SHEET_DEV_OT_seam(_AnchorOperator):
     index=props.IntProperty(min=0, options={"HIDDEN"}),
 )
 class SHEET_DEV_OT_clear_cut(ChangingOperator):
-    """Take away this cut, whose object has been deleted"""
+    """Take this cut off the part. The object that made it has been deleted"""
 
     bl_idname, bl_label = "sheet_dev.clear_cut", "Clear Cut"
     bl_options = {"INTERNAL", "UNDO"}
+    cuts: str
+    index: int
 
-    def run(self: Any, context: Any) -> None:
-        for tool in getattr(store.active_part(context).sheet_dev, self.cuts)[self.index : self.index + 1]:
-            tool.object = None
+    def run(self, context: Context) -> None:
+        stored = part_data(store.require_active_part(context))
+        tools = stored.holes if self.cuts == "holes" else stored.ends_on
+        if self.index < len(tools):
+            tools[self.index].object = None
 
 
 CLASSES = (SHEET_DEV_OT_pin, SHEET_DEV_OT_unpin, SHEET_DEV_OT_seam, SHEET_DEV_OT_clear_cut)

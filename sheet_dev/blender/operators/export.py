@@ -1,133 +1,151 @@
-"""Writing the pattern of the active part, or of all selected ones."""
+"""Writing the pattern of the active part, or of all selected ones, and the base of operators that write files."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import bpy
 from bpy import props
+from bpy.types import Context, Event, Object, Scene, SpaceFileBrowser
 
 from ...errors import SheetDevError
 from ...options.option import Option
 from ...options.settings import OPTIONS
-from ..common import Operator, with_properties
-from ..panels.fields import draw_options, paragraph
+from ..common import Outcome, required, with_properties
+from ..panels.fields import alert, draw_options, paragraph
 from ..stored import store
 from ..stored.option_properties import FILE_OPTIONS, fill_unset, properties_for, read_options
+from ..stored.store import part_data
+from ..wording import warning_text
 from .develop import PartOperator
-from .files import current_result, file_stem, path_of, path_properties
+from .files import FileOperator, current_result, file_stem, path_properties
 
 _FORMATS = [
-    (".svg", "SVG", "True-scale drawing, for laser software and Inkscape"),
-    (".dxf", "DXF", "For cutters and CAD"),
-    (".pdf", "PDF", "Shop drawing or tiled template"),
-    (".csv", "CSV", "Bend table"),
-    (".json", "JSON", "Everything, for programs"),
+    (".svg", "SVG", "A drawing at true scale, for laser software and Inkscape"),
+    (".dxf", "DXF", "A drawing for cutting machines and CAD"),
+    (".pdf", "PDF", "A shop drawing, or a full-size template over several pages"),
+    (".csv", "CSV", "A table of the bends"),
+    (".json", "JSON", "All the figures and geometry, for other programs"),
 ]
+_EXTENSIONS = [extension for extension, _, _ in _FORMATS]
 _OPTIONS = [*(option for option in FILE_OPTIONS if option.name != "name"), OPTIONS["face"]]
-_OF_FORMAT = {
+_OPTIONS_BY_FORMAT = {
     ".svg": ("face", "cut_only", "bends_only", "ticks", "separate_files", "wrap"),
     ".dxf": ("face", "cut_only", "bends_only", "ticks", "separate_files", "dxf_version", "wrap"),
     ".pdf": ("face", "pdf", "paper", "paper_size", "ticks", "separate_files", "wrap"),
 }
 _MOST_LISTED = 12
-_shown: set[Path] = set()
-"""The existing files that the browser has warned of."""
+_warned_of: set[Path] = set()
+"""The existing files that the browser has said it will replace."""
 
 
-def browser_properties() -> dict[str, Any]:
+def browser_properties() -> dict[str, object]:
+    """Return the properties of a `WritingOperator`."""
     return {
         **path_properties("*.svg;*.dxf;*.pdf;*.csv;*.json", is_output=True),
         "file_format": props.EnumProperty(
-            name="Format", description="Sets the file's extension, which decides", items=_FORMATS
+            name="Format", description="Choose the kind of file. Typing its extension does the same", items=_FORMATS
         ),
-        # Set only while the file browser is in use.
         "browser_format": props.StringProperty(options={"HIDDEN", "SKIP_SAVE"}),
     }
 
 
-class WritingOperator(Operator):
-    """From the file browser, it never replaces a file that the user was not shown."""
+class WritingOperator(FileOperator):
+    """An operator that writes one or more files. From the file browser, it replaces none that it has not shown."""
 
     bl_options = {"REGISTER"}
-    filepath: str
     file_format: str
     browser_format: str
+    """What `file_format` was when the browser last checked it. It is empty unless the browser is in use."""
 
-    def planned(self, context: Any, path: Path) -> list[Path]:
-        """The files that writing to this path makes."""
+    def plan_paths(self, context: Context, path: Path) -> list[Path]:
+        """Return the files that writing to this path would make."""
         raise NotImplementedError
 
-    def draw_settings(self, context: Any) -> None:
+    def draw_settings(self, context: Context) -> None:
+        """Draw the options of the chosen format."""
         raise NotImplementedError
 
-    def open_browser(self, context: Any) -> Any:
+    def is_from_browser(self) -> bool:
+        """Tell whether a person chose the file in the browser, and not a script."""
+        return bool(self.browser_format)
+
+    def open_browser(self, context: Context) -> Outcome:
         self.browser_format = self.file_format
-        _shown.clear()
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
+        _warned_of.clear()
+        return super().open_browser(context)
 
-    def check(self, context: Any) -> bool:
+    def check(self, context: Context) -> bool:
         """Keep the Format menu and the typed extension in step, whichever was changed."""
-        path, known = Path(self.filepath), [extension for extension, *_ in _FORMATS]
+        path = Path(self.filepath)
         typed = path.suffix.lower()
-        if self.browser_format == self.file_format and typed in known:
+        if self.browser_format == self.file_format and typed in _EXTENSIONS:
             self.file_format = typed
+        elif typed in _EXTENSIONS:
+            self.filepath = str(path.with_suffix(self.file_format))
         elif path.name:
-            self.filepath = str(path.with_suffix(self.file_format)) if typed in known else f"{path}{self.file_format}"
+            self.filepath = f"{path}{self.file_format}"
         self.browser_format = self.file_format
         return Path(self.filepath) != path
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, context: Context) -> None:
+        layout = required(self.layout)
         layout.use_property_split, layout.use_property_decorate = True, False
         layout.prop(self, "file_format")
         self.draw_settings(context)
-        browsed = self._browsed(context.space_data)
-        paths = self.planned(context, browsed) if browsed.name and self.poll(context) else []
+        browsed = self._path_in_browser(context)
+        paths = self.plan_paths(context, browsed) if browsed.name and self.poll(context) else []
         replaced = [path for path in paths if os.path.lexists(path)]
-        _shown.clear()
-        _shown.update(replaced)
+        new = [path for path in paths if path not in replaced]
+        _warned_of.clear()
+        _warned_of.update(replaced)
         if replaced:
-            warning = layout.column()
-            warning.alert = True
-            paragraph(warning, context, f"Replaces {', '.join(path.name for path in replaced)}", "ERROR")
-        if paths != [browsed] and len(replaced) < len(paths):
-            paragraph(layout, context, f"Writes {_listed([path for path in paths if path not in replaced])}")
+            alert(layout, context, f"Replaces {', '.join(path.name for path in replaced)}")
+        if new and paths != [browsed]:
+            paragraph(layout, context, f"Writes {_list_names(new)}")
 
     def options_of_format(self) -> list[Option]:
-        return [OPTIONS[name] for name in _OF_FORMAT.get(self.file_format, ("face",))]
+        """Return the options that affect the chosen format."""
+        return [OPTIONS[name] for name in _OPTIONS_BY_FORMAT.get(self.file_format, ("face",))]
 
-    def with_given(self, stored: dict[str, Any]) -> dict[str, Any]:
-        is_given = self.properties.is_property_set  # type: ignore[union-attr]
-        named_paper = {"paper_size": ""} if is_given("paper") else {}
-        return stored | named_paper | {name: getattr(self, name) for name in stored if is_given(name)}
+    def override(self, stored: Mapping[str, object]) -> dict[str, object]:
+        """Return stored file options, with those that were given to the operator in their place."""
+        options = dict(stored)
+        if self.is_given("paper"):
+            options["paper_size"] = ""  # A stored size would win over the paper that was asked for.
+        return options | {name: getattr(self, name) for name in stored if self.is_given(name)}
 
     def write(self, files: dict[Path, bytes]) -> None:
+        """Write all the files or none. Refuse to replace one that a person in the browser was not shown."""
         from ...writers.files import write_all
 
-        # The browser shows the file that is named in it, and its options show the rest.
-        unseen = [target for target in files if os.path.lexists(target) and target not in {path_of(self), *_shown}]
-        if self.browser_format and unseen:
+        # The browser itself shows the file that is named in it, and its options show the rest.
+        shown = {self.require_path(), *_warned_of}
+        unseen = [path for path in files if os.path.lexists(path) and path not in shown]
+        if self.is_from_browser() and unseen:
             raise SheetDevError(
-                f"That would replace {_listed(unseen)}, so nothing was written. "
+                f"That would replace {_list_names(unseen)}, so nothing was written. "
                 "Choose another folder or name, or open the browser's options to see what is replaced."
             )
         write_all(files)
-        self.report({"INFO"}, f"Wrote {_listed(list(files))}")
+        self.report({"INFO"}, f"Wrote {_list_names(list(files))}")
 
-    def remember(self, owners: Iterable[Any], options: Sequence[Option]) -> None:
-        """What was chosen in the browser."""
-        kept = (store.data_of(owner).settings for owner in owners if self.browser_format and store.is_editable(owner))
-        for settings in kept:
-            for name, value in read_options(self, options, 1).items():
-                if getattr(settings, name) != value and name != "wrap":  # The next export is blanks again.
+    def remember(self, owners: Iterable[Object | Scene], options: Sequence[Option]) -> None:
+        """Store the options that were chosen in the browser on these parts and scenes. A script's are not stored."""
+        if not self.is_from_browser():
+            return
+        chosen = read_options(self, options, 1)
+        chosen.pop("wrap", None)  # The next export is of blanks again.
+        for owner in filter(store.is_editable, owners):
+            settings = store.settings_of(owner)
+            for name, value in chosen.items():
+                if getattr(settings, name) != value:
                     setattr(settings, name, value)
 
-    def _browsed(self, space: Any) -> Path:
-        """The operator's own path lags behind a change of folder."""
-        params = getattr(space, "params", None)
+    def _path_in_browser(self, context: Context) -> Path:
+        """Return the path that the browser shows. `filepath` lags behind a change of folder."""
+        space = context.space_data
+        params = space.params if isinstance(space, SpaceFileBrowser) else None
         typed = os.path.join(os.fsdecode(params.directory), params.filename) if params else self.filepath
         return Path(bpy.path.abspath(typed))
 
@@ -136,71 +154,74 @@ class WritingOperator(Operator):
     **browser_properties(),
     all_selected=props.BoolProperty(
         name="All Selected Parts",
-        description="Write each selected part into this folder, under its own name",
+        description="Write every selected part into this folder. Each file is named after its part",
         options={"SKIP_SAVE"},
     ),
     **properties_for([OPTIONS["name"], *_OPTIONS]),
 )
 class SHEET_DEV_OT_export(WritingOperator, PartOperator):
-    """Write the part's pattern as SVG, DXF, PDF, CSV or JSON, by the file's extension"""
+    """Save the part's flat pattern as SVG, DXF, PDF, CSV or JSON. The file's extension sets the format"""
 
     bl_idname, bl_label = "sheet_dev.export", "Export Pattern"
     all_selected: bool
     separate_files: bool
     wrap: bool
 
-    def invoke(self, context: Any, event: Any) -> Any:
-        part = store.active_part(context)
-        fill_unset(self, _OPTIONS, part.sheet_dev.settings)
+    def invoke(self, context: Context, event: Event) -> Outcome:
+        part = store.require_active_part(context)
+        fill_unset(self, _OPTIONS, part_data(part).settings)
         self.all_selected = len(store.selected_parts(context)) > 1
-        self.filepath = str(Path(self.filepath or bpy.data.filepath).parent / f"{file_stem(part)}{self.file_format}")
+        self.suggest_name(f"{file_stem(part)}{self.file_format}")
         return self.open_browser(context)
 
-    def draw_settings(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw_settings(self, context: Context) -> None:
+        layout, part = required(self.layout), store.find_active_part(context)
         if len(store.selected_parts(context)) > 1:
             layout.prop(self, "all_selected")
-        has_template = (part := store.active_part(context)) and part.sheet_dev.fitting == "BRANCH"
-        draw_options(
-            layout, self, [option for option in self.options_of_format() if option.name != "wrap" or has_template]
-        )
+        has_template = part and part_data(part).fitting == "BRANCH"
+        draw_options(layout, self, [o for o in self.options_of_format() if o.name != "wrap" or has_template])
 
-    def planned(self, context: Any, path: Path) -> list[Path]:
+    def plan_paths(self, context: Context, path: Path) -> list[Path]:
         from ...writers.formats import paths_for
 
         paths = []
-        for part, own_path in self._targets(context, path):
-            pieces = sum(row.name.startswith("Blank") for row in store.data_of(part).figures)
-            paths += paths_for(own_path, pieces, self.separate_files and not self.wrap)
+        for part, part_path in self._paths_by_part(context, path).items():
+            paths += paths_for(part_path, _count_blanks(part), self.separate_files and not self.wrap)
         return paths
 
-    def run(self, context: Any) -> None:
-        targets = self._targets(context, path_of(self))
+    def run(self, context: Context) -> None:
+        paths_by_part = self._paths_by_part(context, self.require_path())
         files: dict[Path, bytes] = {}
         exports = []
-        for part, path in targets:
-            stored = read_options(store.data_of(part).settings, _OPTIONS, 1) | {"name": store.title_of(part)}
-            options = self.with_given(stored)
-            result = current_result(part, context, bool(self.browser_format))
+        for part, path in paths_by_part.items():
+            stored = read_options(part_data(part).settings, _OPTIONS, 1) | {"name": store.title_of(part)}
+            options = self.override(stored)
+            result = current_result(part, context, self.is_from_browser())
             exports.append((result, path, options))
             for target, content in result.files([path], options).items():
                 if any(str(target).casefold() == str(other).casefold() for other in files):
                     raise SheetDevError(f"Two parts would both be written to '{target.name}'. Rename one of them.")
                 files[target] = content
         self.write(files)
-        self.remember([context.scene, *(part for part, _ in targets)], _OPTIONS)
+        self.remember([store.scene_of(context), *paths_by_part], _OPTIONS)
         for result, path, options in exports:
-            self.warn(result.file_warnings([path], options, list(files)))
+            warnings = result.file_warnings([path], options, list(files))
+            self.warn([warning_text(warning, result.settings.units) for warning in warnings])
 
-    def _targets(self, context: Any, path: Path) -> list[tuple[bpy.types.Object, Path]]:
+    def _paths_by_part(self, context: Context, path: Path) -> dict[Object, Path]:
         if not self.all_selected:
-            return [(store.active_part(context), path)]
-        return [(part, path.with_name(file_stem(part) + path.suffix)) for part in store.selected_parts(context)]
+            return {store.require_active_part(context): path}
+        return {part: path.with_name(file_stem(part) + path.suffix) for part in store.selected_parts(context)}
 
 
-def _listed(paths: list[Path]) -> str:
-    more = f" and {len(paths) - _MOST_LISTED} more" * (len(paths) > _MOST_LISTED)
-    return ", ".join(path.name for path in paths[:_MOST_LISTED]) + more
+def _count_blanks(part: Object) -> int:
+    """Count a part's blanks by their rows under Figures. The browser redraws too often to develop it again."""
+    return sum(row.name.startswith("Blank") for row in part_data(part).figures)
+
+
+def _list_names(paths: list[Path]) -> str:
+    names = ", ".join(path.name for path in paths[:_MOST_LISTED])
+    return f"{names} and {len(paths) - _MOST_LISTED} more" if len(paths) > _MOST_LISTED else names
 
 
 CLASSES = (SHEET_DEV_OT_export,)

@@ -1,32 +1,44 @@
 """What the sidebar tells the user besides its fields."""
 
-from typing import Any
+from bpy.types import Context, Object, UILayout
 
 from ...options.quantities import shop_length
+from ..live import updates
 from ..stored import last_metal, store
 from ..stored.option_properties import shown_units
-from .fields import paragraph
+from ..stored.store import part_data, scene_data, scene_of
+from .fields import alert, paragraph
 
 
-def alert(layout: Any, context: Any, words: str) -> None:
-    """Draw a message in red."""
-    column = layout.column()
-    column.alert = True
-    paragraph(column, context, words, "ERROR")
+def draw_part_notices(layout: UILayout, context: Context, part: Object) -> None:
+    """Draw a part's refusal and its warnings, and say if it cannot follow its animation."""
+    stored = part_data(part)
+    if not store.is_editable(part):
+        paragraph(layout, context, "Linked from another file. Make it local to change it.")
+    elif stored.problem:
+        alert(layout, context, stored.problem)
+    for warning in stored.warnings:
+        paragraph(layout, context, warning.text, "ERROR")
+    if updates.is_animated(part, by_modifiers=False):
+        if not scene_of(context).render.use_lock_interface:
+            paragraph(layout, context, "Turn on Render > Lock Interface, so that the part follows in a render.")
+        if stored.seconds > updates.SLOW_SECONDS:
+            paragraph(layout, context, "The part is too slow to follow playback. It catches up when you stop.")
 
 
-def draw_other_problems(layout: Any, context: Any, active: Any) -> None:
+def draw_other_problems(layout: UILayout, context: Context, active: Object | None) -> None:
     """Name a refused part other than the active one. Deleting one object can stop parts that are not selected."""
-    stopped = [part for part in store.parts_of(context.scene) if part != active and part.sheet_dev.problem]
+    stopped = [part for part in store.list_parts(scene_of(context)) if part != active and part_data(part).problem]
     if stopped:
         more = f" {len(stopped) - 1} more show old patterns too." if len(stopped) > 1 else ""
-        alert(layout, context, f"'{stopped[0].name}' shows an old pattern. {stopped[0].sheet_dev.problem}{more}")
+        alert(layout, context, f"'{stopped[0].name}' shows an old pattern. {part_data(stopped[0]).problem}{more}")
 
 
-def draw_last_metal(layout: Any, context: Any) -> None:
+def draw_last_metal(layout: UILayout, context: Context) -> None:
     """Say which metal a new part gets, if that is not the one in the scene's settings."""
-    if context.scene.sheet_dev.last_metal:
-        metal, units = last_metal.for_new_part(context), shown_units(context.scene.sheet_dev.settings, context.scene)
+    scene = scene_of(context)
+    if scene_data(scene).last_metal:
+        metal, units = last_metal.for_new_part(context), shown_units(scene_data(scene).settings, scene)
         thickness = metal["gauge"] or shop_length(metal["thickness"], units)
-        words = f"A new part takes the last metal used, {thickness} {metal['material']}, unless you set another here."
+        words = f"A new part takes the last metal used: {thickness} {metal['material']}. To use another, set it here."
         paragraph(layout, context, words)

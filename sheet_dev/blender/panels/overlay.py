@@ -1,116 +1,193 @@
-"""Bends and seams in color in the viewport, with their numbers and angles on request."""
+"""Drawing bends and seams in color in the viewport, with their numbers and angles on request."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple
 
 import blf
 import bpy
 import gpu
+from bpy.types import Context, Object, SpaceView3D
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 from gpu_extras.batch import batch_for_shader
 from mathutils import Vector
 
 from ...writers.drawing.palette import BEND_DOWN, BEND_UP, GUIDE, SEAM
+from ..common import required
 from ..stored import store
+from ..stored.schema import LineData, PartData
 
 _HIGHLIGHT = (0.94, 0.89, 0.26)
+_LIFT = 0.004
+"""The fraction of a mesh's size by which its lines are brought toward the eye, so that it does not hide them."""
 _MOST_LABELS = 400
-_handles: list[Any] = []
+_FONT = 0
+"""Blender's default font."""
+_FONT_PIXELS = 12
+_LABEL_GAP_PIXELS = 3
+_LABEL_PLACES = (0.88, 0.74, 0.6, 0.46)
+"""The fractions of the way along a bend at which its label is tried, in turn."""
+_SAME_POINT = 1e-6
+"""Scene units. Ends of bends that are closer than this are one point."""
+
+_handles: list[object] = []
 
 
-def _shown(context: Any) -> Iterator[tuple[Any, Any, str]]:
-    """Each visible mesh with its part's data, and which of a line's two pairs of ends lies on it."""
-    if context.space_data.overlay.show_overlays:
-        for part in store.parts_of(context.scene):
-            for obj, key in ((part, "formed"), (store.own(part, "flat"), "flat")):
-                if obj and not part.sheet_dev.show_fold and obj.visible_get(viewport=context.space_data):
-                    yield obj, part.sheet_dev, key
+class _Shown(NamedTuple):
+    """A visible mesh of a part."""
+
+    obj: Object
+    stored: PartData
+    ends: Literal["formed", "flat"]
+    """The field of a stored line that has its ends on this mesh."""
 
 
-def _lifted(context: Any, obj: Any, stored: Any, lines: list[Any], key: str) -> list[list[Any]]:
-    """Each line's two ends in the world, brought toward the eye so that their own mesh does not hide them."""
-    lift = 0.004 * max(obj.dimensions) + 2 * stored.settings.thickness * stored.show_thickness
-    toward_eye, matrix = _toward_eye(context), obj.matrix_world
-    ends = ([matrix @ Vector(getattr(line, key)[k : k + 3]) for k in (0, 3)] for line in lines)
+class _Stroke(NamedTuple):
+    """Lines that are drawn alike."""
+
+    lines: list[LineData]
+    color: Sequence[float]
+    pixels: int
+    is_on_top: bool = False
+
+
+class _Label(NamedTuple):
+    """The center and the width of a label, in pixels."""
+
+    x: float
+    y: float
+    width: float
+
+
+def _shown_meshes(context: Context) -> Iterator[_Shown]:
+    space = context.space_data
+    if not isinstance(space, SpaceView3D) or not space.overlay.show_overlays:
+        return
+    for part in store.list_parts(store.scene_of(context)):
+        stored = store.part_data(part)
+        if stored.show_fold:
+            continue
+        if part.visible_get(viewport=space):
+            yield _Shown(part, stored, "formed")
+        if (flat := store.find_companion(part, "flat")) and flat.visible_get(viewport=space):
+            yield _Shown(flat, stored, "flat")
+
+
+def _lift_lines(context: Context, shown: _Shown, lines: Iterable[LineData]) -> list[list[Vector]]:
+    """Return the two ends of each line in the world, brought toward the eye."""
+    lift = _LIFT * max(shown.obj.dimensions[:])
+    if shown.stored.show_thickness:
+        lift += 2 * shown.stored.settings.thickness
+    toward_eye, matrix = _toward_eye(context), shown.obj.matrix_world
+    ends = ([matrix @ Vector(getattr(line, shown.ends)[k : k + 3]) for k in (0, 3)] for line in lines)
     return [[point + lift * toward_eye(point).normalized() for point in pair] for pair in ends]
 
 
-def _toward_eye(context: Any) -> Callable[[Any], Any]:
-    view = context.region_data
+def _toward_eye(context: Context) -> Callable[[Vector], Vector]:
+    """Return a function that gives the direction from a point in the world to the eye."""
+    view = required(context.region_data)
     eye = view.view_matrix.inverted()
     return lambda point: eye.translation - point if view.is_perspective else eye.col[2].xyz
 
 
+def _strokes_of(stored: PartData) -> list[_Stroke]:
+    strokes = []
+    if stored.show_bends:
+        strokes += [
+            _Stroke([bend for bend in stored.bends if bend.is_up and not bend.is_guide], BEND_UP.rgb, 2),
+            _Stroke([bend for bend in stored.bends if not (bend.is_up or bend.is_guide)], BEND_DOWN.rgb, 2),
+            _Stroke([bend for bend in stored.bends if bend.is_guide], GUIDE.rgb, 1),
+            _Stroke(list(stored.seams), SEAM.rgb, 4),
+        ]
+    if 0 <= stored.active_bend < len(stored.bends):
+        strokes.append(_Stroke([stored.bends[stored.active_bend]], _HIGHLIGHT, 6, is_on_top=True))
+    return [stroke for stroke in strokes if stroke.lines]
+
+
 def _draw_lines() -> None:
-    context: Any = bpy.context
-    for obj, stored, key in _shown(context):
-        groups = [
-            ([bend for bend in stored.bends if bend.is_up and not bend.is_guide], BEND_UP.rgb, 2),
-            ([bend for bend in stored.bends if not (bend.is_up or bend.is_guide)], BEND_DOWN.rgb, 2),
-            ([bend for bend in stored.bends if bend.is_guide], GUIDE.rgb, 1),
-            (list(stored.seams), SEAM.rgb, 4),
-        ] * stored.show_bends
-        if 0 <= stored.active_bend < len(stored.bends):
-            groups.append(([stored.bends[stored.active_bend]], _HIGHLIGHT, 6))
-        shader: Any = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
+    context = bpy.context
+    for shown in _shown_meshes(context):
+        shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
         gpu.state.blend_set("ALPHA")
-        for lines, color, width in (group for group in groups if group[0]):
-            gpu.state.depth_test_set("NONE" if color is _HIGHLIGHT else "LESS_EQUAL")
-            points = [point for ends in _lifted(context, obj, stored, lines, key) for point in ends]
+        for stroke in _strokes_of(shown.stored):
+            gpu.state.depth_test_set("NONE" if stroke.is_on_top else "LESS_EQUAL")
+            points = [point for ends in _lift_lines(context, shown, stroke.lines) for point in ends]
             shader.bind()
             shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
-            shader.uniform_float("lineWidth", width * context.preferences.system.ui_scale)
-            shader.uniform_float("color", (*color, 1))
+            shader.uniform_float("lineWidth", stroke.pixels * required(context.preferences).system.ui_scale)
+            shader.uniform_float("color", (*stroke.color, 1))
             batch_for_shader(shader, "LINES", {"pos": points}).draw(shader)
         gpu.state.depth_test_set("NONE")
         gpu.state.blend_set("NONE")
 
 
 def _draw_labels() -> None:
-    context: Any = bpy.context
-    taken: list[tuple[float, float, float]] = []
-    size = 12 * context.preferences.system.ui_scale
-    for obj, stored, key in _shown(context):
+    context = bpy.context
+    height = _FONT_PIXELS * required(context.preferences).system.ui_scale
+    drawn: list[_Label] = []
+    for shown in _shown_meshes(context):
+        stored = shown.stored
         if not (stored.show_numbers or stored.show_angles):
             continue
-        blf.size(0, size)
-        blf.color(0, 1, 1, 1, 1)
-        blf.enable(0, blf.SHADOW)
-        blf.shadow(0, 6, 0, 0, 0, 1)
+        blf.size(_FONT, height)
+        blf.color(_FONT, 1, 1, 1, 1)
+        blf.enable(_FONT, blf.SHADOW)
+        blf.shadow(_FONT, 6, 0, 0, 0, 1)
         bends = list(stored.bends)[:: 1 + len(stored.bends) // _MOST_LABELS]
-        lines = _lifted(context, obj, stored, bends, key)
+        lines = _lift_lines(context, shown, bends)
         for k, bend in enumerate(bends):
-            words = ": ".join([str(bend.number)] * stored.show_numbers + [f"{bend.angle:.1f}°"] * stored.show_angles)
-            width = blf.dimensions(0, words)[0]
-            start, end = _open_end_last(lines, k)
-            for point in (start.lerp(end, fraction) for fraction in (0.88, 0.74, 0.6, 0.46)):
-                at: Any = location_3d_to_region_2d(context.region, context.region_data, point)
-                is_free = at and all(abs(at.x - x) > (width + w) / 2 + 3 or abs(at.y - y) > size for x, y, w in taken)
-                if is_free and not _is_behind(context, obj, point):
-                    taken.append((at.x, at.y, width))
-                    blf.position(0, at.x - width / 2, at.y - size / 3, 0)
-                    blf.draw(0, words)
-                    break
-        blf.disable(0, blf.SHADOW)
+            words = _label_text(stored, bend)
+            width = blf.dimensions(_FONT, words)[0]
+            if label := _place_label(context, shown.obj, _free_end_last(lines, k), width, height, drawn):
+                drawn.append(label)
+                blf.position(_FONT, label.x - width / 2, label.y - height / 3, 0)
+                blf.draw(_FONT, words)
+        blf.disable(_FONT, blf.SHADOW)
 
 
-def _open_end_last(lines: list[list[Any]], k: int) -> list[Any]:
-    """Where bends fan out from a point, a label near that point could be any one's."""
-    near = [lines[(k + way) % len(lines)] for way in (-2, -1, 1, 2)]
-    shared = [sum((lines[k][end] - other[end]).length < 1e-6 for other in near) for end in (0, 1)]
-    return lines[k] if shared[0] >= shared[1] else lines[k][::-1]
+def _label_text(stored: PartData, bend: LineData) -> str:
+    if stored.show_numbers and stored.show_angles:
+        return f"{bend.number}: {bend.angle:.1f}°"
+    return str(bend.number) if stored.show_numbers else f"{bend.angle:.1f}°"
 
 
-def _is_behind(context: Any, obj: Any, point: Any) -> bool:
-    to_local, toward = obj.matrix_world.inverted_safe(), _toward_eye(context)(point)
-    return obj.mode == "OBJECT" and bool(obj.ray_cast(to_local @ point, to_local.to_3x3() @ toward)[0])
+def _place_label(
+    context: Context, obj: Object, line: list[Vector], width: float, height: float, drawn: list[_Label]
+) -> _Label | None:
+    """Find a place on a line that is in sight, and clear of the labels that have been drawn."""
+    start, end = line
+    for fraction in _LABEL_PLACES:
+        point = start.lerp(end, fraction)
+        at = location_3d_to_region_2d(required(context.region), required(context.region_data), point)
+        if not at:
+            continue
+        is_clear = all(
+            abs(at.x - other.x) > (width + other.width) / 2 + _LABEL_GAP_PIXELS or abs(at.y - other.y) > height
+            for other in drawn
+        )
+        if is_clear and not _is_hidden_by(obj, point, context):
+            return _Label(at.x, at.y, width)
+    return None
+
+
+def _free_end_last(lines: list[list[Vector]], k: int) -> list[Vector]:
+    """Return line `k`, ending where fewer of its neighbors do. A label near the point of a fan could be any bend's."""
+    neighbors = [lines[(k + step) % len(lines)] for step in (-2, -1, 1, 2)]
+    at_start, at_end = (sum((lines[k][end] - other[end]).length < _SAME_POINT for other in neighbors) for end in (0, 1))
+    return lines[k] if at_start >= at_end else lines[k][::-1]
+
+
+def _is_hidden_by(obj: Object, point: Vector, context: Context) -> bool:
+    to_local, toward_eye = obj.matrix_world.inverted_safe(), _toward_eye(context)(point)
+    return obj.mode == "OBJECT" and bool(obj.ray_cast(to_local @ point, to_local.to_3x3() @ toward_eye)[0])
 
 
 def register() -> None:
+    """Start drawing in every 3D view."""
     for draw, stage in ((_draw_lines, "POST_VIEW"), (_draw_labels, "POST_PIXEL")):
-        _handles.append(bpy.types.SpaceView3D.draw_handler_add(draw, (), "WINDOW", stage))
+        _handles.append(SpaceView3D.draw_handler_add(draw, (), "WINDOW", stage))
 
 
 def unregister() -> None:
+    """Stop drawing."""
     while _handles:
-        bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")
+        SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")
