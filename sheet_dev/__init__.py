@@ -1,7 +1,7 @@
 """Sheet Dev joins two openings in sheet metal, and lays the part flat."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .errors import SheetDevError
 from .version import __version__ as __version__
@@ -38,19 +38,21 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(_HOMES[name], __name__), name)
 
 
 def register() -> None:
+    """Add Sheet Dev to Blender, which calls this when the add-on is enabled."""
     from .blender import registration
 
     registration.register()
 
 
 def unregister() -> None:
+    """Take Sheet Dev out of Blender again."""
     from .blender import registration
 
     registration.unregister()

@@ -10,7 +10,7 @@ Nothing ever reads a message to find out what it is about: a refusal carries tha
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 Point = tuple[float, ...]
 
@@ -40,14 +40,33 @@ def say(message: str | Wording, voice: Voice) -> str:
     return message if isinstance(message, str) else message(voice)
 
 
+@dataclass(frozen=True)
+class _ListeningVoice(Voice):
+    named: list[str] = field(default_factory=list)
+
+    def option(self, name: str, value: str = "") -> str:
+        self.named.append(name)
+        return name
+
+
+def options_named(message: str | Wording) -> list[str]:
+    """Return the options that a message names through its voice, asides included, in their order."""
+    voice = _ListeningVoice()
+    say(message, voice)
+    return voice.named
+
+
 class Message(str):
     """A warning or a note. It is text in the command line's voice, which another front end can `say` again."""
 
     wording: Wording
+    units: str
+    """Those of the lengths in its text."""
 
     def __new__(cls, wording: str | Wording, units: str = "mm") -> "Message":
         message = super().__new__(cls, say(wording, Voice(units)))
         message.wording = lambda voice: say(wording, voice)
+        message.units = units
         return message
 
     def __reduce__(self) -> tuple[type[str], tuple[str]]:

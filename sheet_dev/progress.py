@@ -12,8 +12,9 @@ _Outer = TypeVar("_Outer")
 
 Listener = Callable[[str, float], None]
 Steps = Generator[tuple[str, float], None, Outcome]
-"""Long work that yields its stage and share between short steps, so that a window can do them one at a time."""
+"""Long work that yields its stage and fraction between short steps, so that a window can do one at a time."""
 QUIET_SECONDS = 1.0
+"""Work that is over sooner shows no progress."""
 _INTERVAL_SECONDS = 0.1
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 

@@ -1,12 +1,15 @@
 import json
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from sheet_dev import SheetDevError, develop, progress
 from sheet_dev.cli import main
+from sheet_dev.fittings.catalog import FITTINGS
 from sheet_dev.options.settings import OPTIONS
 from tests.shapes import ROOT
 
@@ -111,6 +114,21 @@ def test_help_and_docs_list_every_option(capsys):
     assert main(["make", "--help"]) == 0
     shown, documented = capsys.readouterr().out, (ROOT / "docs/options.md").read_text()
     assert [o.flag for o in OPTIONS.values() if o.flag not in shown or f"`{o.flag}" not in documented] == []
+
+
+@pytest.mark.parametrize(
+    ("command", "first_flag"),
+    [("make", "--height"), ("job", "--template"), *((fit.command, fit.sizes[0].flag) for fit in FITTINGS.values())],
+)
+def test_help_opens_with_an_example_that_runs_and_then_the_commands_own_sizes(command, first_flag, capsys):
+    assert main([command, "--help"]) == 0
+    shown = capsys.readouterr().out
+    example = re.search(r"^example:\n  sheet-dev (.*)", shown, re.M)
+    flag = re.search(r"^  (-[\w-]+)", shown, re.M)
+    assert (flag[1], example.start() < flag.start()) == (first_flag, True)
+    if command == "job":
+        Path("job.csv").write_text("first,second,height\nround:300,round:200,200")
+    assert main(example[1].split()) == 0
 
 
 def test_a_terminal_gets_one_line_of_progress_with_no_escape_codes(monkeypatch, capsys):

@@ -3,10 +3,9 @@
 import difflib
 import math
 from collections.abc import Sequence
-from typing import Any
 
 from ..errors import SheetDevError
-from ..options.option import Kind, Option
+from ..options.option import Option
 from ..options.settings import options_in
 from .declaration import SAME, Fitting, Port, Shape, Values
 
@@ -15,28 +14,45 @@ NOT_OF_FITTINGS = ("pins", *(option.name for option in options_in("place")))
 """The options that only a transition takes."""
 
 
-def _size(name: str, start: float, help: str, kind: Kind = "length", **limits: Any) -> Option:
-    return Option(name, start, "fitting", kind, help, **(limits or {"low": 0, "above_low": True}))
+def _length(name: str, start: float, help: str, is_signed: bool = False) -> Option:
+    if is_signed:
+        return Option(name, start, "fitting", "length", help)
+    return Option(name, start, "fitting", "length", help, low=0, above_low=True)
 
 
 def _round(diameter: float) -> Shape:
     return Shape("round", diameter, diameter)
 
 
-def _to(width: float, depth: float, help: str = "The last opening, if it is another") -> Port:
+def _to(width: float, depth: float, help: str = "The last opening, if it differs from the first") -> Port:
     return Port("to", help, Shape(SAME, width, depth), is_optional=True, is_flag=True)
 
 
 def _usual_branch(widths: Widths, given: Values) -> Values:
+    """The branch stands clear of the main by half its width, and the main runs on past the hole."""
     (_, main), (branch, _), *_ = widths
     angle = math.radians(given.get("angle", 90))
-    along, across = abs(math.cos(angle)), math.sin(angle)
-    length = (main + branch * along) / 2 / across + branch / 2
-    return {"angle": 90.0, "shift": 0.0, "length": length, "main_length": (branch + main * along / 2) / across + branch}
+    cosine, sine = abs(math.cos(angle)), math.sin(angle)
+    length = (main + branch * cosine) / 2 / sine + branch / 2
+    main_length = (branch + main * cosine / 2) / sine + branch
+    return {"angle": 90.0, "shift": 0.0, "length": length, "main_length": main_length}
 
 
-_RADIUS = _size("radius", 450, "Of the center line", low=-math.inf)
-_TURN = _size("angle", 90, "Through which it turns, in degrees", "angle", low=0, above_low=True, high=180)
+# A radius below 0 is let through, so that its refusal can advise one that works.
+_RADIUS = _length("radius", 450, "Sets the radius of the center line", is_signed=True)
+_TURN = Option("angle", 90, "fitting", "angle", "Sets how far it turns, in degrees", low=0, above_low=True, high=180)
+_GORES = Option(
+    "gores",
+    4,
+    "fitting",
+    "integer",
+    "Sets the number of gores. The half gore at each end counts as one",
+    low=2,
+    high=48,
+)
+_LEAN = Option(
+    "angle", 45, "fitting", "angle", "Sets the angle between the branch and the main, in degrees", low=5, high=175
+)
 _DUCT = Port("section", "The first opening. Its width lies in the plane of the bend", Shape("rect", 400, 300))
 
 # fmt: off
@@ -44,9 +60,10 @@ FITTINGS = {fitting.name: fitting for fitting in (
     Fitting(
         "elbow", "An elbow of straight gores",
         (Port("section", _DUCT.help, _round(300)), _to(200, 200)),
-        (_RADIUS, _TURN, _size("gores", 4, "Number of gores, with the two end halves", "integer", low=2, high=48)),
+        (_RADIUS, _TURN, _GORES),
         lambda widths, given: {"radius": 1.5 * max(width for width, _ in widths), "angle": 90.0, "gores": 4},
         "elbows.elbow", "round:300 --radius 450 --angle 90 --gores 4",
+        "Unless you give them, the radius is 1.5 times the width, the angle is 90, and there are 4 gores.",
     ),
     Fitting(
         "radius-elbow", "A smooth elbow of two flat cheeks and two rolled wrappers",
@@ -54,11 +71,15 @@ FITTINGS = {fitting.name: fitting for fitting in (
         (_RADIUS, _TURN),
         lambda widths, given: {"radius": max(width for width, _ in widths), "angle": 90.0},
         "elbows.radius_elbow", "rect:400x300 --radius 400 --angle 90",
+        "Unless you give them, the radius equals the width, and the angle is 90.",
     ),
     Fitting(
         "offset", "A step sideways: cheeks and wrappers, or three gores if the section is curved",
         (_DUCT, _to(300, 300)),
-        (_size("length", 600, "Between the openings' planes"), _size("shift", 200, "Sideways, in X", low=-math.inf)),
+        (
+            _length("length", 600, "Sets the distance between the two openings, along the duct"),
+            _length("shift", 200, "Sets how far the duct steps sideways, in X", is_signed=True),
+        ),
         lambda widths, given: {},
         "elbows.offset", "rect:400x300 --length 600 --shift 200",
     ),
@@ -70,13 +91,14 @@ FITTINGS = {fitting.name: fitting for fitting in (
             _to(200, 200, "The branch's free end, if it is conical"),
         ),
         (
-            _size("angle", 45, "Between the branch and the main, in degrees", "angle", low=5, high=175),
-            _size("length", 500, "From where the axes cross to the branch's free end"),
-            _size("main_length", 1000, "Of the main, which has the hole in its middle"),
-            _size("shift", 0, "Of the branch, off the main's center", low=-math.inf),
+            _LEAN,
+            _length("length", 500, "Sets the length of the branch, from where the axes cross to its free end"),
+            _length("main_length", 1000, "Sets the length of the main. The hole is in its middle"),
+            _length("shift", 0, "Moves the branch sideways, off the center of the main", is_signed=True),
         ),
         _usual_branch,
         "branches.branch", "round:400 round:250 --angle 45 --length 500 --main-length 1000",
+        "Unless you give them, the angle is 90, the shift is 0, and the lengths suit the two sections.",
     ),
     Fitting(
         "breeches", "Two legs from one base",
@@ -85,7 +107,10 @@ FITTINGS = {fitting.name: fitting for fitting in (
             Port("leg", "The outlet toward +X", _round(200)),
             Port("other", "The other outlet, if it is not the same", Shape(SAME, 160, 160), is_optional=True),
         ),
-        (_size("height", 300, "From the base to the outlets"), _size("spread", 300, "Between the outlets' centers")),
+        (
+            _length("height", 300, "Sets the height of the outlets above the base"),
+            _length("spread", 300, "Sets the distance between the centers of the outlets"),
+        ),
         lambda widths, given: {},
         "branches.breeches", "round:400 round:200 --height 300 --spread 300",
     ),
@@ -94,10 +119,11 @@ FITTINGS = {fitting.name: fitting for fitting in (
 
 
 def fitting_named(kind: object) -> Fitting:
+    """Return the fitting of this name, however it is cased and hyphenated. An unknown name is refused."""
     name = "_".join(str(kind).upper().replace("-", " ").split())
     if name not in FITTINGS:
         commands = [fitting.command for fitting in FITTINGS.values()]
         close = difflib.get_close_matches(str(kind).lower(), commands, n=1)
         remedy = f"Did you mean {close[0]}?" if close else f"Use one of {', '.join(commands)}."
-        raise SheetDevError(f"There is no fitting named {kind!r}. {remedy}")
+        raise SheetDevError(f"There is no fitting named {kind!r}. {remedy}", option="fitting")
     return FITTINGS[name]

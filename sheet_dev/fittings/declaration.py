@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
+from ..errors import Voice
 from ..geometry.tolerances import MAX_POINTS
 from ..options.option import Option
 
@@ -13,7 +14,9 @@ Values = Mapping[str, Any]
 EDITED = "edited"
 """The kind of a shape that has been changed by hand, so that sizes no longer describe it."""
 OBJECT, SAME = "object", "same"
-"""Those of a fitting's section that is an object of the user's, and of one that is left out."""
+"""The kinds of a fitting's section that is an object of the user's, and of one that is left out."""
+_EVEN_SCALE = 1e-5
+"""Two scales that differ by less than this fraction are the same, but for Blender's float32."""
 _SHAPE_SIZES = ("width", "depth", "radius", "sides")
 SHAPE_FORMS = {
     "round": "round:{width}",
@@ -39,11 +42,15 @@ class Shape:
         return SHAPE_FORMS[self.kind].format(**vars(self))
 
     def uses(self, size: str) -> bool:
+        """Tell whether a shape of this kind has a size, such as "depth"."""
         return f"{{{size}}}" in SHAPE_FORMS.get(self.kind, "")
 
     def stretched(self, across: float, along: float) -> "Shape":
-        """Scaled along its own X and Y. A circle may become an ellipse; drawn radii must stay round."""
-        if abs(across - along) <= 1e-5 * across or self.kind == "point":
+        """Return the shape scaled along its own X and Y.
+
+        A circle may become an ellipse. A shape whose radii would no longer be round becomes `EDITED`.
+        """
+        if abs(across - along) <= _EVEN_SCALE * across or self.kind == "point":
             return Shape(self.kind, self.width * across, self.depth * across, self.radius * across, self.sides)
         depth = self.width if self.kind == "round" else self.depth
         kinds = {"round": "ellipse", "ellipse": "ellipse", "rect": EDITED if self.radius else "rect"}
@@ -51,28 +58,32 @@ class Shape:
 
 
 def shape_sizes(end: str, kinds: tuple[str, ...] = (*SHAPE_FORMS, EDITED)) -> tuple[Option, ...]:
-    """By which a panel shows a standard shape."""
+    """Return the options by which a panel shows a standard shape. Their names begin with `end`, as in "top_width"."""
     return (
-        Option(f"{end}_kind", "rect", end, "choice", "The kind of outline", choices=kinds),
-        Option(f"{end}_width", 400.0, end, "length", "Along X, or the diameter", low=0, above_low=True),
-        Option(f"{end}_depth", 400.0, end, "length", "Along Y", low=0, above_low=True),
-        Option(f"{end}_radius", 0.0, end, "length", "Of the corners. 0 for sharp ones", low=0),
-        Option(f"{end}_sides", 6, end, "integer", "Number of sides", low=3, high=MAX_POINTS),
+        Option(f"{end}_kind", "rect", end, "choice", "Chooses the shape of this section", choices=kinds),
+        Option(f"{end}_width", 400.0, end, "length", "Sets the size along X, or the diameter", low=0, above_low=True),
+        Option(f"{end}_depth", 400.0, end, "length", "Sets the size along Y", low=0, above_low=True),
+        Option(f"{end}_radius", 0.0, end, "length", "Rounds the corners. 0 keeps them sharp", low=0),
+        Option(f"{end}_sides", 6, end, "integer", "Sets the number of sides", low=3, high=MAX_POINTS),
     )
 
 
 def shape_of(values: Values, end: str) -> Shape:
+    """Return the shape that the values of `shape_sizes(end)` describe."""
     return Shape(*(values[f"{end}_{field.name}"] for field in fields(Shape)))
 
 
 def shape_values(shape: Shape, end: str) -> dict[str, Any]:
+    """Return a shape as the values of `shape_sizes(end)`."""
     return {f"{end}_{name}": value for name, value in vars(shape).items()}
 
 
 def applies(values: Values, size: str) -> bool:
-    """A shape has only the sizes that its kind uses."""
-    end, _, own = size.partition("_")
-    return f"{end}_kind" not in values or own not in _SHAPE_SIZES or shape_of(values, end).uses(own)
+    """Tell whether a size has any effect. A shape has only the sizes that its kind uses."""
+    end, _, dimension = size.partition("_")
+    if f"{end}_kind" in values and dimension in _SHAPE_SIZES:
+        return shape_of(values, end).uses(dimension)
+    return True
 
 
 @dataclass(frozen=True)
@@ -89,24 +100,40 @@ class Port:
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        return (*(kind for kind in SHAPE_FORMS if kind != "point"), OBJECT, *[SAME] * self.is_optional)
+        """The choices for it in Blender."""
+        kinds = (*(kind for kind in SHAPE_FORMS if kind != "point"), OBJECT)
+        return (*kinds, SAME) if self.is_optional else kinds
 
 
 @dataclass(frozen=True)
 class Fitting:
+    """A kind of part that is made from its sizes."""
+
     command: str
     help: str
     ports: tuple[Port, ...]
     sizes: tuple[Option, ...]
     """Their defaults are what a new one has in Blender."""
     usual: Callable[[Sequence[tuple[float, float]], Values], Values]
-    """From the sections' widths and depths and the given sizes: those that need not be given."""
+    """Takes each section's width and depth, and the given sizes. Returns the sizes that need not be given."""
     planner: str
     """The module and the function that make its plan, from sections in XY, sizes and the material."""
     example: str
+    """Its sections and sizes, as they are typed after its command."""
+    usual_help: str = "Give all of these."
+    """Tells what `usual` does, for `--help`."""
+
+    def word_example(self, voice: Voice) -> str:
+        """Return the command with its example, in this voice."""
+        sections, *sizes = self.example.split(" --")
+        pairs = (size.split() for size in sizes)
+        return " ".join(
+            [self.command, sections, *(voice.option(flag.replace("-", "_"), value) for flag, value in pairs)]
+        )
 
     @property
     def name(self) -> str:
+        """The identifier under which Blender stores it."""
         return self.command.upper().replace("-", "_")
 
     @property
@@ -115,10 +142,10 @@ class Fitting:
 
     @property
     def names(self) -> list[str]:
-        """Of its sections and sizes."""
+        """The names of its sections and its sizes."""
         return [*(port.name for port in self.ports), *(size.name for size in self.sizes)]
 
     @property
     def panel_sizes(self) -> tuple[Option, ...]:
-        """In the order shown, under the headings that their groups name."""
+        """Its sections' sizes and its own, in the order that the panel shows them, under their groups' names."""
         return (*(size for port in self.ports for size in shape_sizes(port.name, port.kinds)), *self.sizes)

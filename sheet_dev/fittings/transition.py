@@ -11,28 +11,32 @@ _PAIR = range(2, 3)
 TRANSITION_SIZES = (
     *shape_sizes("bottom"),
     *shape_sizes("top"),
-    Option("height", 300.0, "place", "length", "From the bottom section's plane to the top one's center"),
-    Option("offset", (0.0, 0.0), "place", "length", "Sideways shift of the top section", counts=_PAIR, form="X,Y"),
-    Option("tilt", (0.0, 0.0), "place", "angle", "Of the top section, about X and then Y", counts=_PAIR, form="X,Y"),
-    Option("twist", 0.0, "place", "angle", "Turn of the top section in its own plane"),
+    Option("height", 300.0, "place", "length", "Raises the center of the top section above the bottom one"),
+    Option("offset", (0.0, 0.0), "place", "length", "Shifts the top section sideways", counts=_PAIR, form="X,Y"),
+    Option("tilt", (0.0, 0.0), "place", "angle", "Tilts the top about X, and then Y", counts=_PAIR, form="X,Y"),
+    Option("twist", 0.0, "place", "angle", "Turns the top section in its own plane"),
 )
 
 
 @dataclass(frozen=True)
 class Placed:
+    """A standard shape, and where it lies."""
+
     name: str
     shape: Shape
     place: tuple[float, ...] = (0.0,) * 6
-    """As a section's suffix, from the first one: x, y, z, and the turns about X, Y and Z."""
+    """From the first section, as in a section's suffix: x, y and z in mm, and degrees about X, Y and Z."""
 
 
 def placed_shapes(values: Values) -> list[Placed]:
+    """Return the bottom and the top shape that the values of `TRANSITION_SIZES` describe."""
     place = (*values["offset"], values["height"], *values["tilt"], values["twist"])
     return [Placed("Bottom", shape_of(values, "bottom")), Placed("Top", shape_of(values, "top"), place)]
 
 
 def measured_sizes(shapes: Sequence[Placed]) -> Values:
-    """The inverse, for shapes that may have been moved."""
-    (bottom, top), (x, y, z, about_x, about_y, twist) = shapes, shapes[1].place
+    """Return the values of `TRANSITION_SIZES` for a bottom and a top shape, which the user may have moved."""
+    bottom, top = shapes
+    x, y, z, about_x, about_y, twist = top.place
     place = {"height": z, "offset": (x, y), "tilt": (about_x, about_y), "twist": twist}
     return shape_values(bottom.shape, "bottom") | shape_values(top.shape, "top") | place

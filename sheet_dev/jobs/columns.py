@@ -11,15 +11,17 @@ from ..options.settings import OPTIONS
 
 SECTIONS = ("first", "second", "third", "fourth", "fifth", "sixth")
 PORTS = tuple(dict.fromkeys(port.name for fitting in FITTINGS.values() for port in fitting.ports))
+"""The fittings' own names for their sections, which a row may use in place of first, second and so on."""
+SECTION_COLUMNS = (*SECTIONS, *PORTS)
 PAIRS = {f"{name}_{axis}": (name, k) for name in ("offset", "tilt") for k, axis in enumerate("xy")}
-"""Columns that hold one value of a pair."""
+"""The columns that hold one value of a pair, each with the pair's name and the value's index."""
 QUANTITY = Option("quantity", 1, "job", "integer", "How many to make", low=0)
 ROW_OPTIONS = {
     **{size.name: size for fitting in FITTINGS.values() for size in fitting.sizes},
     **{name: option for name, option in OPTIONS.items() if option.group != "output" or name == "face"},
     **{name: option for name, option in NEST_OPTIONS.items() if name != "effort"},
 }
-COLUMNS = ("name", "quantity", "fitting", *SECTIONS, *PORTS, *ROW_OPTIONS, *PAIRS, "notes")
+COLUMNS = ("name", "quantity", "fitting", *SECTION_COLUMNS, *ROW_OPTIONS, *PAIRS, "notes")
 _OTHER_NAMES = {
     "name": "part part_name item tag mark",
     "quantity": "qty count",
@@ -35,10 +37,15 @@ _BY_LETTERS = {name.replace("_", ""): name for name in COLUMNS} | {
 
 
 def column_named(heading: str) -> str | None:
-    """Whatever its letter case, and whatever parts its words."""
-    return _BY_LETTERS.get(re.sub(r"[\W_]", "", plain(heading).lower()))
+    """Return the column that a heading means, whatever its letter case and whatever separates its words; or None."""
+    return _BY_LETTERS.get(_letters_of(heading))
 
 
-def unknown_column(heading: str) -> str:
-    close = difflib.get_close_matches(re.sub(r"[\W_]", "", plain(heading).lower()), _BY_LETTERS, n=1, cutoff=0)
+def word_unknown_column(heading: str) -> str:
+    """Say that a heading means no column, and suggest the nearest."""
+    close = difflib.get_close_matches(_letters_of(heading), _BY_LETTERS, n=1, cutoff=0)
     return f"There is no column named {heading!r}. Did you mean {_BY_LETTERS[close[0]]}? One named notes is not read."
+
+
+def _letters_of(heading: str) -> str:
+    return re.sub(r"[\W_]", "", plain(heading).lower())

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import progress
-from ..errors import SheetDevError
+from ..errors import Message, SheetDevError
 from ..geometry.plane import rotate_2d
 from ..geometry.tolerances import MAX_BLANKS
 from ..nesting.nest import JobPart, Placed, Sheet
@@ -22,10 +22,16 @@ from ..pipeline.run import run
 from ..writers.drawing.items import one_line
 
 _UP = np.array([0.0, 1.0])
+_SAME_LENGTH = 1e-6
+"""mm. Lengths that differ by less are equal, so that noise neither turns a square blank nor refuses an exact fit."""
+_THICKNESS_DECIMALS = 4
+"""Thicknesses in mm that agree to so many decimals are cut from the same sheet."""
 
 
 @dataclass(frozen=True, eq=False)
 class Entry:
+    """A row of a job, read and checked, but not yet developed."""
+
     name: str
     row: int
     quantity: int
@@ -34,25 +40,33 @@ class Entry:
 
 
 def check_blank_count(count: float) -> None:
+    """Refuse a job that has this many blanks, if that is over the limit."""
     if count > MAX_BLANKS:
         raise SheetDevError(
-            f"The job has over {MAX_BLANKS:,} blanks. Check the quantities, or part it into smaller jobs."
+            f"The job has over {MAX_BLANKS:,} blanks. Check the quantities, or split it into smaller jobs."
         )
 
 
 def developed(entry: Entry, units: str) -> JobPart:
-    """As the part alone is, unless it must be split to fit."""
+    """Make an entry's part as it would be made alone, but split further if it must be to fit the stock.
+
+    Its figures will be shown in `units`, which are the job's. A part that cannot be made, or made to fit, is refused.
+    """
     order = replace(entry.order, settings=replace(entry.order.settings, name=entry.name))
-    development: Part = run(order)
-    if any(_turn_to_fit(piece, entry.nesting) is None for piece in development.pieces):
-        development = run(replace(order, settings=replace(order.settings, sheet=entry.nesting.usable)))
-    if any(_turn_to_fit(piece, entry.nesting) is None for piece in development.pieces):
-        raise SheetDevError("A piece does not fit within the margins. Give a larger sheet (--sheet).")
-    development = replace(development, settings=replace(development.settings, units=units))
-    return JobPart(entry.name, one_line(entry.name), entry.row, entry.quantity, development, entry.nesting)
+    part: Part = run(order)
+    if not _fits(part, entry.nesting):
+        part = run(replace(order, settings=replace(order.settings, sheet=entry.nesting.usable)))
+        if not _fits(part, entry.nesting):
+            raise SheetDevError(
+                lambda voice: f"A piece does not fit within the margins. Give a larger sheet{voice.aside('sheet')}.",
+                option="sheet",
+            )
+    part = replace(part, settings=replace(part.settings, units=units))
+    return JobPart(entry.name, one_line(entry.name), entry.row, entry.quantity, part, entry.nesting)
 
 
 def told_apart(parts: Sequence[JobPart]) -> tuple[JobPart, ...]:
+    """Return the parts, with the row's number added to any mark that two of them have."""
     marks = Counter(part.mark for part in parts)
     return tuple(
         replace(part, mark=f"{part.mark} (row {part.row})") if marks[part.mark] > 1 else part for part in parts
@@ -60,8 +74,9 @@ def told_apart(parts: Sequence[JobPart]) -> tuple[JobPart, ...]:
 
 
 def sheet_from(number: int, placed: Sequence[Placed], is_unsolved: bool = False) -> Sheet:
+    """Return the sheet that these blanks lie on, with the length that they use of it."""
     nesting = placed[0].part.nesting
-    used = max(float(each.moved(each.piece.outline)[:, 0].max()) for each in placed) + nesting.edge
+    used = max(float(blank.moved(blank.piece.outline)[:, 0].max()) for blank in placed) + nesting.edge
     return Sheet(number, nesting, used, tuple(placed), is_unsolved)
 
 
@@ -71,6 +86,7 @@ def search_sheets(parts: Sequence[JobPart]) -> progress.Steps[tuple[Sheet, ...]]
     sources: dict[Shape, tuple[JobPart, Piece, float]] = {}
     for part in parts:
         metal = part.development.settings
+        # Only what is in effect counts, and not how it was given. Each blank keeps to its own grain.
         stock = replace(
             part.nesting, sheet=part.nesting.size, spacing=part.nesting.gap, margin=part.nesting.edge, grain=False
         )
@@ -79,9 +95,11 @@ def search_sheets(parts: Sequence[JobPart]) -> progress.Steps[tuple[Sheet, ...]]
             outline = rotate_2d(piece.outline, turn)
             shape = Shape(outline - outline.min(axis=0), part.nesting)
             sources[shape] = part, piece, turn
-            groups[metal.material, round(metal.thickness, 4), metal.density, stock] += [shape] * part.quantity
+            groups[metal.material, round(metal.thickness, _THICKNESS_DECIMALS), metal.density, stock] += [
+                shape
+            ] * part.quantity
 
-    def placed(spot: Spot) -> Placed:
+    def place(spot: Spot) -> Placed:
         part, piece, turn = sources[spot.shape]
         corner = rotate_2d(piece.outline, turn).min(axis=0)
         return Placed(part, piece, turn + spot.turn, spot.moved(-corner) + part.nesting.edge)
@@ -89,14 +107,14 @@ def search_sheets(parts: Sequence[JobPart]) -> progress.Steps[tuple[Sheet, ...]]
     sheets: list[Sheet] = []
     total = sum(map(len, groups.values()))
 
-    def tell(count: int) -> tuple[str, float]:
-        return "Nesting", (sum(len(sheet.placed) for sheet in sheets) + count) / total
+    def tell_progress(placed_in_group: int) -> tuple[str, float]:
+        return "Nesting", (sum(len(sheet.placed) for sheet in sheets) + placed_in_group) / total
 
     for shapes in groups.values():
-        for layout in (yield from progress.relay(lay_out(shapes), tell)):
+        for layout in (yield from progress.relay(lay_out(shapes), tell_progress)):
             along = sorted(layout, key=lambda spot: spot.end)
             is_unsolved = any(spot.is_unsolved for spot in layout)
-            sheets.append(sheet_from(len(sheets) + 1, list(map(placed, along)), is_unsolved))
+            sheets.append(sheet_from(len(sheets) + 1, list(map(place, along)), is_unsolved))
     return tuple(sheets)
 
 
@@ -106,19 +124,22 @@ def solver_warnings(sheets: Sequence[Sheet]) -> list[str]:
     if not numbers:
         return []
     named = f"sheet {numbers[0]}" if len(numbers) == 1 else f"{len(numbers)} sheets, from sheet {numbers[0]} on"
-    return [
-        f"The nesting solver failed on {named}, so blanks may lie in a plain row there. They are safe to cut, "
-        "but may waste metal. Try another spacing (--spacing) or size of stock."
-    ]
+    warning = Message(
+        lambda voice: f"The nesting solver failed on {named}, so blanks may lie in a plain row there. They are safe "
+        f"to cut, but may waste metal. Try another spacing{voice.aside('spacing')} or size of stock."
+    )
+    return [warning]
+
+
+def _fits(part: Part, nesting: Nesting) -> bool:
+    return all(_turn_to_fit(piece, nesting) is not None for piece in part.pieces)
 
 
 def _turn_to_fit(piece: Piece, nesting: Nesting) -> float | None:
-    """With its length along the sheet's, if it fits so."""
-    is_along = piece.size[0] >= piece.size[1] - 1e-6
-    for turn in (0.0 if is_along else np.pi / 2, best_turn(piece.outline, _UP, nesting.usable)):
-        if (
-            turn is not None
-            and (np.ptp(rotate_2d(piece.outline, turn), axis=0) <= np.array(nesting.usable) + 1e-6).all()
-        ):
+    """Return the turn, in radians, at which a blank fits the stock, or None. Lengthwise is preferred."""
+    lengthwise = 0.0 if piece.size[0] >= piece.size[1] - _SAME_LENGTH else np.pi / 2
+    room = np.array(nesting.usable) + _SAME_LENGTH
+    for turn in (lengthwise, best_turn(piece.outline, _UP, nesting.usable)):
+        if turn is not None and (np.ptp(rotate_2d(piece.outline, turn), axis=0) <= room).all():
             return turn
     return None

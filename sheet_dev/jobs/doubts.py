@@ -1,15 +1,15 @@
 """Warnings about cells of a job list that can be read, but may not say what was meant."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
+from ..errors import Message
 from ..nesting.nest import JobPart
 from ..options.gauges import bare_gauge_warnings
+from .faults import row_title
 from .job_list import JobList
-from .rows import row_title
 
 
-def list_warnings(table: JobList, parts: Sequence[JobPart], options: Mapping[str, Any], units: str) -> Iterator[str]:
+def list_warnings(table: JobList, parts: Sequence[JobPart], options: Mapping[str, object], units: str) -> Iterator[str]:
     """Yield the warnings for the rows that were made. `options` are the job's own as given, with lengths in `units`."""
     rows = {row.number: row for row in table.rows}
     metals = [part.development.settings for part in parts]
@@ -24,13 +24,16 @@ def list_warnings(table: JobList, parts: Sequence[JobPart], options: Mapping[str
         if "thickness" not in row.cells:
             default_doubts += bare_gauge_warnings(options.get("thickness"), units, metal.material)
             if lacks_thickness:
-                yield (
-                    f"{title} has no thickness, though other rows have. Its blanks allow for no metal, and are "
-                    "nested apart. Fill in the cell, or give --thickness."
-                )
+                outcome = "Its blanks allow for no metal, and are nested apart."
+                yield _warn_of_empty_cell(title, "thickness", outcome)
         if lacks_material and "material" not in row.cells:
-            yield (
-                f"{title} has no material, though other rows have. It was taken as {metal.material}. "
-                "Fill in the cell, or give --material."
-            )
+            yield _warn_of_empty_cell(title, "material", f"It was taken as {metal.material}.")
     yield from dict.fromkeys(default_doubts)
+
+
+def _warn_of_empty_cell(title: str, column: str, outcome: str) -> Message:
+    """The option that this offers is the whole job's, so it is named in the front end's voice."""
+    return Message(
+        lambda voice: f"{title} has no {column}, though other rows have. {outcome} "
+        f"Fill in the cell, or give {voice.option(column)}."
+    )

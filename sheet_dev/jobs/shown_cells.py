@@ -25,23 +25,23 @@ def read_formatted(cell: Formatted, column: str) -> tuple[str | Unread, str]:
         return cell.stored, ""
     if column in ("name", "notes"):
         return cell.shown or cell.stored, ""
-    # A format may hold a part of the value: the round: of a section, or digits.
+    # A format may hold some of the value: the round: of a section, or digits.
     if not (option and option.kind in _NUMBERS) or re.search(r"\d", cell.words):
         doubt = f"the cell holds {cell.stored}, and was read as it shows: {cell.shown!r}."
         return cell.shown or cell.stored, doubt if cell.shown and _is_misleading(cell) else ""
     words = _WORD.findall(plain(cell.words).lower()) if option.kind == "length" else []
     units = [word for word in words if word in MM_PER_NAME or word in GAUGE_WORDS]
     # A K of 44% is 0.44, and thousands of millimeters may be shown as meters. Any other scaling is in doubt.
-    is_share = option.kind == "number" and cell.scale == 100
-    if len(units) > 1 or (cell.scale != 1 and not is_share and not (units and cell.scale < 1)):
-        return _two_readings(cell), ""
+    is_percentage = option.kind == "number" and cell.scale == 100
+    if len(units) > 1 or (cell.scale != 1 and not is_percentage and not (units and cell.scale < 1)):
+        return _refuse_two_readings(cell), ""
     text = " ".join([cell.stored if cell.scale >= 1 else f"{float(cell.stored) * cell.scale:.12g}", *units])
     if _is_misleading(cell) or (words and not units):
         return text, f"the cell shows {cell.shown!r}, and was read as {text}."
     return text, ""
 
 
-def _two_readings(cell: Formatted) -> Unread:
+def _refuse_two_readings(cell: Formatted) -> Unread:
     return Unread(
         f"The cell holds {cell.stored}, but its number format shows {cell.shown!r}. "
         "Set its format to General, and type the value that is meant."

@@ -33,6 +33,7 @@ _TEN_THOUSANDTHS_OF_AN_INCH = {
     29: (135, 172, 141, 113, 136),
     30: (120, 157, 125, 100, 124),
 }
+"""By gauge number, for each of the columns. 0: there is no such gauge."""
 _MM = {
     column: {number: round(row[k] * 0.00254, 6) for number, row in _TEN_THOUSANDTHS_OF_AN_INCH.items() if row[k]}
     for k, column in enumerate(_COLUMNS)
@@ -42,20 +43,28 @@ _WORD = "|".join(GAUGE_WORDS)
 _GAUGE = re.compile(rf"#?([0-9]{{1,3}})[ -]*({_WORD})\.?|({_WORD})\.? *([0-9]{{1,3}})")
 _THICKEST_USUAL_PLATE = 12
 """mm. Plate up to this is ordered every day, so its thickness is no sign of a gauge."""
+_SAME_THICKNESS = 2e-5
+"""mm. A thickness that Blender has stored as a float32 is still this close to its gauge."""
 
 
 def gauge_thickness(text: str, material: str) -> float | None:
-    """In mm, or None if the text is no gauge."""
+    """Return the thickness of a gauge such as "16ga", in mm, or None if the text is no gauge.
+
+    A gauge that this material does not come in is refused.
+    """
     if not (match := _GAUGE.fullmatch(plain(text).strip().lower())):
         return None
     number, is_swg = int(match[1] or match[4]), "swg" in match.groups()
     sizes = _MM.get("swg" if is_swg else material)
     if not sizes:
-        raise SheetDevError(f"{material} is not sold by these gauges. Give its thickness as a length, or in swg.")
+        raise SheetDevError(
+            f"{material} is not sold by these gauges. Give its thickness as a length, or in swg.", option="thickness"
+        )
     if number not in sizes:
         raise SheetDevError(
             f"There is no {number} {'SWG' if is_swg else f'gauge in {material}'}. "
-            f"Give {min(sizes)} to {max(sizes)}, or the thickness as a length."
+            f"Give {min(sizes)} to {max(sizes)}, or the thickness as a length.",
+            option="thickness",
         )
     return sizes[number]
 
@@ -75,6 +84,11 @@ def bare_gauge_warnings(given: object, units: str, material: str) -> list[str]:
 
 
 def gauge_names(mm: float, material: str) -> list[str]:
-    """Of the gauges that are just this thick."""
+    """Return the names of the gauges that are just this thick, such as "16 ga"."""
     tables = (("ga", _MM.get(material, {})), ("SWG", _MM["swg"]))
-    return [f"{number} {name}" for name, sizes in tables for number, own in sizes.items() if abs(own - mm) < 2e-5]
+    return [
+        f"{number} {name}"
+        for name, sizes in tables
+        for number, size in sizes.items()
+        if abs(size - mm) < _SAME_THICKNESS
+    ]

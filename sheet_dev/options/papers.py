@@ -1,7 +1,5 @@
 """Paper sizes, in mm and landscape."""
 
-from typing import Any
-
 from ..errors import SheetDevError
 from .option import Option
 
@@ -26,10 +24,13 @@ _SMALLEST, _LONGEST = (270.0, 200.0), 5080.0
 _SIZE = Option("paper", None, "output", "length", "", counts=range(2, 3), form="WxH")
 
 
-def typed_paper(given: Any, mm_per_unit: float) -> tuple[float, float]:
+def parse_paper(given: object, mm_per_unit: float) -> tuple[float, float]:
+    """Return the longer and the shorter side, in mm, of a size such as "36x80in". One that is no use is refused."""
     short, long = sorted(_SIZE.parse(given, mm_per_unit))
     if long < _SMALLEST[0] or short < _SMALLEST[1] or long > _LONGEST:
         raise SheetDevError(
-            f"The paper (--paper) cannot be {given!r}. Give at least 270x200mm, and at most {_LONGEST:g} mm a side."
+            lambda voice: f"The paper{voice.aside('paper')} cannot be {given!r}. "
+            f"Give at least {_SMALLEST[0]:g}x{_SMALLEST[1]:g}mm, and at most {_LONGEST:g} mm a side.",
+            option="paper",
         )
     return long, short

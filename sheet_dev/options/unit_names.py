@@ -21,7 +21,7 @@ MM_PER_NAME = {
         for name in (f"{symbol}m", *(prefix + meter for meter in _METER))
     },
 }
-"""In lower case."""
+"""The mm in each unit, by its name in lower case."""
 ALSO_WORDS = frozenset({"in", "ins", "m", "м", "um", "nm", "thou", "mil", "foot", "yard", "meter", "metro", '"', "'"})
 """Names that a title may hold for another reason."""
 NOT_LENGTHS = frozenset(

@@ -1,4 +1,4 @@
-"""An order: all that is asked for, read and checked. Each front end makes one, and the pipeline runs it."""
+"""An order: all that is asked for one part, read and checked. Each front end makes one, and the pipeline runs it."""
 
 import difflib
 import os
@@ -6,11 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from ..errors import SheetDevError
+from ..errors import SheetDevError, Voice
 from ..fittings.catalog import FITTINGS, NOT_OF_FITTINGS
 from ..fittings.declaration import Fitting, Values
 from ..geometry.space import principal_axes, size_of
@@ -20,7 +19,7 @@ from ..loft.cuts.trims import Plane, Solid
 from ..loft.plan import Plan, chain_plan
 from ..options.gauges import bare_gauge_warnings
 from ..options.settings import OPTIONS, Settings
-from ..options.units import MM_PER
+from ..options.units import MM_PER, counted
 from ..part.part import Part
 from ..readers.drawings.candidates import turn_to_face
 from ..readers.inputs import Source, gather, read_each
@@ -29,6 +28,8 @@ from ..sections.derived import in_xy, width_of
 from ..sections.section import Section
 
 _DEFAULTS = Settings()
+_MISSPELLING = 0.75
+"""How alike an unknown name and a size's must be, from 0 to 1, for that size to be suggested."""
 
 Stop = Plane | Solid | Section
 """What a part may end on. A section stands for a pipe along its normal."""
@@ -36,19 +37,24 @@ Stop = Plane | Solid | Section
 
 @dataclass(frozen=True, eq=False)
 class Order:
+    """All that is asked for one part. Lengths are in mm."""
+
     sections: tuple[Section | None, ...]
     """A chain's are in place. A fitting's lie in XY, with None for any that is left out."""
     settings: Settings
     fitting: Fitting | None = None
+    """None for a transition or a chain."""
     sizes: Values = field(default_factory=dict)
+    """The fitting's sizes."""
     holes: tuple[Section, ...] = ()
     stops: tuple[Stop, ...] = ()
     files: tuple[Path, ...] = ()
-    """Those that were read besides the sections'."""
+    """The files that were read, other than those of the sections."""
     notes: tuple[str, ...] = ()
     """Doubts about what was typed. They become the plan's notes."""
 
     def plan(self) -> Plan:
+        """Plan the part's walls, without its collars, flanges, holes and stops. Sizes may raise a `SizeConflict`."""
         if self.fitting:
             module, function = self.fitting.planner.split(".")
             planner = getattr(import_module(f"..fittings.{module}", __package__), function)
@@ -59,59 +65,86 @@ class Order:
 
     @property
     def read(self) -> list[Section]:
-        """Every section that the user gave."""
-        return [each for each in (*self.sections, *self.holes, *self.stops) if isinstance(each, Section)]
+        """Every section that the user gave, those of holes and stops included."""
+        return [given for given in (*self.sections, *self.holes, *self.stops) if isinstance(given, Section)]
 
 
-def chain_order(sources: Sequence[Source], options: Mapping[str, Any], defaults: Settings = _DEFAULTS) -> Order:
+def chain_order(sources: Sequence[Source], options: Mapping[str, object], defaults: Settings = _DEFAULTS) -> Order:
+    """Read the order for a transition between two sections, or for a chain through more.
+
+    `options` are as the user gave them, with lengths in the user's units. A bad option or section is refused.
+    """
     settings = defaults.updated(options)
-    return _read_the_rest(Order(tuple(gather(sources, settings)), settings), options)
+    return _read_extras(Order(tuple(gather(sources, settings)), settings), options)
 
 
 def fitting_order(
-    fitting: Fitting, sources: Sequence[Source], options: Mapping[str, Any], defaults: Settings = _DEFAULTS
+    fitting: Fitting, sources: Sequence[Source], options: Values, defaults: Settings = _DEFAULTS
 ) -> Order:
-    named = {port.name: options.get(port.name) for port in fitting.ports if port.is_flag}
-    own = {size.name: size for size in fitting.sizes}
-    _check_names(fitting, [name for name in options if name not in own and name not in named])
-    settings = defaults.updated({name: v for name, v in options.items() if name not in own and name not in named})
-    placed = [port for port in fitting.ports if not port.is_flag]
-    if not sum(not port.is_optional for port in placed) <= len(sources) <= len(placed):
-        raise SheetDevError(
-            f"The fitting {fitting.command} cannot take {len(sources)} section{'s' * (len(sources) != 1)}. "
-            f"Give it as in: {fitting.command} {fitting.example}"
-        )
-    given = [*sources, *[None] * (len(placed) - len(sources)), *named.values()]
+    """Read the order for a fitting, as `chain_order` does for a transition.
+
+    `options` also holds the fitting's sizes, and any section that is given by name.
+    """
+    named_ports = [port.name for port in fitting.ports if port.is_flag]
+    size_names = [size.name for size in fitting.sizes]
+    shared = {name: value for name, value in options.items() if name not in (*size_names, *named_ports)}
+    _check_names(fitting, list(shared))
+    settings = defaults.updated(shared)
+
+    given = [*_fill_ports(fitting, sources), *(options.get(name) for name in named_ports)]
     read = iter(read_each([source for source in given if source is not None], settings))
-    sizes = {
-        name: size.parse(options[name], MM_PER[settings.units])
-        for name, size in own.items()
-        if options.get(name) is not None
-    }
     sections = [None if source is None else next(read) for source in given]
-    return _read_the_rest(sized_order(fitting, sections, sizes, settings), options)
+    sizes = {
+        size.name: size.parse(options[size.name], MM_PER[settings.units])
+        for size in fitting.sizes
+        if options.get(size.name) is not None
+    }
+    return _read_extras(sized_order(fitting, sections, sizes, settings), options)
 
 
 def sized_order(fitting: Fitting, sections: Sequence[Section | None], sizes: Values, settings: Settings) -> Order:
-    """From sections that may lie anywhere, and sizes in mm."""
-    flat = tuple(section and _laid_flat(section) for section in sections)
+    """Make a fitting's order from sections that may lie anywhere, and from checked sizes in mm.
+
+    A size that is left out takes its usual value, and is refused if it has none. So is a section that is not flat.
+    """
+    flat = tuple(section and _lay_in_xy(section) for section in sections)
     sizes = {**usual_sizes(fitting, flat, sizes), **sizes}
-    for size in (size for size in fitting.sizes if size.name not in sizes):
+    if missing := [size.name for size in fitting.sizes if size.name not in sizes]:
         raise SheetDevError(
-            f"The {size.name} ({size.flag}) is missing. Give it, as in: {fitting.command} {fitting.example}"
+            lambda voice: f"The {missing[0]}{voice.aside(missing[0])} is missing. "
+            f"Give it, as in: {fitting.word_example(voice)}",
+            option=missing[0],
         )
     return Order(flat, settings, fitting, sizes)
 
 
 def usual_sizes(fitting: Fitting, sections: Sequence[Section | None], given: Values) -> Values:
+    """Return the sizes that need not be given, as they suit these sections in XY and the sizes that are given."""
     return fitting.usual([(width_of(section, 0), width_of(section, 1)) for section in sections if section], given)
 
 
-def solid_of(development: Part) -> Solid:
-    return Solid([form_whole_wall(part.strip) for part in development.parts])
+def solid_of(part: Part) -> Solid:
+    """Return a part's formed walls as a solid, for another part to end on."""
+    return Solid([form_whole_wall(wall.strip) for wall in part.parts])
 
 
-def _laid_flat(section: Section) -> Section:
+def _fill_ports(fitting: Fitting, sources: Sequence[Source]) -> list[Source | None]:
+    """Return a source for each section that is given by its position, with None for those that are left out."""
+    ports = [port for port in fitting.ports if not port.is_flag]
+    needed = sum(not port.is_optional for port in ports)
+
+    def wording(voice: Voice) -> str:
+        return (
+            f"The fitting {fitting.command} cannot take {counted(len(sources), 'section')}. "
+            f"Give it as in: {fitting.word_example(voice)}"
+        )
+
+    if not needed <= len(sources) <= len(ports):
+        raise SheetDevError(wording)
+    return [sources[k] if k < len(sources) else None for k in range(len(ports))]
+
+
+def _lay_in_xy(section: Section) -> Section:
     normal = principal_axes(section.trace)[2] if np.ptp(section.trace[:, 2]) else np.eye(3)[2]
     if section.is_point or np.ptp(section.trace @ normal) > PLANAR * size_of(section.trace):
         fault = "is a point" if section.is_point else "is not flat"
@@ -120,34 +153,40 @@ def _laid_flat(section: Section) -> Section:
 
 
 def _check_names(fitting: Fitting, names: Sequence[str]) -> None:
-    own = [size.name for size in fitting.sizes]
-    others = {size.name for other in FITTINGS.values() for size in other.sizes} | {"to", *NOT_OF_FITTINGS}
+    """Refuse a name that belongs to another kind of part, or that is a misspelling of one of this fitting's sizes."""
+    sizes = [size.name for size in fitting.sizes]
+    of_other_kinds = {size.name for other in FITTINGS.values() for size in other.sizes} | {"to", *NOT_OF_FITTINGS}
     for name in names:
-        close = [] if name in OPTIONS else difflib.get_close_matches(name, own, n=1, cutoff=0.75)
-        if name in others or close:
-            remedy = f"Did you mean {close[0]}?" if close and name not in others else f"Its sizes are {', '.join(own)}."
-            raise SheetDevError(f"The fitting {fitting.command} has no {name}. {remedy}")
+        if name in of_other_kinds:
+            remedy = f"Its sizes are {', '.join(sizes)}."
+        elif name not in OPTIONS and (close := difflib.get_close_matches(name, sizes, n=1, cutoff=_MISSPELLING)):
+            remedy = f"Did you mean {close[0]}?"
+        else:
+            continue
+        raise SheetDevError(f"The fitting {fitting.command} has no {name}. {remedy}", option=name)
 
 
-def _read_the_rest(order: Order, options: Mapping[str, Any]) -> Order:
+def _read_extras(order: Order, options: Mapping[str, object]) -> Order:
     """Read the order's K table, holes and stops, and note any doubt about the options as they were given."""
     settings, files = with_k_table(order.settings)
-    reading = replace(settings, open=False, chord=None, outline=None)
-    holes = tuple(read_each(settings.hole, reading))
+    reading = replace(settings, open=False, chord=None, outline=None)  # Those are meant for the sections alone.
     return replace(
         order,
         settings=settings,
         files=files,
         notes=tuple(bare_gauge_warnings(options.get("thickness"), settings.units, settings.material)),
-        holes=holes,
-        stops=tuple(_stop(given, reading) for given in settings.end_on),
+        holes=tuple(read_each(settings.hole, reading)),
+        stops=tuple(_read_stop(given, reading) for given in settings.end_on),
     )
 
 
-def _stop(given: Any, settings: Settings) -> Stop:
+def _read_stop(given: Source | Part, settings: Settings) -> Stop:
+    """A plane is typed as "plane@x,y,z,rx,ry,rz". It is read as a point, which is placed in the same way."""
     if isinstance(given, Part):
         return solid_of(given)
-    kind, at, place = given.partition("@") if isinstance(given, str) else ("", "", "")
-    is_plane = kind.strip().lower() == "plane" and not os.path.isfile(given)
-    (section,) = read_each([f"point{at}{place}" if is_plane else given], settings)
+    if isinstance(given, str):
+        kind, at, place = given.partition("@")
+        if kind.strip().lower() == "plane" and not os.path.isfile(given):
+            given = f"point{at}{place}"
+    (section,) = read_each([given], settings)
     return Plane(section.points[0], section.axes[2]) if section.is_point else section

@@ -1,39 +1,44 @@
-"""The stages in order. Python, the command line and Blender all come through here."""
+"""Run an order. Python, the command line and Blender all come through here.
 
+    order -> plan of walls -> connected surfaces -> the first of `_ATTEMPTS` that works -> result
+
+If no attempt works, the order is tried again with other sizes, so that the refusal can advise one.
+This module's logger tells, at the level INFO, which attempt was taken and why the earlier ones failed.
+"""
+
+import logging
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from ..errors import SheetDevError, SizeConflict, refusals_in
 from ..fittings.catalog import fitting_named
 from ..fittings.ends import with_ends
-from ..fittings.tools import with_tools
+from ..fittings.tools import add_holes_and_stops
 from ..loft.interference import Interference
 from ..loft.numbering import markings_of
 from ..loft.plan import Plan
 from ..loft.seams import NoSuchBend, Seam, parse_seam, seam_place
 from ..loft.strip import unroll
-from ..options.settings import Settings
-from ..options.units import MM_PER
+from ..options.units import MM_PER, place_text
 from ..readers.inputs import Source
 from ..sections.section import Section
 from .assembly import Joined, assembled, joined, solid_round
 from .order import Order, chain_order, fitting_order
-from .remedies import with_remedy
+from .remedies import advise_remedy
 from .result import Result
-from .thickness_advice import no_room
+from .thickness_advice import advise_thickness
 
+_log = logging.getLogger(__name__)
 _TOO_TIGHT = "Rolled smooth, the part would curl too tightly for this sheet, so it is bent."
 
-Surfaces = Callable[[str, str], Joined]
-"""A plan's surfaces, from a choice of forming and of facets."""
+Failure = SheetDevError | Interference
 
 
-def develop(first: Source, second: Source, *more: Source, **options: Any) -> Result:
-    """Join each section to the next with a sheet metal part, and lay the parts flat.
+def develop(first: Source, second: Source, *more: Source, **options: object) -> Result:
+    """Join each section to the next with a sheet metal wall, and lay the walls flat.
 
     A section is a `Section`, a (k, 3) array of points, a file's path, or a shape such as "round:250".
     docs/options.md lists the options. Every refusal is a `SheetDevError`.
@@ -41,7 +46,7 @@ def develop(first: Source, second: Source, *more: Source, **options: Any) -> Res
     return run(chain_order([first, second, *more], options))
 
 
-def fitting(kind: str, /, *sections: Source, **options: Any) -> Result:
+def fitting(kind: str, /, *sections: Source, **options: object) -> Result:
     """Make an elbow, radius-elbow, offset, branch or breeches from its sections, its sizes and any other options.
 
     docs/fittings.md lists the sizes.
@@ -50,93 +55,145 @@ def fitting(kind: str, /, *sections: Source, **options: Any) -> Result:
 
 
 def run(order: Order) -> Result:
-    settings = order.settings
-    with refusals_in(settings.units):
+    """Make the part that an order asks for.
+
+    Raises a `SheetDevError` in the order's units. Where a size is at fault, it advises a value that has been tried.
+    """
+    with refusals_in(order.settings.units):
         try:
-            plan = _plan(order)
-            surfaces = _surfaces(plan, settings)
-            return _first_with_room(order, plan, surfaces)
+            work = _prepare(order)
+            return _take_first_attempt(work)
         except SizeConflict as conflict:
-            raise with_remedy(conflict, order, _tried) from None
+            raise advise_remedy(conflict, order, _make) from None
         except Interference as fault:
-            raise no_room(
+            raise advise_thickness(
                 fault,
-                settings,
-                settings.units,
-                likely=lambda trial: _has_room(
-                    lambda: _first_with_room(replace(order, settings=trial), plan, surfaces)
-                ),
-                sure=lambda trial: _has_room(lambda: _made(replace(order, settings=trial))),
+                order.settings,
+                quick_trial=lambda sheet: _take_first_attempt(replace(work, order=replace(order, settings=sheet))),
+                full_trial=lambda sheet: _make(replace(order, settings=sheet)),
             ) from None
 
 
-def _plan(order: Order) -> Plan:
-    plan = with_ends(order.plan(), order.settings)
-    stops = [solid_round(stop, plan, order.settings) if isinstance(stop, Section) else stop for stop in order.stops]
-    return with_tools(plan, order.holes, stops)
+def _make(order: Order) -> Result:
+    """Make the part, with no search for advice if that fails."""
+    return _take_first_attempt(_prepare(order))
 
 
-def _surfaces(plan: Plan, settings: Settings) -> Surfaces:
-    return cache(lambda forming, facets: joined(plan, replace(settings, forming=forming, facets=facets)))
+@dataclass(frozen=True)
+class _Work:
+    """An order with its walls planned: all that the attempts have in common."""
+
+    order: Order
+    plan: Plan
+    connect: Callable[[str, str], Joined]
+    """Connects the plan's walls, for a choice of forming and one of facets. It remembers its answers."""
+
+    @property
+    def seam(self) -> Seam:
+        return parse_seam(self.order.settings.seam, MM_PER[self.order.settings.units])
+
+    @property
+    def asked(self) -> tuple[str, str]:
+        """The forming and the facets, as the order has them."""
+        return self.order.settings.forming, self.order.settings.facets
+
+    @property
+    def plainest(self) -> tuple[str, str]:
+        """The same, but bent and on each section's own facets wherever the order leaves the choice to us."""
+        forming, facets = self.asked
+        return "bent" if forming == "auto" else forming, "own" if facets == "auto" else facets
 
 
-def _made(order: Order) -> Result:
-    plan = _plan(order)
-    return _first_with_room(order, plan, _surfaces(plan, order.settings))
-
-
-def _tried(order: Order) -> Result:
-    """With no search for a remedy."""
-    try:
-        return _made(order)
-    except Interference:
-        raise SheetDevError("The sheet has no room.") from None
-
-
-def _first_with_room(order: Order, plan: Plan, surfaces: Surfaces) -> Result:
-    """Made the best way that the options leave open. If the sheet has no room so, it is bent on its own facets."""
+def _prepare(order: Order) -> _Work:
     settings = order.settings
-    seam, chain = parse_seam(settings.seam, MM_PER[settings.units]), surfaces(settings.forming, settings.facets)
-    plain = "bent" if settings.forming == "auto" else settings.forming, settings.facets.replace("auto", "own")
-    try:
-        try:
-            return assembled(order, plan, chain, seam)
-        except NoSuchBend as refusal:
-            if (settings.forming, settings.facets) != ("auto", "auto"):
-                raise
-            chain, near = _seam_of_own_facets(chain, surfaces(*plain), seam, settings, refusal)
-            return assembled(order, plan, chain, near)
-    except Interference as fault:
-        has_choice = chain.is_rolled or any(section.curves for section in chain.sections)
-        if plain == (settings.forming, settings.facets) or not has_choice:
-            raise
-        try:
-            other = surfaces(*plain)
-            notes = (*other.notes, lambda voice: _TOO_TIGHT) if chain.is_rolled != other.is_rolled else other.notes
-            return assembled(order, plan, replace(other, notes=notes), seam)
-        except (Interference, SheetDevError):
-            raise fault from None
+    plan = with_ends(order.plan(), settings)
+    stops = [solid_round(stop, plan, settings) if isinstance(stop, Section) else stop for stop in order.stops]
+    plan = add_holes_and_stops(plan, order.holes, stops)
+
+    @cache
+    def connect(forming: str, facets: str) -> Joined:
+        return joined(plan, replace(settings, forming=forming, facets=facets))
+
+    return _Work(order, plan, connect)
 
 
-def _has_room(job: Callable[[], Result]) -> bool:
-    try:
-        job()
-    except Interference:
-        return False
-    except SheetDevError:
-        pass  # Another fault, with a remedy of its own.
-    return True
+def _make_as_asked(work: _Work) -> Result:
+    seam = work.seam  # A mistyped seam is refused before the slow work of connecting.
+    return assembled(work.order, work.plan, work.connect(*work.asked), seam)
 
 
-def _seam_of_own_facets(
-    chain: Joined, own: Joined, seam: Seam, settings: Settings, refusal: NoSuchBend
-) -> tuple[Joined, Seam]:
-    """Matched facets and guides are fewer than own facets' bends. A number past their last means one of those."""
-    try:
-        strips = [unroll(connection.surface, settings) for connection in own.connections]
-        places = [strip.formed_at([seam_place(strip, seam, markings_of(strip).numbers)]) for strip in strips]
-    except NoSuchBend:
-        raise refusal from None
+def _can_renumber_seam(work: _Work, failure: Failure | None) -> bool:
+    return isinstance(failure, NoSuchBend) and work.asked == ("auto", "auto")
+
+
+def _make_with_renumbered_seam(work: _Work) -> Result:
+    """Find the seam's bend among the sections' own facets, and put the seam on the line that is nearest to it.
+
+    Own facets give more bends than matched facets or guides do, so a number past the last must mean one of theirs.
+    """
+    seam, surfaces = work.seam, work.connect(*work.asked)
+    strips = [
+        unroll(connection.surface, work.order.settings) for connection in work.connect(*work.plainest).connections
+    ]
+    bend_lines = [strip.formed_at([seam_place(strip, seam, markings_of(strip).numbers)]) for strip in strips]
+    middles = np.concatenate(bend_lines).mean(axis=1)
     note = f"The part has no bend {seam.numbers[0]}, so the seam is nearest to that bend of the sections' own facets."
-    near = Seam("near", tuple(np.concatenate(places).mean(axis=1).ravel().tolist()))
-    return replace(chain, notes=(*chain.notes, lambda voice: note)), near
+    noted = replace(surfaces, notes=(*surfaces.notes, lambda voice: note))
+    return assembled(work.order, work.plan, noted, Seam("near", tuple(middles.ravel().tolist())))
+
+
+def _can_bend_instead(work: _Work, failure: Failure | None) -> bool:
+    if not isinstance(failure, Interference) or work.plainest == work.asked:
+        return False
+    surfaces = work.connect(*work.asked)
+    return surfaces.is_rolled or any(section.curves for section in surfaces.sections)
+
+
+def _make_bent_on_own_facets(work: _Work) -> Result:
+    """Bend the part on its sections' own facets, which may leave room for a sheet that other surfaces do not."""
+    surfaces = work.connect(*work.plainest)
+    if surfaces.is_rolled != work.connect(*work.asked).is_rolled:
+        surfaces = replace(surfaces, notes=(*surfaces.notes, lambda voice: _TOO_TIGHT))
+    return assembled(work.order, work.plan, surfaces, work.seam)
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    name: str
+    applies: Callable[[_Work, Failure | None], bool]
+    """Whether it is worth making, after the failure so far."""
+    make: Callable[[_Work], Result]
+    unreported: tuple[type[Exception], ...] = ()
+    """If it fails in one of these ways, the user is told of the earlier failure, which is nearer to what was asked."""
+
+
+_ATTEMPTS = (
+    _Attempt("as asked", lambda work, failure: True, _make_as_asked),
+    _Attempt("seam by the sections' own facets", _can_renumber_seam, _make_with_renumbered_seam, (NoSuchBend,)),
+    _Attempt("bent on own facets", _can_bend_instead, _make_bent_on_own_facets, (SheetDevError, Interference)),
+)
+
+
+def _take_first_attempt(work: _Work) -> Result:
+    """Return the result of the first attempt that works, or raise the failure that the user should hear of."""
+    failure: Failure | None = None
+    for attempt in _ATTEMPTS:
+        if not attempt.applies(work, failure):
+            continue
+        try:
+            result = attempt.make(work)
+        except (SheetDevError, Interference) as latest:
+            _log.info("Attempt failed: %s. %s", attempt.name, _describe(latest))
+            if not isinstance(latest, attempt.unreported):
+                failure = latest
+        else:
+            _log.info("Attempt taken: %s.", attempt.name)
+            return result
+    assert failure is not None, "The first attempt always applies, and its failures are always reported."
+    raise failure
+
+
+def _describe(failure: Failure) -> str:
+    if isinstance(failure, Interference):
+        return f"The sheet has no room in {failure.section}, at {place_text(failure.place)}."
+    return str(failure)

@@ -30,11 +30,12 @@ def test_a_refusal_names_the_size_and_a_value_that_works(kind, sections, options
         fitting(kind, *sections, **options)
     advice = str(refusal.value).rpartition("Give ")[2]
     assert f"--{size.replace('_', '-')}" in advice
+    assert refusal.value.option == size
     assert fitting(kind, *sections, **options | {size: float(re.search(r"\d[\d.]*", advice)[0])}).pieces
 
 
 def test_a_branch_wider_than_its_main():
-    with pytest.raises(SheetDevError, match="wider than its main. Give a branch of 400 mm across or less"):
+    with pytest.raises(SheetDevError, match="wider than its main. Give a branch of 380 mm across or less"):
         fitting("branch", "round:400", "round:450")
 
 
