@@ -105,19 +105,23 @@ def test_mass(options, density):
 
 
 @pytest.mark.parametrize(
-    ("shape", "options", "name", "limit"),
+    ("shape", "options", "name", "limit", "advised"),
     [
-        ("round:100", {"thickness": 60}, "thickness", 50),
-        ("rect:100x100", {"thickness": 30}, "thickness", 25),
-        ("rect:100x100", {"thickness": 2, "bend_radius": 70}, "bend radius", 48),
-        ("rect:100x100r2", {"thickness": 3, "forming": "rolled"}, "thickness", 2),
+        ("round:100", {"thickness": 60}, "thickness", 50, 47),
+        ("rect:100x100", {"thickness": 30}, "thickness", 25, 23),
+        ("rect:100x100", {"thickness": 2, "bend_radius": 70}, "bend radius", 48, 45),
+        ("rect:100x100r2", {"thickness": 3, "forming": "rolled"}, "thickness", 2, 1.8),
     ],
 )
-def test_sheet_or_radius_that_swallows_the_section_is_refused_with_the_range(shape, options, name, limit):
+def test_sheet_or_radius_that_swallows_the_section_is_refused_with_the_range(shape, options, name, limit, advised):
     with pytest.raises(SheetDevError, match=f"A {name} of .* swallows '{shape}'") as refusal:
         develop(shape, shape, height=100, dimension="outside", **options)
     margin = 0.015 if "round" in shape or "r2" in shape else 0.001  # A curve is judged by its facets.
-    assert (1 - margin) * limit <= float(re.search(r"from 0 to ([\d.]+) mm", str(refusal.value))[1]) <= limit
+    assert float(re.search(r"from 0 to ([\d.]+) mm", str(refusal.value))[1]) == advised
+    options, key = options | {"height": 100, "dimension": "outside"}, name.replace(" ", "_")
+    assert develop(shape, shape, **options | {key: (1 - margin) * limit}).pieces
+    with pytest.raises(SheetDevError, match="swallows"):
+        develop(shape, shape, **options | {key: 1.001 * limit})
 
 
 @pytest.mark.parametrize("seed", range(40))
