@@ -18,7 +18,7 @@ from ..sections.section import Section, centered, check_numbers
 from ..sections.shapes import EXAMPLES
 from .drawings.outlines import choose_outline
 from .drawings.sketch import USER_UNITS
-from .limits import MAX_BYTES
+from .limits import MAX_BYTES, MAX_MEGABYTES
 from .tables.points import read_points
 from .text import decode
 
@@ -110,7 +110,7 @@ def plain_bytes(path: Path, name: str) -> bytes:
         if not path.is_file():
             raise SheetDevError(f"{name} is not a file. Check the path.")
         if path.stat().st_size > MAX_BYTES:
-            raise SheetDevError(f"{name} is over {MAX_BYTES // 10**6} MB. Save what is needed in a smaller file.")
+            raise SheetDevError(f"{name} is over {MAX_MEGABYTES} MB. Save what is needed in a smaller file.")
         return path.read_bytes()
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
@@ -123,9 +123,7 @@ def _unpacked(data: bytes, name: str) -> bytes:
     except (OSError, EOFError, zlib.error):
         raise SheetDevError(f"{name} is compressed, and is damaged or cut short. Export it again.") from None
     if len(unpacked) > MAX_BYTES:
-        raise SheetDevError(
-            f"{name} unpacks to over {MAX_BYTES // 10**6} MB. Save the outline alone in a smaller file."
-        )
+        raise SheetDevError(f"{name} unpacks to over {MAX_MEGABYTES} MB. Save the outline alone in a smaller file.")
     return unpacked
 
 

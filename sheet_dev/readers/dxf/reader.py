@@ -1,21 +1,26 @@
-"""DXF files, through ezdxf."""
+"""Reading a DXF file into a sketch: its unit, and which of its spaces holds the drawing."""
 
-from collections import defaultdict
-from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
 
-import numpy as np
 from ezdxf.document import Drawing
+from ezdxf.entities.boundary_paths import PolylinePath, SplineEdge
+from ezdxf.entities.dxfentity import DXFEntity
+from ezdxf.entities.insert import Insert
+from ezdxf.entities.lwpolyline import LWPolyline
+from ezdxf.entities.mesh import Mesh
+from ezdxf.entities.mline import MLine
+from ezdxf.entities.polygon import DXFPolygon
+from ezdxf.entities.polyline import Polyline
+from ezdxf.entities.spline import Spline
 
-from ... import progress
 from ...errors import Message, SheetDevError
-from ...geometry.space import Floats, affine, transformed
+from ...geometry.space import affine
 from ...options.settings import Reading
 from ...options.units import MM_PER
-from ..drawings.sketch import Kind, Sketch, Standing, names_an_aside
+from ..drawings.sketch import Sketch
 from ..limits import check_expansion
-from .entities import STROKES, faces_of, rim_of
-from .loading import load
+from .loading import load_document
+from .walk import DxfWalker
 
 _SURVEY_INCH = 100_000 / 3937
 _UNITS = {
@@ -26,33 +31,20 @@ _UNITS = {
     21: ("survey ft", 12 * _SURVEY_INCH), 22: ("survey in", _SURVEY_INCH), 23: ("survey yd", 36 * _SURVEY_INCH),
     24: ("survey miles", 63360 * _SURVEY_INCH),
 }  # fmt: skip
-_LETTERING = {"TEXT": "insert", "MTEXT": "insert", "ATTDEF": "insert", "ATTRIB": "insert", "DIMENSION": "defpoint"}
-_NO_OUTLINE = {
-    *_LETTERING, "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "LEADER", "MULTILEADER", "MLEADER", "TOLERANCE", "POINT",
-    "XLINE", "RAY", "VIEWPORT", "ACAD_TABLE", "IMAGE", "WIPEOUT", "OLEFRAME", "OLE2FRAME", "PDFUNDERLAY", "DWFUNDERLAY",
-    "DGNUNDERLAY", "PDFREFERENCE", "LIGHT", "SUN", "SHAPE", "HELIX", "RTEXT", "ARCALIGNEDTEXT", "GEOPOSITIONMARKER",
-}  # fmt: skip
-"""Any other entity that cannot be read might be the outline."""
-_OFF = "switched off"
-_FACES = Kind(Standing.FILL, "the edge of faces or solid fills")
+"""For each code of $INSUNITS, the unit's name and its length in mm."""
 
 
 def read_dxf(data: bytes, name: str, settings: Reading) -> Sketch:
+    """Read the model of a text or binary DXF file, or the first paper space that draws anything if it has no model.
+
+    Refuses a file that is too large, cut short or damaged past repair, or that declares an unknown unit.
+    """
     sketch = Sketch()
     try:
-        document = load(data, name, sketch)
-        sketch.unit, scale = _unit_of(document, data.replace(b"\0", b""), name, settings, sketch.notes)
-        sketch.matrix = affine(scale)
-        for layout in document.layout_names_in_taborder():
-            if any(sketch.strokes.values()) or sketch.unread:
-                break
-            space = document.layout(layout)
-            check_expansion(space.block_record_name, lambda block: _contents(document, block), name)
-            _Collector(document, sketch).collect(space.block_record_name)
-            if any(sketch.strokes.values()) and not space.is_modelspace:
-                sketch.notes.append(
-                    f"{name} has no model, so the sheet {layout!r} was read. Check that it is drawn at 1:1."
-                )
+        document = load_document(data, name, sketch)
+        sketch.unit, mm_per_unit = _find_unit(document, data, name, settings, sketch.notes)
+        sketch.matrix = affine(mm_per_unit)
+        _draw_first_space(document, name, sketch)
     except SheetDevError:
         raise
     except Exception as error:  # A damaged file can make ezdxf raise nearly anything.
@@ -60,137 +52,62 @@ def read_dxf(data: bytes, name: str, settings: Reading) -> Sketch:
     return sketch
 
 
-def _unit_of(document: Drawing, data: bytes, name: str, settings: Reading, notes: list[str]) -> tuple[str, float]:
+def _find_unit(document: Drawing, data: bytes, name: str, settings: Reading, notes: list[str]) -> tuple[str, float]:
+    """Return the name of the drawing's unit and its length in mm. Adds a note if the unit has to be assumed."""
     if settings.file_units != "auto":
         return settings.file_units, MM_PER[settings.file_units]
-    # ezdxf makes up a header, in meters, for a file that has none.
+    # ezdxf makes up a header, in meters, for a file that has none. So look for each variable in the file itself.
+    letters = data.replace(b"\0", b"")  # UTF-16 has a zero beside each letter.
     code, is_metric = (
-        document.header.get(key) if key.encode() in data else None for key in ("$INSUNITS", "$MEASUREMENT")
+        document.header.get(key) if key.encode() in letters else None for key in ("$INSUNITS", "$MEASUREMENT")
     )
-    if code and code not in _UNITS:
-        raise SheetDevError(f"{name} declares the unknown unit {code} ($INSUNITS). Set its units, and save it again.")
-    if code:
+    if code in _UNITS:
         return _UNITS[code]
-    # Templates set this whatever is drawn in them, so it is no more than a hint.
-    disagrees = is_metric is not None and bool(is_metric) == (settings.units == "in")
-    hint = f" Its $MEASUREMENT suggests {'mm' if is_metric else 'inches'}." * disagrees
+    if code:
+        raise SheetDevError(f"{name} declares the unknown unit {code} ($INSUNITS). Set its units, and save it again.")
+    hint = ""  # Templates set $MEASUREMENT whatever is drawn in them, so it is no more than a hint.
+    if is_metric is not None and bool(is_metric) == (settings.units == "in"):
+        hint = f" Its $MEASUREMENT suggests {'mm' if is_metric else 'inches'}."
     assumption = f"{name} declares no units, so it was read in {settings.units}"
     notes.append(Message(lambda voice: f"{assumption}{voice.aside('units')}.{hint}"))
     return settings.units, MM_PER[settings.units]
 
 
-def _contents(document: Drawing, block: str) -> tuple[int, list[tuple[str, int]]]:
-    entities: list[Any] = list(document.blocks.get(block) or ())
-    inserts = (entity for entity in entities if entity.dxftype() == "INSERT")
-    copies = [(e.dxf.name, max(1, e.dxf.row_count) * max(1, e.dxf.column_count)) for e in inserts]
-    return len(entities) + sum(map(_point_count, entities)), copies
-
-
-def _point_count(entity: Any) -> int:
-    kind = entity.dxftype()
-    if kind in ("HATCH", "MPOLYGON"):
-        edges = [edge for path in entity.paths for edge in (path.edges if hasattr(path, "edges") else path.vertices)]
-        return sum(1 + len(getattr(edge, "control_points", ())) for edge in edges)
-    if kind == "SPLINE":
-        return int(entity.control_point_count() + entity.fit_point_count())
-    if kind == "MESH":
-        return sum(map(len, entity.faces))
-    return len(entity) if kind in ("LWPOLYLINE", "POLYLINE", "MLINE") else len(getattr(entity, "attribs", ()))
-
-
-@dataclass(frozen=True)
-class _Insertion:
-    """What a block's content takes from the inserts that it is in."""
-
-    matrix: Floats
-    layer: str = "0"
-    """Stands for layer 0."""
-    linetype: str = ""
-    """Stands for BYBLOCK."""
-    aside: str = ""
-    hidden: str = ""
-
-
-class _Collector:
-    def __init__(self, document: Drawing, sketch: Sketch) -> None:
-        self._document, self._sketch = document, sketch
-        self._layers = {layer.dxf.name.lower(): layer for layer in document.layers}
-        self._faces: dict[Kind, list[list[tuple[float, ...]]]] = defaultdict(list)
-
-    def collect(self, space: str) -> None:
-        for entity in self._document.blocks.get(space) or ():
-            self._add(entity, _Insertion(self._sketch.matrix))
-        for kind, faces in self._faces.items():
-            self._sketch.strokes[kind] += rim_of(faces)
-
-    def _add(self, entity: Any, outer: _Insertion) -> None:
-        progress.report("Reading")
-        name, own = entity.dxftype(), self._as_shown(entity, outer)
-        kind = _kind_of(own)
-        if name == "INSERT":
-            self._insert(entity, own)
-        elif name == "MLINE":
-            for line in entity.virtual_entities():
-                self._add(line, own)
-        elif faces := faces_of(entity):
-            corners = (transformed(np.array([tuple(corner) for corner in face]), own.matrix).round(6) for face in faces)
-            self._faces[_FACES if kind == Kind() else kind] += [list(map(tuple, face.tolist())) for face in corners]
-        elif name in STROKES:
-            if name in ("HATCH", "MPOLYGON") and not own.hidden:
-                kind = Kind(Standing.FILL, f"the edge of a {name}")
-            strokes = [stroke.transformed(own.matrix) for stroke in STROKES[name](entity)]
-            self._sketch.add_strokes(strokes, kind, own.layer.lower())
-        elif name != "VIEWPORT":
-            self._skip(name, None if name in _NO_OUTLINE else f"a {name}", own)
-            if name in _LETTERING and not own.hidden:
-                at = np.array(entity.dxf.get(_LETTERING[name], (0, 0, 0)))
-                words = entity.plain_text() if name in ("TEXT", "MTEXT") else ""
-                self._sketch.add_lettering(words, transformed(at, own.matrix))
-
-    def _insert(self, entity: Any, own: _Insertion) -> None:
-        name = entity.dxf.name
-        block: Any = self._document.blocks.get(name)
-        inner = replace(own, aside=own.aside or f"in the block {name!r}" * names_an_aside(name))
-        if own.hidden.endswith(_OFF):
-            inner = replace(inner, hidden="")  # Only what takes its layer is off with it.
-        if block is None or (block.block.is_xref and not len(block)):
-            self._skip("external or missing block", f"the external or missing block {name!r}", inner)
+def _draw_first_space(document: Drawing, name: str, sketch: Sketch) -> None:
+    """Add model space to the sketch, and then each paper space, until something may be an outline."""
+    for title in document.layout_names_in_taborder():
+        if any(sketch.strokes.values()) or sketch.unreadable:
             return
-        if entity.has_extension_dict and "ACAD_FILTER" in entity.get_extension_dict():
-            self._skip("XCLIP", f"a clip on the block {name!r}", inner)
-        for attribute in entity.attribs:
-            self._add(attribute, inner)
-        for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-            placed = replace(inner, matrix=own.matrix @ np.array(list(copy.matrix44().rows())).T)
-            for content in block:
-                self._add(content, placed)
-
-    def _skip(self, name: str, could_be_outline: str | None, own: _Insertion) -> None:
-        self._sketch.skipped[name] += 1
-        if could_be_outline and not own.aside:
-            self._sketch.unread.append(f"{could_be_outline} {own.hidden}".strip())
-
-    def _as_shown(self, entity: Any, outer: _Insertion) -> _Insertion:
-        defaults: dict[str, Any] = {"layer": "0", "linetype": "BYLAYER", "invisible": 0}
-        layer, linetype, invisible = (
-            entity.dxf.get(key, default) if entity.dxf.is_supported(key) else default
-            for key, default in defaults.items()
-        )
-        layer = outer.layer if layer == "0" else layer
-        record = self._layers.get(layer.lower())
-        linetype = {"BYLAYER": record.dxf.linetype if record else "", "BYBLOCK": outer.linetype}.get(
-            linetype.upper(), linetype
-        )
-        state = record and ("frozen" if record.is_frozen() else _OFF * record.is_off())
-        hidden = "marked invisible" if invisible else f"on the layer {layer!r}, which is {state}" * bool(state)
-        aside = f"on the layer {layer!r}" * names_an_aside(layer)
-        return _Insertion(outer.matrix, layer, linetype, outer.aside or aside, outer.hidden or hidden)
+        space = document.layout(title)
+        check_expansion(space.block_record_name, partial(_count_block, document), name)
+        DxfWalker(document, sketch).draw(space.block_record_name)
+        if any(sketch.strokes.values()) and not space.is_modelspace:
+            sketch.notes.append(f"{name} has no model, so the sheet {title!r} was read. Check that it is drawn at 1:1.")
 
 
-def _kind_of(own: _Insertion) -> Kind:
-    is_dashed = names_an_aside(own.linetype)
-    if own.hidden:
-        return Kind(Standing.UNSEEN if own.aside or is_dashed else Standing.OFF, own.hidden)
-    if is_dashed:
-        return Kind(Standing.DASHED, "drawn with a broken line")
-    return Kind(Standing.NAMED, own.aside) if own.aside else Kind()
+def _count_block(document: Drawing, block_name: str) -> tuple[int, list[tuple[str, int]]]:
+    """Count a block's entities and points. Also returns each block that it inserts, with the number of copies."""
+    entities = list(document.blocks.get(block_name) or ())
+    inserts = [entity.dxf for entity in entities if isinstance(entity, Insert)]
+    copies = [(insert.name, max(1, insert.row_count) * max(1, insert.column_count)) for insert in inserts]
+    return len(entities) + sum(map(_count_points, entities)), copies
+
+
+def _count_points(entity: DXFEntity) -> int:
+    match entity:
+        case LWPolyline() | Polyline() | MLine():
+            return len(entity)
+        case Spline() if entity.dxftype() == "SPLINE":
+            return entity.control_point_count() + entity.fit_point_count()
+        case Mesh():
+            return sum(map(len, entity.faces))
+        case Insert():
+            return len(entity.attribs)
+        case DXFPolygon():
+            edges = [
+                edge
+                for path in entity.paths
+                for edge in (path.vertices if isinstance(path, PolylinePath) else path.edges)
+            ]
+            return len(edges) + sum(len(edge.control_points) for edge in edges if isinstance(edge, SplineEdge))
+    return 0

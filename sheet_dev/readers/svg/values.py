@@ -16,6 +16,7 @@ _FUNCTION = re.compile(r"[\s,]*(\w+)\s*\(([^()]*)\)[\s,]*")
 _DEGREES_PER = {"": 1.0, "deg": 1.0, "grad": 0.9, "turn": 360.0, "rad": math.degrees(1)}
 _ORIGINS = {"left": "0", "top": "0", "center": "50%", "right": "100%", "bottom": "100%"}
 X, Y, DIAGONAL = range(3)
+"""Which size of the viewport a percentage is of."""
 
 
 class Unsupported(Exception):
@@ -24,37 +25,43 @@ class Unsupported(Exception):
 
 @dataclass(frozen=True)
 class Viewport:
-    """What percentages and units are measured by."""
+    """What percentages and units are measured by. Its sizes are in user units, which CSS calls pixels."""
 
     width: float
     height: float
-    per_inch: int
+    pixels_per_inch: int
     font_size: float = 16.0
 
-    def length(self, text: str | None, axis: int, default: float = 0.0) -> float:
+    def length(self, text: str | None, axis: int) -> float:
+        """Convert a length such as "5mm" or "50%" to user units. None is 0. Raises Unsupported for an unknown one."""
         if text is None:
-            return default
+            return 0.0
         match = _QUANTITY.fullmatch(text.replace(" ", ""))
         whole = (self.width, self.height, math.hypot(self.width, self.height) / math.sqrt(2))[axis]
-        units = {unit: mm / 25.4 * self.per_inch for unit, mm in MM_PER_UNIT.items()}
+        units = {unit: mm / 25.4 * self.pixels_per_inch for unit, mm in MM_PER_UNIT.items()}
         units |= {"": 1.0, "px": 1.0, "%": whole / 100, "em": self.font_size}
         if not match or math.isnan(unit := units.get(match[2].lower(), math.nan)):
             raise Unsupported(f"the length {text[:40]!r}")
         return float(match[1]) * unit
 
 
-def numbers_in(text: str) -> list[float]:
+def parse_numbers(text: str) -> list[float]:
+    """Parse numbers with spaces or commas between them. Raises Unsupported if there is anything else."""
     if re.sub(NUMBER, "", text).strip(", \t\n\r"):
         raise Unsupported(f"the list of numbers {text[:40]!r}")
     return [float(number) for number in re.findall(NUMBER, text)]
 
 
-def shift(x: float, y: float) -> Floats:
+def translation(x: float, y: float) -> Floats:
+    """Return the 4 x 4 matrix of a move in the plane."""
     return affine(1.0, (x, y, 0))
 
 
 def transform_of(style: Mapping[str, str], viewport: Viewport) -> Floats:
-    """The element's own transform, about its origin."""
+    """Return the 4 x 4 matrix from an element's coordinates to its parent's.
+
+    Raises Unsupported for any way of moving an element that is not read, since the shape would come out wrong.
+    """
     for name in ("translate", "scale", "offset-path", "zoom"):
         if style.get(name, "none") != "none":
             raise Unsupported(f"the CSS property {name}")
@@ -63,41 +70,51 @@ def transform_of(style: Mapping[str, str], viewport: Viewport) -> Floats:
         return matrix
     if _FUNCTION.sub("", text):
         raise Unsupported(f"the transform {text[:40]!r}")
-    for name, arguments in _FUNCTION.findall(text):
-        matrix = matrix @ _function(name.lower(), ["".join(each) for each in _QUANTITY.findall(arguments)], viewport)
-    if style.get("transform-box", "view-box") != "view-box":
-        raise Unsupported(f"transform-box: {style['transform-box']}")
-    words = style.get("transform-origin", "0 0").split()[:2]
-    words += ["center"] * (2 - len(words))
-    words = words[::-1] if words[0] in ("top", "bottom") or words[1] in ("left", "right") else words
-    x, y = (viewport.length(_ORIGINS.get(word, word), axis) for axis, word in enumerate(words))
-    return shift(x, y) @ matrix @ shift(-x, -y)
+    for name, listed in _FUNCTION.findall(text):
+        arguments = [number + unit for number, unit in _QUANTITY.findall(listed)]
+        matrix = matrix @ _function_matrix(name.lower(), arguments, viewport)
+    x, y = _transform_origin(style, viewport)
+    return translation(x, y) @ matrix @ translation(-x, -y)
 
 
-def fitted(box: list[float], size: tuple[float, float], aspect: str) -> Floats:
-    """From a viewBox into a viewport of this size."""
-    scales = np.divide(size, box[2:])
+def fit_view_box(view_box: list[float], size: tuple[float, float], aspect: str) -> Floats:
+    """Return the 4 x 4 matrix that fits a viewBox into a viewport of this size. `aspect` is its preserveAspectRatio."""
+    corner, sides = view_box[:2], view_box[2:]
+    scales = np.divide(size, sides)
     if "none" not in aspect:
         scales[:] = scales.max() if "slice" in aspect else scales.min()
+    # An alignment reads xMinYMax. It says what fraction of the spare room goes before the box.
     fractions = [0.0 if f"{axis}Min" in aspect else 1.0 if f"{axis}Max" in aspect else 0.5 for axis in "xY"]
-    return affine([*scales, 1.0], [*((size - scales * box[2:]) * fractions - scales * box[:2]), 0])
+    spare = size - scales * sides
+    return affine([*scales, 1.0], [*(spare * fractions - scales * corner), 0])
 
 
-def _function(name: str, arguments: list[str], viewport: Viewport) -> Floats:
+def _transform_origin(style: Mapping[str, str], viewport: Viewport) -> tuple[float, float]:
+    if style.get("transform-box", "view-box") != "view-box":
+        raise Unsupported(f"transform-box: {style['transform-box']}")
+    across, down = [*style.get("transform-origin", "0 0").split(), "center", "center"][:2]
+    if across in ("top", "bottom") or down in ("left", "right"):
+        across, down = down, across
+    return viewport.length(_ORIGINS.get(across, across), X), viewport.length(_ORIGINS.get(down, down), Y)
+
+
+def _function_matrix(name: str, arguments: list[str], viewport: Viewport) -> Floats:
+    """Return the matrix of one function of a transform, such as rotate(30). Its name is in lower case."""
     if name in ("translatex", "translatey", "scalex", "scaley", "skewx", "skewy"):
-        neutral = ["1" if name.startswith("scale") else "0"]
-        name, arguments = name[:-1], arguments + neutral if name.endswith("x") else neutral + arguments
+        unchanged = "1" if name.startswith("scale") else "0"
+        arguments = [*arguments, unchanged] if name.endswith("x") else [unchanged, *arguments]
+        name = name[:-1]
     match name, len(arguments):
         case "matrix", 6:
             a, b, c, d, e, f = map(float, arguments)
             return affine(np.array([[a, c, 0], [b, d, 0], [0, 0, 1]]), (e, f, 0))
         case "translate", 1 | 2:
-            return shift(viewport.length(arguments[0], X), viewport.length([*arguments, "0"][1], Y))
+            return translation(viewport.length(arguments[0], X), viewport.length([*arguments, "0"][1], Y))
         case "scale", 1 | 2:
             return affine([float(arguments[0]), float(arguments[-1]), 1])
         case "rotate", 1 | 3:
             x, y = map(float, arguments[1:] or (0, 0))
-            return shift(x, y) @ affine(rotation(np.eye(3)[2], _radians(arguments[0]))) @ shift(-x, -y)
+            return translation(x, y) @ affine(rotation(np.eye(3)[2], _radians(arguments[0]))) @ translation(-x, -y)
         case "skew", 1 | 2:
             along_x, along_y = (math.tan(_radians(angle)) for angle in [*arguments, "0"][:2])
             return affine(np.array([[1, along_x, 0], [along_y, 1, 0], [0, 0, 1]]))

@@ -1,4 +1,4 @@
-"""An SVG document, walked as a browser draws it."""
+"""Walking through an SVG document as a browser draws it: groups, references, viewports and clips."""
 
 import re
 from collections.abc import Iterator
@@ -10,219 +10,219 @@ import numpy as np
 from ... import progress
 from ...geometry.space import Floats, affine, transformed
 from ...sections.section import Section
-from ..drawings.sketch import Kind, Sketch, Standing, names_an_aside
+from ..drawings.sketch import PLAIN_STROKES, Appearance, Sketch, StrokeGroup
 from ..limits import MAX_DEPTH, check_count
-from .clips import left_by
-from .document import INKSCAPE, by_link, link_of, tag_of
+from .clips import clip_stroke
+from .document import index_by_link, link_of, tag_of
+from .paint import group_of_element, group_of_shape, has_fill
 from .shapes import SHAPES, rectangle, strokes_of
 from .style import Cascade, Style
-from .values import DIAGONAL, Unsupported, Viewport, X, Y, fitted, numbers_in, shift, transform_of
+from .values import DIAGONAL, Unsupported, Viewport, X, Y, fit_view_box, parse_numbers, transform_of, translation
 
 _SVG = "{http://www.w3.org/2000/svg}"
-_GROUPS = ("g", "a", "switch", "svg", "symbol")
-_NOT_SHOWN = ("image", "foreignObject", "text", "flowRoot")
-_WHITE = re.compile(r"white|#f{3}|#f{6}|rgb\((?:\s*(?:255|100%)[\s,]*){3}\)", re.IGNORECASE)
-_CLEAR = re.compile(r"none|transparent|#\w{3}0|#\w{6}00|(?:rgb|hsl)a?\((?:[^,]*,[^,]*,[^,]*,|.*/)\s*0(?:\.0*)?%?\s*\)")
-_ZERO = re.compile(r"0*\.?0+[a-z%]*")
+_CONTAINERS = ("g", "a", "switch", "svg", "symbol")
+_TEXTS = ("text", "flowRoot")
+_SKIPPED = ("image", "foreignObject", *_TEXTS)
+_CLIP_TESTS_AN_ITEM = 4
+"""So many tests of a stroke against a clip count as one item toward the limit on a file's size."""
 
 
 @dataclass(frozen=True)
-class _Mark:
+class _PaintedStroke:
     stroke: Section
     """On the page, in mm."""
-    kind: Kind
+    group: StrokeGroup
     is_filled: bool
     color: str
 
 
 @dataclass(frozen=True)
-class _State:
+class _Context:
+    """Where and how an element is drawn."""
+
     matrix: Floats
+    """From the element's coordinates to mm on the page."""
     viewport: Viewport
     style: Style
-    kind: Kind
-    clips_deep: int = 0
+    group: StrokeGroup
+    clip_depth: int = 0
+    """How many clips deep it is: a clip is made of elements, and those may be clipped too."""
 
 
-class Walker:
-    def __init__(self, root: Element, name: str, sketch: Sketch) -> None:
-        self._root, self._name, self._sketch = root, name, sketch
-        self._by_link, self.cascade = by_link(root), Cascade(root, sketch.skipped)
-        self._items = 0
+class SvgWalker:
+    """Adds what an SVG document draws to a sketch."""
+
+    def __init__(self, root: Element, cascade: Cascade, name: str, sketch: Sketch) -> None:
+        self._root, self._cascade, self._name, self._sketch = root, cascade, name, sketch
+        self._by_link = index_by_link(root)
+        self._item_count = 0
+        self._noted_clips: set[str] = set()
 
     def draw(self, viewport: Viewport) -> None:
-        for mark in self._marks(self._root, _State(self._sketch.matrix, viewport, {}, Kind())):
-            self._sketch.add_strokes([mark.stroke], mark.kind, mark.color)
+        """Add every stroke. The sketch's matrix must be set. Raises Unsupported if a shown shape cannot be known."""
+        for painted in self._draw_element(self._root, _Context(self._sketch.matrix, viewport, {}, PLAIN_STROKES)):
+            self._sketch.add_strokes([painted.stroke], painted.group, painted.color)
 
-    def _marks(self, element: Element, outer: _State, use: Style | None = None) -> list[_Mark]:
-        """`use` has the size that a symbol or an svg is shown at."""
+    def _draw_element(self, element: Element, outer: _Context, used_size: Style | None = None) -> list[_PaintedStroke]:
+        """Draw an element and all within it. If a `use` refers to it, `used_size` has any width and height of that."""
         progress.report("Reading")
         tag = tag_of(element)
-        if not _may_draw(element) or (tag == "symbol" and use is None):
+        if not _is_drawn(element) or (tag == "symbol" and used_size is None):
             return []
-        style = self.cascade.computed(element, outer.style)
-        state = replace(
-            outer, style=style, kind=_kind_of(element, style, outer.kind), viewport=_with_font(outer.viewport, style)
-        )
+        style = self._cascade.computed(element, outer.style)
+        group = group_of_element(element, style, outer.group)
+        viewport = _apply_font_size(outer.viewport, style)
         try:
-            state = replace(state, matrix=outer.matrix @ transform_of(style, state.viewport))
-            if tag in _NOT_SHOWN:
-                self._skip(element, state)
-                return []
-            if tag in SHAPES:
-                marks = list(self._shape(tag, state))
-            elif tag == "use":
-                x, y = _corner(style, state.viewport)
-                state = replace(state, matrix=state.matrix @ shift(x, y))
-                marks = self._used(element, state)
-            elif tag in ("svg", "symbol") and element is not self._root:
-                marks = self._in_viewport(element, state, use or {})
-            else:
-                marks = self._children(element, state)
-            for name in ("clip-path", "mask"):
-                marks = self._clipped(marks, name, state)
+            matrix = outer.matrix @ transform_of(style, viewport)
+            if tag == "use":
+                matrix = matrix @ _offset_of(style, viewport)
+            context = _Context(matrix, viewport, style, group, outer.clip_depth)
+            strokes = self._draw_content(element, context, used_size or {})
+            return self._apply_clip(self._apply_clip(strokes, "clip-path", context), "mask", context)
         except Unsupported:
-            if state.kind.standing is not Standing.UNSEEN:
-                raise
+            if group.appearance is Appearance.INVISIBLE:
+                return []
+            raise
+
+    def _draw_content(self, element: Element, context: _Context, used_size: Style) -> list[_PaintedStroke]:
+        tag = tag_of(element)
+        if tag in _SKIPPED:
+            self._skip(element, context)
             return []
-        return marks
+        if tag in SHAPES:
+            return list(self._draw_shape(tag, context))
+        if tag == "use":
+            return self._draw_reference(element, context)
+        if tag in ("svg", "symbol") and element is not self._root:
+            return self._draw_in_viewport(element, context, used_size)
+        return self._draw_children(element, context)
 
-    def _children(self, element: Element, state: _State) -> list[_Mark]:
-        children = [child for child in element if _may_draw(child)][: 1 if tag_of(element) == "switch" else None]
-        return [mark for child in children for mark in self._marks(child, state)]
+    def _draw_children(self, element: Element, context: _Context) -> list[_PaintedStroke]:
+        children = [child for child in element if _is_drawn(child)]
+        if tag_of(element) == "switch":
+            children = children[:1]
+        return [painted for child in children for painted in self._draw_element(child, context)]
 
-    def _shape(self, tag: str, state: _State) -> Iterator[_Mark]:
-        style, kind = state.style, state.kind
-        is_filled = tag != "line" and _is_painted(style, "fill", "black")
-        is_bare_line = tag == "line" and "stroke" not in style  # Files for cutters often give no paint at all.
-        is_edged = _is_painted(style, "stroke", "none") and not _ZERO.fullmatch(style.get("stroke-width", "1"))
-        if kind.standing.value < Standing.UNSEEN.value:
-            if style.get("visibility") in ("hidden", "collapse"):
-                kind = Kind(Standing.UNSEEN, "hidden by a style")
-            elif not (is_filled or is_edged or is_bare_line):
-                kind = Kind(Standing.UNPAINTED, "neither filled nor stroked")
-            elif tag == "rect" and not is_edged and _WHITE.fullmatch(style.get("fill", "")):
-                kind = Kind(Standing.BACKDROP, "white, with no edge")
-        for stroke in strokes_of(tag, style, state.viewport):
-            self._count(1 + len(stroke.points) * (state.clips_deep > 0))
-            yield _Mark(stroke.transformed(state.matrix), kind, is_filled, style.get("stroke", ""))
+    def _draw_shape(self, tag: str, context: _Context) -> Iterator[_PaintedStroke]:
+        style = context.style
+        group, is_filled = group_of_shape(tag, style, context.group), has_fill(tag, style)
+        for stroke in strokes_of(tag, style, context.viewport):
+            self._count(1 + len(stroke.points) if context.clip_depth else 1)
+            yield _PaintedStroke(stroke.transformed(context.matrix), group, is_filled, style.get("stroke", ""))
 
-    def _used(self, element: Element, state: _State) -> list[_Mark]:
-        if (target := self._by_link.get(link_of(element))) is None:
+    def _draw_reference(self, use: Element, context: _Context) -> list[_PaintedStroke]:
+        if (target := self._by_link.get(link_of(use))) is None:
             self._sketch.skipped["use of a missing or outside element"] += 1
             return []
-        return self._marks(
-            target, state, {name: state.style[name] for name in ("width", "height") if name in state.style}
-        )
+        size = {name: context.style[name] for name in ("width", "height") if name in context.style}
+        return self._draw_element(target, context, size)
 
-    def _in_viewport(self, element: Element, state: _State, use: Style) -> list[_Mark]:
-        style, outer = state.style | use, state.viewport
+    def _draw_in_viewport(self, element: Element, context: _Context, used_size: Style) -> list[_PaintedStroke]:
+        """Draw a symbol or a nested svg. Its viewBox is fitted into its width and height, which clip it."""
+        style, outer = context.style | used_size, context.viewport
         size = outer.length(style.get("width", "100%"), X), outer.length(style.get("height", "100%"), Y)
-        box = numbers_in(style.get("viewBox", "")) or [0, 0, *size]
-        if min(*size, *box[2:]) <= 0:
+        view_box = parse_numbers(style.get("viewBox", "")) or [0, 0, *size]
+        if min(*size, *view_box[2:]) <= 0:
             return []
-        matrix = state.matrix @ shift(*_corner(style, outer))
-        inner = matrix @ fitted(box, size, style.get("preserveAspectRatio", ""))
-        marks = self._children(
-            element, replace(state, matrix=inner, viewport=replace(outer, width=box[2], height=box[3]))
-        )
-        # A symbol with no size of its own is drawn round its origin, and is meant to be seen whole.
-        is_sized = any(name in style for name in ("viewBox", "width", "height"))
-        if self.cascade.own(element).get("overflow") in ("visible", "auto") or not (
-            is_sized or tag_of(element) == "svg"
-        ):
-            return marks
-        window = rectangle(np.zeros(2), np.array(size), np.zeros(2))[0].transformed(matrix)
-        return self._cut(marks, [window], f"the edge of a nested {tag_of(element)}")
+        placement = context.matrix @ _offset_of(style, outer)
+        matrix = placement @ fit_view_box(view_box, size, style.get("preserveAspectRatio", ""))
+        viewport = replace(outer, width=view_box[2], height=view_box[3])
+        strokes = self._draw_children(element, replace(context, matrix=matrix, viewport=viewport))
 
-    def _clipped(self, marks: list[_Mark], name: str, state: _State) -> list[_Mark]:
-        value = state.style.get(name, "none")
-        if value == "none" or not marks:
-            return marks
+        # A symbol that has no size is drawn round its origin, and is meant to be seen whole.
+        has_edge = tag_of(element) == "svg" or any(name in style for name in ("viewBox", "width", "height"))
+        if not has_edge or self._cascade.specified(element).get("overflow") in ("visible", "auto"):
+            return strokes
+        window = rectangle(np.zeros(2), np.array(size), np.zeros(2)).transformed(placement)
+        return self._clip_to(strokes, [window], f"the edge of a nested {tag_of(element)}")
+
+    def _apply_clip(self, strokes: list[_PaintedStroke], kind: str, context: _Context) -> list[_PaintedStroke]:
+        """Apply an element's "clip-path" or its "mask". If that has no plain shape, all counts as cut through."""
+        value = context.style.get(kind, "none")
+        if value == "none" or not strokes:
+            return strokes
         link = re.fullmatch(r"""url\(\s*["']?(.*?)["']?\s*\)""", value)
-        if not link or state.clips_deep > MAX_DEPTH:
-            return [_cut_through(mark, f"the {name} {value[:30]}") for mark in marks]
+        if not link or context.clip_depth > MAX_DEPTH:
+            return [_mark_cut_through(painted, f"the {kind} {value[:30]}") for painted in strokes]
         if (clip := self._by_link.get(link[1])) is None or tag_of(clip) not in ("clipPath", "mask"):
-            return marks
-        style = self.cascade.computed(clip, {})
-        matrix = state.matrix @ transform_of(style, state.viewport)
-        if "objectBoundingBox" in (style.get("clipPathUnits"), style.get("maskContentUnits")):
-            points = transformed(np.concatenate([mark.stroke.trace for mark in marks]), np.linalg.pinv(state.matrix))
-            matrix = matrix @ affine([*np.ptp(points, axis=0)[:2], 1], points.min(axis=0))
-        inner = _State(matrix, state.viewport, style, Kind(), state.clips_deep + 1)
-        shapes = self._clipped(self._children(clip, inner), "clip-path", replace(inner, matrix=state.matrix))
-        shapes = [shape for shape in shapes if shape.kind.standing.value < Standing.UNSEEN.value]
-        if any(shape.kind.standing is Standing.CLIPPED for shape in shapes) or (name == "mask" and len(shapes) > 1):
-            return [_cut_through(mark, f"a {name}") for mark in marks]
-        return self._cut(marks, [replace(shape.stroke, closed=True) for shape in shapes], f"a {name}")
+            return strokes
+        shapes = self._draw_clip(clip, strokes, context)
+        is_cut_itself = any(shape.group.appearance is Appearance.CLIPPED for shape in shapes)
+        if is_cut_itself or (kind == "mask" and len(shapes) > 1):  # One shape of a mask may take from another.
+            return [_mark_cut_through(painted, f"a {kind}") for painted in strokes]
+        return self._clip_to(strokes, [replace(shape.stroke, closed=True) for shape in shapes], f"a {kind}")
 
-    def _cut(self, marks: list[_Mark], clips: list[Section], by: str) -> list[_Mark]:
-        self._count(len(marks) * len(clips) // 4)
+    def _draw_clip(self, clip: Element, strokes: list[_PaintedStroke], context: _Context) -> list[_PaintedStroke]:
+        """Return the shapes of a clipPath or a mask, placed for clipping these strokes."""
+        style = self._cascade.computed(clip, {})
+        matrix = context.matrix @ transform_of(style, context.viewport)
+        if "objectBoundingBox" in (style.get("clipPathUnits"), style.get("maskContentUnits")):
+            on_page = np.concatenate([painted.stroke.trace for painted in strokes])
+            points = transformed(on_page, np.linalg.pinv(context.matrix))
+            matrix = matrix @ affine([*np.ptp(points, axis=0)[:2], 1], points.min(axis=0))
+        inner = _Context(matrix, context.viewport, style, PLAIN_STROKES, context.clip_depth + 1)
+        shapes = self._apply_clip(self._draw_children(clip, inner), "clip-path", replace(inner, matrix=context.matrix))
+        return [shape for shape in shapes if not shape.group.appearance.is_hidden]
+
+    def _clip_to(self, strokes: list[_PaintedStroke], clips: list[Section], clip_name: str) -> list[_PaintedStroke]:
+        """Return what is seen of the strokes through these clips. The rest is kept, as clipped or invisible."""
+        self._count(len(strokes) * len(clips) // _CLIP_TESTS_AN_ITEM)
         kept = []
-        for mark in marks:
+        for painted in strokes:
             progress.report("Reading")
-            left = left_by(clips, mark.stroke, mark.is_filled)
-            kept += [_cut_through(mark, by)] if left is None else [replace(mark, stroke=stroke) for stroke in left]
-            if left == []:
-                kept.append(replace(mark, kind=Kind(Standing.UNSEEN, f"outside {by}")))
-            elif (
-                left
-                and left[0] is not mark.stroke
-                and (note := f"{self._name}: a shape is shown only within {by}, whose edge was taken.")
-                not in self._sketch.notes
-            ):
-                self._sketch.notes.append(note)
+            seen = clip_stroke(painted.stroke, clips, painted.is_filled)
+            if seen is None:
+                kept.append(_mark_cut_through(painted, clip_name))
+            elif not seen:
+                kept.append(replace(painted, group=StrokeGroup(Appearance.INVISIBLE, f"outside {clip_name}")))
+            else:
+                kept += [replace(painted, stroke=stroke) for stroke in seen]
+                if seen[0] is not painted.stroke and clip_name not in self._noted_clips:
+                    self._noted_clips.add(clip_name)
+                    self._sketch.notes.append(
+                        f"{self._name}: a shape is shown only within {clip_name}, whose edge was taken."
+                    )
         return kept
 
-    def _skip(self, element: Element, state: _State) -> None:
+    def _skip(self, element: Element, context: _Context) -> None:
         tag = tag_of(element)
         self._sketch.skipped[tag] += 1
-        if tag in ("text", "flowRoot") and state.kind.standing.value < Standing.UNSEEN.value:
-            x, y = (float([*re.findall(r"-?\d*\.?\d+", state.style.get(axis, "")), 0][0]) for axis in "xy")
-            self._sketch.add_lettering("".join(element.itertext()), transformed(np.array([x, y, 0]), state.matrix))
+        if tag in _TEXTS and not context.group.appearance.is_hidden:
+            place = np.array([_first_number(context.style.get("x", "")), _first_number(context.style.get("y", "")), 0])
+            self._sketch.add_lettering("".join(element.itertext()), transformed(place, context.matrix))
 
     def _count(self, items: int) -> None:
-        """Clips are named by styles, so they cannot be counted beforehand."""
-        self._items += items
-        check_count(self._items, self._name)
+        """Count work toward the limit as it is done. Clips are named by styles, so they cannot be counted before."""
+        self._item_count += items
+        check_count(self._item_count, self._name)
 
 
-def _may_draw(element: Element) -> bool:
-    """As a browser in English with no extensions decides."""
+def _is_drawn(element: Element) -> bool:
+    """Tell whether a browser in English, with no extensions, would draw an element where it stands."""
     is_svg = element.tag.startswith(_SVG) or not element.tag.startswith("{")
-    languages = [each.strip()[:2] for each in element.get("systemLanguage", "en").lower().split(",")]
-    is_drawing = tag_of(element) in (*SHAPES, *_GROUPS, *_NOT_SHOWN, "use")
-    return is_svg and is_drawing and "en" in languages and "requiredExtensions" not in element.attrib
+    languages = [language.strip()[:2] for language in element.get("systemLanguage", "en").lower().split(",")]
+    is_graphic = tag_of(element) in (*SHAPES, *_CONTAINERS, *_SKIPPED, "use")
+    return is_svg and is_graphic and "en" in languages and "requiredExtensions" not in element.attrib
 
 
-def _kind_of(element: Element, style: Style, outer: Kind) -> Kind:
-    if outer.standing.value >= Standing.UNSEEN.value:
-        return outer
-    label = element.get(f"{INKSCAPE}label") or element.get("id", "")
-    is_aside = tag_of(element) == "g" and names_an_aside(f"{label} {element.get('id', '')}")
-    if (style.get("display") == "none" and tag_of(element) != "symbol") or _ZERO.fullmatch(style.get("opacity", "1")):
-        if element.get(f"{INKSCAPE}groupmode") == "layer" and not is_aside:
-            return Kind(Standing.OFF, f"on the layer {label!r}, which is hidden")
-        return Kind(Standing.UNSEEN, "hidden by a style")
-    return Kind(Standing.NAMED, f"in the group {label!r}") if is_aside and outer == Kind() else outer
+def _mark_cut_through(painted: _PaintedStroke, clip_name: str) -> _PaintedStroke:
+    if painted.group.appearance >= Appearance.CLIPPED:
+        return painted
+    return replace(painted, group=StrokeGroup(Appearance.CLIPPED, f"cut through by {clip_name}"))
 
 
-def _is_painted(style: Style, paint: str, default: str) -> bool:
-    return not (
-        _CLEAR.fullmatch(style.get(paint, default).lower()) or _ZERO.fullmatch(style.get(f"{paint}-opacity", "1"))
-    )
+def _offset_of(style: Style, viewport: Viewport) -> Floats:
+    """Return the move by an element's x and y."""
+    return translation(viewport.length(style.get("x"), X), viewport.length(style.get("y"), Y))
 
 
-def _cut_through(mark: _Mark, by: str) -> _Mark:
-    is_shown = mark.kind.standing.value < Standing.CLIPPED.value
-    return replace(mark, kind=Kind(Standing.CLIPPED, f"cut through by {by}")) if is_shown else mark
+def _first_number(text: str) -> float:
+    """A text may list a place for each of its letters."""
+    match = re.search(r"-?\d*\.?\d+", text)
+    return float(match[0]) if match else 0.0
 
 
-def _corner(style: Style, viewport: Viewport) -> tuple[float, float]:
-    return viewport.length(style.get("x"), X), viewport.length(style.get("y"), Y)
-
-
-def _with_font(viewport: Viewport, style: Style) -> Viewport:
+def _apply_font_size(viewport: Viewport, style: Style) -> Viewport:
     """A size that is relative, or a keyword, leaves `em` unknown: a length in it is then refused."""
     if "font-size" not in style:
         return viewport

@@ -10,7 +10,7 @@ from ... import progress
 from ...errors import SheetDevError
 from ...geometry.space import Floats
 from ...options.quantities import plain
-from ..limits import check_count, limited
+from ..limits import check_count, list_within_limit
 from .cells import MIXED, SEPARATORS, SPACES, WIDE, bare_rows, is_number, quantity, split
 
 _SAMPLE_ROWS = 200
@@ -76,7 +76,7 @@ class Table:
 
 def read_table(text: str, name: str) -> Table:
     lines, remarks, number, counted = [], [], 1, 0
-    for found in limited(_FILLED_ROW.finditer(text), name):
+    for found in list_within_limit(_FILLED_ROW.finditer(text), name):
         progress.report("Reading")
         number, counted = number + text.count("\n", counted, found.start()), found.start()
         if len(found[0]) > _MAX_ROW_LENGTH:

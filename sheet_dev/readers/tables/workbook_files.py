@@ -4,7 +4,7 @@ import io
 import zipfile
 
 from ...errors import SheetDevError
-from ..limits import MAX_BYTES
+from ..limits import MAX_BYTES, MAX_MEGABYTES
 
 _OTHER_KINDS = {
     "content.xml": "an OpenDocument file, such as .ods",
@@ -30,7 +30,7 @@ def plain_workbook(data: bytes, name: str) -> bytes:
     """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-            raise SheetDevError(f"{name} unpacks to over {MAX_BYTES // 10**6} MB. Save the list alone, or as CSV.")
+            raise SheetDevError(f"{name} unpacks to over {MAX_MEGABYTES} MB. Save the list alone, or as CSV.")
         for member, kind in _OTHER_KINDS.items():
             if member in archive.namelist():
                 raise SheetDevError(f"{name} is {kind}, which cannot be read. Save it as XLSX or CSV.")
