@@ -6,19 +6,20 @@ import math
 import numpy as np
 
 
-def laps(m, n, closed=True):
-    """Each triangulation once, as its rulings in order."""
+def circuits(m, n, closed=True):
+    """Yield each triangulation between m and n points once, as its rulings in order."""
     if not closed:
         for firsts in itertools.combinations(range(m + n - 2), m - 1):
             yield _walk(0, firsts, m + n - 2)
         return
     for j, others in itertools.product(range(n), itertools.combinations(range(1, m + n), m - 1)):
-        lap = [(i % m, k % n) for i, k in _walk(j, (0, *others), m + n)[:-1]]
-        if len(set(lap)) == m + n:
-            yield lap
+        circuit = [(i % m, k % n) for i, k in _walk(j, (0, *others), m + n)[:-1]]
+        if len(set(circuit)) == m + n:
+            yield circuit
 
 
 def _walk(j, firsts, steps):
+    """Step on from ruling (0, j): along the first section at the steps in `firsts`, and else along the second."""
     rulings = [(0, j)]
     for step in range(steps):
         i, j = rulings[-1]
@@ -37,14 +38,19 @@ class Surfaces:
         self._across[1] *= np.sign(np.cross(*self._across) @ axis)
 
     def all(self, merge=True, pins=()):
-        """Each surface as (bends, area vectors): face k begins at bend k."""
-        for lap in laps(len(self.first), len(self.second), self.closed):
-            if not set(pins) <= set(lap):
+        """Yield each surface as (bends, area vectors): face k begins at bend k.
+
+        With `merge`, two triangles in one plane are one quad.
+        """
+        for circuit in circuits(len(self.first), len(self.second), self.closed):
+            if not set(pins) <= set(circuit):
                 continue
             if merge:
-                lap = [ruling for k, ruling in enumerate(lap) if ruling in pins or not self._is_diagonal(lap, k)]
-            ends = lap[1:] + lap[: self.closed]
-            yield lap[: len(ends)], [self._normal(a, b) for a, b in zip(lap, ends, strict=False)]
+                circuit = [
+                    ruling for k, ruling in enumerate(circuit) if ruling in pins or not self._is_diagonal(circuit, k)
+                ]
+            ends = circuit[1:] + circuit[:1] if self.closed else circuit[1:]
+            yield circuit[: len(ends)], [self._normal(a, b) for a, b in zip(circuit, ends, strict=False)]
 
     def _normal(self, before, after):
         if (before, after) not in self._normals:
@@ -59,17 +65,17 @@ class Surfaces:
             )
         return self._normals[before, after]
 
-    def _is_diagonal(self, lap, k):
-        if not self.closed and k in (0, len(lap) - 1):
+    def _is_diagonal(self, circuit, k):
+        if not self.closed and k in (0, len(circuit) - 1):
             return False
-        a, b = self._normal(lap[k - 1], lap[k]), self._normal(lap[k], lap[(k + 1) % len(lap)])
+        a, b = self._normal(circuit[k - 1], circuit[k]), self._normal(circuit[k], circuit[(k + 1) % len(circuit)])
         return math.dist([x / math.hypot(*a) for x in a], [x / math.hypot(*b) for x in b]) < 1e-9
 
     def _length(self, ruling):
         return math.dist(self.first[ruling[0]], self.second[ruling[1]])
 
     def angles(self, surface):
-        """Signed, in degrees; a free edge has none."""
+        """Return the bends' signed angles in degrees. A free edge has none."""
         rulings, after = np.array(surface[0]), np.array(surface[1])
         along, before = self.second[rulings[:, 1]] - self.first[rulings[:, 0]], np.roll(after, 1, axis=0)
         sines = np.einsum("ij,ij->i", np.cross(before, after), along) / np.linalg.norm(along, axis=1)

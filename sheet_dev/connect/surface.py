@@ -1,4 +1,10 @@
-"""The side surface: a strip of triangles and quads between two rims."""
+r"""The surface of a wall: a row of flat triangles and quads between two rims.
+
+second rim (side 1)    o-------o---o
+                       |     / |   |        Face k lies between rulings k and k + 1.
+                       |   /   |   |        Seen from outside, the faces run from left to right.
+first rim (side 0)     o-o-----o---o
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,14 +12,14 @@ from functools import cached_property
 import numpy as np
 
 from ..geometry.space import Bools, Floats, Ints, cross, dot, norm, predecessors, size_of, unit
-from ..geometry.tolerances import MAX_IGNORED_BEND, NO_FOLD
+from ..geometry.tolerances import COPLANAR_ANGLE, LEAST_DIVISOR, MAX_IGNORED_BEND
 from ..sections.checks import in_one_plane
 from ..sections.rim import Rim
 
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """Face k lies between rulings k and k + 1. A face's outside is where rim edge x ruling points."""
+    """Two rims and the rulings between them. A face's outside is where rim edge x ruling points."""
 
     first: Rim
     second: Rim
@@ -24,6 +30,7 @@ class Surface:
     """On a smooth surface, whose faces are too fine to see: the rulings that divide it as facets would."""
 
     def __len__(self) -> int:
+        """Return the number of faces."""
         return len(self.rulings) - 1
 
     @property
@@ -34,6 +41,11 @@ class Surface:
     def closed(self) -> bool:
         return self.first.closed and self.second.closed
 
+    @cached_property
+    def circuit(self) -> Ints:
+        """(2,): the edges of each rim that lie between the first ruling and the last."""
+        return self.rulings[-1] - self.rulings[0]
+
     @property
     def facets(self) -> Ints:
         """The rulings at which facets begin, and the last one."""
@@ -41,15 +53,17 @@ class Surface:
 
     @cached_property
     def begins_facet(self) -> Bools:
-        """(faces,)"""
+        """(faces,): whether each face is the first of a facet. On a bent surface, all are."""
         return np.bincount(self.facets)[:-1] > 0
 
     @cached_property
     def is_flat(self) -> bool:
+        """Whether both rims lie in one plane, so that the wall is a plate."""
         return in_one_plane(self.first, self.second)
 
     @cached_property
     def vertices(self) -> Floats:
+        """(k, 3): the points of the first rim, and then those of the second."""
         return np.concatenate([self.first.points, self.second.points])
 
     @cached_property
@@ -72,7 +86,7 @@ class Surface:
         return np.diff(self.rulings, axis=0) > 0
 
     def on_edges(self, side: int, values: Bools) -> Bools:
-        """(faces,): from a flag for each edge of a rim, that of each face's edge there. False where it has none."""
+        """Turn a flag for each edge of a rim into one for each face. A face with no edge on that rim gets False."""
         return self.advances[:, side] & np.append(values, False)[self.rulings[:-1, side] % len(self.rims[side])]
 
     @cached_property
@@ -82,14 +96,15 @@ class Surface:
 
     @property
     def faces(self) -> list[list[int]]:
-        """Corners of each face, anticlockwise from outside."""
+        """The indices into `vertices` of each face's corners, anticlockwise from outside."""
         quads = np.concatenate([self.corners[:-1], self.corners[1:]], axis=1)[:, [0, 2, 3, 1]].tolist()
         for face, side in np.argwhere(~self.advances).tolist():
-            del quads[face][1 + 2 * side]
+            del quads[face][1 + 2 * side]  # A triangle has only one corner on this rim.
         return list(quads)
 
     @cached_property
     def area_vectors(self) -> Floats:
+        """(faces, 3): each face's outward normal, as long as its area."""
         before, after = self.ends[:-1], self.ends[1:]
         return cross(after[:, 0] - before[:, 1], after[:, 1] - before[:, 0]) / 2
 
@@ -103,6 +118,7 @@ class Surface:
 
     @cached_property
     def lengths(self) -> Floats:
+        """(faces + 1,): the length of each ruling."""
         return norm(self.ends[:, 1] - self.ends[:, 0])
 
     @cached_property
@@ -112,22 +128,23 @@ class Surface:
         before = predecessors(after)
         along = unit(self.ends[:-1, 1] - self.ends[:-1, 0])
         angles = np.arctan2(dot(cross(before, after), along), dot(before, after))
-        angles[0] *= self.closed
+        if not self.closed:
+            angles[0] = 0
         return angles
 
     @cached_property
     def is_bend(self) -> Bools:
         """(faces,): whether the angle where each face begins is more than noise."""
-        wobble = max(self.first.noise, self.second.noise) * self.lengths[:-1] / np.maximum(self.areas, 1e-300)
-        return np.abs(self.angles) > np.minimum(2 * NO_FOLD + wobble + predecessors(wobble), MAX_IGNORED_BEND)
+        tilt = max(self.first.noise, self.second.noise) * self.lengths[:-1] / np.maximum(self.areas, LEAST_DIVISOR)
+        return np.abs(self.angles) > np.minimum(2 * COPLANAR_ANGLE + tilt + predecessors(tilt), MAX_IGNORED_BEND)
 
     def reversed(self) -> "Surface":
-        """The same faces, inside out."""
-        top = np.array([len(rim) - (not rim.closed) for rim in self.rims])
-        laps = np.array([len(rim) * rim.closed for rim in self.rims])
+        """Return the same faces inside out, and in the opposite order."""
+        # Point k of a reversed rail was point len - 1 - k. On a loop it was point -k: two circuits keep that positive.
+        mirror = np.array([2 * len(rim) if rim.closed else len(rim) - 1 for rim in self.rims])
         guides = None if self.guides is None else len(self) - self.guides[::-1]
-        return Surface(self.first.reversed(), self.second.reversed(), top + laps - self.rulings[::-1], guides)
+        return Surface(self.first.reversed(), self.second.reversed(), mirror - self.rulings[::-1], guides)
 
-    def swapped(self) -> "Surface":
-        """The same faces with the same outside, from the second rim to the first."""
+    def swap_rims(self) -> "Surface":
+        """Return the same faces with the same outside, from the second rim to the first."""
         return Surface(self.second, self.first, self.rulings[:, ::-1]).reversed()

@@ -1,6 +1,7 @@
 """Circular arcs in 2D, and finding them in finely divided curves.
 
-An arc is given by its ends and its bulge: the tangent of a quarter of its sweep, positive anticlockwise.
+An arc is given by its ends and its bulge, as in DXF: the tangent of a quarter of its sweep, positive anticlockwise.
+A straight line has a bulge of 0.
 """
 
 import bisect
@@ -15,43 +16,55 @@ _ON_ARC = 0.004
 """mm from a point to the arc that replaces it."""
 _OFF_CHORD = 0.02
 """mm from the middle of an edge to that arc. A real straight edge lies farther off."""
-_CORNER = math.radians(20)
-_WIDEST = math.pi + 0.05
+_ARC_ENDING_TURN = math.radians(20)
+"""A point at which a polyline turns by more is a corner, which no arc passes."""
+_TURN_DECIMALS = 6
+"""Turns that agree to so many decimals of a radian are alike, so that noise cannot pick the sharpest."""
+_WIDEST_ARC = math.pi + 0.05
+"""Radians. Toward a whole circle, the bulge grows without limit."""
 _WIDEST_CUBIC = math.radians(30)
-"""Such a Bezier curve keeps within 4e-7 of the radius."""
+"""A Bezier curve of this sweep keeps within 4e-7 of the radius."""
+_IN_LINE_SINE = 1e-12
+"""Three points are in line if twice the sine of the angle at the first is no more than this."""
 
 
 def circle_through(a: Floats, b: Floats, c: Floats) -> Floats | None:
-    """The center, or None if the points are in line."""
+    """Return the center of the circle through three points, or None if they are in line."""
     one, other = b - a, c - a
-    slant = 2 * float(cross(one, other))
-    if abs(slant) <= 1e-12 * float(norm(one) * norm(other)):
+    determinant = 2 * float(cross(one, other))
+    if abs(determinant) <= _IN_LINE_SINE * float(norm(one) * norm(other)):
         return None
-    return a - left_of(other * (one @ one) - one * (other @ other)) / slant
+    return a - left_of(other * (one @ one) - one * (other @ other)) / determinant
 
 
 def fitted_arcs(points: Floats, closed: bool) -> tuple[Floats, Floats]:
-    """Fewer points, and the bulge of the edge that leaves each."""
+    """Replace runs of a polyline's (k, 2) points, in mm, with arcs and lines.
+
+    Returns the points that are left, and the bulge of the edge that leaves each. A closed polyline then starts at its
+    sharpest corner.
+    """
     before, after = points - predecessors(points), successors(points) - points
     turns = np.abs(np.arctan2(cross(before, after), dot(before, after)))
-    if closed:  # From its sharpest corner, which no arc passes.
-        start = int(np.argmax(turns.round(6)))
-        points, turns = (np.concatenate([each[start:], each[: start + 1]]) for each in (points, turns))
-    corners = [*np.flatnonzero(turns[:-1] > _CORNER).tolist(), len(points) - 1]
+    if closed:
+        start = int(np.argmax(turns.round(_TURN_DECIMALS)))
+        points, turns = (np.concatenate([values[start:], values[: start + 1]]) for values in (points, turns))
+    corners = [*np.flatnonzero(turns[:-1] > _ARC_ENDING_TURN).tolist(), len(points) - 1]
     kept, bulges = [0], []
     while (first := kept[-1]) < len(points) - 1:
-        last = corners[bisect.bisect_right(corners, first)]
-        if (bulge := _bulge(points[first : last + 1])) is None:
-            ends = range(first + 2, last)
-            last = first + 1 + bisect.bisect_left(ends, True, key=lambda end: _bulge(points[first : end + 1]) is None)  # noqa: B023
-            bulge = _bulge(points[first : last + 1])
-        kept.append(last)
-        bulges.append(bulge or 0.0)
-    return (points[kept[:-1]], np.array(bulges)) if closed else (points[kept], np.array([*bulges, 0.0]))
+        next_corner = corners[bisect.bisect_right(corners, first)]
+        edge_count, bulge = _fit_longest_arc(points[first : next_corner + 1])
+        kept.append(first + edge_count)
+        bulges.append(bulge)
+    if closed:
+        return points[kept[:-1]], np.array(bulges)
+    return points[kept], np.array([*bulges, 0.0])
 
 
 def split_arc(start: Floats, end: Floats, bulge: float, widest: float) -> tuple[Floats, float, float]:
-    """Points that part an arc into equal ones of at most `widest` radians, with their signed sweep and radius."""
+    """Divide an arc into n equal arcs of at most `widest` radians. The bulge must not be 0.
+
+    Returns their (n + 1, 2) ends, the signed sweep of one of them, and the radius.
+    """
     sweep, chord = 4 * math.atan(bulge), complex(*(end - start))
     count = math.ceil(abs(sweep) / widest)
     turns = np.arange(count + 1) * sweep / count
@@ -60,7 +73,7 @@ def split_arc(start: Floats, end: Floats, bulge: float, widest: float) -> tuple[
 
 
 def cubics_of(start: Floats, end: Floats, bulge: float) -> Floats:
-    """(n, 3, 2): an arc as Bezier curves, each by its two handles and its end."""
+    """Return an arc as (n, 3, 2) cubic Bezier curves, each by its two handles and its end."""
     points, sweep, _ = split_arc(start, end, bulge, _WIDEST_CUBIC)
     handles = np.diff(points, axis=0) / 3 / math.cos(sweep / 4) ** 2
     return np.stack(
@@ -68,8 +81,18 @@ def cubics_of(start: Floats, end: Floats, bulge: float) -> Floats:
     )
 
 
-def _bulge(points: Floats) -> float | None:
-    """That of one line or arc along all the points, if there is one."""
+def _fit_longest_arc(points: Floats) -> tuple[int, float]:
+    """Return how many edges from the first point one arc or line can replace, and its bulge."""
+    edge_count, bulge = len(points) - 1, _fit_bulge(points)
+    if bulge is None:
+        counts = range(2, edge_count)
+        edge_count = 1 + bisect.bisect_left(counts, True, key=lambda count: _fit_bulge(points[: count + 1]) is None)
+        bulge = _fit_bulge(points[: edge_count + 1])
+    return edge_count, bulge or 0.0
+
+
+def _fit_bulge(points: Floats) -> float | None:
+    """Return the bulge of one line or arc along all the points, or None if there is none."""
     if len(points) == 2 or distance_to_segment(points, points[0], points[-1]).max() <= _ON_ARC:
         return 0.0
     lengths = norm(np.diff(points, axis=0))
@@ -80,5 +103,5 @@ def _bulge(points: Floats) -> float | None:
     spokes = points - center
     radius, turns = norm(spokes[0]), np.arctan2(cross(spokes[:-1], spokes[1:]), dot(spokes[:-1], spokes[1:]))
     fits = np.abs(norm(spokes) - radius).max() <= _ON_ARC and lengths.max() ** 2 / 8 / radius <= _OFF_CHORD
-    one_way = np.abs(turns).sum() - abs(turns.sum()) <= _ON_ARC / radius
-    return math.tan(turns.sum() / 4) if fits and one_way and abs(turns.sum()) <= _WIDEST else None
+    runs_one_way = np.abs(turns).sum() - abs(turns.sum()) <= _ON_ARC / radius
+    return math.tan(turns.sum() / 4) if fits and runs_one_way and abs(turns.sum()) <= _WIDEST_ARC else None

@@ -1,6 +1,6 @@
 """Curves as rational Bezier spans, which hold arcs, ellipses, Beziers and NURBS exactly.
 
-A span is a (degree + 1, 4) array of control points: x, y, z and weight.
+A span is a (degree + 1, 4) array of control points: x, y, z and weight. A `Stretch` joins spans and measures them.
 """
 
 import math
@@ -11,14 +11,40 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .space import Floats, angle_between, cross, norm, unit
+from .tolerances import LEAST_DIVISOR
 
-_GAUSS_SHARES = (1 + np.polynomial.legendre.leggauss(6)[0]) / 2
-_GAUSS_INTEGRAL = np.linalg.inv(np.vander(_GAUSS_SHARES, increasing=True)) / np.arange(1, 7)[:, None]
-"""From values at those shares, the coefficients of x to x^6 in the integral of the quintic through them."""
+LENGTH, AFFINE_LENGTH, BULGE = range(3)
+"""The columns of `Stretch.measure`."""
+
+_GAUSS_NODES = (1 + np.polynomial.legendre.leggauss(6)[0]) / 2
+"""The fractions of a cell at which a measure's rate is sampled."""
+_GAUSS_INTEGRAL = np.linalg.inv(np.vander(_GAUSS_NODES, increasing=True)) / np.arange(1, 7)[:, None]
+"""From values at those nodes, the coefficients of x to x^6 in the integral of the quintic through them."""
+_GRID_CELLS = 4096
+"""A stretch is measured on about this many cells, but on 2 to 16 for each span."""
+
+_QUARTER_EXCESS = 1e-9
+"""Quarter turns by which rounding may lengthen an arc without giving it another span."""
+_SAME_KNOT = 1e-12
+"""Fraction of the range of the knots. Closer knots have no span between them."""
+_NO_HANDLE = 1e-5
+"""Fraction of a span's longest handle. A shorter handle gives no direction."""
+_STALLED_SPEED = 1e-3
+"""Fraction of a stretch's mean speed. A slower place may be the end of a handle of no length."""
+_NUDGE = 1e-4
+"""Spans. The direction at such a place is read this far from it."""
+_STALLED_RATIO = 0.1
+"""The place is such an end if its speed is under this fraction of the speed there."""
+_LEAST_SLOPE = 1e-30
+"""Keeps Newton's step finite where a curve is straight, and so gains no affine length."""
+_EQUALLY_FAR = 1e-6
+"""Fraction of a stretch's extent. Of points that are equally far within this, the first is taken."""
+_SETTLED_PARAMETER = 1e-5
+"""Spans. Newton's method stops at a smaller step."""
 
 
 def bezier(points: ArrayLike) -> Floats:
-    """The span with these 2D or 3D control points."""
+    """Return the span with these 2D or 3D control points, each of weight 1. Two points make a straight line."""
     control = np.asarray(points, float)
     span = np.zeros((len(control), 4))
     span[:, : control.shape[1]], span[:, 3] = control, 1
@@ -26,8 +52,11 @@ def bezier(points: ArrayLike) -> Floats:
 
 
 def arc(center: ArrayLike, u: ArrayLike, v: ArrayLike, start: float, sweep: float) -> list[Floats]:
-    """Spans of center + u cos t + v sin t, for t from `start` through `sweep` radians."""
-    count = max(1, math.ceil(abs(sweep) / (math.pi / 2) - 1e-9))
+    """Return the spans of center + u cos t + v sin t, for t from `start` through `sweep` radians.
+
+    Each span is a quadratic of at most a quarter turn. The vectors are 2D or 3D.
+    """
+    count = max(1, math.ceil(abs(sweep) / (math.pi / 2) - _QUARTER_EXCESS))
     angles = start + sweep * np.arange(2 * count + 1) / (2 * count)
     weights = np.where(np.arange(2 * count + 1) % 2, math.cos(sweep / count / 2), 1.0)
     offsets = np.outer(np.cos(angles), np.asarray(u, float)) + np.outer(np.sin(angles), np.asarray(v, float))
@@ -37,29 +66,29 @@ def arc(center: ArrayLike, u: ArrayLike, v: ArrayLike, start: float, sweep: floa
 
 
 def nurbs(control: Floats, knots: Floats, degree: int) -> list[Floats]:
-    """Spans of the NURBS curve with (k, 4) control points and k + degree + 1 knots."""
-    last = np.arange(degree, len(control))
-    last = last[knots[last + 1] - knots[last] > 1e-12 * (knots[-1] - knots[0])]
-    window = _weighted(control)[last[:, None] + np.arange(-degree, 1)]
-    corners = []
+    """Return the spans of the NURBS curve with (k, 4) control points and k + degree + 1 knots."""
+    intervals = np.arange(degree, len(control))
+    intervals = intervals[knots[intervals + 1] - knots[intervals] > _SAME_KNOT * (knots[-1] - knots[0])]
+    window = _to_homogeneous(control)[intervals[:, None] + np.arange(-degree, 1)]
+    bezier_points = []
     # Each Bezier point is de Boor's scheme run with a mix of the interval's two ends.
     for uses_of_end in range(degree + 1):
         points = window.copy()
         for level in range(1, degree + 1):
-            at = knots[last + (level <= uses_of_end)]
+            at = knots[intervals + (level <= uses_of_end)]
             for k in range(degree, level - 1, -1):
-                low, high = knots[last - degree + k], knots[last + 1 + k - level]
+                low, high = knots[intervals - degree + k], knots[intervals + 1 + k - level]
                 fraction = ((at - low) / (high - low))[:, None]
                 points[:, k] = (1 - fraction) * points[:, k - 1] + fraction * points[:, k]
-        corners.append(points[:, degree])
-    spans = np.stack(corners, axis=1)
+        bezier_points.append(points[:, degree])
+    spans = np.stack(bezier_points, axis=1)
     spans[..., :3] /= spans[..., 3:]
     return list(spans)
 
 
 def elevated(span: Floats, degree: int) -> Floats:
-    """The same curve as a span of a higher degree, with a weight of 1 at both ends."""
-    points = _weighted(span)
+    """Return the same curve as a span of a higher degree, with a weight of 1 at both ends."""
+    points = _to_homogeneous(span)
     points *= ((span[0, 3] / span[-1, 3]) ** np.linspace(0, 1, len(span)) / span[0, 3])[:, None]
     while len(points) <= degree:
         fraction = np.linspace(0, 1, len(points) + 1)[:, None]
@@ -68,131 +97,152 @@ def elevated(span: Floats, degree: int) -> Floats:
 
 
 def end_tangents(spans: Floats) -> Floats:
-    """(n, 2, 3): directions of travel at the start and end of spans of one degree, past any handle of no length."""
+    """Return the (n, 2, 3) unit directions of travel at the start and the end of n spans of one degree.
+
+    Where a handle has no length, the next control point gives the direction.
+    """
     points = spans[..., :3]
     handles = np.stack([points[:, 1:] - points[:, :1], (points[:, -1:] - points[:, :-1])[:, ::-1]], axis=1)
     lengths = norm(handles)
-    first = np.argmax(lengths > 1e-5 * lengths.max(axis=2, keepdims=True), axis=2)
+    first = np.argmax(lengths > _NO_HANDLE * lengths.max(axis=2, keepdims=True), axis=2)
     return unit(handles[np.arange(len(spans))[:, None], (0, 1), first])
 
 
-def inner_points(spans: Floats, parts: int) -> Floats:
-    """(n, parts - 1, 3): the points that divide the parameter of each span, all of one degree, into equal parts."""
-    weighted = _sampler(spans.shape[1] - 1, parts) @ _weighted(spans)
+def inner_points(spans: Floats, steps: int) -> Floats:
+    """Return the (n, steps - 1, 3) points that divide n spans of one degree into equal steps of their parameter."""
+    weighted = _sampling_matrix(spans.shape[1] - 1, steps) @ _to_homogeneous(spans)
     return weighted[..., :3] / weighted[..., 3:]
 
 
 class Stretch:
-    """Spans joined end to end. The parameter runs from 0 to their number.
+    """Spans joined end to end. The parameter runs from 0 to their number, and is called `at`.
 
-    Three measures run along it: length, affine length and bulge. Affine length integrates the cube root of the
-    curvature. Steps that are equal in it stay equal when a curve is stretched, so a pipe's facets line up with those
-    of its mitered end. Bulge integrates the square root: a chord over a bulge of x has a gap of x^2 / 8.
+    Three measures run along it:
+
+    - Length.
+    - Affine length integrates the cube root of the curvature. Steps that are equal in it stay equal when a curve is
+      stretched, so a pipe's facets line up with those of its mitered end.
+    - Bulge integrates the square root of the curvature. A chord over a bulge of x has a gap of x^2 / 8.
     """
 
     def __init__(self, spans: Sequence[Floats]) -> None:
         self.count = len(spans)
         self._origin = spans[0][0, :3]
         self._powers = np.zeros((self.count, max(map(len, spans)), 4))
+        """(spans, powers, 4): each span as a polynomial in homogeneous coordinates, about the origin above."""
         for size in set(map(len, spans)):
-            own = [k for k, span in enumerate(spans) if len(span) == size]
-            control = np.array([spans[k] for k in own]) - [*self._origin, 0]
-            self._powers[own, :size] = _to_powers(size - 1) @ _weighted(control)
-        self._cells = min(max(4096 // self.count, 2), 16)
-        self.grid = np.arange(self.count * self._cells + 1) / self._cells
-        densities = self._densities((self.grid[:-1, None] + _GAUSS_SHARES / self._cells).ravel())
-        self._growth = _GAUSS_INTEGRAL @ densities.reshape(-1, len(_GAUSS_SHARES), 3) / self._cells
-        """(cells, 6, 3): within each cell of the grid, each measure grows by a polynomial with these coefficients."""
+            numbers = [k for k, span in enumerate(spans) if len(span) == size]
+            control = np.array([spans[k] for k in numbers]) - [*self._origin, 0]
+            self._powers[numbers, :size] = _power_matrix(size - 1) @ _to_homogeneous(control)
+
+        self._cells_a_span = cells = min(max(_GRID_CELLS // self.count, 2), 16)
+        self.grid = np.arange(self.count * cells + 1) / cells
+        """The parameters that bound the cells on which it is measured."""
+        rates = self._rates((self.grid[:-1, None] + _GAUSS_NODES / cells).ravel())
+        self._growth = _GAUSS_INTEGRAL @ rates.reshape(-1, len(_GAUSS_NODES), 3) / cells
+        """(cells, 6, 3): within each cell, each measure grows by a polynomial with these coefficients."""
         self._totals = np.concatenate([np.zeros((1, 3)), np.cumsum(self._growth.sum(axis=1), axis=0)])
+        """(cells + 1, 3): the measures up to each parameter of the grid."""
         self.length, self.affine_length, self.bulge = self._totals[-1].tolist()
 
     @cached_property
     def turning(self) -> float:
+        """The radians through which it turns, to the left and to the right together."""
         tangents = self.points_and_tangents(self.grid)[1]
         return float(angle_between(tangents[:-1], tangents[1:]).sum())
 
     def points(self, at: Floats) -> Floats:
+        """Return the (n, 3) points at (n,) parameters."""
         return self._derivatives(at, 0)[0] + self._origin
 
     def points_and_tangents(self, at: Floats) -> tuple[Floats, Floats]:
-        points, speed = self._derivatives(at, 1)
+        """Return the (n, 3) points at (n,) parameters, and the unit directions of travel there."""
+        points, velocity = self._derivatives(at, 1)
         # A handle of no length stops the curve at its end; the direction there is the one just inside.
-        slow = np.flatnonzero(norm(speed) < 1e-3 * self.length / self.count)
+        slow = np.flatnonzero(norm(velocity) < _STALLED_SPEED * self.length / self.count)
         if len(slow):
-            nearby = self._derivatives(np.where(at < self.count, at + 1e-4, at - 1e-4)[slow], 1)[1]
-            speed[slow] = np.where((norm(speed[slow]) < 0.1 * norm(nearby))[:, None], nearby, speed[slow])
-        return points + self._origin, unit(speed)
+            nearby = self._derivatives(np.where(at < self.count, at + _NUDGE, at - _NUDGE)[slow], 1)[1]
+            is_stalled = norm(velocity[slow]) < _STALLED_RATIO * norm(nearby)
+            velocity[slow] = np.where(is_stalled[:, None], nearby, velocity[slow])
+        return points + self._origin, unit(velocity)
 
     def measure(self, at: Floats) -> Floats:
-        """(n, 3): the three measures up to each parameter."""
-        cell = np.minimum((at * self._cells).astype(int), len(self._growth) - 1)
-        fraction = (at * self._cells - cell)[:, None]
+        """Return the (n, 3) length, affine length and bulge from the start to each parameter."""
+        cell = np.minimum((at * self._cells_a_span).astype(int), len(self._growth) - 1)
+        fraction = (at * self._cells_a_span - cell)[:, None]
         return np.asarray(self._totals[cell] + fraction * _polynomial(self._growth[cell].swapaxes(0, 1), fraction))
 
     def at_affine_length(self, wanted: Floats) -> Floats:
-        cell = np.searchsorted(self._totals[1:-1, 1], wanted, side="right")
-        growth, rest = self._growth[:, :, 1].T[:, cell], wanted - self._totals[cell, 1]
-        fraction, slopes = (
-            rest / np.maximum(growth.sum(axis=0), 1e-300),
-            growth * np.arange(1, len(growth) + 1)[:, None],
-        )
+        """Return the parameters at which the affine length has these values."""
+        cell = np.searchsorted(self._totals[1:-1, AFFINE_LENGTH], wanted, side="right")
+        growth = self._growth[:, :, AFFINE_LENGTH].T[:, cell]
+        slopes = growth * np.arange(1, len(growth) + 1)[:, None]
+        within_cell = wanted - self._totals[cell, AFFINE_LENGTH]
+        # Guess that it grows evenly through the cell, and then take two steps of Newton's method.
+        fraction = within_cell / np.maximum(growth.sum(axis=0), LEAST_DIVISOR)
         for _ in range(2):
-            lacking, slope = rest - fraction * _polynomial(growth, fraction), _polynomial(slopes, fraction)
-            fraction = np.minimum(np.maximum(fraction + lacking / np.maximum(slope, 1e-30), 0), 1)
-        return np.asarray((cell + fraction) / self._cells)
+            lacking, slope = within_cell - fraction * _polynomial(growth, fraction), _polynomial(slopes, fraction)
+            fraction = np.minimum(np.maximum(fraction + lacking / np.maximum(slope, _LEAST_SLOPE), 0), 1)
+        return np.asarray((cell + fraction) / self._cells_a_span)
 
     def farthest(self, direction: Floats) -> float:
-        """The parameter of the point farthest along `direction`, on a closed stretch."""
-        reach = self.points(self.grid) @ direction
-        at = self.grid[[np.argmax(reach >= reach.max() - 1e-6 * np.ptp(reach))]]
-        cell = self.grid[1]
-        for _ in range(4):
-            _, speed, bend = self._derivatives(at, 2)
-            step = -float(speed[0] @ direction) / min(float(bend[0] @ direction), -1e-300)
-            if abs(step) < 1e-5:
+        """Return the parameter of the point of a closed stretch that lies farthest along `direction`."""
+        heights = self.points(self.grid) @ direction
+        at = self.grid[[np.argmax(heights >= heights.max() - _EQUALLY_FAR * np.ptp(heights))]]
+        cell_width = self.grid[1]
+        for _ in range(4):  # Newton's method, toward where the height stops rising.
+            _, velocity, acceleration = self._derivatives(at, 2)
+            step = -float(velocity[0] @ direction) / min(float(acceleration[0] @ direction), -LEAST_DIVISOR)
+            if abs(step) < _SETTLED_PARAMETER:
                 break
-            at = (at + np.clip(step, -cell, cell)) % self.count
+            at = (at + np.clip(step, -cell_width, cell_width)) % self.count
         return float(at[0])
 
     def _derivatives(self, at: Floats, order: int) -> list[Floats]:
-        """The points, and their derivatives up to the second."""
+        """Return the points, from the stretch's start, and their derivatives up to this order. Each is (n, 3)."""
         span = np.minimum(at.astype(int), self.count - 1)
         coefficients, t = self._powers.transpose(1, 2, 0)[:, :, span], at - span
         found: list[Floats] = []
         weights = []
-        for degree in range(order + 1):
-            value = coefficients[-1] * math.perm(len(coefficients) - 1, degree)
-            for power in range(len(coefficients) - 2, degree - 1, -1):
-                value = value * t + coefficients[power] * math.perm(power, degree)
+        for nth in range(order + 1):
+            # Horner's scheme gives this derivative of weight x point, and of the weight.
+            value = coefficients[-1] * math.perm(len(coefficients) - 1, nth)
+            for power in range(len(coefficients) - 2, nth - 1, -1):
+                value = value * t + coefficients[power] * math.perm(power, nth)
             weights.append(value[3])
-            lower = sum(math.comb(degree, k) * found[k] * weights[degree - k] for k in range(degree))  # Leibniz.
-            found.append((value[:3] - lower) / weights[0])
-        return [each.T for each in found]
+            # Leibniz's rule for that product then gives the point's.
+            lower_terms = sum(math.comb(nth, k) * found[k] * weights[nth - k] for k in range(nth))
+            found.append((value[:3] - lower_terms) / weights[0])
+        return [derivative.T for derivative in found]
 
-    def _densities(self, at: Floats) -> Floats:
-        _, speed, bend = self._derivatives(at, 2)
-        pace, swerve = norm(speed), norm(cross(speed, bend))
-        return np.column_stack([pace, np.cbrt(swerve), np.sqrt(swerve / np.maximum(pace, 1e-300))])
+    def _rates(self, at: Floats) -> Floats:
+        """Return (n, 3): how fast each of the three measures grows with the parameter."""
+        _, velocity, acceleration = self._derivatives(at, 2)
+        speed = norm(velocity)
+        swerve = norm(cross(velocity, acceleration))  # The curvature times the cube of the speed.
+        return np.column_stack([speed, np.cbrt(swerve), np.sqrt(swerve / np.maximum(speed, LEAST_DIVISOR))])
 
 
 def _polynomial(coefficients: Floats, x: Floats) -> Floats:
+    """Evaluate polynomials whose coefficients lie along the first axis, the constant first."""
     value: Floats = coefficients[-1]
     for coefficient in coefficients[-2::-1]:
         value = value * x + coefficient
     return value
 
 
-def _weighted(control: Floats) -> Floats:
+def _to_homogeneous(control: Floats) -> Floats:
     return np.concatenate([control[..., :3] * control[..., 3:], control[..., 3:]], axis=-1)
 
 
 @cache
-def _to_powers(degree: int) -> Floats:
-    """The matrix from Bezier points to the coefficients of 1, t, t^2 and so on."""
+def _power_matrix(degree: int) -> Floats:
+    """Return the matrix from Bezier points to the coefficients of 1, t, t^2 and so on."""
     terms = range(degree + 1)
     return np.array([[(-1.0) ** (i - k) * math.comb(degree, i) * math.comb(i, k) for k in terms] for i in terms])
 
 
 @cache
-def _sampler(degree: int, parts: int) -> Floats:
-    return np.vander(np.arange(1, parts) / parts, degree + 1, increasing=True) @ _to_powers(degree)
+def _sampling_matrix(degree: int, steps: int) -> Floats:
+    """Return the matrix from Bezier points to the curve's points at 1 / steps, 2 / steps and so on, short of 1."""
+    return np.vander(np.arange(1, steps) / steps, degree + 1, increasing=True) @ _power_matrix(degree)

@@ -1,4 +1,4 @@
-"""Refusing rims that no surface can join."""
+"""Refuse rims that no surface can join: one that crosses itself, or two that cut through each other."""
 
 import numpy as np
 
@@ -9,12 +9,19 @@ from ..geometry.tolerances import PLANAR
 from ..options.units import length_text, place_text
 from .rim import Rim
 
-# Strands of a warped loop this close, as a fraction of its size, were meant to be in one plane.
 _NEAR_MISS = 0.01
+"""Fraction of a warped loop's size. Strands that pass this close were meant to be in one plane, and so cross."""
+_DOUBLED_BACK = np.pi - 1e-6
+"""Radians. An outline that turns more at one point runs back along itself."""
+_PLAINLY_APART = 0.01
+"""Fraction of two rims' sizes together. If one's center is farther from the other's plane, no closer test is needed."""
+_ON_THE_BORDER = PLANAR / 1000
+"""Fraction by which an opening is enlarged, so that a point on its border counts as inside."""
 
 
 def check_rim(rim: Rim) -> None:
-    place = None if rim.is_point else self_crossing(rim)
+    """Refuse a rim that crosses, touches or doubles back on itself."""
+    place = None if rim.is_point else _find_self_crossing(rim)
     if place is not None:
         raise SheetDevError(
             lambda voice: f"{rim.name} crosses itself at {rim.place(place, voice.units)}. Move or reorder its "
@@ -23,24 +30,8 @@ def check_rim(rim: Rim) -> None:
         )
 
 
-def self_crossing(rim: Rim) -> Floats | None:
-    """A place where the rim crosses, touches or doubles back on itself."""
-    edges = rim.edges
-    doubled_back = angle_between(predecessors(edges), edges) > np.pi - 1e-6
-    doubled_back[0] &= rim.closed
-    if doubled_back.any():
-        return rim.points[np.argmax(doubled_back)]
-    flat = (rim.points - rim.center) @ rim.axes[:2].T
-    if rim.closed and plane.is_convex(flat, rim.reach):
-        return None
-    for one, other in plane.self_crossings(flat, rim.reach, rim.closed):
-        here, there = _meeting(flat, rim, one, other), _meeting(flat, rim, other, one)
-        if rim.is_flat or norm(here - there) <= _NEAR_MISS * rim.size:
-            return here
-    return None
-
-
 def check_pair(first: Rim, second: Rim) -> None:
+    """Refuse two points, a loop with a rail, and rims that coincide or cut through each other."""
     names = f"{first.name} and {second.name}"
     if first.is_point and second.is_point:
         raise SheetDevError(f"{names} are both points. Make one of them a loop.")
@@ -53,60 +44,86 @@ def check_pair(first: Rim, second: Rim) -> None:
             f"{rail.place(ends[1], voice.units)}. Close it, or give two open rails.",
             ends,
         )
-    reach = max(first.reach, second.reach)
-    if len(first) == len(second) and np.abs(first.points - second.points).max() <= reach:
+    if len(first) == len(second) and np.abs(first.points - second.points).max() <= max(first.reach, second.reach):
         raise SheetDevError(
             lambda voice: f"{names} coincide. Move one away from the other, or give a height{voice.aside('height')}.",
             option="height",
         )
     for loop, other in ((first, second), (second, first)):
         if loop.closed and not loop.is_point and loop.is_flat:
-            _check_clear_of(loop, other, names)
+            if in_one_plane(loop, other):
+                _check_nested(loop, other, names)
+            else:
+                _check_not_pierced(loop, other, names)
 
 
 def in_one_plane(first: Rim, second: Rim) -> bool:
-    flat, other = (first, second) if len(first) > len(second) else (second, first)
-    if flat.closed and abs((other.center - flat.center) @ flat.axes[2]) > 0.01 * (flat.size + other.size):
+    """Tell whether all the points of two rims lie in one plane, within their noise."""
+    finer, other = (first, second) if len(first) > len(second) else (second, first)
+    if finer.closed and abs((other.center - finer.center) @ finer.axes[2]) > _PLAINLY_APART * (finer.size + other.size):
         return False
     points = np.concatenate([first.points, second.points])
     off_plane = (points - mean_of(points)) @ principal_axes(points)[2]
     return bool(np.abs(off_plane).max() <= max(first.reach, second.reach))
 
 
-def _check_clear_of(loop: Rim, other: Rim, names: str) -> None:
-    """Refuse a rim that passes through the opening of a flat loop, or lies beside it in its plane."""
-    axes = loop.axes
-    own, local = (loop.points - loop.center) @ axes.T, (other.points - loop.center) @ axes.T
-    reach = max(loop.reach, other.reach)
-    if in_one_plane(loop, other):
-        both = [own[:, :2], local[:, :2]]
-        pairs = plane.touching_segments(np.concatenate(both), np.concatenate([successors(p) for p in both]), reach)
-        crossing = ((pairs < len(own)).sum(axis=1) == 1).any()
-        nested = plane.contains(both[0], both[1][:1])[0] or plane.contains(both[1], both[0][:1])[0]
-        if crossing or not nested or other.is_point:
-            fault = "cut through each other in one plane" if crossing else "lie in one plane"
-            raise SheetDevError(
-                lambda voice: f"{names} {fault}. Move one out of that plane, or give a height{voice.aside('height')}.",
-                option="height",
-            )
+def _find_self_crossing(rim: Rim) -> Floats | None:
+    doubles_back = angle_between(predecessors(rim.edges), rim.edges) > _DOUBLED_BACK
+    doubles_back[0] &= rim.closed
+    if doubles_back.any():
+        return rim.points[np.argmax(doubles_back)]
+    flat = (rim.points - rim.center) @ rim.axes[:2].T
+    if rim.closed and plane.is_convex(flat, rim.reach):
+        return None
+    for one, other in plane.self_crossings(flat, rim.reach, rim.closed):
+        here, there = _crossing_on_edge(rim, flat, one, other), _crossing_on_edge(rim, flat, other, one)
+        if rim.is_flat or norm(here - there) <= _NEAR_MISS * rim.size:
+            return here
+    return None
+
+
+def _crossing_on_edge(rim: Rim, flat: Floats, edge: int, other_edge: int) -> Floats:
+    """Return the 3D point of an edge at which another crosses it in the rim's flat view."""
+    a, b, c, d = flat[np.array([edge, edge + 1, other_edge, other_edge + 1]) % len(flat)]
+    return rim.points[edge] + plane.meeting_fraction(a, b, c, d) * rim.edges[edge]
+
+
+def _to_frame_of(loop: Rim, points: Floats) -> Floats:
+    """Return points as x and y in a flat loop's plane, and their height above it."""
+    return (points - loop.center) @ loop.axes.T
+
+
+def _check_nested(loop: Rim, other: Rim, names: str) -> None:
+    """Refuse two rims in one plane, unless one lies inside the other, so that they bound a flat ring."""
+    outlines = one, another = [_to_frame_of(loop, rim.points)[:, :2] for rim in (loop, other)]
+    starts, ends = np.concatenate(outlines), np.concatenate([successors(outline) for outline in outlines])
+    pairs = plane.touching_segments(starts, ends, max(loop.reach, other.reach))
+    they_cross = ((pairs < len(loop)).sum(axis=1) == 1).any()  # One edge of a pair is the loop's, and one is not.
+    are_nested = plane.contains(one, another[:1])[0] or plane.contains(another, one[:1])[0]
+    if they_cross or not are_nested or other.is_point:
+        fault = "cut through each other in one plane" if they_cross else "lie in one plane"
+        raise SheetDevError(
+            lambda voice: f"{names} {fault}. Move one out of that plane, or give a height{voice.aside('height')}.",
+            option="height",
+        )
+
+
+def _check_not_pierced(loop: Rim, other: Rim, names: str) -> None:
+    """Refuse a rim that passes through the opening of a flat loop, or touches it."""
+    points, resolution = _to_frame_of(loop, other.points), max(loop.reach, other.reach)
+    heights = points[:, 2]
+    if heights.min() > resolution or heights.max() < -resolution:
         return
-    if local[:, 2].min() > reach or local[:, 2].max() < -reach:
-        return
-    following = successors(local)
-    through = local[:, 2] * following[:, 2] < 0
-    start, end = local[through], following[through]
+    next_points = successors(points)
+    passes = heights * next_points[:, 2] < 0
+    start, end = points[passes], next_points[passes]
     piercings = start + (end - start) * (start[:, 2:] / (start[:, 2:] - end[:, 2:]))
-    piercings = np.concatenate([piercings, local[np.abs(local[:, 2]) <= reach]])
-    inside = plane.contains(own[:, :2] * (1 + PLANAR / 1000), piercings[:, :2])
-    if inside.any():
-        place = piercings[np.argmax(inside)] @ axes + loop.center
+    piercings = np.concatenate([piercings, points[np.abs(heights) <= resolution]])
+    is_inside = plane.contains(_to_frame_of(loop, loop.points)[:, :2] * (1 + _ON_THE_BORDER), piercings[:, :2])
+    if is_inside.any():
+        place = piercings[np.argmax(is_inside)] @ loop.axes + loop.center
         raise SheetDevError(
             lambda voice: f"{names} cut through each other at {place_text(place, voice.units)}. "
             "Give more height or less tilt.",
             [place],
         )
-
-
-def _meeting(flat: Floats, rim: Rim, edge: int, other: int) -> Floats:
-    a, b, c, d = flat[np.array([edge, edge + 1, other, other + 1]) % len(flat)]
-    return rim.points[edge] + plane.meeting_fraction(a, b, c, d) * rim.edges[edge]

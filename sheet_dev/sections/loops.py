@@ -1,4 +1,4 @@
-"""The edges of a mesh to sections, and sections to the order in which a chain joins them."""
+"""Find sections among the edges of a mesh, and the order in which to join them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -13,38 +13,40 @@ from ..geometry.tolerances import PLANAR
 from ..options.units import place_text
 from .section import Section
 
-_WAY = np.array([0.3, 0.1, 1.0])
+_CHAIN_DIRECTION = np.array([0.3, 0.1, 1.0])
 """Chains run upward, or failing that to the right."""
 
 
 def rim_edges(points: Floats, edges: Ints, face_edges: Ints) -> Ints:
-    """The (n, 2) edges that at most one face lies on, with vertices in one place taken as one.
+    """Return the (n, 2) edges that at most one face lies on, with vertices in one place taken as one.
 
     `face_edges` lists every face's edges, as pairs of vertices.
     """
-    same = np.array(welded(points))
-    keys, on_faces = (np.sort(same[pairs], axis=1) @ (len(points), 1) for pairs in (edges, face_edges))
-    counts = Counter(on_faces.tolist())
-    kept = np.column_stack(
-        np.divmod(np.array([key for key in sorted(set(keys.tolist())) if counts[key] < 2], int), len(points))
-    )
+    welded = np.array(weld_vertices(points))
+    # One number stands for each edge, whichever way it runs.
+    keys, face_keys = (np.sort(welded[pairs], axis=1) @ (len(points), 1) for pairs in (edges, face_edges))
+    face_counts = Counter(face_keys.tolist())
+    open_keys = np.array([key for key in sorted(set(keys.tolist())) if face_counts[key] < 2], int)
+    kept = np.column_stack(np.divmod(open_keys, len(points)))
     return kept[kept[:, 0] != kept[:, 1]]
 
 
-def welded(points: Floats) -> list[int]:
-    """For each vertex, the first one in the same place."""
+def weld_vertices(points: Floats) -> list[int]:
+    """Return, for each vertex, the number of the first one that lies in exactly the same place."""
     firsts: dict[tuple[float, ...], int] = {}
     return [firsts.setdefault(tuple(point), k) for k, point in enumerate(points.tolist())]
 
 
 @dataclass(frozen=True)
-class Path:
+class VertexPath:
+    """Vertices that edges join in a row. A closed path does not repeat its first."""
+
     vertices: list[int]
     closed: bool
 
 
-def paths_along(edges: Iterable[Sequence[int]]) -> list[Path] | None:
-    """One for each run of edges, or None if they branch."""
+def follow_edges(edges: Iterable[Sequence[int]]) -> list[VertexPath] | None:
+    """Return a path for each run of edges, which are pairs of vertices. Returns None if they branch."""
     neighbors = defaultdict(list)
     for a, b in edges:
         neighbors[a].append(b)
@@ -59,13 +61,13 @@ def paths_along(edges: Iterable[Sequence[int]]) -> list[Path] | None:
             seen.add(ahead[0])
             ahead = neighbors[ahead[0]]
         if path:
-            paths.append(Path(path, len(neighbors[start]) == 2))
+            paths.append(VertexPath(path, len(neighbors[start]) == 2))
     return paths
 
 
 def edge_paths(points: Floats, edges: Ints, name: str) -> list[Section]:
-    """One section for each run of edges."""
-    paths = paths_along(edges.tolist())
+    """Return a section for each run of the (n, 2) edges. Edges that branch are refused."""
+    paths = follow_edges(edges.tolist())
     if paths is None:
         forks = points[np.flatnonzero(np.bincount(edges.ravel()) > 2)]
         raise SheetDevError(
@@ -77,7 +79,7 @@ def edge_paths(points: Floats, edges: Ints, name: str) -> list[Section]:
 
 
 def without_holes(sections: Sequence[Section]) -> list[Section]:
-    """The outer loop alone, if all the others are holes in its plane."""
+    """Return the outer loop alone if all the others are holes in its plane, and otherwise every section."""
     outer = max(sections, key=lambda section: float(norm(area_vector(section.trace))))
     axes, center = principal_axes(outer.trace), outer.trace.mean(axis=0)
     boundary = ((outer.trace - center) @ axes.T)[:, :2]
@@ -90,17 +92,20 @@ def without_holes(sections: Sequence[Section]) -> list[Section]:
 
 
 def chain_order(sections: Sequence[Section]) -> list[int]:
-    """The shortest of the tours that always go on to the nearest section."""
+    """Return the indices of the sections in the order in which to join them.
+
+    From each section in turn, a tour always goes on to the nearest that is left. The shortest tour is taken.
+    """
     centers = np.array([(section.trace.min(axis=0) + section.trace.max(axis=0)) / 2 for section in sections])
     apart = norm(centers[:, None] - centers).tolist()
     tours = []
     for start in range(len(sections)):
-        tour, length, left = [start], 0.0, set(range(len(sections))) - {start}
-        while left:
-            step, nearest = min((apart[tour[-1]][k], k) for k in left)
+        tour, length, remaining = [start], 0.0, set(range(len(sections))) - {start}
+        while remaining:
+            step, nearest = min((apart[tour[-1]][k], k) for k in remaining)
             tour.append(nearest)
-            left.remove(nearest)
+            remaining.remove(nearest)
             length += step
         tours.append((length, tour))
     best = min(tours)[1]
-    return best if (centers[best[-1]] - centers[best[0]]) @ _WAY >= 0 else best[::-1]
+    return best if (centers[best[-1]] - centers[best[0]]) @ _CHAIN_DIRECTION >= 0 else best[::-1]

@@ -1,8 +1,17 @@
-"""A rim: a section after faceting, as the polygon that the connector joins."""
+r"""A rim: a section after faceting, as the polygon that the connector joins.
 
-from dataclasses import dataclass, fields, replace
+It remembers the true outline, so it knows what each of its points and edges stands for:
+
+    C-------------C        C  a corner
+    |              \       F  a free point, within a curve
+    |               F      S  a sampled point: one of a run of gentle corners that was given for a curve
+    |               |
+    C               F      The edges beside an F are curved: they are facets.
+     `-S--S--S--C--'       Those between two S are straight, but stand for a curve. The rest are sides.
+"""
+
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -26,67 +35,24 @@ from ..geometry.space import (
 )
 from ..geometry.tolerances import PLANAR, SMOOTH_JOINT
 from ..options.units import place_text
-from .sampled import gentle_points
+from .rim_arcs import SAMPLE_STEPS, STRAIGHT, Arcs, curved_arcs, merge_arcs
+from .sampled import find_gentle_points
 from .section import Origin
 
-STEPS = 6
-"""Into which the true outline is sampled along each edge."""
-_IN_ANY_ORDER = frozenset(("center", "size", "axes", "is_flat", "is_hollow", "gap"))
+Tips = tuple[Arcs | None, Arcs | None]
 
-
-@dataclass(frozen=True, eq=False)
-class Arcs:
-    """The length of true outline that each of a rim's edges stands for."""
-
-    trace: Floats
-    """(edges, steps + 1, 3): points along it."""
-    headings: Floats
-    """(edges, steps + 1, 3): its direction there."""
-    lengths: Floats
-    curve: Ints
-    """(edges,): which of the rim's curves it is part of, or -1 if it is straight."""
-    along: Floats
-    """(edges, 2): the affine lengths on that curve at which it starts and ends."""
-
-    def __getitem__(self, edges: slice | Ints | Bools) -> "Arcs":
-        return Arcs(self.trace[edges], self.headings[edges], self.lengths[edges], self.curve[edges], self.along[edges])
-
-    def reversed(self) -> "Arcs":
-        trace, headings, along = (values[::-1, ::-1] for values in (self.trace, self.headings, self.along))
-        return Arcs(trace, -headings, self.lengths[::-1], self.curve[::-1], along)
-
-
-def straight_arcs(starts: Floats, ends: Floats, steps: int = STEPS) -> Arcs:
-    chords = ends - starts
-    trace = starts[:, None] + np.linspace(0, 1, steps + 1)[:, None] * chords[:, None]
-    headings = np.repeat(unit(chords)[:, None], steps + 1, axis=1)
-    return Arcs(trace, headings, norm(chords), np.full(len(chords), -1), np.zeros((len(chords), 2)))
-
-
-def curved_arcs(stretch: Stretch, number: int, along: Floats, steps: int = STEPS) -> Arcs:
-    """Between (edges, 2) affine lengths, which on a loop may count on past its end. They fall on a reversed rim."""
-    wanted, whole = along[:, :1] + np.linspace(0, 1, steps + 1) * np.diff(along), stretch.affine_length
-    laps = np.where((wanted < -1e-9 * whole) | (wanted > whole * (1 + 1e-9)), wanted // whole, 0)
-    within = (wanted - laps * whole).ravel()
-    at = stretch.at_affine_length(within)
-    at[within <= 1e-12 * whole], at[within >= whole * (1 - 1e-12)] = 0, stretch.count
-    trace, headings = (values.reshape(*wanted.shape, 3) for values in stretch.points_and_tangents(at))
-    headings = np.where(np.diff(along)[..., None] < 0, -headings, headings)
-    ends = stretch.measure(at.reshape(wanted.shape)[:, [0, -1]].ravel())[:, 0].reshape(-1, 2)
-    lengths = np.abs(np.diff(ends + laps[:, [0, -1]] * stretch.length))[:, 0]
-    return Arcs(trace, headings, lengths, np.full(len(along), number), along)
-
-
-def in_order(blocks: list[Arcs], keys: Ints) -> Arcs:
-    """The blocks as one, sorted by a key for each of their edges."""
-    blocks = [block for block in blocks if len(block.curve)] or blocks
-    joined = Arcs(*(np.concatenate([getattr(block, field.name) for block in blocks]) for field in fields(Arcs)))
-    return joined[np.argsort(keys, kind="stable")]
+_SAME_IN_ANY_ORDER = frozenset(("center", "size", "axes", "is_flat", "is_hollow", "gap"))
+"""The cached properties that do not change when a rim is reversed, or started elsewhere."""
+_LEAST_TURN = 1e-12
+"""Radians. A curve that turns less is taken to turn this much, so that its radius is finite."""
 
 
 @dataclass(frozen=True, eq=False)
 class Rim:
-    """A position on a rim is a number: k is point k, and k + 0.5 lies halfway along the outline to the next."""
+    """A closed loop, an open rail or a single point, in mm. Edge k runs from point k to the next.
+
+    A position on a rim is a number: k is point k, and k + 0.5 lies halfway along the outline to the next.
+    """
 
     points: Floats
     """(k, 3), with no doubled or collinear point."""
@@ -98,18 +64,19 @@ class Rim:
     """Distances up to this are no distance: the noise, or a tiny fraction of the size if that is more."""
     name: str
     curves: tuple[Stretch, ...] = ()
-    home: Floats | None = None
+    """The smooth runs of the true outline."""
+    facet_start: Floats | None = None
     """The point at which the facets of a loop with no corner start."""
     thinned: float = 0.0
     """How far the points that were dropped to keep within the limit lie from what is left."""
     fixed: bool = False
-    """Whether another part ends on these very facets, so that they must stay."""
-    tips: tuple[Arcs | None, Arcs | None] = (None, None)
+    """Whether another wall ends on these very facets, so that they must stay."""
+    tips: Tips = (None, None)
     """The edge by which an open rail goes on, at its start and its end, to meet the other rail's end."""
     origin: Origin | None = None
 
     def place(self, point: Floats, units: str) -> str:
-        """As its file has it, if it came from one."""
+        """Word a point for a message: in its file's coordinates if the rim came from one, or else in these units."""
         return self.origin.place(point) if self.origin else place_text(point, units)
 
     def __len__(self) -> int:
@@ -129,21 +96,22 @@ class Rim:
 
     @cached_property
     def axes(self) -> Floats:
-        """Two rows that span its plane, and the normal."""
+        """Two unit rows that span its plane, and the normal. Each may point either way."""
         return principal_axes(self.points)
 
     @cached_property
     def area(self) -> Floats:
-        """Along the normal about which it runs anticlockwise."""
+        """Its area as a vector, along the normal about which it runs anticlockwise."""
         return area_vector(self.points)
 
     @property
     def true_points(self) -> Floats:
-        """Where the points lay on the outline before they were moved."""
+        """Where the points lay on the outline before fairing moved them."""
         return np.concatenate([self.arcs.trace[:, 0], self.points[len(self.lengths) :]])
 
     @property
     def lengths(self) -> Floats:
+        """(edges,): the length of the true outline along each edge."""
         return self.arcs.lengths
 
     @cached_property
@@ -153,6 +121,7 @@ class Rim:
 
     @cached_property
     def chords(self) -> Floats:
+        """(edges,): the straight length of each edge."""
         return norm(self.edges)
 
     @cached_property
@@ -169,6 +138,7 @@ class Rim:
 
     @cached_property
     def is_flat(self) -> bool:
+        """Whether it lies in one plane."""
         off_plane = (self.points - self.center) @ self.axes[2]
         return bool(np.abs(off_plane).max() <= max(PLANAR * self.size, self.reach))
 
@@ -182,7 +152,7 @@ class Rim:
     @cached_property
     def is_curved(self) -> Bools:
         """(edges,): facets of a curve."""
-        return self.arcs.curve >= 0
+        return self.arcs.curve != STRAIGHT
 
     @cached_property
     def is_divisible(self) -> Bools:
@@ -197,7 +167,7 @@ class Rim:
 
     @cached_property
     def turns(self) -> Floats:
-        """(points,): radians by which the true outline turns at once."""
+        """(points,): the radians by which the true outline turns at each point. Within a curve that is 0."""
         if self.is_point:
             return np.full(1, np.pi)
         before, after = self.beside
@@ -210,7 +180,7 @@ class Rim:
             return np.zeros(1, bool)
         before, after = self.beside
         between_lines = (before != after) & ~self.is_curved[before] & ~self.is_curved[after]
-        return gentle_points(self.turns, between_lines) if between_lines.any() else between_lines
+        return find_gentle_points(self.turns, between_lines) if between_lines.any() else between_lines
 
     @cached_property
     def is_corner(self) -> Bools:
@@ -238,7 +208,7 @@ class Rim:
 
     @cached_property
     def radii(self) -> Floats:
-        """(points,): of the curve that each point lies on; NaN where it lies on none."""
+        """(points,): the radius of the curve that each point lies on, or NaN where it lies on none."""
         if self.is_point:
             return np.full(1, np.nan)
         before, after = self.beside
@@ -247,41 +217,50 @@ class Rim:
         sampled = np.minimum(self.lengths[before], self.lengths[after]) * self.is_sampled
         length = np.where(self.is_sampled, sampled, lengths[before] + lengths[after])
         turn = np.where(self.is_sampled, self.turns, turning[before] + turning[after])
-        return np.where((length > 0) & ~self.is_corner, length / np.maximum(turn, 1e-12), np.nan)
+        return np.where((length > 0) & ~self.is_corner, length / np.maximum(turn, _LEAST_TURN), np.nan)
 
     def reversed(self) -> "Rim":
-        """The other way round. A closed rim keeps its first point."""
+        """Return the rim run the other way round. A closed rim keeps its first point."""
         points = shift_rows(self.points[::-1], int(self.closed))
         start, end = (tip and tip.reversed() for tip in self.tips[::-1])
-        return self._reordered(points=points, arcs=self.arcs.reversed(), tips=(start, end))
+        return self._reorder(points, self.arcs.reversed(), (start, end))
 
     def starting_at(self, index: int) -> "Rim":
+        """Return the same loop with this point as its first."""
         order = shift_rows(np.arange(len(self)), -index)
-        return self._reordered(points=self.points[order], arcs=self.arcs[order])
+        return self._reorder(self.points[order], self.arcs[order], self.tips)
 
-    def _reordered(self, **changes: Any) -> "Rim":
-        rim = replace(self, **changes)
-        vars(rim).update((name, known) for name, known in vars(self).items() if name in _IN_ANY_ORDER)
+    def _reorder(self, points: Floats, arcs: Arcs, tips: Tips) -> "Rim":
+        rim = replace(self, points=points, arcs=arcs, tips=tips)
+        vars(rim).update((name, known) for name, known in vars(self).items() if name in _SAME_IN_ANY_ORDER)
         return rim
 
-    def divided(self, positions: Floats, steps: int = STEPS) -> "Rim":
-        """With its points at these rising positions instead. They must hold every point that is not free."""
+    def divide_at(self, positions: Floats, steps: int = SAMPLE_STEPS) -> "Rim":
+        """Return the same outline with its points at these rising positions, and its arcs sampled in `steps`.
+
+        The positions must include every point that is not free. `steps` must divide `SAMPLE_STEPS`.
+        """
+        # Find the old edges on which each new edge starts and ends, and from those its affine lengths.
         count = len(self.lengths)
         bounds = np.append(positions, positions[0] + count) if self.closed else positions
         ends = np.column_stack([bounds[:-1], bounds[1:]])
-        own = np.column_stack([np.floor(ends[:, 0]), np.ceil(ends[:, 1]) - 1]).astype(int)
-        spans = self.arcs.along[own % count]
-        along = spans[..., 0] + (ends - own) * (spans[..., 1] - spans[..., 0])
-        kept = self.arcs[own[:, 0] % count]
-        every = slice(None, None, STEPS // steps)
-        blocks = [replace(kept, trace=kept.trace[:, every], headings=kept.headings[:, every])[kept.curve < 0]]
-        for number in np.unique(kept.curve[kept.curve >= 0]).tolist():
-            stretch, wanted = self.curves[number], along[kept.curve == number]
-            way = np.sign(np.diff(kept.along[kept.curve == number])[0, 0])
-            wanted[way * np.diff(wanted)[:, 0] <= 0, 1] += way * stretch.affine_length  # Past a loop's end.
+        old_edges = np.column_stack([np.floor(ends[:, 0]), np.ceil(ends[:, 1]) - 1]).astype(int)
+        old_along = self.arcs.along[old_edges % count]
+        along = old_along[..., 0] + (ends - old_edges) * (old_along[..., 1] - old_along[..., 0])
+
+        # Straight edges stay as they are, and each curve is sampled afresh.
+        old = self.arcs[old_edges[:, 0] % count]
+        samples = slice(None, None, SAMPLE_STEPS // steps)
+        blocks = [replace(old, trace=old.trace[:, samples], headings=old.headings[:, samples])[old.curve == STRAIGHT]]
+        for number in np.unique(old.curve[old.curve != STRAIGHT]).tolist():
+            stretch, on_curve = self.curves[number], old.curve == number
+            wanted, direction = along[on_curve], np.sign(np.diff(old.along[on_curve])[0, 0])
+            passes_loop_start = direction * np.diff(wanted)[:, 0] <= 0
+            wanted[passes_loop_start, 1] += direction * stretch.affine_length
             blocks.append(curved_arcs(stretch, number, wanted, steps))
-        arcs = in_order(blocks, np.argsort(kept.curve, kind="stable"))
+        arcs = merge_arcs(blocks, np.argsort(old.curve, kind="stable"))
+
         points = np.concatenate([arcs.trace[:, 0], self.points[-1:]])[: len(positions)]
-        stays = positions % 1 == 0
-        points[stays] = self.points[positions[stays].astype(int) % len(self)]
+        is_old_point = positions % 1 == 0
+        points[is_old_point] = self.points[positions[is_old_point].astype(int) % len(self)]
         return replace(self, points=points, arcs=arcs)

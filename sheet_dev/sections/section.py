@@ -1,4 +1,4 @@
-"""A section: an opening's true outline, with its arcs still arcs."""
+"""A section: the true outline that a wall begins or ends on, with its curves still curves."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -12,10 +12,27 @@ from numpy.typing import ArrayLike
 from ..errors import SheetDevError
 from ..geometry.curves import Stretch, inner_points
 from ..geometry.space import Floats, Ints, affine, distance_to_segment, in_3d, norm, size_of, successors, transformed
-from ..geometry.tolerances import DECIMAL_NOISE, FLOAT32_NOISE, MAX_COORDINATE, NOISE_MARGIN, RELATIVE_NOISE
+from ..geometry.tolerances import (
+    DECIMAL_NOISE,
+    FLOAT32_NOISE,
+    LEAST_DIVISOR,
+    MAX_COORDINATE,
+    NOISE_MARGIN,
+    RELATIVE_NOISE,
+)
 from ..options.units import shop_size, trimmed
 
 _SAMPLES_A_SPAN = 16
+_BOX_SAMPLES = 4096
+"""Points at which a section's curves are sampled, at the least, to find its bounding box."""
+_EXACT_DENOMINATOR = 16
+"""Numbers that are all whole sixteenths are as meant, and were not rounded."""
+_MOST_DECIMALS = 8
+"""Numbers that have more decimals count as exact."""
+_LEAST_WEIGHT, _MOST_WEIGHT = 1e-9, 1e9
+"""A curve whose weights lie beyond these cannot be evaluated."""
+_LOG_NOISE = 1e-9
+"""A scale that is a power of ten but for rounding must not get another decimal."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,25 +46,29 @@ class Origin:
     """Empty if the file's unit has no name."""
 
     def place(self, point: Floats) -> str:
+        """Word a point, given in mm, as the file has it. A height of 0 is left out."""
         numbers = [trimmed(x, self._decimals + 1) for x in transformed(point, np.linalg.pinv(self.matrix)).tolist()]
         return f"({', '.join(numbers[: 2 if numbers[2] == '0' else 3])}) {self.unit}".strip()
 
     def length(self, mm: float) -> str:
+        """Word a length in the file's unit."""
         return f"{mm / self._scale:.5g} {self.unit}".strip()
 
     def size(self, sides: Floats) -> str:
+        """Word the sides of a box, given in mm, in the file's unit."""
         if not self.unit:
             return shop_size(sides, "mm")
         return " x ".join(f"{side / self._scale:.{self._decimals}f}" for side in sides) + f" {self.unit}"
 
     @property
     def _scale(self) -> float:
-        return max(float(norm(self.matrix[:3, 0])), 1e-300)
+        """The mm in one of the file's units."""
+        return max(float(norm(self.matrix[:3, 0])), LEAST_DIVISOR)
 
     @property
     def _decimals(self) -> int:
-        """Those that resolve a tenth of a millimeter."""
-        return int(np.clip(np.ceil(1 + np.log10(self._scale) - 1e-9), 0, 9))
+        """The decimals of the file's unit that resolve a tenth of a millimeter."""
+        return int(np.clip(np.ceil(1 + np.log10(self._scale) - _LOG_NOISE), 0, 9))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,25 +103,25 @@ class Section:
 
     @cached_property
     def length(self) -> float:
-        """Of the true outline."""
+        """The length of the true outline, in mm."""
         chords = norm(successors(self.points) - self.points)[: self.edge_count]
         chords[list(self.curves)] = 0
         return float(chords.sum()) + (Stretch(list(self.curves.values())).length if self.curves else 0)
 
     @cached_property
     def trace(self) -> Floats:
-        """Points close enough together to stand for the outline in rough work."""
+        """(n, 3): points close enough together to stand for the outline in rough work."""
         if not self.curves:
             return self.points
         samples = np.repeat(self.points[:, None], _SAMPLES_A_SPAN, axis=1)
         wanted = np.zeros(samples.shape[:2], bool)
         wanted[:, 0] = True
-        for edges, spans in self.like_spans:
+        for edges, spans in self.spans_by_degree:
             samples[edges, 1:], wanted[edges] = inner_points(spans, _SAMPLES_A_SPAN), True
         return samples[wanted]
 
     @cached_property
-    def like_spans(self) -> list[tuple[Ints, Floats]]:
+    def spans_by_degree(self) -> list[tuple[Ints, Floats]]:
         """For each degree, the edges whose spans have it and those spans as one array."""
         groups = defaultdict(list)
         for edge, span in self.curves.items():
@@ -109,25 +130,25 @@ class Section:
 
     @cached_property
     def reach(self) -> float:
-        """Distances up to this are no distance."""
+        """Points that are closer than this many mm are in one place: the noise, with a margin."""
         return NOISE_MARGIN * max(self.noise, RELATIVE_NOISE * size_of(self.trace))
 
     @cached_property
     def curved_edges(self) -> list[int]:
-        """Those whose span is not a straight line after all."""
+        """The edges that really curve. A span whose control points are in line does not."""
         found: list[int] = []
-        for edges, spans in self.like_spans:
+        for edges, spans in self.spans_by_degree:
             bulges = distance_to_segment(spans[:, 1:-1, :3], spans[:, :1, :3], spans[:, -1:, :3])
             found += edges[bulges.max(axis=1, initial=0) > self.reach].tolist()
         return found
 
     def transformed(self, matrix: ArrayLike) -> "Section":
-        """A copy moved by a 4 x 4 matrix."""
+        """Return a copy that is moved by a 4 x 4 matrix. Any other shape of matrix is refused."""
         move = np.asarray(matrix, float)
         if move.shape != (4, 4):
             raise SheetDevError(f"A transform cannot have the shape {move.shape}. Give a 4 x 4 matrix.")
         curves = dict(self.curves)
-        for edges, spans in self.like_spans:
+        for edges, spans in self.spans_by_degree:
             moved = np.concatenate([transformed(spans[..., :3], move), spans[..., 3:]], axis=2)
             curves.update(zip(edges.tolist(), moved, strict=True))
         return replace(
@@ -142,7 +163,7 @@ class Section:
 
 
 def from_points(given: ArrayLike, closed: bool, name: str) -> Section:
-    """The section through (k, 3) or (k, 2) points."""
+    """Return the section through (k, 3) or (k, 2) points. Anything else, or a number that is not finite, is refused."""
     try:
         points = np.array(given, float, ndmin=2)
     except (TypeError, ValueError):
@@ -152,33 +173,34 @@ def from_points(given: ArrayLike, closed: bool, name: str) -> Section:
     points = in_3d(points)
     section = Section(points, closed, name=name)
     check_numbers(section)
-    return replace(section, noise=_rounding(points))
+    return replace(section, noise=_estimate_noise(points))
 
 
-def _rounding(points: Floats) -> float:
-    """How far these numbers seem to have been rounded: to float32, or to so many decimals."""
-    if not (points * 16 % 1).any():  # Whole numbers and simple fractions are as meant.
+def _estimate_noise(points: Floats) -> float:
+    """Return how far these numbers seem to have been rounded: to float32, or to so many decimals."""
+    if not (points * _EXACT_DENOMINATOR % 1).any():
         return 0.0
     if (points == points.astype(np.float32)).all():
         return float32_noise(points)
-    places = next((k for k in range(1, 9) if (points.round(k) == points).all()), None)
-    return min(10.0**-places, DECIMAL_NOISE * size_of(points)) if places else 0.0
+    decimals = next((k for k in range(1, _MOST_DECIMALS + 1) if (points.round(k) == points).all()), None)
+    return min(10.0**-decimals, DECIMAL_NOISE * size_of(points)) if decimals else 0.0
 
 
 def from_spans(spans: Sequence[Floats], closed: bool) -> Section:
-    """The section along spans that follow each other. A closed one ends where it began."""
+    """Return the section along spans that follow each other. A closed one ends where it began."""
     points = [span[0, :3] for span in spans] + ([] if closed else [spans[-1][-1, :3]])
     return Section(np.array(points), closed, {k: span for k, span in enumerate(spans) if len(span) > 2})
 
 
 def backward(section: Section) -> Section:
-    """An open section, run from its other end."""
+    """Return an open section run from its other end."""
     last = section.edge_count - 1
-    return replace(section, points=section.points[::-1], curves={last - k: s[::-1] for k, s in section.curves.items()})
+    curves = {last - edge: span[::-1] for edge, span in section.curves.items()}
+    return replace(section, points=section.points[::-1], curves=curves)
 
 
 def joined(rails: Sequence[Section], closed: bool) -> Section:
-    """Open sections end to end. Each is taken to stop where the next one starts."""
+    """Put open sections end to end. Each is taken to stop where the next one starts."""
     starts = np.cumsum([0, *(rail.edge_count for rail in rails)]).tolist()
     curves = {start + k: span for start, rail in zip(starts, rails, strict=False) for k, span in rail.curves.items()}
     points = [rail.points[:-1] for rail in rails] + ([] if closed else [rails[-1].points[-1:]])
@@ -186,15 +208,16 @@ def joined(rails: Sequence[Section], closed: bool) -> Section:
 
 
 def float32_noise(points: Floats) -> float:
+    """Return how far rounding to float32 may have moved these points."""
     return FLOAT32_NOISE * float(np.abs(points).max())
 
 
 def centered(section: Section) -> Section:
-    """The section with the middle of its bounding box at the origin."""
+    """Move a section so that the middle of its bounding box is at the origin."""
     extremes = [section.points]
     if section.curves:
         stretch = Stretch(list(section.curves.values()))
-        extremes.append(stretch.points(np.linspace(0, stretch.count, max(4096, 4 * stretch.count) + 1)))
+        extremes.append(stretch.points(np.linspace(0, stretch.count, max(_BOX_SAMPLES, 4 * stretch.count) + 1)))
     points = np.concatenate(extremes)
     return section.transformed(affine(1.0, -(points.min(axis=0) + points.max(axis=0)) / 2))
 
@@ -210,5 +233,6 @@ def check_numbers(section: Section) -> None:
             f"{section.name} has the point ({x:g}, {y:g}, {z:g}), which is NaN, infinite or over "
             f"{MAX_COORDINATE:g} mm away. Correct or remove that point."
         )
-    if not ((controls[:, 3] > 1e-9) & (controls[:, 3] < 1e9)).all():
+    weights = controls[:, 3]
+    if not ((weights > _LEAST_WEIGHT) & (weights < _MOST_WEIGHT)).all():
         raise SheetDevError(f"{section.name} has a curve with a weight of 0 or less. Give it weights above 0.")

@@ -14,7 +14,7 @@ from tests.shapes import ELL, PAIRS, circle, convex_pair, polar, spiky, spiky_pa
 
 
 def test_200_convex_pairs_give_the_side_of_scipys_hull():
-    # In the last three, a lap that turns twice round bends less than the hull does.
+    # In the last three, a circuit that turns twice round bends less than the hull does.
     for seed in (*range(200), 2357, 2552, 2759):
         first, second = convex_pair(np.random.default_rng(seed))
         points = np.vstack([first, second])

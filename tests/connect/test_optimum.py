@@ -71,7 +71,7 @@ def test_the_report_gives_the_brute_force_value_of_the_rule_that_applies(seed):
 
 
 @pytest.mark.parametrize("seed", range(9))
-def test_toyama_weights_are_the_means_over_every_lap(seed):
+def test_toyama_weights_are_the_means_over_every_circuit(seed):
     first, second = small_pair(seed)
     judge = Surfaces(first, second)
     length, unevenness = np.mean([judge.toyama_terms(s) for s in judge.all(merge=False)], axis=0)
