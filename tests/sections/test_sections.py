@@ -6,6 +6,7 @@ from scipy.interpolate import BSpline
 from scipy.special import ellipe
 
 from sheet_dev import SheetDevError, develop, section
+from sheet_dev.errors import Voice
 from sheet_dev.geometry.curves import Stretch, nurbs
 from tests.judges import bends_of
 from tests.shapes import ELL, circle
@@ -126,3 +127,23 @@ def test_placing_twists_then_tilts_then_shifts():
     assert placed.points[0] == pytest.approx([10, 20, 130])
     by_options = develop("rect:400x200", "rect:300x100", height=300, offset=(-5, 7), tilt=(10, -15), twist=30)
     assert by_options.report() == develop("rect:400x200", "rect:300x100@-5,7,300,10,-15,30").report()
+
+
+@pytest.mark.parametrize(
+    ("sections", "options", "at_fault"),
+    [
+        (("round:250", "round:250@0,0,0"), {}, "height"),
+        (("round:250", "round:250@100,0,0"), {}, "height"),
+        (("round:2500", "round:250@0,0,300"), {"tolerance": 1e-4}, "tolerance"),
+        (("rect:400x400", "round:250@0,0,300"), {"pins": ["200,200,0:0,0,150"]}, "pins"),
+    ],
+)
+def test_a_refusal_carries_its_option_and_names_it_in_any_voice(sections, options, at_fault):
+    class Flagless(Voice):
+        def option(self, name, value=""):
+            return name
+
+    with pytest.raises(SheetDevError) as caught:
+        develop(*sections, **options)
+    assert caught.value.option == at_fault
+    assert "--" not in caught.value.wording(Flagless())
