@@ -41,7 +41,7 @@ _NO_PARTNER = 1e9
 _WIDEST_STEP = 0.6
 """Facets. Between pairs that lie closer, the rulings are taken to be true too."""
 _SAMPLE_FRACTIONS = np.linspace(0, 1, SAMPLE_STEPS + 1)
-_SHORTEST_RULING = 1e-9
+_TIP_RULING = 1e-9
 """mm. Rulings are taken as at least this long, since they have no length where rails meet."""
 _NO_TWIST = 1e-7
 """About radians. Exact tangents that twist less about their ruling lie in one plane."""
@@ -210,7 +210,7 @@ def _find_coplanar(
     trace, headings = (values[edges % len(other.lengths)].reshape(len(guess), -1, 3) for values in _samples(other))
     positions = (edges[..., None] + _SAMPLE_FRACTIONS).reshape(len(guess), -1)
     rulings = trace - points[:, None]
-    lengths = np.maximum(norm(rulings), _SHORTEST_RULING)
+    lengths = np.maximum(norm(rulings), _TIP_RULING)
     normals = cross(headings, rulings)
     twist = dot(normals, tangents[:, None]) / lengths
     twist[np.abs(twist) < _NO_TWIST + max(noise, other.noise) / lengths] = 0

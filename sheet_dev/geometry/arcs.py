@@ -12,7 +12,7 @@ import numpy as np
 from .plane import cross, left_of, rotate_2d
 from .space import Floats, distance_to_segment, dot, norm, predecessors, successors
 
-_ON_ARC = 0.004
+_FIT_ERROR = 0.004
 """mm from a point to the arc that replaces it."""
 _OFF_CHORD = 0.02
 """mm from the middle of an edge to that arc. A real straight edge lies farther off."""
@@ -20,7 +20,7 @@ _ARC_ENDING_TURN = math.radians(20)
 """A point at which a polyline turns by more is a corner, which no arc passes."""
 _TURN_DECIMALS = 6
 """Turns that agree to so many decimals of a radian are alike, so that noise cannot pick the sharpest."""
-_WIDEST_ARC = math.pi + 0.05
+_WIDEST_FIT = math.pi + 0.05
 """Radians. Toward a whole circle, the bulge grows without limit."""
 _WIDEST_CUBIC = math.radians(30)
 """A Bezier curve of this sweep keeps within 4e-7 of the radius."""
@@ -93,7 +93,7 @@ def _fit_longest_arc(points: Floats) -> tuple[int, float]:
 
 def _fit_bulge(points: Floats) -> float | None:
     """Return the bulge of one line or arc along all the points, or None if there is none."""
-    if len(points) == 2 or distance_to_segment(points, points[0], points[-1]).max() <= _ON_ARC:
+    if len(points) == 2 or distance_to_segment(points, points[0], points[-1]).max() <= _FIT_ERROR:
         return 0.0
     lengths = norm(np.diff(points, axis=0))
     middle = min(int(np.searchsorted(np.cumsum(lengths), lengths.sum() / 2)) + 1, len(points) - 2)
@@ -102,6 +102,6 @@ def _fit_bulge(points: Floats) -> float | None:
         return None
     spokes = points - center
     radius, turns = norm(spokes[0]), np.arctan2(cross(spokes[:-1], spokes[1:]), dot(spokes[:-1], spokes[1:]))
-    fits = np.abs(norm(spokes) - radius).max() <= _ON_ARC and lengths.max() ** 2 / 8 / radius <= _OFF_CHORD
-    runs_one_way = np.abs(turns).sum() - abs(turns.sum()) <= _ON_ARC / radius
-    return math.tan(turns.sum() / 4) if fits and runs_one_way and abs(turns.sum()) <= _WIDEST_ARC else None
+    fits = np.abs(norm(spokes) - radius).max() <= _FIT_ERROR and lengths.max() ** 2 / 8 / radius <= _OFF_CHORD
+    runs_one_way = np.abs(turns).sum() - abs(turns.sum()) <= _FIT_ERROR / radius
+    return math.tan(turns.sum() / 4) if fits and runs_one_way and abs(turns.sum()) <= _WIDEST_FIT else None

@@ -35,7 +35,7 @@ from ..geometry.space import (
 )
 from ..geometry.tolerances import PLANAR, SMOOTH_JOINT
 from ..options.units import place_text
-from .rim_arcs import SAMPLE_STEPS, STRAIGHT, Arcs, curved_arcs, merge_arcs
+from .rim_arcs import NO_CURVE, SAMPLE_STEPS, Arcs, curved_arcs, merge_arcs
 from .sampled import find_gentle_points
 from .section import Origin
 
@@ -152,7 +152,7 @@ class Rim:
     @cached_property
     def is_curved(self) -> Bools:
         """(edges,): facets of a curve."""
-        return self.arcs.curve != STRAIGHT
+        return self.arcs.curve != NO_CURVE
 
     @cached_property
     def is_divisible(self) -> Bools:
@@ -251,8 +251,8 @@ class Rim:
         # Straight edges stay as they are, and each curve is sampled afresh.
         old = self.arcs[old_edges[:, 0] % count]
         samples = slice(None, None, SAMPLE_STEPS // steps)
-        blocks = [replace(old, trace=old.trace[:, samples], headings=old.headings[:, samples])[old.curve == STRAIGHT]]
-        for number in np.unique(old.curve[old.curve != STRAIGHT]).tolist():
+        blocks = [replace(old, trace=old.trace[:, samples], headings=old.headings[:, samples])[old.curve == NO_CURVE]]
+        for number in np.unique(old.curve[old.curve != NO_CURVE]).tolist():
             stretch, on_curve = self.curves[number], old.curve == number
             wanted, direction = along[on_curve], np.sign(np.diff(old.along[on_curve])[0, 0])
             passes_loop_start = direction * np.diff(wanted)[:, 0] <= 0

@@ -9,7 +9,7 @@ from ..geometry.space import Bools, Floats, Ints, norm, unit
 
 SAMPLE_STEPS = 6
 """The steps in which the true outline is sampled along each edge."""
-STRAIGHT = -1
+NO_CURVE = -1
 """In `Arcs.curve`, an edge that lies on no curve."""
 
 _PAST_THE_END = 1e-9
@@ -29,7 +29,7 @@ class Arcs:
     lengths: Floats
     """(edges,): its true length."""
     curve: Ints
-    """(edges,): which of the rim's curves it lies on, or `STRAIGHT`."""
+    """(edges,): which of the rim's curves it lies on, or `NO_CURVE`."""
     along: Floats
     """(edges, 2): the affine lengths on that curve at which it starts and ends."""
 
@@ -47,7 +47,7 @@ def straight_arcs(starts: Floats, ends: Floats, steps: int = SAMPLE_STEPS) -> Ar
     chords = ends - starts
     trace = starts[:, None] + np.linspace(0, 1, steps + 1)[:, None] * chords[:, None]
     headings = np.repeat(unit(chords)[:, None], steps + 1, axis=1)
-    return Arcs(trace, headings, norm(chords), np.full(len(chords), STRAIGHT), np.zeros((len(chords), 2)))
+    return Arcs(trace, headings, norm(chords), np.full(len(chords), NO_CURVE), np.zeros((len(chords), 2)))
 
 
 def curved_arcs(stretch: Stretch, number: int, along: Floats, steps: int = SAMPLE_STEPS) -> Arcs:

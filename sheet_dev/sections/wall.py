@@ -31,7 +31,7 @@ _FLOAT32_WARP = 4e-7
 """Fraction of the largest coordinate that is added to this, for the rounding of float32 points."""
 _NORMAL_DECIMALS = 3
 """Faces whose normals agree to so many decimals face along Z equally well."""
-_STARTS_TO_TRY = 6
+_FIRST_RINGS_TO_TRY = 6
 
 
 @dataclass(frozen=True)
@@ -165,7 +165,7 @@ def _find_starts(mesh: Faces) -> Iterator[tuple[VertexPath, list[int]]]:
         return
     if len(loops) == 1:
         yield from ((rail, []) for rail in _find_first_rails(mesh, loops[0].vertices))
-    yield from ((loop, []) for loop in loops[:_STARTS_TO_TRY])
+    yield from ((loop, []) for loop in loops[:_FIRST_RINGS_TO_TRY])
     if not loops:
         yield from _find_starts_on_solid(mesh)
 
@@ -178,7 +178,7 @@ def _find_starts_on_solid(mesh: Faces) -> list[tuple[VertexPath, list[int]]]:
         return -len(mesh.faces[face]), -round(abs(mesh.normals[face, 2]), _NORMAL_DECIMALS)
 
     starts = []
-    for face in sorted(range(len(mesh.faces)), key=unlikeliness)[:_STARTS_TO_TRY]:
+    for face in sorted(range(len(mesh.faces)), key=unlikeliness)[:_FIRST_RINGS_TO_TRY]:
         cap = mesh.region(face, coplanar=True)
         rings = follow_edges(mesh.border(cap))
         if rings and len(rings) == 1:
