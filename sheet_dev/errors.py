@@ -126,6 +126,16 @@ def refusals_in(units: str) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def refusals_about(option: str) -> Iterator[None]:
+    """Blame this option for refusals that name none. A stage that is given a section does not know whose it is."""
+    try:
+        yield
+    except SheetDevError as refusal:
+        refusal.option = refusal.option or option
+        raise
+
+
 def with_advice(refusal: SheetDevError, advice: str | Wording) -> SheetDevError:
     """Return a refusal with the same fields, and a sentence after its message."""
     return SheetDevError(lambda voice: refusal.wording(voice) + say(advice, voice), refusal.points, refusal.option)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import SheetDevError, SizeConflict
+from ..errors import SheetDevError, SizeConflict, refusals_about
 from ..geometry.space import Floats, norm
 from ..loft.cuts.formed_surface import FormedSurface
 from ..loft.cuts.holes import HoleCut, first_hit
@@ -42,7 +42,8 @@ def add_holes_and_stops(plan: Plan, holes: Sequence[Section], stops: Sequence[Pl
 
 def _cut_hole(plan: Plan, hole: Section, index: int, surface_of: SurfaceOf) -> Cut:
     """Project a section along its normal onto the wall that is nearest to its middle."""
-    normal, outline = normal_of(hole, "be a hole"), whole_stretch(hole)
+    with refusals_about("hole"):
+        normal, outline = normal_of(hole, "be a hole"), whole_stretch(hole)
     ray = np.array([np.zeros(3), normal])
     distances = {}
     for wall in range(len(plan.walls)):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import SheetDevError, Voice
+from ..errors import SheetDevError, Voice, refusals_about
 from ..fittings.catalog import FITTINGS, NOT_OF_FITTINGS
 from ..fittings.declaration import Fitting, Values
 from ..geometry.space import principal_axes, size_of
@@ -170,14 +170,12 @@ def _read_extras(order: Order, options: Mapping[str, object]) -> Order:
     """Read the order's K table, holes and stops, and note any doubt about the options as they were given."""
     settings, files = with_k_table(order.settings)
     reading = replace(settings, open=False, chord=None, outline=None)  # Those are meant for the sections alone.
-    return replace(
-        order,
-        settings=settings,
-        files=files,
-        notes=tuple(bare_gauge_warnings(options.get("thickness"), settings.units, settings.material)),
-        holes=tuple(read_each(settings.hole, reading)),
-        stops=tuple(_read_stop(given, reading) for given in settings.end_on),
-    )
+    with refusals_about("hole"):
+        holes = tuple(read_each(settings.hole, reading))
+    with refusals_about("end_on"):
+        stops = tuple(_read_stop(given, reading) for given in settings.end_on)
+    notes = tuple(bare_gauge_warnings(options.get("thickness"), settings.units, settings.material))
+    return replace(order, settings=settings, files=files, notes=notes, holes=holes, stops=stops)
 
 
 def _read_stop(given: Source | Part, settings: Settings) -> Stop:

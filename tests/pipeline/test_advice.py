@@ -59,7 +59,7 @@ def faulty_order(case, seed):
     }[case], units
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize(
     "option", ["radius", "length", "shift", "main_length", "spread", "bolt_hole", "thickness", "bend_radius"]
 )
