@@ -3,12 +3,13 @@
 import codecs
 import re
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SAMPLE_BYTES = 400
 _CODE_PAGES = {"Japanese": "cp932", "Chinese": "gbk", "traditional Chinese": "cp950", "Cyrillic": "cp1251"}
 _STATES_A_SIZE = re.compile(r"[０-９]|[毫厘]米|英寸|(?<![^\W\d])[мс]м\b")
 """Full-width digits and the names of units. Read as Western letters, they would be lost."""
@@ -21,8 +22,9 @@ def decode(data: bytes) -> str:
     if letters := legacy_letters(data):
         text = data.removeprefix(codecs.BOM_UTF8).decode(_CODE_PAGES.get(letters, "cp1252"), "replace")
     else:
-        text = data.decode(_encoding(data))
-    return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+        text = data.decode(_unicode_encoding(data))
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")  # DOS programs end a file with Ctrl-Z, or pad it.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def legacy_letters(data: bytes) -> str | None:
@@ -30,28 +32,29 @@ def legacy_letters(data: bytes) -> str | None:
 
     Such a file does not name its code page, so it is taken as Western unless it shows a clear sign of another.
     """
-    if _decoded(data, _encoding(data)) is not None:
+    if _try_decoding(data, _unicode_encoding(data)) is not None:
         return None
     for letters, code_page in _CODE_PAGES.items():
-        text = _decoded(data, code_page)
+        text = _try_decoding(data, code_page)
         if text and (_STATES_A_SIZE.search(text) or (letters == "Japanese" and _JAPANESE_WORD.search(data))):
             return letters
     return "Western"
 
 
-def _decoded(data: bytes, encoding: str) -> str | None:
+def _try_decoding(data: bytes, encoding: str) -> str | None:
     try:
         return data.decode(encoding)
     except UnicodeError:
         return None
 
 
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+def _unicode_encoding(data: bytes) -> str:
+    """Tell which form of Unicode a file would be in. UTF-16 with no mark shows by the zero beside each Latin letter."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    head = data[:400]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
+    head = data[:_SAMPLE_BYTES]
+    even_zeros, odd_zeros = head[0::2].count(0), head[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(head) / 4:
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     return "utf-8"

@@ -172,7 +172,7 @@ def _meeting_place(before: Section, after: Section) -> Floats:
         return end
     arriving, leaving = unit(end - before.points[-2]), unit(after.points[1] - start)
     if abs(cross(arriving, leaving)) > _LEAST_SLANT:
-        return end + arriving * cross(start - end, leaving) / float(cross(arriving, leaving))
+        return end + arriving * intersect_lines(end[:2], arriving[:2], start[:2], leaving[:2])
     return (end + start) / 2
 
 

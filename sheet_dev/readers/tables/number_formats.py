@@ -1,7 +1,9 @@
 """What a workbook's cell shows, by its number format: 7 as D-007, or 25 as 25 cm.
 
 openpyxl gives a cell's stored value and its format, but does not apply the one to the other. This follows the codes
-of English Excel, in which every workbook stores its formats.
+of English Excel, in which every workbook stores its formats. A format is a row of codes, of which some are places:
+
+    "D-"000.0#  ->  "D-"  0  0  0  .  0  #      a place stands for a digit, and any other code for itself
 """
 
 import operator
@@ -21,6 +23,7 @@ _WHOLE_VALUE = ("general", "@")
 _LONGEST_FORMAT = 255
 """Excel's own limit."""
 _EXACT = Context(prec=1000)
+"""Enough digits for the largest float with the most decimals that a format can ask for."""
 
 
 @dataclass(frozen=True)
@@ -42,13 +45,13 @@ class Formatted:
 
 def apply_format(value: float | str, number_format: str) -> str | Formatted:
     """Show a cell's value in its format. Returns plain text if the format changes nothing."""
-    stored = value.strip() if isinstance(value, str) else f"{value:.12g}" if isinstance(value, float) else str(value)
+    stored = _write_plainly(value)
     if not stored or number_format.lower() in ("", *_WHOLE_VALUE) or len(number_format) > _LONGEST_FORMAT:
         return stored
-    codes, has_minus = _section_for(value, number_format)
+    codes, has_minus = _choose_clause(value, number_format)
     if "@" in codes and _EMPTY_PLACE.keys() & codes:  # openpyxl's own Accounting format has lost its semicolons.
         return stored
-    pieces = [_literal(code) for code in codes]
+    literals = [_literal(code) for code in codes]
     places = [k for k, code in enumerate(codes) if code in _EMPTY_PLACE or code.lower() in _WHOLE_VALUE]
     scale, rounded = 1.0, None
     digits: dict[int, str] = {}
@@ -57,35 +60,47 @@ def apply_format(value: float | str, number_format: str) -> str | Formatted:
     elif places:
         scale = 100.0 ** codes.count("%") / 1000.0 ** _count_final_commas(codes, places)
         digits, rounded = _write_number(abs(value) * scale, codes, places)
-    shown = "".join(digits.get(k, piece) for k, piece in enumerate(pieces))
-    shown = " ".join((f"-{shown.strip()}" if has_minus and rounded else shown).split())
-    words = "".join(" " if k in digits else piece for k, piece in enumerate(pieces))
+    shown = "".join(digits.get(k, literal) for k, literal in enumerate(literals))
+    shown = " ".join(shown.split())
+    if has_minus and rounded:
+        shown = f"-{shown}"
+    words = "".join(" " if k in digits else literal for k, literal in enumerate(literals))
     return stored if shown == stored else Formatted(stored, shown, " ".join(words.split()), scale, rounded)
 
 
-def _section_for(value: float | str, number_format: str) -> tuple[list[str], bool]:
-    """Choose among the sections for positive numbers, negative ones, zero and text, which semicolons separate.
+def _write_plainly(value: float | str) -> str:
+    if isinstance(value, str):
+        return value.strip()
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
-    Returns the section's codes, and whether a minus sign goes before it.
+
+def _choose_clause(value: float | str, number_format: str) -> tuple[list[str], bool]:
+    """Choose among a format's clauses for positive numbers, negative ones, zero and text, which semicolons separate.
+
+    Returns the clause's codes, and whether a minus sign goes before it.
     """
-    sections: list[list[str]] = [[]]
+    clauses: list[list[str]] = [[]]
     for code in _TOKEN.findall(number_format):
         if code == ";":
-            sections.append([])
+            clauses.append([])
         else:
-            sections[-1].append(code)
-    for_text = sections.pop() if "@" in sections[-1] or len(sections) > 3 else ["@"]
-    if isinstance(value, str) or not sections:
-        return for_text, not isinstance(value, str) and value < 0
-    conditions = [next(filter(None, map(_CONDITION.fullmatch, codes)), None) for codes in sections]
-    if any(conditions):
-        for codes, condition in zip(sections, conditions, strict=True):
+            clauses[-1].append(code)
+    for_text = clauses.pop() if "@" in clauses[-1] or len(clauses) > 3 else ["@"]
+    if isinstance(value, str):
+        return for_text, False
+    if not clauses:
+        return for_text, value < 0
+    conditions = [next(filter(None, map(_CONDITION.fullmatch, codes)), None) for codes in clauses]
+    if any(conditions):  # Such as [>100]. The first clause that allows the value is taken.
+        for codes, condition in zip(clauses, conditions, strict=True):
             if not condition or _COMPARISONS[condition[1]](value, float(condition[2])):
                 return codes, value < 0
         return ["General"], value < 0
-    if value < 0 and len(sections) > 1:
-        return sections[1], False
-    return sections[2 if value == 0 and len(sections) > 2 else 0], value < 0
+    if value < 0 and len(clauses) > 1:
+        return clauses[1], False
+    if value == 0 and len(clauses) > 2:
+        return clauses[2], False
+    return clauses[0], value < 0
 
 
 def _literal(code: str) -> str:
@@ -100,16 +115,30 @@ def _literal(code: str) -> str:
 
 
 def _count_final_commas(codes: list[str], places: list[int]) -> int:
+    """Count the commas right after the last place. Each divides the number by a thousand."""
     after = "".join(code[0] for code in codes[places[-1] + 1 :])
     return len(after) - len(after.lstrip(","))
 
 
 def _write_number(size: float, codes: list[str], places: list[int]) -> tuple[dict[int, str], float]:
-    """Return the text for each code that belongs to the number, and the number as it is shown."""
+    """Return the text for each code of the number, by its index, and the number as it is shown."""
     if any(code.lower() in (*_WHOLE_VALUE, "e+", "e-") for code in codes):
-        return dict.fromkeys(range(places[0], places[-1] + 1), "") | {places[0]: f"{size:.12g}"}, size
-    if "/" in codes and codes.index("/") - 1 in places and "".join(codes[codes.index("/") + 1 :])[:1] in "123456789?#0":
+        return dict.fromkeys(range(places[0], places[-1] + 1), "") | {places[0]: _write_plainly(size)}, size
+    if _is_fraction(codes, places):
         return _write_fraction(size, codes, places)
+    return _write_decimal(size, codes, places)
+
+
+def _is_fraction(codes: list[str], places: list[int]) -> bool:
+    """Tell whether a format has a slash between a place and a denominator."""
+    if "/" not in codes:
+        return False
+    slash = codes.index("/")
+    return slash - 1 in places and "".join(codes[slash + 1 :])[:1] in "0123456789?#"
+
+
+def _write_decimal(size: float, codes: list[str], places: list[int]) -> tuple[dict[int, str], float]:
+    """Write a number as in #,##0.00. Halves round up, as they do in a spreadsheet."""
     point = codes.index(".") if "." in codes else len(codes)
     whole_places, decimal_places = [k for k in places if k < point], [k for k in places if k > point]
     rounded = Decimal(f"{size:.15g}").quantize(Decimal(10) ** -len(decimal_places), ROUND_HALF_UP, _EXACT)

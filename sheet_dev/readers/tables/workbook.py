@@ -7,11 +7,15 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ...errors import SheetDevError
 from .number_formats import Formatted, apply_format
-from .workbook_files import plain_workbook
+from .workbook_files import prepare_workbook
+
+if TYPE_CHECKING:  # openpyxl loads only when a workbook is read.
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 _MOST_CELLS = 3_000_000
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
@@ -26,15 +30,24 @@ class Unread:
     """A cell that has no value that we can take."""
 
     fault: str
+    """Whole sentences that give the cause and the remedy."""
+
+
+Cell = str | Formatted | Unread
+"""A number comes as its text. An empty cell is an empty string."""
 
 
 @dataclass(frozen=True)
 class Grid:
+    """The cells of one worksheet, or of a CSV file."""
+
     title: str
-    rows: list[tuple[int, list[Any]]]
-    """Those that are not empty, with their numbers. An empty cell is an empty string."""
+    rows: Sequence[tuple[int, Sequence[Cell]]]
+    """Those that are not empty, with their numbers from 1."""
     notes: list[str]
+    """What was assumed in reading it."""
     separator: str = ""
+    """That of a CSV file."""
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: Sequence[range] = ()
     """Counted from 0."""
@@ -43,47 +56,72 @@ class Grid:
         return any(column in columns for columns in self.hidden_columns)
 
 
+@dataclass(frozen=True)
+class _Worksheet:
+    """Three views of one worksheet. openpyxl gives either values or formulas, and neither shows all that matters."""
+
+    values: "ReadOnlyWorksheet"
+    formulas: "ReadOnlyWorksheet"
+    xml: bytes
+
+
 def worksheets(data: bytes, name: str, most_rows: int) -> tuple[list[Grid], list[str]]:
-    """Read the visible worksheets, each up to one row past the most. Also returns the titles of the hidden ones."""
+    """Read the visible worksheets of an XLSX file. Also returns the titles of the hidden ones.
+
+    Reading stops one row past `most_rows`, so the caller can tell that there were too many. Refuses a file that is
+    damaged, too large or of another kind.
+    """
     import openpyxl
 
     try:
-        data = plain_workbook(data, name)
+        data = prepare_workbook(data, name)
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Of styles and extensions that openpyxl leaves out.
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored, keep_links=False).worksheets
-                for stored in (True, False)
+            with_values, with_formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
+                for data_only in (True, False)
             )
-            shown = (pair for pair in zip(values, formulas, strict=True) if pair[0].sheet_state == "visible")
-            grids = [_grid(*pair, archive.read(pair[0]._worksheet_path), name, most_rows) for pair in shown]
-            return grids, [sheet.title for sheet in values if sheet.sheet_state != "visible"]
+            grids, hidden_titles = [], []
+            for values, formulas in zip(with_values.worksheets, with_formulas.worksheets, strict=True):
+                if values.sheet_state == "visible":
+                    worksheet = _Worksheet(values, formulas, archive.read(values._worksheet_path))
+                    grids.append(_read_grid(worksheet, name, most_rows))
+                else:
+                    hidden_titles.append(values.title)
+            return grids, hidden_titles
     except SheetDevError:
         raise
     except Exception:  # A damaged workbook can raise nearly anything.
         raise SheetDevError(f"{name} is damaged, or is no XLSX workbook. Save it again as XLSX or CSV.") from None
 
 
-def _grid(values: Any, formulas: Any, xml: bytes, name: str, most_rows: int) -> Grid:
-    from openpyxl.utils import range_boundaries
-
+def _read_grid(worksheet: _Worksheet, name: str, most_rows: int) -> Grid:
     rows = {}
-    for number, cells in _rows(values, formulas, name):
+    for number, cells in _read_rows(worksheet, name):
         if any(cell != "" for cell in cells):
             rows[number] = cells
         if len(rows) > most_rows:
             break
-    # A cell that is merged down the page holds for each of its rows.
-    for left, top, _, bottom in (range_boundaries(merged.decode()) for merged in _MERGED.findall(xml)[:most_rows]):
-        if left <= len(rows.get(top, ())):
-            for cells in (cells for number, cells in rows.items() if top < number <= bottom):
-                cells += [""] * (left - len(cells))
-                cells[left - 1] = rows[top][left - 1]
-    hidden_rows, hidden_columns = _hidden(xml)
-    return Grid(values.title, list(rows.items()), [], hidden_rows=hidden_rows, hidden_columns=hidden_columns)
+    for merged in _MERGED.findall(worksheet.xml)[:most_rows]:
+        _fill_down(rows, merged.decode())
+    hidden_rows, hidden_columns = _find_hidden(worksheet.xml)
+    return Grid(worksheet.values.title, list(rows.items()), [], hidden_rows=hidden_rows, hidden_columns=hidden_columns)
 
 
-def _hidden(xml: bytes) -> tuple[frozenset[int], list[range]]:
+def _fill_down(rows: dict[int, list[Cell]], merged: str) -> None:
+    """Copy the value of a merged range such as "B2:B5" down its first column, since it holds for each of its rows."""
+    from openpyxl.utils import range_boundaries
+
+    left, top, _, bottom = range_boundaries(merged)
+    if left > len(rows.get(top, ())):
+        return
+    for number, cells in rows.items():
+        if top < number <= bottom:
+            cells += [""] * (left - len(cells))
+            cells[left - 1] = rows[top][left - 1]
+
+
+def _find_hidden(xml: bytes) -> tuple[frozenset[int], list[range]]:
     """Find a worksheet's hidden or filtered rows, and its hidden columns. openpyxl skips both when it only reads."""
     rows, columns, row = set(), [], 0
     for match in _ROW_OR_COLUMN.finditer(xml):
@@ -98,17 +136,20 @@ def _hidden(xml: bytes) -> tuple[frozenset[int], list[range]]:
     return frozenset(rows), columns
 
 
-def _rows(values: Any, formulas: Any, name: str) -> Iterator[tuple[int, list[Any]]]:
-    values.reset_dimensions()  # Some programs state them wrongly.
-    formulas.reset_dimensions()
-    count = 0
-    for number, (stored, typed) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
-        if (count := count + 1 + len(stored)) > _MOST_CELLS:
+def _read_rows(worksheet: _Worksheet, name: str) -> Iterator[tuple[int, list[Cell]]]:
+    worksheet.values.reset_dimensions()  # Some programs state them wrongly.
+    worksheet.formulas.reset_dimensions()
+    both_views = zip(worksheet.values.iter_rows(), worksheet.formulas.iter_rows(), strict=True)
+    cell_count = 0
+    for number, (stored, typed) in enumerate(both_views, 1):
+        cell_count += 1 + len(stored)
+        if cell_count > _MOST_CELLS:
             raise SheetDevError(f"{name} has over {_MOST_CELLS:,} cells. Save the list alone, or as CSV.")
-        yield number, [_value(*pair) for pair in zip(stored, typed, strict=True)]
+        yield number, [_read_cell(*views) for views in zip(stored, typed, strict=True)]
 
 
-def _value(stored: Any, typed: Any) -> str | Formatted | Unread:
+def _read_cell(stored: "ReadOnlyCell", typed: "ReadOnlyCell") -> Cell:
+    """Read a cell from its stored value and what was typed into it. openpyxl calls a formula "f", and an error "e"."""
     value = stored.value
     if value is None and typed.data_type == "f" and stored.data_type != "str":
         return Unread("The formula has no stored value. Open the file in a spreadsheet and save it, or type the value.")

@@ -23,7 +23,7 @@ _STRICT_NAMES = {
 """Strict Open XML has the same cells under other namespaces. openpyxl knows only the usual ones."""
 
 
-def plain_workbook(data: bytes, name: str) -> bytes:
+def prepare_workbook(data: bytes, name: str) -> bytes:
     """Return the archive as an XLSX workbook that openpyxl can read.
 
     Refuses one that is too large or of another kind. A damaged one raises whatever zipfile does.
