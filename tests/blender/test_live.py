@@ -195,7 +195,7 @@ def test_disabling_leaves_nothing_behind_and_enabling_again_works():
         ]
 
     enabled = ours()
-    updates._later(transition())
+    updates.update_later(transition())
     assert "timer" in ours()
     sheet_dev.unregister()
     left = ours()

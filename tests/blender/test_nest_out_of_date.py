@@ -7,8 +7,8 @@ import bpy
 import numpy as np
 import pytest
 
-from sheet_dev.blender.live.jobs import job_of
 from sheet_dev.blender.live.nest_status import why_out_of_date
+from sheet_dev.blender.live.orders import read_order
 from sheet_dev.blender.stored.option_properties import FILE_OPTIONS, PATTERN_OPTIONS
 from sheet_dev.options.nesting import NEST_OPTIONS
 from sheet_dev.options.settings import OPTIONS
@@ -74,7 +74,7 @@ def test_every_option_is_either_recorded_or_cannot_reach_a_nest():
 
 
 def test_the_fingerprint_covers_every_option_and_every_field_of_a_section():
-    job = job_of(transition(), bpy.context.evaluated_depsgraph_get())
+    job = read_order(transition(), bpy.context.evaluated_depsgraph_get())
     first, second = job.order.sections
     features = set(OPTIONS) - {option.name for option in FILE_OPTIONS}
     orders = [replace(job.order, settings=replace(job.settings, **{name: "other"})) for name in features]

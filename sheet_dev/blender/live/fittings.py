@@ -1,10 +1,9 @@
-"""Elbows, branches and the like. Each keeps its sizes itself, and is made in its object's own frame."""
+"""Elbows, branches and the like. Each stores its sizes, and is made in its object's local space."""
 
 import json
-from typing import Any
 
-import bpy
 import numpy as np
+from bpy.types import Depsgraph, Object, Scene
 
 from ...errors import SheetDevError
 from ...fittings.catalog import FITTINGS
@@ -17,36 +16,37 @@ from ..common import mm_per_unit
 from ..scene.applied import set_basis_alone
 from ..scene.placement import parent_matrix, scene_matrix, world_matrix
 from ..scene.sources import loops_of
-from ..stored.store import data_of
+from ..stored.store import part_data, scene_of
 from .added import shape_section
 
-
-def fitting_of(part: bpy.types.Object) -> Fitting | None:
-    return FITTINGS.get(data_of(part).fitting)
-
-
-def frame_of(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Floats:
-    """From where the pipeline makes a part to the world, both in mm."""
-    return rigid_part(world_matrix(part, depsgraph) @ _own_frame(part)) if fitting_of(part) else np.eye(4)
+_EVEN_SCALE = 1e-5
+"""How far the axes of a float32 matrix may be from square and from one length, as a fraction, if it scales evenly."""
 
 
-def take_in(part: bpy.types.Object, applied: Floats) -> None:
-    """Follow a matrix that was applied to the fitting's mesh: its even scale goes into the sizes."""
-    stored, scale = data_of(part), float(np.cbrt(np.linalg.det(applied)))
+def fitting_of(part: Object) -> Fitting | None:
+    """Return the fitting that a part is. A transition is none."""
+    return FITTINGS.get(part_data(part).fitting)
+
+
+def frame_of(part: Object, depsgraph: Depsgraph) -> Floats:
+    """Return the 4 x 4 matrix from where the pipeline makes a part to the world, both in mm."""
+    return rigid_part(world_matrix(part, depsgraph) @ _local_frame(part)) if fitting_of(part) else np.eye(4)
+
+
+def absorb_transform(part: Object, applied: Floats) -> None:
+    """Follow a 4 x 4 matrix that was applied to a fitting's mesh. Its even scale goes into the sizes."""
+    stored, scale = part_data(part), float(np.cbrt(np.linalg.det(applied)))
     lengths = {size.name for size in FITTINGS[stored.fitting].panel_sizes if size.kind == "length"}
     sizes = json.loads(stored.fitting_sizes)
     stored.fitting_sizes = json.dumps(sizes | {name: sizes[name] * scale for name in lengths})
-    stored.fitting_frame = rigid_part(applied @ _own_frame(part)).ravel().tolist()
+    stored.fitting_frame = rigid_part(applied @ _local_frame(part)).ravel().tolist()
 
 
-def _own_frame(part: bpy.types.Object) -> Floats:
-    return np.array(data_of(part).fitting_frame[:]).reshape(4, 4)
-
-
-def sizes_of(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Values:
-    """In mm, with the object's scale."""
-    stored, fitting = data_of(part), FITTINGS[data_of(part).fitting]
-    scale, kept = _scale_of(part, depsgraph) * mm_per_unit(depsgraph.scene), json.loads(stored.fitting_sizes)
+def read_sizes(part: Object, depsgraph: Depsgraph) -> Values:
+    """Return a fitting's sizes in mm and degrees, with its object's scale. Refuse one that is stretched or mirrored."""
+    stored = part_data(part)
+    fitting, kept = FITTINGS[stored.fitting], json.loads(stored.fitting_sizes)
+    scale = _even_scale_of(part, depsgraph) * mm_per_unit(scene_of(depsgraph))
     sizes = {
         size.name: float(f"{kept[size.name] * scale:.9g}") if size.kind == "length" else kept[size.name]
         for size in fitting.panel_sizes
@@ -54,28 +54,31 @@ def sizes_of(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Values:
     return sizes | {f"{port.name}_object": getattr(stored.sizes, f"{port.name}_object") for port in fitting.ports}
 
 
-def keep_sizes(part: bpy.types.Object, values: Values, scene: bpy.types.Scene | None) -> None:
-    stored, scale = data_of(part), mm_per_unit(scene)
+def store_sizes(part: Object, values: Values, scene: Scene) -> None:
+    """Store all of a fitting's sizes, which are given in mm and degrees, and the objects picked as its sections."""
+    stored, scale = part_data(part), mm_per_unit(scene)
     sizes = FITTINGS[stored.fitting].panel_sizes
     stored.fitting_sizes = json.dumps(
         {size.name: values[size.name] / scale if size.kind == "length" else values[size.name] for size in sizes}
     )
-    for name in (name for name in values if name.endswith("_object")):
-        setattr(stored.sizes, name, values[name])
+    for name, value in values.items():
+        if name.endswith("_object"):
+            setattr(stored.sizes, name, value)
 
 
-def resize(part: bpy.types.Object, changes: Values, depsgraph: bpy.types.Depsgraph) -> None:
-    """Nothing changes if a size is refused. The object's scale goes into the sizes."""
-    fitting = FITTINGS[data_of(part).fitting]
-    values = checked_sizes(fitting, {**sizes_of(part, depsgraph), **changes})
-    if (scale := _scale_of(part, depsgraph)) != 1:
-        own = np.linalg.inv(parent_matrix(part, depsgraph)) @ rigid_part(scene_matrix(part, depsgraph))
-        set_basis_alone(part, own)
-        data_of(part).fitting_frame = rigid_part(affine(scale) @ _own_frame(part)).ravel().tolist()
-    keep_sizes(part, values, depsgraph.scene)
+def resize(part: Object, changes: Values, depsgraph: Depsgraph) -> None:
+    """Give a fitting some new sizes, and move its object's scale into them. Nothing changes if a size is refused."""
+    stored = part_data(part)
+    values = check_sizes(FITTINGS[stored.fitting], {**read_sizes(part, depsgraph), **changes})
+    if (scale := _even_scale_of(part, depsgraph)) != 1:
+        basis = np.linalg.inv(parent_matrix(part, depsgraph)) @ rigid_part(scene_matrix(part, depsgraph))
+        set_basis_alone(part, basis)
+        stored.fitting_frame = rigid_part(affine(scale) @ _local_frame(part)).ravel().tolist()
+    store_sizes(part, values, scene_of(depsgraph))
 
 
-def checked_sizes(fitting: Fitting, values: Values) -> Values:
+def check_sizes(fitting: Fitting, values: Values) -> Values:
+    """Return a fitting's sizes parsed. Refuse one that is out of range, or a section that cannot be drawn."""
     checked = {**values, **{size.name: size.parse(values[size.name], 1.0) for size in fitting.panel_sizes}}
     for shape in (shape_of(checked, port.name) for port in fitting.ports):
         if shape.kind in SHAPE_FORMS:
@@ -83,20 +86,25 @@ def checked_sizes(fitting: Fitting, values: Values) -> Values:
     return checked
 
 
-def order_of(fitting: Fitting, values: Values, settings: Settings, depsgraph: bpy.types.Depsgraph) -> Order:
+def make_order(fitting: Fitting, values: Values, settings: Settings, depsgraph: Depsgraph) -> Order:
+    """Return the order for a fitting of these sizes, in mm and degrees."""
     sizes = {size.name: values[size.name] for size in fitting.sizes}
     return sized_order(fitting, sections_of(fitting, values, depsgraph), sizes, settings)
 
 
-def sections_of(fitting: Fitting, values: Values, depsgraph: bpy.types.Depsgraph) -> list[Section | None]:
-    return [_section(port.name, values, depsgraph) for port in fitting.ports]
+def sections_of(fitting: Fitting, values: Values, depsgraph: Depsgraph) -> list[Section | None]:
+    """Return the section of each of a fitting's openings, in XY and in mm. One that is left out is None.
+
+    Refuse an opening that takes its shape from an object, unless one is picked and has just one loop.
+    """
+    return [_read_section(port.name, values, depsgraph) for port in fitting.ports]
 
 
-def _section(port: str, values: Values, depsgraph: bpy.types.Depsgraph) -> Section | None:
+def _read_section(port: str, values: Values, depsgraph: Depsgraph) -> Section | None:
     shape = shape_of(values, port)
     if shape.kind != OBJECT:
         return None if shape.kind == SAME else shape_section(shape)
-    obj: Any = values.get(f"{port}_object")
+    obj = values.get(f"{port}_object")
     if not obj:
         raise SheetDevError(f"No object is picked for {port.title()}. Pick one under Sizes, or choose a shape.")
     section, *others = loops_of(obj, depsgraph, "an opening")
@@ -105,9 +113,13 @@ def _section(port: str, values: Values, depsgraph: bpy.types.Depsgraph) -> Secti
     return section.transformed(np.linalg.inv(rigid_part(world_matrix(obj, depsgraph))))
 
 
-def _scale_of(part: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> float:
+def _local_frame(part: Object) -> Floats:
+    return np.array(part_data(part).fitting_frame[:]).reshape(4, 4)
+
+
+def _even_scale_of(part: Object, depsgraph: Depsgraph) -> float:
     matrix = scene_matrix(part, depsgraph)[:3, :3]
     scale = float(np.cbrt(np.linalg.det(matrix)))
-    if not scale > 0 or np.abs(matrix.T @ matrix / scale**2 - np.eye(3)).max() > 1e-5:
+    if not scale > 0 or np.abs(matrix.T @ matrix / scale**2 - np.eye(3)).max() > _EVEN_SCALE:
         raise SheetDevError(f"'{part.name}' is stretched or mirrored. Clear its scale, and change its sizes.")
     return float(f"{scale:.6g}")

@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import NotRequired, TypedDict
 
-import bpy
 import numpy as np
+from bpy.types import Context, Depsgraph, Object, Scene
 
 from ... import progress
-from ...errors import SheetDevError, refusals_in
+from ...errors import SheetDevError, Voice, refusals_in
 from ...jobs.developing import Entry, check_blank_count, developed, search_sheets, sheet_from, told_apart
 from ...jobs.job import Job, nested
 from ...nesting.nest import JobPart, Placed, Sheet
@@ -22,166 +22,202 @@ from ..common import mm_per_unit
 from ..meshes import sheets
 from ..stored import store
 from ..stored.migration import is_format_3_nest_true
-from ..stored.option_properties import read_options
-from ..stored.store import data_of
-from ..wording import without_flags
+from ..stored.option_properties import OptionValues, read_options
+from ..stored.store import part_data, scene_data, scene_of
+from ..wording import warning_text
 from . import parts, shown
-from .jobs import job_of
-from .nest_records import is_as_recorded, record_of
+from .nest_records import Record, is_as_recorded, make_record
+from .orders import read_order
 
 _AGAIN = "Select the parts, and press Nest Selected again."
 _CHANGED = f"A part or a quantity has changed since the nest was made. {_AGAIN}"
 
 
-def options_of(holder: Any, scene: bpy.types.Scene) -> dict[str, Any]:
-    """In mm. A coil takes the place of the sheets."""
+class _Layout(TypedDict):
+    """What a scene stores of its nest, as JSON."""
+
+    options: OptionValues
+    units: str
+    sheets: list[list[tuple[int, int, float, float, float]]]
+    """For each blank on each sheet: its part's row and its piece's number, both from 1, its turn, and its X and Y."""
+    unsolved: NotRequired[list[int]]
+    """The numbers of the sheets on which the solver failed."""
+    shown: str
+    """A digest of the sheets' meshes."""
+    parts: NotRequired[list[Record]]
+    figures: NotRequired[list[float]]
+    """What format 3 has in place of `parts`."""
+
+
+def options_of(holder: object, scene: Scene) -> OptionValues:
+    """Return the nest options of a scene's nest or of an operator, in mm. A coil takes the place of the sheets."""
     options = read_options(holder, NEST_OPTIONS.values(), mm_per_unit(scene))
     return options | {"sheet": None} if options["coil"] else options
 
 
-def entries_of(chosen: Sequence[Any], depsgraph: Any, options: dict[str, Any], units: str) -> list[Entry]:
-    """Every part that cannot be cut is named at once. `options` are those of the nest, in mm."""
+def entries_of(chosen: Sequence[Object], depsgraph: Depsgraph, options: OptionValues, units: str) -> list[Entry]:
+    """Return a row of the job for each part. `options` are those of the nest, in mm.
+
+    If any parts cannot be cut as they are shown, one refusal names them all.
+    """
+    entries, faults = [], []
     with refusals_in(units):
         nesting = usual_nesting(units).updated(options, 1.0)
-    entries, faults = [], []
-    for row, part in enumerate(chosen, 1):
-        try:
-            parts.current_result(part, depsgraph, units)
-            order = job_of(part, depsgraph, units).order
-            entries.append(Entry(store.title_of(part), row, data_of(part).quantity, order, nesting))
-        except SheetDevError as refusal:
-            faults.append(f"{refusal}" if f"'{part.name}'" in str(refusal) else f"'{part.name}': {refusal}")
-    if faults:
-        raise SheetDevError("\n".join(faults))
+        for row, part in enumerate(chosen, 1):
+            try:
+                parts.current_result(part, depsgraph, units)
+                order = read_order(part, depsgraph, units).order
+                entries.append(Entry(store.title_of(part), row, part_data(part).quantity, order, nesting))
+            except SheetDevError as refusal:
+                faults.append((part.name, refusal))
+        if faults:
+            raise _refuse_parts(faults)
     return entries
 
 
+def _refuse_parts(faults: Sequence[tuple[str, SheetDevError]]) -> SheetDevError:
+    """Return one refusal with a line for each part, which names that part once."""
+
+    def word_line(name: str, refusal: SheetDevError, voice: Voice) -> str:
+        text = refusal.wording(voice)
+        return text if f"'{name}'" in text else f"'{name}': {text}"
+
+    return SheetDevError(lambda voice: "\n".join(word_line(name, refusal, voice) for name, refusal in faults))
+
+
 def search_nest(entries: Sequence[Entry], units: str) -> progress.Steps[Job]:
-    """Develop the entries and nest them, touching nothing of Blender's."""
-    made = yield from _develop(entries, units)
-    return nested(made, (yield from search_sheets(made)), Settings(units=units))
+    """Develop the entries and nest them, in steps, touching nothing of Blender's."""
+    job_parts = yield from _develop(entries, units)
+    return nested(job_parts, (yield from search_sheets(job_parts)), Settings(units=units))
 
 
 def _develop(entries: Sequence[Entry], units: str) -> progress.Steps[tuple[JobPart, ...]]:
-    made: list[JobPart] = []
+    job_parts: list[JobPart] = []
     for entry in entries:
-        yield "Developing", len(made) / len(entries)
-        try:
-            made.append(developed(entry, units))
-        except SheetDevError as refusal:
-            raise SheetDevError(f"'{entry.name}': {refusal}") from None
-        check_blank_count(sum(part.quantity * len(part.development.pieces) for part in made))
-    return told_apart(made)
+        yield "Developing", len(job_parts) / len(entries)
+        with refusals_in(units):
+            try:
+                job_parts.append(developed(entry, units))
+            except SheetDevError as refusal:
+                raise _refuse_parts([(entry.name, refusal)]) from None
+        check_blank_count(sum(part.quantity * len(part.development.pieces) for part in job_parts))
+    return told_apart(job_parts)
 
 
-def show(job: Job, chosen: Sequence[Any], context: Any) -> list[Any]:
-    """In place of the last nest. Returns the sheets' objects."""
-    stored, objects = data_of(context.scene).nest, sheets.lay_out(job, chosen, context)
-    rows = [[[p.part.row, p.piece.number, p.turn, *p.shift.tolist()] for p in sheet.placed] for sheet in job.sheets]
-    layout = {
-        "options": options_of(stored, context.scene),
-        "units": job.settings.units,
-        "sheets": rows,
+def show(job: Job, chosen: Sequence[Object], context: Context) -> list[Object]:
+    """Show and store a job of the chosen parts, in place of the scene's last nest. Return the sheets' objects."""
+    scene, units = scene_of(context), job.settings.units
+    stored, objects = scene_data(scene).nest, sheets.lay_out(job, chosen, context)
+    layout: _Layout = {
+        "options": options_of(stored, scene),
+        "units": units,
+        "sheets": [
+            [(p.part.row, p.piece.number, p.turn, float(p.shift[0]), float(p.shift[1])) for p in sheet.placed]
+            for sheet in job.sheets
+        ],
         "unsolved": [sheet.number for sheet in job.sheets if sheet.is_unsolved],
-        "shown": _digest(context.scene),
+        "shown": _digest_sheets(scene),
     }
     stored.nested_parts.clear()
     for part in chosen:
         stored.nested_parts.add().name = part.name
     _store_with_records(layout, context)
     stored.sheet_count = len(job.sheets)
-    stored.summary = without_flags("\n".join([job.summary(), *job.warnings]))
+    stored.summary = "\n".join([job.summary(), *(warning_text(warning, units) for warning in job.warnings)])
     return objects
 
 
-def current_nest(context: Any, units: str) -> Job:
-    """The nest that the scene shows, or a refusal."""
-    job = _job_on_sheets(_checked_layout(context), context, units)
-    return replace(job, warnings=tuple(map(without_flags, job.warnings)))
+def current_nest(context: Context, units: str) -> Job:
+    """Return the nest that the scene shows, in these units. Refuse one that is out of date."""
+    job = _rebuild_job(_read_checked_layout(context), context, units)
+    return replace(job, warnings=tuple(warning_text(warning, units) for warning in job.warnings))
 
 
-def check_up_to_date(context: Any) -> None:
+def check_up_to_date(context: Context) -> None:
     """Refuse a nest that no longer is that of its parts and settings. Unchanged parts are not developed again."""
-    layout = _checked_layout(context)
+    layout = _read_checked_layout(context)
     if "parts" not in layout:
-        _job_on_sheets(layout, context, layout["units"])
+        _rebuild_job(layout, context, layout["units"])
 
 
-def upgrade_nest(context: Any) -> None:
+def upgrade_nest(context: Context) -> None:
     """Give a nest of format 3 the records of its parts. One that is out of date stays as it is, and is refused."""
     with suppress(SheetDevError):
-        layout = _checked_layout(context)
-        if "parts" not in layout and store.is_editable(context.scene):
-            _job_on_sheets(layout, context, layout["units"])
+        layout = _read_checked_layout(context)
+        if "parts" not in layout and store.is_editable(scene_of(context)):
+            _rebuild_job(layout, context, layout["units"])
             del layout["figures"]
             _store_with_records(layout, context)
 
 
-def _store_with_records(layout: dict[str, Any], context: Any) -> None:
-    scene, depsgraph = context.scene, context.evaluated_depsgraph_get()
-    records = [record_of(part, job_of(part, depsgraph, layout["units"]), scene) for part in _nested_parts(scene)]
-    data_of(scene).nest.layout = json.dumps(layout | {"parts": records}, separators=(",", ":"))
-    data_of(scene).format = store.FORMAT
+def _store_with_records(layout: _Layout, context: Context) -> None:
+    scene, depsgraph = scene_of(context), context.evaluated_depsgraph_get()
+    records = [make_record(part, read_order(part, depsgraph, layout["units"]), scene) for part in _nested_parts(scene)]
+    scene_data(scene).nest.layout = json.dumps({**layout, "parts": records}, separators=(",", ":"))
+    scene_data(scene).format = store.FORMAT
 
 
-def _nested_parts(scene: Any) -> list[Any]:
-    names = data_of(scene).nest.nested_parts.keys()
+def _nested_parts(scene: Scene) -> list[Object]:
+    names = scene_data(scene).nest.nested_parts.keys()
     for name in names:
         if not store.is_part(scene.objects.get(name)):
             raise SheetDevError(f"'{name}' was renamed or deleted since the nest was made. {_AGAIN}")
     return [scene.objects[name] for name in names]
 
 
-def _checked_layout(context: Any) -> dict[str, Any]:
+def _read_checked_layout(context: Context) -> _Layout:
     """Return what the scene stores of its nest, if the sheets, the settings and the parts all still agree with it."""
-    scene, depsgraph = context.scene, context.evaluated_depsgraph_get()
-    if data_of(scene).format > store.FORMAT:
+    scene, depsgraph = scene_of(context), context.evaluated_depsgraph_get()
+    stored = scene_data(scene)
+    if stored.format > store.FORMAT:
         raise SheetDevError("The nest was made by a later Sheet Dev. Update the add-on to export it.")
-    layout: dict[str, Any] = json.loads(data_of(scene).nest.layout)
+    layout: _Layout = json.loads(stored.nest.layout)
     chosen = _nested_parts(scene)
-    if layout["shown"] != _digest(scene):
+    if layout["shown"] != _digest_sheets(scene):
         raise SheetDevError(
             f"The nest's sheets were edited, scaled or deleted, which the files cannot follow. {_AGAIN}"
         )
     for sheet in sheets.sheet_objects(scene):
         shown.check_not_deformed(sheet)
-    options = options_of(data_of(scene).nest, scene)
+    options = options_of(stored.nest, scene)
     if any(layout["options"].get(name, NEST_OPTIONS[name].default) != value for name, value in options.items()):
         raise SheetDevError(f"The nest's settings have changed since it was made. {_AGAIN}")
     for part, record in zip(chosen, layout.get("parts", ()), strict=False):
-        if not is_as_recorded(record, part, parts.current_job(part, depsgraph, layout["units"]), scene):
+        if not is_as_recorded(record, part, parts.current_order(part, depsgraph, layout["units"]), scene):
             raise SheetDevError(f"'{part.name}' or its quantity has changed since the nest was made. {_AGAIN}")
     return layout
 
 
-def _job_on_sheets(layout: dict[str, Any], context: Any, units: str) -> Job:
+def _rebuild_job(layout: _Layout, context: Context, units: str) -> Job:
     """Develop the parts and put their blanks where the layout says. Refuse unless the sheets show just those blanks."""
-    scene = context.scene
+    scene = scene_of(context)
     entries = entries_of(_nested_parts(scene), context.evaluated_depsgraph_get(), layout["options"], layout["units"])
-    made = progress.finish(_develop(entries, units))
-    laid_out = _as_stored(made, layout)
+    job_parts = progress.finish(_develop(entries, units))
+    laid_out = _place_blanks(job_parts, layout)
     if not sheets.are_shown(laid_out, scene):
         raise SheetDevError(_CHANGED)
-    job = nested(made, laid_out, Settings(units=units))
-    if "parts" not in layout and not is_format_3_nest_true(layout, data_of(scene).nest.summary, job):
+    job = nested(job_parts, laid_out, Settings(units=units))
+    if "parts" not in layout and not is_format_3_nest_true(layout, scene_data(scene).nest.summary, job):
         raise SheetDevError(_CHANGED)
     return job
 
 
-def _as_stored(made: Sequence[JobPart], layout: dict[str, Any]) -> tuple[Sheet, ...]:
+def _place_blanks(job_parts: Sequence[JobPart], layout: _Layout) -> tuple[Sheet, ...]:
     """Put the blanks where a stored layout has them. Refuse unless it has a place for each, and no more."""
 
-    def placed(row: int, piece: int, turn: float, *shift: float) -> Placed:
-        return Placed(made[row - 1], made[row - 1].development.pieces[piece - 1], turn, np.array(shift))
+    def place(row: int, piece: int, turn: float, x: float, y: float) -> Placed:
+        part = job_parts[row - 1]
+        return Placed(part, part.development.pieces[piece - 1], turn, np.array([x, y]))
 
-    wanted = {(p.row, k + 1): p.quantity for p in made for k in range(len(p.development.pieces))}
-    if Counter((row, piece) for rows in layout["sheets"] for row, piece, *_ in rows) != wanted:
+    wanted = {(part.row, k + 1): part.quantity for part in job_parts for k in range(len(part.development.pieces))}
+    if Counter((row, piece) for blanks in layout["sheets"] for row, piece, *_ in blanks) != wanted:
         raise SheetDevError(_CHANGED)
     return tuple(
-        sheet_from(number, [placed(*row) for row in rows], number in layout.get("unsolved", ()))
-        for number, rows in enumerate(layout["sheets"], 1)
+        sheet_from(number, [place(*blank) for blank in blanks], number in layout.get("unsolved", ()))
+        for number, blanks in enumerate(layout["sheets"], 1)
     )
 
 
-def _digest(scene: bpy.types.Scene) -> str:
+def _digest_sheets(scene: Scene) -> str:
+    """Return a digest of the sheets' meshes. Saved files hold it, so the `repr` of `shapes_of` must not change."""
     return hashlib.sha256(repr((mm_per_unit(scene), sheets.shapes_of(scene))).encode()).hexdigest()

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
-import bpy
 import numpy as np
+from bpy.types import Depsgraph, Mesh, Object
 
-from ...errors import SheetDevError
+from ...errors import SheetDevError, refusals_in
 from ...geometry.space import Floats, rigid_part
 from ...loft.cuts.trims import Plane, Solid
 from ...pipeline.order import Order, Stop, solid_of
@@ -18,46 +17,56 @@ from ..scene.sources import loops_of
 from ..stored import store
 from .fittings import frame_of
 
+Develop = Callable[[Object], Result]
 
-def with_tools(
-    order: Order, part: bpy.types.Object, depsgraph: bpy.types.Depsgraph, uncut: Callable[[Any], Result]
-) -> Order:
-    """`uncut` makes another part without its own tools, so that two parts may end on each other."""
-    stored = store.data_of(part)
+
+def add_cuts(order: Order, part: Object, depsgraph: Depsgraph, develop_uncut: Develop) -> Order:
+    """Return the order with the part's holes and trims. Refuse an object that is deleted, or cannot cut.
+
+    `develop_uncut` makes another part without its cuts, so that two parts may end on each other.
+    """
+    stored = store.part_data(part)
     for use, tools in (("a hole", stored.holes), ("which the part ends on", stored.ends_on)):
         if lost := next(filter(store.is_lost, tools), None):
             raise SheetDevError(f"'{lost.name}', {use}, was deleted. Undo that, or clear its field.")
     holes, ends = ([tool.object for tool in tools if tool.object] for tools in (stored.holes, stored.ends_on))
     if not (holes or ends):
         return order
-    to_own = np.linalg.inv(frame_of(part, depsgraph))
-    for obj in filter(store.is_ours, holes):
+    from_world = np.linalg.inv(frame_of(part, depsgraph))
+    if obj := next(filter(store.is_ours, holes), None):
         raise SheetDevError(f"'{obj.name}' is a part, and no outline for a hole. Pick a curve, or end this part on it.")
-    return replace(
-        order,
-        holes=tuple(loop.transformed(to_own) for obj in holes for loop in loops_of(obj, depsgraph, "a hole")),
-        stops=tuple(_stop(obj, to_own, depsgraph, uncut) for obj in ends),
-    )
+    with refusals_in(order.settings.units):
+        return replace(
+            order,
+            holes=tuple(loop.transformed(from_world) for obj in holes for loop in loops_of(obj, depsgraph, "a hole")),
+            stops=tuple(_read_stop(obj, from_world, depsgraph, develop_uncut) for obj in ends),
+        )
 
 
-def note_names(part: bpy.types.Object) -> None:
+def note_names(part: Object) -> None:
     """Keep each tool's name up to date. It is all that is left to name the object by once that is deleted."""
-    for tool in (*store.data_of(part).holes, *store.data_of(part).ends_on):
+    stored = store.part_data(part)
+    for tool in (*stored.holes, *stored.ends_on):
         if tool.object and tool.name != tool.object.name:
             tool.name = tool.object.name
 
 
-def _stop(obj: Any, to_own: Floats, depsgraph: bpy.types.Depsgraph, uncut: Callable[[Any], Result]) -> Stop:
+def _read_stop(obj: Object, from_world: Floats, depsgraph: Depsgraph, develop_uncut: Develop) -> Stop:
+    """Return what an object trims a part to: another part's wall, a plane, or a pipe of a curve's section."""
     if store.is_part(obj) and store.exists(obj):
         try:
-            skins = solid_of(uncut(obj)).skins
+            skins = solid_of(develop_uncut(obj)).skins
         except SheetDevError as refusal:
-            raise SheetDevError(f"It ends on '{obj.name}', which cannot be made. {refusal}") from None
-        return Solid([skin.transformed(to_own @ frame_of(obj, depsgraph)) for skin in skins])
-    section = loops_of(obj, depsgraph, "which the part ends on")[0].transformed(to_own)
+            raise _blame_other_part(obj.name, refusal) from None
+        return Solid([skin.transformed(from_world @ frame_of(obj, depsgraph)) for skin in skins])
+    section = loops_of(obj, depsgraph, "which the part ends on")[0].transformed(from_world)
     if obj.type == "EMPTY":
-        normal = (to_own @ rigid_part(world_matrix(obj, depsgraph)))[:3, 2]
+        normal = (from_world @ rigid_part(world_matrix(obj, depsgraph)))[:3, 2]
         return Plane(section.points[0], normal)
-    if obj.type == "MESH" and obj.data.polygons:
+    if isinstance(obj.data, Mesh) and obj.data.polygons:
         return Plane(section.points[0], normal_of(section, "be a plane to end on"))
     return section
+
+
+def _blame_other_part(name: str, refusal: SheetDevError) -> SheetDevError:
+    return SheetDevError(lambda voice: f"It ends on '{name}', which cannot be made. {refusal.wording(voice)}")

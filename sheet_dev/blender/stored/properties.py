@@ -1,6 +1,9 @@
-"""What a .blend file stores: the scene's settings for new parts, and each part on its surface object."""
+"""The property groups that a .blend file stores, with their labels and tooltips.
 
-from typing import Any
+schema.py says what each property holds. Saved files rely on the names, and on the numbers of the choices.
+"""
+
+from collections.abc import Callable
 
 import bpy
 from bpy import props
@@ -15,45 +18,51 @@ from .size_properties import ALL_SIZES, size_properties, text_properties
 from .store import FORMAT
 
 TRANSITIONS = [
-    ("SQUARE_TO_ROUND", "Square to Round", "A square below and a circle above", 0),
-    ("CONE", "Cone", "Two circles on one axis", 1),
-    ("OFFSET_CONE", "Offset Cone", "Two circles, with one side straight", 2),
-    ("OVAL_TO_ROUND", "Oval to Round", "A flat oval below and a circle above", 3),
-    ("HOPPER", "Hopper", "A small square below and a wide rectangle above", 4),
+    ("SQUARE_TO_ROUND", "Square to Round", "Join a square opening below to a round one above", 0),
+    ("CONE", "Cone", "Join two round openings on one center line", 1),
+    ("OFFSET_CONE", "Offset Cone", "Join two round openings, keeping one side straight", 2),
+    ("OVAL_TO_ROUND", "Oval to Round", "Join a flat oval opening below to a round one above", 3),
+    ("HOPPER", "Hopper", "Join a small square outlet below to a wide rectangle above", 4),
 ]
 
 
-def _point() -> Any:
+def _point() -> object:
     return props.FloatVectorProperty(size=3)
 
 
-def _picker(name: str, description: str, update: Any = callbacks.changed) -> Any:
+def _picker(name: str, description: str, update: Callable[..., None] = callbacks.changed) -> object:
     return props.PointerProperty(
         type=bpy.types.Object, name=name, description=description, update=update, poll=callbacks.may_be_picked
     )
 
 
+_IDENTITY = [float(row == column) for row in range(4) for column in range(4)]
 _PORTS = [f"{port.name}_object" for fitting in FITTINGS.values() for port in fitting.ports]
-_HOLE = "A curve, text or mesh loop. It is projected along its normal onto the nearest wall"
-_END = "Another part; an empty or a flat mesh, for its plane; or a curve, for a pipe of that section"
+_HOLE = (
+    "Pick a curve, a text or a mesh loop to cut as a hole. It is cut into the nearest wall, in the direction it faces"
+)
+_END = (
+    "Pick what to trim the end of this part against. Another part trims it to that part's wall. "
+    "An empty or a flat mesh trims it to a plane. A curve trims it to a pipe of that section"
+)
 _UNITS = [
-    ("scene", "As Scene", "Inches in an imperial scene, and otherwise millimeters", 0),
-    *((units, units, "For the panel and for files", k) for k, units in enumerate(OPTIONS["units"].choices, 1)),
+    ("scene", "As Scene", "Use inches if the scene is imperial, and otherwise millimeters", 0),
+    *(
+        (units, units, "Show lengths and write files in this unit", k)
+        for k, units in enumerate(OPTIONS["units"].choices, 1)
+    ),
 ]
 
 
 @with_properties(
     **properties_for(STORED_OPTIONS, is_stored=True),
     **text_properties(STORED_OPTIONS),
-    # The scale at which the lengths were written. 0 until one has been.
     mm_per_unit=props.FloatProperty(options={"HIDDEN"}),
-    # Such as "16 ga", if the thickness was typed so.
     gauge=props.StringProperty(options={"HIDDEN"}),
-    # Whether millimeters were chosen, and are not just the default.
     keeps_units=props.BoolProperty(options={"HIDDEN"}, update=callbacks.changed),
     units_choice=props.EnumProperty(
         name="Units",
-        description="Of the panel, and of the files that its buttons write",
+        description="The unit of the lengths in this panel, and in the files that you export from it",
         items=_UNITS,
         options=set(),
         get=callbacks.get_units,
@@ -61,28 +70,31 @@ _UNITS = [
     ),
 )
 class SHEET_DEV_PG_settings(bpy.types.PropertyGroup):
-    pass
+    """The options of a part, or those that a scene gives to new parts."""
 
 
 @with_properties(
     **size_properties(ALL_SIZES),
     **text_properties(ALL_SIZES),
-    **{name: _picker("Object", "A flat curve or mesh loop, wherever it lies") for name in _PORTS},
+    **{
+        name: _picker(
+            "Object", "Pick a flat curve or mesh loop as the shape of this opening. It can be anywhere in the scene"
+        )
+        for name in _PORTS
+    },
 )
 class SHEET_DEV_PG_sizes(bpy.types.PropertyGroup):
-    pass
+    """The fields of the Sizes panel."""
 
 
 @with_properties(
     kind=props.StringProperty(),
-    # Width, depth and corner radius, in the section's own space.
     lengths=_point(),
     sides=props.IntProperty(),
-    # A digest of its curve. Once that differs, it has been edited by hand.
     drawn_as=props.StringProperty(),
 )
 class SHEET_DEV_PG_shape(bpy.types.PropertyGroup):
-    """The standard shape that we drew a section as."""
+    """The standard shape that a section was drawn as."""
 
 
 @with_properties(source=props.IntProperty(), loop=props.IntProperty())
@@ -92,25 +104,26 @@ class SHEET_DEV_PG_end(bpy.types.PropertyGroup):
 
 @with_properties(
     object=props.PointerProperty(type=bpy.types.Object),
-    # What was selected in Edit Mode, as JSON: edges of a mesh, or splines of a curve. Empty: the whole object.
     chosen=props.StringProperty(),
-    # How many vertices or splines there were. If that changes, the indices mean something else.
     count=props.IntProperty(),
-    # The faces that were selected, if those were all, as JSON lists of vertices.
     faces=props.StringProperty(),
 )
 class SHEET_DEV_PG_source(bpy.types.PropertyGroup):
-    pass
+    """An object that a part takes sections from."""
 
 
-@with_properties(object=_picker("Object", "Clear it to take this cut away", callbacks.tool_changed))
+@with_properties(
+    object=_picker(
+        "Object", "The object that makes this cut. Clear the field to remove the cut", callbacks.tool_changed
+    )
+)
 class SHEET_DEV_PG_tool(bpy.types.PropertyGroup):
-    """An object that cuts a hole, or an end. Its name is kept too, by which to tell that it has been deleted."""
+    """An object that cuts a hole or an end."""
 
 
 @with_properties(start_source=props.IntProperty(), start=_point(), end_source=props.IntProperty(), end=_point())
 class SHEET_DEV_PG_anchor(bpy.types.PropertyGroup):
-    """A line between two sections. Each end is in its source's own space, so it follows that object."""
+    """A pin or a seam edge: a line between two sections."""
 
 
 @with_properties(
@@ -128,42 +141,36 @@ class SHEET_DEV_PG_line(bpy.types.PropertyGroup):
 
 @with_properties(text=props.StringProperty(), other=props.StringProperty())
 class SHEET_DEV_PG_row(bpy.types.PropertyGroup):
-    pass
+    """A row of a table in the sidebar."""
 
 
 @with_properties(
-    # Above 0 on a surface only. The flat mesh, the fold preview and added sections have an owner.
     format=props.IntProperty(),
     owner=props.PointerProperty(type=bpy.types.Object),
     flat=props.PointerProperty(type=bpy.types.Object),
     preview=props.PointerProperty(type=bpy.types.Object),
     flat_home=_point(),
-    # Of a part that we added: what it is, and the collection made for it. Its objects are marked as added.
     fitting=props.StringProperty(),
     home=props.PointerProperty(type=bpy.types.Collection),
     sizes=props.PointerProperty(type=SHEET_DEV_PG_sizes),
-    # Of a fitting other than a transition, which has no section objects: its sizes as JSON, in scene units.
     fitting_sizes=props.StringProperty(),
-    # Where such a fitting lies in its object's own space, once Apply or Set Origin has moved it. Row by row.
-    fitting_frame=props.FloatVectorProperty(size=16, default=[float(k % 5 == 0) for k in range(16)]),
+    fitting_frame=props.FloatVectorProperty(size=16, default=_IDENTITY),
     holes=props.CollectionProperty(type=SHEET_DEV_PG_tool),
     ends_on=props.CollectionProperty(type=SHEET_DEV_PG_tool),
-    # Always empty: what is picked here moves to the list.
     next_hole=_picker("Hole", _HOLE, callbacks.tool_picked),
     next_end=_picker("End On", _END, callbacks.tool_picked),
-    quantity=props.IntProperty(name="Quantity", description="How many a nest has", default=1, min=1, options=set()),
-    # On a nest's sheet, its number; on its marks, -1.
+    quantity=props.IntProperty(
+        name="Quantity", description="How many of this part to cut when it is nested", default=1, min=1, options=set()
+    ),
     sheet_number=props.IntProperty(),
     is_added=props.BoolProperty(),
     shape=props.PointerProperty(type=SHEET_DEV_PG_shape),
-    # The object's name when the name in its settings was given.
     named_as=props.StringProperty(),
     order=props.CollectionProperty(type=SHEET_DEV_PG_end),
     sources=props.CollectionProperty(type=SHEET_DEV_PG_source),
     settings=props.PointerProperty(type=SHEET_DEV_PG_settings),
     pins=props.CollectionProperty(type=SHEET_DEV_PG_anchor),
     seam_edge=props.CollectionProperty(type=SHEET_DEV_PG_anchor),
-    # Fingerprints of the input that the meshes show, and of the last input that was refused.
     built_from=props.StringProperty(),
     refused=props.StringProperty(),
     problem=props.StringProperty(),
@@ -174,39 +181,49 @@ class SHEET_DEV_PG_row(bpy.types.PropertyGroup):
     comparison=props.CollectionProperty(type=SHEET_DEV_PG_row),
     warnings=props.CollectionProperty(type=SHEET_DEV_PG_row),
     active_bend=props.IntProperty(
-        name="Bend", description="The bend to highlight", default=-1, update=callbacks.redraw
+        name="Bend",
+        description="Pick a bend to highlight it on the part and on its blank",
+        default=-1,
+        update=callbacks.overlay_changed,
     ),
     live=props.BoolProperty(
         name="Live Update",
-        description="Follow the sections and settings as they change",
+        description="Update the part and its blank whenever a section or a setting changes",
         default=True,
         update=callbacks.changed,
     ),
     compare=props.BoolProperty(
         name="Compare Objectives",
-        description="Solve with both objectives, and show their figures",
+        description="Develop the part with each objective, and list the figures side by side. Updates take longer",
         update=callbacks.changed,
     ),
     show_bends=props.BoolProperty(
-        name="Colors", description="Color the bends and seams", default=True, update=callbacks.redraw
+        name="Colors",
+        description="Draw the bends and seams in color, on the part and on its blank",
+        default=True,
+        update=callbacks.overlay_changed,
     ),
     show_numbers=props.BoolProperty(
-        name="Numbers", description="Label the bends with their numbers", update=callbacks.redraw
+        name="Numbers",
+        description="Label each bend with its number in the bend table",
+        update=callbacks.overlay_changed,
     ),
     show_angles=props.BoolProperty(
-        name="Angles", description="Label the bends with their angles", update=callbacks.redraw
+        name="Angles", description="Label each bend with its angle", update=callbacks.overlay_changed
     ),
     show_thickness=props.BoolProperty(
-        name="Show Thickness", description="Show the formed part as solid sheet", update=callbacks.thickness_shown
+        name="Show Thickness",
+        description="Show the formed part with the thickness of its sheet. The blank does not change",
+        update=callbacks.thickness_shown,
     ),
     show_fold=props.BoolProperty(
         name="Show Fold",
-        description="Show the folding sheet in place of the part and its blank",
+        description="Show the blank being folded into the part. Drag Fold to move it",
         update=callbacks.fold_shown,
     ),
     fold=props.FloatProperty(
         name="Fold",
-        description="From flat (0) to formed (1)",
+        description="Drag to fold the blank, from flat at 0 to formed at 1",
         min=0,
         max=1,
         subtype="FACTOR",
@@ -214,7 +231,7 @@ class SHEET_DEV_PG_row(bpy.types.PropertyGroup):
     ),
 )
 class SHEET_DEV_PG_part(bpy.types.PropertyGroup):
-    pass
+    """What is stored on an object."""
 
 
 @with_properties(
@@ -223,25 +240,25 @@ class SHEET_DEV_PG_part(bpy.types.PropertyGroup):
     mm_per_unit=props.FloatProperty(options={"HIDDEN"}),
     home=props.PointerProperty(type=bpy.types.Collection),
     nested_parts=props.CollectionProperty(type=SHEET_DEV_PG_row),
-    # JSON: where each blank lies, and a record of each part as it was nested.
     layout=props.StringProperty(),
     sheet_count=props.IntProperty(),
     summary=props.StringProperty(),
 )
 class SHEET_DEV_PG_nest(bpy.types.PropertyGroup):
-    pass
+    """A scene's nest, and its options."""
 
 
 @with_properties(
     format=props.IntProperty(default=FORMAT),
     nest=props.PointerProperty(type=SHEET_DEV_PG_nest),
     settings=props.PointerProperty(type=SHEET_DEV_PG_settings),
-    # JSON: the material options that were last used on a part, in mm. Empty if they are the scene's own.
     last_metal=props.StringProperty(options={"HIDDEN"}),
-    transition=props.EnumProperty(name="Transition", description="What Add Transition makes", items=TRANSITIONS),
+    transition=props.EnumProperty(
+        name="Transition", description="The kind of transition that the Add Transition button makes", items=TRANSITIONS
+    ),
 )
 class SHEET_DEV_PG_scene(bpy.types.PropertyGroup):
-    pass
+    """What is stored on a scene."""
 
 
 CLASSES = (

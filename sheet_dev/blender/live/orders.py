@@ -1,0 +1,155 @@
+"""Reading a part's order from the scene, and running it. The last few results are kept, so exports reuse them."""
+
+import hashlib
+from collections import OrderedDict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import cached_property, lru_cache
+
+import bpy
+import numpy as np
+from bpy.types import Depsgraph, Object
+
+from ...errors import SheetDevError, refusals_in
+from ...fittings.declaration import Fitting
+from ...loft.seams import parse_seam
+from ...options.settings import Settings
+from ...options.units import MM_PER, length_text
+from ...pipeline.order import Order
+from ...pipeline.result import Result
+from ...pipeline.run import run
+from ...readers.tables.k_table import with_k_table
+from ..common import mm_per_unit
+from ..scene.sources import Found, read_sections
+from ..stored import store
+from ..stored.option_properties import FILE_OPTIONS, PATTERN_OPTIONS, OptionValues, checked, read_options, shown_units
+from ..wording import warning_text
+from . import anchors, fittings
+from .tools import add_cuts
+
+SEAM_ON_EDGE = "edge"
+"""The seam setting that stands for the edge chosen in the viewport."""
+_LIKELY_SIZES = (1.0, 50_000.0)
+"""mm. A smaller or a larger part suggests that the scene's Unit Scale is wrong."""
+_RESULTS_KEPT = 16
+_FILE_OPTION_NAMES = {option.name for option in FILE_OPTIONS}
+_results: OrderedDict[str, Result] = OrderedDict()
+"""By fingerprint, the oldest first."""
+
+
+@dataclass(frozen=True)
+class SceneOrder:
+    """An order as it was read from the scene."""
+
+    order: Order
+    found: Sequence[Found] = ()
+    """Where its sections come from. A fitting has none."""
+
+    @property
+    def settings(self) -> Settings:
+        return self.order.settings
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the whole order, but for the options that only say how its files are written."""
+        features = {name: value for name, value in vars(self.settings).items() if name not in _FILE_OPTION_NAMES}
+        rest = [value for name, value in vars(self.order).items() if name != "settings"]
+        digest = hashlib.sha256(repr(features).encode())
+        _feed_digest(digest.update, rest)
+        return digest.hexdigest()
+
+    def run(self) -> Result:
+        """Develop the order, unless its result is still kept. The warnings are in Blender's words."""
+        if self.fingerprint not in _results:
+            result = run(self.order)
+            warnings = (warning_text(warning, self.settings.units) for warning in result.warnings)
+            _results[self.fingerprint] = replace(result, warnings=(*_warn_of_unlikely_size(result), *warnings))
+            if len(_results) > _RESULTS_KEPT:
+                _results.popitem(last=False)
+        return replace(_results[self.fingerprint], settings=self.settings)
+
+
+def _feed_digest(feed: Callable[[bytes], None], value: object) -> None:
+    """Feed a value to a digest. It goes through every field of every dataclass, so a new one cannot be forgotten."""
+    if isinstance(value, np.ndarray):
+        feed(repr(value.shape).encode() + value.tobytes())
+    elif isinstance(value, Fitting):
+        feed(value.name.encode())
+    elif isinstance(value, Settings):  # Those of a part that this one ends on.
+        feed(repr(value).encode())
+    elif is_dataclass(value):
+        _feed_digest(feed, [type(value).__name__, *(getattr(value, field.name) for field in fields(value))])
+    elif isinstance(value, list | tuple | dict):
+        feed(b"[%d]" % len(value))
+        for item in value.items() if isinstance(value, dict) else value:
+            _feed_digest(feed, item)
+    else:
+        feed(f"{value};".encode())
+
+
+def order_between(found: Sequence[Found], settings: Settings) -> SceneOrder:
+    """Return the order for a part that joins these sections."""
+    return SceneOrder(Order(tuple(loop.section for loop in found), settings), found)
+
+
+def read_order(part: Object, depsgraph: Depsgraph, units: str | None = None) -> SceneOrder:
+    """Return the order that a part's sections, sizes, settings and cuts now make. Refuse any that cannot be read.
+
+    It is in the units that the panel shows, unless others are given.
+    """
+
+    def develop_uncut(other: Object) -> Result:
+        return _read_uncut_order(other, depsgraph).run()
+
+    uncut = _read_uncut_order(part, depsgraph, units)
+    return replace(uncut, order=add_cuts(uncut.order, part, depsgraph, develop_uncut))
+
+
+def _read_uncut_order(part: Object, depsgraph: Depsgraph, units: str | None = None) -> SceneOrder:
+    stored, scene = store.part_data(part), store.scene_of(depsgraph)
+    if stored.format > store.FORMAT:
+        raise SheetDevError(f"'{part.name}' was made by a later Sheet Dev. Update the add-on to change or export it.")
+    values = read_options(stored.settings, PATTERN_OPTIONS, mm_per_unit(scene))
+    settings = make_settings(values, units or shown_units(stored.settings, scene))
+    with refusals_in(settings.units):
+        if fitting := fittings.fitting_of(part):
+            return SceneOrder(fittings.make_order(fitting, fittings.read_sizes(part, depsgraph), settings, depsgraph))
+        found = read_sections(list(stored.sources), depsgraph, [(end.source, end.loop) for end in stored.order])
+    if settings.seam == SEAM_ON_EDGE and stored.seam_edge:
+        middle = np.mean(anchors.ends_of(stored.seam_edge[-1], part, depsgraph), axis=0)
+        settings = replace(settings, seam=_seam_near(middle.tolist(), settings.units))
+    if stored.pins:
+        settings = replace(settings, pins=tuple(anchors.ends_of(pin, part, depsgraph) for pin in stored.pins))
+    return order_between(found, settings)
+
+
+def make_settings(values_mm: OptionValues, units: str) -> Settings:
+    """Check stored values, and return them as settings whose messages and figures are in these units."""
+    values = values_mm | {"units": units, "k_table": bpy.path.abspath(values_mm["k_table"])}
+    items = ((name, tuple(value) if isinstance(value, list) else value) for name, value in values.items())
+    settings, _ = with_k_table(_check_values(*items))  # The table's file may have changed, so it is not cached.
+    stored_units = values_mm["units"]
+    if units != stored_units and settings.seam != SEAM_ON_EDGE:
+        seam = parse_seam(settings.seam, MM_PER[stored_units])  # A point in this text is in the stored units.
+        if seam.kind == "near":
+            return replace(settings, seam=_seam_near(list(seam.numbers), units))
+    return settings
+
+
+@lru_cache(_RESULTS_KEPT)
+def _check_values(*items: tuple[str, object]) -> Settings:
+    """Make settings, with a cache: every update reads them again, and they have seldom changed."""
+    return checked(dict(items))
+
+
+def _seam_near(point_mm: list[float], units: str) -> str:
+    return "near:" + ",".join(repr(x / MM_PER[units]) for x in point_mm)
+
+
+def _warn_of_unlikely_size(result: Result) -> list[str]:
+    size = float(np.ptp(np.concatenate([rim.points for rim in result.rims]), axis=0).max())
+    if _LIKELY_SIZES[0] <= size <= _LIKELY_SIZES[1]:
+        return []
+    metric_unit = "mm" if size < _LIKELY_SIZES[0] else "m"
+    shown = length_text(size, "in" if result.settings.units == "in" else metric_unit)
+    return [f"The part is {shown} across. Is that meant? If not, set Unit Scale under the scene's Units."]
