@@ -232,15 +232,5 @@ def empty_homes() -> list[Collection]:
     return [c for c in bpy.data.collections if c.get(HOME_MARK) and is_editable(c) and not (c.objects or c.children)]
 
 
-# Untyped forms, for callers that do not yet use the typed view.
-
-
-def data_of(block: ID) -> Any:
-    """Use `part_data` or `scene_data`."""
-    return getattr(block, "sheet_dev")  # noqa: B009 (the stubs cannot know it)
-
-
 own: Any = find_companion
-parts_of: Any = list_parts
-part_of: Any = find_part
-active_part: Any = find_active_part
+"""The name by which meshes/fold.py still knows it."""
