@@ -170,7 +170,7 @@ def _check_is_one_element(table: TextTable, points: Floats) -> None:
     is_divider = (points == _MSES_DIVIDER).all(axis=1)
     if is_divider.any() and np.abs(points[~is_divider]).max(initial=0) < _MSES_LARGEST:
         raise SheetDevError(
-            f"{table.name} holds several airfoils, parted by rows of 999. Save one to a file of its own."
+            f"{table.name} holds several airfoils, separated by rows of 999. Save one to a file of its own."
         )
 
 

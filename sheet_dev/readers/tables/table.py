@@ -129,7 +129,7 @@ def read_table(text: str, name: str) -> TextTable:
             rows = [replace(row, cells=split_cells(row.text, WIDE_SPACES)) for row in rows]
             return replace(table, rows=rows, separator=WIDE_SPACES)
         row = next(row for row in rows if row.cells != split_cells(row.text, SPACES_OUTSIDE_FRACTIONS))
-        raise table.refusal(row, "has a fraction that may be a number of its own", "Part the columns with commas.")
+        raise table.refusal(row, "has a fraction that may be a number of its own", "Separate the columns with commas.")
     return table
 
 
