@@ -1,4 +1,4 @@
-"""Writing files whole or not at all."""
+"""Writing a set of files whole or not at all, and never over a file that was read."""
 
 import errno
 import os
@@ -6,8 +6,8 @@ import re
 import secrets
 import shutil
 import unicodedata
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import SheetDevError
@@ -15,7 +15,7 @@ from ..options.units import first_few
 
 
 def check_not_inputs(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
-    """The files themselves are compared, so that letter case and links do not matter."""
+    """Refuse to write to any of the inputs. The files themselves are compared, whatever their links or letter case."""
     read = {_identity(path) for path in inputs}
     for path in paths:
         if _identity(path) in read:
@@ -25,40 +25,54 @@ def check_not_inputs(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
 
 
 def write_all(files: Mapping[Path, bytes]) -> None:
-    """Each file is finished under another name first. If one cannot take its place, the others are put back."""
+    """Write all the files, or refuse and leave the old ones as they were.
+
+    Each is first finished as a draft beside its target. The drafts then take the targets' places, and if one of
+    them cannot, the targets that were already replaced are put back from their backups.
+    """
     _check_distinct(files)
     targets: dict[Path, Path] = {}
     drafts: dict[Path, Path] = {}
-    spares: dict[Path, Path] = {}
+    backups: dict[Path, Path] = {}
     replaced: list[Path] = []
-    path = Path()
     try:
-        try:
-            for path in files:
-                if (target := Path(os.path.realpath(path))) in drafts:  # A link keeps pointing at the new file.
+        for path, content in files.items():
+            with _refusing_failure(path):
+                target = Path(os.path.realpath(path))  # A link keeps pointing at the new file.
+                if target in drafts:
                     continue
-                targets[path], drafts[target] = target, _beside(target)
-                _write_draft(drafts[target], files[path], target)
+                targets[path], drafts[target] = target, _temporary_path(target)
+                _write_draft(drafts[target], content, target)
                 if target.exists() and len(files) > 1:
-                    spares[target] = _beside(target)
-                    _keep(target, spares[target])
-            for path, target in targets.items():  # noqa: B007 (the message names it)
+                    backups[target] = _temporary_path(target)
+                    _back_up(target, backups[target])
+        for path, target in targets.items():
+            with _refusing_failure(path):
                 os.replace(drafts[target], target)
                 replaced.append(target)
-        except BaseException:
-            _put_back(replaced, spares)
-            raise
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or str(error)
-        cause = "its folder does not exist" if isinstance(error, FileNotFoundError) else cause
-        close = "Close it if it is open, or choose" if isinstance(error, PermissionError) else "Choose"
-        raise SheetDevError(
-            f"'{path}' cannot be written: {cause}. {close} a file in a folder that you can write to."
-        ) from None
+    except BaseException:
+        _put_back(replaced, backups)
+        raise
     finally:
-        for scrap in (*drafts.values(), *spares.values()):
+        for scrap in (*drafts.values(), *backups.values()):
             with suppress(OSError, ValueError):
                 scrap.unlink()
+
+
+@contextmanager
+def _refusing_failure(path: Path) -> Iterator[None]:
+    """Turn the system's failure to write a file into a refusal that names it."""
+    try:
+        yield
+    except (OSError, ValueError) as error:
+        if isinstance(error, FileNotFoundError):
+            cause = "its folder does not exist"
+        else:
+            cause = getattr(error, "strerror", None) or str(error)
+        remedy = "Close it if it is open, or choose" if isinstance(error, PermissionError) else "Choose"
+        raise SheetDevError(
+            f"'{path}' cannot be written: {cause}. {remedy} a file in a folder that you can write to."
+        ) from None
 
 
 def stale_warnings(asked: Iterable[Path], current: Iterable[Path], noun: str) -> list[str]:
@@ -70,9 +84,9 @@ def stale_warnings(asked: Iterable[Path], current: Iterable[Path], noun: str) ->
     kept = {_identity(path) for path in current}
     stale = set()
     for path in asked:
-        like = re.compile(rf"{re.escape(_caseless(path.stem))}(-\d+)?{re.escape(_caseless(path.suffix))}")
-        namesakes = (each for each in path.parent.glob("*") if like.fullmatch(_caseless(each.name)))
-        stale |= {each.name for each in namesakes if _identity(each) not in kept}
+        pattern = re.compile(rf"{re.escape(_caseless(path.stem))}(-\d+)?{re.escape(_caseless(path.suffix))}")
+        namesakes = (file for file in path.parent.glob("*") if pattern.fullmatch(_caseless(file.name)))
+        stale |= {file.name for file in namesakes if _identity(file) not in kept}
     if not stale:
         return []
     return [f"The folder also has {first_few(sorted(stale))}, from before. Do not cut them with this {noun}."]
@@ -84,6 +98,7 @@ def _caseless(name: str) -> str:
 
 
 def _identity(path: Path) -> object:
+    """Return a value that is equal for any two paths to one file, whether or not that exists yet."""
     try:
         status = path.stat()
     except (OSError, ValueError):
@@ -94,11 +109,12 @@ def _identity(path: Path) -> object:
 def _check_distinct(files: Mapping[Path, bytes]) -> None:
     first_of: dict[object, Path] = {}
     for path in files:
-        if files[first := first_of.setdefault(_identity(path), path)] != files[path]:
+        first = first_of.setdefault(_identity(path), path)
+        if files[first] != files[path]:
             raise SheetDevError(f"'{first}' and '{path}' are one file, so one would be lost. Give each its own.")
 
 
-def _beside(target: Path) -> Path:
+def _temporary_path(target: Path) -> Path:
     return target.with_name(f".sheet-dev-{secrets.token_hex(6)}.tmp")
 
 
@@ -113,21 +129,24 @@ def _write_draft(draft: Path, content: bytes, target: Path) -> None:
         shutil.copymode(target, draft)
 
 
-def _keep(target: Path, spare: Path) -> None:
+def _back_up(target: Path, backup: Path) -> None:
     try:
-        os.link(target, spare)
+        os.link(target, backup)
     except OSError:  # Not every file system has links.
-        shutil.copy2(target, spare)
+        shutil.copy2(target, backup)
 
 
-def _put_back(replaced: list[Path], spares: dict[Path, Path]) -> None:
-    """A spare that cannot be put back is taken off the list, so that it is not deleted."""
+def _put_back(replaced: list[Path], backups: dict[Path, Path]) -> None:
+    """Undo the writing. A backup that cannot be put back is taken off the list, so that it is not deleted."""
     stranded = []
     for target in replaced:
         try:
-            os.replace(spares[target], target) if target in spares else target.unlink()
+            if target in backups:
+                os.replace(backups[target], target)
+            else:
+                target.unlink()
         except OSError:
-            if target in spares:
-                stranded.append(f"'{target}' is now '{spares.pop(target)}'")
+            if target in backups:
+                stranded.append(f"'{target}' is now '{backups.pop(target)}'")
     if stranded:
         raise SheetDevError(f"Writing failed, and the old {', '.join(stranded)}. Rename it back, and try again.")

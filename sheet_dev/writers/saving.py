@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
 from .files import write_all
 
@@ -12,23 +12,25 @@ from .files import write_all
 class Savable(Protocol):
     """A `Result` or a `Job`. In both methods, `options` are output options that replace its own."""
 
-    def files(self, paths: Sequence[Path], options: Mapping[str, Any]) -> dict[Path, bytes]:
+    def files(self, paths: Sequence[Path], options: Mapping[str, object]) -> dict[Path, bytes]:
         """Make the content of each file that saving to these paths writes."""
 
-    def file_warnings(self, paths: Sequence[Path], options: Mapping[str, Any], written: Sequence[Path]) -> list[str]:
+    def file_warnings(self, paths: Sequence[Path], options: Mapping[str, object], written: Sequence[Path]) -> list[str]:
         """List what the user should know about the files, once they are written."""
 
 
-def write_files(made: Savable, paths: Sequence[Path], options: Mapping[str, Any]) -> tuple[list[Path], list[str]]:
+def write_files(source: Savable, paths: Sequence[Path], options: Mapping[str, object]) -> tuple[list[Path], list[str]]:
     """Write all the files or none. Returns their paths, and the warnings about them."""
-    files = made.files(paths, options)
+    files = source.files(paths, options)
     write_all(files)
-    return list(files), made.file_warnings(paths, options, list(files))
+    return list(files), source.file_warnings(paths, options, list(files))
 
 
-def save_and_warn(made: Savable, paths: Sequence[str | os.PathLike[str]], options: Mapping[str, Any]) -> list[Path]:
+def save_and_warn(
+    source: Savable, paths: Sequence[str | os.PathLike[str]], options: Mapping[str, object]
+) -> list[Path]:
     """Write the files for a `save` method, and give its caller each warning as a `UserWarning`."""
-    written, messages = write_files(made, [Path(path) for path in paths], options)
+    written, messages = write_files(source, [Path(path) for path in paths], options)
     for message in messages:
         warnings.warn(message, stacklevel=3)
     return written

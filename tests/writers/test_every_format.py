@@ -4,12 +4,17 @@ import csv
 import json
 import math
 import re
+import subprocess
+import sys
 import xml.etree.ElementTree as ElementTree
+from pathlib import Path
 
 import ezdxf
 import pytest
 
 from sheet_dev.cli import main
+from sheet_dev.writers.formats import FORMATS, writer_for
+from tests.shapes import ROOT
 from tests.writers.test_pdf import page_text
 
 pytestmark = pytest.mark.every_version
@@ -65,3 +70,26 @@ def test_a_job_is_written_in_every_format(units, tmp_path):
     write(arguments, tmp_path, "a.svg", "a.dxf", "a.pdf", "a.csv", "a.json")
     write([*arguments, "--dxf-version", "R12"], tmp_path, "old.dxf")
     assert len(assert_readable(tmp_path, units)["sheets"][0]["placed"]) == 3
+
+
+@pytest.mark.parametrize("extension", FORMATS)
+def test_each_row_of_the_table_names_a_whole_writer(extension):
+    writer = writer_for(Path(f"a{extension.upper()}"))
+    assert callable(writer.part_bytes)
+    assert callable(writer.nest_bytes)
+
+
+def test_a_library_loads_only_when_a_file_needs_it(tmp_path):
+    program = """
+import sys
+from sheet_dev import develop
+
+part = develop("rect:400x400", "round:250", height=300)
+for extension in "svg", "csv", "json", "pdf", "dxf":
+    part.save(f"{sys.argv[1]}/a.{extension}")
+    print(extension, *(library for library in ("pydyf", "ezdxf") if library in sys.modules))
+"""
+    run = subprocess.run(
+        [sys.executable, "-c", program, tmp_path], cwd=ROOT, capture_output=True, text=True, check=True
+    )
+    assert run.stdout.splitlines() == ["svg", "csv", "json", "pdf pydyf", "dxf pydyf ezdxf"]

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...geometry.arcs import split_arc
 from ...geometry.space import Floats
+from ...nesting.nest import Nest, Sheet
 from ...options.settings import Settings
 from ...options.units import trimmed
 from ...part.part import Part
@@ -15,24 +16,39 @@ from ...part.piece import Piece
 from ..drawing.items import Item, Line, Text, bounds, one_line
 from ..drawing.palette import TEXT
 from ..drawing.pattern import layers_of, pattern_drawing
+from ..drawing.sheet_drawing import sheet_drawing
 
 _MARGIN = 10.0
+"""mm round a part's pattern."""
+_HAIRLINE = 0.025
+"""mm. Cutter software takes a line this thin for a cut, and a wider one for engraving."""
+_STROKES_ACROSS = 1500
+_THINNEST_STROKE, _WIDEST_STROKE = 0.1, 1.0
+"""Other lines grow with the drawing, between these widths in mm, so that they show when all of it is on a screen."""
 _WIDEST_ARC = math.radians(120)
 """SVG gives an arc by its radius, and near half a turn the rounding of that would move it far."""
 _ANCHORS = {0.0: "start", 0.5: "middle", 1.0: "end"}
 
 
-def svg_bytes(development: Part, pieces: Sequence[Piece]) -> bytes:
-    items = pattern_drawing(development, pieces)
-    return svg_of(items, development.settings, np.array(bounds(items)) + [[-_MARGIN], [_MARGIN]])
+def part_bytes(part: Part, pieces: Sequence[Piece]) -> bytes:
+    """Write the pattern of these pieces, on a page a little larger than it."""
+    items = pattern_drawing(part, pieces)
+    low, high = bounds(items)
+    return _write(items, part.settings, low - _MARGIN, high + _MARGIN)
 
 
-def svg_of(items: Sequence[Item], settings: Settings, page: Floats) -> bytes:
-    low, high = page
+def nest_bytes(nest: Nest, sheets: Sequence[Sheet]) -> bytes:
+    """Write one sheet, on a page of its size."""
+    (sheet,) = sheets
+    return _write(sheet_drawing(sheet, nest.settings), nest.settings, np.zeros(2), np.array(sheet.size))
+
+
+def _write(items: Sequence[Item], settings: Settings, low: Floats, high: Floats) -> bytes:
+    """Write items on the page between two corners. SVG's y runs down, so all is measured from the top left."""
     width, height = (_number(side) for side in high - low)
     top_left = np.array([low[0], high[1]])
-    # Cutter software takes a hairline for a cut, and a wider one for engraving.
-    stroke = 0.025 if settings.cut_only else np.clip(((high - low).max() - 2 * _MARGIN) / 1500, 0.1, 1.0)
+    extent = (high - low).max() - 2 * _MARGIN
+    stroke = _HAIRLINE if settings.cut_only else np.clip(extent / _STROKES_ACROSS, _THINNEST_STROKE, _WIDEST_STROKE)
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<svg xmlns="http://www.w3.org/2000/svg" xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape"',
@@ -62,9 +78,10 @@ def _path(item: Line, top_left: Floats) -> str:
         x, y = point.tolist()
         return f"{_number(x - left)},{_number(top - y)}"
 
+    close = " Z" if item.closed else ""
     if not item.is_smooth:
         places = (f"{_number(x - left)},{_number(top - y)}" for x, y in item.points.tolist())
-        return f"M {' L '.join(places)}{' Z' * item.closed}"
+        return f"M {' L '.join(places)}{close}"
     first, edges = item.edges()
     steps = [f"M {place(first)}"]
     for start, end, bulge in edges:
@@ -73,7 +90,7 @@ def _path(item: Line, top_left: Floats) -> str:
             steps += [f"A {_number(radius)},{_number(radius)} 0 0 {sweep < 0:d} {place(p)}" for p in points[1:]]
         else:
             steps.append(f"L {place(end)}")
-    return " ".join(steps + ["Z"] * item.closed)
+    return " ".join(steps) + close
 
 
 def _element(item: Item, top_left: Floats) -> str:

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Layer:
+    """A kind of line. `color` is hexadecimal RGB, and `dxf_color` the nearest in AutoCAD's index."""
+
     name: str
     color: str
     dxf_color: int
@@ -16,6 +18,7 @@ class Layer:
 
     @property
     def rgb(self) -> tuple[float, float, float]:
+        """The color's channels, from 0 to 1."""
         red, green, blue = bytes.fromhex(self.color[1:])
         return red / 255, green / 255, blue / 255
 

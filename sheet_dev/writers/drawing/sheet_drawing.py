@@ -1,7 +1,7 @@
-"""A nested sheet at true scale: all holes before any outline, and each blank marked."""
+"""A nested sheet at true scale, in the order of cutting, with each blank marked with its name."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -17,72 +17,99 @@ from .palette import CUT, SHEET
 from .pattern import asked_lines, tab_labels
 
 _LARGEST_MARK = 25.0
-_GRID = 17
+_MATCH_NUMBER_FONT = 10.0
+_COARSE_OUTLINE = 0.2
+"""mm. An outline that is true to this is enough to find room for a mark."""
+_PREFER_TALLER = 1e-3
+"""Of two places that take a mark of one size, this picks the one with more room above and below."""
+
+# How many are tried in the search for a mark's place.
+_GRID_POINTS = 17
+_POINTS_ALONG_BLANK = 24
+_CENTERS = 4
+_DIRECTIONS = 12
+_LENGTHS = 60
+
+
+@dataclass(frozen=True)
+class _Rectangles:
+    """Rectangles that lie wholly on a blank, with a row for each."""
+
+    centers: Floats
+    angles: Floats
+    lengths: Floats
+    heights: Floats
 
 
 def sheet_drawing(sheet: Sheet, settings: Settings, largest_mark: float = _LARGEST_MARK) -> list[Item]:
-    lines, holes, outlines = list[Item](), list[Item](), list[Item]()
+    """Draw a sheet. All that is marked or pierced comes before any outline, as a blank that is cut loose may shift."""
+    scribed, holes, outlines = list[Item](), list[Item](), list[Item]()
     for placed in sheet.placed:
-        own = [
+        lines = [
             replace(item, points=placed.moved(item.points))
             for item in asked_lines(placed.piece, settings)
             if isinstance(item, Line)
         ]
-        *inner, outer = (item for item in own if item.layer is CUT)
-        lines += [item for item in own if item.layer is not CUT]
-        holes += inner
-        outlines.append(outer)
+        *its_holes, outline = (line for line in lines if line.layer is CUT)
+        scribed += [line for line in lines if line.layer is not CUT]
+        holes += its_holes
+        outlines.append(outline)
     if settings.cut_only or settings.bends_only:
-        return [*lines, *holes, *outlines]
+        return [*scribed, *holes, *outlines]
+    border = replace(rectangle(np.zeros(2), np.array(sheet.size)), layer=SHEET)
     marks = [item for placed in sheet.placed for item in (mark_of(placed, largest_mark), *_match_numbers(placed))]
-    # What is marked or pierced comes first: a blank that is cut loose may shift.
-    return [replace(rectangle(np.zeros(2), np.array(sheet.size)), layer=SHEET), *marks, *lines, *holes, *outlines]
+    return [border, *marks, *scribed, *holes, *outlines]
 
 
 def mark_of(placed: Placed, largest: float = _LARGEST_MARK) -> Text:
-    """As large as fits on the metal."""
-    middles, ways, rooms = _mark_places(placed.piece)
-    width = text_width(placed.mark)
-    sizes = np.minimum(rooms[:, 0] / width, rooms[:, 1]).clip(max=largest)
-    best = int(np.argmax(sizes + 1e-3 * rooms[:, 1]))
-    size, angle = float(sizes[best]), upright(float(ways[best]) + placed.turn)
-    below = 0.3 * size * np.array([math.sin(angle), -math.cos(angle)])
-    return Text(placed.moved(middles[best]) + below, placed.mark, size, 0.5, angle)
+    """Letter a blank with its name and number, as large as fits on the metal, up to a font of `largest` mm."""
+    spaces = _spaces_for_a_mark(placed.piece)
+    sizes = np.minimum(spaces.lengths / text_width(placed.mark), spaces.heights).clip(max=largest)
+    best = int(np.argmax(sizes + _PREFER_TALLER * spaces.heights))
+    size, angle = float(sizes[best]), upright(float(spaces.angles[best]) + placed.turn)
+    to_baseline = 0.3 * size * np.array([math.sin(angle), -math.cos(angle)])
+    return Text(placed.moved(spaces.centers[best]) + to_baseline, placed.mark, size, 0.5, angle)
 
 
 @lru_cache(256)
-def _mark_places(piece: Piece) -> tuple[Floats, Floats, Floats]:
-    """Middles, directions, and the length and height of rectangles that lie on the metal."""
-    loops = [loop[simplify_indices(loop, True, 0.2)] for loop in (piece.outline, *piece.holes)]
-    steps = (np.arange(_GRID) + 0.5) / _GRID
-    grid = piece.corner + np.stack(np.meshgrid(steps, steps), axis=2).reshape(-1, 2) * piece.size
-    points = np.concatenate(
-        [grid, piece.flat[:: 1 + len(piece.flat) // 24].mean(axis=1), piece.flat.mean(axis=(0, 1))[None]]
-    )
+def _spaces_for_a_mark(piece: Piece) -> _Rectangles:
+    """Grow rectangles in every direction from the points that lie farthest from any cut."""
+    loops = [loop[simplify_indices(loop, True, _COARSE_OUTLINE)] for loop in (piece.outline, *piece.holes)]
     starts, ends = np.concatenate(loops), np.concatenate([successors(loop) for loop in loops])
-    is_on_metal = np.sum([contains(loop, points) for loop in loops], axis=0) % 2 == 1
-    clear = distance_to_segment(points[:, None], starts, ends).min(axis=1) * is_on_metal
+    centers = _trial_centers(piece)
+    is_on_metal = np.sum([contains(loop, centers) for loop in loops], axis=0) % 2 == 1
+    clearances = np.where(is_on_metal, distance_to_segment(centers[:, None], starts, ends).min(axis=1), 0.0)
+
+    steps = np.linspace(0, float(piece.size.max()) / 2, _LENGTHS)
+    missed_between_steps = np.where(steps > 0, steps[1] / 2, 0.0)
     found = []
-    for k in np.argsort(-clear)[:4].tolist():
-        for way in np.arange(12) * np.pi / 12:
-            reach = np.linspace(0, float(piece.size.max()) / 2, 60)
-            path = points[k] + np.outer([-1, 1], reach)[..., None] * (math.cos(way), math.sin(way))
-            rooms = np.minimum.accumulate(
-                distance_to_segment(path[:, :, None], starts, ends).min(axis=(0, 2)) - reach[1] / 2 * (reach > 0)
-            )
-            rooms[0] = clear[k] * 0.7
-            reach[0] = rooms[0]
+    for k in np.argsort(-clearances)[:_CENTERS].tolist():
+        for angle in np.arange(_DIRECTIONS) * np.pi / _DIRECTIONS:
+            both_ways = centers[k] + np.outer([-1, 1], steps)[..., None] * (math.cos(angle), math.sin(angle))
+            to_cuts = distance_to_segment(both_ways[:, :, None], starts, ends).min(axis=(0, 2))
+            half_lengths, half_heights = steps.copy(), np.minimum.accumulate(to_cuts - missed_between_steps)
+            half_lengths[0] = half_heights[0] = clearances[k] * 0.7  # The square within the clear circle.
             found += [
-                (*points[k], way, 2 * length, 1.2 * room) for length, room in zip(reach, rooms, strict=True) if room > 0
+                (centers[k], angle, 2 * half_length, 1.2 * half_height)
+                for half_length, half_height in zip(half_lengths, half_heights, strict=True)
+                if half_height > 0
             ]
-    rows = np.array(found or [(*points[-1], 0, 1, 1)])
-    return rows[:, :2], rows[:, 2], rows[:, 3:]
+    found = found or [(centers[-1], 0.0, 1.0, 1.0)]
+    return _Rectangles(*map(np.array, zip(*found, strict=True)))
+
+
+def _trial_centers(piece: Piece) -> Floats:
+    """Return a grid over the blank; points along it, for one too thin to meet the grid; and last, its middle."""
+    steps = (np.arange(_GRID_POINTS) + 0.5) / _GRID_POINTS
+    grid = piece.corner + np.stack(np.meshgrid(steps, steps), axis=2).reshape(-1, 2) * piece.size
+    along = piece.flat[:: 1 + len(piece.flat) // _POINTS_ALONG_BLANK].mean(axis=1)
+    return np.concatenate([grid, along, piece.flat.mean(axis=(0, 1))[None]])
 
 
 def _match_numbers(placed: Placed) -> list[Item]:
-    labels = (
-        tab_labels(replace(placed.piece, folds=(), fold_lines=placed.piece.fold_lines[:0]), 10.0)
-        if placed.piece.matches
-        else []
-    )
+    """Number each match mark with the piece that it meets."""
+    if not placed.piece.matches:
+        return []
+    without_folds = replace(placed.piece, folds=(), fold_lines=placed.piece.fold_lines[:0])
+    labels = tab_labels(without_folds, _MATCH_NUMBER_FONT)
     return [replace(label, at=placed.moved(label.at), angle=placed.turn) for label in labels if isinstance(label, Text)]

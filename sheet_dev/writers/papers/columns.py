@@ -1,4 +1,4 @@
-"""A drawing's table: figures in columns side by side, and on further pages where they need them."""
+"""A drawing's table: figures in columns side by side, as in a newspaper, and on further pages if they need them."""
 
 import math
 from collections.abc import Sequence
@@ -11,8 +11,9 @@ from .page import MARGIN, Page, squeezed
 
 FONT = 2.6
 ROW = 3.6
-_SHARE = 0.48
-"""Of the page's height, at most, under a picture."""
+"""The size of a table's letters and the height of its rows, in mm."""
+_TALLEST = 0.48
+"""Fraction of the page's height that a table may take under a picture."""
 
 Cells = tuple[str, ...]
 
@@ -27,32 +28,46 @@ class Table:
     def under_a_picture(
         self, paper: tuple[float, float], width: float, title: str
     ) -> tuple[float, list[Item], list[Page]]:
-        """Its top and its items at the foot of a page, and the pages for the rest."""
+        """Set the table at the foot of a page, within `width` mm from the left margin.
+
+        Returns the height of its top on the page, its items there, and pages for the rows that did not fit.
+        """
+        columns = self._count_columns(width)
+        most_rows = int((paper[1] - MARGIN - MARGIN) * _TALLEST / ROW) - 3
+        rows_a_column = min(math.ceil(len(self.rows) / columns), most_rows)
+        top, shown = MARGIN + (rows_a_column + 3.2) * ROW, rows_a_column * columns
+        items = [line((MARGIN, top), (MARGIN + width, top)), *self._draw(self.rows[:shown], rows_a_column, top)]
+        return top, items, self._further_pages(self.rows[shown:], paper, width, title)
+
+    def _further_pages(self, rows: Sequence[Cells], paper: tuple[float, float], width: float, title: str) -> list[Page]:
         low, high = np.full(2, MARGIN), np.array(paper) - MARGIN
-        columns = self._columns(width)
-        depth = min(math.ceil(len(self.rows) / columns), int((high[1] - low[1]) * _SHARE / ROW) - 3)
-        top, shown = low[1] + (depth + 3.2) * ROW, depth * columns
-        items = [line((low[0], top), (low[0] + width, top)), *self._items(self.rows[:shown], depth, top)]
+        rows_a_column = int((high[1] - low[1]) / ROW) - 4
+        rows_a_page = rows_a_column * self._count_columns(high[0] - low[0])
+        pages = []
+        for first in range(0, len(rows), rows_a_page):
+            heading = squeezed(low[0] + 2, high[1] - 5, f"{title}, continued", 3.5, width)
+            figures = self._draw(rows[first : first + rows_a_page], rows_a_column, high[1] - 7)
+            pages.append(Page(paper, [rectangle(low, high), heading, *figures]))
+        return pages
 
-        depth = int((high[1] - low[1]) / ROW) - 4
-        each, pages = depth * self._columns(high[0] - low[0]), []
-        for first in range(shown, len(self.rows), each):
-            words = squeezed(low[0] + 2, high[1] - 5, f"{title}, continued", 3.5, width)
-            more = self._items(self.rows[first : first + each], depth, high[1] - 7)
-            pages.append(Page(paper, [rectangle(low, high), words, *more]))
-        return top, items, pages
+    @property
+    def _column_width(self) -> int:
+        return self.ends[-1] + 1
 
-    def _columns(self, width: float) -> int:
-        return int(width // (self.ends[-1] + 1))
+    def _count_columns(self, width: float) -> int:
+        return int(width // self._column_width)
 
-    def _items(self, rows: Sequence[Cells], depth: int, top: float) -> list[Item]:
+    def _draw(self, rows: Sequence[Cells], rows_a_column: int, top: float) -> list[Item]:
         items: list[Item] = []
-        for k, row in enumerate(rows):
-            x, y = MARGIN + k // depth * (self.ends[-1] + 1), top - ROW * (k % depth + 2.3)
-            lines = [(y, row)]
-            if k % depth == 0:
-                lines.append((y + ROW * 1.2, self.heading))
-                items.append(line((x + 2, y + ROW * 0.9), (x + self.ends[-1], y + ROW * 0.9)))
-            for height, cells in lines:
-                items += [text(x + end, height, c, FONT, 1.0) for end, c in zip(self.ends, cells, strict=False) if c]
+        for index, cells in enumerate(rows):
+            column, row = divmod(index, rows_a_column)
+            x, y = MARGIN + column * self._column_width, top - ROW * (row + 2.3)
+            if row == 0:
+                rule = line((x + 2, y + ROW * 0.9), (x + self.ends[-1], y + ROW * 0.9))
+                items += [rule, *self._draw_row(cells, x, y), *self._draw_row(self.heading, x, y + ROW * 1.2)]
+            else:
+                items += self._draw_row(cells, x, y)
         return items
+
+    def _draw_row(self, cells: Cells, x: float, y: float) -> list[Item]:
+        return [text(x + end, y, cell, FONT, 1.0) for end, cell in zip(self.ends, cells, strict=False) if cell]

@@ -1,10 +1,9 @@
 """Outlines of the letters that PDF's built-in font lacks, from whichever installed font has them."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from fontTools.pens.basePen import BasePen
 from fontTools.ttLib import TTFont
@@ -18,7 +17,7 @@ _EMPTY_BOX = "0.1 0 0.5 0.7 re 0.55 0.05 -0.4 0.6 re", 0.7
 
 @cache
 def glyph(letter: str) -> tuple[str, float]:
-    """A PDF path of the letter at font size 1, and its advance. An empty box if no font has it."""
+    """Return a letter's PDF path at font size 1, and its width. A letter that no font has is an empty box."""
     if not (path := font_with(letter)):
         return _EMPTY_BOX
     with TTFont(path, fontNumber=0, lazy=True) as font:
@@ -35,13 +34,13 @@ def font_with(letter: str) -> Path | None:
 
 @cache
 def _font_files() -> list[Path]:
-    def found() -> Iterator[Path]:
+    def find_fonts() -> Iterator[Path]:
         for folder in _FOLDERS:
             files = Path(os.path.expanduser(os.path.expandvars(folder))).rglob("*")
             yield from (path for path in files if path.suffix.lower() in (".ttf", ".otf", ".ttc"))
 
     # Plain sans-serif faces first: theirs are the short names.
-    return sorted(found(), key=lambda path: ("sans" not in path.name.lower(), len(path.name), path))
+    return sorted(find_fonts(), key=lambda path: ("sans" not in path.name.lower(), len(path.name), path))
 
 
 @cache
@@ -54,7 +53,9 @@ def _letters_of(path: Path) -> frozenset[int]:
 
 
 class _Pen(BasePen):
-    def __init__(self, glyphs: Any, scale: float) -> None:
+    """Collects the PDF operators that draw a glyph. fontTools names its methods."""
+
+    def __init__(self, glyphs: Mapping[str, object], scale: float) -> None:
         super().__init__(glyphs)
         self._scale = scale
         self.operators: list[str] = []

@@ -1,4 +1,4 @@
-"""A page of a PDF, and what its two forms share."""
+"""A page of a PDF, and text that must keep within its place on one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ MARGIN = 10.0
 
 @dataclass(frozen=True)
 class Page:
+    """Drawing items on paper, in mm from its lower left corner."""
+
     size: tuple[float, float]
     items: Sequence[Item]
     window: Floats | None = None
@@ -20,7 +22,7 @@ class Page:
 
 
 def squeezed(x: float, y: float, words: str, size: float, width: float) -> Text:
-    """Text made smaller, and at last cut short, to keep within a width."""
+    """Fit text within a width: by making it smaller, down to about half of `size`, and then by cutting it short."""
     while text_width(words) * size / 2 > width and len(words) > 4:
         words = words[:-4] + "..."
     return text(x, y, words, min(size, width / max(text_width(words), 1)))

@@ -1,4 +1,4 @@
-"""Pages of drawing items as a PDF, through pydyf."""
+"""The PDF format: pages of drawing items, written through pydyf."""
 
 import io
 import math
@@ -8,9 +8,11 @@ import pydyf
 
 from ...geometry.arcs import cubics_of
 from ...geometry.space import Floats
+from ...nesting.nest import Nest, Sheet
 from ...part.part import Part
 from ...part.piece import Piece
 from ..drawing.items import Item, Line, Text, one_line
+from .job_pages import job_pages
 from .lettering import as_drawn, in_built_in_font
 from .page import Page
 from .shop_drawing import shop_pages
@@ -19,7 +21,9 @@ from .template import template_pages
 _POINTS_PER_MM = 72 / 25.4
 _STROKES = {"cut": 0.35, "text": 0.15, "faint": 0.1, "shade": 0.08}
 _BEND_STROKE = 0.2
-# Helvetica's widths, where they are not those of its digits.
+"""The widths of lines in mm: by the layer's name, and on any other layer."""
+_DIGIT_WIDTH = 0.556
+# Helvetica's widths in font sizes, where they are not those of its digits.
 _WIDTHS = {
     **dict.fromkeys(" .,:/tf", 0.278),
     **dict.fromkeys("il", 0.222),
@@ -30,12 +34,19 @@ _WIDTHS = {
 }
 
 
-def pdf_bytes(development: Part, pieces: Sequence[Piece]) -> bytes:
-    pages_of = template_pages if development.settings.pdf == "template" else shop_pages
-    return pdf_of((page for piece in pieces for page in pages_of(development, piece)), development.settings.name)
+def part_bytes(part: Part, pieces: Sequence[Piece]) -> bytes:
+    """Write a shop drawing or a template of each piece, as the option `pdf` asks."""
+    pages_of = template_pages if part.settings.pdf == "template" else shop_pages
+    return pdf_of((page for piece in pieces for page in pages_of(part, piece)), part.settings.name)
+
+
+def nest_bytes(nest: Nest, sheets: Sequence[Sheet]) -> bytes:
+    """Write the papers of the whole job."""
+    return pdf_of(job_pages(nest), nest.settings.name)
 
 
 def pdf_of(pages: Iterable[Page], title: str) -> bytes:
+    """Write pages as one document, which asks to be printed at its true size."""
     document = pydyf.PDF()
     document.info["Title"] = _text_string(one_line(title))
     # Printing "to fit" is what spoils most templates.
@@ -62,48 +73,55 @@ def pdf_of(pages: Iterable[Page], title: str) -> bytes:
 
 
 def _text_string(words: str) -> str:
-    """In hexadecimal, where no character means anything."""
+    """Write a PDF string in hexadecimal, so that none of its characters can be taken for syntax."""
     return f"<feff{words.encode('utf-16-be').hex()}>"
 
 
 def _operators(page: Page) -> list[str]:
+    """Return a page's content: a scale to mm, what is clipped to its window, and then the rest."""
     operators = [f"{_POINTS_PER_MM:.8f} 0 0 {_POINTS_PER_MM:.8f} 0 0 cm 1 j"]
     if page.window is not None:
         (left, bottom), (width, height) = page.window[0], page.window[1] - page.window[0]
-        operators += [f"q {left:.3f} {bottom:.3f} {width:.3f} {height:.3f} re W n", *map(_item, page.in_window), "Q"]
-    return operators + [_item(item) for item in page.items]
+        operators += [f"q {left:.3f} {bottom:.3f} {width:.3f} {height:.3f} re W n", *map(_draw, page.in_window), "Q"]
+    return operators + [_draw(item) for item in page.items]
 
 
-def _item(item: Item) -> str:
+def _draw(item: Item) -> str:
     color = " ".join(f"{channel:.3f}" for channel in item.layer.rgb)
-    return f"q {color} RG {color} rg {_line(item) if isinstance(item, Line) else _text(item)} Q"
+    return f"q {color} RG {color} rg {_draw_line(item) if isinstance(item, Line) else _draw_text(item)} Q"
 
 
-def _places(*points: Floats) -> str:
+def _coordinates(*points: Floats) -> str:
     return " ".join(f"{x:.3f} {y:.3f}" for x, y in points)
 
 
-def _line(item: Line) -> str:
+def _draw_line(item: Line) -> str:
     first, edges = item.edges()
-    steps = [f"{_places(first)} m"]
+    steps = [f"{_coordinates(first)} m"]
     for start, end, bulge in edges:
-        steps += [f"{_places(*cubic)} c" for cubic in cubics_of(start, end, bulge)] if bulge else [f"{_places(end)} l"]
+        if bulge:
+            steps += [f"{_coordinates(*cubic)} c" for cubic in cubics_of(start, end, bulge)]
+        else:
+            steps.append(f"{_coordinates(end)} l")
     path = " ".join(steps)
     dashes = " ".join(f"{dash / 2:g}" for dash in item.layer.dashes)
     paint = f"{item.fill:.3f} g {path} b" if item.fill is not None else f"{path} {'s' if item.closed else 'S'}"
     return f"{_STROKES.get(item.layer.name, _BEND_STROKE)} w [{dashes}] 0 d {paint}"
 
 
-def _text(item: Text) -> str:
+def _draw_text(item: Text) -> str:
     cos, sin = item.size * math.cos(item.angle), item.size * math.sin(item.angle)
-    indent = -item.anchor * sum(_WIDTHS.get(letter, 0.556) for letter in item.text)
+    indent = -item.anchor * sum(_WIDTHS.get(letter, _DIGIT_WIDTH) for letter in item.text)
     place = f"{cos:.4f} {sin:.4f} {-sin:.4f} {cos:.4f} {item.at[0]:.3f} {item.at[1]:.3f} cm 1 0 0 1 {indent:.3f} 0 cm"
-    words = as_drawn(item.text)
-    if (encoded := in_built_in_font(words)) is not None:
+    if (encoded := in_built_in_font(as_drawn(item.text))) is not None:
         return f"{place} BT /F 1 Tf <{encoded.hex()}> Tj ET"
+    return f"{place} {_draw_glyphs(item.text)}"
+
+
+def _draw_glyphs(words: str) -> str:
+    """Draw letters as outlines, over unseen text that still searches and copies as what was typed."""
     from .glyphs import glyph
 
-    # The letters are drawn as outlines, over unseen text that still searches and copies as what was typed.
-    unseen = f"/Span <</ActualText {_text_string(item.text)}>> BDC BT 3 Tr /F 1 Tf <{'3f' * len(item.text)}> Tj ET EMC"
-    letters = (f"{path} {'f' if path else ''} 1 0 0 1 {advance:.3f} 0 cm" for path, advance in map(glyph, words))
-    return f"{place} {unseen} {' '.join(letters)}"
+    unseen = f"/Span <</ActualText {_text_string(words)}>> BDC BT 3 Tr /F 1 Tf <{'3f' * len(words)}> Tj ET EMC"
+    letters = (f"{path} {'f' if path else ''} 1 0 0 1 {width:.3f} 0 cm" for path, width in map(glyph, as_drawn(words)))
+    return f"{unseen} {' '.join(letters)}"

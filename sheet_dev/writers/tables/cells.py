@@ -10,11 +10,14 @@ _FORMULA = re.compile(r'(^|;)(?=[\s"]*[-=+@＝＋－＠])')
 
 
 def text_cell(words: str) -> str:
-    """With an apostrophe before whatever a spreadsheet would run as a formula."""
+    """Quote a user's text as one cell, with an apostrophe before whatever a spreadsheet would run as a formula."""
     return '"' + _FORMULA.sub(r"\1'", one_line(words)).replace('"', '""') + '"'
 
 
 def table_bytes(rows: Iterable[str]) -> bytes:
-    """Excel needs the mark to see UTF-8. Plain ASCII goes without, for readers that trip on it."""
+    """Join rows into a file.
+
+    Excel needs a byte order mark to see UTF-8. Plain ASCII goes without one, for the readers that trip on it.
+    """
     text = "".join(f"{row}\r\n" for row in rows)
     return text.encode("ascii" if text.isascii() else "utf-8-sig")

@@ -16,15 +16,22 @@ Tee,1,branch,round:315,round:200,,,,,45,1.2,steel,,
 
 
 def template_bytes(path: Path) -> bytes:
+    """Write the list as CSV or as a workbook, whichever the path's extension names. Refuses any other."""
     if extension_of(path, (".csv", ".xlsx")) == ".csv":
         return table_bytes(_TEMPLATE.splitlines())
+    return _workbook_bytes()
+
+
+def _workbook_bytes() -> bytes:
     import openpyxl
 
     book = openpyxl.Workbook()
+    sheet = book.active
     for row in _TEMPLATE.splitlines():
-        book.active.append([float(cell) if cell[:1].isdigit() else cell or None for cell in row.split(",")])
-    for column in book.active.columns:
-        book.active.column_dimensions[column[0].column_letter].width = 2 + max(len(str(cell.value)) for cell in column)
-    book.active.freeze_panes = "A2"
-    book.save(data := io.BytesIO())
-    return data.getvalue()
+        sheet.append([float(cell) if cell[:1].isdigit() else cell or None for cell in row.split(",")])
+    for column in sheet.columns:
+        sheet.column_dimensions[column[0].column_letter].width = 2 + max(len(str(cell.value)) for cell in column)
+    sheet.freeze_panes = "A2"
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
