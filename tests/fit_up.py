@@ -68,7 +68,7 @@ class _Formed:
     """A piece off the brake: points of its rims on the named face, and its seams on both faces."""
 
     def __init__(self, piece, thickness, radius, height, target):
-        brake = Brake(piece["outline"], piece["bends"], thickness)
+        brake = Brake(piece["outline"], piece["bends"], thickness, piece["holes"])
 
         def form(points, height=0.0):
             return brake.formed(points, brake.panels_of(points), height)

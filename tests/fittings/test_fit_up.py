@@ -9,11 +9,14 @@ import pytest
 import shapely
 
 from sheet_dev import fitting
+from sheet_dev.part.formed import formed_piece
 from tests.fitting_up import MANY_GUIDES, distances, formed_pieces, gaps, parted
 from tests.judges import normal
 from tests.openings import ellipse, oval, rect
 
 WITHIN = 0.05
+_UNFOLDED = 2e-3
+"""Radians. A collar that would turn less than this from its wall is given no fold, and so may lean by as much."""
 _FROM_INSIDE = {"inside": 0, "middle": 0.5, "outside": 1}
 
 
@@ -112,19 +115,23 @@ def made(asked):
     return fitting(asked.kind, *(section.source for section in asked.sections), **options)
 
 
-def _placed_head(asked, result):
+def _placed_head(asked, report):
     """The hole is centered on the main, which slides the branch along X. All else about its place is asked for."""
     sizes, head = asked.sizes, asked.openings[-1][0]
     cos, sin = math.cos(math.radians(sizes["angle"])), math.sin(math.radians(sizes["angle"]))
-    foot = np.array([result.sections[0].trace[:, 0].mean(), sizes["shift"], 0])
+    walls = [piece for piece in report["pieces"] if (piece["part"], piece["role"]) == (1, "wall")]
+    corners = np.concatenate([panel["formed"] for piece in walls for panel in piece["panels"]])
+    along, across = corners @ (cos, 0, sin), corners @ (sin, 0, -cos)
+    across_head = across[along > along.max() - asked.options["thickness"]]
+    foot = np.array([(across_head.min() + across_head.max()) / 2 / sin, sizes["shift"], 0])
     return head.at(*foot + sizes["length"] * np.array([cos, 0, sin]), 0, 90 - sizes["angle"], 0), 1, foot
 
 
-def _rims(asked, result, inset=0):
+def _rims(asked, report, inset=0):
     """Each opening; then the end of its collar, and the edge of its flange."""
     for opening, end, behind in asked.openings:
         if behind is None:
-            opening, end, behind = _placed_head(asked, result)
+            opening, end, behind = _placed_head(asked, report)
         points, collar, flange = opening.points, asked.options["collar"][end], asked.options["flange"][end]
         outward = normal(points) / np.linalg.norm(normal(points))
         outward *= np.sign(outward @ (points[0] - behind))
@@ -139,12 +146,12 @@ def _rims(asked, result, inset=0):
         yield bore, bore + collar * outward, edge + collar * outward
 
 
-def misses(asked, result):
+def misses(asked, pieces, report):
     """The worst gap at any edge, and the worst miss of a tab's free edge."""
-    pieces, face, inset = formed_pieces(result), asked.options["dimension"], 0
-    if any(part["name"] in ("Cheek", "Side") for part in result.report()["parts"]):  # They meet on the inside.
+    face, inset = asked.options["dimension"], 0
+    if any(part["name"] in ("Cheek", "Side") for part in report["parts"]):  # They meet on the inside.
         face, inset = "inside", asked.options["thickness"] * _FROM_INSIDE[face]
-    rims = list(_rims(asked, result, inset))
+    rims = list(_rims(asked, report, inset))
     openings, free_edges = parted([path for rim in rims for path in rim]), parted([rim[2] for rim in rims])
     walls = [piece for piece in pieces if piece.piece["role"] != "flange"]
     worst = [np.minimum(gap, distances(points, openings)) for points, gap in gaps(walls, face)]
@@ -153,8 +160,11 @@ def misses(asked, result):
     for ring in (piece for piece in pieces if piece.piece["role"] == "flange"):
         loops = [np.concatenate(ring.edges(side)) for side in ("inside", "middle", "outside")]
         worst.append(np.min([distances(loop, openings) for loop in loops], axis=0))
-    tabs = np.concatenate([piece.tab_edges(face) for piece in pieces])
-    return np.concatenate(worst).max(), distances(tabs, free_edges).max(initial=0) if len(tabs) else 0
+    tab_misses = [0.0]
+    for from_wall_only, leeway in ((True, 0), (False, _UNFOLDED * max(asked.options["collar"]))):
+        if len(tabs := np.concatenate([piece.tab_edges(face, from_wall_only) for piece in pieces])):
+            tab_misses.append(distances(tabs, free_edges).max() - leeway)
+    return np.concatenate(worst).max(), max(tab_misses)
 
 
 def _with_seat(asked, walls, worst):
@@ -175,16 +185,29 @@ def _with_seat(asked, walls, worst):
     return [np.minimum(worst[: len(seats)], seats), worst[len(seats) :]]
 
 
+def assert_the_product_folds_as_the_brake_does(result, pieces):
+    """The one judge that looks inside a result: its panels and tabs fill each blank, and fold to the same place."""
+    for piece, formed in zip(result.pieces, pieces, strict=True):
+        blank = formed.brake.metal
+        wall = shapely.union_all([shapely.make_valid(shapely.Polygon(piece.points[p])) for p in piece.panels.values()])
+        areas = [(blank & metal).area for metal in (wall, *(shapely.Polygon(tab.polygon) for tab in piece.tabs))]
+        assert sum(areas) == pytest.approx(blank.area, abs=0.01 * blank.length)
+
+        mesh = formed_piece(piece)
+        flat, wanted = (points[:: 1 + len(points) // 300] for points in (mesh.flat, mesh.points))
+        if (is_plain := formed.is_plain(flat)).any():
+            apart = np.linalg.norm(formed.in_part(flat[is_plain], "middle") - wanted[is_plain], axis=1)
+            assert np.median(apart) < WITHIN
+
+
 def assert_goes_together(asked):
     result = made(asked)
-    assert max(misses(asked, result)) < WITHIN
-    blanks = [shapely.Polygon(piece["outline"], piece["holes"]) for piece in result.report()["pieces"]]
+    pieces = formed_pieces(result)
+    assert max(misses(asked, pieces, result.report())) < WITHIN
+    blanks = [piece.brake.metal for piece in pieces]
     assert all(blank.is_valid for blank in blanks)
     assert not any(one.intersects(other) for one, other in itertools.combinations(blanks, 2))
-    for piece, blank in zip(result.pieces, blanks, strict=True):
-        wall = shapely.union_all([shapely.make_valid(shapely.Polygon(piece.points[p])) for p in piece.panels.values()])
-        parts = [blank & each for each in (wall, *(shapely.Polygon(tab.polygon) for tab in piece.tabs))]
-        assert sum(part.area for part in parts) == pytest.approx(blank.area, abs=0.01 * blank.length)
+    assert_the_product_folds_as_the_brake_does(result, pieces)
 
 
 @pytest.mark.parametrize("seed", range(200))
@@ -198,4 +221,4 @@ def test_the_judge_sees_a_blank_for_other_sheet(seed):
     asked.options |= {"thickness": 3, "dimension": "inside"}
     result = made(asked)
     asked.options["dimension"] = "middle"
-    assert max(misses(asked, result)) > 1
+    assert max(misses(asked, formed_pieces(result), result.report())) > 1

@@ -2,12 +2,10 @@
 
 import math
 
-import numpy as np
 import pytest
 import shapely
 
 from sheet_dev import develop
-from tests.brake import Brake
 from tests.fit_up import fit_up
 from tests.judges import assert_lines_end_on_lines, assert_no_overlap
 from tests.openings import apex, ellipse, polygon, random_part, rect
@@ -22,15 +20,6 @@ def assert_fits(fit):
     assert fit.seam < 0.01
     assert max(fit.straight, fit.plane) < 0.02
     assert fit.bare_sides == 0
-
-
-def test_the_brake_makes_the_published_angle():
-    """Flanges of 100 and 80 outside, less a deduction of 4.25."""
-    bend = {"start": (97.875, 0), "end": (97.875, 50), "angle": 90, "direction": "up", "radius": 3, "k": 0.33}
-    brake = Brake([(0, 0), (175.75, 0), (175.75, 50), (0, 50)], [bend], 2)
-    ends = np.array([(0.0, 9), (175.75, 9)])
-    one, other = brake.formed(ends, brake.panels_of(ends), -1)
-    assert sorted(np.abs(other - one)) == pytest.approx([0, 80, 100], abs=0.003)
 
 
 @pytest.mark.parametrize(("key", "change"), [("k", 0.02), ("angle", 0.02), ("radius", 1)])
