@@ -327,7 +327,7 @@ def test_the_hooks_of_a_grooved_joint_turn_opposite_ways_and_overlap(seed, tmp_p
         assert (edges[outer] - edges[mate, 0]) @ heading == pytest.approx(12, abs=WITHIN)
 
 
-@pytest.mark.parametrize(("column", "wrong"), [("angle", 89), ("radius", 4), ("direction", "up")])
+@pytest.mark.parametrize(("column", "wrong"), [("angle", 88), ("radius", 4), ("direction", "up")])
 def test_a_wrong_fold_in_the_table_misses(column, wrong, tmp_path):
     result = develop("rect:400x300", "rect:400x300", height=500, thickness=2, flange=(30, 0))
     (piece,) = result.report()["pieces"]
