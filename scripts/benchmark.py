@@ -119,7 +119,7 @@ def quality(shape, count):
         return f"{np.degrees(np.abs(surface.angles).sum()):,.0f}°, {reverse}, {len(crossing.faces) if crossing else 0}"
 
     theirs, seconds = bridged(*wound_rims(shape, count))
-    ours = (sheet_dev.develop(*sections(shape, count), objective=name).parts[0].surface for name in OBJECTIVES)
+    ours = (sheet_dev.develop(*sections(shape, count), objective=name).loft.strips[0].middle for name in OBJECTIVES)
     return [*map(measures, ours), measures(theirs), duration(seconds)]
 
 

@@ -55,7 +55,7 @@ def review(scratch):
 
 
 def bridge_beside_ours():
-    ours = sheet_dev.develop(*PAIRS["crossed-ellipses"]).parts[0].surface
+    ours = sheet_dev.develop(*PAIRS["crossed-ellipses"]).loft.strips[0].middle
     picture, font = Image.new("RGB", (2800, 1500), "white"), ImageFont.truetype("DejaVuSans.ttf", 48)
     pen = ImageDraw.Draw(picture)
     for x, title, surface in ((700, "Bridge Edge Loops", bridged(*ours.rims)[0]), (2100, "Sheet Dev", ours)):

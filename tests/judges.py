@@ -99,7 +99,7 @@ def refolded(piece):
     return np.concatenate(panels)
 
 
-def conflict(points, target):
+def misfit(points, target):
     """The largest distance left after the best rigid motion. A mirror image never fits."""
     a, b = points - points.mean(axis=0), target - target.mean(axis=0)
     u, _, vt = np.linalg.svd(a.T @ b)
@@ -108,7 +108,7 @@ def conflict(points, target):
 
 def misfit_when_folded(report):
     return max(
-        conflict(refolded(piece), np.concatenate([panel["formed"] for panel in piece["panels"]]))
+        misfit(refolded(piece), np.concatenate([panel["formed"] for panel in piece["panels"]]))
         for piece in report["pieces"]
     )
 

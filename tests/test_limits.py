@@ -8,8 +8,8 @@ import pytest
 import shapely
 
 from sheet_dev import SheetDevError, develop, fitting
+from sheet_dev.loft import assembly
 from sheet_dev.part.layout import best_turn
-from sheet_dev.pipeline import assembly
 
 SQUARE_TO_ROUND = ("rect:400x400", "round:250")
 

@@ -6,23 +6,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import Wording
-from ..geometry.plane import cross
-from ..geometry.space import Floats, unit
+from ..errors import Voice, Wording
+from ..geometry.space import Bools
 from ..options.settings import Material
 from ..options.units import length_text
+from ..part.bend_allowance import bend_allowance, setback
 from ..part.piece import Bend, Piece
-from .shop_checks import bends_listed
+from ..part.tree import PanelKind
+from .shop_checks import list_bends
 
 _STRENGTHS = {"steel": 450.0, "galvanized": 450.0, "stainless": 675.0, "aluminium": 225.0, "copper": 225.0}
 """Tensile, in N/mm2. Aluminium and copper are taken to be soft."""
-_SHORTEST_EDGE, _NATURAL_RADIUS = 0.7, 0.16
-"""Fractions of the die's opening."""
+_SHORTEST_EDGE = 0.7
+"""Fraction of the die's opening that an edge needs in order to lie on the die."""
+_NATURAL_RADIUS = 0.16
+"""Fraction of the die's opening that the inside radius comes to in mild steel."""
 
 
 @dataclass(frozen=True)
 class Stroke:
-    """For the longest bend."""
+    """What the longest bend asks of the brake."""
 
     die: float
     length: float
@@ -31,69 +34,83 @@ class Stroke:
 
 
 def stroke_of(pieces: Sequence[Piece], material: Material) -> Stroke | None:
+    """Return the stroke for the longest bend or fold, or None if there is none or the sheet has no thickness."""
     if not material.thickness:
         return None
     lengths = [math.dist(*line.tolist()) for piece in pieces for bend, line in piece.lines if not bend.is_guide]
     if not lengths:
         return None
-    die = material.die_opening
-    return Stroke(
-        die, max(lengths), 1.5 * _STRENGTHS[material.material] * material.thickness**2 / die * max(lengths) / 1000
-    )
+    newtons_per_mm = 1.5 * _STRENGTHS[material.material] * material.thickness**2 / material.die_opening
+    return Stroke(material.die_opening, max(lengths), newtons_per_mm * max(lengths) / 1000)
 
 
-def brake_warnings(pieces: Sequence[Piece], material: Material) -> list[Wording]:
-    die = material.die_opening
-    edges = [(bend, _outside(bend, flat, material)) for p in pieces if material.thickness for bend, flat in _edges(p)]
-    if not (short := [(bend.number, length) for bend, length in edges if length < _SHORTEST_EDGE * die]):
+def warn_of_short_edges(pieces: Sequence[Piece], material: Material) -> list[Wording]:
+    """Warn of bends that have too little metal beyond them to lie on the die."""
+    if not material.thickness:
         return []
-    shortest = min(length for _, length in short)
-    return [
-        lambda voice: f"Too short to bend in a {length_text(die, voice.units, 3)} die, which needs "
-        f"{length_text(_SHORTEST_EDGE * die, voice.units, 3)}: the edge at "
-        f"{bends_listed([number for number, _ in short])}, "
-        f"down to {length_text(shortest, voice.units, 3)}. Make it longer, move the seam, or use a narrower die "
-        "(--die)."
-    ]
+    die = material.die_opening
+    edges = [(bend, _outside_length(bend, flat, material)) for piece in pieces for bend, flat in _measure_edges(piece)]
+    if not (
+        short := {
+            bend.number: length
+            for bend, length in sorted(edges, key=lambda edge: -edge[1])
+            if length < _SHORTEST_EDGE * die
+        }
+    ):
+        return []
+
+    def wording(voice: Voice) -> str:
+        opening, needed, shortest = (
+            length_text(mm, voice.units, 3) for mm in (die, _SHORTEST_EDGE * die, min(short.values()))
+        )
+        return (
+            f"Too short to bend in a {opening} die, which needs {needed}: the edge at {list_bends(short)}, down to "
+            f"{shortest}. Make it longer, move the seam, or use a narrower die{voice.aside('die')}."
+        )
+
+    return [wording]
 
 
-def radius_warnings(pieces: Sequence[Piece], material: Material) -> list[Wording]:
-    """Only for a die that the user has named, and a radius that they have not."""
+def warn_of_die_radius(pieces: Sequence[Piece], material: Material) -> list[Wording]:
+    """Warn if the user has named a die but no bend radius, and that die makes another radius than the blank is for."""
     natural = _NATURAL_RADIUS * material.die_opening
-    is_off = (
-        material.die and material.bend_radius is None and abs(natural - material.thickness) > material.thickness / 2
-    )
-    if not (is_off and stroke_of(pieces, material)):
+    is_far_off = abs(natural - material.thickness) > material.thickness / 2
+    if not (material.die and material.bend_radius is None and is_far_off and stroke_of(pieces, material)):
         return []
     return [
-        lambda voice: f"The blank is for a bend radius of {length_text(material.thickness, voice.units, 3)}, "
-        "and in mild "
-        f"steel that die makes about {length_text(natural, voice.units, 3)}. "
-        "Give the radius that yours makes (--bend-radius)."
+        lambda voice: f"The blank is for a bend radius of {length_text(material.thickness, voice.units, 3)}, and in "
+        f"mild steel that die makes about {length_text(natural, voice.units, 3)}. "
+        f"Give the radius that yours makes{voice.aside('bend_radius')}."
     ]
 
 
-def _edges(piece: Piece) -> Iterator[tuple[Bend, float]]:
-    """The bends that have a free edge beyond them, each with the flat width up to that."""
-    last = len(piece.stations) - 1
-    for end, seam in ((0, 0), (-1, last)) if piece.has_seams and piece.bends else ():
-        bend, line = piece.bends[end], piece.bend_lines[end]
-        if not bend.is_guide:
-            (low, high), panel = np.sort(piece.stations[[bend.station, seam]], axis=0), min(seam, last - 1)
-            beyond = [piece.points[low[side] : high[side] + 1] for side in (0, 1)]
-            beyond += [tab.polygon for tab in piece.tabs if tab.panel == panel and not tab.is_lip]
-            yield bend, _farthest(line, np.concatenate(beyond))
-    tabs = (tab for tab in piece.tabs if len(tab.base) == 2)
-    widths = (_farthest(tab.base, tab.polygon) - crease.at for tab in tabs for crease in tab.creases)
-    yield from zip(piece.folds, widths, strict=True)
+def _measure_edges(piece: Piece) -> Iterator[tuple[Bend, float]]:
+    """Yield each bend that has a cut edge beyond it, with the flat width from its line to the farthest metal there."""
+    tree, corners = piece.tree, piece.tree.panels.points[piece.tree.panels.corners]
+
+    def measure(bend_panel: int, is_beyond: Bools) -> float:
+        points = corners[is_beyond[tree.panels.owners]]
+        return float(np.abs(tree.distances_past(np.array(bend_panel), points)).max())
+
+    # The wall's bends and guides divide it into flats. A flat that has only one of them ends at a seam.
+    turned = np.array([bend.panel for bend in piece.wall_bends], int)
+    if len(piece.setting_out.ends) and not all(bend.is_guide for bend in piece.wall_bends):
+        flats = tree.group_panels(np.isin(np.arange(len(tree.panels)), turned))
+        beside = np.column_stack([flats[tree.hinges.parents[turned]], turned])
+        for k, side in np.argwhere(np.bincount(beside.ravel())[beside] == 1).tolist():
+            if not piece.bends[k].is_guide:
+                yield (
+                    piece.bends[k],
+                    measure(turned[k], (flats == beside[k, side]) & (tree.panels.kinds != PanelKind.FLANGE)),
+                )
+    # A fold along a roll is made by a roll former, and needs no die.
+    for fold in piece.bends[len(turned) :]:
+        if fold.panel is not None:
+            yield fold, measure(fold.panel, tree.group_panels(np.arange(len(tree.panels)) == fold.panel) == fold.panel)
 
 
-def _farthest(line: Floats, points: Floats) -> float:
-    return float(np.abs(cross(unit(line[1] - line[0]), points - line[0])).max())
-
-
-def _outside(bend: Bend, flat: float, material: Material) -> float:
-    """As a flange is measured."""
-    angle = math.radians(min(bend.angle, 90))
-    thickness = material.thickness
-    return flat + (bend.radius + thickness) * math.tan(angle / 2) - angle * (bend.radius + bend.k * thickness) / 2
+def _outside_length(bend: Bend, flat: float, material: Material) -> float:
+    """Return the length of an edge as a flange is measured, to the outside corner, given its flat width."""
+    angle, thickness = math.radians(min(bend.angle, 90)), material.thickness
+    allowance = bend_allowance(angle, bend.radius, bend.k, thickness)
+    return float(flat + setback(angle, bend.radius + thickness) - allowance / 2)

@@ -1,59 +1,58 @@
-"""Warnings about a pattern that is right, but hard to make."""
+"""Warnings about bends that are right on the pattern, but hard to make."""
 
-import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ..errors import Wording
-from ..geometry.plane import cross
-from ..geometry.space import unit
+from ..geometry.space import dot
 from ..geometry.tolerances import SHARPEST_BEND
-from ..loft.strip import Strip
+from ..options.settings import Material
 from ..options.units import length_text
 from ..part.piece import Piece
 
+_MOST_LISTED = 8
+_JUST_TOUCHING = 1 - 1e-6
+"""Bends that overlap by no more than rounding are not crowded."""
 
-def shop_warnings(strip: Strip, pieces: Sequence[Piece]) -> list[Wording]:
+
+def warn_of_hard_bends(pieces: Sequence[Piece], material: Material) -> list[Wording]:
+    """Warn of bends that are too sharp for ordinary tools, and of bends too close together for their radius."""
     warnings: list[Wording] = []
-    limit, tail = math.degrees(SHARPEST_BEND), strip.tail
-    if sharp := [bend for piece in pieces for bend in piece.bends if bend.angle > limit and not bend.is_guide]:
+    limit = math.degrees(SHARPEST_BEND)
+    if sharp := [bend for piece in pieces for bend in piece.bends if bend.kind == "bend" and bend.angle > limit]:
         warnings.append(
             lambda voice: f"Too sharp for a press brake (over {limit:g} degrees, up to "
-            f"{max(bend.angle for bend in sharp):.1f}): {bends_listed([bend.number for bend in sharp])}. "
+            f"{max(bend.angle for bend in sharp):.1f}): {list_bends(bend.number for bend in sharp)}. "
             "Use acute tooling, or put a seam there."
         )
-    if crowded := [number for piece in pieces if strip.material.thickness for number in _crowded(piece)]:
+    if material.thickness and (crowded := [number for piece in pieces for number in _find_crowded(piece)]):
         warnings.append(
-            lambda voice: f"Closer together than a bend radius of "
-            f"{length_text(strip.material.inside_radius, voice.units)} "
-            f"allows: {bends_listed(crowded)}. Use a smaller radius or fewer segments."
-        )
-    is_whole = (
-        any(strip.is_skipped(place) for piece in pieces for place in piece.places[:-1].tolist()) if tail else True
-    )
-    if tail and tail.skipped and not is_whole:
-        warnings.append(
-            lambda voice: f"The tail's blunt edge of {length_text(round(tail.opening, 2), voice.units)} is too "
-            "narrow to "
-            "bend, so the blank has no metal for it. Close it with the weld."
+            lambda voice: f"Closer together than a bend radius of {length_text(material.inside_radius, voice.units)} "
+            f"allows: {list_bends(crowded)}. Use a smaller radius or fewer segments."
         )
     return warnings
 
 
-def _crowded(piece: Piece) -> list[int]:
-    """Bends whose zones overlap from end to end. Those that fan out from a corner always overlap there."""
-    bends = [bend for bend in piece.bends if not bend.is_guide]
-    stations = [bend.station for bend in bends]
-    lines, zones = piece.hinges.lines[stations], piece.hinges.zones[stations]
-    along = unit(lines[:-1, 1:] - lines[:-1, :1])
-    widest = np.abs(cross(along, lines[1:] - lines[:-1, :1])).max(axis=1)
-    overlap = widest < (zones[:-1] + zones[1:]) / 2 * (1 - 1e-6)
-    return [bend.number for pair in itertools.compress(itertools.pairwise(bends), overlap) for bend in pair]
-
-
-def bends_listed(numbers: list[int]) -> str:
+def list_bends(numbers: Iterable[int]) -> str:
+    """Name bends in a message: "bend 3", or "bends 1, 2 and 5 more"."""
     distinct = sorted(set(numbers))
-    more = f" and {len(distinct) - 8} more" if len(distinct) > 8 else ""
-    return f"bend{'s' * (len(distinct) > 1)} {', '.join(map(str, distinct[:8]))}{more}"
+    listed = ", ".join(map(str, distinct[:_MOST_LISTED]))
+    more = f" and {len(distinct) - _MOST_LISTED} more" if len(distinct) > _MOST_LISTED else ""
+    return f"{'bends' if len(distinct) > 1 else 'bend'} {listed}{more}"
+
+
+def _find_crowded(piece: Piece) -> list[int]:
+    """Return the bends whose widths overlap a neighbor's from end to end. A fan always overlaps at its corner."""
+    bends = [bend for bend in piece.bends if bend.kind == "bend"]
+    if len(bends) < 2:
+        return []
+    tree, panels = piece.tree, np.array([bend.panel for bend in bends], int)
+    numbers = np.zeros(len(tree.panels), int)
+    numbers[panels] = [bend.number for bend in bends]
+    previous = tree.group_panels(numbers > 0)[tree.hinges.parents[panels]]
+    apart = dot(tree.hinges.lines[panels] - tree.hinges.lines[previous, :1], tree.onward[previous, None])
+    needed = (tree.allowances[panels] + tree.allowances[previous]) / 2
+    is_crowded = (previous > 0) & (np.abs(apart).max(axis=1) < needed * _JUST_TOUCHING)
+    return list(numbers[np.append(previous[is_crowded], panels[is_crowded])].tolist())

@@ -1,41 +1,24 @@
 """Joints by name: what each adds to the two edges that it joins, and where those fold."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from ..errors import SheetDevError
-from ..loft.bends import k_factor
+from ..errors import SheetDevError, SizeConflict
 from ..options.settings import JOINT_SIZES, Cutting, Joining, Material
-from ..part.tabs import Crease, creased
+from ..part.bend_allowance import Fold, bend_allowance, fold_at_corner, k_factor
+from ..part.edges import Allowance
 
 CORNER = math.radians(45)
 """A lock that is made for a corner needs one this sharp, and one that lies flat cannot take it."""
 _SINGLE_EDGE = 6.35
-_NOTCH = math.radians(60)
-
-
-@dataclass(frozen=True)
-class Allowance:
-    """What is done along one edge of a piece."""
-
-    width: float = 0.0
-    joint: str = "none"
-    size: float = 0.0
-    is_last: bool = False
-    """Which of a joint's two edges it is."""
-
-    @property
-    def end_angle(self) -> float:
-        """The most that its ends stand from its base. A joint's are notched, so that layers do not pile up."""
-        return math.pi / 2 if self.joint == "none" else _NOTCH
-
-    @property
-    def gap(self) -> float:
-        """What is taken off the edge."""
-        return self.size / 2 * (self.joint == "weld")
+"""mm. The edge that goes into a Pittsburgh lock's pocket is a quarter of an inch."""
 
 
 def joint_allowances(joining: Joining, cutting: Cutting) -> tuple[Allowance, Allowance]:
+    """Return what the ordered joint adds to the first and to the last edge of a seam.
+
+    A seam allowance replaces the joint's own widths. Options that contradict each other are refused.
+    """
     joint = joining.joint
     size = JOINT_SIZES[joint] if joining.joint_size is None else joining.joint_size
     widths = {
@@ -46,44 +29,68 @@ def joint_allowances(joining: Joining, cutting: Cutting) -> tuple[Allowance, All
     }.get(joint, (0.0, 0.0))
     first, last = cutting.seam_allowance if any(cutting.seam_allowance) else widths
     if joint == "none" and joining.joint_size is not None:
-        raise SheetDevError("A joint size was given, but no joint. Name one (--joint), or leave the size out.")
+        raise SheetDevError(
+            lambda voice: f"A joint size was given, but no joint. "
+            f"Name one{voice.aside('joint')}, or leave the size out.",
+            option="joint",
+        )
     if joint == "weld" and size and (first or last):
-        raise SheetDevError("A weld with a root gap can have no seam allowance. Leave that out, or give a lap joint.")
+        raise SheetDevError(
+            "A weld with a root gap can have no seam allowance. Leave that out, or give a lap joint.",
+            option="seam_allowance",
+        )
     if (joint == "grooved" and min(first, last) <= size) or (joint == "standing" and last <= size):
-        raise SheetDevError(f"A {joint} joint must fold within its allowance. Give a wider seam allowance, or none.")
+        raise SheetDevError(
+            f"A {joint} joint must fold within its allowance. Give a wider seam allowance, or none.",
+            option="seam_allowance",
+        )
     return Allowance(first, joint, size), Allowance(last, joint, size, is_last=True)
 
 
-def check_place(allowance: Allowance, corner: float) -> None:
-    """`corner` is the angle through which the wall turns at the joint."""
+def check_joint_suits(allowance: Allowance, corner: float) -> None:
+    """Refuse a lock that cannot be made where the wall turns through this many radians."""
     if allowance.joint == "pittsburgh" and corner < CORNER:
         raise SheetDevError(
             "A Pittsburgh lock needs a corner of 45 degrees or more, and a seam lies elsewhere. "
-            "Give a grooved joint, or seams and a sheet that let every piece end on corners."
+            "Give a grooved joint, or seams and a sheet that let every piece end on corners.",
+            option="joint",
         )
     if allowance.joint == "grooved" and abs(corner) >= CORNER:
-        raise SheetDevError("A grooved joint lies flat, and a seam is on a corner. Give a Pittsburgh lock, or move it.")
+        raise SheetDevError(
+            "A grooved joint lies flat, and a seam is on a corner. Give a Pittsburgh lock, or move it.", option="joint"
+        )
 
 
-def joint_creases(allowance: Allowance, corner: float, material: Material) -> tuple[Crease, ...]:
-    """The edges of a seam meet on the inside of the sheet, so that is the face that folds are measured on."""
-    inside, thickness = replace(material, dimension="inside"), material.thickness
-    k = float(k_factor(thickness / 2, material))
+def fold_joint(allowance: Allowance, corner: float, material: Material) -> tuple[Fold, ...]:
+    """Return the folds of a joint's tab from its base outward, on a seam that turns through `corner` radians.
 
-    def hook(way: int) -> tuple[Crease, ...]:
-        """Right over, with room for one sheet in it."""
-        zone = math.pi * (0.5 + k) * thickness
-        return (Crease(allowance.width - allowance.size, way * math.pi, thickness / 2, k, zone, (0.5 - k) * thickness),)
+    Raises a `SizeConflict` if the last of them does not end within the tab.
+    """
+    folds = _plan_folds(allowance, corner, material) if allowance.width else ()
+    if folds and folds[-1].span[1] >= allowance.width:
+        raise SizeConflict("The joint is too small for the bends of this sheet.", joint_size=1, thickness=-1)
+    return folds
 
-    if not allowance.width:
-        return ()
+
+def _plan_folds(allowance: Allowance, corner: float, material: Material) -> tuple[Fold, ...]:
+    def fold_at(distance: float, angle: float) -> tuple[Fold, ...]:
+        # The edges of a seam meet on the inside of the sheet, so that is the face that folds are measured on.
+        return fold_at_corner(distance, angle, replace(material, dimension="inside"))[0]
+
+    def hook(angle: float) -> tuple[Fold, ...]:
+        """Fold the joint's own width right over, with room for one sheet inside it."""
+        radius = material.thickness / 2
+        k = float(k_factor(radius, material))
+        width = float(bend_allowance(angle, radius, k, material.thickness))
+        return (Fold(allowance.width - allowance.size, angle, radius, k, width),)
+
     match allowance.joint, allowance.is_last:
-        case "lap", True:  # It lies on the outside of the next piece.
-            return creased(thickness * (corner >= CORNER) / math.sin(max(corner, CORNER)), corner, inside)[0]
+        case "lap", True:  # Round a corner, it lies on the outside of the next piece.
+            return fold_at(material.thickness / math.sin(corner) if corner >= CORNER else 0.0, corner)
         case "grooved", is_last:
-            return hook(1 if is_last else -1)
+            return hook(math.pi if is_last else -math.pi)
         case "pittsburgh", True:
-            return creased(0.0, corner, inside)[0]
+            return fold_at(0.0, corner)
         case "standing", is_last:
-            return creased(0.0, (corner - math.pi) / 2, inside)[0] + hook(1) * is_last
+            return fold_at(0.0, (corner - math.pi) / 2) + (hook(math.pi) if is_last else ())
     return ()

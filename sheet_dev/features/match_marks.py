@@ -1,83 +1,82 @@
-"""Ticks at the same places on two edges that join, each with the number of the other piece."""
+"""Ticks at the same places on a seam and on its mate, each with the number of the other piece."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from .. import progress
-from ..geometry.plane import left_of, signed_area
-from ..geometry.polyline import nearest_places, points_at
+from ..geometry.plane import left_of
+from ..geometry.polyline import distances_along, nearest_places, points_at
 from ..geometry.space import Floats, norm, unit
-from ..part.piece import Match, Piece
+from ..part.edges import Edge, Mate
+from ..part.piece import MatchMark, Piece
 
-_SAMPLES = 60
-_LEAST_JOINED = 6
-"""Of an edge's samples, for it to count as joining another."""
-_AT = (0.2, 0.6)
+_STEPS = 60
+"""A side of a blank is divided into this many equal steps, and a tick stands in the middle of one."""
+_FEWEST_STEPS = 6
+"""A joint that takes up less of its side gets no ticks."""
+_SHORTEST_JOINT = 4
+"""Nor does one that spans fewer times the distance by which its sides may lie apart."""
+_TICKS_AT = (0.2, 0.6)
 """Fractions of the joint. They are uneven, so that a piece cannot be fitted end for end."""
 _TICK = 12.0
+"""mm, but no more than a fifth of the blank's width."""
+_AROUND_THE_FOOT = np.array([-0.01, 0, 0.01])
+"""Fractions of a segment, over which the edge's direction is taken."""
 
 
-@dataclass(frozen=True)
-class _Edge:
-    piece: int
-    rows: Floats
-    """(k, 5): flat and formed points, with the metal on the left while the inside is up."""
+class _Spot(NamedTuple):
+    """The middle of one step along a seam."""
 
-    def at(self, places: Floats) -> Floats:
-        return points_at(self.rows, places)
-
-    @cached_property
-    def samples(self) -> Floats:
-        lengths = np.append(0, np.cumsum(norm(np.diff(self.rows[:, :2], axis=0))))
-        return np.interp((np.arange(_SAMPLES) + 0.5) / _SAMPLES * lengths[-1], lengths, np.arange(len(lengths)))
-
-    @cached_property
-    def formed_samples(self) -> Floats:
-        return self.at(self.samples)[:, 2:]
+    edge: Edge
+    mate: Mate
+    place: float
+    formed: Floats
 
 
-def with_match_marks(pieces: Sequence[Piece], reach: float) -> list[Piece]:
-    """Of pieces that lie inside up, and will be numbered in this order. Edges within `reach` of each other join."""
-    matches: list[list[Match]] = [[] for _ in pieces]
-    edges = [edge for k, piece in enumerate(pieces) for edge in _edges(k, piece)]
-    for one, other in _near_pairs(edges, reach):
-        own, formed = one.samples, one.formed_samples
-        theirs = nearest_places(other.rows[:, 2:], formed)
-        joined = np.flatnonzero(norm(formed - other.at(theirs)[:, 2:]) < reach)
-        if len(joined) >= _LEAST_JOINED and norm(np.ptp(formed[joined], axis=0)) > 4 * reach:
-            for k in joined[(np.array(_AT) * len(joined)).astype(int)].tolist():
-                for edge, place, mate in ((one, own[k], other), (other, theirs[k], one)):
-                    size = min(_TICK, float(pieces[edge.piece].size.min()) / 5)
-                    matches[edge.piece].append(Match(_tick(edge, place, size), mate.piece + 1))
-    return [replace(piece, matches=tuple(own)) for piece, own in zip(pieces, matches, strict=True)]
+def add_match_marks(pieces: Sequence[Piece], tolerance: float) -> list[Piece]:
+    """Put two pairs of ticks on each joint between two pieces, unless it is very short.
+
+    The pieces lie inside up, and their seams have their mates. The two sides of a joint may lie `tolerance` mm apart.
+    """
+    marks: list[list[MatchMark]] = [[] for _ in pieces]
+
+    def mark(number: int, edge: Edge, place: float, mate_number: int) -> None:
+        behind, foot, ahead = points_at(edge.flat, place + _AROUND_THE_FOOT)
+        length = min(_TICK, float(pieces[number - 1].size.min()) / 5)
+        tick = np.array([foot, foot + length * left_of(unit(ahead - behind))])
+        marks[number - 1].append(MatchMark(tick, mate_number))
+
+    for number in range(1, len(pieces) + 1):
+        for spots in _find_joints(pieces, number, tolerance):
+            formed = np.array([spot.formed for spot in spots])
+            if len(spots) < _FEWEST_STEPS or norm(np.ptp(formed, axis=0)) <= _SHORTEST_JOINT * tolerance:
+                continue
+            for k in (int(fraction * len(spots)) for fraction in _TICKS_AT):
+                edge, mate, place, _ = spots[k]
+                mate_edge = pieces[mate.piece - 1].edges[mate.edge]
+                mark(number, edge, place, mate.piece)
+                mark(mate.piece, mate_edge, float(nearest_places(mate_edge.formed, formed[k : k + 1])[0]), number)
+    return [replace(piece, matches=tuple(of_piece)) for piece, of_piece in zip(pieces, marks, strict=True)]
 
 
-def _near_pairs(edges: Sequence[_Edge], reach: float) -> Iterator[tuple[_Edge, _Edge]]:
-    """Yield the edges of different pieces that might join: enough of the first lies in the box round the second."""
-    lows = np.array([edge.rows[:, 2:].min(axis=0) - reach for edge in edges])
-    highs = np.array([edge.rows[:, 2:].max(axis=0) + reach for edge in edges])
-    pieces = np.array([edge.piece for edge in edges])
-    for k, one in enumerate(edges):
-        progress.report("Matching edges", k / len(edges))
-        later = np.flatnonzero((pieces > one.piece) & ((lows <= highs[k]) & (highs >= lows[k])).all(axis=1))
-        samples = one.formed_samples[:, None]
-        is_within = ((samples >= lows[later]) & (samples <= highs[later])).all(axis=2)
-        for other in later[is_within.sum(axis=0) >= _LEAST_JOINED].tolist():
-            yield one, edges[other]
-
-
-def _edges(number: int, piece: Piece) -> Iterator[_Edge]:
-    rows, split = np.column_stack([piece.points, piece.formed_points]), piece.stations[0, 1]
-    seams = [rows[piece.stations[0]], rows[piece.stations[-1, ::-1]]] * piece.has_seams
-    seats = [seat if signed_area(seat[:, :2]) < 0 else seat[::-1] for seat in piece.seats]
-    for edge in (rows[:split][::-1], rows[split:], *seams, *seats):
-        if norm(np.ptp(edge[:, 2:], axis=0)) > 0:
-            yield _Edge(number, edge)
-
-
-def _tick(edge: _Edge, place: float, size: float) -> Floats:
-    behind, foot, ahead = edge.at(place + np.array([-0.01, 0, 0.01]))[:, :2]
-    return np.array([foot, foot + size * left_of(unit(ahead - behind))])
+def _find_joints(pieces: Sequence[Piece], number: int, tolerance: float) -> Iterator[list[_Spot]]:
+    """Yield the middles of the steps along each joint between a side of this piece and a side of a later one."""
+    for _, group in itertools.groupby(pieces[number - 1].edges, lambda edge: edge.side):
+        edges = list(group)
+        steps = (np.arange(_STEPS) + 0.5) / _STEPS * sum(edge.length for edge in edges)
+        joints: dict[tuple[int, int], dict[int, _Spot]] = defaultdict(dict)
+        for edge in edges:
+            along = distances_along(edge.flat)
+            if edge.mate and edge.mate.piece > number:
+                numbers = np.flatnonzero((steps > -tolerance) & (steps < along[-1] + tolerance))
+                places = np.interp(steps[numbers], along, np.arange(len(along)))
+                joint = joints[edge.mate.piece, pieces[edge.mate.piece - 1].edges[edge.mate.edge].side]
+                for step, place, formed in zip(numbers.tolist(), places, points_at(edge.formed, places), strict=True):
+                    if step not in joint or steps[step] >= 0:  # A step at the end of two edges belongs to one.
+                        joint[step] = _Spot(edge, edge.mate, float(place), formed)
+            steps = steps - along[-1]
+        yield from (list(joint.values()) for joint in joints.values() if joint)

@@ -22,6 +22,11 @@ def points_at(points: Floats, places: Floats) -> Floats:
     return np.column_stack([np.interp(places, np.arange(len(points)), axis) for axis in points.T])
 
 
+def distances_along(points: Floats) -> Floats:
+    """Return how far along an open polyline each of its points lies."""
+    return np.append(0, np.cumsum(norm(np.diff(points, axis=0))))
+
+
 def nearest_places(points: Floats, others: Floats) -> Floats:
     """Return the place on an open polyline that is nearest to each of the other points."""
     edges, offsets = np.diff(points, axis=0), others[:, None] - points[:-1]

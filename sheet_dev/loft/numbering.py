@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geometry.space import Floats, Ints, predecessors, shift_rows
-from .bends import depth_in_bend
+from ..part.bend_allowance import depth_in_bend
 from .interference import panel_widths
 from .seams import best_flat
 from .strip import Strip

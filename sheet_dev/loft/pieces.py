@@ -1,144 +1,136 @@
-"""The pattern: a part's pieces, cut from its strip and set out."""
+"""A wall's pieces: cut from its strip, given their joints, holes and tabs, and turned to lie well."""
 
 import itertools
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
-import numpy as np
-
-from ..errors import Wording
-from ..features.cutouts import finished
-from ..geometry.plane import left_of, rotate_2d
-from ..geometry.space import Floats, Ints, cross, norm, unit
-from ..options.settings import BendAids, Cutting
+from ..errors import SheetDevError, Wording
+from ..features.bend_aids import cut_reliefs, cut_stitches
+from ..features.cutouts import cut_out, cut_root_gaps
+from ..features.joints import check_joint_suits, fold_joint
+from ..geometry import clipping
+from ..geometry.plane import rotate_2d
+from ..geometry.space import Floats
+from ..options.settings import STITCH_WIDTH, BendAids, Cutting
 from ..options.units import length_text
-from ..part.fold import Hinges
-from ..part.layout import best_turn, resting_height, shelve
-from ..part.piece import Bend, Piece
-from .bend_lines import trimmed_lines
-from .blanks import Blank, with_like_tips
-from .numbering import Markings, markings_of
+from ..part.layout import best_turn
+from ..part.piece import Piece
+from ..part.tabs import Tab, add_tabs, end_lines_on
+from ..part.tree import PanelKind
+from .blanks import Blank, match_tips
+from .edges import WallLine, corner_at, find_edges
+from .numbering import markings_of
+from .panels import build_piece
 from .seams import Seam
 from .splitting import Splitter
 from .strip import Strip
-from .wall_features import WallFeatures
+from .wall_features import CUT_SIDES, WallFeatures
 
-_KINDS = ("guide", "bend")
-_NESTED_GAP = 3.0
-_WORTH_A_NOTE = 1.0
-_BEND_REACH = 3
-"""Times the outside radius, by which a bend line may run past its ruling's end to meet the outline."""
+_OPEN_CORNER = 1.0
+"""mm. A smaller gap at a collar's corner is not worth a warning."""
+
+
+@dataclass(frozen=True)
+class WallPieces:
+    pieces: list[Piece]
+    """Inside up and turned, but not yet placed or numbered."""
+    lines: list[list[WallLine]]
+    """For each edge of each piece, the line of the wall that it lies on."""
+    warnings: list[Wording]
 
 
 def cut_pieces(
-    strip: Strip, seam: Seam, cutting: Cutting, features: WallFeatures, aids: BendAids, part: int, nests: bool = False
-) -> tuple[list[Piece], list[Wording]]:
-    """One part's pieces, each turned but not yet placed or numbered; and warnings."""
+    strip: Strip, seam: Seam, cutting: Cutting, features: WallFeatures, aids: BendAids, wall: int, stacks: bool = False
+) -> WallPieces:
+    """Cut the strip of the wall with this index into pieces.
+
+    With `stacks`, a wall of one piece stands with its rulings upright, so that gores can lie against each other.
+    """
     markings = markings_of(strip)
     splitter = Splitter(strip, cutting, features)
     cuts, warnings = splitter.cuts(seam, markings.numbers)
     blanks = [blank for span in itertools.pairwise(cuts) if (blank := splitter.blank(*span))]
     assert len(blanks) == len(cuts) - 1, "the splitter returns only sound pieces"
-    pieces, fold_numbers = [], itertools.count(int(markings.numbers.max()) + 1)
-    nests &= len(blanks) == 1 and not cutting.sheet
-    for blank in with_like_tips(strip, blanks, features):
-        piece = finished(_piece(strip, blank, markings, part), strip, blank, features, aids)
-        piece = replace(
-            piece, folds=tuple(replace(fold, number=next(fold_numbers)) for fold in piece.folds), nests=nests
-        )
-        up = (piece.flat[:, 1] - piece.flat[:, 0]).sum(axis=0)
-        turn = math.atan2(*up) if nests else best_turn(piece.outline, up, cutting.sheet) or 0.0
-        pieces.append(piece.moved(lambda points: rotate_2d(points, turn)))  # noqa: B023
-    if not blanks[0].is_ring and any(hole.low < cut < hole.high for hole in features.holes for cut in cuts):
+    stacks = stacks and len(blanks) == 1 and not cutting.sheet
+    pieces, lines, fold_numbers = [], [], itertools.count(int(markings.numbers.max()) + 1)
+    for number, blank in enumerate(match_tips(strip, blanks, features)):
+        next_number = (number + 1) % len(blanks) if strip.surface.closed else number + 1
+        edges = find_edges(strip, blank, features, wall, (number, next_number))
+        piece = build_piece(strip, blank, markings, tuple(edge for edge, _ in edges), wall + 1)
+        piece = _add_features(piece, _fold_joints(strip, blank, features), blank.span, features, aids, fold_numbers)
+        first, second = blank.paths
+        upright = (second.points[second.stations] - first.points[first.stations]).sum(axis=0)
+        turn = math.atan2(*upright) if stacks else best_turn(piece.outline, upright, cutting.sheet) or 0.0
+        pieces.append(replace(piece, stacks=stacks).moved(partial(rotate_2d, radians=turn)))
+        lines.append([line for _, line in edges])
+    return WallPieces(pieces, lines, warnings + _warn_of_cuts(strip, blanks, features))
+
+
+def _fold_joints(strip: Strip, blank: Blank, features: WallFeatures) -> list[Tab]:
+    """Return the blank's tabs, with the folds that their joints need. Refuse a joint that does not suit its seam."""
+    if blank.is_ring:
+        return list(blank.outline.tabs)
+    at_rims = features.corners or (0.0, 0.0)
+    corners = corner_at(strip, blank.span[0]), at_rims[1], corner_at(strip, blank.span[1]), at_rims[0]
+    for side, corner in zip(blank.sides, corners, strict=True):
+        check_joint_suits(side.allowance, corner)
+    return [
+        replace(tab, folds=fold_joint(blank.sides[tab.side].allowance, corners[tab.side], strip.material))
+        if tab.kind == PanelKind.ALLOWANCE
+        else tab
+        for tab in blank.outline.tabs
+    ]
+
+
+def _add_features(
+    piece: Piece,
+    tabs: Sequence[Tab],
+    span: tuple[float, float],
+    features: WallFeatures,
+    aids: BendAids,
+    fold_numbers: Iterator[int],
+) -> Piece:
+    """Cut the holes, root gaps and reliefs; hang the tabs, whose folds end on what is left; and cut the stitches."""
+    in_two = SheetDevError("A hole would cut a piece in two. Move the hole, or the seams.", option="hole")
+    piece = cut_out(piece, _find_hole_loops(features, span, tabs), in_two)
+    heights = [side.opening.collar + side.opening.flange for side in features.lips]
+    piece = cut_root_gaps(piece, max(heights + [rim.width for rim in features.rims]))
+    if aids.relief is not None:
+        piece = cut_reliefs(piece, aids.relief)
+    if piece.cutouts or any(tab.folds for tab in tabs if tab.is_straight):
+        piece = replace(piece, bend_lines=end_lines_on(piece.outline, piece.bend_lines))
+    if tabs:
+        piece = add_tabs(piece, tabs, fold_numbers)
+    return cut_stitches(piece, *aids.stitch, aids.stitch_width or STITCH_WIDTH) if aids.stitch else piece
+
+
+def _find_hole_loops(features: WallFeatures, span: tuple[float, float], tabs: Sequence[Tab]) -> list[Floats]:
+    """Return the loops of the holes in a piece. A lap must not cover one that lies just across its seam, either."""
+    start, end = span
+    within = [hole for hole in features.holes if hole.low < end and hole.high > start]
+    loops = [loop for hole in within for loop in hole.loops]
+    beyond = [loop for hole in features.holes if hole not in within for loop in hole.loops]
+    laps = [tab.polygon for tab in tabs if tab.side in CUT_SIDES]
+    return loops + clipping.intersection(beyond, laps) if beyond and laps else loops
+
+
+def _warn_of_cuts(strip: Strip, blanks: Sequence[Blank], features: WallFeatures) -> list[Wording]:
+    warnings: list[Wording] = []
+    cuts = [cut for blank in blanks if not blank.is_ring for cut in blank.span]
+    if any(hole.low < cut < hole.high for hole in features.holes for cut in cuts):
         warnings.append(lambda voice: "A seam runs through a hole, so that hole is a notch in two edges.")
-    if (gap := max(blank.outline.collar_gap for blank in blanks)) > _WORTH_A_NOTE:
+    if (gap := max(blank.outline.collar_gap for blank in blanks)) > _OPEN_CORNER:
         warnings.append(
-            lambda voice: f"The collar's tabs cannot all be cut from one flat piece, so its corners stay open by up to "
-            f"{length_text(round(gap, 1), voice.units)}. Plates (--plates) close them."
+            lambda voice: "The collar's tabs cannot all be cut from one flat piece, so its corners stay open by up to "
+            f"{length_text(round(gap, 1), voice.units)}. Plates{voice.aside('plates')} close them."
         )
-    return pieces, warnings
-
-
-def laid_out(pieces: Sequence[Piece], face: str) -> tuple[Piece, ...]:
-    """The pieces numbered, with the given face up, and set out clear of each other from the origin."""
-    stacks: list[list[Piece]] = []
-    for piece in (piece if piece.inside_up == (face == "inside") else piece.turned_over() for piece in pieces):
-        piece = piece.placed(np.zeros(2))
-        if piece.nests and stacks and stacks[-1][-1].nests:
-            height = resting_height([below.outline for below in stacks[-1]], [piece.outline]) + _NESTED_GAP
-            stacks[-1].append(piece.placed(np.array([0, height])))
-        else:
-            stacks.append([piece])
-    corners = shelve([np.max([piece.corner + piece.size for piece in stack], axis=0) for stack in stacks])
-    placed = (
-        piece.placed(piece.corner + corner) for stack, corner in zip(stacks, corners, strict=True) for piece in stack
-    )
-    return tuple(replace(piece, number=number) for number, piece in enumerate(placed, 1))
-
-
-def _piece(strip: Strip, blank: Blank, markings: Markings, part: int) -> Piece:
-    (first, second), places = blank.paths, blank.stations.places
-    points = np.concatenate([first.points, second.points])
-    stations = np.column_stack([first.stations, second.stations + len(first.points)])
-    faces = places.astype(int) % strip.count
-    marked = np.flatnonzero(markings.numbers[faces[1:-1]]) + 1
-    columns = (values[faces[marked]].tolist() for values in (markings.angles, markings.radii, strip.bends.k))
-    bends = tuple(
-        Bend(
-            int(markings.numbers[face]), station, abs(math.degrees(angle)), angle < 0, _KINDS[bool(is_sharp)], radius, k
+    tail = strip.tail
+    places = (place for blank in blanks for place in blank.stations.places[:-1].tolist())
+    if tail and tail.skipped and not any(map(strip.is_skipped, places)):
+        warnings.append(
+            lambda voice: f"The tail's blunt edge of {length_text(round(tail.opening, 2), voice.units)} is too narrow "
+            "to bend, so the blank has no metal for it. Close it with the weld."
         )
-        for station, face, is_sharp, angle, radius, k in zip(
-            marked.tolist(), faces[marked], strip.bends.is_sharp[faces[marked]], *columns, strict=True
-        )
-    )
-    lines = points[stations[marked]]
-    if (loose := (first.is_loose | second.is_loose)[marked]).any():
-        bare = np.concatenate([first.points, second.points[::-1]])
-        angles = np.abs(markings.angles[faces[marked[loose]]])
-        reach = _BEND_REACH * (strip.material.inside_radius + strip.material.thickness)
-        lines[loose] = trimmed_lines(blank.stations.lines[marked[loose]], angles, bare, reach)
-    # Where rails meet, the strip's end is one rail's last edge.
-    ends = points[stations[[0, -1]]]
-    tips = norm(ends[:, 1] - ends[:, 0]) * (places[0] == 0, places[-1] == strip.count)
-    owners = np.array([[tip is not None for tip in rim.tips] for rim in strip.surface.rims])
-    is_facet = strip.surface.begins_facet[faces]
-    is_facet[[0, -1]] = is_facet[marked] = True
-    return Piece(
-        part=part,
-        number=0,
-        places=places,
-        points=points,
-        formed_points=np.concatenate([first.formed, second.formed]),
-        stations=stations,
-        facets=np.flatnonzero(is_facet),
-        outline=blank.outline.points,
-        holes=blank.outline.holes,
-        marks=blank.outline.marks,
-        tabs=blank.outline.tabs,
-        bends=bends,
-        bend_lines=lines,
-        hinges=_hinges(strip, blank.stations.lines, places, faces),
-        rims=np.array([first.length, second.length]) + owners @ tips,
-        is_smooth=strip.surface.guides is not None,
-        seam_lines=ends[: 2 * (not blank.is_ring)],
-        is_trimmed=any(path.is_cut is not None for path in blank.paths),
-        cutouts=blank.outline.notches,
-    )
-
-
-def _hinges(strip: Strip, lines: Floats, places: Floats, faces: Ints) -> Hinges:
-    bends, material, surface = strip.bends, strip.material, strip.surface
-    inner = np.arange(len(faces)) % (len(faces) - 1) > 0
-    middle = int(places[(len(places) - 2) // 2])
-    (p, q), face = strip.after[middle], middle % strip.count
-    normal = unit(surface.area_vectors[face])
-    start, end = surface.ends[face] + normal * (material.thickness / 2 - material.named_depth)
-    return Hinges(
-        lines,
-        bends.angles[faces] * inner,
-        bends.zones[faces] * inner,
-        (0.5 - bends.k[faces]) * material.thickness * inner,
-        np.array([p, q, p + left_of(q - p)]),
-        np.array([start, end, start + cross(end - start, normal)]),
-    )
+    return warnings

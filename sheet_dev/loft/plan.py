@@ -1,8 +1,10 @@
-"""A plan: the walls that a fitting is made of, each between two sections, and how they cut each other."""
+"""A plan: the walls that a part is made of, each between two sections, and how they cut and join each other."""
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ..features.edge_flanges import EdgeFlange
 from ..geometry.space import Floats
@@ -14,18 +16,29 @@ from .cuts.trims import Trim
 from .seams import Seam
 
 Cut = tuple[int, Trim | HoleCut]
-"""With the number of the wall that it cuts."""
+"""A cut, after the index of the wall that it is made in."""
 Cutter = Callable[[Callable[[int], FormedSurface]], Iterable[Cut]]
-"""From the skin of any wall, by its number, to cuts."""
+"""Works out cuts, given a way to get the formed surface of any wall by its index."""
+
+
+class WallRim(NamedTuple):
+    """The first (0) or the second (1) rim of the wall with this index."""
+
+    wall: int
+    rim: int
 
 
 @dataclass(frozen=True)
-class Side:
-    """Of a duct whose sides are separate pieces, joined along their rims. They meet on the inside of the sheet."""
+class DuctSide:
+    """Makes a wall one side of a duct: a cheek or a wrapper.
+
+    Its rims run along the duct, where the sides meet on the inside of the sheet. Its two ends lie on the openings.
+    """
 
     is_last: tuple[bool, bool]
     """Which edge of the joint each rim is."""
-    corners: tuple[float, float]
+    corners: tuple[tuple[float, float], tuple[float, float]]
+    """At the first opening and at the last: the radians through which it turns at each rim."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +47,16 @@ class Wall:
     second: Section
     name: str = ""
     role: str = "wall"
+    """A wall, or the "collar" or "flange" of a curved opening."""
     seam: Seam | None = None
     """In place of the default one."""
     outside: tuple[Floats, Floats] | None = None
     """A point, and the way that the outside faces there; where the wall's own shape does not tell."""
-    side: Side | None = None
-    nests: bool = False
+    side: DuctSide | None = None
+    stacks: bool = False
+    """Whether its blank may lie close against that of the wall before, as an elbow's gores do."""
+    stands_on: Section | None = None
+    """For a collar or a flange: the section that its first one is a copy of."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +67,9 @@ class Opening:
     behind: Floats
     """A point on the side where its wall is."""
     asked: Section | None = None
-    """Where the section is not the one that was given, but its inside."""
+    """The section that was ordered, where `section` is the inside of that."""
+    flange: EdgeFlange | None = None
+    """What is folded from its edges."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +77,6 @@ class Plan:
     walls: tuple[Wall, ...]
     openings: tuple[Opening, ...]
     cutters: tuple[Cutter, ...] = ()
-    lips: tuple[EdgeFlange, ...] = ()
     is_fitting: bool = False
     """Whether smooth sections are rolled even with no thickness."""
     needs_exact_rims: bool = False
@@ -68,7 +86,7 @@ class Plan:
 
     @property
     def chains(self) -> list[list[Wall]]:
-        """Walls that end on each other's sections must agree on their facets."""
+        """The runs of walls that end on each other's sections, and so must agree on their facets."""
         chains: list[list[Wall]] = []
         for before, wall in zip((None, *self.walls), self.walls, strict=False):
             if before and before.second is wall.first and wall.role == before.role == "wall" and not wall.side:
@@ -78,23 +96,41 @@ class Plan:
         return chains
 
     def with_section(self, old: Section, new: Section) -> "Plan":
-        def own(section: Section) -> Section:
+        """Return the plan with one section exchanged, in every wall and opening that has it."""
+
+        def exchange(section: Section) -> Section:
             return new if section is old else section
 
-        walls = tuple(replace(wall, first=own(wall.first), second=own(wall.second)) for wall in self.walls)
-        return replace(self, walls=walls, openings=tuple(replace(o, section=own(o.section)) for o in self.openings))
+        walls = tuple(replace(wall, first=exchange(wall.first), second=exchange(wall.second)) for wall in self.walls)
+        openings = tuple(replace(opening, section=exchange(opening.section)) for opening in self.openings)
+        return replace(self, walls=walls, openings=openings)
 
-    def rims_on(self, opening: Opening) -> list[tuple[int, int]]:
-        """The walls that end on it, each with its side there."""
+    def rims_on(self, opening: Opening) -> list[WallRim]:
+        """Return the rims that end on an opening. The sides of a duct end on it with no rim."""
         return [
-            (number, side)
-            for number, wall in enumerate(self.walls)
-            for side, section in enumerate((wall.first, wall.second))
+            WallRim(index, rim)
+            for index, wall in enumerate(self.walls)
+            for rim, section in enumerate((wall.first, wall.second))
             if section is opening.section and wall.role == "wall"
         ]
 
+    def find_joined_rims(self) -> Iterator[tuple[list[WallRim], list[WallRim]]]:
+        """Yield the rims on the two sides of each section at which walls are joined.
+
+        That is one rim on each side, except that both legs of breeches meet a collar on their base.
+        """
+        on_section: dict[int, list[WallRim]] = defaultdict(list)
+        for index, wall in enumerate(self.walls):
+            for rim, section in enumerate((wall.stands_on or wall.first, wall.second)):
+                on_section[id(section)].append(WallRim(index, rim))
+        openings = {id(opening.section) for opening in self.openings}
+        for key, rims in on_section.items():
+            if len(rims) > 1 and (key not in openings or self.walls[rims[-1].wall].stands_on):
+                yield rims[:-1], rims[-1:]
+
 
 def chain_plan(sections: Sequence[Section]) -> Plan:
+    """Plan a wall from each section to the next."""
     walls = tuple(Wall(first, second) for first, second in itertools.pairwise(sections))
-    ends = ((sections[0], sections[1]), (sections[-1], sections[-2]))
-    return Plan(walls, tuple(Opening(own, end, other.trace.mean(axis=0)) for end, (own, other) in enumerate(ends)))
+    first = Opening(sections[0], 0, sections[1].trace.mean(axis=0))
+    return Plan(walls, (first, Opening(sections[-1], 1, sections[-2].trace.mean(axis=0))))

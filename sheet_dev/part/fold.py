@@ -1,121 +1,175 @@
-"""A blank part way to its formed piece. Panels stay rigid, and each bend curls over its own flat width."""
+"""The one way from flat to formed. Panels stay rigid, and each bend curls over its own bend allowance.
 
-import math
-from collections.abc import Sequence
+flat     ______|___:___|______          A bend that is only part way to its angle still takes up its whole
+          parent  line   panel          allowance, and so has a larger radius. That is how a brake forms it.
+                        |
+folded   ______|___..-^^  panel         All places are those of the middle of the sheet.
+"""
+
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..geometry.plane import left_of
-from ..geometry.space import Floats, Ints, affine, cross, dot, frame_about, in_3d, rotation, transformed, unit
-from .tabs import Tab
+from ..geometry.space import Floats, Ints, affine, cross, dot, frame_about, in_3d, norm, rotation, transformed, unit
+from .bend_allowance import neutral_offset, setback
+from .tree import PanelTree
 
-_ON_THE_WALL = 1e-4
-"""mm. A tab's base stays on its wall, even where the fold begins within that."""
+_UP = np.array([0.0, 0.0, 1.0])
+_LEAST_TURN = 1e-9
+"""Radians. A bend that is not turned at all would have no finite radius."""
+_ON_THE_LINE = 5e-3
+"""mm. A tab reaches a little way into its wall, and this covers that."""
 
 
-@dataclass(frozen=True)
-class Hinges:
-    """A row for each station of a piece."""
+@dataclass(frozen=True, eq=False)
+class _Contacts:
+    """Pairs of a point and a bend at the border of that point's panel."""
 
-    lines: Floats
-    """(stations, 2, 2)"""
+    points: Ints
+    bends: Ints
+    toward: Floats
+    """(pairs, 2): the direction from the panel into the bend."""
+    depths: Floats
+    """How far the point lies past the place where the bend begins."""
+
+
+@dataclass(frozen=True, eq=False)
+class Folded:
+    """A piece whose bends stand at some angles."""
+
+    tree: PanelTree
     angles: Floats
-    """Radians, toward the inside."""
-    zones: Floats
-    """The flat width that curls."""
-    slack: Floats
-    """From the neutral line to the middle of the sheet, away from the bend's center."""
-    anchor: Floats
-    """(3, 2): three points in the plane of the middle panel, anticlockwise from the inside."""
-    formed_anchor: Floats
-    """(3, 3): where they come to lie."""
+    moves: Floats
+    """(panels, 4, 4): from the blank, at a height of 0, to where each panel lies."""
+
+    def place(self, points: Floats, panels: Ints, sharp: bool = False) -> Floats:
+        """Return where (k, 2) points of the blank come to lie, as (k, 3), given the panel that holds each.
+
+        Points within a bend go round its radius. With `sharp` the panels stay flat, and run on to meet in a sharp
+        corner, as drawings show them. A hem has no such corner.
+        """
+        lifted = in_3d(points)
+        if self.tree.thickness:
+            contacts = self._find_contacts(points, panels)
+            np.add.at(lifted, contacts.points, self._stretch(contacts) if sharp else self._curl(contacts))
+        moves = self.moves[panels]
+        return np.einsum("nij,nj->ni", moves[:, :3, :3], lifted) + moves[:, :3, 3]
+
+    def _find_contacts(self, points: Floats, panels: Ints) -> _Contacts:
+        """Pair each point with its panel's own bend and its children's, where it lies within one of those."""
+        tree, parents = self.tree, self.tree.hinges.parents
+        children = np.argsort(parents, kind="stable")
+        firsts = np.searchsorted(parents[children], panels)
+        counts = np.searchsorted(parents[children], panels, "right") - firsts
+        of_children = np.repeat(np.arange(len(points)), counts)
+        nth = np.arange(len(of_children)) - (np.cumsum(counts) - counts)[of_children]
+        numbers, bends = (
+            np.append(np.arange(len(points)), of_children),
+            np.append(panels, children[firsts[of_children] + nth]),
+        )
+        ways = np.where(np.arange(len(bends)) < len(points), -1.0, 1.0)
+
+        widths, lines = tree.allowances[bends], tree.hinges.lines[bends]
+        depths = widths / 2 + ways * tree.distances_past(bends, points[numbers])
+        along = lines[:, 1] - lines[:, 0]
+        aside = np.abs(dot(points[numbers] - lines.mean(axis=1), unit(along))) - norm(along) / 2
+        deepest = np.maximum(widths, widths / 2 + self._insets[bends]) + _ON_THE_LINE
+        is_near = (aside <= widths + _ON_THE_LINE) & (depths <= deepest)
+        toward = ways[:, None] * tree.onward[bends]
+        return _Contacts(numbers[is_near], bends[is_near], toward[is_near], depths[is_near])
+
+    def _curl(self, contacts: _Contacts) -> Floats:
+        """Return the (pairs, 3) shifts that wrap points round their bends, while their panels lie flat."""
+        angles, widths = self._upward_angles[contacts.bends], self.tree.allowances[contacts.bends]
+        depths = np.where(widths > 0, contacts.depths.clip(0), 0)
+        within = np.minimum(depths, widths)
+        turns = np.maximum(np.abs(angles), _LEAST_TURN) * within / np.where(widths > 0, widths, 1)
+        onward, rise = _arc_ends(_middle_radii(self.tree, self.angles)[contacts.bends], turns)
+        onward += (depths - within) * np.cos(turns) - depths
+        rise += (depths - within) * np.sin(turns)
+        return np.column_stack([contacts.toward * onward[:, None], np.sign(angles) * rise])
+
+    def _stretch(self, contacts: _Contacts) -> Floats:
+        """Return the (pairs, 3) shifts that take the points at a panel's border out to the sharp corner."""
+        bends, is_own = contacts.bends, dot(contacts.toward, self.tree.onward[contacts.bends]) < 0
+        short_of_line = self.tree.allowances[bends] / 2 - contacts.depths
+        at_border = np.abs(short_of_line - self._insets[bends] * is_own) <= _ON_THE_LINE
+        to_corner = setback(self.angles, _middle_radii(self.tree, self.angles))[bends] - contacts.depths
+        return in_3d(contacts.toward * np.where(at_border & (self.angles[bends] != 0), to_corner, 0)[:, None])
+
+    @cached_property
+    def _insets(self) -> Floats:
+        """How far past its bend's line each panel begins. A flange's line may lie within its wall."""
+        panels = self.tree.panels
+        distances = self.tree.distances_past(panels.owners, panels.points[panels.corners])
+        return np.minimum.reduceat(distances, panels.starts[:-1]).clip(0)
 
     @property
-    def hand(self) -> float:
-        """1 if the inside is up, else -1."""
-        return float(np.sign(_frame(in_3d(self.anchor))[2, 2]))
-
-    @property
-    def forward(self) -> Floats:
-        """(stations, 2): square to each line, toward the next."""
-        return left_of(unit(self.lines[:, 1] - self.lines[:, 0])) * self.hand
+    def _upward_angles(self) -> Floats:
+        return self.angles if self.tree.inside_up else -self.angles
 
 
-@dataclass(frozen=True)
-class Hung:
-    """Points of a blank, and what each moves with."""
+def fold(tree: PanelTree, angles: Floats | None = None) -> Folded:
+    """Fold a piece to these angles, one in radians for each panel, or else to its own.
 
-    points: Floats
-    """(k, 2)"""
-    panels: Ints
-    tabs: Ints
-    """The rigid tab that each is on, or -1."""
-
-
-def folded(hung: Hung, hinges: Hinges, tabs: Sequence[Tab], blank: Floats, amount: float) -> Floats:
-    """The middle of the sheet at `amount`: from 0, where the 4 x 4 `blank` puts the pattern, to 1, on the part."""
-    points, panels = hung.points, hung.panels
-    angles = hinges.angles * amount * hinges.hand
-    forward, turns = in_3d(hinges.forward), np.maximum(np.abs(angles), 1e-9)
-    radii = hinges.zones / turns + hinges.slack
-    # Outside its zone, a bend is a sharp hinge with this much of the sheet taken out on either side.
-    gaps = hinges.zones / 2 - radii * np.tan(turns / 2)
-
-    curled = in_3d(points)
-    for hinge, way in ((panels, 1), (panels + 1, -1)):
-        zone, away = hinges.zones[hinge], way * forward[hinge]
-        within = np.clip(zone / 2 - dot(points - hinges.lines[hinge, 0], away[:, :2]), 0, zone)
-        turn = turns[hinge] * within / np.maximum(zone, 1e-300)
-        curled += away * (within - radii[hinge] * np.sin(turn))[:, None]
-        curled[:, 2] += np.sign(angles[hinge]) * radii[hinge] * 2 * np.sin(turn / 2) ** 2
-    for k in np.unique(hung.tabs[hung.tabs >= 0]).tolist():
-        curled[hung.tabs == k] = _creased(points[hung.tabs == k], tabs[k], hinges.hand, amount)
-    moves = _panel_moves(in_3d(hinges.lines[:, 0]), forward, angles, gaps)
-    moves = _between(hinges, blank, amount) @ np.linalg.inv(moves[(len(moves) - 1) // 2]) @ moves
-    return np.einsum("nij,nj->ni", moves[panels, :3, :3], curled) + moves[panels, :3, 3]
+    The root panel lies in its place on the part.
+    """
+    angles = tree.hinges.angles if angles is None else angles
+    moves, ancestors = _hinge_moves(tree, angles), tree.hinges.parents.clip(0)
+    while ancestors.any():  # Each pass doubles the number of bends that every move takes in.
+        moves, ancestors = moves[ancestors] @ moves, ancestors[ancestors]
+    flat = in_3d(tree.anchor.flat)
+    turn = _axes_of(tree.anchor.formed).T @ _axes_of(flat)
+    return Folded(tree, angles, affine(turn, tree.anchor.formed[0] - turn @ flat[0]) @ moves)
 
 
-def _creased(points: Floats, tab: Tab, hand: float, amount: float) -> Floats:
-    """A tab's points while its panel lies flat. Seen along its base, a place is a complex number: out, and up."""
-    outward = tab.outward(hand)
-    out = (points - tab.base[0]) @ outward
-    places = out.astype(complex)
-    for crease in tab.creases[::-1]:
-        begins, turn = crease.at - crease.zone / 2, max(abs(crease.angle) * amount, 1e-9)
-        within, way = np.clip(out - begins, 0, crease.zone), math.copysign(1, crease.angle * hand) * 1j
-        turned = np.exp(way * turn * (within / crease.zone if crease.zone else 1))
-        arc = (crease.zone / turn + crease.slack) * (turned - 1) / way
-        is_past = out > max(begins, _ON_THE_WALL)
-        places = np.where(is_past, begins + arc + (places - begins - within) * turned, places)
-    return np.column_stack([points + np.outer(places.real - out, outward), places.imag])
+def fold_part_way(tree: PanelTree, amount: float, blank_matrix: Floats) -> Folded:
+    """Fold a piece on its way from the blank to the part, for an animation.
+
+    At an amount of 0 it lies flat, where the 4 x 4 matrix puts the blank, and at 1 it is in its place. The middle
+    panel of the wall travels evenly between the two, and the others fold about it.
+    """
+    middle = (int((tree.panels.faces >= 0).sum()) - 1) // 2
+    folded, formed_matrix = fold(tree, tree.hinges.angles * amount), fold(tree).moves[middle]
+    center = in_3d(tree.panels.points[tree.panels.loops[middle]]).mean(axis=0)
+    lying = _axes_of(transformed(np.eye(3, k=-1), blank_matrix)).T
+    turn = _part_of_turn(formed_matrix[:3, :3] @ lying.T, amount) @ lying
+    place = (1 - amount) * transformed(center, blank_matrix) + amount * transformed(center, formed_matrix)
+    travel = affine(turn, place - turn @ center) @ np.linalg.inv(folded.moves[middle])
+    return Folded(tree, folded.angles, travel @ folded.moves)
 
 
-def _panel_moves(origins: Floats, forward: Floats, angles: Floats, gaps: Floats) -> Floats:
-    """(panels, 4, 4): from the pattern to where each panel lies while the first stays."""
-    up = np.array([0.0, 0.0, 1.0])
-    sines, versines = np.sin(angles)[:, None, None], (1 - np.cos(angles))[:, None, None]
-    lift = up[:, None] * forward[:, None]
-    in_plane = forward[:, :, None] * forward[:, None] + np.outer(up, up)
+def _middle_radii(tree: PanelTree, angles: Floats) -> Floats:
+    """Return the radius of the middle of the sheet in each bend, when it stands at these angles."""
+    offsets = neutral_offset(tree.hinges.k_factors, tree.thickness)
+    return tree.allowances / np.maximum(np.abs(angles), _LEAST_TURN) + offsets
+
+
+def _arc_ends(radii: Floats, turns: Floats) -> tuple[Floats, Floats]:
+    """Return how far arcs go along their first tangents, and how far they rise from those."""
+    return radii * np.sin(turns), radii * 2 * np.sin(turns / 2) ** 2
+
+
+def _hinge_moves(tree: PanelTree, angles: Floats) -> Floats:
+    """Return the (panels, 4, 4) move of each panel while its parent lies flat. The root's is no move."""
+    onward, upward = in_3d(tree.onward), angles if tree.inside_up else -angles
+    lift = _UP[:, None] * onward[:, None]
+    in_plane = onward[:, :, None] * onward[:, None] + np.outer(_UP, _UP)
+    sines, versines = np.sin(upward)[:, None, None], (1 - np.cos(upward))[:, None, None]
     moves = np.tile(np.eye(4), (len(angles), 1, 1))
     moves[:, :3, :3] += sines * (lift - lift.swapaxes(1, 2)) - versines * in_plane
-    gone = gaps[:, None] * forward
-    moves[:, :3, 3] = origins - gone - np.einsum("nij,nj->ni", moves[:, :3, :3], origins + gone)
-    for k in range(1, len(moves)):
-        moves[k] = moves[k - 1] @ moves[k]
-    return moves[:-1]
+
+    middles, half_widths = in_3d(tree.hinges.lines[:, 0]), onward * (tree.allowances / 2)[:, None]
+    run, rise = _arc_ends(_middle_radii(tree, angles), np.maximum(np.abs(angles), _LEAST_TURN))
+    arc_ends = middles - half_widths + run[:, None] * onward + (np.sign(upward) * rise)[:, None] * _UP
+    moves[:, :3, 3] = arc_ends - np.einsum("nij,nj->ni", moves[:, :3, :3], middles + half_widths)
+    moves[0] = np.eye(4)
+    return moves
 
 
-def _between(hinges: Hinges, blank: Floats, amount: float) -> Floats:
-    """The middle panel's move, which turns evenly from its place in the blank to its place on the part."""
-    flat = in_3d(hinges.anchor)
-    lying = transformed(flat, blank)
-    turn = _part_of_turn(_frame(hinges.formed_anchor).T @ _frame(lying), amount) @ _frame(lying).T @ _frame(flat)
-    center = (1 - amount) * lying.mean(axis=0) + amount * hinges.formed_anchor.mean(axis=0)
-    return affine(turn, center - turn @ flat.mean(axis=0))
-
-
-def _frame(corners: Floats) -> Floats:
+def _axes_of(corners: Floats) -> Floats:
+    """Return a right-handed frame as rows, along the first side of a triangle and in its plane."""
     along, normal = unit(corners[1] - corners[0]), unit(cross(corners[1] - corners[0], corners[2] - corners[0]))
     return np.array([along, cross(normal, along), normal])
 

@@ -2,21 +2,47 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..geometry.plane import convex_hull, cross
 from ..geometry.space import Floats, dot, predecessors, successors
 from ..geometry.tolerances import SAME_CHOICE
+from .piece import Piece
 
 _FINE_TURNS = np.linspace(0, math.pi, 1800, endpoint=False)
 _GAP = 0.03
 """Between pieces, as a fraction of the largest one; never under `_LEAST_GAP` mm."""
 _LEAST_GAP = 10.0
+_JUST_FITS = 1e-6
+"""mm by which a blank may be larger than its sheet."""
+_SAME_AREA = 1e-6
+"""Rectangles that differ by this fraction tie."""
+_STACKED_GAP = 3.0
+"""mm between blanks that lie against each other."""
+
+
+def lay_out(pieces: Sequence[Piece], face: str) -> tuple[Piece, ...]:
+    """Number the pieces, turn the "inside" or the "outside" face up, and set them out clear of each other."""
+    stacks: list[list[tuple[Piece, Floats]]] = []
+    for piece in pieces:
+        piece = piece if piece.inside_up == (face == "inside") else piece.turned_over()
+        if piece.stacks and stacks and stacks[-1][-1][0].stacks:
+            below = [lower.outline - lower.corner + corner for lower, corner in stacks[-1]]
+            height = resting_height(below, [piece.outline - piece.corner]) + _STACKED_GAP
+            stacks[-1].append((piece, np.array([0, height])))
+        else:
+            stacks.append([(piece, np.zeros(2))])
+    origins = _shelve([np.max([corner + piece.size for piece, corner in stack], axis=0) for stack in stacks])
+    placed = (
+        piece.placed(origin + corner) for stack, origin in zip(stacks, origins, strict=True) for piece, corner in stack
+    )
+    return tuple(replace(piece, number=number) for number, piece in enumerate(placed, 1))
 
 
 def best_turn(outline: Floats, up: Floats, sheet: tuple[float, float] | None = None) -> float | None:
-    """The turn in radians to the smallest rectangle that fits the sheet, or None if none does.
+    """Return the turn in radians that gives an outline its smallest rectangle within the sheet, or None if none fits.
 
     Without a sheet, the rectangle is wider than high. Of turns that tie, the one is taken that leaves
     the vector `up` most nearly upright.
@@ -31,21 +57,21 @@ def best_turn(outline: Floats, up: Floats, sheet: tuple[float, float] | None = N
         fits = (
             width >= height * (1 - SAME_CHOICE)
             if sheet is None
-            else np.maximum(width - sheet[0], height - sheet[1]) < 1e-6
+            else np.maximum(width - sheet[0], height - sheet[1]) < _JUST_FITS
         )
         if fits.any():
             areas = np.where(fits, width * height, np.inf)
-            tied = turns[areas <= areas.min() * (1 + 1e-6)]
+            tied = turns[areas <= areas.min() * (1 + _SAME_AREA)]
             tied = np.concatenate([tied, tied + math.pi])
             across, upward = (up @ row for row in _rows(tied))
             return float(tied[np.argmax(upward + 0.1 * across)])
-        if sheet and (height.min() > min(sheet) + 1e-6 or (width * height).min() > sheet[0] * sheet[1] + 1):
+        if sheet and (height.min() > min(sheet) + _JUST_FITS or (width * height).min() > sheet[0] * sheet[1] + 1):
             break  # Its least width and least area are flush too.
     return None
 
 
-def shelve(sizes: Sequence[Floats]) -> list[Floats]:
-    """The lower left corner of each rectangle, in rows read from the top left. It is no nesting."""
+def _shelve(sizes: Sequence[Floats]) -> list[Floats]:
+    """Return the lower left corner of each rectangle, in rows that read from the top left. This is no nesting."""
     gap = max(_LEAST_GAP, _GAP * max(float(size.max()) for size in sizes))
     row_width = 1.5 * math.sqrt(sum(float(np.prod(size + gap)) for size in sizes))
     x = top = bottom = 0.0
@@ -59,13 +85,13 @@ def shelve(sizes: Sequence[Floats]) -> list[Floats]:
 
 
 def resting_height(below: Sequence[Floats], above: Sequence[Floats]) -> float:
-    """How far to raise some outlines so that they just rest on the others."""
+    """Return how far to raise the outlines `above` so that they just rest on those `below`."""
     x = np.unique(np.concatenate([loop[:, 0] for loop in (*below, *above)]).round(1))
     return float((_skyline(below, x) + _skyline([loop * (1, -1) for loop in above], x)).max())
 
 
 def _skyline(loops: Sequence[Floats], x: Floats) -> Floats:
-    """The highest y within a tenth of each of the sorted x."""
+    """Return the highest y of the loops within a tenth of a mm of each of the sorted x."""
     (x0, y0), (x1, y1) = np.concatenate(loops).T, np.concatenate([successors(loop) for loop in loops]).T
     firsts, ends = np.searchsorted(x, np.minimum(x0, x1) - 0.1), np.searchsorted(x, np.maximum(x0, x1) + 0.1)
     edge = np.repeat(np.arange(len(x0)), ends - firsts)
@@ -91,5 +117,6 @@ def _widths(hull: Floats, directions: Floats) -> Floats:
 
 
 def _rows(turns: Floats) -> tuple[Floats, Floats]:
+    """Return the (2, n) directions that each turn takes to the X axis, and those that it takes to Y."""
     cos, sin = np.cos(turns), np.sin(turns)
     return np.array([cos, -sin]), np.array([sin, cos])

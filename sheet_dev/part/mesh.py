@@ -1,142 +1,220 @@
-"""A blank as a mesh that can fold: finer where bends curl, with its tabs hung on its panels and its holes cut."""
+"""The one mesh builder: a piece's panels as faces, with its holes cut out.
+
+The same mesh lies flat as the blank, stands on the part with sharp corners, or folds in an animation. For that last
+use its faces are also divided across each bend, so that the bend can curl.
+"""
 
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..geometry import clipping
 from ..geometry.plane import left_of, on_the_left, signed_area
 from ..geometry.polyline import nearest_places, points_at
-from ..geometry.space import Floats, Ints, dot, norm
-from .fold import Hinges, Hung
-from .tabs import Tab
+from ..geometry.space import Floats, Ints, distance_to_segment, norm
+from .fold import fold
+from .piece import CurvedTab, Piece
+from .tree import PanelKind, PanelTree, chain_panels
 
-_ACROSS_A_BEND = np.linspace(-0.5, 0.5, 5)
-_ACROSS_A_FOLD = np.linspace(-0.5, 0.5, 7)
-_ON_THE_BASE = 3e-3
-"""mm. An allowance's base is thinned by less than this."""
+_SAME_POINT = 3e-3
+"""mm. Polygon booleans, and the thinning of an allowance's base, move points by less than this."""
+_WELD_DECIMALS = 3
+_ACROSS_A_BEND = (-0.5, -0.25, 0.0, 0.25, 0.5)
+"""Where a bend that must curl is divided, in bend allowances from its line."""
+_ACROSS_A_HEM = tuple(np.linspace(-0.5, 0.5, 9).tolist())
+_HEM = np.radians(120)
+"""A bend that is sharper than this is divided more finely."""
 
 
-@dataclass(frozen=True)
-class FoldMesh(Hung):
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    flat: Floats
+    """(k, 2), on the blank."""
+    designed: Floats
+    """(k, 3): where the design puts the corners of the wall's panels. All other points have NaN."""
+    point_panels: Ints
+    """(k,): a panel that each point moves with."""
     faces: list[list[int]]
-    """In either winding."""
+    """Anticlockwise from outside the part."""
+    face_panels: Ints
+
+    @cached_property
+    def sides(self) -> Ints:
+        """(n, 2): the sides of every face in turn, each from one corner to the next."""
+        sizes = np.fromiter(map(len, self.faces), int, len(self.faces))
+        corners = np.fromiter(itertools.chain.from_iterable(self.faces), int)
+        following = np.arange(1, len(corners) + 1)
+        following[np.cumsum(sizes) - 1] -= sizes
+        return np.column_stack([corners, corners[following]])
+
+    @cached_property
+    def side_panels(self) -> Ints:
+        """The panel of each of `sides`."""
+        return np.repeat(self.face_panels, list(map(len, self.faces)))
+
+    @cached_property
+    def border(self) -> Ints:
+        """(n, 2): the sides that belong to one face alone, which are the cut edges."""
+        edges, counts = np.unique(np.sort(self.sides), axis=0, return_counts=True)
+        return np.asarray(edges[counts == 1])
+
+    def find_bend_sides(self, tree: PanelTree) -> tuple[Ints, Ints]:
+        """Return the (n, 2) sides that lie along a bend, and the panel that each of those bends turns."""
+        lines, ends = tree.panels.points[tree.panels.bend_sides][self.side_panels], self.flat[self.sides]
+        is_along = (distance_to_segment(ends, lines[:, :1], lines[:, 1:]) < _SAME_POINT).all(axis=1)
+        is_along &= (self.side_panels > 0) & (norm(ends[:, 1] - ends[:, 0]) > _SAME_POINT)
+        return self.sides[is_along], self.side_panels[is_along]
+
+    def find_sides_along(self, line: Floats) -> Ints:
+        """Return the (n, 2) sides that lie on a (2, 2) line of the blank."""
+        is_on = distance_to_segment(self.flat, line[0], line[1]) < _SAME_POINT
+        return self.sides[is_on[self.sides].all(axis=1)]
+
+    def form(self, tree: PanelTree) -> Floats:
+        """Return the (k, 3) points on the part, in the middle of the sheet and with sharp corners."""
+        is_added = np.isnan(self.designed[:, 0])
+        points = self.designed.copy()
+        if is_added.any():
+            points[is_added] = fold(tree).place(self.flat[is_added], self.point_panels[is_added], sharp=True)
+        return points
 
 
-def faces_between(rungs: Ints) -> dict[int, list[int]]:
-    """The points round the face after each rung, where (n, 2) rungs join two rows of consecutive points."""
-    rounds = (
-        [*range(p, next_p + 1), *range(next_q, q - 1, -1)]
-        for (p, q), (next_p, next_q) in itertools.pairwise(rungs.tolist())
-    )
-    return {rung: points for rung, points in enumerate(rounds) if len(points) > 2}
+def mesh_blank(tree: PanelTree, tabs: Sequence[CurvedTab], cutouts: Sequence[Floats], can_curl: bool = False) -> Mesh:
+    """Mesh all the metal of a blank. With `can_curl`, its faces are divided across each bend."""
+    return _build_mesh(tree, np.arange(len(tree.panels)), tabs, cutouts, can_curl)
 
 
-def fold_mesh(
-    points: Floats, stations: Ints, hinges: Hinges, tabs: Sequence[Tab], cutouts: Sequence[Floats]
-) -> FoldMesh:
-    rungs = _rungs(points, stations, hinges)
-    wanted = np.union1d(rungs, np.arange(len(points)))
-    after = [np.searchsorted(stations[:, side], wanted, "right") - 1 for side in (0, 1)]
-    panels = np.where(wanted > stations[-1, 0], after[1], after[0]).clip(0, len(stations) - 2)
-    faces = list(faces_between(np.searchsorted(wanted, rungs)).values())
-    bare = FoldMesh(points_at(points, wanted), panels, np.full(len(panels), -1), faces)
-    hung = (
-        _rigid(tab, k, hinges.hand) if tab.is_rigid else _hung(bare, tab.base, tab.polygon)
-        for k, tab in enumerate(tabs)
-    )
+def mesh_formed(piece: Piece) -> Mesh:
+    """Mesh what shows of a piece on the finished part: its wall, collars and flanges, without its allowances."""
+    shown = np.flatnonzero(piece.tree.panels.kinds != PanelKind.ALLOWANCE)
+    return _build_mesh(piece.tree, shown, (), piece.cutouts, can_curl=False)
+
+
+def form_bend_lines(piece: Piece) -> Floats:
+    """Return where each of a piece's bends, guides and folds lies on the part, as (n, 2, 3)."""
+    panels, count = piece.tree.panels, len(piece.wall_bends)
+    on_wall = panels.formed[panels.bend_sides[np.array([bend.panel for bend in piece.wall_bends], int)]]
+    if count == len(piece.bends):
+        return on_wall
+    ends = piece.bend_lines[count:].reshape(-1, 2)
+    nearest = panels.owners[norm(ends[:, None] - panels.points[panels.corners]).argmin(axis=1)]
+    turned = np.repeat([bend.panel or 0 for bend in piece.bends[count:]], 2)
+    folds = fold(piece.tree).place(ends, np.where(turned > 0, turned, nearest))
+    return np.concatenate([on_wall, folds.reshape(-1, 2, 3)])
+
+
+def _build_mesh(
+    tree: PanelTree, shown: Ints, tabs: Sequence[CurvedTab], cutouts: Sequence[Floats], can_curl: bool
+) -> Mesh:
+    panels = tree.panels
+    shown = shown[np.diff(panels.starts)[shown] > 2]
+    point_panels = np.zeros(len(panels.points), int)
+    point_panels[panels.corners] = panels.owners
+    mesh = Mesh(panels.points, panels.formed, point_panels, [panels.loops[k] for k in shown.tolist()], shown)
+    must_divide = can_curl and bool(tree.allowances.any())
+    if not (tabs or cutouts or must_divide or panels.kinds.any()):
+        return mesh
+
+    faces = [_Face(panels.points[loop], panel) for loop, panel in zip(mesh.faces, shown.tolist(), strict=True)]
+    faces += [face for tab in tabs for face in _divide_tab(tab, mesh, is_clockwise=tree.inside_up)]
+    if must_divide:
+        faces = [strip for face in faces for strip in _divide_across_bends(face, tree)]
+    if cutouts:
+        faces = _cut_faces(faces, cutouts, is_clockwise=tree.inside_up)
+    return _weld(faces, mesh)
+
+
+@dataclass(frozen=True, eq=False)
+class _Face:
+    corners: Floats
+    panel: int
+
+
+def _divide_tab(tab: CurvedTab, wall: Mesh, is_clockwise: bool) -> list[_Face]:
+    """Divide a curved tab wherever the wall has a point on its base, so that it can follow the wall's bends."""
+    along = nearest_places(tab.base, wall.flat)
+    is_on_base = norm(points_at(tab.base, along) - wall.flat) < _SAME_POINT
+    on_base = np.flatnonzero(is_on_base & ~np.isnan(wall.designed[:, 0]))
+    on_base = on_base[np.argsort(along[on_base], kind="stable")]
+    inner = np.union1d(along[on_base], (0, len(tab.base) - 1))
+    edge = tab.polygon[1 : len(tab.polygon) - len(tab.base) + 1]
+    across = np.maximum.accumulate(nearest_places(edge, points_at(tab.base, inner)).round(6))
+    across[[0, -1]] = 0, len(edge) - 1
+    outer = np.union1d(across, np.arange(len(edge)))
+
+    points = np.concatenate([points_at(tab.base, inner), points_at(edge, outer)])
+    rungs = np.column_stack([np.arange(len(inner)), len(inner) + np.searchsorted(outer, across)])
+    # A point between two panels is given to the later one, so a face has the earlier of its two ends' panels.
+    panels = wall.point_panels[on_base[np.searchsorted(along[on_base], inner).clip(0, len(on_base) - 1)]]
+    panels = np.minimum(panels[:-1], panels[1:])
+    loops = chain_panels(points, points, rungs, panels).loops
+    return [_Face(_wind(points[loop], is_clockwise), panel) for loop, panel in zip(loops, panels.tolist(), strict=True)]
+
+
+def _divide_across_bends(face: _Face, tree: PanelTree) -> list[_Face]:
+    """Slice a face along its panel's bend and its children's, in steps across each bend allowance."""
+    strips = [face.corners]
+    for bend in (face.panel, *np.flatnonzero(tree.hinges.parents == face.panel).tolist()):
+        width, onward = float(tree.allowances[bend]), tree.onward[bend]
+        steps = _ACROSS_A_HEM if abs(tree.hinges.angles[bend]) > _HEM else _ACROSS_A_BEND
+        for step in steps if width > _SAME_POINT else ():
+            on_line = tree.hinges.lines[bend, 0] + step * width * onward
+            strips = [half for strip in strips for half in _halve(strip, on_line, onward)]
+    return [_Face(strip, face.panel) for strip in strips]
+
+
+def _halve(polygon: Floats, on_line: Floats, normal: Floats) -> list[Floats]:
+    """Return what lies on each side of a line, or the whole polygon if the line does not cross it."""
+    heights = (polygon - on_line) @ normal
+    if heights.min() > -_SAME_POINT or heights.max() < _SAME_POINT:
+        return [polygon]
+    return [on_the_left(polygon, on_line, way * left_of(normal)) for way in (1, -1)]
+
+
+def _cut_faces(faces: Sequence[_Face], cutouts: Sequence[Floats], is_clockwise: bool) -> list[_Face]:
     cuts = [clipping.anticlockwise(loop) for loop in cutouts]
-    return _together([_pierced(part, cuts) if cuts else part for part in (bare, *hung)])
+    lows, highs = np.array([cut.min(axis=0) for cut in cuts]), np.array([cut.max(axis=0) for cut in cuts])
+    left = []
+    for face in faces:
+        is_near = ((lows < face.corners.max(axis=0)) & (highs > face.corners.min(axis=0))).all(axis=1)
+        if is_near.any():
+            loops = _subtract(face.corners, list(itertools.compress(cuts, is_near)))
+            left += [_Face(_wind(loop, is_clockwise), face.panel) for loop in loops]
+        else:
+            left.append(face)
+    return left
 
 
-def _together(parts: Sequence[FoldMesh]) -> FoldMesh:
-    firsts = np.cumsum([0, *(len(part.points) for part in parts)]).tolist()
-    return FoldMesh(
-        np.concatenate([part.points for part in parts]),
-        np.concatenate([part.panels for part in parts]),
-        np.concatenate([part.tabs for part in parts]),
-        [[first + k for k in face] for first, part in zip(firsts, parts, strict=False) for face in part.faces],
-    )
-
-
-def _welded(loops: Sequence[Floats], panels: Sequence[int], tab: int) -> FoldMesh:
-    """Faces that share the points which they have in common."""
-    sizes, corners = [len(loop) for loop in loops], np.concatenate([np.empty((0, 2)), *loops])
-    _, firsts, numbers = np.unique(corners.round(3) @ (1, 1j), return_index=True, return_inverse=True)
-    ends = np.cumsum([0, *sizes]).tolist()
-    faces = (list(dict.fromkeys(numbers[start:end].tolist())) for start, end in itertools.pairwise(ends))
-    real = list({frozenset(face): face for face in faces if len(face) > 2}.values())
-    return FoldMesh(corners[firsts], np.repeat(np.array(panels, int), sizes)[firsts], np.full(len(firsts), tab), real)
-
-
-def _rigid(tab: Tab, number: int, hand: float) -> FoldMesh:
-    """In strips along its folds."""
-    assert tab.panel is not None
-    outward = tab.outward(hand)
-    steps = (crease.at + fraction * crease.zone for crease in tab.creases for fraction in _ACROSS_A_FOLD.tolist())
-    strips, rest = [], tab.polygon
-    for out in sorted({out for out in steps if out > _ON_THE_BASE}):
-        strips.append(on_the_left(rest, tab.base[0] + out * outward, left_of(outward)))
-        rest = on_the_left(rest, tab.base[0] + out * outward, -left_of(outward))
-    return _welded([*strips, rest], [tab.panel] * (len(strips) + 1), number)
-
-
-def _pierced(mesh: FoldMesh, cuts: Sequence[Floats]) -> FoldMesh:
-    lows, highs = (np.array([pick(cut, axis=0) for cut in cuts]) for pick in (np.min, np.max))
-    loops, panels = [], []
-    for face in mesh.faces:
-        corners = mesh.points[face]
-        near = np.flatnonzero(((lows < corners.max(axis=0)) & (highs > corners.min(axis=0))).all(axis=1))
-        left = _left_of_face(corners, [cuts[k] for k in near]) if len(near) else [corners]
-        loops += left
-        panels += [int(mesh.panels[face].min())] * len(left)
-    return _welded(loops, panels, int(mesh.tabs.max(initial=-1)))
-
-
-def _left_of_face(face: Floats, cuts: Sequence[Floats]) -> list[Floats]:
-    """A face can have no hole, so one that would is parted through it."""
-    loops = clipping.difference([face], cuts)
+def _subtract(polygon: Floats, cuts: Sequence[Floats]) -> list[Floats]:
+    """Return what the cuts leave of a polygon. A face can have no hole, so it is divided through any that it gets."""
+    loops = clipping.difference([polygon], cuts)
     if not loops or signed_area(loops[-1]) > 0:
         return loops
     middle = (loops[-1].min(axis=0) + loops[-1].max(axis=0)) / 2
-    return [loop for way in (1, -1) for loop in _left_of_face(on_the_left(face, middle, np.array([0.0, way])), cuts)]
+    return [loop for way in (1, -1) for loop in _subtract(on_the_left(polygon, middle, np.array([0.0, way])), cuts)]
 
 
-def _rungs(points: Floats, stations: Ints, hinges: Hinges) -> Floats:
-    """(n, 2): places along both rims, at each station and in steps across the width of each bend."""
-    forward = hinges.forward
-    marks = np.repeat(stations[:, None], len(_ACROSS_A_BEND), axis=1).astype(float)
-    for k, side in itertools.product(np.flatnonzero(hinges.zones > 0).tolist(), (0, 1)):
-        low, own, high = stations[k - 1 : k + 2, side].tolist()
-        near = np.arange(low, high + 1)
-        heights = np.maximum.accumulate(dot(points[near] - points[own], forward[k]))
-        found = np.interp(_ACROSS_A_BEND * hinges.zones[k], heights, near)
-        marks[k, :, side] = np.where(_ACROSS_A_BEND, found.round(6).clip(low, high), own)
-    # Where the zones of two bends overlap, they share what lies between them.
-    middles = (marks[:-1, -1] + marks[1:, 0]) / 2
-    marks[:-1] = np.minimum(marks[:-1], middles[:, None])
-    marks[1:] = np.maximum(marks[1:], middles[:, None])
-    return marks.reshape(-1, 2)
+def _wind(polygon: Floats, is_clockwise: bool) -> Floats:
+    return polygon if (signed_area(polygon) < 0) == is_clockwise else polygon[::-1]
 
 
-def _hung(bare: FoldMesh, base: Floats, tab: Floats) -> FoldMesh:
-    """An allowance, divided wherever the blank is along its base."""
-    along = nearest_places(base, bare.points)
-    on_base = np.flatnonzero(norm(points_at(base, along) - bare.points) < _ON_THE_BASE)
-    on_base = on_base[np.argsort(along[on_base], kind="stable")]
-    inner = nearest_places(base, bare.points[on_base])
-    places = np.union1d(inner, (0, len(base) - 1))
-    panels = bare.panels[on_base[np.searchsorted(inner, places).clip(0, len(inner) - 1)]]
-    edge = tab[1 : len(tab) - len(base) + 1]
-    across = np.maximum.accumulate(nearest_places(edge, points_at(base, places)).round(6))
-    across[[0, -1]] = 0, len(edge) - 1
-    outer = np.union1d(across, np.arange(len(edge)))
-    rungs = np.column_stack([np.arange(len(places)), len(places) + np.searchsorted(outer, across)])
-    return FoldMesh(
-        np.concatenate([points_at(base, places), points_at(edge, outer)]),
-        np.concatenate([panels, panels[np.abs(outer[:, None] - across).argmin(axis=1)]]),
-        np.full(len(places) + len(outer), -1),
-        list(faces_between(rungs).values()),
-    )
+def _weld(faces: Sequence[_Face], whole: Mesh) -> Mesh:
+    """Join loose faces at the points that they have in common. Corners of the whole panels keep their design."""
+    sizes, panels = [len(face.corners) for face in faces], np.array([face.panel for face in faces])
+    points = np.concatenate([whole.flat, *(face.corners for face in faces)])
+    designed = np.concatenate([whole.designed, np.full((sum(sizes), 3), np.nan)])
+    point_panels = np.append(whole.point_panels, np.repeat(panels, sizes))
+    _, firsts, same = np.unique(points.round(_WELD_DECIMALS) @ (1, 1j), return_index=True, return_inverse=True)
+    corners = firsts[same[len(whole.flat) :]].tolist()
+
+    loops: dict[frozenset[int], tuple[list[int], int]] = {}
+    for (start, end), face in zip(itertools.pairwise(np.cumsum([0, *sizes]).tolist()), faces, strict=True):
+        if len(loop := list(dict.fromkeys(corners[start:end]))) > 2:
+            loops[frozenset(loop)] = loop, face.panel
+    used = np.unique(np.concatenate([loop for loop, _ in loops.values()]))
+    renumbered = [np.searchsorted(used, loop).tolist() for loop, _ in loops.values()]
+    face_panels = np.array([panel for _, panel in loops.values()])
+    return Mesh(points[used], designed[used], point_panels[used], renumbered, face_panels)

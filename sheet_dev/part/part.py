@@ -1,54 +1,62 @@
-"""All that the pipeline makes of a job, as plain data for the writers."""
+"""A part: its material and its pieces, with what reports and drawings say of how it was designed."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..connect.connector import Connection
-from ..connect.surface import Surface
-from ..loft.bends import Bends
-from ..loft.strip import Strip
+from ..geometry.space import Floats
 from ..options.settings import Settings
-from ..sections.rim import Rim
-from ..sections.section import Section
 from .measures import Measures
-from .piece import Bend, Piece
+from .piece import Piece
 
 
 @dataclass(frozen=True)
-class LoftedWall:
-    connection: Connection
-    strip: Strip
-    name: str = ""
-    """Within a fitting."""
+class SectionFigures:
+    closed: bool
+    length: float
+    points: int
+    """How many it has after faceting."""
+    gap: float
+    """The farthest that its facets lie from the true curve."""
 
-    @property
-    def surface(self) -> Surface:
-        """The connector's surface, moved to the middle of the sheet."""
-        return self.strip.middle
 
-    @property
-    def bends(self) -> Bends:
-        return self.strip.bends
+@dataclass(frozen=True, eq=False)
+class WallFigures:
+    """A wall's surface as it was designed, and how well it meets the objective."""
+
+    vertices: Floats
+    """(k, 3), on the middle of the sheet."""
+    faces: list[list[int]]
+    value: float
+    rule: str
+    weights: tuple[float, float] | None
+    is_mended: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    sections: tuple[SectionFigures, ...]
+    walls: tuple[WallFigures, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Part:
-    settings: Settings
-    sections: tuple[Section, ...]
-    rims: tuple[Rim, ...]
-    parts: tuple[LoftedWall, ...]
-    pieces: tuple[Piece, ...]
-    warnings: tuple[str, ...]
-    measures: Callable[[], Measures]
-    templates: Callable[[], tuple[Piece, ...]] = tuple
-    """Paper to wrap round a pipe that is already made. They are worked out when first asked for."""
-    inputs: tuple[Path, ...] = ()
-    """The files that were read."""
+    """All that writers, nesting and Blender are given.
 
-    @property
-    def bends(self) -> list[Bend]:
-        return [bend for piece in self.pieces for bend in piece.bends]
+    The fields that are functions serve only some files, so each is worked out when it is first asked for.
+    """
+
+    settings: Settings
+    pieces: tuple[Piece, ...]
+    wall_names: tuple[str, ...]
+    """A fitting's walls have names, such as "Gore 2". Others have empty ones."""
+    warnings: tuple[str, ...]
+    design: Callable[[], Design]
+    measures: Callable[[], Measures]
+    templates: Callable[[], tuple[Piece, ...]]
+    """Paper to wrap round a pipe that is already made."""
+    inputs: tuple[Path, ...]
+    """The files that were read."""
 
     @property
     def area(self) -> float:

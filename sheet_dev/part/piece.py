@@ -1,33 +1,33 @@
-"""A piece: one blank, with its outline, panels and bends."""
+"""A piece: metal that is cut out whole, and then formed."""
 
-import itertools
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
 from ..geometry.plane import signed_area, spans_inside
-from ..geometry.space import Floats, Ints, norm, successors
-from .fold import Hinges
-from .mesh import faces_between
-from .tabs import Tab
+from ..geometry.space import Floats, norm, successors
+from .edges import Edge
+from .setting_out import SettingOut
+from .tree import Move, PanelTree
 
-_ARRAYS = ("points", "outline", "bend_lines", "seam_lines", "fold_lines")
+_NO_SPAN = 1e-6
+"""Fraction of a line. A shorter stretch of it is not drawn."""
 
 
 @dataclass(frozen=True)
 class Bend:
+    """A numbered line, as the shop is told of it. The tree's hinges also hold every fine step of a roll."""
+
     number: int
-    station: int
-    """Its index in the piece's `flat` and `formed`."""
+    panel: int | None
+    """The panel that it turns. A fold that runs along a roll turns none, since its metal is no rigid panel."""
     angle: float
     """Degrees that the sheet turns through. For a guide, from halfway to the one before to halfway to the next."""
     is_reverse: bool
     """Whether it turns away from the inside of the part."""
-    kind: str
-    """A bend; a guide, which is a line to roll along; or the fold of a tab, whose panel begins at its station."""
+    kind: Literal["bend", "guide", "fold"]
     radius: float
     """Inside. For a guide, halfway along it."""
     k: float
@@ -38,7 +38,17 @@ class Bend:
 
 
 @dataclass(frozen=True, eq=False)
-class Match:
+class CurvedTab:
+    """An allowance along an edge that curves, flat or formed. It cannot be a rigid panel, so it follows its wall."""
+
+    base: Floats
+    """(k, 2), along the edge."""
+    polygon: Floats
+    """The base's first point, the outer edge, and back along the base."""
+
+
+@dataclass(frozen=True, eq=False)
+class MatchMark:
     tick: Floats
     """(2, 2): from the edge into the metal."""
     mate: int
@@ -47,99 +57,71 @@ class Match:
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """In mm. A panel lies between each two neighboring stations, and the panels tile the blank."""
+    """All lengths are in mm, and all flat points lie where the piece is in its pattern."""
 
-    part: int
     number: int
-    places: Floats
-    """(stations,): along the strip."""
-    points: Floats
-    """(k, 2): along the first rim, and then along the second."""
-    formed_points: Floats
-    """(k, 3): the same on the middle of the sheet, with sharp corners."""
-    stations: Ints
-    """(stations, 2): the points at which each seam and ruling ends."""
-    facets: Ints
-    """The stations that are seams or edges of facets: on a bent piece, all."""
+    """From 1, within the part."""
+    part: int
+    """The number of its wall, from 1."""
+    tree: PanelTree
+    edges: tuple[Edge, ...]
     outline: Floats
+    """(k, 2), anticlockwise: the cut round the blank, with every tab and notch."""
     holes: tuple[Floats, ...]
-    marks: tuple[Floats, ...]
-    tabs: tuple[Tab, ...]
+    """Clockwise."""
     bends: tuple[Bend, ...]
+    """The wall's bends and guides in order, and then the folds of its tabs."""
     bend_lines: Floats
-    """(bends, 2, 2). Where bends converge, these may miss their stations' ends by the gains."""
-    hinges: Hinges
-    rims: Floats
-    """(2,): the flat length along each section."""
-    is_smooth: bool
-    """Whether its edges follow curves in steps too fine to see."""
-    seam_lines: Floats
-    """(2, 2, 2), without allowances; none on a flat ring."""
-    is_trimmed: bool = False
+    """(bends, 2, 2), as they are drawn: they end on the outline, or on each other where they converge."""
+    setting_out: SettingOut
+    marks: tuple[Floats, ...] = ()
+    """The base of each tab that has no fold there."""
+    curved_tabs: tuple[CurvedTab, ...] = ()
     cutouts: tuple[Floats, ...] = ()
     """What was taken out of the panels and tabs, as anticlockwise loops while the inside is up."""
-    seats: tuple[Floats, ...] = ()
-    """(k, 5): the flat and formed points round each hole on which another wall stands."""
-    folds: tuple[Bend, ...] = ()
-    fold_lines: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
-    matches: tuple[Match, ...] = ()
+    matches: tuple[MatchMark, ...] = ()
     role: str = "wall"
-    nests: bool = False
-    """Whether it lies close against the piece before, as an elbow's gores do."""
-    inside_up: bool = True
+    """A wall, a collar, a flange ring, or a paper template."""
+    is_smooth: bool = False
+    """Whether it is rolled, so that its panels follow curves in steps too fine to see."""
+    is_trimmed: bool = False
+    """Whether it ends on a plane or on another wall."""
+    stacks: bool = False
+    """Whether the pattern lays it close against the piece before, as it does an elbow's gores."""
 
     @property
-    def has_seams(self) -> bool:
-        return bool(len(self.seam_lines))
-
-    @property
-    def is_shaped(self) -> bool:
-        """Whether it is more than the surface between its sections, with plain allowances."""
-        return self.is_trimmed or bool(self.cutouts) or any(tab.creases or tab.is_lip for tab in self.tabs)
+    def inside_up(self) -> bool:
+        return self.tree.inside_up
 
     @property
     def has_curves(self) -> bool:
+        """Whether its cuts follow curves in fine steps, which files write as arcs."""
         return self.is_smooth or self.is_trimmed or bool(self.cutouts)
 
     @property
     def lines(self) -> list[tuple[Bend, Floats]]:
-        """Bends and guides in order, and then folds."""
-        return [*zip(self.bends, self.bend_lines, strict=True), *zip(self.folds, self.fold_lines, strict=True)]
-
-    def on_metal(self, line: Floats) -> Floats:
-        """(n, 2, 2): the stretches of a line that cross no hole or notch."""
-        if not self.cutouts:
-            return line[None]
-        spans = spans_inside(line, [self.outline, *self.holes]).clip(0, 1)
-        return line[0] + spans[spans[:, 1] > spans[:, 0] + 1e-6, :, None] * (line[1] - line[0])
+        """Each bend, guide and fold with its drawn line."""
+        return list(zip(self.bends, self.bend_lines, strict=True))
 
     @cached_property
-    def flat(self) -> Floats:
-        """(stations, 2, 2)"""
-        return self.points[self.stations]
-
-    @cached_property
-    def formed(self) -> Floats:
-        """(stations, 2, 3)"""
-        return self.formed_points[self.stations]
+    def wall_bends(self) -> list[Bend]:
+        """The bends and guides, without the folds that follow them."""
+        return [bend for bend in self.bends if bend.kind != "fold"]
 
     @property
-    def bend_stations(self) -> list[int]:
-        return [bend.station for bend in self.bends]
+    def wall_corners(self) -> tuple[Floats, Floats]:
+        """The corners of the wall's panels: (k, 2) on the blank, and (k, 3) on the part."""
+        panels = self.tree.panels
+        is_of_wall = ~np.isnan(panels.formed[:, 0])
+        return panels.points[is_of_wall], panels.formed[is_of_wall]
 
     @property
-    def seams(self) -> list[int]:
-        """Their stations."""
-        return [0, len(self.stations) - 1] * self.has_seams
-
-    @property
-    def formed_facets(self) -> list[Floats]:
-        """The corners of each facet, anticlockwise from outside. A smooth piece's have many."""
-        spans = (self.formed[start : end + 1] for start, end in itertools.pairwise(self.facets.tolist()))
-        return [np.concatenate([span[:, 0], span[::-1, 1]]) for span in spans]
+    def straight_seams(self) -> list[Edge]:
+        return [edge for edge in self.edges if edge.kind == "seam" and edge.is_straight]
 
     @cached_property
     def corner(self) -> Floats:
+        """The lower left corner of the rectangle round the blank."""
         return self.outline.min(axis=0)
 
     @cached_property
@@ -154,33 +136,39 @@ class Piece:
     def cut_length(self) -> float:
         return sum(float(norm(successors(loop) - loop).sum()) for loop in (self.outline, *self.holes))
 
-    @property
-    def panels(self) -> dict[int, list[int]]:
-        """The points round each panel, anticlockwise from outside, by the station at which it begins."""
-        return faces_between(self.stations)
-
     def direction(self, bend: Bend) -> str:
-        """Up is toward the viewer."""
+        """Tell whether a bend goes "up", which is toward the viewer, or "down"."""
         return "up" if bend.is_reverse != self.inside_up else "down"
 
-    def moved(self, move: Callable[[Floats], Floats]) -> "Piece":
-        hinges = replace(self.hinges, lines=move(self.hinges.lines), anchor=move(self.hinges.anchor))
-        arrays: dict[str, Any] = {name: move(getattr(self, name)) for name in _ARRAYS}
-        arrays |= {name: tuple(map(move, getattr(self, name))) for name in ("holes", "marks", "cutouts")}
+    def on_metal(self, line: Floats) -> Floats:
+        """Return the (n, 2, 2) stretches of a line that cross no hole or notch."""
+        if not self.cutouts:
+            return line[None]
+        spans = spans_inside(line, [self.outline, *self.holes]).clip(0, 1)
+        return line[0] + spans[spans[:, 1] > spans[:, 0] + _NO_SPAN, :, None] * (line[1] - line[0])
+
+    def moved(self, move: Move) -> "Piece":
+        """Return the piece with its blank somewhere else. To mirror it, use `turned_over`."""
         return replace(
             self,
-            hinges=hinges,
-            tabs=tuple(tab.moved(move) for tab in self.tabs),
-            seats=tuple(np.column_stack([move(seat[:, :2]), seat[:, 2:]]) for seat in self.seats),
-            matches=tuple(replace(match, tick=move(match.tick)) for match in self.matches),
-            **arrays,
+            tree=self.tree.moved(move),
+            edges=tuple(edge.moved(move) for edge in self.edges),
+            outline=move(self.outline),
+            holes=tuple(map(move, self.holes)),
+            bend_lines=move(self.bend_lines),
+            setting_out=self.setting_out.moved(move),
+            marks=tuple(map(move, self.marks)),
+            curved_tabs=tuple(CurvedTab(move(tab.base), move(tab.polygon)) for tab in self.curved_tabs),
+            cutouts=tuple(map(move, self.cutouts)),
+            matches=tuple(MatchMark(move(match.tick), match.mate) for match in self.matches),
         )
 
     def placed(self, corner: Floats) -> "Piece":
-        own = self.corner
-        return self.moved(lambda points: points - own + corner)
+        """Return the piece with the lower left corner of its rectangle here."""
+        present = self.corner
+        return self.moved(lambda points: points - present + corner)
 
     def turned_over(self) -> "Piece":
+        """Return the piece with its other face up."""
         mirrored = self.moved(lambda points: points * (-1, 1))
-        holes = tuple(hole[::-1] for hole in mirrored.holes)
-        return replace(mirrored, outline=mirrored.outline[::-1], holes=holes, inside_up=not self.inside_up)
+        return replace(mirrored, outline=mirrored.outline[::-1], holes=tuple(hole[::-1] for hole in mirrored.holes))

@@ -14,18 +14,17 @@ from ..fittings.catalog import FITTINGS, NOT_OF_FITTINGS
 from ..fittings.declaration import Fitting, Values
 from ..geometry.space import principal_axes, size_of
 from ..geometry.tolerances import PLANAR
-from ..loft.cuts.formed_surface import form_whole_wall
 from ..loft.cuts.trims import Plane, Solid
 from ..loft.plan import Plan, chain_plan
 from ..options.gauges import bare_gauge_warnings
 from ..options.settings import OPTIONS, Settings
 from ..options.units import MM_PER, counted
-from ..part.part import Part
 from ..readers.drawings.candidates import turn_to_face
 from ..readers.inputs import Source, gather, read_each
 from ..readers.tables.k_table import with_k_table
 from ..sections.derived import in_xy, width_of
 from ..sections.section import Section
+from .result import Result
 
 _DEFAULTS = Settings()
 _MISSPELLING = 0.75
@@ -123,9 +122,9 @@ def usual_sizes(fitting: Fitting, sections: Sequence[Section | None], given: Val
     return fitting.usual([(width_of(section, 0), width_of(section, 1)) for section in sections if section], given)
 
 
-def solid_of(part: Part) -> Solid:
+def solid_of(part: Result) -> Solid:
     """Return a part's formed walls as a solid, for another part to end on."""
-    return Solid([form_whole_wall(wall.strip) for wall in part.parts])
+    return part.loft.make_solid()
 
 
 def _fill_ports(fitting: Fitting, sources: Sequence[Source]) -> list[Source | None]:
@@ -178,9 +177,9 @@ def _read_extras(order: Order, options: Mapping[str, object]) -> Order:
     return replace(order, settings=settings, files=files, notes=notes, holes=holes, stops=stops)
 
 
-def _read_stop(given: Source | Part, settings: Settings) -> Stop:
+def _read_stop(given: Source | Result, settings: Settings) -> Stop:
     """A plane is typed as "plane@x,y,z,rx,ry,rz". It is read as a point, which is placed in the same way."""
-    if isinstance(given, Part):
+    if isinstance(given, Result):
         return solid_of(given)
     if isinstance(given, str):
         kind, at, place = given.partition("@")

@@ -17,14 +17,14 @@ from ..loft.cuts.formed_surface import form_whole_wall
 from ..loft.interference import Interference
 from ..options.settings import BOLT_HOLE, JOINT_SIZES, OPTIONS, STITCH_WIDTH
 from ..options.units import MM_PER, length_text, trimmed
-from ..part.part import Part
 from ..readers.drawings.candidates import turn_to_face
 from ..sections.derived import in_xy, normal_of, scaled, width_of
 from ..sections.section import Section
 from .order import Order
+from .result import Result
 from .shop_figures import round_to_digits, shop_figure
 
-Make = Callable[[Order], Part]
+Make = Callable[[Order], Result]
 """Makes a part with no search for advice. It raises a `SheetDevError` or an `Interference`."""
 Test = Callable[[Order], bool]
 
@@ -253,12 +253,12 @@ def _advise_hole(order: Order, index: int, make: Make, test: Test) -> Wording | 
     return None
 
 
-def _middle_of_widest_face(part: Part, mm_per_unit: float) -> tuple[list[float], list[float]]:
+def _middle_of_widest_face(part: Result, mm_per_unit: float) -> tuple[list[float], list[float]]:
     """Return a point on the first wall, in mm, and the turns about X, Y and Z, in degrees, that face a hole to it.
 
     Both are rounded as they will be typed.
     """
-    strip = part.parts[0].strip
+    strip = part.loft.strips[0]
     surface = form_whole_wall(strip)
     widest = strip.middles[np.argmax(strip.widths)]
     u = np.array([np.argmin(np.abs(surface.places[:, 1] - widest)) + 0.5])

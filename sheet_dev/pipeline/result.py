@@ -1,27 +1,33 @@
 """What `develop` returns."""
 
 import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ..brake.air_bending import stroke_of
-from ..loft.pieces import laid_out
+from ..loft.walls import Loft
 from ..options.settings import OPTIONS, for_output
 from ..options.units import counted, force_text, length_text, mass_text, shop_size
+from ..part.layout import lay_out
 from ..part.part import Part
-from ..sections.rim import Rim
+from ..part.piece import Bend
 from ..writers.files import check_not_inputs, stale_warnings
 from ..writers.formats import ONE_A_PIECE, files_of
 from ..writers.papers.lettering import name_warnings
 from ..writers.saving import save_and_warn
 from ..writers.tables.report import report
 
+_MM2_PER_SQUARE_INCH = 645.16
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Part):
     """A developed part, or a chain of them. `save`, `report`, `summary` and `warnings` are public."""
+
+    loft: Loft
 
     def save(self, path: str | os.PathLike[str], *more: str | os.PathLike[str], **options: Any) -> list[Path]:
         """Write files in the formats that their extensions name, all or none, and return their paths.
@@ -31,8 +37,9 @@ class Result(Part):
         return save_and_warn(self, (path, *more), options)
 
     def files(self, paths: Sequence[Path], options: Mapping[str, Any]) -> dict[Path, bytes]:
+        """Return the contents of the files that `save` would write, by their paths."""
         settings = for_output(self.settings, options)
-        pieces = self.pieces if settings.face == self.settings.face else laid_out(self.pieces, settings.face)
+        pieces = self.pieces if settings.face == self.settings.face else lay_out(self.pieces, settings.face)
         files = files_of(replace(self, settings=settings, pieces=pieces), paths)
         check_not_inputs(files, self.inputs)
         return files
@@ -47,15 +54,15 @@ class Result(Part):
         return name_warnings([settings.name], paths) + stale_warnings(numbered, [*written, *self.inputs], "part")
 
     def report(self) -> dict[str, Any]:
-        """The JSON report, as plain lists and dictionaries."""
+        """Return the JSON report, as plain lists and dictionaries."""
         return report(self)
 
     def summary(self) -> str:
-        """The main figures in a few lines."""
+        """Return the main figures in a few lines."""
         return "\n".join(f"{label}: {text}" for label, text in [*self.figures(), *self._pairs()])
 
     def _pairs(self) -> list[tuple[str, str]]:
-        """Both values of each pair, for whoever meant 1,5 as one number."""
+        """Spell out both values of each pair of sizes, for whoever meant 1,5 as one number."""
         rows = []
         for option in OPTIONS.values():
             values = getattr(self.settings, option.name)
@@ -67,53 +74,49 @@ class Result(Part):
         return rows
 
     def figures(self) -> list[tuple[str, str]]:
+        """Return the main figures as labels and texts, for the summary and the panel."""
         units = self.settings.units
         rows = [
             ("Blank" if len(self.pieces) == 1 else f"Blank {piece.number}", shop_size(piece.size, units))
             for piece in self.pieces
         ]
-        rows.append(("Area", f"{self.area / 645.16:.1f} sq in" if units == "in" else f"{self.area / 1e6:.4g} m2"))
+        rows.append(
+            ("Area", f"{self.area / _MM2_PER_SQUARE_INCH:.1f} sq in" if units == "in" else f"{self.area / 1e6:.4g} m2")
+        )
         if self.settings.thickness:
             rows.append(("Mass", mass_text(self.area * self.settings.kg_per_mm2, units)))
         rows += self._bend_figures()
         if stroke := stroke_of(self.pieces, self.settings):
             rows.append(("Brake Force", f"{force_text(stroke.force, units)}, V {length_text(stroke.die, units, 3)}"))
-        gap = max((rim.gap for rim in self._faceted_rims), default=0.0)
-        rows.append(("Facet Gap", length_text(gap, units, 3)))
-        short = max(map(self.shortfall, self._faceted_rims), default=0.0)
-        rows.append(("Rim Short By", length_text(round(short, 2), units, 3)))
+        shortfall = 0.0 if self.settings.exact_rims else self.loft.facet_shortfall
+        rows.append(("Facet Gap", length_text(self.loft.facet_gap, units, 3)))
+        rows.append(("Rim Short By", length_text(round(shortfall, 2), units, 3)))
         return rows
 
     def comparable_figures(self) -> list[tuple[str, str]]:
-        """Those by which one objective's surface differs from the other's."""
-        length = sum(float(part.connection.surface.lengths[:-1] @ part.bends.is_sharp) for part in self.parts)
+        """Return the figures by which one objective's surface differs from the other's."""
         return [
             *self._bend_figures(),
-            ("All Angles", f"{sum(bend.angle for bend in self.bends):.0f} deg"),
-            ("All Lengths", length_text(length, self.settings.units)),
+            ("All Angles", f"{sum(bend.angle for bend in self._wall_bends):.0f} deg"),
+            ("All Lengths", length_text(self.loft.bend_length, self.settings.units)),
             ("Pieces", str(len(self.pieces))),
-            ("Mended", "yes" if any(part.connection.mended for part in self.parts) else "no"),
+            ("Mended", "yes" if self.loft.is_mended else "no"),
         ]
 
     def _bend_figures(self) -> list[tuple[str, str]]:
-        bends = [bend for bend in self.bends if not bend.is_guide]
-        guides, folds = len(self.bends) - len(bends), sum(len(piece.folds) for piece in self.pieces)
-        return [
-            *[("Rolling Guides", str(guides))] * bool(guides),
-            ("Bends", str(len(bends))),
-            *[("Folds", str(folds))] * bool(folds),
-            ("Reverse Bends", str(sum(bend.is_reverse for bend in bends))),
-            ("Sharpest Bend", f"{max((bend.angle for bend in bends), default=0):.1f} deg"),
-        ]
+        counts = Counter(bend.kind for piece in self.pieces for bend in piece.bends)
+        bends = [bend for bend in self._wall_bends if not bend.is_guide]
+        rows = [("Rolling Guides", str(counts["guide"]))] if counts["guide"] else []
+        rows.append(("Bends", str(len(bends))))
+        if counts["fold"]:
+            rows.append(("Folds", str(counts["fold"])))
+        rows.append(("Reverse Bends", str(sum(bend.is_reverse for bend in bends))))
+        rows.append(("Sharpest Bend", f"{max((bend.angle for bend in bends), default=0):.1f} deg"))
+        return rows
 
     @property
-    def _faceted_rims(self) -> list[Rim]:
-        surfaces = (part.connection.surface for part in self.parts)
-        return [rim for surface in surfaces if surface.guides is None for rim in surface.rims]
-
-    def shortfall(self, rim: Rim) -> float:
-        """How much shorter its facets make a flat rim than its true curve."""
-        return 0.0 if self.settings.exact_rims else max(0.0, float((rim.lengths - rim.chords).sum()))
+    def _wall_bends(self) -> list[Bend]:
+        return [bend for piece in self.pieces for bend in piece.wall_bends]
 
     def __repr__(self) -> str:
-        return f"<Result: {counted(len(self.pieces), 'piece')}, {counted(len(self.bends), 'bend')}>"
+        return f"<Result: {counted(len(self.pieces), 'piece')}, {counted(len(self._wall_bends), 'bend')}>"

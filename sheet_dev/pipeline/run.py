@@ -22,10 +22,11 @@ from ..loft.numbering import markings_of
 from ..loft.plan import Plan
 from ..loft.seams import NoSuchBend, Seam, parse_seam, seam_place
 from ..loft.strip import unroll
+from ..loft.walls import Joined, joined, solid_round
 from ..options.units import MM_PER, place_text
 from ..readers.inputs import Source
 from ..sections.section import Section
-from .assembly import Joined, assembled, joined, solid_round
+from .assembly import assembled
 from .order import Order, chain_order, fitting_order
 from .remedies import advise_remedy
 from .result import Result

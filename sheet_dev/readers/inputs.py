@@ -7,14 +7,14 @@ suffix that places it: "inlet.dxf@0,0,400".
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import Message, SheetDevError, Voice, Wording, say, with_advice
+from ..errors import Message, SheetDevError, Voice, Wording, options_named, say, with_advice
 from ..geometry.space import Floats, affine, placement, principal_axes
 from ..options.quantities import parse_length, parse_number, split_list
 from ..options.settings import Reading, Settings, options_in
@@ -42,17 +42,6 @@ class _OutlineChoice:
     """0 for the likeliest."""
     list_for_it_alone: str
     """The value that changes this drawing's outline and no other's, such as "0,N". Empty if it is the only drawing."""
-
-
-@dataclass(frozen=True)
-class _ListeningVoice(Voice):
-    """Records the options that a message names."""
-
-    named: set[str] = field(default_factory=set)
-
-    def option(self, name: str, value: str = "") -> str:
-        self.named.add(name)
-        return super().option(name, value)
 
 
 def section(source: Source, *, at: Sequence[float] | None = None, **options: object) -> Section:
@@ -163,9 +152,7 @@ def _read_drawing(path: Path, settings: Settings, choice: _OutlineChoice) -> Sec
 
 
 def _offers_an_outline(message: str | Wording) -> bool:
-    voice = _ListeningVoice()
-    say(message, voice)
-    return "outline" in voice.named
+    return "outline" in options_named(message)
 
 
 def _read_source(

@@ -76,8 +76,8 @@ def test_every_option_is_either_recorded_or_cannot_reach_a_nest():
 def test_the_fingerprint_covers_every_option_and_every_field_of_a_section():
     job = read_order(transition(), bpy.context.evaluated_depsgraph_get())
     first, second = job.order.sections
-    features = set(OPTIONS) - {option.name for option in FILE_OPTIONS}
-    orders = [replace(job.order, settings=replace(job.settings, **{name: "other"})) for name in features]
+    shaping = set(OPTIONS) - {option.name for option in FILE_OPTIONS}
+    orders = [replace(job.order, settings=replace(job.settings, **{name: "other"})) for name in shaping]
     orders += [replace(job.order, sections=(first, replace(second, **{f.name: "other"}))) for f in fields(second)]
     orders += [replace(job.order, **{f.name: "other"}) for f in fields(job.order) if f.name != "settings"]
     assert len({job.fingerprint, *(replace(job, order=order).fingerprint for order in orders)}) == 1 + len(orders)

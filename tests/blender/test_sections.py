@@ -12,7 +12,7 @@ import pytest
 import sheet_dev
 from sheet_dev.blender.scene.splines import read_spline, spline_data
 from tests.blender.scene import curve, developed, inventory, link, report, transition
-from tests.judges import conflict, perimeter, refolded
+from tests.judges import misfit, perimeter, refolded
 from tests.shapes import ELL, FIXTURES, circle
 
 
@@ -109,8 +109,8 @@ def test_an_unsymmetric_shape_keeps_its_hand_however_it_comes(tmp_path):
     (expected,) = sheet_dev.develop(outline, circle(80, 24, 300) + (20, 0, 0)).report()["pieces"]
     for obj in objects:
         folded = refolded(blank_against_circle(obj, (20, 0)))
-        assert conflict(folded, refolded(expected)) < 0.01
-        assert conflict(folded * (-1, 1, 1), refolded(expected)) > 50
+        assert misfit(folded, refolded(expected)) < 0.01
+        assert misfit(folded * (-1, 1, 1), refolded(expected)) > 50
 
 
 @pytest.mark.parametrize(

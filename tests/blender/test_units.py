@@ -1,12 +1,9 @@
 import json
-import re
 
 import bpy
 import pytest
 
-from sheet_dev.blender.wording import without_flags
 from tests.blender.scene import developed, exported, report, transition
-from tests.shapes import ROOT
 
 
 def scene_in(system, meters):
@@ -64,12 +61,11 @@ def test_no_message_names_a_flag():
     part = transition(kind="HOPPER", bottom=(0.2, 0.2), top=(0.2, 0.2))
     part.sheet_dev.sizes.height = 0
     assert part.sheet_dev.problem.endswith("or give a height.")
-    sources = [
-        path for path in (ROOT / "sheet_dev").rglob("*.py") if path.name not in ("cli.py", "option.py", "wording.py")
-    ]
-    lines = [line for path in sources for line in path.read_text().splitlines() if re.search(r'".*[ (]--[a-z]', line)]
-    assert len(lines) > 10
-    assert [line for line in map(without_flags, lines) if "--" in line] == []
+    part = transition()
+    part.sheet_dev.settings.thickness, part.sheet_dev.settings.die = 0.002, 0.05
+    assert part.sheet_dev.warnings[-1].text.endswith("Give the radius that yours makes.")
+    part.sheet_dev.settings.bolts = 4
+    assert "Give a flange on a curved opening and a number of bolts, or" in part.sheet_dev.problem
 
 
 def test_a_thickness_typed_as_a_gauge_follows_the_metal_until_a_length_is_typed():

@@ -5,7 +5,6 @@ import ezdxf
 import pytest
 
 from sheet_dev.blender.common import Operator
-from sheet_dev.blender.wording import without_flags
 from sheet_dev.nesting import solver
 from tests.blender.scene import nest_report, reopen, select, transition
 
@@ -16,7 +15,7 @@ def warnings(monkeypatch):
     heard, warn = [], Operator.warn
 
     def note(operator, messages):
-        heard.extend(map(without_flags, messages))
+        heard.extend(messages)
         warn(operator, messages)
 
     monkeypatch.setattr(Operator, "warn", note)

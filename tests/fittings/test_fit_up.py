@@ -9,7 +9,8 @@ import pytest
 import shapely
 
 from sheet_dev import fitting
-from sheet_dev.part.formed import formed_piece
+from sheet_dev.part.fold import fold
+from sheet_dev.part.mesh import mesh_blank
 from tests.fitting_up import MANY_GUIDES, distances, formed_pieces, gaps, parted
 from tests.judges import normal
 from tests.openings import ellipse, oval, rect
@@ -189,12 +190,16 @@ def assert_the_product_folds_as_the_brake_does(result, pieces):
     """The one judge that looks inside a result: its panels and tabs fill each blank, and fold to the same place."""
     for piece, formed in zip(result.pieces, pieces, strict=True):
         blank = formed.brake.metal
-        wall = shapely.union_all([shapely.make_valid(shapely.Polygon(piece.points[p])) for p in piece.panels.values()])
-        areas = [(blank & metal).area for metal in (wall, *(shapely.Polygon(tab.polygon) for tab in piece.tabs))]
+        panels = piece.tree.panels
+        polygons = [panels.points[loop] for loop in panels.loops if len(loop) > 2] + [
+            t.polygon for t in piece.curved_tabs
+        ]
+        areas = shapely.area(shapely.intersection(blank, shapely.make_valid(list(map(shapely.Polygon, polygons)))))
         assert sum(areas) == pytest.approx(blank.area, abs=0.01 * blank.length)
 
-        mesh = formed_piece(piece)
-        flat, wanted = (points[:: 1 + len(points) // 300] for points in (mesh.flat, mesh.points))
+        mesh = mesh_blank(piece.tree, (), piece.cutouts, can_curl=True)
+        flat, owners = (values[:: 1 + len(values) // 300] for values in (mesh.flat, mesh.point_panels))
+        wanted = fold(piece.tree).place(flat, owners)
         if (is_plain := formed.is_plain(flat)).any():
             apart = np.linalg.norm(formed.in_part(flat[is_plain], "middle") - wanted[is_plain], axis=1)
             assert np.median(apart) < WITHIN

@@ -16,7 +16,7 @@ import shapely
 import sheet_dev
 from sheet_dev import SheetDevError, job
 from sheet_dev.nesting.check import check_nest
-from tests.judges import conflict
+from tests.judges import misfit
 from tests.shapes import FIXTURES
 from tests.writers.test_pdf import page_count, page_text
 
@@ -90,7 +90,7 @@ def test_random_jobs(seed, tmp_path):
     for sheet, each in placed:
         own, row = pieces[each["name"]][each["piece"] - 1], by_name[each["name"]]
         there, here = (np.concatenate([piece["outline"], *piece["holes"]]) for piece in (each, own))
-        assert conflict(_from_above(here), _from_above(there)) < 1e-6
+        assert misfit(_from_above(here), _from_above(there)) < 1e-6
         assert sheet["material"] == {"name": row["material"], "thickness": row["thickness"]}
         if options["grain"]:
             assert np.ptp(each["outline"], axis=0) == pytest.approx(sorted(own["size"])[::-1])

@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from sheet_dev import SheetDevError, develop, section
-from tests.judges import assert_no_overlap, bends_of, conflict, misfit_when_folded, refolded, worst_stretch
+from tests.judges import assert_no_overlap, bends_of, misfit, misfit_when_folded, refolded, worst_stretch
 from tests.shapes import ELL, PAIRS, circle, polar
 
 
@@ -23,8 +23,8 @@ def test_folding_the_blank_as_marked_gives_the_part_and_not_its_mirror_image(nam
 def test_the_judge_tells_an_offset_part_from_its_mirror_image():
     (piece,) = develop("rect:600x400", "round:250", height=300, offset=(150, 60)).report()["pieces"]
     formed = np.concatenate([panel["formed"] for panel in piece["panels"]])
-    assert conflict(refolded(piece), formed) < 1e-6
-    assert conflict(refolded(piece), formed * (-1, 1, 1)) > 100
+    assert misfit(refolded(piece), formed) < 1e-6
+    assert misfit(refolded(piece), formed * (-1, 1, 1)) > 100
     assert {bend["direction"] for bend in piece["bends"]} == {"up"}
 
 

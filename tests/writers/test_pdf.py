@@ -9,7 +9,7 @@ import shapely
 import svgelements
 
 from sheet_dev import SheetDevError, develop, fitting
-from tests.judges import conflict
+from tests.judges import misfit
 from tests.shapes import PAIRS
 
 
@@ -131,7 +131,7 @@ def test_the_blank_can_be_struck_from_the_drawing_s_triangles(tmp_path):
     true = [piece["seams"][0], *((bend["start"], bend["end"]) for bend in piece["bends"]), piece["seams"][1]]
     marked = np.ravel(lines)
     assert (
-        conflict(
+        misfit(
             np.column_stack([marked.real, marked.imag, 0 * marked.real]),
             np.pad(np.reshape(true, (-1, 2)), ((0, 0), (0, 1))),
         )

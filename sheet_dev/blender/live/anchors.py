@@ -7,7 +7,7 @@ from bpy.types import Depsgraph, Object
 
 from ...connect.pins import Pin
 from ...errors import SheetDevError
-from ...geometry.space import Floats, Ints, distance_to_segment, norm, successors, transformed
+from ...geometry.space import Floats, distance_to_segment, norm, successors, transformed
 from ...pipeline.result import Result
 from ..scene.placement import world_matrix
 from ..scene.sources import Found
@@ -49,17 +49,11 @@ def on_sections(points: Sequence[Sequence[float]] | Floats, on_flat: bool, resul
     `points` are in mm: on the formed part in the world, or with `on_flat` on the pattern. With thickness, the formed
     part does not touch its sections.
     """
-
-    def nearest(among: Floats, wanted: Floats) -> Ints:
-        return norm(wanted[:, None] - among).argmin(axis=1)
-
     formed = np.array(points)
     if on_flat:
-        flat = np.concatenate([piece.points for piece in result.pieces])
-        corners = np.concatenate([piece.formed_points for piece in result.pieces])
-        formed = corners[nearest(flat, np.array(points)[:, :2])]
-    middle = np.concatenate([part.surface.vertices for part in result.parts])
-    return np.concatenate([part.connection.surface.vertices for part in result.parts])[nearest(middle, formed)]
+        flat, corners = map(np.concatenate, zip(*(piece.wall_corners for piece in result.pieces), strict=True))
+        formed = corners[norm(formed[:, None, :2] - flat).argmin(axis=1)]
+    return result.loft.find_section_points(formed)
 
 
 def _tie_to_section(point: Floats, part: Object, found: Sequence[Found], depsgraph: Depsgraph) -> tuple[int, Floats]:

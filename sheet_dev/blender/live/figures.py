@@ -1,60 +1,60 @@
-"""What the panel and the overlay show of a result, stored on the part so that it outlasts bad input."""
+"""What the panel and the overlay show of a result. It is stored on the part, so that it outlasts bad input."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...errors import SheetDevError
 from ...geometry.space import Floats, in_3d, transformed
-from ...part.formed import formed_lines
-from ...part.piece import Piece
+from ...part.mesh import form_bend_lines
 from ...pipeline.order import Order
 from ...pipeline.result import Result
 from ...pipeline.run import run
+from ..stored.schema import LineData, PartData, RowData, Rows
+from ..wording import warning_text
 
 
-class _Line(NamedTuple):
-    piece: Piece
-    formed: Floats
-    flat: Floats
-    bend: Any = None
-
-
-def store_figures(stored: Any, order: Order, result: Result, to_part: Floats, mm_per_unit: float) -> None:
+def store_figures(stored: PartData, order: Order, result: Result, to_part: Floats, mm_per_unit: float) -> None:
+    """Store a result's figures and warnings, and where its bends and seams lie on both meshes."""
     _store_rows(stored.figures, result.figures())
-    _store_rows(stored.warnings, [("", warning) for warning in result.warnings])
-    _store_rows(stored.comparison, _comparison(order, result) if stored.compare else [])
-    bends = [
-        _Line(piece, formed, flat, bend)
-        for piece in result.pieces
-        for (bend, flat), formed in zip(piece.lines, formed_lines(piece), strict=True)
-    ]
-    bends.sort(key=lambda line: (line.piece.part, line.bend.number))
-    seams = [_Line(piece, piece.formed[k], piece.flat[k]) for piece in result.pieces for k in piece.seams]
-    for rows, lines in ((stored.bends, bends), (stored.seams, seams)):
-        rows.clear()
-        for _ in lines:
-            rows.add()
-        formed = np.reshape([line.formed for line in lines], (-1, 3))
-        flat = in_3d(np.reshape([line.flat for line in lines], (-1, 2)))
-        rows.foreach_set("formed", transformed(formed, to_part).ravel().tolist())
-        rows.foreach_set("flat", (flat / mm_per_unit).ravel().tolist())
-        rows.foreach_set("piece", [line.piece.number for line in lines])
+    _store_rows(stored.warnings, [("", warning_text(warning, result.settings.units)) for warning in result.warnings])
+    _store_rows(stored.comparison, _compare_objectives(order, result) if stored.compare else [])
+
+    bends = [(piece, bend) for piece in result.pieces for bend in piece.bends]
+    listed = sorted(range(len(bends)), key=lambda k: (bends[k][0].part, bends[k][1].number))
+    bends = [bends[k] for k in listed]
+    formed = np.concatenate([form_bend_lines(piece) for piece in result.pieces])[listed]
+    flat = np.concatenate([piece.bend_lines for piece in result.pieces])[listed]
+    _store_lines(stored.bends, [piece.number for piece, _ in bends], transformed(formed, to_part), flat / mm_per_unit)
     for key in ("number", "angle", "is_guide"):
-        stored.bends.foreach_set(key, [getattr(line.bend, key) for line in bends])
-    stored.bends.foreach_set("is_up", [line.piece.direction(line.bend) == "up" for line in bends])
+        stored.bends.foreach_set(key, [getattr(bend, key) for _, bend in bends])
+    stored.bends.foreach_set("is_up", [piece.direction(bend) == "up" for piece, bend in bends])
+
+    seams = [(piece.number, seam) for piece in result.pieces for seam in piece.straight_seams]
+    formed = np.reshape([seam.formed for _, seam in seams], (-1, 3))
+    flat = np.reshape([seam.flat for _, seam in seams], (-1, 2))
+    _store_lines(stored.seams, [number for number, _ in seams], transformed(formed, to_part), flat / mm_per_unit)
 
 
-def _store_rows(collection: Any, rows: Iterable[tuple[str, ...]]) -> None:
-    collection.clear()
-    for cells in rows:
-        row = collection.add()
+def _store_lines(rows: Rows[LineData], pieces: Sequence[int], formed: Floats, flat: Floats) -> None:
+    rows.clear()
+    for _ in pieces:
+        rows.add()
+    rows.foreach_set("piece", pieces)
+    rows.foreach_set("formed", formed.ravel().tolist())
+    rows.foreach_set("flat", in_3d(flat).ravel().tolist())
+
+
+def _store_rows(rows: Rows[RowData], texts: Iterable[tuple[str, ...]]) -> None:
+    rows.clear()
+    for cells in texts:
+        row = rows.add()
         row.name, row.text, row.other = (*cells, "")[:3]
 
 
-def _comparison(order: Order, result: Result) -> list[tuple[str, ...]]:
+def _compare_objectives(order: Order, result: Result) -> list[tuple[str, ...]]:
+    """Return rows of a label, its figure for the least bending, and its figure by Toyama's rule."""
     columns = []
     for objective in ("bending", "toyama"):
         try:
@@ -64,5 +64,8 @@ def _comparison(order: Order, result: Result) -> list[tuple[str, ...]]:
             columns.append(dict(other.comparable_figures()))
         except SheetDevError:
             columns.append({})
-    blanks = ["0" if column else "refused" for column in columns]  # Only a rolled part counts its guides.
-    return [(label, *map(dict.get, columns, [label] * 2, blanks)) for label in columns[0] | columns[1]]
+    # A figure may be missing from one column, since only a rolled part counts its guides.
+    return [
+        (label, *(column.get(label, "0" if column else "refused") for column in columns))
+        for label in columns[0] | columns[1]
+    ]

@@ -64,7 +64,7 @@ def _report_blanks(order: SceneOrder) -> object:
         result = order.run()
         reports = (piece_report(piece, result.settings, 1.0) for piece in result.pieces)
         # The panels say where the part stands in the world, which is nothing to the nest.
-        blanks = [{key: value for key, value in report.items() if key != "panels"} for report in reports]
+        blanks = [{key: value for key, value in report.items() if key not in ("panels", "edges")} for report in reports]
         _known_blanks[order.fingerprint] = [_through_json(blank) for blank in blanks]
         if len(_known_blanks) > _MOST_KNOWN:
             del _known_blanks[next(iter(_known_blanks))]

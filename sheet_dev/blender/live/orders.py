@@ -147,7 +147,7 @@ def _seam_near(point_mm: list[float], units: str) -> str:
 
 
 def _warn_of_unlikely_size(result: Result) -> list[str]:
-    size = float(np.ptp(np.concatenate([rim.points for rim in result.rims]), axis=0).max())
+    size = float(np.ptp(result.loft.section_points, axis=0).max())
     if _LIKELY_SIZES[0] <= size <= _LIKELY_SIZES[1]:
         return []
     metric_unit = "mm" if size < _LIKELY_SIZES[0] else "m"

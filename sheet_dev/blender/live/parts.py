@@ -13,7 +13,7 @@ import numpy as np
 from bpy.types import Collection, Context, Depsgraph, Object, Scene
 from mathutils import Vector
 
-from ...connect.pins import Pin, snapped_pins
+from ...connect.pins import Pin
 from ...errors import SheetDevError, refusals_in
 from ...fittings.declaration import Fitting, Values
 from ...fittings.transition import TRANSITION
@@ -214,7 +214,7 @@ def _show(part: Object, order: SceneOrder, depsgraph: Depsgraph, started: float,
     """Make the part's meshes and figures from an order. Return the order shown, which differs if pins have snapped."""
     stored, scene, result = part_data(part), _original_scene(depsgraph), order.run()
     scale = mm_per_unit(scene)
-    shown.recenter(part, result.rims[0].center / scale, depsgraph)
+    shown.recenter(part, result.loft.first_center / scale, depsgraph)
     frame = fittings.frame_of(part, depsgraph)
     to_part = np.linalg.inv(affine(scale) @ shown.matrix_of(part, depsgraph)) @ frame
     build_surface(part, result, to_part)
@@ -237,7 +237,7 @@ def _show(part: Object, order: SceneOrder, depsgraph: Depsgraph, started: float,
         end = stored.order.add()
         end.source, end.loop = found.source, found.loop
     # Pins move onto the points that they found, and so keep up with a section that is being edited.
-    snapped = snapped_pins(order.settings.pins, result.rims)
+    snapped = result.loft.snap_pins(order.settings.pins)
     if len(snapped) != len(stored.pins) or not np.allclose(snapped, order.settings.pins, rtol=0, atol=_SAME_PIN):
         stored.pins.clear()
         for pin in snapped:
@@ -260,7 +260,7 @@ def _is_placed_by_user(flat: Object, part: Object) -> bool:
 
 def _place_beside(result: Result, frame: Floats) -> Floats:
     """Return where the pattern's origin goes in the world, in mm: on the +X side of the part, level with its foot."""
-    points = transformed(np.concatenate([part.surface.vertices for part in result.parts]), frame)
+    points = transformed(np.concatenate([piece.wall_corners[1] for piece in result.pieces]), frame)
     low, high = points.min(axis=0), points.max(axis=0)
     depth = max(float(piece.corner[1] + piece.size[1]) for piece in result.pieces)
     return np.array([high[0] + _BLANK_GAP * size_of(points), (low[1] + high[1] - depth) / 2, low[2]])

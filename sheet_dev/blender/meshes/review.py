@@ -13,7 +13,7 @@ import numpy as np
 from ...errors import SheetDevError
 from ...geometry.space import Floats, area_vector, in_3d, unit
 from ...geometry.views import fit_to_box, view_axes
-from ...part.formed import formed_piece
+from ...part.mesh import mesh_formed
 from ...pipeline.result import Result
 from ...writers.drawing.items import Text, one_line, text
 from ...writers.drawing.labels import bend_labels
@@ -26,11 +26,14 @@ _WIDTH, _HEIGHT = 18.0, 9.0
 """Of the picture, in the scene's units. The camera looks straight down on it."""
 _PEN = 0.012
 _FRONT = 20.0
+_MOST_SIZES = 2
+"""The caption has room for the sizes of this many blanks."""
 _LEGEND = (BEND_UP, "Bend up"), (BEND_DOWN, "Bend down"), (GUIDE, "Roll"), (SEAM, "Seam")
 _LIGHT = unit(np.array([-0.4, 0.5, 0.75]))
 
 
 def render_review(result: Result, path: Path, width: int) -> None:
+    """Write a PNG of this width in pixels: the formed part from above and below, and its pattern."""
     # Text and rendering each add a block of Blender's own.
     before = {*bpy.data.images, *bpy.data.fonts}
     canvas = _Canvas()
@@ -39,7 +42,9 @@ def render_review(result: Result, path: Path, width: int) -> None:
         _draw_formed(canvas, result, view_axes(math.radians(210), from_below=True), np.array([(0.3, 0.3), (5.4, 4.4)]))
         _draw_pattern(canvas, result, np.array([(5.9, 1.3), (17.7, 7.9)]))
         canvas.write(squeezed(5.9, 8.3, one_line(result.settings.name), 0.42, 11.5))
-        figures = [row for row in result.figures() if len(result.pieces) < 3 or not row[0].startswith("Blank")]
+        figures = result.figures()
+        if len(result.pieces) > _MOST_SIZES:
+            figures = figures[len(result.pieces) :]  # The size of each blank comes first.
         canvas.write(squeezed(5.9, 0.3, ", ".join(": ".join(row) for row in figures), 0.24, 11))
         canvas.write(text(15.1, 0.75, f"{result.settings.face.capitalize()} face up", 0.26))
         for k, (layer, label) in enumerate(_LEGEND):
@@ -52,18 +57,22 @@ def render_review(result: Result, path: Path, width: int) -> None:
 
 
 def _draw_formed(canvas: "_Canvas", result: Result, axes: Floats, box: Floats) -> None:
-    meshes = [formed_piece(piece) for piece in result.pieces]
-    scale, shift = fit_to_box(np.concatenate([mesh.points for mesh in meshes]) @ axes.T, *box)
-    for piece, mesh in zip(result.pieces, meshes, strict=True):
-        points, (edges, faces_at) = mesh.points @ axes.T * scale + shift, mesh.edges
+    """Draw the formed part within a box, seen along the last of these axes."""
+    meshes = [mesh_formed(piece) for piece in result.pieces]
+    seen = [mesh.form(piece.tree) @ axes.T for piece, mesh in zip(result.pieces, meshes, strict=True)]
+    scale, shift = fit_to_box(np.concatenate(seen), *box)
+    for piece, mesh, points in zip(result.pieces, meshes, (points * scale + shift for points in seen), strict=True):
         for face in mesh.faces:
             normal = unit(area_vector(points[face]))
             canvas.fill(points[face], (0.72 if normal[2] > 0 else 0.55) + 0.22 * abs(float(normal @ _LIGHT)))
-        layers = [*(layer_of(piece, bend) for bend in piece.bends), *[SEAM] * len(piece.seams)]
-        for edge, line in zip(*mesh.edges_along(piece.flat[piece.bend_stations + piece.seams]), strict=True):
-            canvas.stroke(points[edge], layers[line])
-        for edge in edges[faces_at == 1]:
-            canvas.stroke(points[edge], CUT)
+        layers = {bend.panel: layer_of(piece, bend) for bend in piece.bends}
+        for side, panel in zip(*mesh.find_bend_sides(piece.tree), strict=True):
+            if panel in layers:
+                canvas.stroke(points[side], layers[panel])
+        for side in (side for seam in piece.straight_seams for side in mesh.find_sides_along(seam.flat)):
+            canvas.stroke(points[side], SEAM)
+        for side in mesh.border:
+            canvas.stroke(points[side], CUT)
 
 
 def _draw_pattern(canvas: "_Canvas", result: Result, box: Floats) -> None:
@@ -74,17 +83,19 @@ def _draw_pattern(canvas: "_Canvas", result: Result, box: Floats) -> None:
             canvas.fill(np.column_stack([hole, np.full(len(hole), _PEN)]), 1.0)
         for loop in (piece.outline, *piece.holes):
             canvas.stroke(np.vstack([loop, loop[:1]]), CUT)
-        for points in (*piece.marks, *piece.flat[piece.seams]):
+        for points in (*piece.marks, *(seam.flat for seam in piece.straight_seams)):
             canvas.stroke(points, SEAM)
         for bend, ends in piece.lines:
             for span in piece.on_metal(ends):
                 canvas.stroke(span, layer_of(piece, bend))
-        for label in bend_labels(piece, [str(bend.number) for bend in piece.bends], 0.2, 0.12, on_line=True):
+        for label in bend_labels(piece, [str(bend.number) for bend in piece.wall_bends], 0.2, 0.12, on_line=True):
             canvas.fill(np.column_stack([label.box, np.full(4, _FRONT - 1)]), 0.94)
             canvas.write(label)
 
 
 class _Canvas:
+    """A scene to draw in, with flat fills, strokes and text. `made` lists its data blocks, for removal."""
+
     def __init__(self) -> None:
         self.made: list[Any] = []
         self._scene = self._new("scenes")

@@ -85,14 +85,14 @@ class _AnchorOperator(ChangingOperator):
         import numpy as np
 
         from ...geometry.space import affine, transformed
-        from ..live import anchors, jobs, parts
+        from ..live import anchors, orders, parts
         from ..scene.placement import world_matrix
 
         stored, is_scripted = part_data(part), self.is_given("start")
         points, on_flat = ([self.start, self.end], False) if is_scripted else _chosen_line(context, part)
         to_object_mode(context)
         depsgraph = context.evaluated_depsgraph_get()
-        job = jobs.job_of(part, depsgraph)
+        job = orders.read_order(part, depsgraph)
         to_mm = affine(mm_per_unit(context.scene)) if is_scripted or on_flat else world_matrix(part, depsgraph)
         ends = transformed(np.array(points, float), to_mm).tolist()
         if not is_scripted:
@@ -145,7 +145,7 @@ class SHEET_DEV_OT_seam(_AnchorOperator):
     bl_idname, bl_label = "sheet_dev.seam", "Put Seam Here"
 
     def run(self, context: Context) -> None:
-        from ..live.jobs import SEAM_ON_EDGE
+        from ..live.orders import SEAM_ON_EDGE
 
         part = store.require_active_part(context)
         stored = part_data(part)

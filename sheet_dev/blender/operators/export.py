@@ -11,11 +11,11 @@ from bpy.types import Context, Event, Object, Scene, SpaceFileBrowser
 from ...errors import SheetDevError
 from ...options.option import Option
 from ...options.settings import OPTIONS
-from ..common import Outcome, required, with_properties
+from ..common import Outcome, mesh_of, required, with_properties
 from ..panels.fields import alert, draw_options, paragraph
 from ..stored import store
 from ..stored.option_properties import FILE_OPTIONS, fill_unset, properties_for, read_options
-from ..stored.store import part_data
+from ..stored.store import FOLD_RECORD, part_data
 from ..wording import warning_text
 from .develop import PartOperator
 from .files import FileOperator, current_result, file_stem, path_properties
@@ -215,8 +215,8 @@ class SHEET_DEV_OT_export(WritingOperator, PartOperator):
 
 
 def _count_blanks(part: Object) -> int:
-    """Count a part's blanks by their rows under Figures. The browser redraws too often to develop it again."""
-    return sum(row.name.startswith("Blank") for row in part_data(part).figures)
+    """Count the pieces that a part has stored. The browser redraws too often to develop it again."""
+    return len(mesh_of(part).get(FOLD_RECORD, {}).get("pieces", ()))
 
 
 def _list_names(paths: list[Path]) -> str:

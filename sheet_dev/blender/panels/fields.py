@@ -69,7 +69,7 @@ def _draw_value(layout: UILayout, holder: Operator | PropertyGroup, option: Opti
 
 
 def _text_in_use(settings: PropertyGroup, option: Option) -> str:
-    from ...loft.bends import k_factor
+    from ...part.bend_allowance import k_factor
 
     scale = mm_per_unit(bpy.context.scene)
     if option.name == "density":

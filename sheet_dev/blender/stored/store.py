@@ -1,6 +1,6 @@
 """Reading what objects and scenes store, and finding the parts of a scene quickly enough for every redraw."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import bpy
 from bpy.types import ID, Collection, Context, Object, Scene
@@ -9,8 +9,10 @@ from ...errors import SheetDevError
 from ...fittings.catalog import FITTINGS
 from .schema import PartData, SceneData, SettingsData, ToolData
 
-FORMAT = 4
+FORMAT = 5
 """Of what parts and scenes store."""
+FOLD_RECORD = "sheet_dev_pieces"
+"""On a part's mesh. fold_record.py describes it."""
 HOME_MARK = "sheet_dev_home"
 """On a collection that was made for a part."""
 
@@ -230,7 +232,3 @@ def release_copies() -> None:
 def empty_homes() -> list[Collection]:
     """Return the collections that were made for parts, and that hold nothing now."""
     return [c for c in bpy.data.collections if c.get(HOME_MARK) and is_editable(c) and not (c.objects or c.children)]
-
-
-own: Any = find_companion
-"""The name by which meshes/fold.py still knows it."""

@@ -12,7 +12,7 @@ import numpy as np
 from ...geometry.plane import left_of
 from ...geometry.space import Floats, Ints, cross, dot, norm, unit
 from ...options.settings import Material
-from ..bends import depth_in_bend
+from ...part.bend_allowance import depth_in_bend
 from ..strip import Strip
 
 _THREE_LINES = np.array([0.0, 0.5, 1.0])

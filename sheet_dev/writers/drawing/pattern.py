@@ -1,15 +1,15 @@
 """Pieces as a true-scale drawing: outlines, bends, labels, caption and scale bar."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...geometry.space import norm, unit
-from ...loft.sector import sector_of
 from ...options.gauges import gauge_names
 from ...options.quantities import drawn_length, drawn_number
 from ...options.settings import Material, Settings
+from ...part.mesh import form_bend_lines
 from ...part.part import Part
 from ...part.piece import Bend, Piece
 from .items import Item, Line, Text, line, one_line, text, text_width, upright
@@ -18,10 +18,13 @@ from .palette import BENDS, CUT, GUIDE, LAYERS, SEAM, SHEET, Layer
 
 _TICK = 10.0
 """mm"""
+_SAME_CORNER = 1e-6
+"""mm"""
 
 
-def pattern_drawing(development: Part, pieces: Sequence[Piece]) -> list[Item]:
-    settings = development.settings
+def pattern_drawing(part: Part, pieces: Sequence[Piece]) -> list[Item]:
+    """Draw these pieces of a part where they lie, with labels and a caption unless only lines were asked for."""
+    settings = part.settings
     if settings.cut_only or settings.bends_only:
         return [item for piece in pieces for item in asked_lines(piece, settings)]
     extent = max(float(piece.size.max()) for piece in pieces)
@@ -33,62 +36,85 @@ def pattern_drawing(development: Part, pieces: Sequence[Piece]) -> list[Item]:
         labels = bend_labels(piece, words, size, size * 0.4)
         unlabeled += len(words) - len(labels)
         items += [*piece_lines(piece, settings.ticks), *labels, *tab_labels(piece, size, with_angles=True)]
-        if len(development.pieces) > 1:
-            items.append(_title(piece, piece_title(development, piece), size))
-
+        if len(part.pieces) > 1:
+            items.append(_place_title(piece, piece_title(part, piece), size))
     left, bottom = np.min([piece.corner for piece in pieces], axis=0)
-    caption = [
-        one_line(settings.name),
-        f"{settings.face.capitalize()} face up. {material_text(settings, settings.units)}. Scale 1:1.",
-        *_legend(pieces),
-        *(
-            f"{f'Piece {piece.number}: ' * (len(pieces) > 1)}{'. '.join(words)}."
-            for piece in pieces
-            if (words := sector_words(piece, settings.units))
-        ),
-        *[f"{unlabeled} bends have no room for a label: see the bend table."] * bool(unlabeled),
-    ]
+    caption = _write_caption(settings, pieces, unlabeled)
     items += [text(left, bottom - size * (2 + 1.5 * k), words, size) for k, words in enumerate(caption)]
     return items + scale_bar(left, bottom - size * (2.5 + 1.5 * len(caption)), extent / 4, size, settings.units)
 
 
+def _write_caption(settings: Settings, pieces: Sequence[Piece], unlabeled: int) -> list[str]:
+    caption = [
+        one_line(settings.name),
+        f"{settings.face.capitalize()} face up. {material_text(settings, settings.units)}. Scale 1:1.",
+    ]
+    kinds = {bend.kind for piece in pieces for bend in piece.bends}
+    if kinds - {"guide"}:
+        caption.append("Dashed blue: bend up, toward you. Dash-dot red: bend down.")
+    if "guide" in kinds:
+        caption.append("Dotted purple: a guide to roll along, not a bend. Up is toward you.")
+    for piece in pieces:
+        if words := sector_words(piece, settings.units):
+            which = f"Piece {piece.number}: " if len(pieces) > 1 else ""
+            caption.append(f"{which}{'. '.join(words)}.")
+    if unlabeled:
+        caption.append(f"{unlabeled} bends have no room for a label: see the bend table.")
+    return caption
+
+
 def asked_lines(piece: Piece, settings: Settings) -> list[Item]:
-    is_bare = settings.cut_only or settings.bends_only
-    wanted = (CUT, *[GUIDE] * settings.ticks, *[*BENDS.values()] * (settings.ticks or settings.bends_only))
-    return [item for item in piece_lines(piece, settings.ticks) if item.layer in wanted or not is_bare]
+    """Return a piece's lines, without those that a cut-only or a bends-only file leaves out."""
+    lines = piece_lines(piece, settings.ticks)
+    if not (settings.cut_only or settings.bends_only):
+        return lines
+    wanted = [CUT]
+    if settings.ticks:
+        wanted.append(GUIDE)
+    if settings.ticks or settings.bends_only:
+        wanted += BENDS.values()
+    return [item for item in lines if item.layer in wanted]
 
 
-def _title(piece: Piece, words: str, size: float) -> Text:
-    """Above the piece, or beside it if others lie close above and below."""
+def _place_title(piece: Piece, words: str, size: float) -> Text:
+    """Put a title above a piece, or beside it if others lie close above and below."""
     left, top = piece.corner + (0, piece.size[1])
-    if not piece.nests:
+    if not piece.stacks:
         return text(left, top + size / 2, words, size)
-    return text(
-        left - size, piece.seam_lines[np.argmin(piece.seam_lines[:, 0, 0]), :, 1].mean() - size / 3, words, size, 1.0
-    )
+    left_end = min(piece.setting_out.ends, key=lambda end: end[0, 0])
+    return text(left - size, left_end[:, 1].mean() - size / 3, words, size, 1.0)
 
 
 def tab_labels(piece: Piece, size: float, with_angles: bool = False) -> list[Item]:
-    """Beside each fold, and at each match mark."""
+    """Label each fold with its number, and each match mark with the number of its mate."""
     labels: list[Item] = []
-    for k, (fold, (start, end)) in enumerate(zip(piece.folds, piece.fold_lines, strict=True)):
+    for k, (fold, (start, end)) in enumerate(piece.lines[len(piece.wall_bends) :]):
         words = f"{fold.number}: {fold.angle:.1f}° {piece.direction(fold)}" if with_angles else str(fold.number)
         angle = upright(math.atan2(*(end - start)[::-1]))
-        own = min(size, float(norm(end - start)) / 3 / text_width(words))
-        above = own * np.array([-math.sin(angle), math.cos(angle)])
-        above *= 0.3 if above @ (piece.points.mean(axis=0) - start) > 0 else -1  # On the wall, which has room.
-        labels.append(Text(start + (0.3 + 0.4 * (k % 2)) * (end - start) + above, words, own, 0.5, angle))
+        font = min(size, float(norm(end - start)) / 3 / text_width(words))
+        above = font * np.array([-math.sin(angle), math.cos(angle)])
+        wall_middle = piece.wall_corners[0].mean(axis=0)
+        above *= 0.3 if above @ (wall_middle - start) > 0 else -1  # On the wall, which has room.
+        labels.append(Text(start + (0.3 + 0.4 * (k % 2)) * (end - start) + above, words, font, 0.5, angle))
+    return [*labels, *match_labels(piece, size)]
+
+
+def match_labels(piece: Piece, size: float) -> list[Text]:
+    """Label each match mark with the number of its mate."""
+    labels = []
     for match in piece.matches:
         along = match.tick[1] - match.tick[0]
-        own = min(size, 0.8 * float(norm(along)))
-        labels.append(
-            Text(match.tick[1] + unit(along) * own * 0.7 - (0, own / 3), str(match.mate), own, 0.5, layer=SEAM)
-        )
+        font = min(size, 0.8 * float(norm(along)))
+        place = match.tick[1] + unit(along) * font * 0.7 - (0, font / 3)
+        labels.append(Text(place, str(match.mate), font, 0.5, layer=SEAM))
     return labels
 
 
 def layers_of(items: Sequence[Item], settings: Settings) -> list[Layer]:
-    """Those in use and, so that files look alike, those that any bent part may have. Cut-only files have no spares."""
+    """Return the layers in use and, so that files look alike, those that any bent part may have.
+
+    Cut-only and bends-only files have no spare layers.
+    """
     used = {item.layer for item in items}
     return [
         layer
@@ -98,61 +124,62 @@ def layers_of(items: Sequence[Item], settings: Settings) -> list[Layer]:
 
 
 def layer_of(piece: Piece, bend: Bend) -> Layer:
+    """Return the layer for a guide, or for a bend in its direction."""
     return GUIDE if bend.is_guide else BENDS[piece.direction(bend)]
 
 
 def piece_lines(piece: Piece, ticks: bool = False) -> list[Item]:
+    """Draw a piece's cuts, marks and bends. With `ticks`, each bend is only marked at its ends."""
     # Holes come first: a plate that is already cut loose may shift.
     items: list[Item] = [Line(loop, CUT, True, is_smooth=piece.has_curves) for loop in (*piece.holes, piece.outline)]
     items += [Line(mark, SEAM, is_smooth=piece.has_curves) for mark in piece.marks]
     items += [Line(match.tick, SEAM) for match in piece.matches]
-    if not ticks:
-        return items + [
-            Line(span, layer_of(piece, bend)) for bend, ends in piece.lines for span in piece.on_metal(ends)
-        ]
-    # Ticks of bends that meet in a corner would burn one blot, and mark nothing.
-    meets_next = norm(np.diff(piece.formed[piece.bend_stations], axis=0)) < 1e-6
-    shared = np.pad(meets_next, ((1, 0), (0, 0))) | np.pad(meets_next, ((0, 1), (0, 0)))
-    shared = np.pad(shared[: len(piece.bends)], ((0, len(piece.folds)), (0, 0)))
-    for (bend, ends), is_shared in zip(piece.lines, shared, strict=True):
-        for rim in np.flatnonzero(~is_shared | is_shared.all()).tolist():
-            inward = ends[1 - rim] - ends[rim]
-            tip = ends[rim] + unit(inward) * min(_TICK, float(norm(inward)) / 4)
-            items.append(line(ends[rim], tip, layer=layer_of(piece, bend)))
-    return items
+    if ticks:
+        return [*items, *_draw_ticks(piece)]
+    return items + [Line(span, layer_of(piece, bend)) for bend, ends in piece.lines for span in piece.on_metal(ends)]
+
+
+def _draw_ticks(piece: Piece) -> Iterator[Line]:
+    """Mark the ends of each bend. Where bends meet in a corner, their ticks would burn one blot, and are left out."""
+    count = len(piece.wall_bends)
+    meets_next = norm(np.diff(form_bend_lines(piece)[:count], axis=0)) < _SAME_CORNER
+    is_shared = np.zeros((len(piece.bends), 2), bool)
+    is_shared[: len(meets_next)] |= meets_next
+    is_shared[1 : len(meets_next) + 1] |= meets_next
+    for (bend, ends), shared in zip(piece.lines, is_shared, strict=True):
+        for end in np.flatnonzero(~shared | shared.all()).tolist():
+            inward = ends[1 - end] - ends[end]
+            tip = ends[end] + unit(inward) * min(_TICK, float(norm(inward)) / 4)
+            yield line(ends[end], tip, layer=layer_of(piece, bend))
 
 
 def bend_words(piece: Piece) -> list[str]:
+    """Return the label of each bend and guide of a piece's wall."""
     return [
         f"{bend.number}: {'roll' if bend.is_guide else f'{bend.angle:.1f}°'} {piece.direction(bend)}"
-        for bend in piece.bends
+        for bend in piece.wall_bends
     ]
 
 
 def sector_words(piece: Piece, units: str) -> list[str]:
-    """How to strike out a right cone's blank; nothing for any other."""
-    if not (sector := sector_of(piece)):
+    """Say how to strike out a right cone's blank. Any other gets no words."""
+    if not (sector := piece.setting_out.sector):
         return []
     outer, inner, chord = (drawn_number(mm, units, 1) for mm in (sector.outer, sector.inner, sector.chord))
     return [f"Radii {outer} and {inner} {units}", f"Angle {sector.angle:.2f}°, chord {chord} {units}"]
 
 
-def _legend(pieces: Sequence[Piece]) -> list[str]:
-    kinds = {bend.is_guide for piece in pieces for bend, _ in piece.lines}
-    return [
-        *["Dashed blue: bend up, toward you. Dash-dot red: bend down."] * (False in kinds),
-        *["Dotted purple: a guide to roll along, not a bend. Up is toward you."] * (True in kinds),
-    ]
-
-
-def piece_title(development: Part, piece: Piece) -> str:
+def piece_title(part: Part, piece: Piece) -> str:
+    """Name a piece on a drawing: by its number and, in a part of several walls, by its wall."""
     if piece.role == "template":
         return "Wrap-round template"
-    part = development.parts[piece.part - 1].name.lower() or f"part {piece.part}"
-    return f"Piece {piece.number} of {len(development.pieces)}" + f", {part}" * (len(development.parts) > 1)
+    title = f"Piece {piece.number} of {len(part.pieces)}"
+    wall = part.wall_names[piece.part - 1].lower() or f"part {piece.part}"
+    return f"{title}, {wall}" if len(part.wall_names) > 1 else title
 
 
 def material_text(settings: Material, units: str) -> str:
+    """Name the metal, its gauge and its thickness."""
     if not settings.thickness:
         return "No thickness allowed for"
     metal = settings.material.replace("galvanized", "galvanized steel").capitalize()
@@ -161,7 +188,7 @@ def material_text(settings: Material, units: str) -> str:
 
 
 def scale_bar(x: float, y: float, longest: float, size: float, units: str) -> list[Item]:
-    """A bar of a round length, no longer than `longest`, with that length written after it."""
+    """Draw a bar of a round length, no longer than `longest`, with that length written after it."""
     unit_mm, shown = (25.4, "in") if units == "in" else (1.0, "mm")
     power = 10 ** math.floor(math.log10(longest / unit_mm))
     length = unit_mm * max(step * power for step in (1, 2, 5) if step * power <= longest / unit_mm * (1 + 1e-9))

@@ -14,7 +14,7 @@ from ...options.settings import Settings
 from ...part.piece import Piece
 from .items import Item, Line, Text, rectangle, text_width, upright
 from .palette import CUT, SHEET
-from .pattern import asked_lines, tab_labels
+from .pattern import asked_lines, match_labels
 
 _LARGEST_MARK = 25.0
 _MATCH_NUMBER_FONT = 10.0
@@ -99,17 +99,15 @@ def _spaces_for_a_mark(piece: Piece) -> _Rectangles:
 
 
 def _trial_centers(piece: Piece) -> Floats:
-    """Return a grid over the blank; points along it, for one too thin to meet the grid; and last, its middle."""
+    """Return a grid over the blank; middles of its panels, for one too thin to meet the grid; and last, its middle."""
     steps = (np.arange(_GRID_POINTS) + 0.5) / _GRID_POINTS
     grid = piece.corner + np.stack(np.meshgrid(steps, steps), axis=2).reshape(-1, 2) * piece.size
-    along = piece.flat[:: 1 + len(piece.flat) // _POINTS_ALONG_BLANK].mean(axis=1)
-    return np.concatenate([grid, along, piece.flat.mean(axis=(0, 1))[None]])
+    panels = piece.tree.panels
+    middles = np.add.reduceat(panels.points[panels.corners], panels.starts[:-1]) / np.diff(panels.starts)[:, None]
+    return np.vstack([grid, middles[:: 1 + len(middles) // _POINTS_ALONG_BLANK], middles.mean(axis=0)])
 
 
 def _match_numbers(placed: Placed) -> list[Item]:
     """Number each match mark with the piece that it meets."""
-    if not placed.piece.matches:
-        return []
-    without_folds = replace(placed.piece, folds=(), fold_lines=placed.piece.fold_lines[:0])
-    labels = tab_labels(without_folds, _MATCH_NUMBER_FONT)
-    return [replace(label, at=placed.moved(label.at), angle=placed.turn) for label in labels if isinstance(label, Text)]
+    labels = match_labels(placed.piece, _MATCH_NUMBER_FONT)
+    return [replace(label, at=placed.moved(label.at), angle=placed.turn) for label in labels]

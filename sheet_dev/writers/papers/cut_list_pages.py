@@ -110,7 +110,7 @@ def _piece_rows(nest: Nest) -> Iterator[Cells]:
         part = job_part.development
         for piece in part.pieces:
             number = f"{piece.number}/{len(part.pieces)}"
-            if wall := part.parts[piece.part - 1].name.lower():
+            if wall := part.wall_names[piece.part - 1].lower():
                 number += f", {wall}"
             size, mass = drawn_size(piece.size, units), mass_text(piece.area * part.settings.kg_per_mm2, units)
             yield job_part.mark, number, str(job_part.quantity), size, mass, _ranges_text(sorted(sheet_numbers[piece]))

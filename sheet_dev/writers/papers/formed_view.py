@@ -1,7 +1,7 @@
 """The formed part as a fitter sees it: from the front, from the side or askew, with its sizes."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -12,10 +12,11 @@ from ...geometry.space import Floats, area_vector, norm, unit
 from ...geometry.views import fit_to_box, view_axes
 from ...options.quantities import drawn_number
 from ...options.units import trimmed
-from ...part.formed import formed_piece
 from ...part.measures import Measure
+from ...part.mesh import Mesh, mesh_formed
 from ...part.part import Part
 from ...part.piece import Piece
+from ...part.tree import HingeKind, PanelKind
 from ..drawing.items import Item, Line, Text, line, text_width, upright
 from ..drawing.palette import FAINT, TEXT, Layer
 
@@ -28,41 +29,53 @@ VIEWS = {
 _LIGHT = np.array([-0.4, 0.5, 0.75])
 _FONTS_A_ROW = 1.7
 """From one dimension line to the next."""
+_FAIR = 0.03
+"""mm on the page by which an outline may leave its curve."""
+_EDGE_ON = 1e-6
+"""mm2 on the page. A face that shows less is seen edge on."""
 _MOST_SHADED_FACES = 4100
 """A piece with more is only outlined. It takes a rolled wall 100 m across to have so many."""
 
-_mesh_of = lru_cache(4)(formed_piece)
+
+@lru_cache(4)
+def _form(piece: Piece) -> tuple[Mesh, Floats]:
+    """Return a piece's mesh, and its points on the part. Each page has several views of them."""
+    mesh = mesh_formed(piece)
+    return mesh, mesh.form(piece.tree)
 
 
 def formed_view(
-    development: Part, shaded: Sequence[Piece], view: str, box: Floats, font: float, names: bool = False
+    part: Part, shaded: Sequence[Piece], view: str, box: Floats, font: float, names: bool = False
 ) -> list[Item]:
-    """The other pieces are only outlined. With `names`, each size has that of its option before it."""
-    shaded = [piece for piece in shaded if len(piece.stations) <= _MOST_SHADED_FACES]
-    measures = development.measures()
+    """Draw one of the `VIEWS` of a part within a (2, 2) box, with the sizes that this view shows truest.
+
+    Pieces that are not shaded are only outlined. With `names`, each size has that of its option before it.
+    """
+    shaded = [piece for piece in shaded if len(piece.tree.panels) < _MOST_SHADED_FACES]
+    measures = part.measures()
     axes = VIEWS[view] @ measures.axes
     sizes = [size for size in measures.sizes if _view_for(size, measures.axes) == view]
-    own = [_mesh_of(piece).points for piece in shaded]
-    points = np.concatenate([*own, *(p.formed_points for p in development.pieces), *(s.points for s in sizes)]) @ axes.T
-    margin = font * _FONTS_A_ROW * 2.2 * bool(view)
+    edges = [edge.formed for piece in part.pieces for edge in piece.edges]
+    points = np.concatenate([*(_form(piece)[1] for piece in shaded), *edges, *(size.points for size in sizes)]) @ axes.T
+    margin = font * _FONTS_A_ROW * 2.2 if view else 0.0
     scale, shift = fit_to_box(points[:, :2], box[0] + margin, box[1] - margin)
 
-    def drawn(places: Floats) -> Floats:
+    def project(places: Floats) -> Floats:
+        """Return places on the page, with their height above it."""
         return np.asarray(places @ axes.T * scale + (*shift, 0))
 
-    others = [item for p in development.pieces if p not in shaded for item in _outlined(p, drawn(p.formed_points))]
-    faces = sorted((face for p in shaded for face in _shaded(p, drawn(_mesh_of(p).points))), key=lambda face: face[0])
-    marks = _Marks(points[:, :2] * scale + shift, font)
+    outlines = [item for piece in part.pieces if piece not in shaded for item in _outline_piece(piece, project)]
+    faces = sorted((face for piece in shaded for face in _shade_piece(piece, project)), key=lambda face: face[0])
+    dimensions = _Dimensions(points[:, :2] * scale + shift, font)
     for size in sorted(sizes, key=lambda size: size.value):
-        words = f"{size.name.replace('_', ' ')} " * bool(names and size.name) + _figure(
-            size, development.settings.units
-        )
-        marks.add(size, drawn(size.points)[:, :2], None if size.along is None else axes[:2] @ size.along, words)
-    return [*others, *(item for _, items in faces for item in items), *marks.items]
+        name = f"{size.name.replace('_', ' ')} " if names and size.name else ""
+        along = None if size.along is None else axes[:2] @ size.along
+        dimensions.add(size, project(size.points)[:, :2], along, name + _figure(size, part.settings.units))
+    return [*outlines, *(item for _, items in faces for item in items), *dimensions.items]
 
 
 def _view_for(size: Measure, axes: Floats) -> str:
-    """The one that shows it truest."""
+    """Return the view that shows a size truest."""
     if size.kind == "angle":
         normal = np.abs(axes @ area_vector(size.points))
         return "Front" if normal[1] >= normal[0] else "Side"
@@ -79,39 +92,43 @@ def _figure(size: Measure, units: str) -> str:
     )
 
 
-def _outlined(piece: Piece, points: Floats) -> Iterator[Line]:
-    """Its rims, seams and bends, and the lines at which it turns from view."""
-    split, lines = piece.stations[0, 1], points[piece.stations, :2]
-    for rim in (points[:split, :2], points[split:, :2]):
-        if len(rim) > 1:
-            yield Line(rim[simplify_indices(rim, False, 0.03)], FAINT)
-    facing = cross(lines[1:, 0] - lines[:-1, 1], lines[1:, 1] - lines[:-1, 0]) > 1e-9
-    turns = (np.flatnonzero(facing[1:] != facing[:-1]) + 1).tolist()
-    for station in {*piece.seams, *turns, *(bend.station for bend in piece.bends if not bend.is_guide)}:
-        yield Line(lines[station], FAINT)
+def _outline_piece(piece: Piece, project: Callable[[Floats], Floats]) -> Iterator[Line]:
+    """Draw a piece's edges and bends, and the lines at which its wall turns from view."""
+    for edge in piece.edges:
+        points = project(edge.formed)[:, :2]
+        yield Line(points[simplify_indices(points, False, _FAIR)], FAINT)
+    panels, hinges = piece.tree.panels, piece.tree.hinges
+    corners = project(panels.formed)[:, :2]
+    following = np.roll(panels.corners, -1)
+    following[panels.starts[1:] - 1] = panels.corners[panels.starts[:-1]]
+    areas = np.add.reduceat(cross(corners[panels.corners], corners[following]), panels.starts[:-1])
+    faces_us = areas > _EDGE_ON
+    is_shown = (hinges.kinds == HingeKind.BEND) | (faces_us != faces_us[hinges.parents])
+    for ends in corners[panels.bend_sides[is_shown & (panels.kinds == PanelKind.WALL) & (hinges.parents >= 0)]]:
+        yield Line(ends, FAINT)
 
 
-def _shaded(piece: Piece, points: Floats) -> Iterator[tuple[float, list[Item]]]:
-    """Each face with its depth, and with those of its edges that show."""
-    mesh = _mesh_of(piece)
-    edges, faces_at = mesh.edges
-    bends = mesh.edges_along(piece.flat[[bend.station for bend in piece.bends if not bend.is_guide]])[0]
-    shown = set(map(frozenset, np.concatenate([edges[faces_at == 1], bends]).tolist()))
+def _shade_piece(piece: Piece, project: Callable[[Floats], Floats]) -> Iterator[tuple[float, list[Item]]]:
+    """Yield each face's height above the page, with its fill and any of its sides that is a cut, bend or horizon."""
+    mesh, points = _form(piece)[0], project(_form(piece)[1])
+    bend_sides, turned = mesh.find_bend_sides(piece.tree)
+    bend_sides = bend_sides[piece.tree.hinges.kinds[turned] == HingeKind.BEND]
+    shown = set(map(frozenset, np.concatenate([mesh.border, bend_sides]).tolist()))
     sides = [list(map(frozenset, zip(face, face[1:] + face[:1], strict=True))) for face in mesh.faces]
-    is_front = [signed_area(points[face, :2]) > 1e-9 for face in mesh.faces]
+    is_front = [signed_area(points[face, :2]) > _EDGE_ON for face in mesh.faces]
     front, back = (
-        {e for own, f in zip(sides, is_front, strict=True) if f == way for e in own} for way in (True, False)
+        {side for of_face, faces_us in zip(sides, is_front, strict=True) if faces_us == way for side in of_face}
+        for way in (True, False)
     )
     shown |= front & back
-    for face, own, faces_us in zip(mesh.faces, sides, is_front, strict=True):
+    for face, of_face, faces_us in zip(mesh.faces, sides, is_front, strict=True):
         gray = round((0.62 if faces_us else 0.5) + 0.33 * abs(float(unit(area_vector(points[face])) @ _LIGHT)), 2)
-        items: list[Item] = [
-            Line(points[face, :2], Layer("shade", "#" + f"{round(gray * 255):02x}" * 3, 8), True, gray)
-        ]
-        yield float(points[face, 2].mean()), items + [Line(points[sorted(e), :2], TEXT) for e in own if e in shown]
+        fill = Line(points[face, :2], Layer("shade", "#" + f"{round(gray * 255):02x}" * 3, 8), True, gray)
+        lines = [Line(points[sorted(side), :2], TEXT) for side in of_face if side in shown]
+        yield float(points[face, 2].mean()), [fill, *lines]
 
 
-class _Marks:
+class _Dimensions:
     """Dimensions. Those beside the part stand in rows, clear of it and of each other."""
 
     def __init__(self, part: Floats, font: float) -> None:

@@ -26,17 +26,18 @@ _FAIR = 0.008
 _CELL_ENDS = (11, 25, 39, 53)
 
 
-def hole_pages(development: Part, piece: Piece) -> list[Page]:
-    settings, paper = development.settings, development.settings.paper_sides
+def hole_pages(part: Part, piece: Piece) -> list[Page]:
+    """Draw the page that locates a piece's holes, if it has any, and more pages if its table needs them."""
+    settings, paper = part.settings, part.settings.paper_sides
     marks = list(_marks(piece, settings))
     if not marks:
         return []
     origin, axes, about = _datum(piece)
     rows: list[Cells] = []
     for name, point, diameter in marks:
-        figures = [*(axes @ (point - origin)), *[diameter] * bool(diameter)]
+        figures = [*(axes @ (point - origin)), *([diameter] if diameter else [])]
         rows.append((name, *(drawn_number(figure, settings.units) for figure in figures)))
-    title = f"{one_line(settings.name)}. {piece_title(development, piece)}: holes"
+    title = f"{one_line(settings.name)}. {piece_title(part, piece)}: holes"
     low, high = np.full(2, MARGIN), np.array(paper) - MARGIN
     headings = [f"{name} ({settings.units})" for name in "XYØ"[: max(map(len, rows)) - 1]]
     table = Table(("Point", *headings), _CELL_ENDS, rows)
@@ -46,7 +47,7 @@ def hole_pages(development: Part, piece: Piece) -> list[Page]:
         rectangle(low, high),
         squeezed(low[0] + 2, high[1] - 5, title, 3.5, high[0] - low[0] - 4),
         text(low[0] + 2, low[1] + 1.5, f"{settings.face.capitalize()} face up. From {about}.", 2.3),
-        *(Line(ends * scale + shift, FAINT) for ends in piece.seam_lines),
+        *(Line(ends * scale + shift, FAINT) for ends in piece.setting_out.ends),
         *(Line(loop * scale + shift, CUT, True) for loop in (*piece.holes, piece.outline)),
         *_arrows(origin * scale + shift, axes),
         *_named_points([(name, point * scale + shift) for name, point, _ in marks]),
@@ -55,8 +56,11 @@ def hole_pages(development: Part, piece: Piece) -> list[Page]:
 
 
 def _marks(piece: Piece, settings: Settings) -> Iterator[tuple[str, Floats, float]]:
-    """A round hole's center and diameter, and points round any other. Stitches follow their bends, and need none."""
-    slot = (settings.stitch_width or STITCH_WIDTH) * bool(settings.stitch)
+    """Yield a name, a point and a diameter or 0: the center of each round hole, and points round any other.
+
+    Stitches follow their bends, and need no figures.
+    """
+    slot = (settings.stitch_width or STITCH_WIDTH) if settings.stitch else 0.0
     holes = (hole for hole in piece.holes if 2 * abs(signed_area(hole)) > slot * norm(successors(hole) - hole).sum())
     for number, hole in enumerate(holes, 1):
         center = centroid(hole)
@@ -69,11 +73,12 @@ def _marks(piece: Piece, settings: Settings) -> Iterator[tuple[str, Floats, floa
 
 
 def _datum(piece: Piece) -> tuple[Floats, Floats, str]:
-    if not piece.has_seams:
+    """Return the origin and the axes that holes are measured from, and words for them."""
+    if not len(piece.setting_out.ends):
         return piece.corner + piece.size / 2, np.eye(2), "the middle of the blank"
-    start, end = piece.flat[0]
+    start, end = piece.setting_out.lines[0]
     along = unit(end - start)
-    inward = left_of(along) * math.copysign(1, left_of(along) @ (piece.flat[1] - start).sum(axis=0))
+    inward = left_of(along) * math.copysign(1, left_of(along) @ (piece.setting_out.lines[1] - start).sum(axis=0))
     return start, np.array([inward, along]), "the seam's end A: X square to the seam, and Y along it"
 
 
@@ -85,7 +90,7 @@ def _arrows(origin: Floats, axes: Floats) -> Iterator[Item]:
 
 
 def _named_points(points: list[tuple[str, Floats]]) -> Iterator[Item]:
-    """A name that would run into an earlier one is left out; the points go round in order."""
+    """Cross each point, and name it unless its name would run into an earlier one."""
     taken: Floats = np.empty((0, 2))
     for name, point in points:
         yield from (line(point - arm, point + arm) for arm in np.eye(2) * 0.8)

@@ -13,7 +13,6 @@ from ...geometry.views import fit_to_box
 from ...options.quantities import drawn_length, drawn_number, drawn_size
 from ...options.settings import JOINT_SIZES, Settings
 from ...options.units import MM_PER, SHOP_DECIMALS, force_text, length_text, mass_text, trimmed
-from ...part.marking_out import MarkingOut, Ruled, marking_out
 from ...part.part import Part
 from ...part.piece import Piece
 from ..drawing.items import Item, Line, Text, line, one_line, rectangle, text
@@ -23,23 +22,26 @@ from ..drawing.pattern import material_text, piece_lines, piece_title, scale_bar
 from .columns import FONT, ROW, Cells, Table
 from .formed_view import formed_view
 from .hole_page import hole_pages
+from .marking_out import MarkedLine, MarkingOut, mark_out
 from .page import MARGIN, Page, squeezed
 
 _SIDE_SHARE, _LEAST_SIDE = 0.29, 82.0
+_MOST_WARNING_ROWS = 8
 _CELL_ENDS = (10, 20, 30, 38, 50, 62, 74, 87)
 
 
-def shop_pages(development: Part, piece: Piece, more_facts: Sequence[str] = ()) -> list[Page]:
-    paper, units = development.settings.paper_sides, development.settings.units
+def shop_pages(part: Part, piece: Piece, more_facts: Sequence[str] = ()) -> list[Page]:
+    """Draw a piece's page, then any further pages of its table, and the page of its holes."""
+    paper, units = part.settings.paper_sides, part.settings.units
     low, high = np.full(2, MARGIN), np.array(paper) - MARGIN
     side = max(_LEAST_SIDE, _SIDE_SHARE * min(paper[0], 1.5 * paper[1]))
-    divide, marking = high[0] - side, marking_out(piece)
+    divide, marking = high[0] - side, mark_out(piece)
     table = Table(
         ("No.", "Angle", "Inside", "Way", "Length", *marking.headings), _CELL_ENDS, _rows(piece, marking, units)
     )
-    title = f"{one_line(development.settings.name)}. {piece_title(development, piece)}: table"
+    title = f"{one_line(part.settings.name)}. {piece_title(part, piece)}: table"
     table_top, figures, continued = table.under_a_picture(paper, divide - low[0], title)
-    facts = _facts(development, piece, more_facts, int(side / 1.35))
+    facts = _facts(part, piece, more_facts, int(side / 1.35))
     facts_top = low[1] + (len(facts) + 5) * ROW
     items = [
         rectangle(low, high),
@@ -47,15 +49,15 @@ def shop_pages(development: Part, piece: Piece, more_facts: Sequence[str] = ()) 
         line((divide, facts_top), (high[0], facts_top)),
         *_pattern(piece, marking, np.array([low[0] + 12, table_top + 12]), np.array([divide - 6, high[1] - 6]), units),
         *figures,
-        *[text(low[0] + 2, table_top - 1.3 * ROW, "No bends.", FONT)] * (not table.rows),
+        *([] if table.rows else [text(low[0] + 2, table_top - 1.3 * ROW, "No bends.", FONT)]),
         text(low[0] + 2, low[1] + 1.5, _how_to_mark_out(marking), 2.3),
-        *_formed_views(development, piece, np.array([divide + 1, facts_top + 1]), high - 1),
-        squeezed(divide + 2, facts_top - 6, one_line(development.settings.name), 4.5, side - 4),
+        *_formed_views(part, piece, np.array([divide + 1, facts_top + 1]), high - 1),
+        squeezed(divide + 2, facts_top - 6, one_line(part.settings.name), 4.5, side - 4),
         *(text(divide + 2, facts_top - 11 - k * ROW, fact, FONT) for k, fact in enumerate(facts)),
         *scale_bar(divide + 2, low[1] + 2.5, 26, FONT, units),
         text(high[0] - 2, low[1] + 2.5, "on paper", FONT, 1.0),
     ]
-    return [Page(paper, items), *continued, *hole_pages(development, piece)]
+    return [Page(paper, items), *continued, *hole_pages(part, piece)]
 
 
 def _pattern(piece: Piece, marking: MarkingOut, low: Floats, high: Floats, units: str) -> list[Item]:
@@ -63,7 +65,7 @@ def _pattern(piece: Piece, marking: MarkingOut, low: Floats, high: Floats, units
     drawn = piece.moved(lambda points: points * scale + shift)
     (left, bottom), (right, top) = drawn.corner, drawn.corner + drawn.size
     x, y = left - 5, bottom - 8
-    numbers = bend_labels(drawn, [str(bend.number) for bend in piece.bends], 3.2, 2.0, on_line=True)
+    numbers = bend_labels(drawn, [str(bend.number) for bend in piece.wall_bends], 3.2, 2.0, on_line=True)
     width, height = (f"{drawn_number(side, units)} {units}" for side in piece.size)
     lines = piece_lines(drawn)
     return [
@@ -82,7 +84,7 @@ def _pattern(piece: Piece, marking: MarkingOut, low: Floats, high: Floats, units
 
 
 def _setting_out(marking: MarkingOut, scale: float, shift: Floats) -> list[Item]:
-    """The lines of the table that are no bends, the names of the rims at the first seam, and any base line."""
+    """Draw the table's lines that are no bends, the letters A and B at the first seam, and any base line."""
     if not marking.lines:
         return []
     items: list[Item] = [Line(each.ends * scale + shift, FAINT) for each in marking.lines if not each.bend]
@@ -106,25 +108,26 @@ def _how_to_mark_out(marking: MarkingOut) -> str:
 
 
 def _rows(piece: Piece, marking: MarkingOut, units: str) -> list[Cells]:
+    """Return the table's rows: each line across the blank, and then each fold."""
     rows = []
-    for each in (*marking.lines, *map(Ruled, piece.fold_lines, piece.folds)):
-        cells: Cells = ("Seam" if each.is_seam else "-", "", "", "")
-        if bend := each.bend:
+    folds = [MarkedLine(ends, bend) for bend, ends in piece.lines if bend.kind == "fold"]
+    for marked in (*marking.lines, *folds):
+        cells: Cells = ("Seam" if marked.is_seam else "-", "", "", "")
+        if bend := marked.bend:
             angles = f"{bend.angle:.1f}°", f"{180 - bend.angle:.1f}°"
             if bend.is_guide:
                 radius = trimmed(bend.radius / MM_PER[units], SHOP_DECIMALS[units] - 1)
                 angles = "roll", f"R{radius}" if len(radius) < 6 else "slight"
             cells = (str(bend.number), *angles, piece.direction(bend))
-        rows.append(
-            (*cells, *(drawn_number(x, units) for x in (float(norm(each.ends[1] - each.ends[0])), *each.figures)))
-        )
+        lengths = float(norm(marked.ends[1] - marked.ends[0])), *marked.figures
+        rows.append((*cells, *(drawn_number(length, units) for length in lengths)))
     return rows
 
 
-def _facts(development: Part, piece: Piece, more: Sequence[str], letters: int) -> list[str]:
-    settings, units = development.settings, development.settings.units
+def _facts(part: Part, piece: Piece, more: Sequence[str], letters: int) -> list[str]:
+    settings, units = part.settings, part.settings.units
     facts = [
-        ". ".join([piece_title(development, piece), *more]),
+        ". ".join([piece_title(part, piece), *more]),
         f"{settings.face.upper()} FACE UP. Up is toward you.",
         material_text(settings, units),
     ]
@@ -135,7 +138,7 @@ def _facts(development: Part, piece: Piece, more: Sequence[str], letters: int) -
             *_brake_facts(piece, settings),
             f"Mass {mass_text(piece.area * settings.kg_per_mm2, units)}",
         ]
-    facts += [f"Blank {drawn_size(piece.size, units)}", f"Rims {drawn_size(piece.rims, units, 'and')}"]
+    facts += [f"Blank {drawn_size(piece.size, units)}", f"Rims {drawn_size(piece.setting_out.girths, units, 'and')}"]
     facts += sector_words(piece, units)
     for kind, widths in (("Seam", settings.seam_allowance), ("Rim", settings.rim_allowance)):
         if any(widths):
@@ -144,15 +147,15 @@ def _facts(development: Part, piece: Piece, more: Sequence[str], letters: int) -
         size = JOINT_SIZES[settings.joint] if settings.joint_size is None else settings.joint_size
         facts.append(f"{settings.joint.capitalize()} joint, {drawn_length(size, units)}")
     for kind, widths in (("Collars", settings.collar), ("Flanges", settings.flange)):
-        facts += [f"{kind} {drawn_size(widths, units, 'and')}"] * any(widths)
-    facts += [f"Small end: {settings.small_end or 0:g} thicknesses less girth"] * bool(settings.small_end)
-    warnings = [row for warning in development.warnings for row in textwrap.wrap(f"! {one_line(warning)}", letters)]
-    return [
-        *facts,
-        "Not to scale: work to the figures",
-        *warnings[:8],
-        *["! More in the JSON report."] * (len(warnings) > 8),
-    ]
+        if any(widths):
+            facts.append(f"{kind} {drawn_size(widths, units, 'and')}")
+    if settings.small_end:
+        facts.append(f"Small end: {settings.small_end:g} thicknesses less girth")
+    warnings = [row for warning in part.warnings for row in textwrap.wrap(f"! {one_line(warning)}", letters)]
+    facts += ["Not to scale: work to the figures", *warnings[:_MOST_WARNING_ROWS]]
+    if len(warnings) > _MOST_WARNING_ROWS:
+        facts.append("! More in the JSON report.")
+    return facts
 
 
 def _brake_facts(piece: Piece, settings: Settings) -> list[str]:
@@ -164,18 +167,18 @@ def _brake_facts(piece: Piece, settings: Settings) -> list[str]:
 def _forming_facts(piece: Piece, units: str) -> list[str]:
     facts = []
     for is_guide in (False, True):
-        if bends := [bend for bend in piece.bends if bend.is_guide == is_guide]:
+        if bends := [bend for bend in piece.wall_bends if bend.is_guide == is_guide]:
             factors = " to ".join(dict.fromkeys(f"{pick(bend.k for bend in bends):.3f}" for pick in (min, max)))
             how = "Rolled along the guides" if is_guide else f"Bend radius {drawn_length(bends[0].radius, units)}"
             facts.append(f"{how}, K {factors}")
     return facts
 
 
-def _formed_views(development: Part, piece: Piece, low: Floats, high: Floats) -> list[Item]:
-    """The whole part, with this piece shaded."""
+def _formed_views(part: Part, piece: Piece, low: Floats, high: Floats) -> list[Item]:
+    """Draw the whole part three ways, with this piece shaded."""
     fractions = {"Front": [(0, 0.44), (1, 1)], "Side": [(0, 0), (0.64, 0.44)], "": [(0.66, 0.02), (0.98, 0.42)]}
     items: list[Item] = []
     for view, own in fractions.items():
         box = low + np.array(own) * (high - low)
-        items += [*formed_view(development, [piece], view, box, 2.3), text(box[0, 0] + 1, box[1, 1] - 3, view, 2.3)]
+        items += [*formed_view(part, [piece], view, box, 2.3), text(box[0, 0] + 1, box[1, 1] - 3, view, 2.3)]
     return items

@@ -8,34 +8,48 @@ from typing import Any
 import numpy as np
 
 from ...brake.air_bending import stroke_of
-from ...connect.connector import Connection
 from ...geometry.space import Floats
 from ...options.settings import Material
 from ...options.units import MM_PER
-from ...part.part import Part
+from ...part.edges import Edge
+from ...part.part import Part, WallFigures
 from ...part.piece import Piece
+from ...part.tree import PanelKind
 
 FORMAT = 1
 
+Report = dict[str, Any]
+"""Plain lists, dictionaries, numbers and texts."""
 
-def json_bytes(development: Part, pieces: Sequence[Piece]) -> bytes:
-    return (json.dumps(report(development), allow_nan=False) + "\n").encode()
+
+def json_bytes(part: Part, pieces: Sequence[Piece]) -> bytes:
+    """Return the report as a file. It always covers the whole part."""
+    return (json.dumps(report(part), allow_nan=False) + "\n").encode()
 
 
-def report(development: Part) -> dict[str, Any]:
-    settings = development.settings
+def report(part: Part) -> Report:
+    """Return the report of a part, in the units of its settings. It calls each wall a "part"."""
+    settings, design = part.settings, part.design()
     unit = MM_PER[settings.units]
-    objectives = [_objective(part.connection, settings.objective, unit) for part in development.parts]
-    surfaces = [_surface(development, number) for number in range(1, len(objectives) + 1)]
-    firsts = np.cumsum([0, *(len(vertices) for vertices, _ in surfaces)]).tolist()
+    objectives = [_report_objective(wall, settings.objective, unit) for wall in design.walls]
+    surfaces = [
+        _find_surface(wall, [piece for piece in part.pieces if piece.part == number])
+        for number, wall in enumerate(design.walls, 1)
+    ]
+    offsets = np.cumsum([0, *(len(vertices) for vertices, _ in surfaces)]).tolist()
     return {
         "format": FORMAT,
         "units": settings.units,
         "name": settings.name,
         "face_up": settings.face,
         "sections": [
-            {"closed": section.closed, "length": section.length / unit, "points": len(rim), "gap": rim.gap / unit}
-            for section, rim in zip(development.sections, development.rims, strict=True)
+            {
+                "closed": section.closed,
+                "length": section.length / unit,
+                "points": section.points,
+                "gap": section.gap / unit,
+            }
+            for section in design.sections
         ],
         "objective": objectives[0]
         | {
@@ -44,13 +58,15 @@ def report(development: Part) -> dict[str, Any]:
             "mended": any(objective["mended"] for objective in objectives),
         },
         "parts": [
-            {"name": part.name, "objective": objective, "faces": len(faces)}
-            for part, objective, (_, faces) in zip(development.parts, objectives, surfaces, strict=True)
+            {"name": name, "objective": objective, "faces": len(faces)}
+            for name, objective, (_, faces) in zip(part.wall_names, objectives, surfaces, strict=True)
         ],
         "surface": {
             "vertices": (np.concatenate([vertices for vertices, _ in surfaces]) / unit).tolist(),
             "faces": [
-                [first + k for k in face] for first, (_, own) in zip(firsts, surfaces, strict=False) for face in own
+                [offset + k for k in face]
+                for offset, (_, faces) in zip(offsets, surfaces, strict=False)
+                for face in faces
             ],
         },
         "material": {
@@ -58,44 +74,53 @@ def report(development: Part) -> dict[str, Any]:
             "thickness": settings.thickness / unit,
             "dimension": settings.dimension,
         },
-        "area": development.area / unit**2,
-        "mass": development.area * settings.kg_per_mm2,
-        "pieces": [piece_report(piece, settings, unit) for piece in development.pieces],
-        "templates": [_piece(template, unit) for template in development.templates()],
-        "warnings": list(development.warnings),
+        "area": part.area / unit**2,
+        "mass": part.area * settings.kg_per_mm2,
+        "pieces": [piece_report(piece, settings, unit) for piece in part.pieces],
+        "templates": [_report_blank(template, unit) for template in part.templates()],
+        "warnings": list(part.warnings),
     }
 
 
-def _surface(development: Part, part: int) -> tuple[Floats, list[list[int]]]:
-    """Vertices and faces. Those of a wall that is trimmed are its pieces' panels."""
-    pieces, surface = [p for p in development.pieces if p.part == part], development.parts[part - 1].surface
-    if not any(piece.is_trimmed for piece in pieces):
-        return surface.vertices, surface.faces
-    firsts = np.cumsum([0, *(len(piece.points) for piece in pieces)]).tolist()
-    faces = [[first + k for k in face] for first, p in zip(firsts, pieces, strict=False) for face in p.panels.values()]
-    return np.concatenate([piece.formed_points for piece in pieces]), faces
-
-
-def _objective(connection: Connection, name: str, unit: float) -> dict[str, Any]:
-    weights = connection.weights
-    return {
-        "name": name,
-        "value": connection.value / (unit if name == "bending" else 1),
-        "optimal": not connection.mended,
-        "mended": connection.mended,
-        "rule": connection.rule,
-        "weights": weights and {"length": weights[0] * unit, "smoothness": weights[1] * unit**2},
-    }
-
-
-def piece_report(piece: Piece, material: Material, unit: float) -> dict[str, Any]:
+def piece_report(piece: Piece, material: Material, unit: float) -> Report:
+    """Return the report of one piece, with lengths in units of this many mm."""
     stroke = stroke_of([piece], material)
     brake = stroke and {"die": stroke.die / unit, "length": stroke.length / unit, "force": stroke.force}
-    return _piece(piece, unit) | {"mass": piece.area * material.kg_per_mm2, "brake": brake}
+    return _report_blank(piece, unit) | {"mass": piece.area * material.kg_per_mm2, "brake": brake}
 
 
-def _piece(piece: Piece, unit: float) -> dict[str, Any]:
-    flat, formed = (piece.points / unit).tolist(), (piece.formed_points / unit).tolist()
+def _find_surface(wall: WallFigures, pieces: Sequence[Piece]) -> tuple[Floats, list[list[int]]]:
+    """Return a wall's vertices and faces: as it was designed or, if it is trimmed, those of its pieces' panels."""
+    if not any(piece.is_trimmed for piece in pieces):
+        return wall.vertices, wall.faces
+    vertices: list[Floats] = []
+    faces = []
+    for piece in pieces:
+        offset = sum(map(len, vertices))
+        faces += [[offset + k for k in loop] for loop in _wall_loops(piece)]
+        vertices.append(piece.wall_corners[1])  # The wall's points come before those of its tabs.
+    return np.concatenate(vertices), faces
+
+
+def _wall_loops(piece: Piece) -> list[list[int]]:
+    panels = piece.tree.panels
+    is_wall = (panels.kinds == PanelKind.WALL).tolist()
+    return [loop for loop, of_wall in zip(panels.loops, is_wall, strict=True) if of_wall and len(loop) > 2]
+
+
+def _report_objective(wall: WallFigures, name: str, unit: float) -> Report:
+    return {
+        "name": name,
+        "value": wall.value / (unit if name == "bending" else 1),
+        "optimal": not wall.is_mended,
+        "mended": wall.is_mended,
+        "rule": wall.rule,
+        "weights": wall.weights and {"length": wall.weights[0] * unit, "smoothness": wall.weights[1] * unit**2},
+    }
+
+
+def _report_blank(piece: Piece, unit: float) -> Report:
+    flat, formed = (piece.tree.panels.points / unit).tolist(), (piece.tree.panels.formed / unit).tolist()
     return {
         "number": piece.number,
         "part": piece.part,
@@ -104,13 +129,14 @@ def _piece(piece: Piece, unit: float) -> dict[str, Any]:
         "area": piece.area / unit**2,
         "outline": (piece.outline / unit).tolist(),
         "holes": [(hole / unit).tolist() for hole in piece.holes],
-        "rims": (piece.rims / unit).tolist(),
-        "seams": (piece.seam_lines / unit).tolist(),
+        "rims": (piece.setting_out.girths / unit).tolist(),
+        "seams": (piece.setting_out.ends / unit).tolist(),
+        "edges": [_report_edge(edge, unit) for edge in piece.edges],
         "marks": [(mark / unit).tolist() for mark in piece.marks],
         "matches": [{"tick": (match.tick / unit).tolist(), "piece": match.mate} for match in piece.matches],
         "cut_length": piece.cut_length / unit,
         "panels": [
-            {"flat": [flat[k] for k in panel], "formed": [formed[k] for k in panel]} for panel in piece.panels.values()
+            {"flat": [flat[k] for k in loop], "formed": [formed[k] for k in loop]} for loop in _wall_loops(piece)
         ],
         "bends": [
             {
@@ -124,6 +150,17 @@ def _piece(piece: Piece, unit: float) -> dict[str, Any]:
                 "radius": bend.radius / unit,
                 "k": bend.k,
             }
-            for bend, (start, end) in ((bend, (line / unit).tolist()) for bend, line in piece.lines)
+            for bend, (start, end) in zip(piece.bends, (piece.bend_lines / unit).tolist(), strict=True)
         ],
+    }
+
+
+def _report_edge(edge: Edge, unit: float) -> Report:
+    plain_joint = "butt" if edge.mate else None
+    return {
+        "kind": edge.kind,
+        "points": (edge.flat / unit).tolist(),
+        "joint": plain_joint if edge.allowance.joint == "none" else edge.allowance.joint,
+        "allowance": (edge.allowance.width - edge.allowance.gap) / unit,
+        "mate": edge.mate and {"piece": edge.mate.piece, "edge": edge.mate.edge},
     }

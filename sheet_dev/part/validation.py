@@ -1,0 +1,143 @@
+"""What must be true of every piece. A failure here is a fault in Sheet Dev, never in the user's order.
+
+The checks take about as long as making the piece, so they run only where the environment variable
+SHEET_DEV_VALIDATE is set. The tests set it.
+"""
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..geometry import clipping
+from ..geometry.plane import signed_area
+from ..geometry.space import angle_between, dot, norm
+from .edges import Edge, Mate
+from .fold import fold
+from .piece import Piece
+from .tree import HingeKind, PanelKind
+
+_SAME_POINT = 0.05
+"""mm, to which edges are held to meet."""
+_SAME_AREA = 0.01
+"""mm. The blank and its panels may differ by a band this wide along its cuts."""
+_CORNERS = 2
+"""Outside radii of a bend, by which a corner of the real metal may lie from the sharp corner of the design."""
+_SAME_ANGLE = 1e-9
+"""Degrees."""
+
+
+class BrokenPiece(AssertionError):
+    """A piece breaks a rule of the model."""
+
+
+def validate_on_request(pieces: Sequence[Piece]) -> None:
+    """Validate all the pieces of a part, and their seams, if SHEET_DEV_VALIDATE is set."""
+    if os.environ.get("SHEET_DEV_VALIDATE"):
+        for piece in pieces:
+            validate(piece)
+        validate_seams(pieces)
+
+
+def validate(piece: Piece) -> None:
+    """Raise `BrokenPiece` unless a piece's panels make a tree, tile its blank, and fold onto its design."""
+    _check_tree(piece)
+    _check_tiling(piece)
+    _check_bends(piece)
+    _check_folding(piece)
+    for edge in piece.edges:
+        _require(len(edge.flat) == len(edge.formed) == len(edge.panels) + 1, piece, "an edge's arrays differ in length")
+        _require((edge.kind == "seam") == (edge.mate is not None), piece, "seams, and only seams, must have a mate")
+
+
+def validate_seams(pieces: Sequence[Piece]) -> None:
+    """Raise `BrokenPiece` unless every seam of a part has a mate that names it back and is as long."""
+    for piece in pieces:
+        for index, edge in enumerate(piece.edges):
+            if edge.mate:
+                other = pieces[edge.mate.piece - 1]
+                mate = other.edges[edge.mate.edge]
+                _require(mate.mate == Mate(piece.number, index), piece, f"edge {index}'s mate names another edge")
+                miss = abs(edge.length - mate.length)
+                is_as_long = miss <= _SAME_POINT or miss <= _SAME_POINT + _length_leeway(piece, edge, other, mate)
+                _require(is_as_long, piece, f"edge {index} and its mate differ in length by {miss:.3f} mm")
+
+
+def _length_leeway(piece: Piece, edge: Edge, other: Piece, mate: Edge) -> float:
+    """Return by how much the flat lengths of two edges may differ, though they meet when formed.
+
+    The two banks of a cut through a flat or a roll have no leeway. Elsewhere each edge has the length of its own
+    neutral line, and those lie up to a thickness apart all round a curve. Each end may also be cut back at a corner.
+    """
+    if piece.part == other.part and not edge.angle:
+        return 0.0
+    turning = max(_total_turn(edge), _total_turn(mate))
+    return piece.tree.thickness * turning + _CORNERS * max(_corner_size(piece), _corner_size(other))
+
+
+def _total_turn(edge: Edge) -> float:
+    steps = np.diff(edge.formed, axis=0)
+    steps = steps[norm(steps) > _SAME_POINT]
+    return float(angle_between(steps[:-1], steps[1:]).sum())
+
+
+def _check_tree(piece: Piece) -> None:
+    panels, hinges = piece.tree.panels, piece.tree.hinges
+    parents = hinges.parents
+    _require(len(parents) == len(panels) == len(panels.starts) - 1, piece, "each panel must have one bend")
+    is_tree = parents[0] == -1 and ((parents[1:] >= 0) & (parents[1:] < np.arange(1, len(parents)))).all()
+    _require(is_tree, piece, "each panel but the root must hang on an earlier one")
+    _require(np.isfinite(panels.points).all() and np.isfinite(hinges.lines).all(), piece, "a point is not a number")
+
+
+def _check_tiling(piece: Piece) -> None:
+    """The panels and curved tabs, less what was cut out of them, must have the blank's area."""
+    _require(signed_area(piece.outline) > 0, piece, "its outline must run anticlockwise")
+    _require(all(signed_area(hole) < 0 for hole in piece.holes), piece, "its holes must run clockwise")
+    panels, way = piece.tree.panels, -1 if piece.inside_up else 1
+    polygons = [panels.points[loop[::way]] for loop in panels.loops] + [
+        tab.polygon[::-way] for tab in piece.curved_tabs
+    ]
+    area = sum(map(signed_area, polygons))
+    if piece.cutouts:
+        area -= sum(map(signed_area, clipping.intersection(polygons, [loop[::-way] for loop in piece.cutouts])))
+    miss = abs(area - piece.area)
+    _require(miss <= _SAME_AREA * piece.cut_length, piece, f"its panels and its outline differ by {miss:.3f} mm2")
+
+
+def _check_bends(piece: Piece) -> None:
+    """What the shop is told to bend must be what the tree folds."""
+    hinges = piece.tree.hinges
+    _require(len(piece.bends) == len(piece.bend_lines), piece, "each bend must have a line")
+    listed = {bend.panel: bend for bend in piece.bends if bend.panel is not None and not bend.is_guide}
+    on_brake = np.flatnonzero(hinges.kinds == HingeKind.BEND).tolist()
+    _require(sorted(listed) == on_brake, piece, "its list of bends must hold every bend of its tree")
+    for panel, bend in listed.items():
+        angle = -bend.angle if bend.is_reverse else bend.angle
+        is_same = (bend.radius, bend.k) == (hinges.radii[panel], hinges.k_factors[panel])
+        is_same = is_same and abs(np.degrees(hinges.angles[panel]) - angle) < _SAME_ANGLE
+        _require(is_same, piece, f"bend {bend.number} differs from its hinge")
+
+
+def _check_folding(piece: Piece) -> None:
+    """Folded by its bends alone, the wall must land on its design, but for the corners that its bends round off.
+
+    A tip may be cut well short of its designed point, but it still lies in the plane of its panel.
+    """
+    panels, folded = piece.tree.panels, fold(piece.tree)
+    on_wall = panels.kinds[panels.owners] == PanelKind.WALL
+    corners, owners = panels.corners[on_wall], panels.owners[on_wall]
+    misses = folded.place(panels.points[corners], owners, sharp=True) - panels.formed[corners]
+    off_plane = np.abs(dot(misses, folded.moves[owners, :3, 2])).max()
+    miss = max(off_plane, np.sort(norm(misses))[(len(misses) - 1) // 2])
+    _require(miss <= _SAME_POINT + _CORNERS * _corner_size(piece), piece, f"it folds {miss:.3f} mm off its design")
+
+
+def _corner_size(piece: Piece) -> float:
+    """Return the outside radius of the piece's bends, which is the scale of all that happens at a corner."""
+    return piece.tree.thickness + max(piece.tree.thickness, float(piece.tree.hinges.radii.max()))
+
+
+def _require(holds: bool | np.bool_, piece: Piece, rule: str) -> None:
+    if not holds:
+        raise BrokenPiece(f"Piece {piece.number} is broken: {rule}.")
