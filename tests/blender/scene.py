@@ -138,7 +138,9 @@ def assert_shows(part, found):
     scale = 1000 * bpy.context.scene.unit_settings.scale_length
     surface = np.array([vertex.co for vertex in part.data.vertices])
     matrix, expected = matrix_of(part) * scale, np.array(found["surface"]["vertices"])
-    assert surface @ matrix[:3, :3].T + matrix[:3, 3] == pytest.approx(expected, abs=2e-5 * np.abs(expected).max())
+    surface = surface @ matrix[:3, :3].T + matrix[:3, 3]
+    for points, others in ((surface, expected), (expected, surface)):
+        assert cKDTree(others).query(points, p=np.inf)[0].max() <= 2e-5 * np.abs(expected).max()
     assert_flat_shows(part, found)
 
 

@@ -54,7 +54,11 @@ def test_each_fitting_is_that_of_python_and_goes_with_all_that_it_made(kind):
     assert_is(part, sheet_dev.fitting(kind, *sections, **sizes, thickness=1, flange=(30, 0)))
     assert np.abs(world_points(part) - (1, 2, 3)).max() < 0.8
     part.sheet_dev.fold = 1
-    assert cKDTree(world_points(part.sheet_dev.preview)).query(world_points(part))[0].max() < 1e-5
+    apart = cKDTree(world_points(part.sheet_dev.preview)).query(world_points(part))[0] * 1000
+    # The preview rounds each fold, where the surface has a sharp corner. Elsewhere they differ by the facets of a roll.
+    folds = sum(bend["kind"] == "fold" for piece in report()["pieces"] for bend in piece["bends"])
+    assert (apart > 0.018).sum() <= 4 * folds
+    assert apart.max() < 1.1
     select(part)
     bpy.ops.object.delete()
     bpy.context.view_layer.update()

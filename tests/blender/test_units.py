@@ -62,7 +62,8 @@ def test_no_message_names_a_flag():
     part.sheet_dev.sizes.height = 0
     assert part.sheet_dev.problem.endswith("or give a height.")
     part = transition()
-    part.sheet_dev.settings.thickness, part.sheet_dev.settings.die = 0.002, 0.05
+    settings = part.sheet_dev.settings
+    settings.thickness, settings.die, settings.use_die = 0.002, 0.05, True
     assert part.sheet_dev.warnings[-1].text.endswith("Give the radius that yours makes.")
     part.sheet_dev.settings.bolts = 4
     assert "Give a flange on a curved opening and a number of bolts, or" in part.sheet_dev.problem
