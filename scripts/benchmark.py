@@ -68,9 +68,9 @@ def wound_rims(shape, count):
     from sheet_dev import section
     from sheet_dev.connect.orientation import windings
     from sheet_dev.options.settings import Settings
-    from sheet_dev.sections.facet import facet
+    from sheet_dev.sections.facet import facet_sections
 
-    return windings(*facet([section(points) for points in sections(shape, count)], Settings()))[0]
+    return windings(*facet_sections([section(points) for points in sections(shape, count)], Settings()))[0]
 
 
 def whole_job(shape, count, objective):
@@ -88,14 +88,14 @@ def search(shape, count, objective):
     import numpy as np
 
     from sheet_dev.connect.lattice import QUAD, STEPS, Lattice
-    from sheet_dev.connect.objectives import Toyama, least_bending
-    from sheet_dev.connect.solver import cheapest_lap
+    from sheet_dev.connect.objectives import Toyama, bending_costs
+    from sheet_dev.connect.solver import cheapest_circuit
     from sheet_dev.connect.sweep import Sweep
-    from sheet_dev.connect.table import Table
+    from sheet_dev.connect.table import CostTable
 
     lattice = Lattice(*wound_rims(shape, count))
-    table = Table(lattice, Toyama(lattice, 1, 1).costs if objective == "toyama" else least_bending(lattice))
-    ours = seconds_of(lambda: cheapest_lap(table))
+    table = CostTable(lattice, Toyama(lattice, 1, 1).costs if objective == "toyama" else bending_costs(lattice))
+    ours = seconds_of(lambda: cheapest_circuit(table))
     sweep = Sweep(table)
     one_start = np.full(sweep.starts_shape, table.forbidden)
     one_start.flat[0] = 0

@@ -5,7 +5,7 @@ import time
 import bpy  # noqa: F401 (bmesh needs it first)
 import numpy as np
 
-from sheet_dev.connect.orientation import facing_outward
+from sheet_dev.connect.orientation import orient_outward
 from sheet_dev.connect.surface import Surface
 
 
@@ -33,4 +33,4 @@ def bridged(first, second):
         i, j = lap[-1]
         lap.append((i + 1, j) if ((i + 1) % m, j % n) in rulings else (i, j + 1))
     assert {(i % m, j % n) for i, j in lap} == rulings
-    return facing_outward(Surface(first, second, np.array(lap))), seconds
+    return orient_outward(Surface(first, second, np.array(lap))), seconds

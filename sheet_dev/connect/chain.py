@@ -9,7 +9,7 @@ from ..geometry.tolerances import MAX_FACETS
 from ..options.settings import Faceting, Objective
 from ..options.units import length_text
 from ..sections.checks import in_one_plane
-from ..sections.facet import facet
+from ..sections.facet import facet_sections
 from ..sections.rim import Rim
 from ..sections.sampled import smooth_section
 from ..sections.section import Section
@@ -43,7 +43,7 @@ class Chain:
         return self.connections[0].surface.first, *(connection.surface.second for connection in self.connections)
 
 
-def join(
+def connect_sections(
     sections: Sequence[Section],
     faceting: Faceting,
     objective: Objective,
@@ -57,7 +57,9 @@ def join(
     cut off. Where forming is auto, smooth sections are rolled if they are exact or `prefers_rolled` is set, and bent
     if no rolled surface is sound. Refuses sections that cannot be joined, and pins that cannot be held.
     """
-    rims = facet(sections, faceting, fewest=2 if exact else 1)  # One facet alone cannot swell to its curve's length.
+    rims = facet_sections(
+        sections, faceting, fewest=2 if exact else 1
+    )  # One facet alone cannot swell to its curve's length.
     _check_facet_count(rims, faceting)
     pins = group_pins_by_wall(objective.pins, rims)
     is_bending = objective.objective == "bending"
@@ -77,7 +79,7 @@ def join(
     for k, (first, second) in enumerate(itertools.pairwise(rims)):
         pair = sections[k : k + 2]
         if faceting.rim != "chord" and _is_curved_plate(first, second):
-            first, second = facet(pair, Faceting(_HOLLOW_PAIRING_SEGMENTS))
+            first, second = facet_sections(pair, Faceting(_HOLLOW_PAIRING_SEGMENTS))
             connections.append(connect_rolled(first, second, 1.0, objective, ()))
             continue
         if connections and connections[-1].surface.guides is None:
@@ -120,13 +122,13 @@ def _roll_walls(
         if sag > _SAG_WORTH_A_NOTE:
             notes.append(_smoothing_note(section.name, sag))
     if any(curve is not section for curve, section in zip(curves, sections, strict=True)):
-        rims = facet(curves, faceting, fewest=2)
+        rims = facet_sections(curves, faceting, fewest=2)
 
     # The surface is found from facets that suit the search, and then given as many guides as were asked for.
     # Pins were placed on the facets that were asked for, so with pins those stay.
     segments, guides_a_facet = _pairing_segments(rims, faceting), 1.0
     if not any(pins) and (faceting.tolerance or faceting.segments != segments):
-        asked_for, rims = rims, facet(curves, Faceting(segments), fewest=2)
+        asked_for, rims = rims, facet_sections(curves, Faceting(segments), fewest=2)
         wanted, used = _most_facets(asked_for), _most_facets(rims)
         guides_a_facet = wanted / max(used, 1) if faceting.tolerance else faceting.segments / segments
 

@@ -24,12 +24,12 @@ from ..sections.checks import check_pair
 from ..sections.rim import Rim
 from .crossing import find_crossing
 from .lattice import ADVANCE, QUAD, STEPS, Lattice
-from .objectives import Costs, Toyama, bending_of, least_bending, likeness_costs
-from .orientation import drop_shared_ends, facing_outward, lie_apart, windings
+from .objectives import Costs, Toyama, bending_costs, bending_of, likeness_costs
+from .orientation import drop_shared_ends, lie_apart, orient_outward, windings
 from .pins import Pin, pin_text, rulings_of
-from .solver import cheapest_lap
+from .solver import cheapest_circuit
 from .surface import Surface
-from .table import Table
+from .table import CostTable
 
 NO_REVERSE_BEND = "no reverse bend"
 FAN = "fan"
@@ -104,7 +104,7 @@ def _try_windings(first: Rim, second: Rim, settings: Objective, pins: Sequence[P
         try:
             one, other = drop_shared_ends(one, other)
             found = _connect_to_apex(one, other, settings) if one.is_point else _search(one, other, settings, pins)
-            return replace(found, surface=facing_outward(found.surface))
+            return replace(found, surface=orient_outward(found.surface))
         except _SurfaceCrosses as crossing:
             places.append(crossing.place)
     raise _crossing_refusal(first, second, pins, places[0])
@@ -114,7 +114,7 @@ def _connect_to_apex(apex: Rim, rim: Rim, settings: Objective) -> Connection:
     """Return the fan of triangles, which is the only surface to a point."""
     steps = np.arange(len(rim.lengths) + 1)
     surface = Surface(apex, rim, np.column_stack([0 * steps, steps]))
-    if surface.areas.min() <= rim.reach * surface.size:
+    if surface.areas.min() <= rim.resolution * surface.size:
         raise SheetDevError(
             f"{apex.name} lies in line with an edge of {rim.name}. Move it, or give a height.", option="height"
         )
@@ -139,9 +139,9 @@ def _search(first: Rim, second: Rim, settings: Objective, pins: Sequence[Pin]) -
 
     crossing_place, missed_pins = None, None
     for attempt in attempts:
-        table = Table(lattice, attempt.costs)
+        table = CostTable(lattice, attempt.costs)
         for done in range(attempt.rounds):
-            faces = cheapest_lap(table)
+            faces = cheapest_circuit(table)
             if faces is None:
                 break
             missed_pins = _find_missed_pins(pins, lattice, faces)
@@ -202,15 +202,15 @@ def _bending_attempts(lattice: Lattice) -> Iterator[_Attempt]:
     first, second = lattice.first, lattice.second
     if not lattice.closed:
         for sense in _curl_senses(first, second):
-            yield _Attempt(NO_REVERSE_BEND, least_bending(lattice, sense))
+            yield _Attempt(NO_REVERSE_BEND, bending_costs(lattice, sense))
     elif not (first.is_hollow or second.is_hollow):
         # A circuit that turns twice round has no reverse bend either, and can be the cheaper. So the hull comes first.
-        hull_costs = least_bending(lattice, 1, lattice.may_be_on_hull)
+        hull_costs = bending_costs(lattice, 1, lattice.may_be_on_hull)
         yield _Attempt(NO_REVERSE_BEND, hull_costs, is_hull=_are_ends_of_hull(first, second))
-        yield _Attempt(NO_REVERSE_BEND, least_bending(lattice, 1))
+        yield _Attempt(NO_REVERSE_BEND, bending_costs(lattice, 1))
     if len(first) == len(second) and lattice.allowed[QUAD].any(axis=1).all():
-        yield _Attempt("quads only", least_bending(lattice, faces=lambda step: step == QUAD))
-    yield _Attempt("least bending", least_bending(lattice), _affordable_rounds(lattice, memory=1))
+        yield _Attempt("quads only", bending_costs(lattice, faces=lambda step: step == QUAD))
+    yield _Attempt("least bending", bending_costs(lattice), _affordable_rounds(lattice, memory=1))
     yield _Attempt("like with like", likeness_costs(lattice), _MOST_MENDING_ROUNDS, is_remedy=True)
 
 

@@ -143,7 +143,7 @@ class Lattice:
         return np.minimum(2 * COPLANAR_ANGLE + tilt, MAX_QUAD_ANGLE)
 
     def _find_allowed_steps(self) -> list[Bools]:
-        resolution = max(self.first.reach, self.second.reach)
+        resolution = max(self.first.resolution, self.second.resolution)
         on_first, on_second = (np.abs(self._leaving[step]) > resolution for step in (FIRST, SECOND))  # Not slivers.
         quads = self._find_flat_quads()
         for i, j in self.pins:

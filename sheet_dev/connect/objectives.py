@@ -38,7 +38,7 @@ class Costs:
     where the step is forbidden."""
 
 
-def least_bending(lattice: Lattice, sense: int = 0, faces: Callable[[int], Bools | bool] = lambda step: True) -> Costs:
+def bending_costs(lattice: Lattice, sense: int = 0, faces: Callable[[int], Bools | bool] = lambda step: True) -> Costs:
     """Return the costs whose sum is that of angle x length over all bends.
 
     With a `sense` of 1 every bend must be convex, and with -1 concave. `faces` tells where each step may be used.
@@ -157,6 +157,6 @@ def _wrap_angles(radians: Floats) -> Floats:
 def _frame_along(first: Rim, second: Rim) -> Floats:
     """Return a frame about the line between the rims' centers or, if those coincide, about the rims' normal."""
     axis = second.center - first.center
-    if norm(axis) <= max(first.reach, second.reach):
+    if norm(axis) <= max(first.resolution, second.resolution):
         axis = first.area + second.area
     return frame_about(axis)

@@ -58,7 +58,7 @@ def lie_apart(first: Rim, second: Rim) -> bool:
     return all(_side_of_plane(rim, rim.axes[2], other) for rim, other in ((first, second), (second, first)))
 
 
-def facing_outward(surface: Surface) -> Surface:
+def orient_outward(surface: Surface) -> Surface:
     """Turn a surface inside out if need be.
 
     A closed surface has its outside away from what it holds, and an open one curls toward its inside. A flat one faces
@@ -124,7 +124,9 @@ def drop_tips(surface: Surface) -> Surface:
 
 def _find_meeting_ends(first: Rim, second: Rim) -> list[bool]:
     """Tell whether two rails meet at their starts, and whether at their ends."""
-    return list((norm(first.points[[0, -1]] - second.points[[0, -1]]) <= max(first.reach, second.reach)).tolist())
+    return list(
+        (norm(first.points[[0, -1]] - second.points[[0, -1]]) <= max(first.resolution, second.resolution)).tolist()
+    )
 
 
 def _shorten_rail(rail: Rim, at_start: bool, at_end: bool) -> Rim:
@@ -141,7 +143,7 @@ def _distance_between_ends(rails: tuple[Rim, Rim]) -> float:
 def _side_of_plane(rim: Rim, normal: Floats, other: Rim) -> int:
     """Return 1 or -1 if the other rim lies wholly on one side of this one's plane, and otherwise 0."""
     heights = (other.points - rim.center) @ normal
-    resolution = max(rim.reach, other.reach)
+    resolution = max(rim.resolution, other.resolution)
     return int(np.all(heights > resolution)) - int(np.all(heights < -resolution))
 
 

@@ -24,7 +24,7 @@ _SNAP_IN_SIZES = 0.05
 """Fraction of a section's size. An end finds a point this far away, even where the facets are finer."""
 
 
-def snapped_pins(pins: Sequence[Pin], rims: Sequence[Rim]) -> list[Pin]:
+def snap_pins(pins: Sequence[Pin], rims: Sequence[Rim]) -> list[Pin]:
     """Move the pins' ends onto the rims' points, the earlier rim's end first. Pins that become alike are given once."""
     found = (sorted(_snap_end(end, rims, number) for end in pin) for number, pin in enumerate(pins, 1))
     return list(dict.fromkeys((one, other) for (_, one), (_, other) in found))
@@ -55,7 +55,7 @@ def find_modelled_pins(sections: Sequence[Section], first: Rim, second: Rim) -> 
             continue
         lines = section.bends[:, ::direction]
         for side, rim in enumerate((first, second)):
-            lines = lines[norm(lines[:, side, None] - rim.points).min(axis=1) <= rim.reach]
+            lines = lines[norm(lines[:, side, None] - rim.points).min(axis=1) <= rim.resolution]
         pins += [(tuple(one), tuple(other)) for one, other in lines.tolist()]
     return pins
 
@@ -86,8 +86,8 @@ def _snap_end(end: Point, rims: Sequence[Rim], number: int) -> tuple[int, Point]
     nearest = np.array([rim.true_points[_nearest_point(rim, end)] for rim in rims])
     index = int(np.argmin(norm(nearest - end)))
     rim, point = rims[index], nearest[index]
-    longest_facet = rim.lengths[rim.lengths > rim.chords + rim.reach].max(initial=0)
-    if norm(point - end) > max(_SNAP_IN_SIZES * rim.size, SNAP_IN_FACETS * longest_facet, rim.reach, LEAST_SNAP):
+    longest_facet = rim.lengths[rim.lengths > rim.chords + rim.resolution].max(initial=0)
+    if norm(point - end) > max(_SNAP_IN_SIZES * rim.size, SNAP_IN_FACETS * longest_facet, rim.resolution, LEAST_SNAP):
         raise SheetDevError(
             lambda voice: f"Pin {number} ends at {place_text(end, voice.units)}, where no section has a point. "
             f"The nearest is {place_text(point, voice.units)} on {rim.name}: move the pin there, or remove it.",

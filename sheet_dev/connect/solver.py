@@ -17,7 +17,7 @@ import numpy as np
 from .. import progress
 from ..geometry.space import Bools, Ints
 from .sweep import Route, Sweep
-from .table import Table
+from .table import CostTable
 
 _SWEEPS_BEFORE_SPLITTING = 3
 
@@ -34,7 +34,7 @@ class _Branch(NamedTuple):
     prices: Ints
 
 
-def cheapest_lap(table: Table) -> Ints | None:
+def cheapest_circuit(table: CostTable) -> Ints | None:
     """Return the (faces, 3) row, column and step of each face of the cheapest circuit, or None if all are forbidden."""
     sweep = Sweep(table)
     impossible, highest_price = table.forbidden // 2, table.forbidden // 8

@@ -26,7 +26,7 @@ import numpy as np
 
 from ..geometry.space import Ints
 from .lattice import ADVANCE, FIRST, QUAD, SECOND, STEPS
-from .table import Table
+from .table import CostTable
 
 _EVERY = slice(None)
 _DOWN_STEPS = slice(FIRST, QUAD + 1)
@@ -48,7 +48,7 @@ class Route:
 class Sweep:
     """The working arrays for sweeping one table, as often as the solver needs."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: CostTable) -> None:
         self._table = table
         m, *_, n = table.costs.shape
         self.starts_shape = (*[len(STEPS)] * (table.memory - 1), 2, n)

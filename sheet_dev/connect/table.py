@@ -25,7 +25,7 @@ _LEAST_TIE_BREAK, _MOST_TIE_BREAK = 1e-6, 1e-4
 """Fractions of the largest cost. A tie break must outweigh the points' noise, and nothing else."""
 
 
-class Table:
+class CostTable:
     """The cost of every step from every ruling, after every run of earlier steps that the objective remembers."""
 
     def __init__(self, lattice: Lattice, costs: Costs) -> None:

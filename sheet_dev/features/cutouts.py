@@ -39,7 +39,7 @@ def cut_root_gaps(piece: Piece, tab_height: float) -> Piece:
         loop
         for edge in piece.edges
         if (gap := edge.allowance.gap)
-        for loop in clipping.widened(_extend(edge.flat, tab_height + 3 * gap), gap)
+        for loop in clipping.widen_path(_extend(edge.flat, tab_height + 3 * gap), gap)
     ]
     return cut_out(piece, cuts, SizeConflict("The root gap would take all of a piece.", joint_size=-1))
 

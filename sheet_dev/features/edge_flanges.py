@@ -14,7 +14,7 @@ import numpy as np
 
 from ..errors import SheetDevError, SizeConflict
 from ..geometry import clipping
-from ..geometry.plane import circle, left_of, on_the_left, rotate_2d, signed_area, spans_inside
+from ..geometry.plane import circle, clip_to_left, left_of, rotate_2d, signed_area, spans_inside
 from ..geometry.space import Floats, cross, norm, successors, unit
 from ..geometry.tolerances import CUT_SAG
 from ..options.settings import Material
@@ -231,8 +231,8 @@ def _keep_apart(first: Floats, first_base: Floats, second: Floats, second_base: 
     middle = (first_base[1] + second_base[0]) / 2
     onward = unit(unit(first_base[1] - first_base[0]) + unit(second_base[1] - second_base[0]))
     return (
-        on_the_left(first, middle - _SLIT * onward, rotate_2d(left_of(onward), -_FLARE)),
-        on_the_left(second, middle + _SLIT * onward, rotate_2d(-left_of(onward), _FLARE)),
+        clip_to_left(first, middle - _SLIT * onward, rotate_2d(left_of(onward), -_FLARE)),
+        clip_to_left(second, middle + _SLIT * onward, rotate_2d(-left_of(onward), _FLARE)),
     )
 
 

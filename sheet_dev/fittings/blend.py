@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..connect.chain import join
+from ..connect.chain import connect_sections
 from ..geometry.space import Floats, Ints, dot, norm, size_of, unit
 from ..options.settings import Faceting, Objective
-from ..sections.derived import shifted, through
+from ..sections.derived import section_through, shift_section
 from ..sections.section import Section
 
 _WEIGHT_DECIMALS = 9
@@ -17,7 +17,7 @@ _ALIKE_CURVED, _ALIKE_STRAIGHT = 0.5, 1 - 1e-9
 """The least cosine between matching steps of two alike sections. Straight sides must be parallel."""
 
 
-def blending(first: Section, last: Section) -> Callable[[float], Section]:
+def blend_sections(first: Section, last: Section) -> Callable[[float], Section]:
     """Return a function from a fraction of the way, 0 to 1, to the section there. All lie in XY, centered."""
     between = _blend_point_by_point(first, last) if _are_alike(first, last) else _slice_transition(first, last)
 
@@ -56,8 +56,10 @@ def _slice_transition(first: Section, last: Section) -> Callable[[float], Sectio
 
     A slice has a point on each of the transition's guides. Between them it curves wherever either rim does.
     """
-    raised = shifted(last, np.array([0, 0, size_of(first.trace) + size_of(last.trace)]))
-    surface = join([first, raised], Faceting(forming="rolled"), Objective(), True, None).connections[0].surface
+    raised = shift_section(last, np.array([0, 0, size_of(first.trace) + size_of(last.trace)]))
+    surface = (
+        connect_sections([first, raised], Faceting(forming="rolled"), Objective(), True, None).connections[0].surface
+    )
     guides = surface.facets
     ends = [rim.true_points[surface.rulings[guides, k] % len(rim)] * (1, 1, 0) for k, rim in enumerate(surface.rims)]
 
@@ -72,6 +74,6 @@ def _slice_transition(first: Section, last: Section) -> Callable[[float], Sectio
 
     is_curved = np.any([surface.on_edges(k, rim.is_curved)[guides[:-1]] for k, rim in enumerate(surface.rims)], axis=0)
     leaving, arriving = headings(guides[:-1], 0), headings(guides[1:] - 1, -1)
-    return lambda fraction: through(
+    return lambda fraction: section_through(
         ends[0] + fraction * (ends[1] - ends[0]), leaving, arriving, is_curved, first.closed
     )

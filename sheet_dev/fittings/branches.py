@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import SizeConflict
 from ..geometry.plane import cross, intersect_lines
-from ..geometry.space import Floats, affine, placement, transformed
+from ..geometry.space import Floats, affine, placement, transform_points
 from ..loft.cuts.crotch import Crotch
 from ..loft.cuts.formed_surface import FormedSurface
 from ..loft.cuts.holes import HoleCut
@@ -17,7 +17,7 @@ from ..loft.plan import Cut, Opening, Plan, Wall
 from ..loft.seams import Seam
 from ..options.settings import Material
 from ..part.measures import Measure
-from ..sections.derived import dense_trace, normal_of, shifted
+from ..sections.derived import dense_trace, normal_of, shift_section
 from ..sections.section import Section
 from .declaration import Values
 
@@ -41,7 +41,7 @@ def branch(sections: Sequence[Section | None], sizes: Values, material: Material
     lean = placement((0, shift, 0), (0, 90 - sizes["angle"], 0))
     ends = foot.transformed(lean), head.transformed(lean @ affine(1.0, length * _Z))
     low, high = _footprint(main, ends, material)
-    foot, head = (shifted(section, -(low + high) / 2 * _X) for section in ends)
+    foot, head = (shift_section(section, -(low + high) / 2 * _X) for section in ends)
     too_wide = f"The branch is wider than its main{' there, or misses it' if shift else ''}."
     remedies = ({"shift": -1} if shift else {}) | {"branch": -1}
 
@@ -92,7 +92,7 @@ def breeches(sections: Sequence[Section | None], sizes: Values, material: Materi
     """Plan breeches. Each leg is a whole transition from the base to its outlet, less what lies within the other."""
     base, *legs = _closed(sections, "breeches")
     outlets = [
-        shifted(leg, np.array([way * sizes["spread"] / 2, 0, sizes["height"]]))
+        shift_section(leg, np.array([way * sizes["spread"] / 2, 0, sizes["height"]]))
         for leg, way in zip(legs, (1, -1), strict=True)
     ]
     fault = "The legs run into each other."
@@ -135,7 +135,7 @@ def _footprint(main: Section, ends: Sequence[Section], material: Material) -> tu
     foot, head = (dense_trace(section, 64) for section in ends)
     axis = head.mean(axis=0) - foot.mean(axis=0)
     ways = head - foot if len(head) == len(foot) else np.tile(axis, (len(foot), 1))
-    outline: Floats = transformed(dense_trace(main), affine(_ALONG_X))[:, 1:]
+    outline: Floats = transform_points(dense_trace(main), affine(_ALONG_X))[:, 1:]
     rulings, edges = (foot[:, None, 1:], ways[:, None, 1:]), (outline[:-1], np.diff(outline, axis=0))
     along_rulings, along_edges = intersect_lines(*rulings, *edges), intersect_lines(*edges, *rulings)
     is_crossing = (np.abs(along_edges - 0.5) <= 0.5 + _AT_A_CORNER) & (cross(rulings[1], edges[1]) != 0)

@@ -11,15 +11,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import SheetDevError, SizeConflict
-from ..geometry.space import Floats, affine, cross, norm, placement, predecessors, successors, transformed, unit
+from ..geometry.space import Floats, affine, cross, norm, placement, predecessors, successors, transform_points, unit
 from ..loft.plan import DuctSide, Opening, Plan, Wall, chain_plan
 from ..loft.seams import Seam
 from ..options.settings import Material
 from ..part.measures import Measure
-from ..sections.derived import dense_trace, is_polygon, wound_rim
-from ..sections.derived import offset as offset_section
+from ..sections.derived import anticlockwise_rim, dense_trace, is_polygon
+from ..sections.derived import offset_section as offset_section
 from ..sections.section import Section, from_spans
-from .blend import blending
+from .blend import blend_sections
 from .declaration import Values
 
 _UP = np.array([0.0, 0.0, 1.0])
@@ -139,7 +139,7 @@ def _plan_gores(
     first: Section, last: Section, slices: Sequence[_Slice], fault: str, remedies: Mapping[str, int]
 ) -> Plan:
     """Plan a gore from each slice to the next. Raise the fault if two joints would cross."""
-    blend = blending(first, last)
+    blend = blend_sections(first, last)
     sections = [blend(place.fraction).transformed(place.matrix) for place in slices]
     for k in range(1, len(sections) - 1):
         sections[k] = replace(sections[k], name=f"joint {k}", notes=(), origin=None)
@@ -167,7 +167,7 @@ def _pair_corners(first: Section, last: Section, material: Material) -> Floats |
     """
     if not (first.closed and last.closed):
         return None
-    rims = [wound_rim(section, _UP) for section in (first, last)]
+    rims = [anticlockwise_rim(section, _UP) for section in (first, last)]
     if not all(map(is_polygon, rims)) or not len(rims[0]) == len(rims[1]) <= _MOST_SIDES:
         return None
     insides = [offset_section(section, _UP, -material.named_depth) for section in (first, last)]
@@ -187,7 +187,7 @@ def _plan_sides(
 
     `names` are those of the wrappers toward +X and toward -X.
     """
-    places = np.array([transformed(corners[0] + s.fraction * (corners[1] - corners[0]), s.matrix) for s in slices])
+    places = np.array([transform_points(corners[0] + s.fraction * (corners[1] - corners[0]), s.matrix) for s in slices])
     rails = [
         _make_rail(points, slices, along, f"the rail of corner {k + 1}")
         for k, points in enumerate(places.swapaxes(0, 1))

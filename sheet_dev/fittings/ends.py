@@ -13,7 +13,16 @@ from ..geometry.space import Floats, distance_to_segment, frame_about, norm, siz
 from ..loft.cuts.holes import HoleCut
 from ..loft.plan import Cutter, Opening, Plan, Wall
 from ..options.settings import BOLT_HOLE, Settings
-from ..sections.derived import dense_trace, is_polygon, normal_of, offset, scaled, shifted, width_of, wound_rim
+from ..sections.derived import (
+    anticlockwise_rim,
+    dense_trace,
+    is_polygon,
+    normal_of,
+    offset_section,
+    scale_section,
+    shift_section,
+    width_of,
+)
 from ..sections.section import Section, check_numbers
 
 _ON_THE_OPENING = 1e-5
@@ -25,7 +34,7 @@ _HOLE_SEEDS = np.linspace(0, math.tau, 33)
 """The angles round a bolt hole at which it is first traced."""
 
 
-def with_ends(plan: Plan, settings: Settings) -> Plan:
+def add_ends(plan: Plan, settings: Settings) -> Plan:
     """Return the plan with the small end, collars, flanges and bolt holes that the settings ask for."""
     if settings.small_end:
         plan = _add_small_ends(plan, settings.small_end * settings.thickness)
@@ -62,7 +71,7 @@ def _add_small_ends(plan: Plan, less_girth: float) -> Plan:
             )
         if less_girth > section.length / 2:
             raise SizeConflict(f"A small end would take half of {section.name}.", small_end=-1)
-        plan = plan.with_section(section, scaled(section, 1 - less_girth / section.length))
+        plan = plan.with_section(section, scale_section(section, 1 - less_girth / section.length))
     return plan
 
 
@@ -71,12 +80,12 @@ def _add_collar_and_flange(plan: Plan, index: int, settings: Settings) -> Plan:
     opening = plan.openings[index]
     section, collar, flange = opening.section, settings.collar[opening.end], settings.flange[opening.end]
     outward = _find_outward(opening)
-    polygon = wound_rim(section, outward)
+    polygon = anticlockwise_rim(section, outward)
     if not is_polygon(polygon):
         return _add_band_and_ring(plan, opening, outward, settings)
     corners, rims = polygon.points, plan.rims_on(opening)
     if collar and len(rims) == 1 and _goes_straight_on(plan.walls[rims[0].wall], corners, outward):
-        plan = plan.with_section(section, shifted(section, collar * outward))
+        plan = plan.with_section(section, shift_section(section, collar * outward))
         corners, collar = corners + collar * outward, 0.0
     if flange and not rims:
         flange += settings.named_depth  # The opening of a duct's separate sides is their inside.
@@ -92,7 +101,7 @@ def _find_outward(opening: Opening) -> Floats:
     section = opening.section
     normal = normal_of(section, "take a collar or a flange")
     depth = float((section.points[0] - opening.behind) @ normal)
-    is_away = depth > 0 if abs(depth) > section.reach else opening.end == 1
+    is_away = depth > 0 if abs(depth) > section.resolution else opening.end == 1
     return normal if is_away else -normal
 
 
@@ -111,7 +120,7 @@ def _add_band_and_ring(plan: Plan, opening: Opening, outward: Floats, settings: 
     below, section = opening.section, replace(opening.section, notes=(), bends=None)
     walls, cutters = list(plan.walls), list(plan.cutters)
     if collar:
-        end = shifted(section, collar * outward, "the collar's end")
+        end = shift_section(section, collar * outward, "the collar's end")
         walls.append(Wall(section, end, "Collar", "collar", stands_on=below))
         below = section = end
     if flange:
@@ -125,12 +134,12 @@ def _add_band_and_ring(plan: Plan, opening: Opening, outward: Floats, settings: 
 
 def _find_ring_edge(bore: Section, outward: Floats, width: float) -> Section | None:
     """Return the outer edge of a flange ring, or None if that would cross itself."""
-    if (edge := offset(bore, outward, width)) is None:
+    if (edge := offset_section(bore, outward, width)) is None:
         return None
     edge = replace(edge, name="the flange's edge")
     check_numbers(edge)
     try:
-        wound_rim(edge, outward)
+        anticlockwise_rim(edge, outward)
     except SheetDevError:
         return None
     return edge
@@ -140,7 +149,7 @@ def _drill_ring(wall: int, bore: Section, outward: Floats, end: int, settings: S
     """Plan the bolt holes of a ring: evenly along it, and to both sides of the section's +X, as flanges are drilled."""
     flange, circle, radius = settings.flange[end], settings.bolt_circle[end], (settings.bolt_hole or BOLT_HOLE) / 2
     from_bore = (circle - width_of(bore, 0)) / 2 if circle else flange / 2
-    bolt_line = offset(bore, outward, from_bore) if 0 < from_bore < flange else None
+    bolt_line = offset_section(bore, outward, from_bore) if 0 < from_bore < flange else None
     remedies = {"bolt_circle": 1 if from_bore < flange / 2 else -1} if circle else {}
     fault, remedies = "The bolt holes do not fit in the flange.", remedies | {"bolt_hole": -1, "flange": 1}
     if bolt_line is None or not radius < from_bore < flange - radius:

@@ -22,7 +22,7 @@ _TIE_BREAK = 1e-6
 """Settles the direction of a normal that is square to the axis which it should follow."""
 
 
-def measures_of(plan: Plan) -> Measures:
+def measure_plan(plan: Plan) -> Measures:
     """Return the sizes for a part's drawings: a fitting's as they were ordered, or a chain's as it measures."""
     if plan.is_fitting:
         sections = [opening.asked or opening.section for opening in plan.openings]

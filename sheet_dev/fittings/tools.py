@@ -8,8 +8,8 @@ import numpy as np
 from ..errors import SheetDevError, SizeConflict, refusals_about
 from ..geometry.space import Floats, norm
 from ..loft.cuts.formed_surface import FormedSurface
-from ..loft.cuts.holes import HoleCut, first_hit
-from ..loft.cuts.trims import Plane, Solid, Trim, cut_fractions
+from ..loft.cuts.holes import HoleCut, find_first_hit
+from ..loft.cuts.trims import Plane, Solid, Trim, find_end_fractions
 from ..loft.plan import Cut, Plan
 from ..sections.derived import middle_of, normal_of, whole_stretch
 from ..sections.section import Section
@@ -47,7 +47,7 @@ def _cut_hole(plan: Plan, hole: Section, index: int, surface_of: SurfaceOf) -> C
     ray = np.array([np.zeros(3), normal])
     distances = {}
     for wall in range(len(plan.walls)):
-        if hit := first_hit(surface_of(wall), middle_of(hole) + ray):
+        if hit := find_first_hit(surface_of(wall), middle_of(hole) + ray):
             distances[wall] = round(abs(hit[0]), _TIE_DECIMALS)
     if not distances:
         raise SizeConflict(f"The hole {hole.name} is off the wall.", [middle_of(hole)], hole=index)
@@ -90,7 +90,7 @@ def _try_trim(surface: FormedSurface, side: int, stop: Plane | Solid) -> tuple[T
         stop, side, "The cuts at the two ends run into each other.", depth=None if isinstance(stop, Plane) else 0.0
     )
     try:
-        fractions = cut_fractions(surface, [trim], side, u)
+        fractions = find_end_fractions(surface, [trim], side, u)
     except SizeConflict:
         return None
     lengths_lost = np.abs(fractions - side) * norm(rulings[:, 1] - rulings[:, 0])

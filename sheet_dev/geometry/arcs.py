@@ -37,7 +37,7 @@ def circle_through(a: Floats, b: Floats, c: Floats) -> Floats | None:
     return a - left_of(other * (one @ one) - one * (other @ other)) / determinant
 
 
-def fitted_arcs(points: Floats, closed: bool) -> tuple[Floats, Floats]:
+def fit_arcs(points: Floats, closed: bool) -> tuple[Floats, Floats]:
     """Replace runs of a polyline's (k, 2) points, in mm, with arcs and lines.
 
     Returns the points that are left, and the bulge of the edge that leaves each. A closed polyline then starts at its
@@ -72,7 +72,7 @@ def split_arc(start: Floats, end: Floats, bulge: float, widest: float) -> tuple[
     return start + np.column_stack([steps.real, steps.imag]), sweep / count, abs(chord / 2 / math.sin(sweep / 2))
 
 
-def cubics_of(start: Floats, end: Floats, bulge: float) -> Floats:
+def arc_to_cubics(start: Floats, end: Floats, bulge: float) -> Floats:
     """Return an arc as (n, 3, 2) cubic Bezier curves, each by its two handles and its end."""
     points, sweep, _ = split_arc(start, end, bulge, _WIDEST_CUBIC)
     handles = np.diff(points, axis=0) / 3 / math.cos(sweep / 4) ** 2

@@ -24,7 +24,7 @@ _THINNEST_RESULT = 1.5e-3
 """mm. Slivers and spikes up to this are left by rounding, and by the overlaps that make a union sure."""
 
 
-def anticlockwise(loop: Floats) -> Floats:
+def wind_anticlockwise(loop: Floats) -> Floats:
     """Return the loop, reversed if it runs clockwise."""
     return loop if signed_area(loop) >= 0 else loop[::-1]
 
@@ -44,7 +44,7 @@ def intersection(loops: Sequence[Floats], others: Sequence[Floats]) -> list[Floa
     return _clip(loops, others, "CT_INTERSECTION")
 
 
-def widened(path: Floats, distance: float) -> list[Floats]:
+def widen_path(path: Floats, distance: float) -> list[Floats]:
     """Return the loops round all that lies within `distance` of an open path, with mitered corners and square ends."""
     library = _load_library()
     offsetter = library.PyclipperOffset()
@@ -52,7 +52,7 @@ def widened(path: Floats, distance: float) -> list[Floats]:
     return _from_grid(offsetter.Execute(distance * _STEPS_PER_MM))
 
 
-def grown(loop: Floats, distance: float) -> Floats:
+def grow_loop(loop: Floats, distance: float) -> Floats:
     """Return the outer edge of all that lies within `distance` of a loop, or a little more at its corners."""
     library = _load_library()
     offsetter = library.PyclipperOffset(1.0)

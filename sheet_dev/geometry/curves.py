@@ -86,7 +86,7 @@ def nurbs(control: Floats, knots: Floats, degree: int) -> list[Floats]:
     return list(spans)
 
 
-def elevated(span: Floats, degree: int) -> Floats:
+def elevate_degree(span: Floats, degree: int) -> Floats:
     """Return the same curve as a span of a higher degree, with a weight of 1 at both ends."""
     points = _to_homogeneous(span)
     points *= ((span[0, 3] / span[-1, 3]) ** np.linspace(0, 1, len(span)) / span[0, 3])[:, None]

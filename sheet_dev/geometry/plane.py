@@ -103,7 +103,7 @@ def contains(polygon: Floats, points: Floats) -> Bools:
     return (straddles & on_the_right).sum(axis=1) % 2 == 1
 
 
-def on_the_left(polygon: Floats, point: Floats, direction: Floats) -> Floats:
+def clip_to_left(polygon: Floats, point: Floats, direction: Floats) -> Floats:
     """Cut a polygon along the line through `point`, and return what lies on the left. That may have no corners."""
     heights = cross(direction, polygon - point)
     next_heights, next_corners = successors(heights), successors(polygon)

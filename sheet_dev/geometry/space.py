@@ -128,7 +128,7 @@ def affine(linear: ArrayLike, shift: ArrayLike = 0.0) -> Floats:
     return matrix
 
 
-def rigid_part(matrix: Floats) -> Floats:
+def remove_scale(matrix: Floats) -> Floats:
     """Take the scale, shear and mirroring out of a 4 x 4 transform.
 
     X keeps its direction, and Y its plane. If X and Y are in line, only the shift is left.
@@ -146,6 +146,6 @@ def placement(shift: ArrayLike, degrees: ArrayLike) -> Floats:
     return affine(y @ x @ z, shift)
 
 
-def transformed(points: Floats, matrix: Floats) -> Floats:
+def transform_points(points: Floats, matrix: Floats) -> Floats:
     """Apply a 4 x 4 transform to (..., 3) points."""
     return points @ matrix[:3, :3].T + matrix[:3, 3]

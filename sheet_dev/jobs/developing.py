@@ -10,7 +10,7 @@ from .. import progress
 from ..errors import Message, SheetDevError
 from ..geometry.plane import rotate_2d
 from ..geometry.tolerances import MAX_BLANKS
-from ..nesting.nest import JobPart, Placed, Sheet
+from ..nesting.nest import JobPart, PlacedBlank, Sheet
 from ..nesting.stock import lay_out
 from ..nesting.strips import Shape, Spot
 from ..options.nesting import Nesting
@@ -47,7 +47,7 @@ def check_blank_count(count: float) -> None:
         )
 
 
-def developed(entry: Entry, units: str) -> JobPart:
+def develop_entry(entry: Entry, units: str) -> JobPart:
     """Make an entry's part as it would be made alone, but split further if it must be to fit the stock.
 
     Its figures will be shown in `units`, which are the job's. A part that cannot be made, or made to fit, is refused.
@@ -65,7 +65,7 @@ def developed(entry: Entry, units: str) -> JobPart:
     return JobPart(entry.name, one_line(entry.name), entry.row, entry.quantity, part, entry.nesting)
 
 
-def told_apart(parts: Sequence[JobPart]) -> tuple[JobPart, ...]:
+def distinguish_marks(parts: Sequence[JobPart]) -> tuple[JobPart, ...]:
     """Return the parts, with the row's number added to any mark that two of them have."""
     marks = Counter(part.mark for part in parts)
     return tuple(
@@ -73,7 +73,7 @@ def told_apart(parts: Sequence[JobPart]) -> tuple[JobPart, ...]:
     )
 
 
-def sheet_from(number: int, placed: Sequence[Placed], is_unsolved: bool = False) -> Sheet:
+def make_sheet(number: int, placed: Sequence[PlacedBlank], is_unsolved: bool = False) -> Sheet:
     """Return the sheet that these blanks lie on, with the length that they use of it."""
     nesting = placed[0].part.nesting
     used = max(float(blank.moved(blank.piece.outline)[:, 0].max()) for blank in placed) + nesting.edge
@@ -99,10 +99,10 @@ def search_sheets(parts: Sequence[JobPart]) -> progress.Steps[tuple[Sheet, ...]]
                 shape
             ] * part.quantity
 
-    def place(spot: Spot) -> Placed:
+    def place(spot: Spot) -> PlacedBlank:
         part, piece, turn = sources[spot.shape]
         corner = rotate_2d(piece.outline, turn).min(axis=0)
-        return Placed(part, piece, turn + spot.turn, spot.moved(-corner) + part.nesting.edge)
+        return PlacedBlank(part, piece, turn + spot.turn, spot.moved(-corner) + part.nesting.edge)
 
     sheets: list[Sheet] = []
     total = sum(map(len, groups.values()))
@@ -114,7 +114,7 @@ def search_sheets(parts: Sequence[JobPart]) -> progress.Steps[tuple[Sheet, ...]]
         for layout in (yield from progress.relay(lay_out(shapes), tell_progress)):
             along = sorted(layout, key=lambda spot: spot.end)
             is_unsolved = any(spot.is_unsolved for spot in layout)
-            sheets.append(sheet_from(len(sheets) + 1, list(map(place, along)), is_unsolved))
+            sheets.append(make_sheet(len(sheets) + 1, list(map(place, along)), is_unsolved))
     return tuple(sheets)
 
 

@@ -11,14 +11,14 @@ from ..errors import Message, SheetDevError, Voice, say
 from ..nesting.check import check_nest
 from ..nesting.nest import JobPart, Nest, Sheet
 from ..options.nesting import SKIP_BAD_ROWS
-from ..options.settings import Settings, for_output
+from ..options.settings import Settings, update_for_output
 from ..options.units import counted
 from ..writers.files import check_not_inputs
 from ..writers.nest_files import left_over, nest_files, nest_report
 from ..writers.papers.lettering import name_warnings
 from ..writers.saving import save_and_warn
 from ..writers.tables.cut_list import sheet_words, total_words
-from .developing import Entry, check_blank_count, developed, search_sheets, solver_warnings, told_apart
+from .developing import Entry, check_blank_count, develop_entry, distinguish_marks, search_sheets, solver_warnings
 from .doubts import list_warnings
 from .faults import JobListVoice, RowFault, column_at_fault
 from .job_list import JobList, list_dictionaries, read_job_list
@@ -41,7 +41,7 @@ class Job(Nest):
 
     def files(self, paths: Sequence[Path], options: Mapping[str, object]) -> dict[Path, bytes]:
         """Return the content of each file that `save` would write for these paths and output options."""
-        settings = for_output(self.settings, options, fixed=("face", "wrap", "separate_files"))
+        settings = update_for_output(self.settings, options, fixed=("face", "wrap", "separate_files"))
         files = nest_files(replace(self, settings=settings), paths)
         check_not_inputs(files, self.inputs)
         return files
@@ -51,7 +51,7 @@ class Job(Nest):
 
         `paths` and `options` are those that `files` was given, and `written` are all the files of this run.
         """
-        names = [for_output(self.settings, options).name, *(part.mark for part in self.parts)]
+        names = [update_for_output(self.settings, options).name, *(part.mark for part in self.parts)]
         return name_warnings(names, paths) + left_over(paths, [*written, *self.inputs])
 
     def report(self) -> dict[str, Any]:
@@ -87,12 +87,12 @@ def job(rows: str | os.PathLike[str] | Iterable[Mapping[str, object]], /, **opti
         raise SheetDevError(f"{table.name} has no parts to make. Give a row with a quantity of 1 or more.")
     notes = [*table.notes, *(f"Left out: {line}" for fault in faults for line in fault.lines)]
     notes += list_warnings(table, parts, options, defaults.settings.units)
-    marked = told_apart(parts)
+    marked = distinguish_marks(parts)
     sheets = progress.finish(search_sheets(marked))
-    return nested(marked, sheets, defaults.settings, notes, [table.path] if table.path else [])
+    return assemble_job(marked, sheets, defaults.settings, notes, [table.path] if table.path else [])
 
 
-def nested(
+def assemble_job(
     parts: tuple[JobPart, ...],
     sheets: tuple[Sheet, ...],
     settings: Settings,
@@ -135,7 +135,7 @@ def _develop_entries(entries: Sequence[Entry], table: JobList, units: str) -> tu
     for k, entry in enumerate(entry for entry in entries if entry.quantity):
         progress.report("Developing", k / len(entries))
         try:
-            job_part = developed(entry, units)
+            job_part = develop_entry(entry, units)
         except SheetDevError as refusal:
             column = column_at_fault(refusal, rows[entry.row])
             faults.append(RowFault(entry.row, entry.name, [(column, refusal)], entry.order.notes))

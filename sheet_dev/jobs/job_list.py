@@ -14,11 +14,11 @@ from ..options.option import python_value
 from ..options.quantities import plain
 from ..options.unit_names import MM_PER_NAME
 from ..options.units import MM_PER, counted, first_few
-from ..readers.files import kind_of, plain_bytes
-from ..readers.tables.number_formats import Formatted
-from ..readers.tables.stated_units import units_in_prose
-from ..readers.tables.workbook import Grid, Unread, worksheets
-from ..readers.text import decode, legacy_letters
+from ..readers.files import identify_content, read_file_bytes
+from ..readers.tables.number_formats import FormattedCell
+from ..readers.tables.stated_units import find_units_in_prose
+from ..readers.tables.workbook import Grid, UnreadableCell, read_worksheets
+from ..readers.text import decode, guess_legacy_letters
 from .columns import ROW_OPTIONS, SECTION_COLUMNS, column_named, word_unknown_column
 from .shown_cells import read_formatted
 
@@ -73,10 +73,10 @@ def read_job_list(path: Path) -> JobList:
     A file of another kind, or one with no headings or an unknown heading, is refused. Cells are not checked here.
     """
     name = f"'{path}'"
-    data = plain_bytes(path, name)
+    data = read_file_bytes(path, name)
     if data.startswith(b"PK"):
-        grid = _choose_worksheet(*worksheets(data, name, MAX_ROWS + _TITLE_ROWS), name)
-    elif kind := kind_of(data):
+        grid = _choose_worksheet(*read_worksheets(data, name, MAX_ROWS + _TITLE_ROWS), name)
+    elif kind := identify_content(data):
         raise SheetDevError(f"{name} holds {kind}, not a job list. Save it as CSV or XLSX, with no password.")
     else:
         grid = _read_csv(data, name)
@@ -108,7 +108,7 @@ def _cells_of(dictionary: Mapping[str, object]) -> dict[str, object]:
     for heading, given in dictionary.items():
         column, value = column_named(str(heading)), python_value(given)
         if not column:
-            cells[str(heading)] = Unread(word_unknown_column(str(heading)))
+            cells[str(heading)] = UnreadableCell(word_unknown_column(str(heading)))
         elif not _is_empty(value):
             cells[column] = value
     return cells
@@ -133,7 +133,7 @@ def _read_csv(data: bytes, name: str) -> Grid:
     except csv.Error as error:
         raise SheetDevError(f"Line {reader.line_num} of {name} cannot be read: {error}. Check its quotes.") from None
     notes = []
-    if letters := legacy_letters(data):
+    if letters := guess_legacy_letters(data):
         notes.append(
             f"{name} is not in Unicode, so its letters were read as {letters} ones. "
             "If names look wrong, save it as UTF-8."
@@ -158,7 +158,7 @@ def _count_headings(cells: Sequence[object]) -> int:
 
 def _read_heading(cell: object) -> tuple[str | None, str]:
     """Return the column that a cell heads, or None; and any unit after its name, as in "Height (mm)"."""
-    cell = cell.stored if isinstance(cell, Formatted) else cell
+    cell = cell.stored if isinstance(cell, FormattedCell) else cell
     text = plain(cell).strip() if isinstance(cell, str) and len(cell) < _LONGEST_HEADING else ""
     if (column := column_named(text)) or not (match := _WITH_UNIT.fullmatch(text)):
         return column, ""
@@ -258,10 +258,10 @@ def _read_row(number: int, cells: Sequence[object], columns: Sequence[str | None
         if cell == "":
             continue
         if not column:
-            found[str(k + 1)] = Unread(
+            found[str(k + 1)] = UnreadableCell(
                 f"The cell {str(cell)!r} has no heading. Give it one, or put quotes round a value with a comma in it."
             )
-        elif isinstance(cell, Formatted):
+        elif isinstance(cell, FormattedCell):
             found[column], doubt = read_formatted(cell, column)
             if doubt:
                 doubts.append(f"column {column}: {doubt}")
@@ -276,7 +276,7 @@ def _units_of_all(prose: Sequence[str], stated: Mapping[str, str], name: str) ->
     They are those of a title, or of the sections' headings; or else those of the main sizes' headings. Units that
     disagree, or that no order can be in, are refused.
     """
-    named = {unit for text in prose for unit in units_in_prose(plain(text).lower())}
+    named = {unit for text in prose for unit in find_units_in_prose(plain(text).lower())}
     named |= {unit for column, unit in stated.items() if column in SECTION_COLUMNS}
     of_main_sizes = {unit for column, unit in stated.items() if column in ("height", "length", "radius")}
     scales = {MM_PER_NAME.get(unit) for unit in named or of_main_sizes}

@@ -13,9 +13,9 @@ from ..options.nesting import NEST_OPTIONS, Nesting, usual_nesting
 from ..options.settings import OPTIONS, Settings
 from ..options.units import MM_PER
 from ..pipeline.order import Order, chain_order, fitting_order
-from ..readers.inputs import Source, read_each
-from ..readers.tables.k_table import with_k_table
-from ..readers.tables.workbook import Unread
+from ..readers.inputs import Source, read_in_place
+from ..readers.tables.k_table import load_k_table
+from ..readers.tables.workbook import UnreadableCell
 from .cells import find_beside_list, read_cell, read_fitting, read_quantity
 from .columns import PAIRS, SECTION_COLUMNS, SECTIONS
 from .developing import Entry
@@ -52,7 +52,7 @@ def read_defaults(options: Mapping[str, object], table: JobList) -> Defaults:
         )
     with refusals_in(settings.units):
         nesting = usual_nesting(settings.units).updated(of_nest, MM_PER[settings.units])
-    with_k_table(settings)  # Only to refuse a bad table once, and not in every row.
+    load_k_table(settings)  # Only to refuse a bad table once, and not in every row.
     thickness = of_parts.get("thickness")
     is_gauge = isinstance(thickness, str) and gauge_thickness(thickness, settings.material)
     return Defaults(settings, nesting, {"thickness": thickness} if is_gauge else {})
@@ -61,14 +61,14 @@ def read_defaults(options: Mapping[str, object], table: JobList) -> Defaults:
 def read_entry(row: Row, table: JobList, defaults: Defaults) -> Entry:
     """Read a row. Raises a `RowFault` that lists every bad cell, or else what is wrong with the row as a whole."""
     cells: Cells = {**defaults.cells, **row.cells}
-    name = "" if isinstance(cells.get("name"), Unread) else str(cells.get("name", ""))
+    name = "" if isinstance(cells.get("name"), UnreadableCell) else str(cells.get("name", ""))
     faults: list[ColumnFault] = []
 
     def read(column: str, reader: Callable[[object], _Value], if_empty: object = None) -> _Value | None:
         """Return a cell's value; or note its fault, and return None."""
         cell = cells.get(column, if_empty)
         try:
-            if isinstance(cell, Unread):
+            if isinstance(cell, UnreadableCell):
                 raise SheetDevError(cell.fault)
             return reader(cell)
         except SheetDevError as refusal:
@@ -109,9 +109,9 @@ def _section_faults(cells: Cells, table: JobList, units: str) -> Iterator[Column
     if _READING_OPTIONS & set(cells):
         return
     for column, cell in cells.items():
-        if column in SECTION_COLUMNS and not isinstance(cell, Unread):
+        if column in SECTION_COLUMNS and not isinstance(cell, UnreadableCell):
             try:
-                read_each([find_beside_list(cell, table)], Settings(units=units))
+                read_in_place([find_beside_list(cell, table)], Settings(units=units))
             except SheetDevError as refusal:
                 yield column, refusal
 

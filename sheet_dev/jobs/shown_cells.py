@@ -5,8 +5,8 @@ import re
 from ..options.gauges import GAUGE_WORDS
 from ..options.quantities import plain
 from ..options.unit_names import MM_PER_NAME
-from ..readers.tables.number_formats import Formatted
-from ..readers.tables.workbook import Unread
+from ..readers.tables.number_formats import FormattedCell
+from ..readers.tables.workbook import UnreadableCell
 from .columns import PAIRS, QUANTITY, ROW_OPTIONS
 
 _NOTICEABLE_ROUNDING = 0.005
@@ -15,7 +15,7 @@ _NUMBERS = ("length", "angle", "number", "integer")
 _WORD = re.compile(r"""[^\W\d_]+|["']""")
 
 
-def read_formatted(cell: Formatted, column: str) -> tuple[str | Unread, str]:
+def read_formatted(cell: FormattedCell, column: str) -> tuple[str | UnreadableCell, str]:
     """Return the text to read for a cell in this column, and any doubt that the user should hear of.
 
     Names and sections are what the cell shows. A number keeps all its stored digits, and takes the unit that is shown.
@@ -41,14 +41,14 @@ def read_formatted(cell: Formatted, column: str) -> tuple[str | Unread, str]:
     return text, ""
 
 
-def _refuse_two_readings(cell: Formatted) -> Unread:
-    return Unread(
+def _refuse_two_readings(cell: FormattedCell) -> UnreadableCell:
+    return UnreadableCell(
         f"The cell holds {cell.stored}, but its number format shows {cell.shown!r}. "
         "Set its format to General, and type the value that is meant."
     )
 
 
-def _is_misleading(cell: Formatted) -> bool:
+def _is_misleading(cell: FormattedCell) -> bool:
     """Tell whether a number is hidden, or is rounded so far that a reader would take it for another."""
     try:
         size = abs(float(cell.stored)) * cell.scale

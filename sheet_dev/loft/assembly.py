@@ -20,7 +20,7 @@ from ..part.layout import lay_out
 from ..part.mates import EdgeIndex, JointLine, mate_edges
 from ..part.piece import Piece
 from .cuts.formed_surface import form_whole_wall
-from .cuts.holes import HoleCut, holes_of
+from .cuts.holes import HoleCut, lay_out_hole
 from .cuts.neighbors import check_neighbors
 from .cuts.trims import Plane, Trim, check_ends_apart
 from .edges import Meeting, StripCut, WallLine
@@ -29,7 +29,7 @@ from .plan import Plan, Wall
 from .seams import Seam
 from .strip import Strip, unroll
 from .wall_features import BARE, CUT_SIDES, FIRST_CUT, LAST_CUT, RIM_SIDES, FlangedSide, Pair, WallFeatures
-from .walls import Joined, Loft
+from .walls import Loft, WallSurfaces
 
 _MENDED = "The best surface passed through itself, and was mended. It is sound, but not the optimum."
 _WRAP_MARGIN = 25.0
@@ -47,7 +47,7 @@ class Lofted:
     templates: Callable[[], tuple[Piece, ...]]
 
 
-def loft_pieces(plan: Plan, surfaces: Joined, seam: Seam, settings: Settings) -> Lofted:
+def loft_pieces(plan: Plan, surfaces: WallSurfaces, seam: Seam, settings: Settings) -> Lofted:
     """Make the pieces of every wall.
 
     Raises `Interference` if the sheet is too thick for the surfaces, and a `SheetDevError` for any other fault.
@@ -72,7 +72,7 @@ def loft_pieces(plan: Plan, surfaces: Joined, seam: Seam, settings: Settings) ->
         trims = tuple(cut for cut in cuts[k] if isinstance(cut, Trim))
         if len({trim.side for trim in trims}) > 1:
             check_ends_apart(formed_wall(k), trims)
-        holes = tuple(hole for cut in cuts[k] if isinstance(cut, HoleCut) for hole in holes_of(strip, cut, trims))
+        holes = tuple(hole for cut in cuts[k] if isinstance(cut, HoleCut) for hole in lay_out_hole(strip, cut, trims))
         features = replace(_plan_edges(plan, k, strip, settings), trims=trims, holes=holes)
         walls.append(_cut_wall(plan.walls[k], k, strip, features, seam, settings))
         warnings += _warn_of_wall(plan, k, walls[-1], surfaces.connections[k].mended, settings)
@@ -206,7 +206,7 @@ def _find_joints(plan: Plan, walls: Sequence[WallPieces], tolerance: Callable[[]
 def _make_template(strip: Strip, seat: HoleCut, wall: Wall, index: int) -> Piece:
     """Make a band of paper that has the hole of a main. It lies on the outside, so its neutral line is there."""
     paper = unroll(strip.surface, replace(strip.material, k_factor=1.0))
-    holes = holes_of(paper, seat, ())
+    holes = lay_out_hole(paper, seat, ())
     first, second = (rim.center for rim in strip.surface.rims)
     axis = (second - first) / norm(second - first)
     assert holes[0].seat is not None

@@ -9,7 +9,7 @@ _ANGLE_DECIMALS = 6
 """Bends whose radians agree to this many decimals tie, so that noise does not choose which of them stops."""
 
 
-def trimmed_lines(lines: Floats, angles: Floats, outline: Floats, most_overrun: float) -> Floats:
+def trim_bend_lines(lines: Floats, angles: Floats, outline: Floats, most_overrun: float) -> Floats:
     """Return the (n, 2, 2) bend lines, ended on the (k, 2) outline. Where two cross, the slighter stops at the other.
 
     `angles` holds the size of each bend. A line that only grazes the rim would run on into another panel. It gives way

@@ -36,7 +36,7 @@ class Bends:
     """How far each edge must draw back if there is a seam in place of the bend."""
 
 
-def bends_of(surface: Surface, material: Material) -> Bends:
+def find_bends(surface: Surface, material: Material) -> Bends:
     """Apply the rule for thickness to every ruling of a surface. A surface that lies in one plane has no bends."""
     is_sharp = (surface.is_bend if surface.guides is None else _find_creases(surface)) & (not surface.is_flat)
     angles = surface.angles * (is_sharp | (surface.guides is not None and not surface.is_flat))

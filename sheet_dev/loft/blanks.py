@@ -8,11 +8,11 @@ import numpy as np
 from ..features.allowances import BlankSide, Notch, Outline, trace_outline, trace_ring
 from ..features.edge_flanges import add_edge_flanges
 from ..geometry.space import Floats, angle_between, norm, predecessors, size_of, successors, unit
-from .cuts.formed_surface import skin_of
-from .cuts.trimmed_paths import trimmed_path
+from .cuts.formed_surface import form_stretch
+from .cuts.trimmed_paths import trim_rim_path
 from .flange_bases import find_flange_bases
-from .rim_paths import RimPath, rim_path
-from .stations import Stations, stations_of
+from .rim_paths import RimPath, trace_rim_path
+from .stations import Stations, find_stations
 from .strip import Strip
 from .wall_features import FIRST_CUT, FIRST_RIM, LAST_CUT, SECOND_RIM, WallFeatures
 
@@ -37,7 +37,7 @@ class Blank:
     is_ring: bool
 
 
-def blank_between(
+def cut_blank(
     strip: Strip, start: float, end: float, features: WallFeatures, cutbacks: Floats = _NO_CUTBACKS
 ) -> Blank | None:
     """Return the blank between two places on a strip, with its tabs; or None if any of it would overlap.
@@ -45,21 +45,21 @@ def blank_between(
     The (2, 2) `cutbacks` shorten the first and the last seam at each rim.
     """
     is_ring = strip.surface.closed and abs(end - start - strip.count) < _WHOLE_STRIP and _lies_closed(strip, start)
-    stations = stations_of(strip, start, end, is_ring)
+    stations = find_stations(strip, start, end, is_ring)
     if stations is None:
         return None
     is_tip = [not edges.any() for edges in stations.has_edge[:-1].T]
     for seam, rim in np.argwhere(cutbacks * np.logical_not(is_tip)).tolist():
         ends = stations.after[-seam]
         ends[rim] = stations.before[-seam, rim] = ends[rim] + cutbacks[seam, rim] * unit(ends[1 - rim] - ends[rim])
-    first, second = (rim_path(stations, rim, cutbacks[0, rim] * is_tip[rim]) for rim in (0, 1))
+    first, second = (trace_rim_path(stations, rim, cutbacks[0, rim] * is_tip[rim]) for rim in (0, 1))
     if first is None or second is None:
         return None
 
-    paths, formed = [first, second], skin_of(strip, stations.places) if features.trims or features.lips else None
+    paths, formed = [first, second], form_stretch(strip, stations.places) if features.trims or features.lips else None
     for rim in {trim.side for trim in features.trims}:
         assert formed
-        paths[rim] = trimmed_path(paths[rim], formed, stations, features.trims, rim)
+        paths[rim] = trim_rim_path(paths[rim], formed, stations, features.trims, rim)
         is_tip[rim] &= paths[rim].is_cut is None
 
     cut_allowances = features.at_cuts(start, end, strip.count)
@@ -92,7 +92,7 @@ def match_tips(strip: Strip, blanks: list[Blank], features: WallFeatures) -> lis
         depths = np.maximum(depths, np.maximum(at_starts, successors(at_starts)) * is_tip)
     at_seams = np.stack([at_starts, successors(at_starts)], axis=1)
     cutbacks = np.where(is_tip[:, None], depths[:, None], at_seams)
-    return [blank_between(strip, *blank.span, features, cutbacks[k]) or blank for k, blank in enumerate(blanks)]
+    return [cut_blank(strip, *blank.span, features, cutbacks[k]) or blank for k, blank in enumerate(blanks)]
 
 
 def _rim_side(

@@ -29,7 +29,7 @@ class Markings:
     """The inside radius, in mm."""
 
 
-def markings_of(strip: Strip) -> Markings:
+def number_lines(strip: Strip) -> Markings:
     """Find which rulings of a wall are marked as bends or guides, and number them from 1."""
     is_line = strip.bends.is_sharp.copy()
     angles, radii = strip.bends.angles * is_line, np.full(strip.count, strip.material.inside_radius)

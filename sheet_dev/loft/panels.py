@@ -12,7 +12,7 @@ from ..part.edges import Edge
 from ..part.piece import Bend, Piece
 from ..part.setting_out import Sector, SettingOut
 from ..part.tree import Anchor, HingeKind, Hinges, PanelTree, chain_panels
-from .bend_lines import trimmed_lines
+from .bend_lines import trim_bend_lines
 from .blanks import Blank
 from .numbering import Markings
 from .strip import Strip
@@ -96,7 +96,7 @@ def _draw_bends(strip: Strip, blank: Blank, lines: Floats, stations: Ints, angle
         outline = np.concatenate([first.points, second.points[::-1]])
         overrun = _BEND_OVERRUN * (strip.material.inside_radius + strip.material.thickness)
         true_lines = blank.stations.lines[stations[is_loose]]
-        lines[is_loose] = trimmed_lines(true_lines, np.abs(angles[is_loose]), outline, overrun)
+        lines[is_loose] = trim_bend_lines(true_lines, np.abs(angles[is_loose]), outline, overrun)
     return lines
 
 

@@ -21,7 +21,7 @@ from ..part.tabs import Tab, add_tabs, end_lines_on
 from ..part.tree import PanelKind
 from .blanks import Blank, match_tips
 from .edges import WallLine, corner_at, find_edges
-from .numbering import markings_of
+from .numbering import number_lines
 from .panels import build_piece
 from .seams import Seam
 from .splitting import Splitter
@@ -48,7 +48,7 @@ def cut_pieces(
 
     With `stacks`, a wall of one piece stands with its rulings upright, so that gores can lie against each other.
     """
-    markings = markings_of(strip)
+    markings = number_lines(strip)
     splitter = Splitter(strip, cutting, features)
     cuts, warnings = splitter.cuts(seam, markings.numbers)
     blanks = [blank for span in itertools.pairwise(cuts) if (blank := splitter.blank(*span))]

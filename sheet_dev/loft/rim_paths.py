@@ -66,7 +66,7 @@ class _Knots(NamedTuple):
     """(knots,): mm by which the edges on the two sides of each overlap."""
 
 
-def rim_path(stations: Stations, side: int, least_tip: float) -> RimPath | None:
+def trace_rim_path(stations: Stations, side: int, least_tip: float) -> RimPath | None:
     """Return a piece's edge along one rim, or None if the bends leave no room for one.
 
     If that rim is an apex, the piece stops at least `least_tip` mm short of it.

@@ -66,7 +66,7 @@ def parse_seam(given: str, mm_per_unit: float) -> Seam:
     )
 
 
-def seam_place(strip: Strip, seam: Seam, numbers: Ints) -> float:
+def find_seam_place(strip: Strip, seam: Seam, numbers: Ints) -> float:
     """Return the place on a closed wall that a seam asks for. `numbers` holds the bend number at each ruling.
 
     Refuses a side that points along the wall, and raises `NoSuchBend` for a bend that the wall does not have.

@@ -14,9 +14,9 @@ from ..geometry.space import Ints
 from ..options.settings import Cutting
 from ..options.units import counted, length_text, place_text, shop_size, stock_text
 from ..part.layout import best_turn
-from .blanks import Blank, blank_between
+from .blanks import Blank, cut_blank
 from .interference import Interference, check_interference
-from .seams import Seam, cut_at_corners, cut_equally, find_plate_edges, move_clear_of_holes, rank_flats, seam_place
+from .seams import Seam, cut_at_corners, cut_equally, find_plate_edges, find_seam_place, move_clear_of_holes, rank_flats
 from .strip import Strip
 from .wall_features import WallFeatures
 
@@ -43,7 +43,7 @@ class Splitter:
     def blank(self, start: float, end: float) -> Blank | None:
         """Return the blank between two places, or None if it overlaps itself. Each is made only once."""
         if (start, end) not in self._blanks:
-            self._blanks[start, end] = blank_between(self._strip, start, end, self._features)
+            self._blanks[start, end] = cut_blank(self._strip, start, end, self._features)
         return self._blanks[start, end]
 
     def cuts(self, seam: Seam, numbers: Ints) -> tuple[list[float], list[Wording]]:
@@ -59,7 +59,7 @@ class Splitter:
         """
         strip = self._strip
         self._check_piece_count()
-        start = seam_place(strip, seam, numbers) if strip.surface.closed else 0.0
+        start = find_seam_place(strip, seam, numbers) if strip.surface.closed else 0.0
         if self._settings.plates and (edges := find_plate_edges(strip)):
             return self._cut_plates(start, edges)
 
@@ -103,7 +103,7 @@ class Splitter:
             return
         without_flanges = replace(self._features, lips=())
         for span in itertools.pairwise(cuts):
-            if not self.blank(*span) and blank_between(self._strip, *span, without_flanges):
+            if not self.blank(*span) and cut_blank(self._strip, *span, without_flanges):
                 options = {flange.option: -1 for flange in self._features.lips}
                 raise SizeConflict(f"The tabs of the {' or '.join(options)} would overlap when flat.", (), **options)
 
@@ -252,7 +252,7 @@ class Splitter:
                 lambda voice: f"The panel at {place_text(place, voice.units)} {say(fault, voice)}", [place], option
             )
 
-        bare_blank = blank_between(strip, start, end, WallFeatures(trims=features.trims))
+        bare_blank = cut_blank(strip, start, end, WallFeatures(trims=features.trims))
         if not bare_blank and strip.material.thickness:
             return Interference(strip.surface, place)
         if sheet and (blank := self.blank(start, end)):

@@ -58,7 +58,7 @@ class _RimFromSeam(NamedTuple):
     """For each panel."""
 
 
-def stations_of(strip: Strip, start: float, end: float, is_ring: bool = False) -> Stations | None:
+def find_stations(strip: Strip, start: float, end: float, is_ring: bool = False) -> Stations | None:
     """Return the stations of the piece between two places, or None if its seams leave nothing between them.
 
     A ring is a piece that lies flat with its seam shut. It is not cut there, so nothing is drawn back.

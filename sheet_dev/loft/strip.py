@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike
 from ..connect.surface import Surface
 from ..geometry.space import Floats, Ints, cross, dot, norm, successors, unit
 from ..options.settings import Material
-from .bends import Bends, bends_of
+from .bends import Bends, find_bends
 from .mid_sheet import mid_sheet
 from .trailing_edge import TrailingEdge, find_trailing_edge
 
@@ -94,7 +94,7 @@ def unroll(surface: Surface, material: Material) -> Strip:
 
     It never fails. Whether the strip overlaps itself, or has room for its bends, is checked when it is cut into pieces.
     """
-    bends = bends_of(surface, material)
+    bends = find_bends(surface, material)
     turns, edges = _measure_panels(surface)
     gains = successors(bends.gains)
     if surface.closed:

@@ -6,16 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from ..connect.chain import Chain, join
+from ..connect.chain import Chain, connect_sections
 from ..connect.connector import Connection
-from ..connect.pins import Pin, snapped_pins
+from ..connect.pins import Pin, snap_pins
 from ..errors import SheetDevError, Wording
 from ..geometry.space import Floats, norm, size_of
 from ..geometry.tolerances import MAX_BLANKS
 from ..options.settings import Settings
 from ..part.bend_allowance import corner_shortening
 from ..part.part import Design, SectionFigures, WallFigures
-from ..sections.derived import normal_of, shifted
+from ..sections.derived import normal_of, shift_section
 from ..sections.rim import Rim
 from ..sections.section import Section
 from .cuts.formed_surface import form_whole_wall
@@ -27,7 +27,7 @@ _ALWAYS_ROLLED = "Wrappers are rolled, whatever the forming, since they must fol
 
 
 @dataclass(frozen=True)
-class Joined:
+class WallSurfaces:
     """A plan's walls as surfaces."""
 
     connections: tuple[Connection, ...]
@@ -44,7 +44,7 @@ class Joined:
 class Loft:
     """How a part was lofted. It answers what the model of its pieces cannot, so that nobody else need read a rim."""
 
-    surfaces: Joined
+    surfaces: WallSurfaces
     strips: tuple[Strip, ...]
 
     @property
@@ -78,7 +78,7 @@ class Loft:
 
     def snap_pins(self, pins: Sequence[Pin]) -> list[Pin]:
         """Return the pins on the points of the sections that they found, each once."""
-        return snapped_pins(pins, self.surfaces.rims)
+        return snap_pins(pins, self.surfaces.rims)
 
     def find_section_points(self, points: Floats) -> Floats:
         """Return the point of a section that lies under each of these (n, 3) points of the middle of the sheet."""
@@ -106,7 +106,7 @@ class Loft:
         return [rim for strip in self.strips if strip.surface.guides is None for rim in strip.surface.rims]
 
 
-def joined(plan: Plan, settings: Settings) -> Joined:
+def connect_walls(plan: Plan, settings: Settings) -> WallSurfaces:
     """Find the surface of every wall.
 
     The user's forming, objective and pins hold for the walls proper. A duct's sides, collars and flange rings follow
@@ -124,7 +124,9 @@ def joined(plan: Plan, settings: Settings) -> Joined:
             is_smooth = wall.side or wall.first.curved_edges or chains[0].is_rolled
             options = replace(settings, forming="rolled" if is_smooth else "bent", objective="bending", pins=())
         ends = [wall.first, *(later.second for later in walls)]
-        chains.append(join(ends, options, options, exact, rounding, plan.is_fitting and settings.rim != "chord"))
+        chains.append(
+            connect_sections(ends, options, options, exact, rounding, plan.is_fitting and settings.rim != "chord")
+        )
         sections += ends
         if wall.role == "wall":
             notes += chains[-1].notes
@@ -132,16 +134,16 @@ def joined(plan: Plan, settings: Settings) -> Joined:
         notes.append(lambda voice: _ALWAYS_ROLLED)
     connections = map(_face_outward, (connection for chain in chains for connection in chain.connections), plan.walls)
     rims = tuple(rim for chain in chains for rim in chain.rims)
-    return Joined(tuple(connections), tuple(sections), rims, chains[0].is_rolled, tuple(notes))
+    return WallSurfaces(tuple(connections), tuple(sections), rims, chains[0].is_rolled, tuple(notes))
 
 
-def solid_round(section: Section, plan: Plan, settings: Settings) -> Solid:
+def make_pipe_to_end_on(section: Section, plan: Plan, settings: Settings) -> Solid:
     """Make a pipe along the section's normal for a part to end on. It is of the same sheet, and outruns the plan."""
     normal = normal_of(section, "be a pipe to end on")
     traces = [section.trace, *(wall.first.trace for wall in plan.walls), plan.walls[-1].second.trace]
     half = size_of(np.concatenate(traces)) * normal
-    pipe = Plan((Wall(shifted(section, -half), shifted(section, half)),), (), is_fitting=True)
-    surface = joined(pipe, replace(settings, pins=())).connections[0].surface
+    pipe = Plan((Wall(shift_section(section, -half), shift_section(section, half)),), (), is_fitting=True)
+    surface = connect_walls(pipe, replace(settings, pins=())).connections[0].surface
     return Solid([form_whole_wall(unroll(surface, settings))], is_endless=True)
 
 

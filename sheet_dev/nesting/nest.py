@@ -29,7 +29,7 @@ class JobPart:
 
 
 @dataclass(frozen=True, eq=False)
-class Placed:
+class PlacedBlank:
     """One blank in its place on a sheet. The piece is turned first, and then shifted."""
 
     part: JobPart
@@ -56,7 +56,7 @@ class Sheet:
     nesting: Nesting
     used_length: float
     """From the start of the sheet to the end of the last blank, plus the margin. The rest is one offcut."""
-    placed: tuple[Placed, ...]
+    placed: tuple[PlacedBlank, ...]
     is_unsolved: bool = False
     """Whether the solver failed on it, so that its blanks may lie in a plain row."""
 

@@ -57,7 +57,7 @@ class Shape:
     def footprint(self) -> Floats:
         """The (n, 2) outline that the solver packs: the blank with half the spacing all round, simplified."""
         border = _border_width(self.nesting)
-        grown = clipping.grown(self.outline, border + _COARSENESS)
+        grown = clipping.grow_loop(self.outline, border + _COARSENESS)
         simplified = grown[simplify_indices(grown, True, _COARSENESS / 2)]
         # Cut it back to the true bounding box, or a blank that just fits the stock would no longer do so.
         (left, bottom), (right, top) = self.outline.min(axis=0) - border, self.outline.max(axis=0) + border

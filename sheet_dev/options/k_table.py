@@ -21,10 +21,10 @@ def is_typed_table(text: str) -> bool:
 @lru_cache(16)
 def rows_of(text: str) -> tuple[tuple[float, float], ...]:
     """Return the rows of a typed table, as `checked_rows` does."""
-    return checked_rows(((float(ratio), float(k)) for ratio, k in re.findall(_PAIR, text)), "The K table")
+    return check_rows(((float(ratio), float(k)) for ratio, k in re.findall(_PAIR, text)), "The K table")
 
 
-def checked_rows(given: Iterable[tuple[float, float]], name: str) -> tuple[tuple[float, float], ...]:
+def check_rows(given: Iterable[tuple[float, float]], name: str) -> tuple[tuple[float, float], ...]:
     """Return the rows (inside radius over thickness, K) in rising order. `name` is the table's, for a refusal.
 
     Too many rows, a value out of range, and two values of K for one ratio are refused.

@@ -376,7 +376,7 @@ def options_in(*groups: str) -> list[Option]:
     return [option for option in OPTIONS.values() if option.group in groups]
 
 
-def for_output(settings: Settings, given: Mapping[str, object], fixed: tuple[str, ...] = ()) -> Settings:
+def update_for_output(settings: Settings, given: Mapping[str, object], fixed: tuple[str, ...] = ()) -> Settings:
     """Return the settings with the options that `save` was given.
 
     Only output options can still change, and of those not the `fixed` ones. Any other is refused.

@@ -11,7 +11,19 @@ from functools import cached_property
 
 import numpy as np
 
-from ..geometry.space import Floats, Ints, affine, cross, dot, frame_about, in_3d, norm, rotation, transformed, unit
+from ..geometry.space import (
+    Floats,
+    Ints,
+    affine,
+    cross,
+    dot,
+    frame_about,
+    in_3d,
+    norm,
+    rotation,
+    transform_points,
+    unit,
+)
 from .bend_allowance import neutral_offset, setback
 from .tree import PanelTree
 
@@ -133,9 +145,9 @@ def fold_part_way(tree: PanelTree, amount: float, blank_matrix: Floats) -> Folde
     middle = (int((tree.panels.faces >= 0).sum()) - 1) // 2
     folded, formed_matrix = fold(tree, tree.hinges.angles * amount), fold(tree).moves[middle]
     center = in_3d(tree.panels.points[tree.panels.loops[middle]]).mean(axis=0)
-    lying = _axes_of(transformed(np.eye(3, k=-1), blank_matrix)).T
+    lying = _axes_of(transform_points(np.eye(3, k=-1), blank_matrix)).T
     turn = _part_of_turn(formed_matrix[:3, :3] @ lying.T, amount) @ lying
-    place = (1 - amount) * transformed(center, blank_matrix) + amount * transformed(center, formed_matrix)
+    place = (1 - amount) * transform_points(center, blank_matrix) + amount * transform_points(center, formed_matrix)
     travel = affine(turn, place - turn @ center) @ np.linalg.inv(folded.moves[middle])
     return Folded(tree, folded.angles, travel @ folded.moves)
 

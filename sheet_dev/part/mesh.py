@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from ..geometry import clipping
-from ..geometry.plane import left_of, on_the_left, signed_area
+from ..geometry.plane import clip_to_left, left_of, signed_area
 from ..geometry.polyline import nearest_places, points_at
 from ..geometry.space import Floats, Ints, distance_to_segment, norm
 from .fold import fold
@@ -171,11 +171,11 @@ def _halve(polygon: Floats, on_line: Floats, normal: Floats) -> list[Floats]:
     heights = (polygon - on_line) @ normal
     if heights.min() > -_SAME_POINT or heights.max() < _SAME_POINT:
         return [polygon]
-    return [on_the_left(polygon, on_line, way * left_of(normal)) for way in (1, -1)]
+    return [clip_to_left(polygon, on_line, way * left_of(normal)) for way in (1, -1)]
 
 
 def _cut_faces(faces: Sequence[_Face], cutouts: Sequence[Floats], is_clockwise: bool) -> list[_Face]:
-    cuts = [clipping.anticlockwise(loop) for loop in cutouts]
+    cuts = [clipping.wind_anticlockwise(loop) for loop in cutouts]
     lows, highs = np.array([cut.min(axis=0) for cut in cuts]), np.array([cut.max(axis=0) for cut in cuts])
     left = []
     for face in faces:
@@ -194,7 +194,7 @@ def _subtract(polygon: Floats, cuts: Sequence[Floats]) -> list[Floats]:
     if not loops or signed_area(loops[-1]) > 0:
         return loops
     middle = (loops[-1].min(axis=0) + loops[-1].max(axis=0)) / 2
-    return [loop for way in (1, -1) for loop in _subtract(on_the_left(polygon, middle, np.array([0.0, way])), cuts)]
+    return [loop for way in (1, -1) for loop in _subtract(clip_to_left(polygon, middle, np.array([0.0, way])), cuts)]
 
 
 def _wind(polygon: Floats, is_clockwise: bool) -> Floats:

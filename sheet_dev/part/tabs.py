@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..geometry.plane import left_of, on_the_left, signed_area, spans_inside
+from ..geometry.plane import clip_to_left, left_of, signed_area, spans_inside
 from ..geometry.space import Floats, norm, predecessors, unit
 from .bend_allowance import Fold
 from .piece import Bend, CurvedTab, Piece
@@ -146,8 +146,8 @@ def _cut_into_legs(tab: Tab) -> Iterator[tuple[Fold, Floats]]:
     rest, outward = tab.polygon, tab.outward
     for fold, following in itertools.pairwise(folds):
         on_line = tab.base[0] + following.distance * outward
-        yield fold, _start_at_bend(on_the_left(rest, on_line, left_of(outward)), outward)
-        rest = on_the_left(rest, on_line, -left_of(outward))
+        yield fold, _start_at_bend(clip_to_left(rest, on_line, left_of(outward)), outward)
+        rest = clip_to_left(rest, on_line, -left_of(outward))
     yield folds[-1], _start_at_bend(rest, outward)
 
 

@@ -3,17 +3,17 @@
 from functools import cache
 
 from ..errors import Message
-from ..fittings.measuring import measures_of
+from ..fittings.measuring import measure_plan
 from ..loft.assembly import loft_pieces
 from ..loft.plan import Plan
 from ..loft.seams import Seam
-from ..loft.walls import Joined
+from ..loft.walls import WallSurfaces
 from ..part.validation import validate_on_request
 from .order import Order
 from .result import Result
 
 
-def assembled(order: Order, plan: Plan, surfaces: Joined, seam: Seam) -> Result:
+def assemble(order: Order, plan: Plan, surfaces: WallSurfaces, seam: Seam) -> Result:
     """Loft the pieces of an order on these surfaces, and gather its warnings and inputs."""
     settings = order.settings
     lofted = loft_pieces(plan, surfaces, seam, settings)
@@ -26,7 +26,7 @@ def assembled(order: Order, plan: Plan, surfaces: Joined, seam: Seam) -> Result:
         wall_names=tuple(wall.name for wall in plan.walls),
         warnings=tuple(dict.fromkeys(warnings)),
         design=cache(lofted.loft.describe),
-        measures=cache(lambda: measures_of(order.plan())),
+        measures=cache(lambda: measure_plan(order.plan())),
         templates=lofted.templates,
         inputs=(*order.files, *(section.origin.file for section in order.read if section.origin)),
         loft=lofted.loft,

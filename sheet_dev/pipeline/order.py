@@ -20,9 +20,9 @@ from ..options.gauges import bare_gauge_warnings
 from ..options.settings import OPTIONS, Settings
 from ..options.units import MM_PER, counted
 from ..readers.drawings.candidates import turn_to_face
-from ..readers.inputs import Source, gather, read_each
-from ..readers.tables.k_table import with_k_table
-from ..sections.derived import in_xy, width_of
+from ..readers.inputs import Source, read_and_place, read_in_place
+from ..readers.tables.k_table import load_k_table
+from ..sections.derived import turn_into_xy, width_of
 from ..sections.section import Section
 from .result import Result
 
@@ -74,7 +74,7 @@ def chain_order(sources: Sequence[Source], options: Mapping[str, object], defaul
     `options` are as the user gave them, with lengths in the user's units. A bad option or section is refused.
     """
     settings = defaults.updated(options)
-    return _read_extras(Order(tuple(gather(sources, settings)), settings), options)
+    return _read_extras(Order(tuple(read_and_place(sources, settings)), settings), options)
 
 
 def fitting_order(
@@ -91,17 +91,17 @@ def fitting_order(
     settings = defaults.updated(shared)
 
     given = [*_fill_ports(fitting, sources), *(options.get(name) for name in named_ports)]
-    read = iter(read_each([source for source in given if source is not None], settings))
+    read = iter(read_in_place([source for source in given if source is not None], settings))
     sections = [None if source is None else next(read) for source in given]
     sizes = {
         size.name: size.parse(options[size.name], MM_PER[settings.units])
         for size in fitting.sizes
         if options.get(size.name) is not None
     }
-    return _read_extras(sized_order(fitting, sections, sizes, settings), options)
+    return _read_extras(order_from_sizes(fitting, sections, sizes, settings), options)
 
 
-def sized_order(fitting: Fitting, sections: Sequence[Section | None], sizes: Values, settings: Settings) -> Order:
+def order_from_sizes(fitting: Fitting, sections: Sequence[Section | None], sizes: Values, settings: Settings) -> Order:
     """Make a fitting's order from sections that may lie anywhere, and from checked sizes in mm.
 
     A size that is left out takes its usual value, and is refused if it has none. So is a section that is not flat.
@@ -148,7 +148,7 @@ def _lay_in_xy(section: Section) -> Section:
     if section.is_point or np.ptp(section.trace @ normal) > PLANAR * size_of(section.trace):
         fault = "is a point" if section.is_point else "is not flat"
         raise SheetDevError(f"{section.name} {fault}, so it cannot be an opening of a fitting. Give a flat section.")
-    return in_xy(section, turn_to_face(normal))
+    return turn_into_xy(section, turn_to_face(normal))
 
 
 def _check_names(fitting: Fitting, names: Sequence[str]) -> None:
@@ -167,10 +167,10 @@ def _check_names(fitting: Fitting, names: Sequence[str]) -> None:
 
 def _read_extras(order: Order, options: Mapping[str, object]) -> Order:
     """Read the order's K table, holes and stops, and note any doubt about the options as they were given."""
-    settings, files = with_k_table(order.settings)
+    settings, files = load_k_table(order.settings)
     reading = replace(settings, open=False, chord=None, outline=None)  # Those are meant for the sections alone.
     with refusals_about("hole"):
-        holes = tuple(read_each(settings.hole, reading))
+        holes = tuple(read_in_place(settings.hole, reading))
     with refusals_about("end_on"):
         stops = tuple(_read_stop(given, reading) for given in settings.end_on)
     notes = tuple(bare_gauge_warnings(options.get("thickness"), settings.units, settings.material))
@@ -185,5 +185,5 @@ def _read_stop(given: Source | Result, settings: Settings) -> Stop:
         kind, at, place = given.partition("@")
         if kind.strip().lower() == "plane" and not os.path.isfile(given):
             given = f"point{at}{place}"
-    (section,) = read_each([given], settings)
+    (section,) = read_in_place([given], settings)
     return Plane(section.points[0], section.axes[2]) if section.is_point else section

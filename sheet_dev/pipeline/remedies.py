@@ -18,7 +18,7 @@ from ..loft.interference import Interference
 from ..options.settings import BOLT_HOLE, JOINT_SIZES, OPTIONS, STITCH_WIDTH
 from ..options.units import MM_PER, length_text, trimmed
 from ..readers.drawings.candidates import turn_to_face
-from ..sections.derived import in_xy, normal_of, scaled, width_of
+from ..sections.derived import normal_of, scale_section, turn_into_xy, width_of
 from ..sections.section import Section
 from .order import Order
 from .result import Result
@@ -134,7 +134,7 @@ def _section_width(order: Order, name: str, index: int) -> _Size:
     width = width_of(section)
 
     def order_with(value: float) -> Order:
-        resized = (later and scaled(later, value / width) for later in order.sections[index:])
+        resized = (later and scale_section(later, value / width) for later in order.sections[index:])
         return replace(order, sections=(*order.sections[:index], *resized))
 
     return _Size(order, name, "section", width, order_with)
@@ -143,7 +143,9 @@ def _section_width(order: Order, name: str, index: int) -> _Size:
 def _hole_width(order: Order, index: int) -> _Size:
     hole = order.holes[index]
     width = width_of(hole)
-    return _Size(order, "hole", "section", width, lambda value: _swap_hole(order, index, scaled(hole, value / width)))
+    return _Size(
+        order, "hole", "section", width, lambda value: _swap_hole(order, index, scale_section(hole, value / width))
+    )
 
 
 def _swap_hole(order: Order, index: int, hole: Section) -> Order:
@@ -244,7 +246,7 @@ def _advise_hole(order: Order, index: int, make: Make, test: Test) -> Wording | 
         return f"Place it on the wall, as at @{','.join(trimmed(number, _PLACE_DECIMALS) for number in numbers)}."
 
     hole = order.holes[index]
-    flat_hole = in_xy(hole, turn_to_face(normal_of(hole, "be a hole")))
+    flat_hole = turn_into_xy(hole, turn_to_face(normal_of(hole, "be a hole")))
     moved = _swap_hole(order, index, flat_hole.transformed(placement(center, turns)))
     if test(moved):
         return move_it

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..brake.air_bending import stroke_of
 from ..loft.walls import Loft
-from ..options.settings import OPTIONS, for_output
+from ..options.settings import OPTIONS, update_for_output
 from ..options.units import counted, force_text, length_text, mass_text, shop_size
 from ..part.layout import lay_out
 from ..part.part import Part
@@ -38,7 +38,7 @@ class Result(Part):
 
     def files(self, paths: Sequence[Path], options: Mapping[str, Any]) -> dict[Path, bytes]:
         """Return the contents of the files that `save` would write, by their paths."""
-        settings = for_output(self.settings, options)
+        settings = update_for_output(self.settings, options)
         pieces = self.pieces if settings.face == self.settings.face else lay_out(self.pieces, settings.face)
         files = files_of(replace(self, settings=settings, pieces=pieces), paths)
         check_not_inputs(files, self.inputs)
@@ -49,7 +49,7 @@ class Result(Part):
 
         `paths` and `options` are those that `files` was given, and `written` are all the files of this run.
         """
-        settings = for_output(self.settings, options)
+        settings = update_for_output(self.settings, options)
         numbered = [path for path in paths if settings.separate_files and path.suffix.lower() in ONE_A_PIECE]
         return name_warnings([settings.name], paths) + stale_warnings(numbered, [*written, *self.inputs], "part")
 

@@ -15,18 +15,18 @@ import numpy as np
 
 from ..errors import SheetDevError, SizeConflict, refusals_in
 from ..fittings.catalog import fitting_named
-from ..fittings.ends import with_ends
+from ..fittings.ends import add_ends
 from ..fittings.tools import add_holes_and_stops
 from ..loft.interference import Interference
-from ..loft.numbering import markings_of
+from ..loft.numbering import number_lines
 from ..loft.plan import Plan
-from ..loft.seams import NoSuchBend, Seam, parse_seam, seam_place
+from ..loft.seams import NoSuchBend, Seam, find_seam_place, parse_seam
 from ..loft.strip import unroll
-from ..loft.walls import Joined, joined, solid_round
+from ..loft.walls import WallSurfaces, connect_walls, make_pipe_to_end_on
 from ..options.units import MM_PER, place_text
 from ..readers.inputs import Source
 from ..sections.section import Section
-from .assembly import assembled
+from .assembly import assemble
 from .order import Order, chain_order, fitting_order
 from .remedies import advise_remedy
 from .result import Result
@@ -86,7 +86,7 @@ class _Work:
 
     order: Order
     plan: Plan
-    connect: Callable[[str, str], Joined]
+    connect: Callable[[str, str], WallSurfaces]
     """Connects the plan's walls, for a choice of forming and one of facets. It remembers its answers."""
 
     @property
@@ -107,20 +107,20 @@ class _Work:
 
 def _prepare(order: Order) -> _Work:
     settings = order.settings
-    plan = with_ends(order.plan(), settings)
-    stops = [solid_round(stop, plan, settings) if isinstance(stop, Section) else stop for stop in order.stops]
+    plan = add_ends(order.plan(), settings)
+    stops = [make_pipe_to_end_on(stop, plan, settings) if isinstance(stop, Section) else stop for stop in order.stops]
     plan = add_holes_and_stops(plan, order.holes, stops)
 
     @cache
-    def connect(forming: str, facets: str) -> Joined:
-        return joined(plan, replace(settings, forming=forming, facets=facets))
+    def connect(forming: str, facets: str) -> WallSurfaces:
+        return connect_walls(plan, replace(settings, forming=forming, facets=facets))
 
     return _Work(order, plan, connect)
 
 
 def _make_as_asked(work: _Work) -> Result:
     seam = work.seam  # A mistyped seam is refused before the slow work of connecting.
-    return assembled(work.order, work.plan, work.connect(*work.asked), seam)
+    return assemble(work.order, work.plan, work.connect(*work.asked), seam)
 
 
 def _can_renumber_seam(work: _Work, failure: Failure | None) -> bool:
@@ -136,11 +136,11 @@ def _make_with_renumbered_seam(work: _Work) -> Result:
     strips = [
         unroll(connection.surface, work.order.settings) for connection in work.connect(*work.plainest).connections
     ]
-    bend_lines = [strip.formed_at([seam_place(strip, seam, markings_of(strip).numbers)]) for strip in strips]
+    bend_lines = [strip.formed_at([find_seam_place(strip, seam, number_lines(strip).numbers)]) for strip in strips]
     middles = np.concatenate(bend_lines).mean(axis=1)
     note = f"The part has no bend {seam.numbers[0]}, so the seam is nearest to that bend of the sections' own facets."
     noted = replace(surfaces, notes=(*surfaces.notes, lambda voice: note))
-    return assembled(work.order, work.plan, noted, Seam("near", tuple(middles.ravel().tolist())))
+    return assemble(work.order, work.plan, noted, Seam("near", tuple(middles.ravel().tolist())))
 
 
 def _can_bend_instead(work: _Work, failure: Failure | None) -> bool:
@@ -155,7 +155,7 @@ def _make_bent_on_own_facets(work: _Work) -> Result:
     surfaces = work.connect(*work.plainest)
     if surfaces.is_rolled != work.connect(*work.asked).is_rolled:
         surfaces = replace(surfaces, notes=(*surfaces.notes, lambda voice: _TOO_TIGHT))
-    return assembled(work.order, work.plan, surfaces, work.seam)
+    return assemble(work.order, work.plan, surfaces, work.seam)
 
 
 @dataclass(frozen=True)

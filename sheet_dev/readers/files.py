@@ -13,7 +13,7 @@ import numpy as np
 from ..errors import Message, SheetDevError, Voice
 from ..options.settings import Reading
 from ..options.units import shop_size
-from ..sections.section import Section, centered, check_numbers
+from ..sections.section import Section, center_section, check_numbers
 from ..sections.shapes import EXAMPLES
 from .drawings.candidates import is_level
 from .drawings.outlines import choose_outline
@@ -62,10 +62,10 @@ def read_section(path: Path, settings: Reading, outline: int | None) -> Section:
     check_numbers(section)
     if note := _note_on_overruled_units(section, settings):
         section = replace(section, notes=(note, *section.notes))
-    return centered(section) if is_flat else section
+    return center_section(section) if is_flat else section
 
 
-def plain_bytes(path: Path, name: str) -> bytes:
+def read_file_bytes(path: Path, name: str) -> bytes:
     """Return a file's bytes. Refuses a file that is missing, unreadable or too large, and calls it `name`."""
     try:
         if not path.is_file():
@@ -78,7 +78,7 @@ def plain_bytes(path: Path, name: str) -> bytes:
         raise SheetDevError(f"{name} cannot be read: {cause}. Check the path and its permissions.") from None
 
 
-def kind_of(data: bytes) -> str | None:
+def identify_content(data: bytes) -> str | None:
     """Say what a file holds, such as "DXF" or "a picture". Returns None for text in no format that is known here."""
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):
@@ -96,12 +96,12 @@ def _read_content(path: Path, name: str, drawing_format: str | None) -> bytes:
     if not os.path.isfile(path):
         shapes = ", ".join(example.split(" ")[0] for example in EXAMPLES.values())
         raise SheetDevError(f"{name} is neither a file nor a shape. Check the path, or give one of {shapes}.")
-    data = plain_bytes(path, name)
+    data = read_file_bytes(path, name)
     if not data.strip():
         raise SheetDevError(f"{name} is empty. Save the outline to it again.")
     if drawing_format == "SVG" and data.startswith(_GZIP):
         data = _unpack(data, name)
-    found = kind_of(data)
+    found = identify_content(data)
     if found and found != drawing_format:
         is_readable = found in _DRAWING_FORMATS.values()
         remedy = f"Rename it to end in .{found.lower()}" if is_readable else "Save it as DXF, SVG or CSV"

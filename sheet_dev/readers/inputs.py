@@ -19,7 +19,7 @@ from ..geometry.space import Floats, affine, placement, principal_axes
 from ..options.quantities import parse_length, parse_number, split_list
 from ..options.settings import Reading, Settings, options_in
 from ..options.units import MM_PER
-from ..sections.section import Section, centered, from_points
+from ..sections.section import Section, center_section, from_points
 from ..sections.shapes import is_shape, parse_shape
 from .drawings.candidates import is_in_plane, turn_to_face
 from .files import is_drawing, read_section
@@ -59,7 +59,7 @@ def section(source: Source, *, at: Sequence[float] | None = None, **options: obj
     return read if at is None else read.transformed(_parse_placement(at, settings))
 
 
-def gather(sources: Sequence[Source], settings: Settings) -> list[Section]:
+def read_and_place(sources: Sequence[Source], settings: Settings) -> list[Section]:
     """Read the sections of a loft, in mm, and place each one from the one before by the height, offset, tilt and twist.
 
     The suffix of the first or second section adds to that. From the third on, a suffix gives the place outright.
@@ -79,7 +79,7 @@ def gather(sources: Sequence[Source], settings: Settings) -> list[Section]:
     return sections
 
 
-def read_each(sources: Sequence[Source], settings: Settings) -> list[Section]:
+def read_in_place(sources: Sequence[Source], settings: Settings) -> list[Section]:
     """Read sections, in mm, and leave each where it lies or where its suffix puts it."""
     outlines = _outline_choices(sources, settings)
     sections = [_read_source(source, "", settings, outlines)[0] for source in sources]
@@ -108,7 +108,7 @@ def _lay_flat(section: Section) -> Section:
     if not is_in_plane(section.trace, normal) or abs(normal[2]) > _UPRIGHT or not np.ptp(section.trace[:, 2]):
         return section
     notes = (*section.notes, f"{section.name} is drawn upright, and was laid flat. A suffix @0,0,0 leaves it in place.")
-    return centered(replace(section.transformed(turn_to_face(normal)), notes=notes, axes=np.eye(3)))
+    return center_section(replace(section.transformed(turn_to_face(normal)), notes=notes, axes=np.eye(3)))
 
 
 def _outline_choices(sources: Sequence[Source], settings: Settings) -> Iterator[_OutlineChoice]:

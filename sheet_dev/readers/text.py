@@ -19,7 +19,7 @@ _JAPANESE_WORD = re.compile(rb"(?!(?:[\x84\x85\x91-\x97][\x40-\x7e]){2})(?:[\x81
 
 def decode(data: bytes) -> str:
     """Return a file's text, with plain line ends."""
-    if letters := legacy_letters(data):
+    if letters := guess_legacy_letters(data):
         text = data.removeprefix(codecs.BOM_UTF8).decode(_CODE_PAGES.get(letters, "cp1252"), "replace")
     else:
         text = data.decode(_unicode_encoding(data))
@@ -27,7 +27,7 @@ def decode(data: bytes) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def legacy_letters(data: bytes) -> str | None:
+def guess_legacy_letters(data: bytes) -> str | None:
     """Guess which letters a file in a legacy code page has. Returns None for a file in Unicode or ASCII.
 
     Such a file does not name its code page, so it is taken as Western unless it shows a clear sign of another.

@@ -44,7 +44,9 @@ def check_pair(first: Rim, second: Rim) -> None:
             f"{rail.place(ends[1], voice.units)}. Close it, or give two open rails.",
             ends,
         )
-    if len(first) == len(second) and np.abs(first.points - second.points).max() <= max(first.reach, second.reach):
+    if len(first) == len(second) and np.abs(first.points - second.points).max() <= max(
+        first.resolution, second.resolution
+    ):
         raise SheetDevError(
             lambda voice: f"{names} coincide. Move one away from the other, or give a height{voice.aside('height')}.",
             option="height",
@@ -64,7 +66,7 @@ def in_one_plane(first: Rim, second: Rim) -> bool:
         return False
     points = np.concatenate([first.points, second.points])
     off_plane = (points - mean_of(points)) @ principal_axes(points)[2]
-    return bool(np.abs(off_plane).max() <= max(first.reach, second.reach))
+    return bool(np.abs(off_plane).max() <= max(first.resolution, second.resolution))
 
 
 def _find_self_crossing(rim: Rim) -> Floats | None:
@@ -73,9 +75,9 @@ def _find_self_crossing(rim: Rim) -> Floats | None:
     if doubles_back.any():
         return rim.points[np.argmax(doubles_back)]
     flat = (rim.points - rim.center) @ rim.axes[:2].T
-    if rim.closed and plane.is_convex(flat, rim.reach):
+    if rim.closed and plane.is_convex(flat, rim.resolution):
         return None
-    for one, other in plane.self_crossings(flat, rim.reach, rim.closed):
+    for one, other in plane.self_crossings(flat, rim.resolution, rim.closed):
         here, there = _crossing_on_edge(rim, flat, one, other), _crossing_on_edge(rim, flat, other, one)
         if rim.is_flat or norm(here - there) <= _NEAR_MISS * rim.size:
             return here
@@ -97,7 +99,7 @@ def _check_nested(loop: Rim, other: Rim, names: str) -> None:
     """Refuse two rims in one plane, unless one lies inside the other, so that they bound a flat ring."""
     outlines = one, another = [_to_frame_of(loop, rim.points)[:, :2] for rim in (loop, other)]
     starts, ends = np.concatenate(outlines), np.concatenate([successors(outline) for outline in outlines])
-    pairs = plane.touching_segments(starts, ends, max(loop.reach, other.reach))
+    pairs = plane.touching_segments(starts, ends, max(loop.resolution, other.resolution))
     they_cross = ((pairs < len(loop)).sum(axis=1) == 1).any()  # One edge of a pair is the loop's, and one is not.
     are_nested = plane.contains(one, another[:1])[0] or plane.contains(another, one[:1])[0]
     if they_cross or not are_nested or other.is_point:
@@ -110,7 +112,7 @@ def _check_nested(loop: Rim, other: Rim, names: str) -> None:
 
 def _check_not_pierced(loop: Rim, other: Rim, names: str) -> None:
     """Refuse a rim that passes through the opening of a flat loop, or touches it."""
-    points, resolution = _to_frame_of(loop, other.points), max(loop.reach, other.reach)
+    points, resolution = _to_frame_of(loop, other.points), max(loop.resolution, other.resolution)
     heights = points[:, 2]
     if heights.min() > resolution or heights.max() < -resolution:
         return

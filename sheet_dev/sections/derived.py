@@ -21,9 +21,9 @@ from ..geometry.space import (
 )
 from ..geometry.tolerances import PLANAR
 from ..options.settings import Faceting
-from .facet import facet
+from .facet import facet_sections
 from .rim import Rim
-from .section import Section, centered, from_spans
+from .section import Section, center_section, from_spans
 
 _FINE_FACETS = Faceting(48)
 _TIE_BREAK = 1e-6 * np.arange(1, 4)
@@ -65,21 +65,21 @@ def width_of(section: Section, axis: int | None = None) -> float:
     return float(widths.max() if axis is None else widths[axis])
 
 
-def scaled(section: Section, factor: float) -> Section:
+def scale_section(section: Section, factor: float) -> Section:
     """Scale a section about its middle."""
     return section.transformed(affine(factor, middle_of(section) * (1 - factor)))
 
 
-def shifted(section: Section, shift: Floats, name: str = "") -> Section:
+def shift_section(section: Section, shift: Floats, name: str = "") -> Section:
     """Return a copy that is moved by `shift`, and perhaps renamed. Messages no longer trace it to a file."""
     return replace(section.transformed(affine(1.0, shift)), name=name or section.name, origin=None)
 
 
-def in_xy(section: Section, turn: Floats) -> Section:
+def turn_into_xy(section: Section, turn: Floats) -> Section:
     """Apply a 4 x 4 `turn` that lays a section in the XY plane, center it, and give it the world's axes."""
     flat = replace(section.transformed(turn), axes=np.eye(3), bends=None)
     is_centered = np.abs(flat.trace.min(axis=0) + flat.trace.max(axis=0)).max() < _AT_ORIGIN
-    return flat if is_centered else centered(flat)
+    return flat if is_centered else center_section(flat)
 
 
 def whole_stretch(section: Section) -> Stretch:
@@ -97,9 +97,9 @@ def dense_trace(section: Section, count: int = 256) -> Floats:
     return stretch.points(np.arange(stretch.count * steps_an_edge + 1) / steps_an_edge)
 
 
-def wound_rim(section: Section, normal: Floats) -> Rim:
+def anticlockwise_rim(section: Section, normal: Floats) -> Rim:
     """Return a finely divided rim of a section, which runs anticlockwise about the normal."""
-    rim = facet([section], _FINE_FACETS)[0]
+    rim = facet_sections([section], _FINE_FACETS)[0]
     return rim if rim.area @ normal > 0 else rim.reversed()
 
 
@@ -108,9 +108,9 @@ def is_polygon(rim: Rim) -> bool:
     return rim.closed and bool(rim.is_side.all())
 
 
-def offset(section: Section, normal: Floats, distance: float) -> Section | None:
+def offset_section(section: Section, normal: Floats, distance: float) -> Section | None:
     """Move a flat loop outward in its plane by `distance`, with mitered corners. Returns None if an edge runs out."""
-    rim = wound_rim(section, normal)
+    rim = anticlockwise_rim(section, normal)
     leaving, arriving = rim.arcs.headings[:, 0], rim.arcs.headings[:, -1]
     # The outward directions just before each point and just after it.
     before, after = cross(predecessors(arriving), normal[None]), cross(leaving, normal[None])
@@ -119,11 +119,11 @@ def offset(section: Section, normal: Floats, distance: float) -> Section | None:
     )
     if (dot(successors(points) - points, rim.edges) <= _USED_UP * rim.chords**2).any():
         return None
-    found = through(np.vstack([points, points[:1]]), leaving, arriving, rim.is_curved, closed=True)
+    found = section_through(np.vstack([points, points[:1]]), leaving, arriving, rim.is_curved, closed=True)
     return replace(found, name=section.name, axes=section.axes, noise=section.noise)
 
 
-def through(points: Floats, leaving: Floats, arriving: Floats, is_curved: Bools, closed: bool) -> Section:
+def section_through(points: Floats, leaving: Floats, arriving: Floats, is_curved: Bools, closed: bool) -> Section:
     """Return the section through (edges + 1, 3) points, of which a loop repeats the first.
 
     A curved edge leaves and arrives in the given (edges, 3) unit directions. It is a cubic, and very nearly an arc of

@@ -59,7 +59,7 @@ class _Run:
     """The affine length at which its facets start."""
 
 
-def facet(sections: Sequence[Section], settings: Faceting, fewest: int = 1) -> list[Rim]:
+def facet_sections(sections: Sequence[Section], settings: Faceting, fewest: int = 1) -> list[Rim]:
     """Return the rim of each section, with at least `fewest` facets on each curve.
 
     Refuses a section that has no size, too few points or too many, or that crosses itself.
@@ -98,7 +98,7 @@ def _find_runs(section: Section) -> list[_Run]:
     is_curved[section.curved_edges] = True
 
     # An edge of no length does not end a run. For each of the others, does it flow on from the one before?
-    has_length = is_curved | (norm(successors(section.points) - section.points) > section.reach)
+    has_length = is_curved | (norm(successors(section.points) - section.points) > section.resolution)
     real = np.flatnonzero(has_length[: section.edge_count])
     turns = angle_between(tangents[predecessors(real), 1], tangents[real, 0])
     flows_on = is_curved[real] & is_curved[predecessors(real)] & (turns < SMOOTH_JOINT)
@@ -170,7 +170,7 @@ def _build_rim(section: Section, counts: tuple[int, ...], tolerance: float | Non
     kept = _choose_points(section, points, arcs, tolerance)
     curves = tuple(run.stretch for run in runs)
     facet_start = points[0] if runs and runs[0].is_loop else None
-    rim = Rim(points, section.closed, arcs, noise, section.reach, section.name, curves, facet_start)
+    rim = Rim(points, section.closed, arcs, noise, section.resolution, section.name, curves, facet_start)
     rim = replace(_standardize_order(_keep_points(rim, kept)), origin=section.origin)
     check_rim(rim)
     return rim
@@ -195,11 +195,11 @@ def _choose_points(section: Section, points: Floats, arcs: Arcs, tolerance: floa
     Where there are too many points, a tolerance thins them out further. Refuses too many that are left, or too few.
     """
     if len(points) > MAX_POINTS and tolerance:
-        kept = simplify_indices(points, section.closed, max(section.reach, tolerance - _largest_gap(arcs)))
-    elif (distance_to_segment(points[1:-1], points[:-2], points[2:]) > section.reach).sum() > MAX_POINTS:
+        kept = simplify_indices(points, section.closed, max(section.resolution, tolerance - _largest_gap(arcs)))
+    elif (distance_to_segment(points[1:-1], points[:-2], points[2:]) > section.resolution).sum() > MAX_POINTS:
         kept = np.arange(len(points))  # Simplifying is slow, and could not help.
     else:
-        kept = simplify_indices(points, section.closed, section.reach)
+        kept = simplify_indices(points, section.closed, section.resolution)
     if len(kept) > MAX_POINTS:
         raise _too_many_points(
             section,
@@ -226,14 +226,14 @@ def _keep_points(rim: Rim, kept: Ints) -> Rim:
     away = float(distance_to_segment(rim.points[: len(new_edge)], points[new_edge], ends[new_edge]).max())
 
     # A facet that only lost a doubled point stays a facet; merged edges are straight.
-    real = np.flatnonzero(rim.lengths > rim.reach)
+    real = np.flatnonzero(rim.lengths > rim.resolution)
     is_alone = np.bincount(new_edge[real])[new_edge[real]] == 1
     facets = real[is_alone & rim.is_curved[real]]
     merged = np.setdiff1d(np.arange(len(first_edges)), new_edge[facets])
     blocks = [straight_arcs(points[merged], ends[merged]), rim.arcs[facets]]
     arcs = merge_arcs(blocks, np.append(merged, new_edge[facets]))
     arcs = replace(arcs, lengths=np.add.reduceat(rim.lengths, first_edges))
-    return replace(rim, points=points, arcs=arcs, thinned=away if away > rim.reach else 0.0)
+    return replace(rim, points=points, arcs=arcs, thinned=away if away > rim.resolution else 0.0)
 
 
 def _standardize_order(rim: Rim) -> Rim:

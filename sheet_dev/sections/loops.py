@@ -17,7 +17,7 @@ _CHAIN_DIRECTION = np.array([0.3, 0.1, 1.0])
 """Chains run upward, or failing that to the right."""
 
 
-def rim_edges(points: Floats, edges: Ints, face_edges: Ints) -> Ints:
+def find_open_edges(points: Floats, edges: Ints, face_edges: Ints) -> Ints:
     """Return the (n, 2) edges that at most one face lies on, with vertices in one place taken as one.
 
     `face_edges` lists every face's edges, as pairs of vertices.
@@ -65,7 +65,7 @@ def follow_edges(edges: Iterable[Sequence[int]]) -> list[VertexPath] | None:
     return paths
 
 
-def edge_paths(points: Floats, edges: Ints, name: str) -> list[Section]:
+def sections_along_edges(points: Floats, edges: Ints, name: str) -> list[Section]:
     """Return a section for each run of the (n, 2) edges. Edges that branch are refused."""
     paths = follow_edges(edges.tolist())
     if paths is None:
@@ -78,7 +78,7 @@ def edge_paths(points: Floats, edges: Ints, name: str) -> list[Section]:
     return [Section(points[path.vertices], path.closed) for path in paths]
 
 
-def without_holes(sections: Sequence[Section]) -> list[Section]:
+def drop_inner_loops(sections: Sequence[Section]) -> list[Section]:
     """Return the outer loop alone if all the others are holes in its plane, and otherwise every section."""
     outer = max(sections, key=lambda section: float(norm(area_vector(section.trace))))
     axes, center = principal_axes(outer.trace), outer.trace.mean(axis=0)

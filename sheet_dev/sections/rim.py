@@ -60,7 +60,7 @@ class Rim:
     arcs: Arcs
     noise: float
     """How far the points are known to have been rounded, with a margin. 0 for exact ones."""
-    reach: float
+    resolution: float
     """Distances up to this are no distance: the noise, or a tiny fraction of the size if that is more."""
     name: str
     curves: tuple[Stretch, ...] = ()
@@ -140,14 +140,14 @@ class Rim:
     def is_flat(self) -> bool:
         """Whether it lies in one plane."""
         off_plane = (self.points - self.center) @ self.axes[2]
-        return bool(np.abs(off_plane).max() <= max(PLANAR * self.size, self.reach))
+        return bool(np.abs(off_plane).max() <= max(PLANAR * self.size, self.resolution))
 
     @cached_property
     def is_hollow(self) -> bool:
         """Whether it is a flat loop with a concave corner."""
         before, after = predecessors(self.edges), self.edges
         turns = cross(before, after) @ unit(self.area)
-        return self.closed and self.is_flat and bool((turns < -2 * self.reach * norm(before + after)).any())
+        return self.closed and self.is_flat and bool((turns < -2 * self.resolution * norm(before + after)).any())
 
     @cached_property
     def is_curved(self) -> Bools:

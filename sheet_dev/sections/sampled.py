@@ -59,7 +59,9 @@ def smooth_section(section: Section) -> tuple[Section, float]:
     is_curved = np.isin(np.arange(len(section.points)), section.curved_edges)
     between_lines = ~is_curved & ~predecessors(is_curved)
     between_lines[[0, -1]] &= section.closed
-    kept = np.union1d(simplify_indices(section.points, section.closed, section.reach), np.flatnonzero(~between_lines))
+    kept = np.union1d(
+        simplify_indices(section.points, section.closed, section.resolution), np.flatnonzero(~between_lines)
+    )
     points = section.points[kept]
     is_gentle = find_gentle_points(angle_between(*_edges_beside(points)), between_lines[kept])
     if not is_gentle.any():

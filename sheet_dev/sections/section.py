@@ -11,7 +11,17 @@ from numpy.typing import ArrayLike
 
 from ..errors import SheetDevError
 from ..geometry.curves import Stretch, inner_points
-from ..geometry.space import Floats, Ints, affine, distance_to_segment, in_3d, norm, size_of, successors, transformed
+from ..geometry.space import (
+    Floats,
+    Ints,
+    affine,
+    distance_to_segment,
+    in_3d,
+    norm,
+    size_of,
+    successors,
+    transform_points,
+)
 from ..geometry.tolerances import (
     DECIMAL_NOISE,
     FLOAT32_NOISE,
@@ -47,7 +57,9 @@ class Origin:
 
     def place(self, point: Floats) -> str:
         """Word a point, given in mm, as the file has it. A height of 0 is left out."""
-        numbers = [trimmed(x, self._decimals + 1) for x in transformed(point, np.linalg.pinv(self.matrix)).tolist()]
+        numbers = [
+            trimmed(x, self._decimals + 1) for x in transform_points(point, np.linalg.pinv(self.matrix)).tolist()
+        ]
         return f"({', '.join(numbers[: 2 if numbers[2] == '0' else 3])}) {self.unit}".strip()
 
     def length(self, mm: float) -> str:
@@ -129,7 +141,7 @@ class Section:
         return [(np.array(edges), np.array([self.curves[edge] for edge in edges])) for edges in groups.values()]
 
     @cached_property
-    def reach(self) -> float:
+    def resolution(self) -> float:
         """Points that are closer than this many mm are in one place: the noise, with a margin."""
         return NOISE_MARGIN * max(self.noise, RELATIVE_NOISE * size_of(self.trace))
 
@@ -139,7 +151,7 @@ class Section:
         found: list[int] = []
         for edges, spans in self.spans_by_degree:
             bulges = distance_to_segment(spans[:, 1:-1, :3], spans[:, :1, :3], spans[:, -1:, :3])
-            found += edges[bulges.max(axis=1, initial=0) > self.reach].tolist()
+            found += edges[bulges.max(axis=1, initial=0) > self.resolution].tolist()
         return found
 
     def transformed(self, matrix: ArrayLike) -> "Section":
@@ -149,15 +161,15 @@ class Section:
             raise SheetDevError(f"A transform cannot have the shape {move.shape}. Give a 4 x 4 matrix.")
         curves = dict(self.curves)
         for edges, spans in self.spans_by_degree:
-            moved = np.concatenate([transformed(spans[..., :3], move), spans[..., 3:]], axis=2)
+            moved = np.concatenate([transform_points(spans[..., :3], move), spans[..., 3:]], axis=2)
             curves.update(zip(edges.tolist(), moved, strict=True))
         return replace(
             self,
-            points=transformed(self.points, move),
+            points=transform_points(self.points, move),
             curves=curves,
             noise=self.noise * float(norm(move[:3, :3].T).max()),
             axes=self.axes @ move[:3, :3].T,
-            bends=None if self.bends is None else transformed(self.bends, move),
+            bends=None if self.bends is None else transform_points(self.bends, move),
             origin=self.origin and replace(self.origin, matrix=move @ self.origin.matrix),
         )
 
@@ -192,14 +204,14 @@ def from_spans(spans: Sequence[Floats], closed: bool) -> Section:
     return Section(np.array(points), closed, {k: span for k, span in enumerate(spans) if len(span) > 2})
 
 
-def backward(section: Section) -> Section:
+def reverse_rail(section: Section) -> Section:
     """Return an open section run from its other end."""
     last = section.edge_count - 1
     curves = {last - edge: span[::-1] for edge, span in section.curves.items()}
     return replace(section, points=section.points[::-1], curves=curves)
 
 
-def joined(rails: Sequence[Section], closed: bool) -> Section:
+def join_rails(rails: Sequence[Section], closed: bool) -> Section:
     """Put open sections end to end. Each is taken to stop where the next one starts."""
     starts = np.cumsum([0, *(rail.edge_count for rail in rails)]).tolist()
     curves = {start + k: span for start, rail in zip(starts, rails, strict=False) for k, span in rail.curves.items()}
@@ -212,7 +224,7 @@ def float32_noise(points: Floats) -> float:
     return FLOAT32_NOISE * float(np.abs(points).max())
 
 
-def centered(section: Section) -> Section:
+def center_section(section: Section) -> Section:
     """Move a section so that the middle of its bounding box is at the origin."""
     extremes = [section.points]
     if section.curves:

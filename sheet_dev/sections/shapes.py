@@ -10,7 +10,7 @@ from ..errors import SheetDevError
 from ..geometry.curves import arc, bezier
 from ..geometry.tolerances import MAX_COORDINATE, MAX_POINTS
 from ..options.quantities import is_diameter, parse_length, parse_number, parse_sides, plain, without_diameter_mark
-from .section import Section, centered, from_spans
+from .section import Section, center_section, from_spans
 
 EXAMPLES = {
     "round": "round:250",
@@ -29,7 +29,7 @@ def is_shape(text: str) -> bool:
     return plain(text).partition(":")[0].strip().lower() in EXAMPLES or is_diameter(text)
 
 
-def kind_and_sizes(text: str, mm_per_unit: float) -> tuple[str, list[float] | None]:
+def parse_kind_and_sizes(text: str, mm_per_unit: float) -> tuple[str, list[float] | None]:
     """Split a shape's text into its kind and its sizes, which are None if they cannot be read.
 
     The sizes are in mm, but for a polygon's number of sides.
@@ -42,7 +42,7 @@ def kind_and_sizes(text: str, mm_per_unit: float) -> tuple[str, list[float] | No
 
 def parse_shape(text: str, mm_per_unit: float) -> Section:
     """Return the shape that text such as `rect:400x300r25` or `Ø250` stands for. Sizes that make none are refused."""
-    kind, sizes = kind_and_sizes(text, mm_per_unit)
+    kind, sizes = parse_kind_and_sizes(text, mm_per_unit)
     if sizes is None:
         raise SheetDevError(
             f"'{text}' does not give the sizes of a {kind}. Write it like {EXAMPLES[kind]}, "
@@ -62,7 +62,7 @@ def parse_shape(text: str, mm_per_unit: float) -> Section:
         if sides % 1 or not 3 <= sides <= MAX_POINTS:
             raise SheetDevError(f"'{text}' has {sides:g} sides. Give a whole number from 3 to {MAX_POINTS}.")
         angles = np.arange(sides) * math.tau / sides
-        shape = centered(Section(np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]) * diameter / 2))
+        shape = center_section(Section(np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]) * diameter / 2))
     else:
         width, depth, *radii = sizes
         largest_radius = min(width, depth) / 2

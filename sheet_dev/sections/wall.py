@@ -35,7 +35,7 @@ _FIRST_RINGS_TO_TRY = 6
 
 
 @dataclass(frozen=True)
-class Wall:
+class ModelledWall:
     """A modelled cone, tube or strip, as the sections that it passes through."""
 
     rings: list[Section]
@@ -53,7 +53,7 @@ class _FacesDoNotFit(Exception):
         self.faces = list(faces)
 
 
-class Faces:
+class FaceGraph:
     """A mesh's faces and how they adjoin, with vertices in one place taken as one.
 
     Faces that have no area then are dropped. Methods take and give faces by their numbers in `faces`.
@@ -124,7 +124,7 @@ class Faces:
         return SheetDevError(message, [mean_of(self.points[self.faces[face]]) for face in faces])
 
 
-def wall_of(mesh: Faces, name: str) -> Wall:
+def find_modelled_wall(mesh: FaceGraph, name: str) -> ModelledWall:
     """Find the rings of a mesh that is a cone, a tube or a strip.
 
     Any other mesh is refused, and the refusal points at the faces that do not fit.
@@ -158,7 +158,7 @@ def _leaves_ring(edge: MeshEdge, ring: set[int]) -> bool:
     return (edge[0] in ring) != (edge[1] in ring)
 
 
-def _find_starts(mesh: Faces) -> Iterator[tuple[VertexPath, list[int]]]:
+def _find_starts(mesh: FaceGraph) -> Iterator[tuple[VertexPath, list[int]]]:
     """Yield each ring that the wall may begin on, the likeliest first, and the faces of the cap that closes it."""
     loops = follow_edges(mesh.border(range(len(mesh.faces))))
     if loops is None:
@@ -170,7 +170,7 @@ def _find_starts(mesh: Faces) -> Iterator[tuple[VertexPath, list[int]]]:
         yield from _find_starts_on_solid(mesh)
 
 
-def _find_starts_on_solid(mesh: Faces) -> list[tuple[VertexPath, list[int]]]:
+def _find_starts_on_solid(mesh: FaceGraph) -> list[tuple[VertexPath, list[int]]]:
     """Return the starts of a mesh with no border: its likely caps, and the vertex with most faces as an apex."""
 
     def unlikeliness(face: int) -> tuple[int, float]:
@@ -190,7 +190,7 @@ def _find_starts_on_solid(mesh: Faces) -> list[tuple[VertexPath, list[int]]]:
     return starts
 
 
-def _find_first_rails(mesh: Faces, border: list[int]) -> list[VertexPath]:
+def _find_first_rails(mesh: FaceGraph, border: list[int]) -> list[VertexPath]:
     """Return the sides of a patch that could be a strip's first rail, the longest first."""
 
     def is_corner(vertex: int) -> bool:
@@ -207,7 +207,7 @@ def _find_first_rails(mesh: Faces, border: list[int]) -> list[VertexPath]:
     return [VertexPath(side, closed=False) for side in sorted(sides, key=len, reverse=True)]
 
 
-def _follow_rings(mesh: Faces, first_ring: VertexPath, first_cap: list[int]) -> Wall:
+def _follow_rings(mesh: FaceGraph, first_ring: VertexPath, first_cap: list[int]) -> ModelledWall:
     """Peel band after band off the mesh, until nothing is left but perhaps a cap."""
     remaining, rings = set(range(len(mesh.faces))).difference(first_cap), [first_ring]
     bands: list[set[int]] = []
@@ -230,15 +230,15 @@ def _follow_rings(mesh: Faces, first_ring: VertexPath, first_cap: list[int]) -> 
         Section(mesh.points[ring.vertices], ring.closed, bends=_find_bends(mesh, ring, band))
         for ring, band in zip(rings, [*bands, set()], strict=True)
     ]
-    return Wall(sections, caps, sorted(set().union(*bands)))
+    return ModelledWall(sections, caps, sorted(set().union(*bands)))
 
 
-def _is_cap(mesh: Faces, ring: VertexPath, faces: set[int]) -> bool:
+def _is_cap(mesh: FaceGraph, ring: VertexPath, faces: set[int]) -> bool:
     """Tell whether these faces lie flat and just close the ring. With an edge of their own, they are a wall."""
     return ring.closed and mesh.is_flat(faces) and set(mesh.border(faces)) == set(_edges_round(ring.vertices))
 
 
-def _is_window(mesh: Faces, opening: VertexPath, band: set[int], cap: VertexPath) -> bool:
+def _is_window(mesh: FaceGraph, opening: VertexPath, band: set[int], cap: VertexPath) -> bool:
     """Tell whether a box's one opening is cut in a flat side. What looks like its cap is then the opposite side."""
     if len(opening.vertices) < 3:
         return False
@@ -246,7 +246,7 @@ def _is_window(mesh: Faces, opening: VertexPath, band: set[int], cap: VertexPath
     return len(cap_corners) <= 4 and any(mesh.lie_in_one_plane([*opening.vertices, *mesh.faces[face]]) for face in band)
 
 
-def _find_next_ring(mesh: Faces, ring: VertexPath, band: set[int]) -> VertexPath:
+def _find_next_ring(mesh: FaceGraph, ring: VertexPath, band: set[int]) -> VertexPath:
     """Return the far side of a band. Each of its faces must have just two edges that run across it."""
     near = set(ring.vertices)
     across = {face: [edge for edge in _edges_round(mesh.faces[face]) if _leaves_ring(edge, near)] for face in band}
@@ -264,7 +264,7 @@ def _find_next_ring(mesh: Faces, ring: VertexPath, band: set[int]) -> VertexPath
     raise _FacesDoNotFit(beside_gap or band)
 
 
-def _find_bends(mesh: Faces, ring: VertexPath, band: set[int]) -> Floats:
+def _find_bends(mesh: FaceGraph, ring: VertexPath, band: set[int]) -> Floats:
     """Return the (n, 2, 3) edges across a band at which two flat faces meet at an angle, each from the ring."""
     near, flat = set(ring.vertices), {face for face in band if mesh.is_flat([face])}
     bends = []

@@ -160,7 +160,7 @@ def test_the_format_1_file_opens_whole_and_live(tmp_path):
     (pin,) = stored.pins
     assert [*pin.start, *pin.end] == pytest.approx([0.2, 0.2, 0, 0.10825, -0.0625, 0], abs=1e-6)
     top = np.array(bpy.data.objects["Top"].location) * 1000
-    seam = np.mean(anchors.ends_of(stored.seam_edge[0], part, bpy.context.evaluated_depsgraph_get()), axis=0)
+    seam = np.mean(anchors.read_ends(stored.seam_edge[0], part, bpy.context.evaluated_depsgraph_get()), axis=0)
     fresh = sheet_dev.develop(
         "rect:400x400",
         sheet_dev.section("round:250", at=top),

@@ -6,8 +6,8 @@ from sheet_dev import SheetDevError, develop
 from sheet_dev.connect.connector import surface_of
 from sheet_dev.connect.crossing import find_crossing
 from sheet_dev.connect.objectives import Toyama
-from sheet_dev.connect.solver import cheapest_lap
-from sheet_dev.connect.table import Table
+from sheet_dev.connect.solver import cheapest_circuit
+from sheet_dev.connect.table import CostTable
 from tests.connect.test_optimum import lattice_of
 from tests.judges import assert_no_overlap, bends_of, face_set, faces_of, normal, slices_are_simple
 from tests.shapes import ELL, PAIRS, circle, convex_pair, polar, spiky, spiky_pair, star
@@ -63,7 +63,7 @@ def test_the_crossing_test_agrees_with_slices_on_unmended_surfaces():
     verdicts = []
     for first, second in [PAIRS["far-offset"], *(spiky_pair(np.random.default_rng(seed)) for seed in range(80))]:
         lattice = lattice_of(first, second)
-        surface = surface_of(lattice, cheapest_lap(Table(lattice, Toyama(lattice, 1, 1).costs)))
+        surface = surface_of(lattice, cheapest_circuit(CostTable(lattice, Toyama(lattice, 1, 1).costs)))
         report = {"surface": {"vertices": surface.vertices, "faces": surface.faces}}
         verdicts.append((find_crossing(surface) is None, slices_are_simple(report, 1500)))
     assert all(judged for sound, judged in verdicts if sound)

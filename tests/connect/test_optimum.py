@@ -4,12 +4,12 @@ import pytest
 from sheet_dev import SheetDevError, develop
 from sheet_dev.connect.connector import surface_of
 from sheet_dev.connect.lattice import Lattice
-from sheet_dev.connect.objectives import Toyama, bending_of, least_bending
+from sheet_dev.connect.objectives import Toyama, bending_costs, bending_of
 from sheet_dev.connect.orientation import windings
-from sheet_dev.connect.solver import cheapest_lap
-from sheet_dev.connect.table import Table
+from sheet_dev.connect.solver import cheapest_circuit
+from sheet_dev.connect.table import CostTable
 from sheet_dev.options.settings import Settings
-from sheet_dev.sections.facet import facet
+from sheet_dev.sections.facet import facet_sections
 from sheet_dev.sections.section import from_points
 from tests import every_start
 from tests.brute_force import Surfaces
@@ -18,7 +18,7 @@ from tests.shapes import circle, polar, spiky, spiky_pair, star
 
 
 def lattice_of(first, second, closed=True):
-    rims = facet([from_points(points, closed, "section") for points in (first, second)], Settings())
+    rims = facet_sections([from_points(points, closed, "section") for points in (first, second)], Settings())
     return Lattice(*windings(*rims)[0])
 
 
@@ -38,7 +38,7 @@ def assert_equals_brute_force(lattice, judge, alpha, beta):
     """Returns the surface that bends least."""
     surfaces, toyama = list(judge.all()), Toyama(lattice, alpha, beta)
     least, smoothest = (
-        surface_of(lattice, cheapest_lap(Table(lattice, c))) for c in (least_bending(lattice), toyama.costs)
+        surface_of(lattice, cheapest_circuit(CostTable(lattice, c))) for c in (bending_costs(lattice), toyama.costs)
     )
     values = np.array([judge.toyama_terms(s) for s in surfaces]) @ (toyama.length_weight, toyama.smoothness_weight)
     assert bending_of(least) == pytest.approx(min(map(judge.bending, surfaces)), rel=1e-9)
@@ -80,7 +80,7 @@ def test_toyama_weights_are_the_means_over_every_circuit(seed):
 
 
 def solved_total(table):
-    faces = cheapest_lap(table)
+    faces = cheapest_circuit(table)
     return None if faces is None else every_start.total_of(faces, table.costs)
 
 
@@ -89,8 +89,8 @@ def test_branch_and_bound_equals_the_every_start_solver(seed):
     rng = np.random.default_rng(seed)
     symmetric = (circle(200, 9), circle(90, 9, 300)), (star(4, 200, 90), circle(100, 12, 200) + (400, 0, 0))
     lattice = lattice_of(*(symmetric[seed] if seed < 2 else spiky_pair(rng, most=11)))
-    for costs in (least_bending(lattice), least_bending(lattice, sense=1), Toyama(lattice, 1, seed % 3).costs):
-        table = Table(lattice, costs)
+    for costs in (bending_costs(lattice), bending_costs(lattice, sense=1), Toyama(lattice, 1, seed % 3).costs):
+        table = CostTable(lattice, costs)
         assert solved_total(table) == every_start.cheapest_total(table.costs, table.forbidden)
 
 
@@ -98,7 +98,7 @@ def test_branch_and_bound_equals_the_every_start_solver(seed):
 def test_branch_and_bound_is_exact_on_tables_with_no_geometry_behind_them(seed):
     rng = np.random.default_rng(seed)
     lattice = lattice_of(circle(200, rng.integers(3, 8)), circle(100, rng.integers(3, 9), 300))
-    table = Table(lattice, Toyama(lattice, 1, 1).costs if seed % 2 else least_bending(lattice))
+    table = CostTable(lattice, Toyama(lattice, 1, 1).costs if seed % 2 else bending_costs(lattice))
     table.costs[:] = np.where(
         rng.random(table.costs.shape) < 0.15, table.forbidden, rng.integers(0, 50, table.costs.shape)
     )

@@ -5,7 +5,7 @@ import pytest
 from sheet_dev import SheetDevError, section
 from sheet_dev.errors import Voice, say
 from sheet_dev.options.settings import Settings
-from sheet_dev.readers.inputs import read_each
+from sheet_dev.readers.inputs import read_in_place
 from tests.shapes import FIXTURES
 
 TWO_SQUARES = '<rect width="100" height="100"/><rect x="200" width="50" height="50"/>'
@@ -45,10 +45,10 @@ def test_a_note_names_its_option_through_the_voice(name, option):
 
 def test_advice_for_one_of_two_drawings_can_be_worded_again(tmp_path):
     path = drawing(tmp_path, TWO_SQUARES)
-    (note,) = read_each([path, path], Settings())[1].notes
+    (note,) = read_in_place([path, path], Settings())[1].notes
     assert note.endswith("--outline 0,N.")
     assert say(note, PanelVoice()).endswith("<outline 0,N>.")
     with pytest.raises(SheetDevError) as caught:
-        read_each([path, path], Settings().updated({"outline": (3, 1)}))
+        read_in_place([path, path], Settings().updated({"outline": (3, 1)}))
     assert caught.value.option == "outline"
     assert caught.value.wording(PanelVoice()).endswith("<outline N,1>.")

@@ -16,7 +16,7 @@ from mathutils import Matrix
 from ...errors import SheetDevError
 from ...fittings.declaration import EDITED, Shape, Values
 from ...fittings.transition import TRANSITION_SIZES, Placed, measured_sizes, placed_shapes
-from ...geometry.space import Floats, affine, cross, norm, placement, rigid_part
+from ...geometry.space import Floats, affine, cross, norm, placement, remove_scale
 from ...sections.section import Section
 from ...sections.shapes import parse_shape
 from ..common import mm_per_unit, tidy
@@ -32,14 +32,14 @@ _SQUARE = 1e-5
 """The cosine between a section's X and Y axes, above which it is sheared and so no longer a standard shape."""
 
 
-def shape_section(shape: Shape) -> Section:
+def make_shape_section(shape: Shape) -> Section:
     """Return a standard shape as a section in XY, in mm. Refuse sizes that make no such shape."""
     return parse_shape(str(shape), 1.0)
 
 
 def new_sections(openings: Sequence[Placed], origin: Floats, scene: Scene) -> list[Object]:
     """Make a curve object for each opening, in no collection yet. `origin` is in scene units."""
-    sections = [shape_section(opening.shape) for opening in openings]  # Any refusal comes before the first object.
+    sections = [make_shape_section(opening.shape) for opening in openings]  # Any refusal comes before the first object.
     objects = []
     for opening, section in zip(openings, sections, strict=True):
         obj = bpy.data.objects.new(opening.name, bpy.data.curves.new(opening.name, "CURVE"))
@@ -159,7 +159,7 @@ def resize(part: Object, changes: Values, depsgraph: Depsgraph) -> None:
         if size.name in changes:
             values[size.name] = size.parse(changes[size.name], 1.0)
     openings = placed_shapes(values)
-    sections = [None if opening.shape.kind == EDITED else shape_section(opening.shape) for opening in openings]
+    sections = [None if opening.shape.kind == EDITED else make_shape_section(opening.shape) for opening in openings]
     for obj, section in zip(objects, sections, strict=True):
         if section:
             _drawable_curve(obj)
@@ -175,7 +175,7 @@ def resize(part: Object, changes: Values, depsgraph: Depsgraph) -> None:
             _draw(obj, opening.shape, section, scene)
         else:  # It keeps its scale.
             in_base = np.linalg.inv(base) @ before[index]
-            wanted = wanted @ (np.linalg.inv(rigid_part(in_base)) @ in_base)
+            wanted = wanted @ (np.linalg.inv(remove_scale(in_base)) @ in_base)
         _set_in_scene(obj, wanted, depsgraph)
 
 
@@ -189,13 +189,13 @@ def _has_all_sections(part: Object) -> bool:
 
 def _without_scale(matrix: Floats) -> Floats:
     """Return a matrix without its scale, but still mirrored if it was."""
-    return rigid_part(matrix) @ _MIRROR if np.linalg.det(matrix) < 0 else rigid_part(matrix)
+    return remove_scale(matrix) @ _MIRROR if np.linalg.det(matrix) < 0 else remove_scale(matrix)
 
 
 def _base_frame(matrices: Sequence[Floats]) -> Floats:
     """Return the frame that sizes are measured in: the first section's, and mirrored if the whole part is."""
     is_mirrored = all(np.linalg.det(matrix) < 0 for matrix in matrices)
-    return _without_scale(matrices[0]) if is_mirrored else rigid_part(matrices[0])
+    return _without_scale(matrices[0]) if is_mirrored else remove_scale(matrices[0])
 
 
 def _section_matrix(obj: Object, depsgraph: Depsgraph) -> Floats:
@@ -267,7 +267,7 @@ def _measure_opening(obj: Object, matrix: Floats, scale: float) -> Placed:
     if abs(matrix[:3, 0] @ matrix[:3, 1]) > _SQUARE * across * along:
         shape = replace(shape, kind=EDITED)
     # Adding 0.0 turns -0.0 into 0.0.
-    turns = [round(math.degrees(turn), 4) + 0.0 for turn in Matrix(rigid_part(matrix).tolist()).to_euler("ZXY")[:]]
+    turns = [round(math.degrees(turn), 4) + 0.0 for turn in Matrix(remove_scale(matrix).tolist()).to_euler("ZXY")[:]]
     shift = [round(x * scale, 3) + 0.0 for x in matrix[:3, 3].tolist()]
     lengths = {name: float(f"{getattr(shape, name):.6g}") for name in ("width", "depth", "radius")}
     return Placed(obj.name, Shape(shape.kind, sides=shape.sides, **lengths), (*shift, *turns))

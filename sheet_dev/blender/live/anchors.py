@@ -7,25 +7,25 @@ from bpy.types import Depsgraph, Object
 
 from ...connect.pins import Pin
 from ...errors import SheetDevError
-from ...geometry.space import Floats, distance_to_segment, norm, successors, transformed
+from ...geometry.space import Floats, distance_to_segment, norm, successors, transform_points
 from ...pipeline.result import Result
 from ..scene.placement import world_matrix
-from ..scene.sources import Found
+from ..scene.sources import FoundSection
 from ..stored.schema import AnchorData
 from ..stored.store import part_data
 
 
-def ends_of(anchor: AnchorData, part: Object, depsgraph: Depsgraph) -> Pin:
+def read_ends(anchor: AnchorData, part: Object, depsgraph: Depsgraph) -> Pin:
     """Return the two ends of one of a part's anchors in the world, in mm."""
     start, end = (
-        transformed(np.array(point), _source_matrix(part, source, depsgraph)).tolist()
+        transform_points(np.array(point), _source_matrix(part, source, depsgraph)).tolist()
         for source, point in ((anchor.start_source, anchor.start), (anchor.end_source, anchor.end))
     )
     return tuple(start), tuple(end)
 
 
 def set_ends(
-    anchor: AnchorData, ends: Pin | Floats, part: Object, found: Sequence[Found], depsgraph: Depsgraph
+    anchor: AnchorData, ends: Pin | Floats, part: Object, found: Sequence[FoundSection], depsgraph: Depsgraph
 ) -> None:
     """Store two points of the world, in mm, as an anchor. Each is tied to the section that is nearest to it."""
     start, end = np.array(ends)
@@ -38,12 +38,12 @@ def transform_ends(part: Object, source: int, matrix: Floats) -> None:
     stored = part_data(part)
     for anchor in (*stored.pins, *stored.seam_edge):
         if anchor.start_source == source:
-            anchor.start = transformed(np.array(anchor.start), matrix)
+            anchor.start = transform_points(np.array(anchor.start), matrix)
         if anchor.end_source == source:
-            anchor.end = transformed(np.array(anchor.end), matrix)
+            anchor.end = transform_points(np.array(anchor.end), matrix)
 
 
-def on_sections(points: Sequence[Sequence[float]] | Floats, on_flat: bool, result: Result) -> Floats:
+def find_section_points(points: Sequence[Sequence[float]] | Floats, on_flat: bool, result: Result) -> Floats:
     """Return the points of the sections, (n, 3) in mm, that some vertices of a part's meshes stand for.
 
     `points` are in mm: on the formed part in the world, or with `on_flat` on the pattern. With thickness, the formed
@@ -56,7 +56,9 @@ def on_sections(points: Sequence[Sequence[float]] | Floats, on_flat: bool, resul
     return result.loft.find_section_points(formed)
 
 
-def _tie_to_section(point: Floats, part: Object, found: Sequence[Found], depsgraph: Depsgraph) -> tuple[int, Floats]:
+def _tie_to_section(
+    point: Floats, part: Object, found: Sequence[FoundSection], depsgraph: Depsgraph
+) -> tuple[int, Floats]:
     """Return the index of the source whose section is nearest to a point, and the point in that source's space."""
     traces = ((loop.section.trace, loop.source) for loop in found)
     _, source = min((distance_to_segment(point, trace, successors(trace)).min(), k) for trace, k in traces)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import SheetDevError
-from ...geometry.space import Floats, in_3d, transformed
+from ...geometry.space import Floats, in_3d, transform_points
 from ...part.mesh import form_bend_lines
 from ...pipeline.order import Order
 from ...pipeline.result import Result
@@ -26,7 +26,9 @@ def store_figures(stored: PartData, order: Order, result: Result, to_part: Float
     bends = [bends[k] for k in listed]
     formed = np.concatenate([form_bend_lines(piece) for piece in result.pieces])[listed]
     flat = np.concatenate([piece.bend_lines for piece in result.pieces])[listed]
-    _store_lines(stored.bends, [piece.number for piece, _ in bends], transformed(formed, to_part), flat / mm_per_unit)
+    _store_lines(
+        stored.bends, [piece.number for piece, _ in bends], transform_points(formed, to_part), flat / mm_per_unit
+    )
     for key in ("number", "angle", "is_guide"):
         stored.bends.foreach_set(key, [getattr(bend, key) for _, bend in bends])
     stored.bends.foreach_set("is_up", [piece.direction(bend) == "up" for piece, bend in bends])
@@ -34,7 +36,7 @@ def store_figures(stored: PartData, order: Order, result: Result, to_part: Float
     seams = [(piece.number, seam) for piece in result.pieces for seam in piece.straight_seams]
     formed = np.reshape([seam.formed for _, seam in seams], (-1, 3))
     flat = np.reshape([seam.flat for _, seam in seams], (-1, 2))
-    _store_lines(stored.seams, [number for number, _ in seams], transformed(formed, to_part), flat / mm_per_unit)
+    _store_lines(stored.seams, [number for number, _ in seams], transform_points(formed, to_part), flat / mm_per_unit)
 
 
 def _store_lines(rows: Rows[LineData], pieces: Sequence[int], formed: Floats, flat: Floats) -> None:

@@ -8,16 +8,16 @@ from bpy.types import Depsgraph, Object, Scene
 from ...errors import SheetDevError
 from ...fittings.catalog import FITTINGS
 from ...fittings.declaration import OBJECT, SAME, SHAPE_FORMS, Fitting, Values, shape_of
-from ...geometry.space import Floats, affine, rigid_part
+from ...geometry.space import Floats, affine, remove_scale
 from ...options.settings import Settings
-from ...pipeline.order import Order, sized_order
+from ...pipeline.order import Order, order_from_sizes
 from ...sections.section import Section
 from ..common import mm_per_unit
 from ..scene.applied import set_basis_alone
 from ..scene.placement import parent_matrix, scene_matrix, world_matrix
-from ..scene.sources import loops_of
+from ..scene.sources import read_loops
 from ..stored.store import part_data, scene_of
-from .added import shape_section
+from .added import make_shape_section
 
 _EVEN_SCALE = 1e-5
 """How far the axes of a float32 matrix may be from square and from one length, as a fraction, if it scales evenly."""
@@ -30,7 +30,7 @@ def fitting_of(part: Object) -> Fitting | None:
 
 def frame_of(part: Object, depsgraph: Depsgraph) -> Floats:
     """Return the 4 x 4 matrix from where the pipeline makes a part to the world, both in mm."""
-    return rigid_part(world_matrix(part, depsgraph) @ _local_frame(part)) if fitting_of(part) else np.eye(4)
+    return remove_scale(world_matrix(part, depsgraph) @ _local_frame(part)) if fitting_of(part) else np.eye(4)
 
 
 def absorb_transform(part: Object, applied: Floats) -> None:
@@ -39,7 +39,7 @@ def absorb_transform(part: Object, applied: Floats) -> None:
     lengths = {size.name for size in FITTINGS[stored.fitting].panel_sizes if size.kind == "length"}
     sizes = json.loads(stored.fitting_sizes)
     stored.fitting_sizes = json.dumps(sizes | {name: sizes[name] * scale for name in lengths})
-    stored.fitting_frame = rigid_part(applied @ _local_frame(part)).ravel().tolist()
+    stored.fitting_frame = remove_scale(applied @ _local_frame(part)).ravel().tolist()
 
 
 def read_sizes(part: Object, depsgraph: Depsgraph) -> Values:
@@ -71,9 +71,9 @@ def resize(part: Object, changes: Values, depsgraph: Depsgraph) -> None:
     stored = part_data(part)
     values = check_sizes(FITTINGS[stored.fitting], {**read_sizes(part, depsgraph), **changes})
     if (scale := _even_scale_of(part, depsgraph)) != 1:
-        basis = np.linalg.inv(parent_matrix(part, depsgraph)) @ rigid_part(scene_matrix(part, depsgraph))
+        basis = np.linalg.inv(parent_matrix(part, depsgraph)) @ remove_scale(scene_matrix(part, depsgraph))
         set_basis_alone(part, basis)
-        stored.fitting_frame = rigid_part(affine(scale) @ _local_frame(part)).ravel().tolist()
+        stored.fitting_frame = remove_scale(affine(scale) @ _local_frame(part)).ravel().tolist()
     store_sizes(part, values, scene_of(depsgraph))
 
 
@@ -82,14 +82,14 @@ def check_sizes(fitting: Fitting, values: Values) -> Values:
     checked = {**values, **{size.name: size.parse(values[size.name], 1.0) for size in fitting.panel_sizes}}
     for shape in (shape_of(checked, port.name) for port in fitting.ports):
         if shape.kind in SHAPE_FORMS:
-            shape_section(shape)
+            make_shape_section(shape)
     return checked
 
 
 def make_order(fitting: Fitting, values: Values, settings: Settings, depsgraph: Depsgraph) -> Order:
     """Return the order for a fitting of these sizes, in mm and degrees."""
     sizes = {size.name: values[size.name] for size in fitting.sizes}
-    return sized_order(fitting, sections_of(fitting, values, depsgraph), sizes, settings)
+    return order_from_sizes(fitting, sections_of(fitting, values, depsgraph), sizes, settings)
 
 
 def sections_of(fitting: Fitting, values: Values, depsgraph: Depsgraph) -> list[Section | None]:
@@ -103,14 +103,14 @@ def sections_of(fitting: Fitting, values: Values, depsgraph: Depsgraph) -> list[
 def _read_section(port: str, values: Values, depsgraph: Depsgraph) -> Section | None:
     shape = shape_of(values, port)
     if shape.kind != OBJECT:
-        return None if shape.kind == SAME else shape_section(shape)
+        return None if shape.kind == SAME else make_shape_section(shape)
     obj = values.get(f"{port}_object")
     if not obj:
         raise SheetDevError(f"No object is picked for {port.title()}. Pick one under Sizes, or choose a shape.")
-    section, *others = loops_of(obj, depsgraph, "an opening")
+    section, *others = read_loops(obj, depsgraph, "an opening")
     if others:
         raise SheetDevError(f"'{obj.name}' has {1 + len(others)} loops. Pick an object that has one.")
-    return section.transformed(np.linalg.inv(rigid_part(world_matrix(obj, depsgraph))))
+    return section.transformed(np.linalg.inv(remove_scale(world_matrix(obj, depsgraph))))
 
 
 def _local_frame(part: Object) -> Floats:

@@ -13,9 +13,9 @@ from bpy.types import Context, Depsgraph, Object, Scene
 
 from ... import progress
 from ...errors import SheetDevError, Voice, refusals_in
-from ...jobs.developing import Entry, check_blank_count, developed, search_sheets, sheet_from, told_apart
-from ...jobs.job import Job, nested
-from ...nesting.nest import JobPart, Placed, Sheet
+from ...jobs.developing import Entry, check_blank_count, develop_entry, distinguish_marks, make_sheet, search_sheets
+from ...jobs.job import Job, assemble_job
+from ...nesting.nest import JobPart, PlacedBlank, Sheet
 from ...options.nesting import NEST_OPTIONS, usual_nesting
 from ...options.settings import Settings
 from ..common import mm_per_unit
@@ -55,7 +55,7 @@ def options_of(holder: object, scene: Scene) -> OptionValues:
     return options | {"sheet": None} if options["coil"] else options
 
 
-def entries_of(chosen: Sequence[Object], depsgraph: Depsgraph, options: OptionValues, units: str) -> list[Entry]:
+def read_entries(chosen: Sequence[Object], depsgraph: Depsgraph, options: OptionValues, units: str) -> list[Entry]:
     """Return a row of the job for each part. `options` are those of the nest, in mm.
 
     If any parts cannot be cut as they are shown, one refusal names them all.
@@ -88,7 +88,7 @@ def _refuse_parts(faults: Sequence[tuple[str, SheetDevError]]) -> SheetDevError:
 def search_nest(entries: Sequence[Entry], units: str) -> progress.Steps[Job]:
     """Develop the entries and nest them, in steps, touching nothing of Blender's."""
     job_parts = yield from _develop(entries, units)
-    return nested(job_parts, (yield from search_sheets(job_parts)), Settings(units=units))
+    return assemble_job(job_parts, (yield from search_sheets(job_parts)), Settings(units=units))
 
 
 def _develop(entries: Sequence[Entry], units: str) -> progress.Steps[tuple[JobPart, ...]]:
@@ -97,11 +97,11 @@ def _develop(entries: Sequence[Entry], units: str) -> progress.Steps[tuple[JobPa
         yield "Developing", len(job_parts) / len(entries)
         with refusals_in(units):
             try:
-                job_parts.append(developed(entry, units))
+                job_parts.append(develop_entry(entry, units))
             except SheetDevError as refusal:
                 raise _refuse_parts([(entry.name, refusal)]) from None
         check_blank_count(sum(part.quantity * len(part.development.pieces) for part in job_parts))
-    return told_apart(job_parts)
+    return distinguish_marks(job_parts)
 
 
 def show(job: Job, chosen: Sequence[Object], context: Context) -> list[Object]:
@@ -191,12 +191,12 @@ def _read_checked_layout(context: Context) -> _Layout:
 def _rebuild_job(layout: _Layout, context: Context, units: str) -> Job:
     """Develop the parts and put their blanks where the layout says. Refuse unless the sheets show just those blanks."""
     scene = scene_of(context)
-    entries = entries_of(_nested_parts(scene), context.evaluated_depsgraph_get(), layout["options"], layout["units"])
+    entries = read_entries(_nested_parts(scene), context.evaluated_depsgraph_get(), layout["options"], layout["units"])
     job_parts = progress.finish(_develop(entries, units))
     laid_out = _place_blanks(job_parts, layout)
     if not sheets.are_shown(laid_out, scene):
         raise SheetDevError(_CHANGED)
-    job = nested(job_parts, laid_out, Settings(units=units))
+    job = assemble_job(job_parts, laid_out, Settings(units=units))
     if "parts" not in layout and not is_format_3_nest_true(layout, scene_data(scene).nest.summary, job):
         raise SheetDevError(_CHANGED)
     return job
@@ -205,19 +205,19 @@ def _rebuild_job(layout: _Layout, context: Context, units: str) -> Job:
 def _place_blanks(job_parts: Sequence[JobPart], layout: _Layout) -> tuple[Sheet, ...]:
     """Put the blanks where a stored layout has them. Refuse unless it has a place for each, and no more."""
 
-    def place(row: int, piece: int, turn: float, x: float, y: float) -> Placed:
+    def place(row: int, piece: int, turn: float, x: float, y: float) -> PlacedBlank:
         part = job_parts[row - 1]
-        return Placed(part, part.development.pieces[piece - 1], turn, np.array([x, y]))
+        return PlacedBlank(part, part.development.pieces[piece - 1], turn, np.array([x, y]))
 
     wanted = {(part.row, k + 1): part.quantity for part in job_parts for k in range(len(part.development.pieces))}
     if Counter((row, piece) for blanks in layout["sheets"] for row, piece, *_ in blanks) != wanted:
         raise SheetDevError(_CHANGED)
     return tuple(
-        sheet_from(number, [place(*blank) for blank in blanks], number in layout.get("unsolved", ()))
+        make_sheet(number, [place(*blank) for blank in blanks], number in layout.get("unsolved", ()))
         for number, blanks in enumerate(layout["sheets"], 1)
     )
 
 
 def _digest_sheets(scene: Scene) -> str:
     """Return a digest of the sheets' meshes. Saved files hold it, so the `repr` of `shapes_of` must not change."""
-    return hashlib.sha256(repr((mm_per_unit(scene), sheets.shapes_of(scene))).encode()).hexdigest()
+    return hashlib.sha256(repr((mm_per_unit(scene), sheets.sheet_states(scene))).encode()).hexdigest()

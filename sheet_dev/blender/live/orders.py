@@ -18,9 +18,9 @@ from ...options.units import MM_PER, length_text
 from ...pipeline.order import Order
 from ...pipeline.result import Result
 from ...pipeline.run import run
-from ...readers.tables.k_table import with_k_table
+from ...readers.tables.k_table import load_k_table
 from ..common import mm_per_unit
-from ..scene.sources import Found, read_sections
+from ..scene.sources import FoundSection, read_sections
 from ..stored import store
 from ..stored.option_properties import FILE_OPTIONS, PATTERN_OPTIONS, OptionValues, checked, read_options, shown_units
 from ..wording import warning_text
@@ -42,7 +42,7 @@ class SceneOrder:
     """An order as it was read from the scene."""
 
     order: Order
-    found: Sequence[Found] = ()
+    found: Sequence[FoundSection] = ()
     """Where its sections come from. A fitting has none."""
 
     @property
@@ -87,7 +87,7 @@ def _feed_digest(feed: Callable[[bytes], None], value: object) -> None:
         feed(f"{value};".encode())
 
 
-def order_between(found: Sequence[Found], settings: Settings) -> SceneOrder:
+def order_between(found: Sequence[FoundSection], settings: Settings) -> SceneOrder:
     """Return the order for a part that joins these sections."""
     return SceneOrder(Order(tuple(loop.section for loop in found), settings), found)
 
@@ -116,10 +116,10 @@ def _read_uncut_order(part: Object, depsgraph: Depsgraph, units: str | None = No
             return SceneOrder(fittings.make_order(fitting, fittings.read_sizes(part, depsgraph), settings, depsgraph))
         found = read_sections(list(stored.sources), depsgraph, [(end.source, end.loop) for end in stored.order])
     if settings.seam == SEAM_ON_EDGE and stored.seam_edge:
-        middle = np.mean(anchors.ends_of(stored.seam_edge[-1], part, depsgraph), axis=0)
+        middle = np.mean(anchors.read_ends(stored.seam_edge[-1], part, depsgraph), axis=0)
         settings = replace(settings, seam=_seam_near(middle.tolist(), settings.units))
     if stored.pins:
-        settings = replace(settings, pins=tuple(anchors.ends_of(pin, part, depsgraph) for pin in stored.pins))
+        settings = replace(settings, pins=tuple(anchors.read_ends(pin, part, depsgraph) for pin in stored.pins))
     return order_between(found, settings)
 
 
@@ -127,7 +127,7 @@ def make_settings(values_mm: OptionValues, units: str) -> Settings:
     """Check stored values, and return them as settings whose messages and figures are in these units."""
     values = values_mm | {"units": units, "k_table": bpy.path.abspath(values_mm["k_table"])}
     items = ((name, tuple(value) if isinstance(value, list) else value) for name, value in values.items())
-    settings, _ = with_k_table(_check_values(*items))  # The table's file may have changed, so it is not cached.
+    settings, _ = load_k_table(_check_values(*items))  # The table's file may have changed, so it is not cached.
     stored_units = values_mm["units"]
     if units != stored_units and settings.seam != SEAM_ON_EDGE:
         seam = parse_seam(settings.seam, MM_PER[stored_units])  # A point in this text is in the stored units.

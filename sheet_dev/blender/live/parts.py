@@ -17,13 +17,13 @@ from ...connect.pins import Pin
 from ...errors import SheetDevError, refusals_in
 from ...fittings.declaration import Fitting, Values
 from ...fittings.transition import TRANSITION
-from ...geometry.space import Floats, affine, size_of, transformed
+from ...geometry.space import Floats, affine, size_of, transform_points
 from ...options.settings import Settings
 from ...pipeline.result import Result
 from ..common import mm_per_unit
 from ..meshes import fold
 from ..meshes.builder import build_flat, build_surface
-from ..meshes.companions import companion, show_thickness
+from ..meshes.companions import ensure_companion, show_thickness
 from ..scene.applied import keep_place, keep_points
 from ..scene.placement import lineage, scene_matrix
 from ..scene.sources import Source, read_sections
@@ -220,7 +220,7 @@ def _show(part: Object, order: SceneOrder, depsgraph: Depsgraph, started: float,
     build_surface(part, result, to_part)
 
     is_new = not store.find_companion(part, "flat")
-    flat = companion(part, "flat", scene)
+    flat = ensure_companion(part, "flat", scene)
     if is_new or not _is_placed_by_user(flat, part):
         flat.location = stored.flat_home = (_place_beside(result, frame) / scale).tolist()
     build_flat(flat, result, scale)
@@ -260,7 +260,7 @@ def _is_placed_by_user(flat: Object, part: Object) -> bool:
 
 def _place_beside(result: Result, frame: Floats) -> Floats:
     """Return where the pattern's origin goes in the world, in mm: on the +X side of the part, level with its foot."""
-    points = transformed(np.concatenate([piece.wall_corners[1] for piece in result.pieces]), frame)
+    points = transform_points(np.concatenate([piece.wall_corners[1] for piece in result.pieces]), frame)
     low, high = points.min(axis=0), points.max(axis=0)
     depth = max(float(piece.corner[1] + piece.size[1]) for piece in result.pieces)
     return np.array([high[0] + _BLANK_GAP * size_of(points), (low[1] + high[1] - depth) / 2, low[2]])

@@ -7,15 +7,15 @@ from bpy.types import Depsgraph, Mesh, Object
 from mathutils import Matrix
 
 from ...errors import SheetDevError
-from ...geometry.space import Floats, affine, cross, rigid_part
+from ...geometry.space import Floats, affine, cross, remove_scale
 from ...pipeline.result import Result
 from ..common import mm_per_unit
 from ..meshes.companions import THICKNESS
 from ..meshes.matching import edges_of_flat_mesh, lie_on
 from ..scene.applied import has_joined_points
-from ..scene.meshes import own_points
+from ..scene.meshes import unmodified_points
 from ..scene.placement import is_driven, lineage, parent_matrix, scene_matrix
-from ..scene.splines import values_of
+from ..scene.splines import read_array
 from ..stored import store
 from ..stored.migration import built_scale
 from ..stored.store import part_data
@@ -39,7 +39,7 @@ def lock_transforms(part: Object, depsgraph: Depsgraph) -> None:
         if not is_driven(flat) and not _is_rigid(matrix := scene_matrix(flat, depsgraph)):
             if flat.parent:  # Only this can undo a parent's uneven scale.
                 flat.matrix_parent_inverse = Matrix(np.linalg.pinv(scene_matrix(flat.parent, depsgraph)).tolist())
-            flat.delta_scale, flat.matrix_basis = (1, 1, 1), Matrix(rigid_part(matrix).tolist())
+            flat.delta_scale, flat.matrix_basis = (1, 1, 1), Matrix(remove_scale(matrix).tolist())
 
 
 def recenter(part: Object, center: Floats, depsgraph: Depsgraph) -> None:
@@ -66,7 +66,7 @@ def digest_meshes(part: Object) -> str:
     """Return a digest of the formed and the flat mesh, which changes when either is edited by hand."""
     digest = hashlib.sha256()
     for obj in _mesh_objects(part):
-        digest.update(own_points(obj).tobytes() + str(len(_mesh_of(obj).polygons)).encode())
+        digest.update(unmodified_points(obj).tobytes() + str(len(_mesh_of(obj).polygons)).encode())
     return digest.hexdigest()[:16]
 
 
@@ -94,7 +94,7 @@ def check_not_deformed(obj: Object) -> None:
     for key in keys.key_blocks:
         is_pinned = obj.show_only_shape_key and key == obj.active_shape_key
         is_active = key == keys.reference_key or (not key.mute and (key.value or is_pinned or not keys.use_relative))
-        if is_active and not np.array_equal(values_of(key.data, "co", 3), values_of(mesh.vertices, "co", 3)):
+        if is_active and not np.array_equal(read_array(key.data, "co", 3), read_array(mesh.vertices, "co", 3)):
             raise SheetDevError(
                 f"'{obj.name}' has the shape key '{key.name}', which the pattern cannot follow. "
                 "Remove it, or put it on the sections."

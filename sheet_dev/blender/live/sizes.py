@@ -52,7 +52,7 @@ def resize(part: Object, changes: Values, depsgraph: Depsgraph) -> None:
         added.resize(part, changes, depsgraph)
 
 
-def all_values(part: Object) -> OptionValues:
+def read_all_values(part: Object) -> OptionValues:
     """Return a part's sizes and its settings, in mm. Objects are given by name, since they do not survive undo."""
     settings = store.part_data(part).settings
     options = read_options(settings, STORED_OPTIONS, mm_per_unit(store.scene_of(bpy.context)))

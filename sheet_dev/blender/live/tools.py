@@ -7,13 +7,13 @@ import numpy as np
 from bpy.types import Depsgraph, Mesh, Object
 
 from ...errors import SheetDevError, refusals_in
-from ...geometry.space import Floats, rigid_part
+from ...geometry.space import Floats, remove_scale
 from ...loft.cuts.trims import Plane, Solid
 from ...pipeline.order import Order, Stop, solid_of
 from ...pipeline.result import Result
 from ...sections.derived import normal_of
 from ..scene.placement import world_matrix
-from ..scene.sources import loops_of
+from ..scene.sources import read_loops
 from ..stored import store
 from .fittings import frame_of
 
@@ -38,7 +38,7 @@ def add_cuts(order: Order, part: Object, depsgraph: Depsgraph, develop_uncut: De
     with refusals_in(order.settings.units):
         return replace(
             order,
-            holes=tuple(loop.transformed(from_world) for obj in holes for loop in loops_of(obj, depsgraph, "a hole")),
+            holes=tuple(loop.transformed(from_world) for obj in holes for loop in read_loops(obj, depsgraph, "a hole")),
             stops=tuple(_read_stop(obj, from_world, depsgraph, develop_uncut) for obj in ends),
         )
 
@@ -59,9 +59,9 @@ def _read_stop(obj: Object, from_world: Floats, depsgraph: Depsgraph, develop_un
         except SheetDevError as refusal:
             raise _blame_other_part(obj.name, refusal) from None
         return Solid([skin.transformed(from_world @ frame_of(obj, depsgraph)) for skin in skins])
-    section = loops_of(obj, depsgraph, "which the part ends on")[0].transformed(from_world)
+    section = read_loops(obj, depsgraph, "which the part ends on")[0].transformed(from_world)
     if obj.type == "EMPTY":
-        normal = (from_world @ rigid_part(world_matrix(obj, depsgraph)))[:3, 2]
+        normal = (from_world @ remove_scale(world_matrix(obj, depsgraph)))[:3, 2]
         return Plane(section.points[0], normal)
     if isinstance(obj.data, Mesh) and obj.data.polygons:
         return Plane(section.points[0], normal_of(section, "be a plane to end on"))

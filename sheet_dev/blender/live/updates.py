@@ -89,7 +89,7 @@ def settings_changed(owner: Object | Scene, context: Context, is_of_metal: bool 
     elif store.is_part(owner) and store.exists(owner):
         update_part(owner, evaluate_scene(context))
         if redo.is_watched(owner.session_uid):
-            redo.note_edits(sizes.all_values(owner))
+            redo.note_edits(sizes.read_all_values(owner))
 
 
 def update_part(part: Object, depsgraph: Depsgraph, may_wait: bool = True) -> None:

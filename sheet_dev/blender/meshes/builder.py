@@ -15,13 +15,13 @@ import bpy
 import numpy as np
 from numpy.typing import NDArray
 
-from ...geometry.space import Bools, Floats, Ints, in_3d, transformed
+from ...geometry.space import Bools, Floats, Ints, in_3d, transform_points
 from ...part.mesh import Mesh, mesh_blank, mesh_formed
 from ...part.part import Part
 from ...part.piece import Piece
 from ...part.surface import join_meshes
 from ...part.tree import HingeKind, PanelTree
-from ..scene.splines import values_of
+from ..scene.splines import read_array
 
 _EDGE = np.dtype([("ends", int, 2), ("angle", float), ("number", int), ("is_seam", bool), ("is_sharp", bool)])
 """An edge that lies on a bend or a seam."""
@@ -57,7 +57,7 @@ def build_surface(obj: bpy.types.Object, part: Part, to_object: Floats) -> None:
         angles = [piece.tree.hinges.angles.tolist() for piece in pieces]
         patches.append(
             _Patch(
-                transformed(surface.points, to_object),
+                transform_points(surface.points, to_object),
                 [face.corners for face in surface.faces],
                 surface.flat[[corner for face in surface.faces for corner in face.flat]],
                 wall,
@@ -135,7 +135,7 @@ def _rebuild(obj: bpy.types.Object, patches: Sequence[_Patch], extent: float) ->
     assert isinstance(mesh, bpy.types.Mesh)
     if mesh.users > 1:
         mesh = obj.data = mesh.copy()  # A linked duplicate must not change with it.
-    materials = values_of(mesh.polygons, "material_index", 1, np.int32).ravel() if mesh.polygons else np.zeros(0, int)
+    materials = read_array(mesh.polygons, "material_index", 1, np.int32).ravel() if mesh.polygons else np.zeros(0, int)
     built = bmesh.new()
     try:
         for patch in patches:
@@ -170,7 +170,7 @@ def _describe_edges(mesh: bpy.types.Mesh, patches: Sequence[_Patch]) -> None:
     wanted = np.concatenate([patch.edges for patch in patches])
     ends = wanted["ends"] + np.repeat(offsets[:-1], [len(patch.edges) for patch in patches])[:, None]
     keys, wanted_keys = (
-        np.sort(pairs) @ (offsets[-1], 1) for pairs in (values_of(mesh.edges, "vertices", 2, np.int32), ends)
+        np.sort(pairs) @ (offsets[-1], 1) for pairs in (read_array(mesh.edges, "vertices", 2, np.int32), ends)
     )
     order = np.argsort(keys)
     found = order[np.searchsorted(keys, wanted_keys, sorter=order).clip(0, len(keys) - 1)]

@@ -12,7 +12,7 @@ THICKNESS = "Sheet Dev Thickness"
 _SUFFIXES = {"flat": "Flat", "preview": "Fold"}
 
 
-def companion(part: Object, role: store.Role, scene: Scene) -> Object:
+def ensure_companion(part: Object, role: store.Role, scene: Scene) -> Object:
     """Return a part's flat mesh or fold preview. If it has none, make an empty one beside it in the outliner."""
     if existing := store.find_companion(part, role):
         return existing

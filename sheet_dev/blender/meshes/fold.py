@@ -5,7 +5,7 @@ import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Matrix
 
-from ...geometry.space import Floats, affine, transformed
+from ...geometry.space import Floats, affine, transform_points
 from ...part.fold import fold_part_way
 from ...part.mesh import mesh_blank
 from ...part.part import Part
@@ -15,7 +15,7 @@ from ..stored.fold_record import StoredPiece
 from ..stored.old_fold_record import read_old_piece
 from ..stored.store import part_data
 from .builder import build_preview
-from .companions import companion
+from .companions import ensure_companion
 
 
 def remember(obj: Object, part: Part, to_part: Floats, scene: Scene) -> None:
@@ -34,7 +34,7 @@ def show(obj: Object, scene: Scene) -> None:
         if preview := store.find_companion(obj, "preview"):
             bpy.data.batch_remove([preview, mesh_of(preview)] if mesh_of(preview).users == 1 else [preview])
         return
-    preview = companion(obj, "preview", scene)
+    preview = ensure_companion(obj, "preview", scene)
     preview.parent, preview.matrix_basis = obj, Matrix()  # Applying the part's transform moves it to its children.
     _build(preview, _read_pieces(obj))
     pose(obj, stored.fold)
@@ -54,7 +54,7 @@ def pose(obj: Object, amount: float) -> None:
     rows = zip(pieces, fold_record.read_preview_points(mesh_of(preview)) or (), strict=True)
     points = np.concatenate([fold_part_way(piece.tree, amount, blank_matrix).place(*points) for piece, points in rows])
     if len(points) == len(mesh_of(preview).vertices):
-        mesh_of(preview).vertices.foreach_set("co", transformed(points, to_part).astype(np.float32).ravel())
+        mesh_of(preview).vertices.foreach_set("co", transform_points(points, to_part).astype(np.float32).ravel())
         mesh_of(preview).update()
 
 

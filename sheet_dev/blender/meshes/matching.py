@@ -7,7 +7,7 @@ from bpy.types import Mesh
 from mathutils.kdtree import KDTree
 
 from ...geometry.space import Floats, distance_to_segment, in_3d, successors
-from ..scene.splines import values_of
+from ..scene.splines import read_array
 
 SAME_WITHIN = 0.05
 """mm, to which edges are held to meet. It covers float32 coordinates, the sag between the points of a cut curve, and
@@ -23,8 +23,8 @@ def edges_of_loops(loops: Iterable[Floats]) -> Floats:
 
 def edges_of_flat_mesh(mesh: Mesh, mm_per_unit: float) -> Floats:
     """Return the (n, 2, 2) edges of a mesh that lies in its local XY plane, in mm."""
-    points = values_of(mesh.vertices, "co", 3)[:, :2] * mm_per_unit
-    return np.asarray(points[values_of(mesh.edges, "vertices", 2, np.int32)])
+    points = read_array(mesh.vertices, "co", 3)[:, :2] * mm_per_unit
+    return np.asarray(points[read_array(mesh.edges, "vertices", 2, np.int32)])
 
 
 def tolerance_for(points: Floats) -> float:

@@ -15,7 +15,7 @@ from ...part.piece import Piece
 from ...writers.drawing.items import Text, rectangle, text
 from ...writers.drawing.sheet_drawing import mark_of
 from ..common import mesh_of, mm_per_unit
-from ..scene.meshes import own_points
+from ..scene.meshes import unmodified_points
 from ..scene.placement import scene_matrix
 from ..stored import store
 from ..stored.store import part_data, scene_data, scene_of
@@ -85,7 +85,7 @@ def are_shown(sheets: Sequence[Sheet], scene: Scene) -> bool:
     for sheet in sheets:
         obj = objects[sheet.number]
         loops = [placed.moved(loop) for placed in sheet.placed for loop in (placed.piece.outline, *placed.piece.holes)]
-        cut, drawn = np.concatenate(loops), own_points(obj)[_SHEET_CORNERS:, :2] * scale
+        cut, drawn = np.concatenate(loops), unmodified_points(obj)[_SHEET_CORNERS:, :2] * scale
         if cut.shape == drawn.shape and np.abs(cut - drawn).max() <= tolerance_for(cut):
             continue
         if not (lie_on(drawn, edges_of_loops(loops)) and lie_on(cut, edges_of_flat_mesh(mesh_of(obj), scale))):
@@ -93,7 +93,7 @@ def are_shown(sheets: Sequence[Sheet], scene: Scene) -> bool:
     return True
 
 
-def shapes_of(scene: Scene) -> list[tuple[int, str, int, bool]]:
+def sheet_states(scene: Scene) -> list[tuple[int, str, int, bool]]:
     """Return a record of the sheets that changes when one is edited, scaled or deleted, but not when one is moved.
 
     A row holds a sheet's number, a digest of its points, its count of faces, and whether it is true to scale.
@@ -102,7 +102,7 @@ def shapes_of(scene: Scene) -> list[tuple[int, str, int, bool]]:
     for obj in sheet_objects(scene):
         axes = scene_matrix(obj, depsgraph)[:3, :3]
         is_rigid = bool(np.abs(axes.T @ axes - np.eye(3)).max() < _UNSCALED_WITHIN and np.linalg.det(axes) > 0)
-        digest = hashlib.sha256(own_points(obj).tobytes()).hexdigest()
+        digest = hashlib.sha256(unmodified_points(obj).tobytes()).hexdigest()
         rows.add((part_data(obj).sheet_number, digest, len(mesh_of(obj).polygons), is_rigid and obj.mode == "OBJECT"))
     return sorted(rows)
 

@@ -174,13 +174,13 @@ class SHEET_DEV_OT_add_section(Operator):
             layout.column().prop(self, name)
 
     def run(self, context: Context) -> None:
-        from ..live.added import shape_section
+        from ..live.added import make_shape_section
 
         _fill_lengths(self, context, _SECTION_MM)
         if not self.is_given("location"):
             self.location = scene_of(context).cursor.location[:]
         width, depth, radius = _to_mm(context, self.width, self.depth, self.radius)
-        section = shape_section(Shape(self.shape, width, depth, radius, self.sides))
+        section = make_shape_section(Shape(self.shape, width, depth, radius, self.sides))
         title = next(title for key, title, *_ in SHAPES if key == self.shape)
         add_section(context, section, title, self.location).rotation_euler = self.rotation
 

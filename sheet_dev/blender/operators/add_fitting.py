@@ -15,7 +15,7 @@ from ...options.option import Option
 from ...options.units import MM_PER
 from ..common import mm_per_unit, required, tidy, with_properties
 from ..live import updates
-from ..stored.option_properties import STORED_OPTIONS, fill_unset, properties_for, read_options
+from ..stored.option_properties import STORED_OPTIONS, declare_options, fill_unset, read_options
 from ..stored.size_properties import shared_sizes
 from ..stored.store import scene_data, scene_of
 from .add import AddingOperator, length_property
@@ -68,7 +68,7 @@ def _starting_text(port: Port, stretch: float) -> str:
 
 def _parse_port(port: Port, text: str, units: str) -> Values:
     """Turn what was typed for a section into the sizes that the sidebar shows for it, in mm."""
-    from ...sections.shapes import is_shape, kind_and_sizes, parse_shape
+    from ...sections.shapes import is_shape, parse_kind_and_sizes, parse_shape
 
     if not text.strip() and port.is_optional:
         return shape_values(replace(port.start, kind=SAME), port.name)
@@ -80,7 +80,7 @@ def _parse_port(port: Port, text: str, units: str) -> Values:
             "Import Section makes one from a file.",
             option=port.name,
         )
-    kind, sizes = kind_and_sizes(text, MM_PER[units])
+    kind, sizes = parse_kind_and_sizes(text, MM_PER[units])
     assert sizes
     if kind == "polygon":
         return shape_values(Shape(kind, sizes[1], sizes[1], sides=int(sizes[0])), port.name)
@@ -102,7 +102,7 @@ def _look_up_objects(values: Mapping[str, object]) -> dict[str, object]:
     kind=props.EnumProperty(name="Kind", description="The fitting to add", items=_KINDS, options={"HIDDEN"}),
     **{name: _port_property(port) for name, port in _PORTS.items()},
     **{size.name: _size_property(size) for size in _SIZES},
-    **properties_for(STORED_OPTIONS),
+    **declare_options(STORED_OPTIONS),
     location=length_property(
         "Location", "Where the first opening goes, or the middle of a branch's main. The default is the 3D cursor", 3
     ),

@@ -84,7 +84,7 @@ class _AnchorOperator(ChangingOperator):
         """It ends in Object Mode, since an undo in Edit Mode would bring back the mesh alone."""
         import numpy as np
 
-        from ...geometry.space import affine, transformed
+        from ...geometry.space import affine, transform_points
         from ..live import anchors, orders, parts
         from ..scene.placement import world_matrix
 
@@ -94,9 +94,9 @@ class _AnchorOperator(ChangingOperator):
         depsgraph = context.evaluated_depsgraph_get()
         job = orders.read_order(part, depsgraph)
         to_mm = affine(mm_per_unit(context.scene)) if is_scripted or on_flat else world_matrix(part, depsgraph)
-        ends = transformed(np.array(points, float), to_mm).tolist()
+        ends = transform_points(np.array(points, float), to_mm).tolist()
         if not is_scripted:
-            ends = anchors.on_sections(ends, on_flat, job.run()).tolist()
+            ends = anchors.find_section_points(ends, on_flat, job.run()).tolist()
         stored.settings.seam = seam
         anchors.set_ends(lines.add(), ends, part, job.found, depsgraph)
         parts.refresh(part, depsgraph, force=True)

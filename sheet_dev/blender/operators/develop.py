@@ -24,8 +24,8 @@ from ..stored.last_metal import METAL_OPTIONS
 from ..stored.option_properties import (
     PATTERN_OPTIONS,
     STORED_OPTIONS,
+    declare_options,
     fill_unset,
-    properties_for,
     read_options,
     switch_of,
     write_options,
@@ -70,7 +70,7 @@ class NewPartOperator(Operator):
 
     def present(self, context: Context, part: Object, asked: dict[str, object], kept: dict[str, object]) -> None:
         """Make a new part the active one, remember its metal, prepare for a redo, and give its warnings."""
-        from ..live.sizes import all_values
+        from ..live.sizes import read_all_values
 
         scene, settings = scene_of(context), part_data(part).settings
         if self.from_button:
@@ -80,7 +80,7 @@ class NewPartOperator(Operator):
         to_object_mode(context)
         if part.name in view_layer_of(context).objects:
             select_only(context, part)
-        self.run_number = redo.begin(part.session_uid, asked, all_values(part), kept)
+        self.run_number = redo.begin(part.session_uid, asked, read_all_values(part), kept)
         self.warn([warning.text for warning in part_data(part).warnings])
 
 
@@ -112,7 +112,7 @@ def _may_hold_two_sections(obj: Object) -> bool:
 
 
 @with_properties(
-    **properties_for(STORED_OPTIONS),
+    **declare_options(STORED_OPTIONS),
     pins=props.StringProperty(
         name="Pins",
         description="Bends to keep. Give each as X,Y,Z:X,Y,Z in world space, and separate them with semicolons",

@@ -14,7 +14,7 @@ from ...options.settings import OPTIONS
 from ..common import Outcome, mesh_of, required, with_properties
 from ..panels.fields import alert, draw_options, paragraph
 from ..stored import store
-from ..stored.option_properties import FILE_OPTIONS, fill_unset, properties_for, read_options
+from ..stored.option_properties import FILE_OPTIONS, declare_options, fill_unset, read_options
 from ..stored.store import FOLD_RECORD, part_data
 from ..wording import warning_text
 from .develop import PartOperator
@@ -157,7 +157,7 @@ class WritingOperator(FileOperator):
         description="Write every selected part into this folder. Each file is named after its part",
         options={"SKIP_SAVE"},
     ),
-    **properties_for([OPTIONS["name"], *_OPTIONS]),
+    **declare_options([OPTIONS["name"], *_OPTIONS]),
 )
 class SHEET_DEV_OT_export(WritingOperator, PartOperator):
     """Save the part's flat pattern as SVG, DXF, PDF, CSV or JSON. The file's extension sets the format"""

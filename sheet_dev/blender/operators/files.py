@@ -15,7 +15,7 @@ from ..common import Operator, Outcome, mm_per_unit, required, window_manager_of
 from ..live import updates
 from ..panels.fields import draw_options
 from ..stored import store
-from ..stored.option_properties import checked, properties_for, read_options, shown_units, start_unset
+from ..stored.option_properties import checked, declare_options, read_options, shown_units, start_unset
 from ..wording import warning_text
 from .add import add_section
 from .develop import PartOperator
@@ -114,7 +114,7 @@ class SHEET_DEV_OT_review(FileOperator, PartOperator):
 
 @with_properties(
     **path_properties("*.dxf;*.svg;*.svgz;*.csv;*.tsv;*.txt;*.dat;*.xyz;*.sldcrv", is_output=False),
-    **properties_for(_IMPORT_OPTIONS)
+    **declare_options(_IMPORT_OPTIONS)
     | {
         "units": props.EnumProperty(
             name="Units",

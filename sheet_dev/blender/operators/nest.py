@@ -17,7 +17,7 @@ from ..live import updates
 from ..panels import view
 from ..panels.fields import draw_options
 from ..stored import store
-from ..stored.option_properties import fill_unset, properties_for, read_options, shown_units, write_options
+from ..stored.option_properties import declare_options, fill_unset, read_options, shown_units, write_options
 from ..stored.store import scene_data, scene_of
 from ..wording import warning_text
 from .export import WritingOperator, browser_properties
@@ -33,7 +33,7 @@ _WORK_SECONDS = 0.05
 """How long the search goes on at each tick, before Blender may draw and hear Esc again."""
 
 
-@with_properties(**properties_for(NEST_OPTIONS.values()))
+@with_properties(**declare_options(NEST_OPTIONS.values()))
 class SHEET_DEV_OT_nest(Operator):
     """Nest the blanks of the selected parts on sheets or a coil. The nest appears in the scene. Press Esc to cancel"""
 
@@ -93,7 +93,7 @@ class SHEET_DEV_OT_nest(Operator):
             required(context.workspace).status_text_set(None)
 
     def _start_search(self, context: Context, units: str) -> "progress.Steps[Job]":
-        from ..live.nests import entries_of, options_of, search_nest
+        from ..live.nests import options_of, read_entries, search_nest
 
         scene = scene_of(context)
         if not store.is_editable(scene):
@@ -104,7 +104,7 @@ class SHEET_DEV_OT_nest(Operator):
         fill_unset(self, NEST_OPTIONS.values(), scene_data(scene).nest, mm_per_unit(scene))
         with updates.paused():
             options = options_of(self, scene)
-            entries = entries_of(_parts_to_nest(context), context.evaluated_depsgraph_get(), options, units)
+            entries = read_entries(_parts_to_nest(context), context.evaluated_depsgraph_get(), options, units)
         return search_nest(entries, units)
 
     def _show_nest(self, context: Context, job: "Job") -> list[Object]:
@@ -127,7 +127,7 @@ def _parts_to_nest(context: Context) -> list[Object]:
     return sorted({part for part in parts if part}, key=lambda part: part.name)
 
 
-@with_properties(**browser_properties(), **properties_for([OPTIONS["name"], *_FILE_OPTIONS]))
+@with_properties(**browser_properties(), **declare_options([OPTIONS["name"], *_FILE_OPTIONS]))
 class SHEET_DEV_OT_export_nest(WritingOperator):
     """Save the nest. SVG and DXF give a file for each sheet. PDF, CSV and JSON cover the whole job"""
 

@@ -9,9 +9,9 @@ import numpy as np
 from bpy.types import Curve, Mesh, Object
 from mathutils import Matrix
 
-from ...geometry.space import Floats, affine, cross, mean_of, norm, size_of, transformed
+from ...geometry.space import Floats, affine, cross, mean_of, norm, size_of, transform_points
 from ..common import curve_of, mesh_of, required
-from .splines import values_of
+from .splines import read_array
 
 _KEPT_POINTS = "sheet_dev_points"
 _KEPT_PLACE = "sheet_dev_place"
@@ -64,8 +64,8 @@ def has_stayed_in_place(obj: Object, world: Floats) -> bool:
     place = _kept_numbers(obj, _KEPT_PLACE)
     if not len(place):
         return False
-    before = transformed(_kept_points(obj), np.array(place).reshape(4, 4))
-    return bool(norm(transformed(_points_of(obj), world) - before).max() <= 10 * _ROUNDING * np.abs(before).max())
+    before = transform_points(_kept_points(obj), np.array(place).reshape(4, 4))
+    return bool(norm(transform_points(_points_of(obj), world) - before).max() <= 10 * _ROUNDING * np.abs(before).max())
 
 
 def is_as_kept(obj: Object) -> bool:
@@ -93,7 +93,7 @@ def applied_matrix(obj: Object) -> Floats | None:
     if size_of(before):
         linear = _snap_scale(linear, noise / size_of(before))
     matrix = affine(linear, mean_of(after) - linear @ mean_of(before))
-    fits = norm(transformed(before, matrix) - after).max() <= 4 * noise
+    fits = norm(transform_points(before, matrix) - after).max() <= 4 * noise
     return matrix if fits and np.linalg.matrix_rank(linear) == 3 else None
 
 
@@ -120,7 +120,7 @@ def take_back(obj: Object, applied: Floats) -> bool:
     if isinstance(data, Mesh):  # Exactly as they were, so that they do not read as edited.
         data.vertices.foreach_set("co", kept.ravel())
     elif len(data.splines) == 1 and (spline := data.splines[0]).type != "BEZIER":
-        weights = values_of(spline.points, "co", 4)[:, 3]
+        weights = read_array(spline.points, "co", 4)[:, 3]
         spline.points.foreach_set("co", np.column_stack([kept, weights]).ravel())
     data.update_tag()
     set_basis_alone(obj, basis)
@@ -146,9 +146,9 @@ def _kept_points(obj: Object) -> Floats:
 
 def _points_of(obj: Object) -> Floats:
     if obj.type == "MESH":
-        return values_of(mesh_of(obj).vertices, "co", 3)
+        return read_array(mesh_of(obj).vertices, "co", 3)
     by_spline = [
-        values_of(spline.bezier_points, "co", 3) if spline.type == "BEZIER" else values_of(spline.points, "co", 4)
+        read_array(spline.bezier_points, "co", 3) if spline.type == "BEZIER" else read_array(spline.points, "co", 4)
         for spline in curve_of(obj).splines
     ]
     return np.concatenate([np.empty((0, 3)), *(points[:, :3] for points in by_spline)])

@@ -13,7 +13,7 @@ from ...errors import SheetDevError
 from ...geometry.space import Floats, Ints
 from ..common import curve_of, mesh_of, required
 from .placement import evaluated
-from .splines import values_of
+from .splines import read_array
 
 _BAND_EXTRUSION = 1e-3
 """Scene units. Any extrusion will do, since only the middle of the band is kept."""
@@ -52,9 +52,9 @@ def is_modified(obj: Object) -> bool:
     return any(modifier.show_viewport for modifier in obj.modifiers) or bool(getattr(obj.data, "shape_keys", None))
 
 
-def own_points(obj: Object) -> Floats:
+def unmodified_points(obj: Object) -> Floats:
     """Return the (n, 3) vertices of a mesh before its modifiers, in any mode."""
-    return unmodified_arrays(obj).points if obj.mode == "EDIT" else values_of(mesh_of(obj).vertices, "co", 3)
+    return unmodified_arrays(obj).points if obj.mode == "EDIT" else read_array(mesh_of(obj).vertices, "co", 3)
 
 
 def unmodified_arrays(obj: Object) -> Arrays:
@@ -161,4 +161,4 @@ def _read_mesh(mesh: Mesh | None) -> Arrays:
     if mesh is None:
         return Arrays(np.empty((0, 3)), np.empty((0, 2), int), [])
     faces = [list(face.vertices[:]) for face in mesh.polygons]
-    return Arrays(values_of(mesh.vertices, "co", 3), values_of(mesh.edges, "vertices", 2, np.int32), faces)
+    return Arrays(read_array(mesh.vertices, "co", 3), read_array(mesh.edges, "vertices", 2, np.int32), faces)

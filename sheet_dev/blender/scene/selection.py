@@ -9,7 +9,7 @@ import numpy as np
 from bpy.types import BezierSplinePoint, Depsgraph, Object, SplinePoint
 
 from ...errors import Point
-from ...geometry.space import Floats, distance_to_segment, mean_of, norm, size_of, transformed
+from ...geometry.space import Floats, distance_to_segment, mean_of, norm, size_of, transform_points
 from ..common import curve_of, mesh_of, required
 from ..stored.store import scene_of
 from .meshes import unmodified_arrays
@@ -72,7 +72,7 @@ def select_faults(objects: Sequence[Object], faults: Sequence[Point], depsgraph:
 
 def _select_mesh_faults(obj: Object, faults: Sequence[Point], depsgraph: Depsgraph) -> None:
     mesh = bmesh.from_edit_mesh(mesh_of(obj))
-    points = transformed(np.array([vertex.co[:] for vertex in mesh.verts]), world_matrix(obj, depsgraph))
+    points = transform_points(np.array([vertex.co[:] for vertex in mesh.verts]), world_matrix(obj, depsgraph))
     edges = [[vertex.index for vertex in edge.verts] for edge in mesh.edges if edge.select]
     if at_fault := _find_points_at_fault(points, edges, faults):
         _deselect_faces_and_edges(mesh)
@@ -94,7 +94,7 @@ def _select_curve_faults(obj: Object, faults: Sequence[Point], depsgraph: Depsgr
         edges += [[index, index + 1] for index in range(first, len(controls) - 1)]
         if spline.use_cyclic_u:
             edges.append([len(controls) - 1, first])
-    points = transformed(np.array([control.co[:3] for control in controls]), world_matrix(obj, depsgraph))
+    points = transform_points(np.array([control.co[:3] for control in controls]), world_matrix(obj, depsgraph))
     if at_fault := _find_points_at_fault(points, edges, faults):
         for index, control in enumerate(controls):
             if isinstance(control, BezierSplinePoint):
@@ -124,7 +124,7 @@ def select_faces(obj: Object, middles: Sequence[Point], depsgraph: Depsgraph) ->
     if obj.type != "MESH" or not middles or mesh_of(obj).library:
         return False
     arrays = unmodified_arrays(obj)
-    points, wanted = transformed(arrays.points, world_matrix(obj, depsgraph)), np.array(middles)
+    points, wanted = transform_points(arrays.points, world_matrix(obj, depsgraph)), np.array(middles)
     tolerance = _ON_FACE_MIDDLE * size_of(points) if len(points) else 0
     at_fault = [k for k, face in enumerate(arrays.faces) if norm(wanted - mean_of(points[face])).min() <= tolerance]
     if not at_fault:

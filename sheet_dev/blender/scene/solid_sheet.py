@@ -5,8 +5,8 @@ from bpy.types import Object, SolidifyModifier
 from mathutils.bvhtree import BVHTree
 
 from ...geometry.space import Floats, area_vector, cross, mean_of, norm, principal_axes, size_of, successors
-from ...sections.wall import Faces, Wall
-from .meshes import own_points
+from ...sections.wall import FaceGraph, ModelledWall
+from .meshes import unmodified_points
 
 _THICKEST_FLAT_SHEET = 13.0
 """mm. Flat walls that are further apart may be those of a flat duct. A folded sheet may be of any thickness."""
@@ -32,12 +32,12 @@ def is_thickened(obj: Object) -> bool:
     solidifies = [modifier for modifier in modifiers if isinstance(modifier, SolidifyModifier) and modifier.thickness]
     if obj.type != "MESH" or not solidifies:
         return False
-    points = own_points(obj)
+    points = unmodified_points(obj)
     is_flat = len(points) > 2 and np.ptp(points @ principal_axes(points)[2]) <= _FLAT_SHAPE * size_of(points)
     return not (is_flat and solidifies == modifiers[:1])
 
 
-def sheet_thickness(mesh: Faces, wall: Wall, points_mm: Floats) -> float | None:
+def sheet_thickness(mesh: FaceGraph, wall: ModelledWall, points_mm: Floats) -> float | None:
     """Return the thickness in mm if a closed solid is the two faces of a sheet, and otherwise None.
 
     `points_mm` are the mesh's points in the world.

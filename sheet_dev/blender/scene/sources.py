@@ -9,15 +9,15 @@ import numpy as np
 from bpy.types import Depsgraph, Object
 
 from ...errors import SheetDevError
-from ...geometry.space import Floats, norm, size_of, transformed
+from ...geometry.space import Floats, norm, size_of, transform_points
 from ...options.units import counted, length_text
-from ...sections.loops import chain_order, edge_paths, rim_edges, without_holes
+from ...sections.loops import chain_order, drop_inner_loops, find_open_edges, sections_along_edges
 from ...sections.section import Section, check_numbers, float32_noise
-from ...sections.wall import Faces, Wall, wall_of
+from ...sections.wall import FaceGraph, ModelledWall, find_modelled_wall
 from ..common import curve_of
 from ..stored.schema import SourceData
 from ..stored.store import exists
-from .meshes import Arrays, is_modified, outline_arrays, own_points, shown_arrays
+from .meshes import Arrays, is_modified, outline_arrays, shown_arrays, unmodified_points
 from .placement import evaluated, world_matrix
 from .solid_sheet import is_thickened, sheet_thickness
 from .splines import Spline, read_spline, spline_data
@@ -40,7 +40,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundSection:
     """A section, with the index of its source and its index among that source's loops."""
 
     source: int
@@ -50,7 +50,7 @@ class Found:
 
 def read_sections(
     sources: Iterable[Source | SourceData], depsgraph: Depsgraph, before: Iterable[Sequence[int]] = ()
-) -> list[Found]:
+) -> list[FoundSection]:
     """Read a part's sections, and put them in the order of their positions, or of a modelled wall's rings.
 
     `before` is the last order, as pairs of a source and a loop. Its first end stays first, however the part has been
@@ -58,33 +58,33 @@ def read_sections(
     """
     sources = list(sources)
     is_alone = len(sources) == 1
-    found: list[Found] = []
+    found: list[FoundSection] = []
     for index, stored in enumerate(sources):
         source = _check_source(stored)
         name = f"'{source.object.name}'"
         sections = _read_source(source, depsgraph, is_alone)
         # Two loops in one plane are a flat ring if they are all there is, and otherwise a plate with holes.
         may_be_plate = not source.chosen and len(sections) > (2 if is_alone else 1)
-        if may_be_plate and len(outer := without_holes(sections)) == 1:
+        if may_be_plate and len(outer := drop_inner_loops(sections)) == 1:
             note = f"{name} has holes; its outer edge was taken. Select a hole in Edit Mode to use that."
             sections = [replace(outer[0], notes=(*outer[0].notes, note))]
         if len(found) + len(sections) > _MOST_SECTIONS:
             raise SheetDevError(f"{name} brings the sections to over {_MOST_SECTIONS}. Select fewer loops.")
         for loop, section in enumerate(sections):
             title = f"{name} (loop {loop + 1})" if len(sections) > 1 else name
-            found.append(Found(index, loop, section if section.name == title else replace(section, name=title)))
+            found.append(FoundSection(index, loop, section if section.name == title else replace(section, name=title)))
     if len(found) < 2:
         raise SheetDevError(f"{found[0].section.name} is only one section. Select a second curve or loop as well.")
     return _put_in_order(found, [tuple(key) for key in before])
 
 
-def loops_of(obj: Object, depsgraph: Depsgraph, use: str) -> list[Section]:
+def read_loops(obj: Object, depsgraph: Depsgraph, use: str) -> list[Section]:
     """Read the outer loops of one object. `use` says what it is for, in the refusal if it has been deleted."""
     name = f"'{obj.name}'"
     if not exists(obj):
         raise SheetDevError(f"{name}, {use}, was deleted. Undo that, or clear its field.")
     sections = _read_source(Source(obj), depsgraph, is_alone=False)
-    outer = without_holes(sections) if len(sections) > 1 else sections
+    outer = drop_inner_loops(sections) if len(sections) > 1 else sections
     return [replace(section, name=name) for section in outer]
 
 
@@ -97,7 +97,7 @@ def _check_source(stored: Source | SourceData) -> Source:
     return Source(obj, stored.chosen, stored.count, stored.faces)
 
 
-def _put_in_order(found: list[Found], before: list[tuple[int, ...]]) -> list[Found]:
+def _put_in_order(found: list[FoundSection], before: list[tuple[int, ...]]) -> list[FoundSection]:
     sections = [entry.section for entry in found]
     is_modelled_wall = sections[0].bends is not None
     if is_modelled_wall:
@@ -106,7 +106,7 @@ def _put_in_order(found: list[Found], before: list[tuple[int, ...]]) -> list[Fou
     elif len(found) > 2 or not before:
         found = [found[k] for k in chain_order(sections)]
 
-    def place_before(entry: Found) -> float:
+    def place_before(entry: FoundSection) -> float:
         """A section that is new counts as having been in the middle."""
         key = entry.source, entry.loop
         return before.index(key) if key in before else len(before) / 2
@@ -184,7 +184,7 @@ def _read_mesh(source: Source, depsgraph: Depsgraph, matrix: Floats, is_alone: b
     notes: tuple[str, ...] = ()
     if source.chosen:
         points = arrays.points
-        unmodified = own_points(obj) if is_modified(obj) else points
+        unmodified = unmodified_points(obj) if is_modified(obj) else points
         _check_count(source, len(unmodified))
         if len(unmodified) != len(points):  # The chosen indices fit the modified mesh only if its points just moved.
             points, notes = unmodified, (_modifiers_note(name),)
@@ -199,7 +199,7 @@ def _read_arrays(
 ) -> list[Section]:
     """Return the rings of a modelled wall if the mesh is one, and otherwise its open edge loops."""
     matrix = np.frombuffer(matrix_bytes).reshape(4, 4)
-    check_numbers(Section(transformed(arrays.points, matrix), name=name))
+    check_numbers(Section(transform_points(arrays.points, matrix), name=name))
     if arrays.faces and (rings := _find_rings(arrays, matrix, name, is_alone)):
         return [replace(ring, notes=(*ring.notes, *notes)) for ring in rings]
     return _find_loops(replace(arrays, faces=[]) if is_chosen else arrays, matrix, name, notes)
@@ -210,13 +210,13 @@ def _find_rings(arrays: Arrays, matrix: Floats, name: str, is_alone: bool) -> li
 
     There are none for a plate, or for a solid with one opening among other sources. Their open edges are the sections.
     """
-    mesh = Faces(arrays.points, arrays.faces)
+    mesh = FaceGraph(arrays.points, arrays.faces)
     is_whole = is_alone and len(mesh.islands) == 1
     has_wall = any((is_whole or mesh.openings(faces) > 1) and not mesh.is_flat(faces) for faces in mesh.islands)
     if not has_wall or len(mesh.faces) == 1:
         return []
     wall = _find_wall(mesh, matrix, name)
-    if thickness := sheet_thickness(mesh, wall, transformed(arrays.points, matrix)):
+    if thickness := sheet_thickness(mesh, wall, transform_points(arrays.points, matrix)):
         raise SheetDevError(
             lambda voice: f"{name} is a solid sheet {length_text(thickness, voice.units, 3)} thick, and both its "
             "faces would be unfolded. Turn off any Solidify modifier or select one side's faces in Edit Mode, and "
@@ -233,21 +233,27 @@ def _find_rings(arrays: Arrays, matrix: Floats, name: str, is_alone: bool) -> li
     return [replace(ring.transformed(matrix), noise=noise, notes=notes) for ring in wall.rings]
 
 
-def _find_wall(mesh: Faces, matrix: Floats, name: str) -> Wall:
+def _find_wall(mesh: FaceGraph, matrix: Floats, name: str) -> ModelledWall:
     """Take a mesh apart as one wall. A refusal's places are moved into the world."""
     try:
         if len(mesh.islands) > 1:
             strays = [face for faces in sorted(mesh.islands, key=len)[:-1] for face in faces]
             raise mesh.refusal(strays, f"{name} is in {len(mesh.islands)} loose parts. Separate them, or select one.")
-        return wall_of(mesh, name)
+        return find_modelled_wall(mesh, name)
     except SheetDevError as refusal:
-        raise SheetDevError(refusal.wording, transformed(np.array(refusal.points), matrix), refusal.option) from None
+        raise SheetDevError(
+            refusal.wording, transform_points(np.array(refusal.points), matrix), refusal.option
+        ) from None
 
 
 def _find_loops(arrays: Arrays, matrix: Floats, name: str, notes: tuple[str, ...]) -> list[Section]:
     """Return the open edge loops of a mesh, and its apexes."""
-    points, edges = transformed(arrays.points, matrix), arrays.edges
-    sections = edge_paths(points, rim_edges(arrays.points, edges, arrays.face_edges), name) if len(edges) else []
+    points, edges = transform_points(arrays.points, matrix), arrays.edges
+    sections = (
+        sections_along_edges(points, find_open_edges(arrays.points, edges, arrays.face_edges), name)
+        if len(edges)
+        else []
+    )
     apexes = edges[edges[:, 0] == edges[:, 1], 0].tolist() if len(points) > 1 else range(len(points))
     sections += [Section(points[[k]]) for k in apexes]
     if not sections:

@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 from numpy.typing import NDArray
 
-from ...geometry.curves import bezier, elevated, nurbs
+from ...geometry.curves import bezier, elevate_degree, nurbs
 from ...geometry.space import Floats, norm, successors
 from ...sections.section import Section, check_numbers, float32_noise, from_spans
 
@@ -20,7 +20,7 @@ _SHUT_WITHIN = 10
 """Ends that lie within this many times the float32 noise of each other were meant to meet."""
 
 
-def values_of(
+def read_array(
     items: "bpy.types.bpy_prop_collection[Any]", name: str, width: int, dtype: type[np.generic] = np.float32
 ) -> NDArray[Any]:
     """Read one attribute of all the items in a Blender collection, as an (items, width) array.
@@ -54,8 +54,8 @@ def spline_data(spline: bpy.types.Spline) -> Spline:
     shared = spline.type, spline.use_cyclic_u, spline.id_data.dimensions == "3D"
     if spline.type == "BEZIER":
         keys = "co", "handle_left", "handle_right"
-        return Spline(*shared, b"".join(values_of(spline.bezier_points, key, 3).tobytes() for key in keys))
-    control = values_of(spline.points, "co", 4)
+        return Spline(*shared, b"".join(read_array(spline.bezier_points, key, 3).tobytes() for key in keys))
+    control = read_array(spline.points, "co", 4)
     if spline.type != "NURBS" or len(control) < 3 or spline.order_u < 3:
         return Spline(*shared, control.tobytes())
     length = spline.calc_length(resolution=_LENGTH_RESOLUTION) if np.isfinite(control).all() else 0.0
@@ -126,7 +126,7 @@ def draw_section(curve: bpy.types.Curve, section: Section, mm_per_unit: float) -
     degree = max(map(len, section.curves.values()), default=2) - 1
     if section.curves:
         chords = np.stack([control, successors(control)], axis=1)[: section.edge_count]
-        spans = [elevated(section.curves.get(k, chord), degree) for k, chord in enumerate(chords)]
+        spans = [elevate_degree(section.curves.get(k, chord), degree) for k, chord in enumerate(chords)]
         last_point = [] if section.closed else [control[-1:]]
         control = np.concatenate([span[:-1] for span in spans] + last_point)
     spline.points.add(len(control) - 1)

@@ -17,7 +17,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...geometry.space import Floats, in_3d, transformed
+from ...geometry.space import Floats, in_3d, transform_points
 from ...part.bend_allowance import Fold
 from ...part.fold import fold
 from ...part.piece import CurvedTab
@@ -53,7 +53,7 @@ def _read_strip(stored: Stored) -> PanelTree:
     # That anchor has put the root where the middle panel belongs, so move it back by the folds between the two.
     moves = fold(tree).moves
     back = moves[0] @ np.linalg.inv(moves[(len(moves) - 1) // 2])
-    return replace(tree, anchor=Anchor(anchor.flat, transformed(anchor.formed, back)))
+    return replace(tree, anchor=Anchor(anchor.flat, transform_points(anchor.formed, back)))
 
 
 def _read_tab(stored: Stored, mirror: Floats) -> Tab:

@@ -78,7 +78,7 @@ def shown_units(settings: SettingsData, scene: Scene) -> str:
     return resolve_units(settings.units, settings.keeps_units, scene)
 
 
-def properties_for(options: Iterable[Option], is_stored: bool = False) -> dict[str, object]:
+def declare_options(options: Iterable[Option], is_stored: bool = False) -> dict[str, object]:
     """Return the properties that store options, or else those of an operator, which must not recall its last run."""
 
     def behavior(name: str) -> Keywords:

@@ -13,7 +13,7 @@ from ...options.nesting import NEST_OPTIONS
 from ...options.settings import OPTIONS
 from ..common import with_properties
 from . import callbacks
-from .option_properties import STORED_OPTIONS, properties_for
+from .option_properties import STORED_OPTIONS, declare_options
 from .size_properties import ALL_SIZES, size_properties, text_properties
 from .store import FORMAT
 
@@ -55,7 +55,7 @@ _UNITS = [
 
 
 @with_properties(
-    **properties_for(STORED_OPTIONS, is_stored=True),
+    **declare_options(STORED_OPTIONS, is_stored=True),
     **text_properties(STORED_OPTIONS),
     mm_per_unit=props.FloatProperty(options={"HIDDEN"}),
     gauge=props.StringProperty(options={"HIDDEN"}),
@@ -235,7 +235,7 @@ class SHEET_DEV_PG_part(bpy.types.PropertyGroup):
 
 
 @with_properties(
-    **properties_for(NEST_OPTIONS.values(), is_stored=True),
+    **declare_options(NEST_OPTIONS.values(), is_stored=True),
     **text_properties(NEST_OPTIONS.values()),
     mm_per_unit=props.FloatProperty(options={"HIDDEN"}),
     home=props.PointerProperty(type=bpy.types.Collection),

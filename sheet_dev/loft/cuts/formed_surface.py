@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...geometry.plane import left_of
-from ...geometry.space import Floats, Ints, dot, norm, transformed, unit
+from ...geometry.space import Floats, Ints, dot, norm, transform_points, unit
 from ...options.settings import Material
 from ..strip import Strip
 from .rays import Hits, find_rulings_met, locate_meetings
@@ -83,7 +83,7 @@ class FormedSurface:
 
     def transformed(self, rigid: Floats) -> "FormedSurface":
         """Return the same wall, moved by a rigid 4 x 4 transform."""
-        return replace(self, formed=transformed(self.formed, rigid), normals=self.normals @ rigid[:3, :3].T)
+        return replace(self, formed=transform_points(self.formed, rigid), normals=self.normals @ rigid[:3, :3].T)
 
     def hits(self, origins: Floats, directions: Floats, depth: float | Floats) -> Hits:
         """Find every place where n rays meet the face at this depth, or at (2, 1) depths, one for each rim.
@@ -99,7 +99,7 @@ class FormedSurface:
         return Hits(ray[is_askew], u[is_askew], fraction[is_askew], distance[is_askew], facing[is_askew])
 
 
-def skin_of(strip: Strip, places: Floats) -> FormedSurface:
+def form_stretch(strip: Strip, places: Floats) -> FormedSurface:
     """Form the stretch of a strip between the first and the last of these places, which are a piece's stations.
 
     The strip's panels run to sharp corners. Here each stops a setback short, and slices of the bend fill the gap:
@@ -139,9 +139,9 @@ def skin_of(strip: Strip, places: Floats) -> FormedSurface:
 def form_whole_wall(strip: Strip, middle: float | None = None) -> FormedSurface:
     """Form all of a wall. A closed one begins and ends within a face: the first, or the one opposite `middle`."""
     if not strip.surface.closed:
-        return skin_of(strip, strip.places(0, strip.count))
+        return form_stretch(strip, strip.places(0, strip.count))
     start = 0.5 if middle is None else math.floor(middle + strip.count / 2) % strip.count + 0.5
-    return skin_of(strip, strip.places(start, start + strip.count))
+    return form_stretch(strip, strip.places(start, start + strip.count))
 
 
 def _points_along(lines: Floats, fractions: Floats) -> Floats:

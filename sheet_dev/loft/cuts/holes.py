@@ -14,7 +14,7 @@ from ...geometry.space import Floats, norm
 from ...geometry.tolerances import CUT_SAG
 from ..strip import Strip
 from .formed_surface import FormedSurface, form_whole_wall
-from .trims import Trim, cut_fractions
+from .trims import Trim, find_end_fractions
 
 _LEAST_RIM = 0.1
 """mm of metal between a hole and a rim."""
@@ -89,7 +89,7 @@ class WallHit(NamedTuple):
     """Whether the line comes from the outside of the wall."""
 
 
-def first_hit(wall: FormedSurface, line: Floats) -> WallHit | None:
+def find_first_hit(wall: FormedSurface, line: Floats) -> WallHit | None:
     """Find where a (2, 3) line meets the middle of the sheet nearest to its start, ahead or behind. None if nowhere."""
     hits = wall.hits(line[:1], line[1:] - line[:1], wall.material.thickness / 2)
     if not hits.is_on_wall.any():
@@ -99,7 +99,7 @@ def first_hit(wall: FormedSurface, line: Floats) -> WallHit | None:
     return WallHit(float(hits.distance[k]), float(wall.places_at(hits.u[[k]])[0]), bool(hits.facing[k] < 0))
 
 
-def holes_of(strip: Strip, hole_cut: HoleCut, trims: Sequence[Trim]) -> list[Hole]:
+def lay_out_hole(strip: Strip, hole_cut: HoleCut, trims: Sequence[Trim]) -> list[Hole]:
     """Lay a hole out on the strip. A closed wall gets a copy for each time round that the strip goes.
 
     The sheet is cut square to its faces, so a slanting hole must clear its rays on both of them:
@@ -142,7 +142,7 @@ def _find_middle(strip: Strip, hole_cut: HoleCut) -> WallHit:
     rays, wall = hole_cut.rays(hole_cut.seeds), form_whole_wall(strip)
     middle_ray = (rays.min(axis=0) + rays.max(axis=0)) / 2
     for ray in (middle_ray, *rays[:: 1 + len(rays) // _RAYS_TO_TRY]):
-        if hit := first_hit(wall, ray):
+        if hit := find_first_hit(wall, ray):
             return hit
     raise hole_cut.refusal()
 
@@ -165,7 +165,7 @@ def _land_rays(wall: FormedSurface, hole_cut: HoleCut, middle: WallHit, depth: f
 
 def _measure_to_ends(wall: FormedSurface, trims: Sequence[Trim], u: Floats, fractions: Floats) -> float:
     """Return the least mm along a ruling from any of these points to an end of the wall. It is negative past one."""
-    first, second = (cut_fractions(wall, trims, side, u) for side in (0, 1))
+    first, second = (find_end_fractions(wall, trims, side, u) for side in (0, 1))
     rulings = wall.lines_at(u, 0.0)
     return float((np.minimum(fractions - first, second - fractions) * norm(rulings[:, 1] - rulings[:, 0])).min())
 
@@ -175,12 +175,12 @@ def _sweep_through_sheet(faces: Floats) -> list[Floats]:
 
     `faces` is (1 or 2, k, 2): the closed edge on each face.
     """
-    loops = [clipping.anticlockwise(face[:-1]) for face in faces]
+    loops = [clipping.wind_anticlockwise(face[:-1]) for face in faces]
     if len(faces) > 1 and norm(faces[0] - faces[1]).max() > CUT_SAG:
         inside, outside = faces
         # Two triangles fill the band between each segment of the one edge and that of the other.
         for corners in ((inside[:-1], inside[1:], outside[1:]), (outside[:-1], outside[1:], inside[:-1])):
-            loops += map(clipping.anticlockwise, np.stack(corners, axis=1))
+            loops += map(clipping.wind_anticlockwise, np.stack(corners, axis=1))
     return clipping.union(loops)[:1]
 
 

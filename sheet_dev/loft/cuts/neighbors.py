@@ -48,7 +48,9 @@ def _lie_on_opposite_sides(one: Strip, other: Strip) -> bool:
     """Tell whether the plane of the section between two walls keeps them apart."""
     shared = one.surface.second
     before, after = ((rim.points - shared.center) @ shared.axes[2] for rim in (one.surface.first, other.surface.second))
-    return bool(max(before.max(), -after.min()) <= shared.reach or max(-before.min(), after.max()) <= shared.reach)
+    return bool(
+        max(before.max(), -after.min()) <= shared.resolution or max(-before.min(), after.max()) <= shared.resolution
+    )
 
 
 def _find_crossing(piercing: FormedSurface, pierced: FormedSurface, step: float, margin: float) -> Floats | None:

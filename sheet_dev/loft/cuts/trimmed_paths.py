@@ -40,7 +40,7 @@ class _Trace:
         return np.asarray(self.cut_by != NO_TRIM)
 
 
-def trimmed_path(path: RimPath, wall: FormedSurface, stations: Stations, trims: Sequence[Trim], side: int) -> RimPath:
+def trim_rim_path(path: RimPath, wall: FormedSurface, stations: Stations, trims: Sequence[Trim], side: int) -> RimPath:
     """Return a piece's edge on one side: the rim's `path` where nothing is cut off, and the cut elsewhere.
 
         stations     |      |      |      |      |

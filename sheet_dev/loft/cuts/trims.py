@@ -83,7 +83,7 @@ class Trim:
     """The index of the wall that the cut edge is joined to, if there is one."""
 
 
-def cut_fractions(wall: FormedSurface, trims: Sequence[Trim], side: int, u: Floats) -> Floats:
+def find_end_fractions(wall: FormedSurface, trims: Sequence[Trim], side: int, u: Floats) -> Floats:
     """Return only the fractions that `find_wall_end` finds."""
     return find_wall_end(wall, trims, side, u)[0]
 
@@ -115,7 +115,7 @@ def find_wall_end(wall: FormedSurface, trims: Sequence[Trim], side: int, u: Floa
 def check_ends_apart(wall: FormedSurface, trims: Sequence[Trim]) -> None:
     """Raise the last trim's `SizeConflict` if the cuts at the two ends of the wall meet on any ruling."""
     u = wall.seeds(sampling_step(wall))
-    first, second = (cut_fractions(wall, trims, side, u) for side in (0, 1))
+    first, second = (find_end_fractions(wall, trims, side, u) for side in (0, 1))
     if (crossed := first >= second).any():
         place = wall.formed_at(u[crossed][:1], first[crossed][:1], 0.0)
         raise SizeConflict(trims[-1].fault, place, **trims[-1].remedies)

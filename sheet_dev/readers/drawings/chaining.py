@@ -19,7 +19,7 @@ import numpy as np
 
 from ... import progress
 from ...geometry.space import Floats
-from ...sections.section import Section, backward, joined
+from ...sections.section import Section, join_rails, reverse_rail
 
 _SAME_END = 1e-5
 """Ends this close, as a fraction of the drawing's size, are one point."""
@@ -52,7 +52,7 @@ def chain_strokes(strokes: Sequence[Section]) -> list[Section]:
 
 def entered_by(end: int, strokes: Sequence[Section]) -> Section:
     """Return the open stroke that has this end, turned so that it starts there."""
-    return backward(strokes[end // 2]) if end % 2 else strokes[end // 2]
+    return reverse_rail(strokes[end // 2]) if end % 2 else strokes[end // 2]
 
 
 class _StrokeGraph:
@@ -72,7 +72,7 @@ class _StrokeGraph:
         self._dangling_ends = self._prune_dead_ends()
 
     def section_along(self, walk: Walk, closed: bool) -> Section:
-        return joined([entered_by(end, self._strokes) for end in walk], closed)
+        return join_rails([entered_by(end, self._strokes) for end in walk], closed)
 
     def boundaries(self) -> Iterator[Walk]:
         """Yield the loops round the outside of each network."""

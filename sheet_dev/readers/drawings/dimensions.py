@@ -120,7 +120,7 @@ def _touches_corners(other: Candidate, loop: Candidate) -> bool:
 def _has_common_edge(other: Candidate, loop: Candidate) -> bool:
     trace = other.section.trace
     middles = thin_out((trace + successors(trace)) / 2, _MOST_POINTS)
-    return bool(_distances(middles, loop).min() <= loop.section.reach)
+    return bool(_distances(middles, loop).min() <= loop.section.resolution)
 
 
 def _distances(points: Floats, loop: Candidate) -> Floats:

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...geometry.plane import cross, intersect_lines
 from ...geometry.space import Bools, Floats, distance_to_segment, dot, norm, size_of, unit
-from ...sections.section import Section, backward, joined
+from ...sections.section import Section, join_rails, reverse_rail
 from .chaining import entered_by
 
 _WIDEST_GAP = 0.015
@@ -158,9 +158,9 @@ def _join_run(run: list[Section], closed: bool) -> JoinedChains:
         before, after = run[k - 1], run[k]
         place = _meeting_place(before, after)
         gaps.append(Gap(float(norm(before.points[-1] - after.points[0])), place))
-        run[k - 1] = backward(_move_start(backward(before), place))
+        run[k - 1] = reverse_rail(_move_start(reverse_rail(before), place))
         run[k] = _move_start(run[k], place)  # This is no longer `after` if the run is a single chain.
-    return JoinedChains(joined(run, closed), tuple(gaps))
+    return JoinedChains(join_rails(run, closed), tuple(gaps))
 
 
 def _meeting_place(before: Section, after: Section) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...geometry.space import Floats, transformed
+from ...geometry.space import Floats, transform_points
 from .broken_outlines import goes_round, nearly_closes
 from .candidates import Candidate, find_candidates
 from .dimensions import find_part_within_dimensions
@@ -28,7 +28,7 @@ class Ranking:
         """From the largest, hidden ones included."""
         self.chains = chains
         """From the longest, hidden ones included."""
-        lettering = transformed(np.reshape(sketch.lettering, (-1, 3)), turn)[:, :2]
+        lettering = transform_points(np.reshape(sketch.lettering, (-1, 3)), turn)[:, :2]
         self.frames = FrameFinder(loops, chains, lettering, sketch.page)
         self.outlines = self._rank()
         """All that can be asked for by number. It is empty if the drawing shows nothing."""

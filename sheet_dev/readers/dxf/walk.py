@@ -12,7 +12,7 @@ from ezdxf.entities.mtext import MText
 from ezdxf.entities.text import Text
 
 from ... import progress
-from ...geometry.space import Floats, transformed
+from ...geometry.space import Floats, transform_points
 from ..drawings.sketch import PLAIN_STROKES, Appearance, Sketch, StrokeGroup, is_annotation_name
 from .entities import Corner, border_of, faces_of, strokes_of
 
@@ -118,7 +118,7 @@ class DxfWalker:
         """Keep faces until all are known, since only the border of them all is a stroke."""
         kept = self._faces[_FACE_EDGES if context.group == PLAIN_STROKES else context.group]
         for face in faces:
-            corners = transformed(face, context.matrix).round(_SAME_CORNER_DECIMALS)
+            corners = transform_points(face, context.matrix).round(_SAME_CORNER_DECIMALS)
             kept.append([tuple(corner) for corner in corners.tolist()])
 
     def _add_lettering(self, entity: DXFEntity, context: _Context) -> None:
@@ -126,7 +126,7 @@ class DxfWalker:
         place = np.array(entity.dxf.get(_PLACE_OF_LETTERING[kind], (0, 0, 0)))
         is_free_text = kind in ("TEXT", "MTEXT")  # An attribute fills in a title block, and is no dimension's figure.
         words = str(entity.plain_text()) if is_free_text and isinstance(entity, Text | MText) else ""
-        self._sketch.add_lettering(words, transformed(place, context.matrix))
+        self._sketch.add_lettering(words, transform_points(place, context.matrix))
 
     def _skip(self, kind: str, possible_outline: str | None, context: _Context) -> None:
         """Count something that is not read. `possible_outline` describes it, if it could be the outline."""

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from ... import progress
-from ...geometry.space import Floats, affine, transformed
+from ...geometry.space import Floats, affine, transform_points
 from ...sections.section import Section
 from ..drawings.sketch import PLAIN_STROKES, Appearance, Sketch, StrokeGroup
 from ..limits import MAX_DEPTH, check_count
@@ -158,7 +158,7 @@ class SvgWalker:
         matrix = context.matrix @ transform_of(style, context.viewport)
         if "objectBoundingBox" in (style.get("clipPathUnits"), style.get("maskContentUnits")):
             on_page = np.concatenate([painted.stroke.trace for painted in strokes])
-            points = transformed(on_page, np.linalg.pinv(context.matrix))
+            points = transform_points(on_page, np.linalg.pinv(context.matrix))
             matrix = matrix @ affine([*np.ptp(points, axis=0)[:2], 1], points.min(axis=0))
         inner = _Context(matrix, context.viewport, style, PLAIN_STROKES, context.clip_depth + 1)
         shapes = self._apply_clip(self._draw_children(clip, inner), "clip-path", replace(inner, matrix=context.matrix))
@@ -189,7 +189,7 @@ class SvgWalker:
         self._sketch.skipped[tag] += 1
         if tag in _TEXTS and not context.group.appearance.is_hidden:
             place = np.array([_first_number(context.style.get("x", "")), _first_number(context.style.get("y", "")), 0])
-            self._sketch.add_lettering("".join(element.itertext()), transformed(place, context.matrix))
+            self._sketch.add_lettering("".join(element.itertext()), transform_points(place, context.matrix))
 
     def _count(self, items: int) -> None:
         """Count work toward the limit as it is done. Clips are named by styles, so they cannot be counted before."""

@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import SheetDevError
-from ...options.k_table import checked_rows, is_typed_table, rows_of
+from ...options.k_table import check_rows, is_typed_table, rows_of
 from ...options.settings import Settings
 from ...options.units import trimmed
-from ..files import plain_bytes
+from ..files import read_file_bytes
 from ..text import decode
 from .table import read_table
 
@@ -17,7 +17,7 @@ _DECIMALS = 6
 _REMEDY = "Give the radius over the thickness, and K."
 
 
-def with_k_table(settings: Settings) -> tuple[Settings, tuple[Path, ...]]:
+def load_k_table(settings: Settings) -> tuple[Settings, tuple[Path, ...]]:
     """Return the settings with the K table's rows in place of its file's name, and the file if one was read.
 
     A table that was typed in is only checked. Either kind is refused if its rows are not sound.
@@ -43,7 +43,7 @@ def read_k_table(path: Path) -> str:
 
 def _read_rows(path: Path) -> str:
     name = f"the K table '{path}'"
-    table = read_table(decode(plain_bytes(path, name)), name)
+    table = read_table(decode(read_file_bytes(path, name)), name)
     first = next((k for k, row in enumerate(table.rows) if len(row.number_columns) > 1), None)
     if first is None:
         raise SheetDevError(f"{name} has no rows of two numbers. {_REMEDY}")
@@ -55,5 +55,5 @@ def _read_rows(path: Path) -> str:
     headings = table.rows[first - 1].cells if first else []
     if columns[0] < len(headings) and _K_HEADING.fullmatch(headings[columns[0]]):
         columns.reverse()
-    rows = checked_rows(map(tuple, table.values(table.rows[first:], columns).tolist()), name)
+    rows = check_rows(map(tuple, table.values(table.rows[first:], columns).tolist()), name)
     return " ".join(f"{trimmed(ratio, _DECIMALS)}:{trimmed(k, _DECIMALS)}" for ratio, k in rows)

@@ -27,7 +27,7 @@ _EXACT = Context(prec=1000)
 
 
 @dataclass(frozen=True)
-class Formatted:
+class FormattedCell:
     """A cell that may show something other than the value that it stores."""
 
     stored: str
@@ -43,7 +43,7 @@ class Formatted:
         return self.shown
 
 
-def apply_format(value: float | str, number_format: str) -> str | Formatted:
+def apply_format(value: float | str, number_format: str) -> str | FormattedCell:
     """Show a cell's value in its format. Returns plain text if the format changes nothing."""
     stored = _write_plainly(value)
     if not stored or number_format.lower() in ("", *_WHOLE_VALUE) or len(number_format) > _LONGEST_FORMAT:
@@ -65,7 +65,7 @@ def apply_format(value: float | str, number_format: str) -> str | Formatted:
     if has_minus and rounded:
         shown = f"-{shown}"
     words = "".join(" " if k in digits else literal for k, literal in enumerate(literals))
-    return stored if shown == stored else Formatted(stored, shown, " ".join(words.split()), scale, rounded)
+    return stored if shown == stored else FormattedCell(stored, shown, " ".join(words.split()), scale, rounded)
 
 
 def _write_plainly(value: float | str) -> str:

@@ -52,7 +52,7 @@ def find_units(
     return np.nan_to_num(units, nan=fallback)
 
 
-def units_in_prose(text: str) -> set[str]:
+def find_units_in_prose(text: str) -> set[str]:
     """Return the names of the units that lower-case text states, whether they are known or not.
 
     A unit after a number belongs to that number alone, and is left out.
@@ -198,7 +198,7 @@ def _units_in_headings(table: TextTable, row: TextRow, cells: Sequence[str]) -> 
 def _unit_in_title(table: TextTable, row: TextRow, sizes: Floats) -> float:
     """Return the unit that a title or a comment states. One after a number counts if that is a size of the list."""
     text = row.text.lower()
-    names = units_in_prose(text)
+    names = find_units_in_prose(text)
     if unknown := sorted(names - MM_PER_NAME.keys()):
         raise _unknown_unit_refusal(table, row, unknown[0])
     if not names:

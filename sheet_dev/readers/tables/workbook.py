@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ...errors import SheetDevError
-from .number_formats import Formatted, apply_format
+from .number_formats import FormattedCell, apply_format
 from .workbook_files import prepare_workbook
 
 if TYPE_CHECKING:  # openpyxl loads only when a workbook is read.
@@ -26,14 +26,14 @@ _LINE_BREAK = re.compile(r"_x000D_\n?|_x000[AB]_", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Unread:
+class UnreadableCell:
     """A cell that has no value that we can take."""
 
     fault: str
     """Whole sentences that give the cause and the remedy."""
 
 
-Cell = str | Formatted | Unread
+Cell = str | FormattedCell | UnreadableCell
 """A number comes as its text. An empty cell is an empty string."""
 
 
@@ -65,7 +65,7 @@ class _Worksheet:
     xml: bytes
 
 
-def worksheets(data: bytes, name: str, most_rows: int) -> tuple[list[Grid], list[str]]:
+def read_worksheets(data: bytes, name: str, most_rows: int) -> tuple[list[Grid], list[str]]:
     """Read the visible worksheets of an XLSX file. Also returns the titles of the hidden ones.
 
     Reading stops one row past `most_rows`, so the caller can tell that there were too many. Refuses a file that is
@@ -152,11 +152,15 @@ def _read_cell(stored: "ReadOnlyCell", typed: "ReadOnlyCell") -> Cell:
     """Read a cell from its stored value and what was typed into it. openpyxl calls a formula "f", and an error "e"."""
     value = stored.value
     if value is None and typed.data_type == "f" and stored.data_type != "str":
-        return Unread("The formula has no stored value. Open the file in a spreadsheet and save it, or type the value.")
+        return UnreadableCell(
+            "The formula has no stored value. Open the file in a spreadsheet and save it, or type the value."
+        )
     if stored.data_type == "e":
-        return Unread(f"The formula gives {value}. Correct it.")
+        return UnreadableCell(f"The formula gives {value}. Correct it.")
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        return Unread("The spreadsheet has made a date or a time of this. Format the cell as text, and type it again.")
+        return UnreadableCell(
+            "The spreadsheet has made a date or a time of this. Format the cell as text, and type it again."
+        )
     if value is None or isinstance(value, bool):
         return "" if value is None else str(value)
     if isinstance(value, str):

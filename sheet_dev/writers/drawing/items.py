@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...geometry.arcs import fitted_arcs
+from ...geometry.arcs import fit_arcs
 from ...geometry.space import Floats
 from .palette import TEXT, Layer
 
@@ -47,7 +47,7 @@ class Line:
         """
         if not self.is_smooth:
             return self.points, [0.0] * len(self.points)
-        points, bulges = fitted_arcs(self.points, self.closed)
+        points, bulges = fit_arcs(self.points, self.closed)
         return points, bulges.tolist()
 
     def edges(self) -> tuple[Floats, list[tuple[Floats, Floats, float]]]:

@@ -9,7 +9,7 @@ import numpy as np
 from ...geometry.plane import contains
 from ...geometry.polyline import simplify_indices
 from ...geometry.space import Floats, distance_to_segment, successors
-from ...nesting.nest import Placed, Sheet
+from ...nesting.nest import PlacedBlank, Sheet
 from ...options.settings import Settings
 from ...part.piece import Piece
 from .items import Item, Line, Text, rectangle, text_width, upright
@@ -61,7 +61,7 @@ def sheet_drawing(sheet: Sheet, settings: Settings, largest_mark: float = _LARGE
     return [border, *marks, *scribed, *holes, *outlines]
 
 
-def mark_of(placed: Placed, largest: float = _LARGEST_MARK) -> Text:
+def mark_of(placed: PlacedBlank, largest: float = _LARGEST_MARK) -> Text:
     """Letter a blank with its name and number, as large as fits on the metal, up to a font of `largest` mm."""
     spaces = _spaces_for_a_mark(placed.piece)
     sizes = np.minimum(spaces.lengths / text_width(placed.mark), spaces.heights).clip(max=largest)
@@ -107,7 +107,7 @@ def _trial_centers(piece: Piece) -> Floats:
     return np.vstack([grid, middles[:: 1 + len(middles) // _POINTS_ALONG_BLANK], middles.mean(axis=0)])
 
 
-def _match_numbers(placed: Placed) -> list[Item]:
+def _match_numbers(placed: PlacedBlank) -> list[Item]:
     """Number each match mark with the piece that it meets."""
     labels = match_labels(placed.piece, _MATCH_NUMBER_FONT)
     return [replace(label, at=placed.moved(label.at), angle=placed.turn) for label in labels]

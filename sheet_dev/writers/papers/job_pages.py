@@ -9,7 +9,7 @@ import numpy as np
 from ... import progress
 from ...geometry.polyline import simplify_indices
 from ...geometry.space import Floats
-from ...nesting.nest import Nest, Placed, Sheet
+from ...nesting.nest import Nest, PlacedBlank, Sheet
 from ...options.quantities import drawn_length, drawn_size
 from ..drawing.items import Item, Line, line, one_line, rectangle, shifted, text
 from ..drawing.palette import CUT, FAINT
@@ -113,7 +113,7 @@ def _mark_offcut(sheet: Sheet, low: Floats, high: Floats, scale: float, units: s
     ]
 
 
-def _map_blank(blank: Placed, scale: float) -> _MappedBlank:
+def _map_blank(blank: PlacedBlank, scale: float) -> _MappedBlank:
     outline, *holes = (
         blank.moved(loop[simplify_indices(loop, True, _FINEST_DETAIL / scale)])
         for loop in (blank.piece.outline, *blank.piece.holes)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import pydyf
 
-from ...geometry.arcs import cubics_of
+from ...geometry.arcs import arc_to_cubics
 from ...geometry.space import Floats
 from ...nesting.nest import Nest, Sheet
 from ...part.part import Part
@@ -100,7 +100,7 @@ def _draw_line(item: Line) -> str:
     steps = [f"{_coordinates(first)} m"]
     for start, end, bulge in edges:
         if bulge:
-            steps += [f"{_coordinates(*cubic)} c" for cubic in cubics_of(start, end, bulge)]
+            steps += [f"{_coordinates(*cubic)} c" for cubic in arc_to_cubics(start, end, bulge)]
         else:
             steps.append(f"{_coordinates(end)} l")
     path = " ".join(steps)

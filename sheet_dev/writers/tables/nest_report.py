@@ -2,7 +2,7 @@
 
 import math
 
-from ...nesting.nest import Nest, Placed, Sheet
+from ...nesting.nest import Nest, PlacedBlank, Sheet
 from ...options.units import MM_PER
 from .report import FORMAT, piece_report
 
@@ -44,7 +44,7 @@ def _sheet_report(sheet: Sheet, unit: float) -> dict[str, object]:
     }
 
 
-def _blank_report(blank: Placed, unit: float) -> dict[str, object]:
+def _blank_report(blank: PlacedBlank, unit: float) -> dict[str, object]:
     return {
         "name": blank.part.name,
         "row": blank.part.row,
