@@ -57,7 +57,7 @@ def _overview():
     job, items = sheet_dev.job(rows, thickness=1, coil=1250, spacing=8), []
     for k, part in enumerate(job.parts):
         box = np.array([(4 + 48 * k, 2), (44 + 48 * k, 44)])
-        items += formed_view(part.development, part.development.pieces, "", box, 3)
+        items += formed_view(part.developed, part.developed.pieces, "", box, 3)
     scale = 234 / job.sheets[0].size[0]
     height = 1250 * scale + 9
     items = shifted(items, np.array([0, height]))

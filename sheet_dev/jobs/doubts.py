@@ -12,7 +12,7 @@ from .job_list import JobList
 def list_warnings(table: JobList, parts: Sequence[JobPart], options: Mapping[str, object], units: str) -> Iterator[str]:
     """Yield the warnings for the rows that were made. `options` are the job's own as given, with lengths in `units`."""
     rows = {row.number: row for row in table.rows}
-    metals = [part.development.settings for part in parts]
+    metals = [part.developed.settings for part in parts]
     # An empty cell takes the job's own option. Where that was not given, the cell was more likely forgotten.
     lacks_thickness = options.get("thickness") is None and any(metal.thickness for metal in metals)
     lacks_material = options.get("material") is None and len({metal.material for metal in metals}) > 1

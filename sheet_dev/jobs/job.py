@@ -100,8 +100,8 @@ def assemble_job(
     files: Sequence[Path] = (),
 ) -> Job:
     """Return the job whose parts lie on these sheets, with all its warnings, once the nest has been checked."""
-    warnings = [*notes, *(_add_mark(part.mark, warning) for part in parts for warning in part.development.warnings)]
-    inputs = (*files, *(file for part in parts for file in part.development.inputs))
+    warnings = [*notes, *(_add_mark(part.mark, warning) for part in parts for warning in part.developed.warnings)]
+    inputs = (*files, *(file for part in parts for file in part.developed.inputs))
     made = Job(settings, parts, sheets, (*warnings, *solver_warnings(sheets)), inputs)
     check_nest(made)
     return made
@@ -141,15 +141,15 @@ def _develop_entries(entries: Sequence[Entry], table: JobList, units: str) -> tu
             faults.append(RowFault(entry.row, entry.name, [(column, refusal)], entry.order.notes))
             continue
         parts.append(_reword_warnings(job_part, JobListVoice(entry.order.settings.units)))
-        blanks += entry.quantity * len(job_part.development.pieces)
+        blanks += entry.quantity * len(job_part.developed.pieces)
         check_blank_count(blanks)
     return parts, faults
 
 
 def _reword_warnings(job_part: JobPart, voice: Voice) -> JobPart:
-    part = job_part.development
+    part = job_part.developed
     warnings = tuple(say(warning, voice) for warning in part.warnings)
-    return replace(job_part, development=replace(part, warnings=warnings))
+    return replace(job_part, developed=replace(part, warnings=warnings))
 
 
 def _refuse_rows(table: JobList, faults: Sequence[RowFault], has_good_rows: bool) -> SheetDevError:

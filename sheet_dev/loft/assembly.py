@@ -27,7 +27,7 @@ from .edges import Meeting, StripCut, WallLine
 from .pieces import WallPieces, cut_pieces
 from .plan import Plan, Wall
 from .seams import Seam
-from .strip import Strip, unroll
+from .unrolling.strip import Strip, unroll
 from .wall_features import BARE, CUT_SIDES, FIRST_CUT, LAST_CUT, RIM_SIDES, FlangedSide, Pair, WallFeatures
 from .walls import Loft, WallSurfaces
 
@@ -146,7 +146,7 @@ def _plan_edges(plan: Plan, index: int, strip: Strip, settings: Settings) -> Wal
             for rim in plan.rims_on(opening)
             if opening.flange and rim.wall == index
         )
-        return WallFeatures(joint, allow_at(RIM_SIDES, settings.rim_allowance, flanged), lips=flanged)
+        return WallFeatures(joint, allow_at(RIM_SIDES, settings.rim_allowance, flanged), flanges=flanged)
 
     way = -1 if _runs_backward(wall, strip) else 1
     flanged = tuple(
@@ -156,7 +156,7 @@ def _plan_edges(plan: Plan, index: int, strip: Strip, settings: Settings) -> Wal
     )
     rims = joint[wall.side.is_last[0]], joint[wall.side.is_last[1]]
     ends = allow_at(CUT_SIDES, settings.rim_allowance[::way], flanged)
-    return WallFeatures(flat_joint, rims, ends, wall.side.corners[0], lips=flanged)
+    return WallFeatures(flat_joint, rims, ends, wall.side.corners[0], flanges=flanged)
 
 
 def _runs_backward(wall: Wall, strip: Strip) -> bool:

@@ -11,9 +11,9 @@ from ..geometry.space import Floats, angle_between, norm, predecessors, size_of,
 from .cuts.formed_surface import form_stretch
 from .cuts.trimmed_paths import trim_rim_path
 from .flange_bases import find_flange_bases
-from .rim_paths import RimPath, trace_rim_path
-from .stations import Stations, find_stations
-from .strip import Strip
+from .unrolling.rim_paths import RimPath, trace_rim_path
+from .unrolling.stations import Stations, find_stations
+from .unrolling.strip import Strip
 from .wall_features import FIRST_CUT, FIRST_RIM, LAST_CUT, SECOND_RIM, WallFeatures
 
 _NO_CUTBACKS = np.zeros((2, 2))
@@ -56,7 +56,10 @@ def cut_blank(
     if first is None or second is None:
         return None
 
-    paths, formed = [first, second], form_stretch(strip, stations.places) if features.trims or features.lips else None
+    paths, formed = (
+        [first, second],
+        form_stretch(strip, stations.places) if features.trims or features.flanges else None,
+    )
     for rim in {trim.side for trim in features.trims}:
         assert formed
         paths[rim] = trim_rim_path(paths[rim], formed, stations, features.trims, rim)
@@ -72,8 +75,8 @@ def cut_blank(
         rims[0],
     ]
     outline = trace_ring(rims) if is_ring else trace_outline(sides)
-    if outline and formed and features.lips:
-        bases = find_flange_bases(strip, stations, paths, formed, features.lips)
+    if outline and formed and features.flanges:
+        bases = find_flange_bases(strip, stations, paths, formed, features.flanges)
         outline = add_edge_flanges(outline, bases, strip.material)
     return Blank((start, end), stations, (paths[0], paths[1]), sides, outline, is_ring) if outline else None
 

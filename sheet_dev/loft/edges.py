@@ -17,7 +17,7 @@ from ..part.edges import Edge, EdgeKind
 from .blanks import Blank
 from .cuts.holes import Seat
 from .plan import WallRim
-from .strip import Strip
+from .unrolling.strip import Strip
 from .wall_features import CUT_SIDES, FIRST_CUT, RIM_SIDES, WallFeatures
 
 _NO_LENGTH = 1e-6

@@ -10,9 +10,9 @@ from ..geometry.plane import left_of
 from ..geometry.space import Floats, Ints, cross, distance_to_segment, dot, norm, predecessors, unit
 from ..sections.rim import Rim
 from .cuts.formed_surface import FormedSurface
-from .rim_paths import RimPath
-from .stations import Stations
-from .strip import Strip
+from .unrolling.rim_paths import RimPath
+from .unrolling.stations import Stations
+from .unrolling.strip import Strip
 from .wall_features import CUT_SIDES, FIRST_CUT, RIM_SIDES, FlangedSide
 
 _NO_EDGE = 1e-4

@@ -12,10 +12,10 @@ from ..part.edges import Edge
 from ..part.piece import Bend, Piece
 from ..part.setting_out import Sector, SettingOut
 from ..part.tree import Anchor, HingeKind, Hinges, PanelTree, chain_panels
-from .bend_lines import trim_bend_lines
 from .blanks import Blank
-from .numbering import Markings
-from .strip import Strip
+from .unrolling.bend_lines import trim_bend_lines
+from .unrolling.numbering import Markings
+from .unrolling.strip import Strip
 from .wall_features import CUT_SIDES
 
 _BEND_OVERRUN = 3
@@ -40,7 +40,7 @@ def build_piece(strip: Strip, blank: Blank, markings: Markings, edges: tuple[Edg
     is_trimmed = any(path.is_cut is not None for path in blank.paths)
     return Piece(
         number=0,
-        part=wall,
+        wall=wall,
         tree=tree,
         edges=edges,
         outline=blank.outline.points,

@@ -21,11 +21,11 @@ from ..part.tabs import Tab, add_tabs, end_lines_on
 from ..part.tree import PanelKind
 from .blanks import Blank, match_tips
 from .edges import WallLine, corner_at, find_edges
-from .numbering import number_lines
 from .panels import build_piece
 from .seams import Seam
 from .splitting import Splitter
-from .strip import Strip
+from .unrolling.numbering import number_lines
+from .unrolling.strip import Strip
 from .wall_features import CUT_SIDES, WallFeatures
 
 _OPEN_CORNER = 1.0
@@ -95,7 +95,7 @@ def _add_features(
     """Cut the holes, root gaps and reliefs; hang the tabs, whose folds end on what is left; and cut the stitches."""
     in_two = SheetDevError("A hole would cut a piece in two. Move the hole, or the seams.", option="hole")
     piece = cut_out(piece, _find_hole_loops(features, span, tabs), in_two)
-    heights = [side.opening.collar + side.opening.flange for side in features.lips]
+    heights = [side.opening.collar + side.opening.flange for side in features.flanges]
     piece = cut_root_gaps(piece, max(heights + [rim.width for rim in features.rims]))
     if aids.relief is not None:
         piece = cut_reliefs(piece, aids.relief)
@@ -126,11 +126,12 @@ def _warn_of_cuts(strip: Strip, blanks: Sequence[Blank], features: WallFeatures)
             lambda voice: "The collar's tabs cannot all be cut from one flat piece, so its corners stay open by up to "
             f"{length_text(round(gap, 1), voice.units)}. Plates{voice.aside('plates')} close them."
         )
-    tail = strip.tail
+    trailing_edge = strip.trailing_edge
     places = (place for blank in blanks for place in blank.stations.places[:-1].tolist())
-    if tail and tail.skipped and not any(map(strip.is_skipped, places)):
+    if trailing_edge and trailing_edge.skipped and not any(map(strip.is_skipped, places)):
+        width = round(trailing_edge.opening, 2)
         warnings.append(
-            lambda voice: f"The tail's blunt edge of {length_text(round(tail.opening, 2), voice.units)} is too narrow "
-            "to bend, so the blank has no metal for it. Close it with the weld."
+            lambda voice: f"The tail's blunt edge of {length_text(width, voice.units)} is too narrow to bend, so the "
+            "blank has no metal for it. Close it with the weld."
         )
     return warnings

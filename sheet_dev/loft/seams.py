@@ -11,7 +11,7 @@ from ..features.joints import CORNER
 from ..geometry.space import Floats, Ints, distance_to_segment, norm, predecessors, unit
 from ..geometry.tolerances import MAX_COORDINATE, SAME_CHOICE
 from ..options.quantities import parse_length, parse_number, plain, split_list
-from .strip import Strip
+from .unrolling.strip import Strip
 
 _FRONT = np.array([0.11, -1.0, 0.03])
 """Of seams that tie, the one nearest the front is taken. It is askew, so that none tie again."""
@@ -73,7 +73,7 @@ def find_seam_place(strip: Strip, seam: Seam, numbers: Ints) -> float:
     """
     rulings = strip.facets[:-1]
     if seam.kind == "flat":
-        return float(strip.tail.ruling) if strip.tail else best_flat(strip)
+        return float(strip.trailing_edge.ruling) if strip.trailing_edge else best_flat(strip)
     if seam.kind == "near":
         # A chain of walls may give a point for each wall.
         ends, points = strip.surface.ends[rulings], np.reshape(seam.numbers, (-1, 1, 3))

@@ -15,9 +15,9 @@ from ..options.settings import Cutting
 from ..options.units import counted, length_text, place_text, shop_size, stock_text
 from ..part.layout import best_turn
 from .blanks import Blank, cut_blank
-from .interference import Interference, check_interference
 from .seams import Seam, cut_at_corners, cut_equally, find_plate_edges, find_seam_place, move_clear_of_holes, rank_flats
-from .strip import Strip
+from .unrolling.interference import Interference, check_interference
+from .unrolling.strip import Strip
 from .wall_features import WallFeatures
 
 _FLATS_TO_TRY = 12
@@ -69,7 +69,9 @@ class Splitter:
             return asked, []
         self._check_edge_flanges(asked)
 
-        cuts = self._cut_fewest(start, may_move=strip.surface.closed and seam.kind == "flat" and not strip.tail)
+        cuts = self._cut_fewest(
+            start, may_move=strip.surface.closed and seam.kind == "flat" and not strip.trailing_edge
+        )
         check_interference(strip, cuts)
         count = len(cuts) - 1
         if count > self._settings.pieces:
@@ -93,18 +95,18 @@ class Splitter:
         if needs_corners and (cuts := cut_at_corners(strip, start, wanted, may_move)):
             return cuts
         cuts = cut_equally(strip, start, start + strip.count, wanted)
-        if strip.surface.closed and may_move and holes and not strip.tail:
+        if strip.surface.closed and may_move and holes and not strip.trailing_edge:
             return move_clear_of_holes(strip, cuts, np.array([(hole.low, hole.high) for hole in holes]))
         return cuts
 
     def _check_edge_flanges(self, cuts: list[float]) -> None:
         """Refuse edge flanges that overlap when flat. They are no reason to cut more pieces than were asked for."""
-        if not self._features.lips:
+        if not self._features.flanges:
             return
-        without_flanges = replace(self._features, lips=())
+        without_flanges = replace(self._features, flanges=())
         for span in itertools.pairwise(cuts):
             if not self.blank(*span) and cut_blank(self._strip, *span, without_flanges):
-                options = {flange.option: -1 for flange in self._features.lips}
+                options = {flange.option: -1 for flange in self._features.flanges}
                 raise SizeConflict(f"The tabs of the {' or '.join(options)} would overlap when flat.", (), **options)
 
     def _cut_plates(self, seam: float, edges: list[float]) -> tuple[list[float], list[Wording]]:

@@ -47,7 +47,7 @@ class WallFeatures:
     corners: tuple[float, float] | None = None
     """The angle to the next wall at each rim, where a joint of the duct's sides lies along it."""
     trims: tuple[Trim, ...] = ()
-    lips: tuple[FlangedSide, ...] = ()
+    flanges: tuple[FlangedSide, ...] = ()
     holes: tuple[Hole, ...] = ()
     rim_kind: EdgeKind = "opening"
     """What its rims are, unless they turn out to be joined to another wall."""

@@ -21,7 +21,7 @@ from ..sections.section import Section
 from .cuts.formed_surface import form_whole_wall
 from .cuts.trims import Solid
 from .plan import Plan, Wall
-from .strip import Strip, unroll
+from .unrolling.strip import Strip, unroll
 
 _ALWAYS_ROLLED = "Wrappers are rolled, whatever the forming, since they must follow their cheeks."
 

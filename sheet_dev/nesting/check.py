@@ -21,7 +21,7 @@ def check_nest(nest: Nest) -> None:
     other blanks. Raises `SheetDevError` at the first fault.
     """
     placed = Counter(blank.piece for sheet in nest.sheets for blank in sheet.placed)
-    ordered = {piece: part.quantity for part in nest.parts for piece in part.development.pieces}
+    ordered = {piece: part.quantity for part in nest.parts for piece in part.developed.pieces}
     if placed != ordered:
         raise _refusal("has not every blank once")
     checked_layouts = set()  # A large job repeats one layout on many sheets.

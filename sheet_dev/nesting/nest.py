@@ -24,7 +24,7 @@ class JobPart:
     """What is written on its blanks: the name, and also the row's number if another row has that name."""
     row: int
     quantity: int
-    development: Part
+    developed: Part
     nesting: Nesting
 
 
@@ -45,7 +45,7 @@ class PlacedBlank:
     @property
     def mark(self) -> str:
         """What is written on the blank, such as "Reducer 1/2" for the first of two pieces."""
-        return f"{self.part.mark} {self.piece.number}/{len(self.part.development.pieces)}"
+        return f"{self.part.mark} {self.piece.number}/{len(self.part.developed.pieces)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class Sheet:
     @property
     def material(self) -> Material:
         """The metal and thickness, which all its blanks have in common."""
-        return self.placed[0].part.development.settings
+        return self.placed[0].part.developed.settings
 
     @property
     def size(self) -> tuple[float, float]:

@@ -61,7 +61,7 @@ class Piece:
 
     number: int
     """From 1, within the part."""
-    part: int
+    wall: int
     """The number of its wall, from 1."""
     tree: PanelTree
     edges: tuple[Edge, ...]

@@ -69,7 +69,7 @@ def _length_leeway(piece: Piece, edge: Edge, other: Piece, mate: Edge) -> float:
     The two banks of a cut through a flat or a roll have no leeway. Elsewhere each edge has the length of its own
     neutral line, and those lie up to a thickness apart all round a curve. Each end may also be cut back at a corner.
     """
-    if piece.part == other.part and not edge.angle:
+    if piece.wall == other.wall and not edge.angle:
         return 0.0
     turning = max(_total_turn(edge), _total_turn(mate))
     return piece.tree.thickness * turning + _CORNERS * max(_corner_size(piece), _corner_size(other))

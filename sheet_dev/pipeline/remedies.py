@@ -14,7 +14,7 @@ import numpy as np
 from ..errors import SheetDevError, SizeConflict, Voice, Wording
 from ..geometry.space import placement
 from ..loft.cuts.formed_surface import form_whole_wall
-from ..loft.interference import Interference
+from ..loft.unrolling.interference import Interference
 from ..options.settings import BOLT_HOLE, JOINT_SIZES, OPTIONS, STITCH_WIDTH
 from ..options.units import MM_PER, length_text, trimmed
 from ..readers.drawings.candidates import turn_to_face

@@ -17,11 +17,11 @@ from ..errors import SheetDevError, SizeConflict, refusals_in
 from ..fittings.catalog import fitting_named
 from ..fittings.ends import add_ends
 from ..fittings.tools import add_holes_and_stops
-from ..loft.interference import Interference
-from ..loft.numbering import number_lines
 from ..loft.plan import Plan
 from ..loft.seams import NoSuchBend, Seam, find_seam_place, parse_seam
-from ..loft.strip import unroll
+from ..loft.unrolling.interference import Interference
+from ..loft.unrolling.numbering import number_lines
+from ..loft.unrolling.strip import unroll
 from ..loft.walls import WallSurfaces, connect_walls, make_pipe_to_end_on
 from ..options.units import MM_PER, place_text
 from ..readers.inputs import Source

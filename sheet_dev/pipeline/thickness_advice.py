@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ..errors import SheetDevError, Voice
-from ..loft.interference import Interference
+from ..loft.unrolling.interference import Interference
 from ..options.settings import Settings
 from ..options.units import MM_PER, length_text, place_text
 from .shop_figures import MARGIN, shop_figure

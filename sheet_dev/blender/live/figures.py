@@ -22,7 +22,7 @@ def store_figures(stored: PartData, order: Order, result: Result, to_part: Float
     _store_rows(stored.comparison, _compare_objectives(order, result) if stored.compare else [])
 
     bends = [(piece, bend) for piece in result.pieces for bend in piece.bends]
-    listed = sorted(range(len(bends)), key=lambda k: (bends[k][0].part, bends[k][1].number))
+    listed = sorted(range(len(bends)), key=lambda k: (bends[k][0].wall, bends[k][1].number))
     bends = [bends[k] for k in listed]
     formed = np.concatenate([form_bend_lines(piece) for piece in result.pieces])[listed]
     flat = np.concatenate([piece.bend_lines for piece in result.pieces])[listed]

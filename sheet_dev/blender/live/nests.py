@@ -100,7 +100,7 @@ def _develop(entries: Sequence[Entry], units: str) -> progress.Steps[tuple[JobPa
                 job_parts.append(develop_entry(entry, units))
             except SheetDevError as refusal:
                 raise _refuse_parts([(entry.name, refusal)]) from None
-        check_blank_count(sum(part.quantity * len(part.development.pieces) for part in job_parts))
+        check_blank_count(sum(part.quantity * len(part.developed.pieces) for part in job_parts))
     return distinguish_marks(job_parts)
 
 
@@ -207,9 +207,9 @@ def _place_blanks(job_parts: Sequence[JobPart], layout: _Layout) -> tuple[Sheet,
 
     def place(row: int, piece: int, turn: float, x: float, y: float) -> PlacedBlank:
         part = job_parts[row - 1]
-        return PlacedBlank(part, part.development.pieces[piece - 1], turn, np.array([x, y]))
+        return PlacedBlank(part, part.developed.pieces[piece - 1], turn, np.array([x, y]))
 
-    wanted = {(part.row, k + 1): part.quantity for part in job_parts for k in range(len(part.development.pieces))}
+    wanted = {(part.row, k + 1): part.quantity for part in job_parts for k in range(len(part.developed.pieces))}
     if Counter((row, piece) for blanks in layout["sheets"] for row, piece, *_ in blanks) != wanted:
         raise SheetDevError(_CHANGED)
     return tuple(

@@ -55,10 +55,10 @@ def _read_stop(obj: Object, from_world: Floats, depsgraph: Depsgraph, develop_un
     """Return what an object trims a part to: another part's wall, a plane, or a pipe of a curve's section."""
     if store.is_part(obj) and store.exists(obj):
         try:
-            skins = solid_of(develop_uncut(obj)).skins
+            walls = solid_of(develop_uncut(obj)).formed_walls
         except SheetDevError as refusal:
             raise _blame_other_part(obj.name, refusal) from None
-        return Solid([skin.transformed(from_world @ frame_of(obj, depsgraph)) for skin in skins])
+        return Solid([wall.transformed(from_world @ frame_of(obj, depsgraph)) for wall in walls])
     section = read_loops(obj, depsgraph, "which the part ends on")[0].transformed(from_world)
     if obj.type == "EMPTY":
         normal = (from_world @ remove_scale(world_matrix(obj, depsgraph)))[:3, 2]

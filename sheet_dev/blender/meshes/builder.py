@@ -47,7 +47,7 @@ class _Patch:
 def build_surface(obj: bpy.types.Object, part: Part, to_object: Floats) -> None:
     """Show the part as it stands, with one sharp-cornered face for each flat. Its UV map is the pattern."""
     patches = []
-    for wall, group in itertools.groupby(part.pieces, lambda piece: piece.part):
+    for wall, group in itertools.groupby(part.pieces, lambda piece: piece.wall):
         pieces = list(group)
         meshes = [mesh_formed(piece) for piece in pieces]
         surface = join_meshes(pieces, meshes)
@@ -83,7 +83,7 @@ def build_flat(obj: bpy.types.Object, part: Part, mm_per_unit: float) -> None:
         faces = _face_upward(mesh, piece.tree)
         numbers, edges = np.full(len(faces), piece.number), _find_edges(piece, mesh, angles)
         points, uvs = in_3d(mesh.flat) / mm_per_unit, _corners_of(mesh, faces)
-        patches.append(_Patch(points, faces, uvs, piece.part, numbers, angles[mesh.face_panels], edges))
+        patches.append(_Patch(points, faces, uvs, piece.wall, numbers, angles[mesh.face_panels], edges))
     _rebuild(obj, patches, _extent(part))
 
 

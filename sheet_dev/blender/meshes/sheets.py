@@ -53,7 +53,7 @@ def lay_out(nest: Nest, parts: Sequence[Object], context: Context) -> list[Objec
     corners = [np.array(obj.matrix_world) @ (*corner, 1) for obj in shown for corner in obj.bound_box]
     x, y, z, _ = np.min(corners, axis=0).tolist()
     has_marks = sum(len(sheet.placed) for sheet in nest.sheets) <= _MOST_MARKS
-    triangles = {piece: _triangulate(piece) for part in nest.parts for piece in part.development.pieces}
+    triangles = {piece: _triangulate(piece) for part in nest.parts for piece in part.developed.pieces}
     objects = []
     for sheet in nest.sheets:
         title, width = f"Sheet {sheet.number}", sheet.size[1]

@@ -102,7 +102,7 @@ def unpack_list(stored: Stored) -> list[Stored]:
 def _pack_piece(piece: Piece) -> Stored:
     panels, hinges, anchor = piece.tree.panels, piece.tree.hinges, piece.tree.anchor
     return {
-        "wall": piece.part,
+        "wall": piece.wall,
         "thickness": float(piece.tree.thickness),
         "points": _pack(panels.points),
         "corners": _pack(panels.corners),

@@ -63,8 +63,8 @@ def is_format_3_nest_true(layout: Mapping[str, Any], summary: str, nest: Nest) -
 
     figures: list[float] = []
     for part in nest.parts:
-        metal = part.development.settings
-        for piece in part.development.pieces:
+        metal = part.developed.settings
+        for piece in part.developed.pieces:
             figures += [part.quantity, 1e3 * metal.thickness, 1e9 * metal.kg_per_mm2, piece.cut_length, *piece.size]
             figures += [number for loop in (piece.outline, *piece.holes) for number in centroid(loop)]
     if len(figures) != len(layout["figures"]) or not np.allclose(figures, layout["figures"], rtol=0, atol=SAME_WITHIN):
@@ -72,7 +72,7 @@ def is_format_3_nest_true(layout: Mapping[str, Any], summary: str, nest: Nest) -
     # Steel and galvanized steel have the same figures. Only the summary names the metal, of the first twelve sheets.
     named = dict(re.findall(r"^sheet (\d+): (\w+)", summary.lower(), re.MULTILINE))
     for sheet in nest.sheets:
-        metals = {placed.part.development.settings.material for placed in sheet.placed}
+        metals = {placed.part.developed.settings.material for placed in sheet.placed}
         if metals != {named.get(str(sheet.number), sheet.material.material)}:
             return False
     return True

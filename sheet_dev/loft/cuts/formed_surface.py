@@ -17,7 +17,7 @@ import numpy as np
 from ...geometry.plane import left_of
 from ...geometry.space import Floats, Ints, dot, norm, transform_points, unit
 from ...options.settings import Material
-from ..strip import Strip
+from ..unrolling.strip import Strip
 from .rays import Hits, find_rulings_met, locate_meetings
 from .segments import count_slices, form_panels, insert_bends, interpolate, spread_evenly, step_to_tangent_lines
 

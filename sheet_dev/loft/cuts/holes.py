@@ -12,7 +12,7 @@ from ...geometry import clipping
 from ...geometry.polyline import trace_curve
 from ...geometry.space import Floats, norm
 from ...geometry.tolerances import CUT_SAG
-from ..strip import Strip
+from ..unrolling.strip import Strip
 from .formed_surface import FormedSurface, form_whole_wall
 from .trims import Trim, find_end_fractions
 

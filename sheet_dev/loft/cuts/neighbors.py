@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import SheetDevError
 from ...geometry.space import Floats
 from ...options.units import place_text
-from ..strip import Strip
+from ..unrolling.strip import Strip
 from .formed_surface import FormedSurface, form_whole_wall
 from .rays import TANGENT
 

@@ -13,7 +13,7 @@ from ...geometry.plane import left_of
 from ...geometry.space import Floats, Ints, cross, dot, norm, unit
 from ...options.settings import Material
 from ...part.bend_allowance import depth_in_bend
-from ..strip import Strip
+from ..unrolling.strip import Strip
 
 _THREE_LINES = np.array([0.0, 0.5, 1.0])
 """Where a segment's lines lie, as fractions of it."""

@@ -9,8 +9,8 @@ from ...geometry.plane import left_of
 from ...geometry.polyline import trace_curve
 from ...geometry.space import Bools, Floats, Ints, dot, norm, unit
 from ...geometry.tolerances import CUT_SAG
-from ..rim_paths import RimPath
-from ..stations import Stations
+from ..unrolling.rim_paths import RimPath
+from ..unrolling.stations import Stations
 from .formed_surface import FormedSurface
 from .path_points import PathPoints, thin_path, untangle_path
 from .trims import NO_TRIM, Trim, find_wall_end, sampling_step

@@ -48,14 +48,14 @@ class Plane:
 class Solid:
     """A cutter that takes off all that lies within some other walls, up to their outside."""
 
-    skins: Sequence[FormedSurface]
+    formed_walls: Sequence[FormedSurface]
     is_endless: bool = False
     """Whether those walls go on past their rims."""
 
     def fractions(self, lines: Floats) -> Floats:
         """See `Cutter`. Each line is followed from its kept end, until it first enters one of the walls."""
         distances = []
-        for wall in self.skins:
+        for wall in self.formed_walls:
             hits = wall.hits(lines[:, 1], lines[:, 0] - lines[:, 1], wall.material.thickness)
             enters = (hits.is_on_wall | self.is_endless) & hits.is_entering
             distances.append(hits.pick_least(hits.distance, enters, len(lines)).distance)

@@ -174,7 +174,7 @@ def piece_title(part: Part, piece: Piece) -> str:
     if piece.role == "template":
         return "Wrap-round template"
     title = f"Piece {piece.number} of {len(part.pieces)}"
-    wall = part.wall_names[piece.part - 1].lower() or f"part {piece.part}"
+    wall = part.wall_names[piece.wall - 1].lower() or f"part {piece.wall}"
     return f"{title}, {wall}" if len(part.wall_names) > 1 else title
 
 

@@ -107,10 +107,10 @@ def _piece_rows(nest: Nest) -> Iterator[Cells]:
         for blank in sheet.placed:
             sheet_numbers[blank.piece].add(sheet.number)
     for job_part in nest.parts:
-        part = job_part.development
+        part = job_part.developed
         for piece in part.pieces:
             number = f"{piece.number}/{len(part.pieces)}"
-            if wall := part.wall_names[piece.part - 1].lower():
+            if wall := part.wall_names[piece.wall - 1].lower():
                 number += f", {wall}"
             size, mass = drawn_size(piece.size, units), mass_text(piece.area * part.settings.kg_per_mm2, units)
             yield job_part.mark, number, str(job_part.quantity), size, mass, _ranges_text(sorted(sheet_numbers[piece]))

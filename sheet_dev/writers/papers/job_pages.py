@@ -52,7 +52,7 @@ def job_pages(nest: Nest) -> Iterator[Page]:
     job = nest.settings
     for done, job_part in enumerate(nest.parts):
         progress.report("Drawing", done / len(nest.parts))
-        part = job_part.development
+        part = job_part.developed
         settings = replace(
             part.settings, name=job_part.mark, paper=job.paper, paper_size=job.paper_size, ticks=job.ticks
         )

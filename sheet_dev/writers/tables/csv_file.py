@@ -31,7 +31,7 @@ def part_bytes(part: Part, pieces: Sequence[Piece]) -> bytes:
     unit, decimals = MM_PER[settings.units], SHOP_DECIMALS[settings.units] + _EXTRA_DECIMALS
     rows = [_BEND_TABLE_HEADING]
     for piece in pieces:
-        about_piece = settings.units, settings.face, piece.part, name
+        about_piece = settings.units, settings.face, piece.wall, name
         for bend, line in piece.lines:
             start, end = (line - piece.corner) / unit
             turn = trimmed(bend.angle, 3), trimmed(180 - bend.angle, 3), piece.direction(bend)

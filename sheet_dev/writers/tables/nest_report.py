@@ -21,9 +21,9 @@ def nest_report(nest: Nest) -> dict[str, object]:
         "parts": [{"name": part.name, "row": part.row, "quantity": part.quantity} for part in nest.parts],
         "pieces": [
             {"name": part.name, "row": part.row, "quantity": part.quantity}
-            | piece_report(piece, part.development.settings, unit)
+            | piece_report(piece, part.developed.settings, unit)
             for part in nest.parts
-            for piece in part.development.pieces
+            for piece in part.developed.pieces
         ],
         "sheets": [_sheet_report(sheet, unit) for sheet in nest.sheets],
         "warnings": list(nest.warnings),

@@ -33,7 +33,7 @@ def report(part: Part) -> Report:
     unit = MM_PER[settings.units]
     objectives = [_report_objective(wall, settings.objective, unit) for wall in design.walls]
     surfaces = [
-        _find_surface(wall, [piece for piece in part.pieces if piece.part == number])
+        _find_surface(wall, [piece for piece in part.pieces if piece.wall == number])
         for number, wall in enumerate(design.walls, 1)
     ]
     offsets = np.cumsum([0, *(len(vertices) for vertices, _ in surfaces)]).tolist()
@@ -123,7 +123,7 @@ def _report_blank(piece: Piece, unit: float) -> Report:
     flat, formed = (piece.tree.panels.points / unit).tolist(), (piece.tree.panels.formed / unit).tolist()
     return {
         "number": piece.number,
-        "part": piece.part,
+        "part": piece.wall,
         "role": piece.role,
         "size": (piece.size / unit).tolist(),
         "area": piece.area / unit**2,

@@ -17,9 +17,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..connect.surface import Surface
-from ..geometry.space import Floats, Ints, cross, dot, norm, successors, unit
-from ..options.settings import Material
+from ...connect.surface import Surface
+from ...geometry.space import Floats, Ints, cross, dot, norm, successors, unit
+from ...options.settings import Material
 from .bends import Bends, find_bends
 from .mid_sheet import mid_sheet
 from .trailing_edge import TrailingEdge, find_trailing_edge
@@ -38,7 +38,7 @@ class Strip:
     """The same, through the middle of the sheet."""
     material: Material
     bends: Bends
-    tail: TrailingEdge | None
+    trailing_edge: TrailingEdge | None
     """The trailing edge, if the wall is an airfoil."""
     before: Floats
     """(rulings, 2, 2): both ends of each flat ruling, as corners of the panel before it."""
@@ -82,7 +82,10 @@ class Strip:
 
     def is_skipped(self, place: float) -> bool:
         """Tell whether a place lies on a blunt trailing edge that is left open."""
-        return self.tail is not None and 0 < (self.tail.ruling - place) % self.count <= self.tail.skipped
+        return (
+            self.trailing_edge is not None
+            and 0 < (self.trailing_edge.ruling - place) % self.count <= self.trailing_edge.skipped
+        )
 
     def places(self, start: float, end: float) -> Floats:
         """Return the places of a piece's stations: its two cuts, and every ruling between them."""

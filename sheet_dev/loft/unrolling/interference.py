@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..connect.surface import Surface
-from ..geometry.plane import left_of
-from ..geometry.space import Bools, Floats, Ints, cross, dot, norm, shift_rows, successors, unit
+from ...connect.surface import Surface
+from ...geometry.plane import left_of
+from ...geometry.space import Bools, Floats, Ints, cross, dot, norm, shift_rows, successors, unit
 from .strip import Strip
 
 _MAIN_EDGE = 0.1
@@ -99,9 +99,9 @@ def _mark_seams(strip: Strip, cuts: Sequence[float]) -> tuple[Bools, Bools]:
     """Tell which rulings are seams, and which faces are whole. Those cut away at a trailing edge are not judged."""
     is_seam, is_whole = np.zeros(strip.count, bool), np.ones(strip.count, bool)
     is_seam[[int(cut) % strip.count for cut in cuts if cut % 1 == 0]] = True
-    if strip.tail and strip.tail.clearances is not None and is_seam[strip.tail.ruling]:
-        is_whole[list(strip.tail.cut_faces)] = False
-        is_seam[strip.tail.ruling - strip.tail.skipped] = True
+    if strip.trailing_edge and strip.trailing_edge.clearances is not None and is_seam[strip.trailing_edge.ruling]:
+        is_whole[list(strip.trailing_edge.cut_faces)] = False
+        is_seam[strip.trailing_edge.ruling - strip.trailing_edge.skipped] = True
     return is_seam, is_whole
 
 

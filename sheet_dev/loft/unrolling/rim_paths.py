@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.plane import cross, intersect_lines, left_of
-from ..geometry.space import Bools, Floats, Ints, dot, norm, predecessors, unit
+from ...geometry.plane import cross, intersect_lines, left_of
+from ...geometry.space import Bools, Floats, Ints, dot, norm, predecessors, unit
 from .stations import Stations
 
 _ARRIVES, _MEETS, _LEAVES = range(3)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.plane import left_of
-from ..geometry.space import Bools, Floats, unit
+from ...geometry.plane import left_of
+from ...geometry.space import Bools, Floats, unit
 from .strip import Strip
 
 _GRAZING = 0.1
@@ -69,10 +69,14 @@ def find_stations(strip: Strip, start: float, end: float, is_ring: bool = False)
         if on_corner[seam]:
             ruling = int(place) % strip.count
             clearances[seam] = strip.bends.clearances[ruling]
-            if strip.tail and ruling == strip.tail.ruling and strip.tail.clearances is not None:
-                clearances[seam] = strip.tail.clearances[seam]
+            if (
+                strip.trailing_edge
+                and ruling == strip.trailing_edge.ruling
+                and strip.trailing_edge.clearances is not None
+            ):
+                clearances[seam] = strip.trailing_edge.clearances[seam]
                 if seam == 1:
-                    end -= strip.tail.skipped
+                    end -= strip.trailing_edge.skipped
     if end <= start:
         return None
     stations = _gather_stations(strip, strip.places(start, end), *on_corner)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..geometry.plane import cross, intersect_lines
-from ..geometry.space import Floats, dot, norm, successors
+from ...geometry.plane import cross, intersect_lines
+from ...geometry.space import Floats, dot, norm, successors
 
 _ANGLE_DECIMALS = 6
 """Bends whose radians agree to this many decimals tie, so that noise does not choose which of them stops."""

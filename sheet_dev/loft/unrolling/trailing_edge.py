@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..connect.surface import Surface
-from ..geometry.plane import intersect_lines
-from ..geometry.space import Floats, frame_about, norm, successors, unit
-from ..geometry.tolerances import SHARPEST_BEND
-from ..options.settings import Material
-from ..sections.rim import Rim
+from ...connect.surface import Surface
+from ...geometry.plane import intersect_lines
+from ...geometry.space import Floats, frame_about, norm, successors, unit
+from ...geometry.tolerances import SHARPEST_BEND
+from ...options.settings import Material
+from ...sections.rim import Rim
 from .bends import Bends
 
 _BLUNT = 0.025

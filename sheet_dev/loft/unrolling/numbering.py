@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.space import Floats, Ints, predecessors, shift_rows
-from ..part.bend_allowance import depth_in_bend
+from ...geometry.space import Floats, Ints, predecessors, shift_rows
+from ...part.bend_allowance import depth_in_bend
+from ..seams import best_flat
 from .interference import panel_widths
-from .seams import best_flat
 from .strip import Strip
 
 _NO_ROLL, _FLAT_RADIUS = 1e-5, 1e7

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..connect.surface import Surface
-from ..geometry.space import Bools, Floats, predecessors, successors
-from ..geometry.tolerances import SMOOTH_JOINT
-from ..options.settings import Material
-from ..part.bend_allowance import bend_allowance, depth_in_bend, k_factor, roll_deduction, setback
+from ...connect.surface import Surface
+from ...geometry.space import Bools, Floats, predecessors, successors
+from ...geometry.tolerances import SMOOTH_JOINT
+from ...options.settings import Material
+from ...part.bend_allowance import bend_allowance, depth_in_bend, k_factor, roll_deduction, setback
 
 _ALWAYS_A_CREASE = np.radians(12)
 """No step of a roll turns so far."""

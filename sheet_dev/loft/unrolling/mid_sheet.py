@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..connect.surface import Surface
-from ..geometry.space import dot
-from ..options.settings import Material
+from ...connect.surface import Surface
+from ...geometry.space import dot
+from ...options.settings import Material
 
 _SHARPEST_MITER = 1 + np.cos(np.radians(150))
 """One more than the cosine between two normals. The miter of a sharper corner is cut short, or it would be a spike."""

@@ -1,0 +1,1 @@
+"""A wall's surface laid flat as one strip, with a bend deduction at each ruling, before it is cut into pieces."""
