@@ -1,6 +1,6 @@
 """Time, memory and quality. Each job runs in a process of its own, so that its peak memory is its own.
 
-scripts/benchmark [release] [jobs] [search] [quality] [fittings] [nesting] [blender] [reading]
+scripts/benchmark [release] [jobs] [search] [quality] [nesting] [blender] [reading]
 """
 
 import csv
@@ -16,7 +16,7 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-FIRST_RELEASE = "d07e224"
+LAST_RELEASE = "110acc3"
 SAMPLE_JOB = ROOT / "tests/fixtures/job.csv"
 SIZES = (16, 64, 256, 1000)
 SHAPES = ("smooth", "cone", "spiky")
@@ -123,13 +123,15 @@ def quality(shape, count):
     return [*map(measures, ours), measures(theirs), duration(seconds)]
 
 
-def one_fitting(command, thickness):
+def fitting_times(folder, command, thickness):
+    """Yields the time of one run after another."""
     import sheet_dev
     from sheet_dev.fittings.catalog import fitting_named
 
     sections, *flags = fitting_named(command).example.split(" --")
     sizes = {name.replace("-", "_"): value for name, value in map(str.split, flags)}
-    return duration(seconds_of(lambda: sheet_dev.fitting(command, *sections.split(), **sizes, thickness=thickness)))
+    while True:
+        yield timed(lambda: sheet_dev.fitting(command, *sections.split(), **sizes, thickness=thickness))
 
 
 def sample_rows(times=1, are_alike=True):
@@ -318,7 +320,7 @@ def table(title, header, rows):
         print(f"| {' | '.join(map(str, row))} |", flush=True)
 
 
-def beside_the_first_release():
+def beside_the_last_release():
     thick, square, cone = {"thickness": 2}, ["rect:400x400", "round:250"], ["round:400", "round:250"]
     cases = [
         ("Live update, square-to-round", live_update, "SQUARE_TO_ROUND", 0),
@@ -329,9 +331,10 @@ def beside_the_first_release():
         ("To SVG, square-to-round, 2 mm", pipeline, square, 0, thick | {"height": 300}),
         ("To SVG, cone, 2 mm, rolled", pipeline, cone, 0, thick | {"height": 300}),
         *((f"To SVG, {shape}, {n:,} points", pipeline, shape, n, {}) for shape in ("smooth", "spiky") for n in SIZES),
+        *((f"{name.capitalize()}, {t} mm", fitting_times, name, t) for name in FITTINGS for t in (0, 1)),
     ]
     with tempfile.TemporaryDirectory() as old:
-        subprocess.run(f"git archive {FIRST_RELEASE} sheet_dev | tar x -C {old}", shell=True, check=True, cwd=ROOT)
+        subprocess.run(f"git archive {LAST_RELEASE} sheet_dev | tar x -C {old}", shell=True, check=True, cwd=ROOT)
         for label, job, *arguments in cases:
             before, now = in_turns(old, job, old, *arguments)
             yield label, duration(before), duration(now), f"{now / before:.2f}"
@@ -343,18 +346,13 @@ def by_size(job):
 
 
 TABLES = {
-    "release": lambda: ("Beside the first release", ["Job", FIRST_RELEASE, "Now", "Ratio"], beside_the_first_release()),
+    "release": lambda: ("Beside the last release", ["Job", LAST_RELEASE, "Now", "Ratio"], beside_the_last_release()),
     "jobs": lambda: ("Sections to SVG: time, peak memory", *by_size(whole_job)),
     "search": lambda: ("Branch and bound / a sweep per start", *by_size(search)),
     "quality": lambda: (
         "Total bend angle, reverse bends, faces that cross",
         ["Shapes", "Points", *OBJECTIVES, "Bridge", "Bridge's time"],
         ([shape, f"{n:,}", *apart(quality, shape, n)] for shape in SHAPES for n in SIZES),
-    ),
-    "fittings": lambda: (
-        "Fittings, as in the manual",
-        ["Fitting", "At default settings", "In 1 mm sheet"],
-        ([name, *(apart(one_fitting, name, thickness) for thickness in (0, 1))] for name in FITTINGS),
     ),
     "nesting": lambda: ("Nesting the sample job", ["Job", "Metal", "Time", "Memory"], nests()),
     "blender": lambda: ("In Blender", ["Action", "Time"], apart(in_blender)),
