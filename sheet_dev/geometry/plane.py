@@ -11,6 +11,8 @@ import numpy as np
 from .space import Bools, Floats, Ints, distance_to_segment, dot, norm, predecessors, successors
 
 _QUARTER_TURN = np.array([-1.0, 1.0])
+_QUICK_PASSES = 2
+"""Of numpy over a chain of the hull, before a loop in Python takes over."""
 _SEGMENT_PAIRS_AT_ONCE = 500_000
 """Bounds the memory that a search for touching segments takes."""
 _PARALLEL_DIVISOR = 1e-200
@@ -136,20 +138,32 @@ def circle(center: Floats, radius: float, sag: float) -> Floats:
 
 def convex_hull(points: Floats) -> Floats:
     """Return the corners of the convex hull of (n, 2) points, anticlockwise (Andrew's monotone chain)."""
-    ordered = points[np.lexsort(points.T[::-1])].tolist()
-    hull: list[list[float]] = []
-    for half in (ordered, ordered[::-1]):
-        settled = len(hull) + 1
-        for point in half:
-            x, y = point
-            while len(hull) > settled:
-                (ax, ay), (bx, by) = hull[-2], hull[-1]
-                if (bx - ax) * (y - ay) > (by - ay) * (x - ax):  # It turns left.
-                    break
-                hull.pop()
-            hull.append(point)
-        hull.pop()  # The other half begins with this point.
-    return np.array(hull)
+    ordered = points[np.lexsort(points.T[::-1])]
+    ordered = ordered[np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))]
+    heights = cross(ordered[-1] - ordered[0], ordered - ordered[0])
+    heights[[0, -1]] = 0
+    lower, upper = _keep_left_turns(ordered[heights <= 0]), _keep_left_turns(ordered[heights >= 0][::-1])
+    return np.concatenate([lower[:-1], upper[:-1]])
+
+
+def _keep_left_turns(chain: Floats) -> Floats:
+    """Drop points from a sorted chain until it turns left at each. Its two ends stay."""
+    for _ in range(_QUICK_PASSES):  # These settle most outlines, whose hollows are few.
+        steps = chain[1:] - chain[:-1]
+        turns_left = cross(steps[:-1], steps[1:]) > 0
+        if turns_left.all():
+            return chain
+        chain = chain[np.concatenate([[True], turns_left, [True]])]
+    kept: list[list[float]] = []
+    for point in chain.tolist():
+        x, y = point
+        while len(kept) > 1:
+            (ax, ay), (bx, by) = kept[-2], kept[-1]
+            if (bx - ax) * (y - ay) > (by - ay) * (x - ax):
+                break
+            kept.pop()
+        kept.append(point)
+    return np.array(kept)
 
 
 def self_crossings(points: Floats, tolerance: float, closed: bool = True) -> Ints:

@@ -24,15 +24,21 @@ def points_at(points: Floats, places: Floats) -> Floats:
 
 def distances_along(points: Floats) -> Floats:
     """Return how far along an open polyline each of its points lies."""
-    return np.append(0, np.cumsum(norm(np.diff(points, axis=0))))
+    return np.concatenate([[0.0], norm(points[1:] - points[:-1]).cumsum()])
 
 
 def nearest_places(points: Floats, others: Floats) -> Floats:
     """Return the place on an open polyline that is nearest to each of the other points."""
-    edges, offsets = np.diff(points, axis=0), others[:, None] - points[:-1]
+    return project_onto(points, others)[0]
+
+
+def project_onto(points: Floats, others: Floats) -> tuple[Floats, Floats]:
+    """Return the place on an open polyline that is nearest to each of the other points, and its distance from that."""
+    edges, offsets = points[1:] - points[:-1], others[:, None] - points[:-1]
     fractions = np.clip(dot(offsets, edges) / np.maximum(dot(edges, edges), LEAST_DIVISOR), 0, 1)
-    nearest = norm(offsets - fractions[..., None] * edges).argmin(axis=1)
-    return np.asarray(nearest + fractions[np.arange(len(others)), nearest])
+    distances = norm(offsets - fractions[..., None] * edges)
+    nearest = np.arange(len(others)), distances.argmin(axis=1)
+    return np.asarray(nearest[1] + fractions[nearest]), distances[nearest]
 
 
 def trace_curve(curve: Callable[[Floats], Floats], seeds: Floats, sag: float) -> tuple[Floats, Floats]:

@@ -1,11 +1,11 @@
 """The edges of a piece: what each is for, what is added along it, and which edge it is joined to."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from ..geometry.polyline import points_at
 from ..geometry.space import Floats, Ints, norm
 from .tree import Move
 
@@ -71,10 +71,18 @@ class Edge:
 
     def moved(self, move: Move) -> "Edge":
         """Return the edge with its blank somewhere else."""
-        return replace(self, flat=move(self.flat))
+        return Edge(
+            self.kind, move(self.flat), self.formed, self.panels, self.side, self.allowance, self.angle, self.mate
+        )
 
     def between(self, start: float, end: float) -> "Edge":
         """Return the stretch between two places, where k is point k and k + 0.5 lies halfway to the next."""
-        places = np.concatenate([[start], np.arange(int(start) + 1, np.ceil(end)), [end]])
-        panels = self.panels[places[:-1].astype(int)]
-        return replace(self, flat=points_at(self.flat, places), formed=points_at(self.formed, places), panels=panels)
+        first, last = int(start), math.ceil(end)
+
+        def cut(points: Floats) -> Floats:
+            stretch = points[first : last + 1].copy()
+            stretch[0] += (start - first) * (points[first + 1] - points[first])
+            stretch[-1] -= (last - end) * (points[last] - points[last - 1])
+            return stretch
+
+        return replace(self, flat=cut(self.flat), formed=cut(self.formed), panels=self.panels[first:last])

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.polyline import distances_along, nearest_places, points_at
+from ..geometry.polyline import distances_along, nearest_places, project_onto
 from ..geometry.space import Floats, norm
 from .edges import Edge, Mate
 from .fold import Folded, fold
@@ -46,11 +46,14 @@ class JointLine:
 @dataclass(frozen=True, eq=False)
 class _JoinedEdge:
     edge: Edge
-    fold_piece: Callable[[], Folded]
+    fold_piece: Callable[[], Folded] | None
+    """None where the piece has no bend with a radius, so that its metal lies just as it was designed."""
 
     @cached_property
     def true_points(self) -> Floats:
         """Its points on the folded metal. The design has one sharp corner for all the points within a bend."""
+        if self.fold_piece is None:
+            return self.edge.formed
         return self.fold_piece().place(self.edge.flat, np.append(self.edge.panels, self.edge.panels[-1]))
 
     def starting_near(self, point: Floats) -> "_JoinedEdge":
@@ -72,13 +75,18 @@ def mate_edges(pieces: Sequence[Piece], joints: Iterable[JointLine]) -> list[Pie
     stretches: dict[EdgeIndex, list[Edge]] = {}
     pairs: list[tuple[Edge, Edge]] = []
     folded = cache(lambda index: fold(pieces[index].tree))
+
+    def take(index: EdgeIndex) -> _JoinedEdge:
+        piece = pieces[index.piece]
+        return _JoinedEdge(
+            piece.edges[index.edge],
+            partial(folded, index.piece) if piece.tree.thickness and piece.tree.hinges.kinds.any() else None,
+        )
+
     for joint in joints:
         if not (joint.one_side and joint.other_side):
             continue
-        one, other = (
-            [_JoinedEdge(pieces[piece].edges[edge], partial(folded, piece)) for piece, edge in side]
-            for side in (joint.one_side, joint.other_side)
-        )
+        one, other = list(map(take, joint.one_side)), list(map(take, joint.other_side))
         if joint.tolerance is None:
             divided = [[one[0].edge], [other[0].edge]]
             pairs.append((one[0].edge, other[0].edge))
@@ -122,30 +130,30 @@ def _divide_at_ends(one: list[_JoinedEdge], other: list[_JoinedEdge], tolerance:
 
 def _divide(side: Sequence[_JoinedEdge], points: Floats, tolerance: float) -> Iterator[list[Edge]]:
     """Yield the stretches of each edge, once the edge that is nearest to each point has been divided there."""
-    places = np.array([nearest_places(joined.true_points, points) for joined in side])
-    distances = np.array(
-        [norm(points_at(joined.true_points, at) - points) for joined, at in zip(side, places, strict=True)]
-    )
+    places, distances = map(np.array, zip(*(project_onto(joined.true_points, points) for joined in side), strict=True))
+    nearest_edges = distances.argmin(axis=0)
     for k, edge in enumerate(joined.edge for joined in side):
-        cuts = np.sort(places[k, (distances.argmin(axis=0) == k) & (distances[k] < tolerance)])
-        along = np.interp(np.append(0, cuts), np.arange(len(edge.flat)), distances_along(edge.flat))
-        is_new = (np.diff(along) > _SAME_POINT) & (along[1:] < edge.length - _SAME_POINT)
-        yield [edge.between(*ends) for ends in itertools.pairwise([0, *cuts[is_new].tolist(), len(edge.panels)])]
+        cuts, along = np.sort(places[k, (nearest_edges == k) & (distances[k] < tolerance)]), distances_along(edge.flat)
+        bounds, reached = [0.0], 0.0
+        for cut, distance in zip(cuts.tolist(), np.interp(cuts, np.arange(len(along)), along).tolist(), strict=True):
+            if reached + _SAME_POINT < distance < along[-1] - _SAME_POINT:
+                bounds, reached = [*bounds, cut], distance
+        yield [edge.between(start, end) for start, end in itertools.pairwise([*bounds, len(edge.panels)])]
 
 
 def _pair_up(one: Sequence[Edge], other: Sequence[Edge], tolerance: float) -> list[tuple[Edge, Edge]]:
     """Pair the stretches of a joint's two sides that have the same middle and the same ends."""
-    middles, other_middles = (np.array([_middle_of(edge) for edge in side]) for side in (one, other))
-    apart = norm(middles[:, None] - other_middles)
-    pairs = []
-    for k, nearest in enumerate(apart.argmin(axis=1).tolist()):
-        ends, other_ends = one[k].formed[[0, -1]], other[nearest].formed[[0, -1]]
-        miss = min(norm(ends - other_ends).max(), norm(ends - other_ends[::-1]).max())
-        if apart[:, nearest].argmin() == k and miss < 2 * tolerance:
-            pairs.append((one[k], other[nearest]))
-    return pairs
+    marks, other_marks = (np.array([_find_landmarks(edge) for edge in side]) for side in (one, other))
+    apart = norm(marks[:, None, 1] - other_marks[:, 1])
+    nearest = apart.argmin(axis=1)
+    ends, their_ends = marks[:, ::2], other_marks[nearest, ::2]
+    miss = np.minimum(norm(ends - their_ends).max(axis=1), norm(ends - their_ends[:, ::-1]).max(axis=1))
+    is_pair = (apart.argmin(axis=0)[nearest] == np.arange(len(one))) & (miss < 2 * tolerance)
+    return [(one[k], other[nearest[k]]) for k in np.flatnonzero(is_pair).tolist()]
 
 
-def _middle_of(edge: Edge) -> Floats:
-    along = distances_along(edge.formed)
-    return np.asarray(points_at(edge.formed, np.interp(along[-1:] / 2, along, np.arange(len(along))))[0])
+def _find_landmarks(edge: Edge) -> Floats:
+    """Return an edge's start, its middle and its end, on the part."""
+    points, along = edge.formed, distances_along(edge.formed)
+    middle = [np.interp(along[-1] / 2, along, axis) for axis in points.T]
+    return np.array([points[0], middle, points[-1]])

@@ -15,6 +15,7 @@ from ..geometry import clipping
 from ..geometry.plane import clip_to_left, left_of, signed_area
 from ..geometry.polyline import nearest_places, points_at
 from ..geometry.space import Floats, Ints, distance_to_segment, norm
+from .edges import Edge
 from .fold import fold
 from .piece import CurvedTab, Piece
 from .tree import PanelKind, PanelTree, chain_panels
@@ -42,18 +43,17 @@ class Mesh:
     face_panels: Ints
 
     @cached_property
-    def sides(self) -> Ints:
-        """(n, 2): the sides of every face in turn, each from one corner to the next."""
-        sizes = np.fromiter(map(len, self.faces), int, len(self.faces))
-        corners = np.fromiter(itertools.chain.from_iterable(self.faces), int)
-        following = np.arange(1, len(corners) + 1)
-        following[np.cumsum(sizes) - 1] -= sizes
-        return np.column_stack([corners, corners[following]])
+    def sizes(self) -> Ints:
+        """The number of corners of each face."""
+        return np.fromiter(map(len, self.faces), int, len(self.faces))
 
     @cached_property
-    def side_panels(self) -> Ints:
-        """The panel of each of `sides`."""
-        return np.repeat(self.face_panels, list(map(len, self.faces)))
+    def sides(self) -> Ints:
+        """(n, 2): the sides of every face in turn, each from one corner to the next."""
+        corners = np.fromiter(itertools.chain.from_iterable(self.faces), int)
+        following = np.arange(1, len(corners) + 1)
+        following[np.cumsum(self.sizes) - 1] -= self.sizes
+        return np.column_stack([corners, corners[following]])
 
     @cached_property
     def border(self) -> Ints:
@@ -63,15 +63,21 @@ class Mesh:
 
     def find_bend_sides(self, tree: PanelTree) -> tuple[Ints, Ints]:
         """Return the (n, 2) sides that lie along a bend, and the panel that each of those bends turns."""
-        lines, ends = tree.panels.points[tree.panels.bend_sides][self.side_panels], self.flat[self.sides]
+        if self.flat is tree.panels.points:  # Its faces are the panels themselves.
+            turned = self.face_panels[self.face_panels > 0]
+            return tree.panels.bend_sides[turned], turned
+        panels = np.repeat(self.face_panels, self.sizes)
+        lines, ends = tree.panels.points[tree.panels.bend_sides[panels]], self.flat[self.sides]
         is_along = (distance_to_segment(ends, lines[:, :1], lines[:, 1:]) < _SAME_POINT).all(axis=1)
-        is_along &= (self.side_panels > 0) & (norm(ends[:, 1] - ends[:, 0]) > _SAME_POINT)
-        return self.sides[is_along], self.side_panels[is_along]
+        is_along &= (panels > 0) & (norm(ends[:, 1] - ends[:, 0]) > _SAME_POINT)
+        return self.sides[is_along], panels[is_along]
 
-    def find_sides_along(self, line: Floats) -> Ints:
-        """Return the (n, 2) sides that lie on a (2, 2) line of the blank."""
-        is_on = distance_to_segment(self.flat, line[0], line[1]) < _SAME_POINT
-        return self.sides[is_on[self.sides].all(axis=1)]
+    def find_seam_sides(self, seams: Sequence[Edge]) -> tuple[Ints, Ints]:
+        """Return the (n, 2) sides that lie along any of these straight seams, and the index of the seam of each."""
+        lines = np.reshape([seam.flat for seam in seams], (-1, 1, 2, 2))
+        is_on = distance_to_segment(self.flat, lines[:, :, 0], lines[:, :, 1]) < _SAME_POINT
+        seam, side = np.nonzero(is_on[:, self.sides[:, 0]] & is_on[:, self.sides[:, 1]])
+        return self.sides[side], seam
 
     def form(self, tree: PanelTree) -> Floats:
         """Return the (k, 3) points on the part, in the middle of the sheet and with sharp corners."""

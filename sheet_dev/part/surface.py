@@ -1,13 +1,12 @@
 """A wall as one surface: the meshes of its pieces, put back together as they stand on the part."""
 
 import itertools
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.space import Floats, Ints, area_vector, distance_to_segment, norm
+from ..geometry.space import Floats, Ints, area_vector, distance_to_segment, norm, predecessors, successors
 from .mesh import Mesh
 from .piece import Piece
 
@@ -19,23 +18,15 @@ _IN_LINE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Face:
-    corners: list[int]
-    """Points of the surface, anticlockwise from outside."""
-    flat: list[int]
-    """The same corners, among the surface's `flat` points."""
-    piece: int
-    """An index into the pieces that were given."""
-    panel: int
-
-
-@dataclass(frozen=True, eq=False)
 class WallSurface:
     points: Floats
     """(k, 3), on the middle of the sheet."""
-    flat: Floats
-    """(n, 2), on the pattern. A point of the surface has several, where it lies on a seam or where bends meet."""
-    faces: list[Face]
+    faces: list[list[int]]
+    """Anticlockwise from outside."""
+    flat_corners: Floats
+    """(corners, 2): where each corner of each face in turn lies on the pattern."""
+    sources: Ints
+    """Which face of the meshes each face was, counting on from one piece's mesh to the next."""
     mesh_points: list[Ints]
     """For each piece, the surface's point at each point of its mesh; or -1 for one that is gone."""
 
@@ -46,45 +37,52 @@ def join_meshes(pieces: Sequence[Piece], meshes: Sequence[Mesh]) -> WallSurface:
     A seam in the middle of a flat has divided one designed face into two panels. That face is made whole again,
     unless it has a hole. On the pattern it then lies with its larger half.
     """
-    formed = np.concatenate([mesh.form(piece.tree) for piece, mesh in zip(pieces, meshes, strict=True)])
-    flat, offsets = [mesh.flat for mesh in meshes], np.cumsum([0, *(len(mesh.flat) for mesh in meshes)]).tolist()
+    pairs = list(zip(pieces, meshes, strict=True))
+    formed = np.concatenate([mesh.form(piece.tree) for piece, mesh in pairs])
+    offsets = np.cumsum([0, *(len(mesh.flat) for mesh in meshes)])
     _, firsts, same = np.unique((formed @ _ASKEW).round(_WELD_DECIMALS), return_index=True, return_inverse=True)
-    welded = firsts[same].tolist()
+    welded = firsts[same]
 
-    by_design: dict[int, list[Face]] = defaultdict(list)
-    for number, (piece, mesh) in enumerate(zip(pieces, meshes, strict=True)):
-        designed_faces, offset = piece.tree.panels.faces[mesh.face_panels].tolist(), offsets[number]
-        for loop, panel, designed in zip(mesh.faces, mesh.face_panels.tolist(), designed_faces, strict=True):
-            if len(corners := {welded[offset + k]: offset + k for k in loop}) > 2:
-                by_design[designed].append(Face(list(corners), list(corners.values()), number, panel))
+    # List the corners of every face in turn. Those of one face that have been welded together count once.
+    in_meshes = np.concatenate([mesh.sides[:, 0] + offset for mesh, offset in zip(meshes, offsets, strict=False)])
+    sizes = np.concatenate([mesh.sizes for mesh in meshes])
+    owners = np.repeat(np.arange(len(sizes)), sizes)
+    kept = np.sort(np.unique(owners * len(formed) + welded[in_meshes], return_index=True)[1])
+    kept = kept[np.bincount(owners[kept], minlength=len(sizes))[owners[kept]] > 2]
+    corners, owners = welded[in_meshes[kept]], owners[kept]
+    flat = np.concatenate([mesh.flat for mesh in meshes])[in_meshes[kept]]
 
-    faces = []
-    for designed, halves in sorted(by_design.items(), key=lambda item: (item[0] < 0, item[0])):
-        if designed >= 0 and len(halves) > 1 and (corners_of_whole := _rejoin(halves, formed)):
-            larger = max(halves, key=lambda half: float(norm(area_vector(formed[half.corners]))))
-            known = np.concatenate(flat)
-            flat.append(_lay_in_plane(formed[corners_of_whole], formed[larger.flat], known[larger.flat]))
-            added = list(range(len(known), len(known) + len(corners_of_whole)))
-            halves = [Face(corners_of_whole, added, larger.piece, larger.panel)]
-        faces += halves
+    for halves in _find_divided_faces(pairs):
+        loops = {face: corners[owners == face].tolist() for face in halves if face in owners}
+        if whole := _rejoin(list(loops.values()), formed):
+            larger = max(loops, key=lambda face: float(norm(area_vector(formed[loops[face]]))))
+            whole_flat = _lay_in_plane(formed[whole], formed[loops[larger]], flat[owners == larger])
+            stays = (owners[:, None] != halves).all(axis=1)
+            corners, flat = np.append(corners[stays], whole), np.concatenate([flat[stays], whole_flat])
+            owners = np.append(owners[stays], [larger] * len(whole))
 
-    is_used = np.zeros(len(formed), bool)
-    is_used[list(itertools.chain.from_iterable(face.corners for face in faces))] = True
+    is_used = np.bincount(corners, minlength=len(formed)) > 0
     numbers = np.where(is_used, np.cumsum(is_used) - 1, -1)
-    renumbered = numbers.tolist()
-    for face in faces:
-        face.corners[:] = [renumbered[corner] for corner in face.corners]
-    return WallSurface(formed[is_used], np.concatenate(flat), faces, np.split(numbers[welded], offsets[1:-1]))
+    starts, renumbered = np.flatnonzero(np.append(True, owners[1:] != owners[:-1])), numbers[corners].tolist()
+    faces = [renumbered[start:end] for start, end in itertools.pairwise([*starts.tolist(), len(corners)])]
+    return WallSurface(formed[is_used], faces, flat, owners[starts], np.split(numbers[welded], offsets[1:-1]))
 
 
-def _rejoin(halves: Sequence[Face], points: Floats) -> list[int]:
+def _find_divided_faces(pairs: Sequence[tuple[Piece, Mesh]]) -> Iterator[list[int]]:
+    """Yield the faces of the meshes that come from one designed face, wherever seams alone have divided that."""
+    designed = np.concatenate([piece.tree.panels.faces[mesh.face_panels] for piece, mesh in pairs])
+    is_whole_panel = np.concatenate([np.bincount(mesh.face_panels)[mesh.face_panels] == 1 for _, mesh in pairs])
+    for face in np.flatnonzero(np.bincount(designed[designed >= 0]) > 1).tolist():
+        if is_whole_panel[designed == face].all():
+            yield np.flatnonzero(designed == face).tolist()
+
+
+def _rejoin(halves: Sequence[list[int]], points: Floats) -> list[int]:
     """Return the corners round faces that adjoin across seams, or none if they do not make one plain loop."""
-    if len({(half.piece, half.panel) for half in halves}) < len(halves):
-        return []  # A hole has divided a panel.
-    sides = [side for half in halves for side in itertools.pairwise([*half.corners, half.corners[0]])]
-    seams = {side for side in sides if side[::-1] in sides}
+    sides = [side for half in halves for side in itertools.pairwise([*half, half[0]])]
+    seams = set(sides) & {side[::-1] for side in sides}
     following = dict(side for side in sides if side not in seams)
-    if not seams or len(following) + len(seams) != len(sides):
+    if not seams or not following or len(following) + len(seams) != len(sides):
         return []
     loop = [next(iter(following))]
     while following[loop[-1]] != loop[0]:
@@ -92,7 +90,7 @@ def _rejoin(halves: Sequence[Face], points: Floats) -> list[int]:
     if len(loop) < len(following):
         return []
     corners, seam_ends = points[loop], {start for start, _ in seams}
-    aside = distance_to_segment(corners, points[loop[-1:] + loop[:-1]], points[loop[1:] + loop[:1]])
+    aside = distance_to_segment(corners, predecessors(corners), successors(corners)).tolist()
     return [corner for corner, off in zip(loop, aside, strict=True) if corner not in seam_ends or off > _IN_LINE]
 
 

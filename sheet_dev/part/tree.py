@@ -84,7 +84,7 @@ class Panels:
         """The panel of each of `corners`."""
         return np.repeat(np.arange(len(self)), np.diff(self.starts))
 
-    @property
+    @cached_property
     def bend_sides(self) -> Ints:
         """(panels, 2): the points at which each panel's side along its bend begins and ends."""
         return self.corners[np.column_stack([self.starts[:-1], self.starts[1:] - 1])]

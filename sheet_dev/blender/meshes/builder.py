@@ -54,15 +54,18 @@ def build_surface(obj: bpy.types.Object, part: Part, to_object: Floats) -> None:
         edges = [_find_edges(piece, mesh, piece.tree.hinges.angles) for piece, mesh in zip(pieces, meshes, strict=True)]
         for of_piece, points in zip(edges, surface.mesh_points, strict=True):
             of_piece["ends"] = points[of_piece["ends"]]
-        angles = [piece.tree.hinges.angles.tolist() for piece in pieces]
+        numbers = np.repeat([piece.number for piece in pieces], [len(mesh.faces) for mesh in meshes])
+        angles = np.concatenate(
+            [piece.tree.hinges.angles[mesh.face_panels] for piece, mesh in zip(pieces, meshes, strict=True)]
+        )
         patches.append(
             _Patch(
                 transform_points(surface.points, to_object),
-                [face.corners for face in surface.faces],
-                surface.flat[[corner for face in surface.faces for corner in face.flat]],
+                surface.faces,
+                surface.flat_corners,
                 wall,
-                np.array([pieces[face.piece].number for face in surface.faces]),
-                np.array([angles[face.piece][face.panel] for face in surface.faces]),
+                numbers[surface.sources],
+                angles[surface.sources],
                 np.concatenate(edges),
                 pieces[0].is_smooth,
             )
@@ -117,16 +120,20 @@ def _find_edges(piece: Piece, mesh: Mesh, angles: Floats) -> NDArray[np.void]:
     numbers = np.zeros(len(angles), int)
     turning = [bend for bend in piece.bends if bend.panel is not None]
     numbers[np.array([bend.panel for bend in turning], int)] = [bend.number for bend in turning]
-    sides, panels = mesh.find_bend_sides(piece.tree)
-    bends = np.zeros(len(sides), _EDGE)
-    bends["ends"], bends["angle"], bends["number"] = sides, angles[panels], numbers[panels]
-    bends["is_sharp"] = piece.tree.hinges.kinds[panels] == HingeKind.BEND
-    seams = [
-        (ends, seam.angle or 0.0, 0, True, bool(seam.angle))
-        for seam in piece.straight_seams
-        for ends in mesh.find_sides_along(seam.flat).tolist()
-    ]
-    return np.concatenate([bends, np.array(seams, _EDGE)])
+    bend_sides, panels = mesh.find_bend_sides(piece.tree)
+    seam_sides, seams = mesh.find_seam_sides(piece.straight_seams)
+    edges = np.zeros(len(panels) + len(seams), _EDGE)
+    on_bends, on_seams = edges[: len(panels)], edges[len(panels) :]
+    on_bends["ends"], on_bends["angle"], on_bends["number"] = bend_sides, angles[panels], numbers[panels]
+    on_bends["is_sharp"] = piece.tree.hinges.kinds[panels] == HingeKind.BEND
+    corners = np.array([seam.angle or 0.0 for seam in piece.straight_seams])[seams]
+    on_seams["ends"], on_seams["angle"], on_seams["is_seam"], on_seams["is_sharp"] = (
+        seam_sides,
+        corners,
+        True,
+        corners != 0,
+    )
+    return edges
 
 
 def _rebuild(obj: bpy.types.Object, patches: Sequence[_Patch], extent: float) -> None:

@@ -69,7 +69,7 @@ def _draw_formed(canvas: "_Canvas", result: Result, axes: Floats, box: Floats) -
         for side, panel in zip(*mesh.find_bend_sides(piece.tree), strict=True):
             if panel in layers:
                 canvas.stroke(points[side], layers[panel])
-        for side in (side for seam in piece.straight_seams for side in mesh.find_sides_along(seam.flat)):
+        for side in mesh.find_seam_sides(piece.straight_seams)[0]:
             canvas.stroke(points[side], SEAM)
         for side in mesh.border:
             canvas.stroke(points[side], CUT)

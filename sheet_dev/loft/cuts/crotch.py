@@ -1,6 +1,6 @@
 """The crotch of a pair of breeches: where each leg is cut because it runs into the other."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -46,20 +46,27 @@ class Crotch:
 
     def exits(self, lines: Floats) -> Floats:
         """Return where each ruling comes out of the other leg again, as it may where bend radii round their corners."""
-        hits = self._hit_other_leg(lines, 0.0)
+        hits = _follow_down(lines, self.other_leg)
         fractions = _pick_first_hit(hits, ~hits.is_entering, len(lines))
+        if np.isinf(fractions).all():
+            return fractions
         return np.where(fractions < self.fractions(lines), fractions, -np.inf)
 
     def _meet_other_leg(self, lines: Floats) -> Floats:
         """Return the fraction at which each ruling is cut, by the rule above."""
-        shrunk, grown = (self._hit_other_leg(lines, way * _SAME_WALL) for way in (-1, 1))
-        inside_at, touches_at = (_pick_first_hit(hits, hits.is_entering, len(lines)) for hits in (shrunk, grown))
+        hits = _follow_down(lines, self._shrunk_and_grown)
+        is_on_grown = hits.u >= len(self.other_leg)
+        inside_at = _pick_first_hit(hits, hits.is_entering & ~is_on_grown, len(lines))
+        touches_at = _pick_first_hit(hits, hits.is_entering & is_on_grown, len(lines))
         return self.plane.fractions(lines).clip(inside_at, touches_at)
 
-    def _hit_other_leg(self, lines: Floats, grown_by: float) -> Hits:
-        """Follow rulings down from the outlet to the other leg, whose wall is moved out by `grown_by` mm there."""
-        depths = self.other_leg.material.named_depth + np.array([[0.0], [grown_by]])
-        return self.other_leg.hits(lines[:, 1], lines[:, 0] - lines[:, 1], depths)
+    @cached_property
+    def _shrunk_and_grown(self) -> FormedSurface:
+        """The other leg twice over, so that one cast meets both: first moved in at its outlet, and then moved out."""
+        leg = self.other_leg
+        outward = leg.normals[:, :, None] * np.array([[0.0], [_SAME_WALL]])
+        formed = np.concatenate([leg.formed - outward, leg.formed + outward])
+        return replace(leg, formed=formed, normals=np.concatenate([leg.normals, leg.normals]))
 
     @cached_property
     def _samples(self) -> tuple[Floats, Bools]:
@@ -78,10 +85,15 @@ class Crotch:
         return lines.reshape(-1, 6), is_deep | predecessors(is_deep) | successors(is_deep)
 
 
+def _follow_down(lines: Floats, leg: FormedSurface) -> Hits:
+    """Follow rulings down from their outlet to the named face of a leg."""
+    return leg.hits(lines[:, 1], lines[:, 0] - lines[:, 1], leg.material.named_depth)
+
+
 def _pick_first_hit(hits: Hits, wanted: Bools, count: int) -> Floats:
     """Return each ruling's wanted hit that is nearest to its outlet, as a fraction from the base, or -inf.
 
     The leg that is hit runs on below the base, since its bends end a little above or below that.
     """
     first = hits.pick_least(hits.distance, wanted & (hits.fraction <= 1), count)
-    return np.nan_to_num(1 - first.distance, nan=-np.inf)
+    return np.where(np.isnan(first.distance), -np.inf, 1 - first.distance)

@@ -11,6 +11,7 @@ A depth is in mm from the inside of the sheet, so the outside lies at a depth of
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from ...geometry.plane import left_of
 from ...geometry.space import Floats, Ints, dot, norm, transform_points, unit
 from ...options.settings import Material
 from ..unrolling.strip import Strip
-from .rays import Hits, find_rulings_met, locate_meetings
+from .rays import Hits, SweptFace, locate_meetings
 from .segments import count_slices, form_panels, insert_bends, interpolate, spread_evenly, step_to_tangent_lines
 
 _MOST_SEEDS = 64
@@ -57,8 +58,8 @@ class FormedSurface:
         """Return the (n, 3) points in the formed sheet that have these coordinates and this depth."""
         return _points_along(self.lines_at(u, depth), fractions)
 
-    def lines_at(self, u: Floats, depth: float | Floats) -> Floats:
-        """Return both ends of the formed rulings, (n, 2, 3), at this depth or at (2, 1) depths, one for each rim."""
+    def lines_at(self, u: Floats, depth: float) -> Floats:
+        """Return both ends of the formed rulings, (n, 2, 3), at this depth."""
         return interpolate(self.formed, u) + (depth - self.material.named_depth) * self.normals_at(u)[:, None]
 
     def lines_from(self, side: int, u: Floats, depth: float) -> Floats:
@@ -85,18 +86,26 @@ class FormedSurface:
         """Return the same wall, moved by a rigid 4 x 4 transform."""
         return replace(self, formed=transform_points(self.formed, rigid), normals=self.normals @ rigid[:3, :3].T)
 
-    def hits(self, origins: Floats, directions: Floats, depth: float | Floats) -> Hits:
-        """Find every place where n rays meet the face at this depth, or at (2, 1) depths, one for each rim.
+    def hits(self, origins: Floats, directions: Floats, depth: float) -> Hits:
+        """Find every place where n rays meet the face at this depth.
 
         The origins and the directions are (n, 3). Rays run both ways, and the wall runs on past its rims, so the
         caller chooses among the hits. A ray may have none, and one that passes between two segments has that hit twice.
         """
-        face = self.formed + (depth - self.material.named_depth) * self.normals[:, :, None]
+        if depth not in self._faces:
+            self._faces[depth] = SweptFace(self.formed + (depth - self.material.named_depth) * self.normals[:, :, None])
         headings = unit(directions)
-        ray, u = find_rulings_met(face, origins, headings)
-        fraction, distance, is_askew = locate_meetings(self.lines_at(u, depth), origins[ray], directions[ray])
-        facing = dot(headings[ray], self.normals_at(u))
+        ray, u = self._faces[depth].find_rulings_met(origins, headings)
+        normals = self.normals_at(u)
+        rulings = interpolate(self.formed, u) + (depth - self.material.named_depth) * normals[:, None]
+        fraction, distance, is_askew = locate_meetings(rulings, origins[ray], directions[ray])
+        facing = dot(headings[ray], normals)
         return Hits(ray[is_askew], u[is_askew], fraction[is_askew], distance[is_askew], facing[is_askew])
+
+    @cached_property
+    def _faces(self) -> dict[float, SweptFace]:
+        """Those that rays have been cast at, by depth. Tracing a cut casts at the same face many times."""
+        return {}
 
 
 def form_stretch(strip: Strip, places: Floats) -> FormedSurface:

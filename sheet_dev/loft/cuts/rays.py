@@ -79,22 +79,41 @@ class Hits:
         return BestHits(*found.T)
 
 
-def find_rulings_met(lines: Floats, origins: Floats, headings: Floats) -> tuple[Ints, Floats]:
-    """Return, for each meeting of a ray and a ruling, the index of the ray and the u of the ruling.
+class SweptFace:
+    """A surface that is ready to have rays cast at it."""
 
-    `lines` is (segments, 3, 2, 3): both ends of the three lines that give each segment. The rays are (n, 3) origins
-    and unit headings. Neither the rays nor the rulings have ends.
-    """
-    center = lines[:, 1].mean(axis=(0, 1))
-    along = lines[:, :, 1] - lines[:, :, 0]
-    # The three lines of a segment are scaled alike, or their products would lie on no parabola.
-    along /= np.maximum(norm(along[:, 1]), _SHORTEST_RULING)[:, None, None]
-    # Rulings are (moment, direction) and rays (direction, moment), so a dot product is their Plücker product.
-    rulings = np.concatenate([cross(lines[:, :, 0] - center, along), along], axis=2)
-    rays = np.concatenate([headings, cross(origins - center, headings)], axis=1)
-    ray, segment = _find_near_pairs(rays, rulings)
-    pair, roots = _find_roots(dot(rulings[segment], rays[ray, None]))
-    return ray[pair], segment[pair] + (roots.clip(-1, _LAST_ROOT) + 1) / 2
+    def __init__(self, lines: Floats) -> None:
+        """`lines` is (segments, 3, 2, 3): both ends of the three lines that give each segment."""
+        self._center = lines[:, 1].mean(axis=(0, 1))
+        along = lines[:, :, 1] - lines[:, :, 0]
+        # The three lines of a segment are scaled alike, or their products would lie on no parabola.
+        along /= np.maximum(norm(along[:, 1]), _SHORTEST_RULING)[:, None, None]
+        # Rulings are (moment, direction) and rays (direction, moment), so a dot product is their Plücker product.
+        self._rulings = np.concatenate([cross(lines[:, :, 0] - self._center, along), along], axis=2)
+        changes = self._rulings[:, ::2] - self._rulings[:, 1:2]
+        self._moment_changes, self._turns = norm(changes[..., :3]).sum(axis=1), norm(changes[..., 3:]).sum(axis=1)
+
+    def find_rulings_met(self, origins: Floats, headings: Floats) -> tuple[Ints, Floats]:
+        """Return, for each meeting of a ray and a ruling, the index of the ray and the u of the ruling.
+
+        The rays are (n, 3) origins and unit headings. Neither the rays nor the rulings have ends.
+        """
+        rays = np.concatenate([headings, cross(origins - self._center, headings)], axis=1)
+        ray, segment = self._find_near_pairs(rays)
+        pair, roots = _find_roots(dot(self._rulings[segment], rays[ray, None]))
+        return ray[pair], segment[pair] + (roots.clip(-1, _LAST_ROOT) + 1) / 2
+
+    def _find_near_pairs(self, rays: Floats) -> tuple[Ints, Ints]:
+        """Return the rays and segments whose product at the middle line is small enough to reach 0 in the segment."""
+        most_change = self._moment_changes + self._turns * norm(rays[:, 3:]).max() + _GRAZE
+        count, middles = len(most_change), self._rulings[:, 1].T
+        step = max(1, _PAIRS_AT_ONCE // count)
+        pairs = [
+            first * count + np.flatnonzero(np.abs(rays[first : first + step] @ middles) <= most_change)
+            for first in range(0, len(rays), step)
+        ]
+        ray, segment = np.divmod(np.concatenate(pairs), count)
+        return ray, segment
 
 
 def locate_meetings(rulings: Floats, origins: Floats, directions: Floats) -> tuple[Floats, Floats, Bools]:
@@ -109,17 +128,6 @@ def locate_meetings(rulings: Floats, origins: Floats, directions: Floats) -> tup
     is_askew = squared > _PARALLEL * dot(along, along) * dot(directions, directions)
     divisor = np.where(is_askew, squared, 1)
     return dot(cross(apart, directions), normal) / divisor, dot(cross(apart, along), normal) / divisor, is_askew
-
-
-def _find_near_pairs(rays: Floats, rulings: Floats) -> tuple[Ints, Ints]:
-    """Return the rays and the segments whose product, at the middle line, is small enough to reach 0 in the segment."""
-    changes = rulings[:, ::2] - rulings[:, 1:2]
-    largest_moment = norm(rays[:, 3:]).max()
-    most_change = (norm(changes[..., :3]) + norm(changes[..., 3:]) * largest_moment).sum(axis=1) + _GRAZE
-    batches = np.array_split(np.arange(len(rays)), 1 + len(rays) * len(rulings) // _PAIRS_AT_ONCE)
-    pairs = [np.argwhere(np.abs(rays[batch] @ rulings[:, 1].T) <= most_change) + (batch[0], 0) for batch in batches]
-    ray, segment = np.concatenate(pairs).T
-    return ray, segment
 
 
 def _find_roots(values: Floats) -> tuple[Ints, Floats]:

@@ -155,4 +155,6 @@ def _curl(
 
 def _parabola_weights(t: Floats) -> Floats:
     """Return the (..., 3) weights of a parabola's values at 0, 0.5 and 1 in its value at t."""
-    return np.stack([(2 * t - 1) * (t - 1), 4 * t * (1 - t), t * (2 * t - 1)], axis=-1)
+    weights = np.empty((*t.shape, 3))
+    weights[..., 0], weights[..., 1], weights[..., 2] = (2 * t - 1) * (t - 1), 4 * t * (1 - t), t * (2 * t - 1)
+    return weights

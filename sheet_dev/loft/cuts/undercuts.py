@@ -48,8 +48,7 @@ def _trace_detour(wall: FormedSurface, trim: Trim, into_cut: Floats) -> PathPoin
         return np.column_stack([wall.flat_at(u, fractions), fractions, left * norm(lines[:, 1] - lines[:, 0])])
 
     largest = wall.material.thickness / 2
-    *_, first_height = exit_at(into_cut[:1])[0]
-    if not LEAST_LEFT <= first_height <= largest:
+    if largest < LEAST_LEFT or not LEAST_LEFT <= exit_at(into_cut[:1])[0, -1] <= largest:
         return None
     # A detour keeps to one panel, since the path must cross each bend once.
     panels = np.searchsorted(wall.stations, into_cut)
