@@ -20,6 +20,7 @@ _GAUSS_NODES = (1 + np.polynomial.legendre.leggauss(6)[0]) / 2
 """The fractions of a cell at which a measure's rate is sampled."""
 _GAUSS_INTEGRAL = np.linalg.inv(np.vander(_GAUSS_NODES, increasing=True)) / np.arange(1, 7)[:, None]
 """From values at those nodes, the coefficients of x to x^6 in the integral of the quintic through them."""
+_HIGHEST_DERIVATIVE = 2
 _GRID_CELLS = 4096
 """A stretch is measured on about this many cells, but on 2 to 16 for each span."""
 
@@ -198,21 +199,37 @@ class Stretch:
             at = (at + np.clip(step, -cell_width, cell_width)) % self.count
         return float(at[0])
 
+    @cached_property
+    def _derived_powers(self) -> list[Floats]:
+        """For the points and each derivative, the (terms, 4, spans) coefficients, from the highest power down."""
+        powers = self._powers.transpose(1, 2, 0)
+        degree = len(powers) - 1
+        return [
+            np.array([powers[power] * math.perm(power, nth) for power in range(degree, min(nth, degree) - 1, -1)])
+            for nth in range(_HIGHEST_DERIVATIVE + 1)
+        ]
+
     def _derivatives(self, at: Floats, order: int) -> list[Floats]:
         """Return the points, from the stretch's start, and their derivatives up to this order. Each is (n, 3)."""
         span = np.minimum(at.astype(int), self.count - 1)
-        coefficients, t = self._powers.transpose(1, 2, 0)[:, :, span], at - span
+        t = at - span
         found: list[Floats] = []
         weights = []
-        for nth in range(order + 1):
+        for nth, of_spans in enumerate(self._derived_powers[: order + 1]):
             # Horner's scheme gives this derivative of weight x point, and of the weight.
-            value = coefficients[-1] * math.perm(len(coefficients) - 1, nth)
-            for power in range(len(coefficients) - 2, nth - 1, -1):
-                value = value * t + coefficients[power] * math.perm(power, nth)
+            value, *lower = of_spans.take(span, axis=2)
+            for coefficient in lower:
+                value = value * t + coefficient
             weights.append(value[3])
             # Leibniz's rule for that product then gives the point's.
-            lower_terms = sum(math.comb(nth, k) * found[k] * weights[nth - k] for k in range(nth))
-            found.append((value[:3] - lower_terms) / weights[0])
+            point = value[:3]
+            if nth:
+                terms = [
+                    found[k] * weights[nth] if k == 0 else math.comb(nth, k) * found[k] * weights[nth - k]
+                    for k in range(nth)
+                ]
+                point = point - sum(terms[1:], terms[0])
+            found.append(point / weights[0])
         return [derivative.T for derivative in found]
 
     def _rates(self, at: Floats) -> Floats:

@@ -65,7 +65,7 @@ def find_edges(
     for number, seat in enumerate(seats, len(blank.sides)):
         line = None if seat.mate is None else Meeting(wall, seat.mate)
         found += [(edge, line) for edge in _find_seat_edges(seat, blank.stations.places, number)]
-    return [(edge, line) for edge, line in found if np.ptp(edge.flat, axis=0).max() > _NO_LENGTH]
+    return [(edge, line) for edge, line in found if np.abs(edge.flat - edge.flat[0]).max() > _NO_LENGTH]
 
 
 def corner_at(strip: Strip, place: float) -> float:

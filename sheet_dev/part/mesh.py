@@ -7,7 +7,7 @@ use its faces are also divided across each bend, so that the bend can curl.
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ..geometry.space import Floats, Ints, distance_to_segment, norm
 from .edges import Edge
 from .fold import fold
 from .piece import CurvedTab, Piece
-from .tree import PanelKind, PanelTree, chain_panels
+from .tree import PanelKind, Panels, PanelTree, chain_panels
 
 _SAME_POINT = 3e-3
 """mm. Polygon booleans, and the thinning of an allowance's base, move points by less than this."""
@@ -90,13 +90,12 @@ class Mesh:
 
 def mesh_blank(tree: PanelTree, tabs: Sequence[CurvedTab], cutouts: Sequence[Floats], can_curl: bool = False) -> Mesh:
     """Mesh all the metal of a blank. With `can_curl`, its faces are divided across each bend."""
-    return _build_mesh(tree, np.arange(len(tree.panels)), tabs, cutouts, can_curl)
+    return _build_mesh(tree, tabs, cutouts, can_curl)
 
 
 def mesh_formed(piece: Piece) -> Mesh:
     """Mesh what shows of a piece on the finished part: its wall, collars and flanges, without its allowances."""
-    shown = np.flatnonzero(piece.tree.panels.kinds != PanelKind.ALLOWANCE)
-    return _build_mesh(piece.tree, shown, (), piece.cutouts, can_curl=False)
+    return _build_mesh(piece.tree, (), piece.cutouts, can_curl=False, without=PanelKind.ALLOWANCE)
 
 
 def form_bend_lines(piece: Piece) -> Floats:
@@ -112,19 +111,29 @@ def form_bend_lines(piece: Piece) -> Floats:
     return np.concatenate([on_wall, folds.reshape(-1, 2, 3)])
 
 
-def _build_mesh(
-    tree: PanelTree, shown: Ints, tabs: Sequence[CurvedTab], cutouts: Sequence[Floats], can_curl: bool
-) -> Mesh:
-    panels = tree.panels
-    shown = shown[np.diff(panels.starts)[shown] > 2]
+@lru_cache(8)
+def _mesh_whole_panels(panels: Panels) -> Mesh:
+    """Make a face of each panel, as it is. A plain piece needs no more, whether it is shown flat or formed."""
+    shown = np.flatnonzero(panels.starts[1:] - panels.starts[:-1] > 2)
     point_panels = np.zeros(len(panels.points), int)
     point_panels[panels.corners] = panels.owners
-    mesh = Mesh(panels.points, panels.formed, point_panels, [panels.loops[k] for k in shown.tolist()], shown)
+    return Mesh(panels.points, panels.formed, point_panels, [panels.loops[k] for k in shown.tolist()], shown)
+
+
+def _build_mesh(
+    tree: PanelTree,
+    tabs: Sequence[CurvedTab],
+    cutouts: Sequence[Floats],
+    can_curl: bool,
+    without: PanelKind | None = None,
+) -> Mesh:
+    panels, mesh = tree.panels, _mesh_whole_panels(tree.panels)
     must_divide = can_curl and bool(tree.allowances.any())
     if not (tabs or cutouts or must_divide or panels.kinds.any()):
         return mesh
 
-    faces = [_Face(panels.points[loop], panel) for loop, panel in zip(mesh.faces, shown.tolist(), strict=True)]
+    whole = zip(mesh.faces, mesh.face_panels.tolist(), strict=True)
+    faces = [_Face(panels.points[loop], panel) for loop, panel in whole if panels.kinds[panel] != without]
     faces += [face for tab in tabs for face in _divide_tab(tab, mesh, is_clockwise=tree.inside_up)]
     if must_divide:
         faces = [strip for face in faces for strip in _divide_across_bends(face, tree)]

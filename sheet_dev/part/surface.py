@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.space import Floats, Ints, area_vector, distance_to_segment, norm, predecessors, successors
+from ..geometry.plane import signed_area
+from ..geometry.space import Floats, Ints, distance_to_segment, mean_of, predecessors, successors
 from .mesh import Mesh
 from .piece import Piece
 
@@ -39,7 +40,7 @@ def join_meshes(pieces: Sequence[Piece], meshes: Sequence[Mesh]) -> WallSurface:
     """
     pairs = list(zip(pieces, meshes, strict=True))
     formed = np.concatenate([mesh.form(piece.tree) for piece, mesh in pairs])
-    offsets = np.cumsum([0, *(len(mesh.flat) for mesh in meshes)])
+    offsets = [0, *itertools.accumulate(len(mesh.flat) for mesh in meshes)]
     _, firsts, same = np.unique((formed @ _ASKEW).round(_WELD_DECIMALS), return_index=True, return_inverse=True)
     welded = firsts[same]
 
@@ -53,19 +54,26 @@ def join_meshes(pieces: Sequence[Piece], meshes: Sequence[Mesh]) -> WallSurface:
     flat = np.concatenate([mesh.flat for mesh in meshes])[in_meshes[kept]]
 
     for halves in _find_divided_faces(pairs):
-        loops = {face: corners[owners == face].tolist() for face in halves if face in owners}
-        if whole := _rejoin(list(loops.values()), formed):
-            larger = max(loops, key=lambda face: float(norm(area_vector(formed[loops[face]]))))
-            whole_flat = _lay_in_plane(formed[whole], formed[loops[larger]], flat[owners == larger])
-            stays = (owners[:, None] != halves).all(axis=1)
-            corners, flat = np.append(corners[stays], whole), np.concatenate([flat[stays], whole_flat])
-            owners = np.append(owners[stays], [larger] * len(whole))
+        is_of = owners == np.array(halves)[:, None]
+        loops = [corners[of_half].tolist() for of_half in is_of]
+        if all(loops) and (whole := _rejoin(loops, formed)):
+            larger = max(range(len(halves)), key=lambda half: abs(signed_area(flat[is_of[half]])))
+            whole_flat = _lay_in_plane(formed[whole], formed[loops[larger]], flat[is_of[larger]])
+            stays = ~is_of.any(axis=0)
+            corners, flat = np.concatenate([corners[stays], whole]), np.concatenate([flat[stays], whole_flat])
+            owners = np.concatenate([owners[stays], [halves[larger]] * len(whole)])
 
     is_used = np.bincount(corners, minlength=len(formed)) > 0
     numbers = np.where(is_used, np.cumsum(is_used) - 1, -1)
-    starts, renumbered = np.flatnonzero(np.append(True, owners[1:] != owners[:-1])), numbers[corners].tolist()
+    starts, renumbered = np.flatnonzero(np.concatenate([[True], owners[1:] != owners[:-1]])), numbers[corners].tolist()
     faces = [renumbered[start:end] for start, end in itertools.pairwise([*starts.tolist(), len(corners)])]
-    return WallSurface(formed[is_used], faces, flat, owners[starts], np.split(numbers[welded], offsets[1:-1]))
+    return WallSurface(
+        formed[is_used],
+        faces,
+        flat,
+        owners[starts],
+        [numbers[welded[start:end]] for start, end in itertools.pairwise(offsets)],
+    )
 
 
 def _find_divided_faces(pairs: Sequence[tuple[Piece, Mesh]]) -> Iterator[list[int]]:
@@ -96,6 +104,6 @@ def _rejoin(halves: Sequence[list[int]], points: Floats) -> list[int]:
 
 def _lay_in_plane(points: Floats, formed: Floats, flat: Floats) -> Floats:
     """Return where points in the plane of a panel lie on the pattern, given that panel's corners in both."""
-    middle, flat_middle = formed.mean(axis=0), flat.mean(axis=0)
+    middle, flat_middle = mean_of(formed), mean_of(flat)
     left, _, right = np.linalg.svd((formed - middle).T @ (flat - flat_middle), full_matrices=False)
     return np.asarray(flat_middle + (points - middle) @ left @ right)

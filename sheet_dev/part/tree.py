@@ -82,7 +82,7 @@ class Panels:
     @cached_property
     def owners(self) -> Ints:
         """The panel of each of `corners`."""
-        return np.repeat(np.arange(len(self)), np.diff(self.starts))
+        return np.arange(len(self)).repeat(self.starts[1:] - self.starts[:-1])
 
     @cached_property
     def bend_sides(self) -> Ints:
@@ -171,9 +171,12 @@ def chain_panels(points: Floats, formed: Floats, rungs: Ints, faces: Ints) -> Pa
 
     Each of the (panels + 1, 2) rungs joins a point of the first row to one of the second.
     """
-    counts = np.diff(rungs, axis=0) + 1  # A panel goes out along the first row, and comes back along the second.
-    firsts = np.column_stack([rungs[:-1, 0], rungs[1:, 1]]).ravel()
-    ends = np.cumsum(counts.ravel())
-    steps = np.arange(ends[-1]) - np.repeat(ends - counts.ravel(), counts.ravel())
-    corners = np.repeat(firsts, counts.ravel()) + steps * np.repeat(np.tile((1, -1), len(counts)), counts.ravel())
-    return Panels(points, formed, corners, np.append(0, ends[1::2]), np.full(len(counts), PanelKind.WALL), faces)
+    # A panel goes out along the first row, and comes back along the second. Each way is a run of consecutive points.
+    firsts = np.concatenate([rungs[:-1, :1], rungs[1:, 1:]], axis=1).ravel()
+    counts = (rungs[1:] - rungs[:-1] + 1).ravel()
+    ends, run = counts.cumsum(), np.arange(len(counts)).repeat(counts)
+    steps = np.arange(len(run)) - (ends - counts)[run]
+    corners = firsts[run] + np.where(run % 2, -steps, steps)
+    return Panels(
+        points, formed, corners, np.concatenate([[0], ends[1::2]]), np.full(len(faces), PanelKind.WALL), faces
+    )

@@ -40,9 +40,10 @@ def store_figures(stored: PartData, order: Order, result: Result, to_part: Float
 
 
 def _store_lines(rows: Rows[LineData], pieces: Sequence[int], formed: Floats, flat: Floats) -> None:
-    rows.clear()
-    for _ in pieces:
-        rows.add()
+    if len(rows) != len(pieces):
+        rows.clear()
+        for _ in pieces:
+            rows.add()
     rows.foreach_set("piece", pieces)
     rows.foreach_set("formed", formed.ravel().tolist())
     rows.foreach_set("flat", in_3d(flat).ravel().tolist())

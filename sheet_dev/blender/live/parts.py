@@ -238,7 +238,9 @@ def _show(part: Object, order: SceneOrder, depsgraph: Depsgraph, started: float,
         end.source, end.loop = found.source, found.loop
     # Pins move onto the points that they found, and so keep up with a section that is being edited.
     snapped = result.loft.snap_pins(order.settings.pins)
-    if len(snapped) != len(stored.pins) or not np.allclose(snapped, order.settings.pins, rtol=0, atol=_SAME_PIN):
+    if len(snapped) != len(stored.pins) or (
+        snapped and not np.allclose(snapped, order.settings.pins, rtol=0, atol=_SAME_PIN)
+    ):
         stored.pins.clear()
         for pin in snapped:
             anchors.set_ends(stored.pins.add(), pin, part, order.found, depsgraph)

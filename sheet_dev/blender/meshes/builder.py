@@ -8,6 +8,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, Literal
 
 import bmesh
@@ -66,7 +67,7 @@ def build_surface(obj: bpy.types.Object, part: Part, to_object: Floats) -> None:
                 wall,
                 numbers[surface.sources],
                 angles[surface.sources],
-                np.concatenate(edges),
+                _join(edges),
                 pieces[0].is_smooth,
             )
         )
@@ -117,23 +118,32 @@ def _corners_of(mesh: Mesh, faces: list[list[int]]) -> Floats:
 
 def _find_edges(piece: Piece, mesh: Mesh, angles: Floats) -> NDArray[np.void]:
     """Return the edges of a piece's mesh that lie on its bends, whose angles are given by panel, and on its seams."""
-    numbers = np.zeros(len(angles), int)
+    edges, panels = _label_edges(piece, mesh)
+    edges = edges.copy()
+    edges["angle"][: len(panels)] = angles[panels]
+    return edges
+
+
+@lru_cache(8)  # A plain piece has one mesh for both its surface and its blank.
+def _label_edges(piece: Piece, mesh: Mesh) -> tuple[NDArray[np.void], Ints]:
+    """Return the edges on bends, still without their angles, and then those on seams; and the panel of each bend."""
+    numbers = np.zeros(len(piece.tree.panels), int)
     turning = [bend for bend in piece.bends if bend.panel is not None]
     numbers[np.array([bend.panel for bend in turning], int)] = [bend.number for bend in turning]
     bend_sides, panels = mesh.find_bend_sides(piece.tree)
     seam_sides, seams = mesh.find_seam_sides(piece.straight_seams)
     edges = np.zeros(len(panels) + len(seams), _EDGE)
     on_bends, on_seams = edges[: len(panels)], edges[len(panels) :]
-    on_bends["ends"], on_bends["angle"], on_bends["number"] = bend_sides, angles[panels], numbers[panels]
+    on_bends["ends"], on_bends["number"] = bend_sides, numbers[panels]
     on_bends["is_sharp"] = piece.tree.hinges.kinds[panels] == HingeKind.BEND
-    corners = np.array([seam.angle or 0.0 for seam in piece.straight_seams])[seams]
-    on_seams["ends"], on_seams["angle"], on_seams["is_seam"], on_seams["is_sharp"] = (
-        seam_sides,
-        corners,
-        True,
-        corners != 0,
-    )
-    return edges
+    on_seams["ends"], on_seams["is_seam"] = seam_sides, True
+    on_seams["angle"] = np.array([seam.angle or 0.0 for seam in piece.straight_seams])[seams]
+    on_seams["is_sharp"] = on_seams["angle"] != 0
+    return edges, panels
+
+
+def _join(edges: Sequence[NDArray[np.void]]) -> NDArray[np.void]:
+    return edges[0] if len(edges) == 1 else np.concatenate(edges)  # Joining arrays of records is slow.
 
 
 def _rebuild(obj: bpy.types.Object, patches: Sequence[_Patch], extent: float) -> None:
@@ -174,7 +184,7 @@ def _describe_faces(mesh: bpy.types.Mesh, patches: Sequence[_Patch], extent: flo
 
 def _describe_edges(mesh: bpy.types.Mesh, patches: Sequence[_Patch]) -> None:
     offsets = np.cumsum([0, *(len(patch.points) for patch in patches)])
-    wanted = np.concatenate([patch.edges for patch in patches])
+    wanted = _join([patch.edges for patch in patches])
     ends = wanted["ends"] + np.repeat(offsets[:-1], [len(patch.edges) for patch in patches])[:, None]
     keys, wanted_keys = (
         np.sort(pairs) @ (offsets[-1], 1) for pairs in (read_array(mesh.edges, "vertices", 2, np.int32), ends)

@@ -136,10 +136,10 @@ def _find_roots(values: Floats) -> tuple[Ints, Floats]:
     discriminant = b * b - 4 * a * c
     # This form of the quadratic formula stays exact on a flat, where `a` is 0.
     q = -(b + np.copysign(np.sqrt(discriminant.clip(0)), b)) / 2
+    roots, is_root = np.empty((len(values), 4)), np.empty((len(values), 4), bool)
     with np.errstate(all="ignore"):
-        roots = np.column_stack([q / a, np.where(discriminant > 0, c / q, np.nan)])
-        is_root = (discriminant >= -4 * np.abs(a) * _GRAZE)[:, None] & (np.abs(roots) <= 1)
+        roots[:, 0], roots[:, 1] = q / a, np.where(discriminant > 0, c / q, np.nan)
+        is_root[:, :2] = (discriminant >= -4 * np.abs(a) * _GRAZE)[:, None] & (np.abs(roots[:, :2]) <= 1)
     # Rounding must not let a ray slip between two segments, so both ends are tried too.
-    roots = np.column_stack([roots, np.tile((-1.0, 1.0), (len(roots), 1))])
-    is_root = np.column_stack([is_root, np.abs(values[:, ::2]) <= _GRAZE])
+    roots[:, 2:], is_root[:, 2:] = (-1.0, 1.0), np.abs(values[:, ::2]) <= _GRAZE
     return np.nonzero(is_root)[0], roots[is_root]
