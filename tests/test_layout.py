@@ -22,7 +22,7 @@ ONLY_IMPORTS = {"part": {"geometry", "options", "errors"}, "geometry": {"errors"
 SPELL_OUT_FLAGS = {"sheet_dev.arguments", "sheet_dev.cli", "sheet_dev.errors", "sheet_dev.options.option"}
 """The command line, and what words an option for it."""
 FLAG = re.compile(r"(?<![\w-])--[a-z]")
-OPTION_DECLARATIONS = {"Option", "declared", "Fitting"}
+OPTION_DECLARATIONS = {"Option", "declare", "Fitting"}
 """Calls whose texts are the help and the examples of an option or a fitting."""
 
 
@@ -154,5 +154,5 @@ def test_messages_leave_flags_to_the_voice():
 
 
 def test_a_planted_flag_is_found():
-    program = '"""--a"""\ndeclared("--b")\nraise Refusal(f"Give {n} (--pieces).", "a--c", "<!-- d -->")'
+    program = '"""--a"""\ndeclare("--b")\nraise Refusal(f"Give {n} (--pieces).", "a--c", "<!-- d -->")'
     assert flags_in(ast.parse(program)) == [(3, " (--pieces).")]

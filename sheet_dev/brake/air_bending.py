@@ -17,6 +17,8 @@ from .shop_checks import list_bends
 
 _STRENGTHS = {"steel": 450.0, "galvanized": 450.0, "stainless": 675.0, "aluminium": 225.0, "copper": 225.0}
 """Tensile, in N/mm2. Aluminium and copper are taken to be soft."""
+_AIR_BENDING = 1.5
+"""The force for each mm of bend is this times strength x thickness squared / the die's opening."""
 _SHORTEST_EDGE = 0.7
 """Fraction of the die's opening that an edge needs in order to lie on the die."""
 _NATURAL_RADIUS = 0.16
@@ -40,7 +42,7 @@ def stroke_of(pieces: Sequence[Piece], material: Material) -> Stroke | None:
     lengths = [math.dist(*line.tolist()) for piece in pieces for bend, line in piece.lines if not bend.is_guide]
     if not lengths:
         return None
-    newtons_per_mm = 1.5 * _STRENGTHS[material.material] * material.thickness**2 / material.die_opening
+    newtons_per_mm = _AIR_BENDING * _STRENGTHS[material.material] * material.thickness**2 / material.die_opening
     return Stroke(material.die_opening, max(lengths), newtons_per_mm * max(lengths) / 1000)
 
 

@@ -10,7 +10,8 @@ from ..geometry.space import dot
 from ..geometry.tolerances import SHARPEST_BEND
 from ..options.settings import Material
 from ..options.units import length_text
-from ..part.piece import Piece
+from ..part.piece import Bend, Piece
+from ..part.tree import PanelKind
 
 _MOST_LISTED = 8
 _JUST_TOUCHING = 1 - 1e-6
@@ -21,7 +22,7 @@ def warn_of_hard_bends(pieces: Sequence[Piece], material: Material) -> list[Word
     """Warn of bends that are too sharp for ordinary tools, and of bends too close together for their radius."""
     warnings: list[Wording] = []
     limit = math.degrees(SHARPEST_BEND)
-    if sharp := [bend for piece in pieces for bend in piece.bends if bend.kind == "bend" and bend.angle > limit]:
+    if sharp := [bend for piece in pieces for bend in piece.bends if bend.angle > limit and _is_air_bent(piece, bend)]:
         warnings.append(
             lambda voice: f"Too sharp for a press brake (over {limit:g} degrees, up to "
             f"{max(bend.angle for bend in sharp):.1f}): {list_bends(bend.number for bend in sharp)}. "
@@ -43,6 +44,12 @@ def list_bends(numbers: Iterable[int]) -> str:
     return f"{'bends' if len(distinct) > 1 else 'bend'} {listed}{more}"
 
 
+def _is_air_bent(piece: Piece, bend: Bend) -> bool:
+    """Tell whether it is a bend of the wall, a collar or a flange. The hook of a lock is made with other tools."""
+    is_joint = bend.panel is None or piece.tree.panels.kinds[bend.panel] == PanelKind.ALLOWANCE
+    return not (bend.is_guide or is_joint)
+
+
 def _find_crowded(piece: Piece) -> list[int]:
     """Return the bends whose widths overlap a neighbor's from end to end. A fan always overlaps at its corner."""
     bends = [bend for bend in piece.bends if bend.kind == "bend"]
@@ -53,6 +60,6 @@ def _find_crowded(piece: Piece) -> list[int]:
     numbers[panels] = [bend.number for bend in bends]
     previous = tree.group_panels(numbers > 0)[tree.hinges.parents[panels]]
     apart = dot(tree.hinges.lines[panels] - tree.hinges.lines[previous, :1], tree.onward[previous, None])
-    needed = (tree.allowances[panels] + tree.allowances[previous]) / 2
+    needed = (tree.bend_allowances[panels] + tree.bend_allowances[previous]) / 2
     is_crowded = (previous > 0) & (np.abs(apart).max(axis=1) < needed * _JUST_TOUCHING)
     return list(numbers[np.append(previous[is_crowded], panels[is_crowded])].tolist())

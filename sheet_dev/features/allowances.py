@@ -26,8 +26,12 @@ _JOINT_END = math.radians(60)
 """The most that the ends of a joint's tab stand from its base, so that layers of metal do not pile up there."""
 _MITER_LIMIT = math.radians(120)
 """A base that turns by more would give its tab a long spike, which is cut blunt."""
+_NEARLY_STRAIGHT = 0.9 * math.pi
+"""At a corner that is more open than this, the square ends of two tabs could run into each other."""
+_SHARE_OF_HOLLOW = 0.45
+"""Each then takes this much of the angle outside the corner, which leaves a notch between them."""
 _LEAST_NOTCH = math.radians(1)
-_SAME_POINT = 1e-9
+_ROUNDING = 1e-9
 """Fraction of the blank's size."""
 _TOUCHING = 1e-6
 """Fraction of the blank's size. Two cuts that come closer run into each other."""
@@ -99,7 +103,7 @@ class _Base:
 def trace_outline(sides: Sequence[BlankSide]) -> Outline | None:
     """Go anticlockwise round the sides of a blank and their tabs. Returns None if any of it overlaps."""
     size = size_of(np.concatenate([side.points for side in sides if not side.is_seam]))
-    sides = [side for side in sides if np.ptp(side.points, axis=0).max() > _SAME_POINT * size]
+    sides = [side for side in sides if np.ptp(side.points, axis=0).max() > _ROUNDING * size]
     bare = _close_paths([side.points for side in sides], size)
     if bare is None:
         return None
@@ -116,9 +120,9 @@ def trace_ring(sides: Sequence[BlankSide]) -> Outline | None:
     size = size_of(np.concatenate([side.points for side in sides]))
     loops, tabs = [], []
     for side in sides:
-        if np.ptp(side.points, axis=0).max() <= _SAME_POINT * size:
+        if np.ptp(side.points, axis=0).max() <= _ROUNDING * size:
             continue
-        loop = bare = side.points[:-1][simplify_indices(side.points[:-1], True, _SAME_POINT * size)]
+        loop = bare = side.points[:-1][simplify_indices(side.points[:-1], True, _ROUNDING * size)]
         if side.width:
             # One tab goes all the way round, from the middle of the longest segment.
             bare = np.roll(bare, -1 - np.argmax(norm(successors(bare) - bare)), axis=0)
@@ -192,7 +196,7 @@ def _fit_tab(side: BlankSide, base: _Base, corners: Sequence[float | None]) -> F
 
 def _square_angle(corner: float) -> float:
     """Return the angle of a tab's end, which is square unless it must share a hollow corner with the next tab."""
-    return min(_SQUARE, 0.45 * (math.tau - corner)) if corner > 0.9 * math.pi else _SQUARE
+    return min(_SQUARE, _SHARE_OF_HOLLOW * (math.tau - corner)) if corner > _NEARLY_STRAIGHT else _SQUARE
 
 
 def _lap_angle(corner: float) -> float:
@@ -238,7 +242,7 @@ def _close_paths(paths: Sequence[Floats], size: float) -> Floats | None:
 
 def _simple_loop(loop: Floats, size: float) -> Floats | None:
     """Return a loop without the points that it does not need, or None if it touches itself."""
-    touching, loop = _TOUCHING * size, loop[simplify_indices(loop, True, _SAME_POINT * size)]
+    touching, loop = _TOUCHING * size, loop[simplify_indices(loop, True, _ROUNDING * size)]
     if len(loop) < 3:
         return None
     if norm(successors(loop) - loop).min() >= 2 * touching:
@@ -247,7 +251,7 @@ def _simple_loop(loop: Floats, size: float) -> Floats | None:
     coarse = loop[simplify_indices(loop, True, 2 * touching)]
     if len(coarse) < 3 or len(self_crossings(coarse, touching)):
         return None
-    return coarse if len(self_crossings(loop, _SAME_POINT * size)) else loop
+    return coarse if len(self_crossings(loop, _ROUNDING * size)) else loop
 
 
 def _inside_angle(before: Floats, after: Floats, distance: float) -> float:

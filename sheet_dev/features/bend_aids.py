@@ -39,9 +39,12 @@ def cut_reliefs(piece: Piece, diameter: float) -> Piece:
             lines = tree.hinges.lines[fan][:, ::-1] if end else tree.hinges.lines[fan]
             center = lines[:, 0].mean(axis=0)
             radius = (
-                diameter / 2 if diameter and len(fan) > 2 else _clearing_radius(center, lines, tree.allowances[fan])
+                diameter / 2
+                if diameter and len(fan) > 2
+                else _clearing_radius(center, lines, tree.bend_allowances[fan])
             )
-            circles.append(circle(center, min(radius, 2 * float(norm(piece.size))), CUT_SAG))  # That takes it all.
+            covers_piece = 2 * float(norm(piece.size))  # A larger circle would cut no more, and only have more points.
+            circles.append(circle(center, min(radius, covers_piece), CUT_SAG))
     return cut_out(piece, circles, SizeConflict("The reliefs would cut a piece in two.", relief=-1))
 
 
@@ -50,9 +53,10 @@ def _clearing_radius(center: Floats, lines: Floats, allowances: Floats) -> float
     along = unit(lines[:, 1] - lines[:, 0])
     half_widths = left_of(along) * np.sign(cross(along[:-1], along[1:]).sum()) * allowances[:, None] / 2
     far_borders, near_borders = (lines[:, 0] + half_widths)[:-1], (lines[:, 0] - half_widths)[1:]
-    parting = intersect_lines(far_borders, along[:-1], near_borders, along[1:]).clip(0, 1e12)
-    needed = float(norm(far_borders + parting[:, None] * along[:-1] - center).max())
-    return min(max(needed + CUT_SAG, _LEAST_RELIEF), _LONGEST_RELIEF * float(norm(lines[:, 1] - lines[:, 0]).min()))
+    parting = intersect_lines(far_borders, along[:-1], near_borders, along[1:]).clip(0)
+    shortest = float(norm(lines[:, 1] - lines[:, 0]).min())
+    needed = float(norm(far_borders + np.minimum(parting, shortest)[:, None] * along[:-1] - center).max())
+    return min(max(needed + CUT_SAG, _LEAST_RELIEF), _LONGEST_RELIEF * shortest)
 
 
 def cut_stitches(piece: Piece, slot: float, bridge: float, width: float) -> Piece:

@@ -1,5 +1,6 @@
 """Joints by name: what each adds to the two edges that it joins, and where those fold."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -40,6 +41,10 @@ def joint_allowances(joining: Joining, cutting: Cutting) -> tuple[Allowance, All
             option="seam_allowance",
         )
     if (joint == "grooved" and min(first, last) <= size) or (joint == "standing" and last <= size):
+        if not size and not any(cutting.seam_allowance):
+            raise SheetDevError(
+                f"A {joint} joint needs a size above 0. Give one, or leave it out.", option="joint_size"
+            )
         raise SheetDevError(
             f"A {joint} joint must fold within its allowance. Give a wider seam allowance, or none.",
             option="seam_allowance",
@@ -64,11 +69,15 @@ def check_joint_suits(allowance: Allowance, corner: float) -> None:
 def fold_joint(allowance: Allowance, corner: float, material: Material) -> tuple[Fold, ...]:
     """Return the folds of a joint's tab from its base outward, on a seam that turns through `corner` radians.
 
-    Raises a `SizeConflict` if the last of them does not end within the tab.
+    Raises a `SizeConflict` if they run into each other, or the last of them does not end within the tab.
     """
     folds = _plan_folds(allowance, corner, material) if allowance.width else ()
     if folds and folds[-1].span[1] >= allowance.width:
-        raise SizeConflict("The joint is too small for the bends of this sheet.", joint_size=1, thickness=-1)
+        raise SizeConflict(
+            "The joint is too small for the bends of this sheet.", joint_size=1, seam_allowance=1, thickness=-1
+        )
+    if any(first.span[1] > second.span[0] for first, second in itertools.pairwise(folds)):
+        raise SizeConflict("The joint's two folds run into each other.", seam_allowance=1, joint_size=1, thickness=-1)
     return folds
 
 

@@ -14,7 +14,7 @@ from ..loft.cuts.formed_surface import FormedSurface
 from ..loft.cuts.holes import HoleCut
 from ..loft.cuts.trims import Plane, Solid, Trim
 from ..loft.plan import Cut, Opening, Plan, Wall
-from ..loft.seams import Seam
+from ..options.seam_choice import Seam
 from ..options.settings import Material
 from ..part.measures import Measure
 from ..sections.derived import dense_trace, normal_of, shift_section
@@ -52,7 +52,12 @@ def branch(sections: Sequence[Section | None], sizes: Values, material: Material
         if np.isinf(fractions).any():
             raise SizeConflict(too_wide, (), **remedies)
         fault = "The branch's free end does not clear the main."
-        yield 0, Trim(Solid([formed_wall(1)], is_endless=True), 0, fault, {"length": 1}, depth, lengthens=True, mate=1)
+        yield (
+            0,
+            Trim(
+                Solid([formed_wall(1)], is_endless=True), 0, fault, {"length": 1}, depth, lengthens=True, other_wall=1
+            ),
+        )
         fault = "The hole runs off the end of the main."
         yield (
             1,
@@ -62,7 +67,7 @@ def branch(sections: Sequence[Section | None], sizes: Values, material: Material
                 fault,
                 {"main_length": 1},
                 is_seat=True,
-                mate=0,
+                other_wall=0,
             ),
         )
 
@@ -103,7 +108,7 @@ def breeches(sections: Sequence[Section | None], sizes: Values, material: Materi
     def cuts(formed_wall: Callable[[int], FormedSurface]) -> Iterator[Cut]:
         for leg, way in enumerate((1, -1)):
             crotch = Crotch(formed_wall(1 - leg), Plane(np.zeros(3), way * _X), formed_wall(leg))
-            yield leg, Trim(crotch, 0, fault, {"spread": 1}, exits=crotch.exits, mate=1 - leg)
+            yield leg, Trim(crotch, 0, fault, {"spread": 1}, exits=crotch.exits, other_wall=1 - leg)
 
     walls = tuple(
         Wall(base, outlet, f"Leg {k + 1}", seam=Seam("side", (2.0 * k - 1, 0.0, 0.0), is_default=True))

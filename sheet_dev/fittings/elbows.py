@@ -13,11 +13,10 @@ import numpy as np
 from ..errors import SheetDevError, SizeConflict
 from ..geometry.space import Floats, affine, cross, norm, placement, predecessors, successors, transform_points, unit
 from ..loft.plan import DuctSide, Opening, Plan, Wall, chain_plan
-from ..loft.seams import Seam
+from ..options.seam_choice import Seam
 from ..options.settings import Material
 from ..part.measures import Measure
-from ..sections.derived import anticlockwise_rim, dense_trace, is_polygon
-from ..sections.derived import offset_section as offset_section
+from ..sections.derived import anticlockwise_rim, dense_trace, is_polygon, offset_section
 from ..sections.section import Section, from_spans
 from .blend import blend_sections
 from .declaration import Values
@@ -207,7 +206,7 @@ def _plan_sides(
                 ((first_turns[k], first_turns[following]), (last_turns[k], last_turns[following])),
             )
             outside = (places[0, k] + places[0, following]) / 2, outward
-            walls.append(Wall(rails[k], rails[following], name, outside=outside, side=side))
+            walls.append(Wall(rails[k], rails[following], name, outside=outside, duct_side=side))
     first, last = (Section(places[k], name=f"the {word} opening") for k, word in ((0, "first"), (-1, "last")))
     start, stop = (section.transformed(slices[k].matrix) for section, k in zip(asked, (0, -1), strict=True))
     openings = Opening(first, 0, _UP, start), Opening(last, 1, slices[-1].center - slices[-1].ahead, stop)

@@ -11,6 +11,8 @@ import numpy as np
 from .space import Bools, Floats, Ints, distance_to_segment, dot, norm, predecessors, successors
 
 _QUARTER_TURN = np.array([-1.0, 1.0])
+_NO_SPAN = 1e-6
+"""Fraction of a line. A shorter stretch of it only touches a loop."""
 _QUICK_PASSES = 2
 """Of numpy over a chain of the hull, before a loop in Python takes over."""
 _SEGMENT_PAIRS_AT_ONCE = 500_000
@@ -127,6 +129,12 @@ def spans_inside(line: Floats, loops: Sequence[Floats]) -> Floats:
     is_cut = (here > 0) != (there > 0)
     cuts = starts[is_cut] + (ends - starts)[is_cut] * (here[is_cut] / (here - there)[is_cut])[:, None]
     return np.sort(cuts @ along / (along @ along)).reshape(-1, 2)
+
+
+def clip_line(line: Floats, loops: Sequence[Floats]) -> Floats:
+    """Return the (n, 2, 2) stretches of a (2, 2) line that lie within an odd number of the loops."""
+    spans = spans_inside(line, loops).clip(0, 1)
+    return line[0] + spans[spans[:, 1] > spans[:, 0] + _NO_SPAN, :, None] * (line[1] - line[0])
 
 
 def circle(center: Floats, radius: float, sag: float) -> Floats:

@@ -14,10 +14,11 @@ from ..options.nesting import SKIP_BAD_ROWS
 from ..options.settings import Settings, update_for_output
 from ..options.units import counted
 from ..writers.files import check_not_inputs
-from ..writers.nest_files import left_over, nest_files, nest_report
+from ..writers.nest_files import left_over, nest_files
 from ..writers.papers.lettering import name_warnings
 from ..writers.saving import save_and_warn
 from ..writers.tables.cut_list import sheet_words, total_words
+from ..writers.tables.nest_report import nest_report
 from .developing import Entry, check_blank_count, develop_entry, distinguish_marks, search_sheets, solver_warnings
 from .doubts import list_warnings
 from .faults import JobListVoice, RowFault, column_at_fault

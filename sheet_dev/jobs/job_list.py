@@ -41,7 +41,7 @@ class Row:
 
     number: int
     cells: Mapping[str, object]
-    """By column, without the empty ones. A cell that could not be read is an `Unread`."""
+    """By column, without the empty ones. A cell that could not be read is an `UnreadableCell`."""
     doubts: Sequence[str] = ()
     """About cells that were read, but show something else."""
 

@@ -14,10 +14,11 @@ from ..features.edge_flanges import check_flanges_are_whole
 from ..features.joints import joint_allowances
 from ..features.match_marks import add_match_marks
 from ..geometry.space import norm
+from ..options.seam_choice import Seam
 from ..options.settings import BendAids, Cutting, Settings
 from ..part.edges import Allowance
 from ..part.layout import lay_out
-from ..part.mates import EdgeIndex, JointLine, mate_edges
+from ..part.mates import EdgeIndex, SeamLine, mate_edges
 from ..part.piece import Piece
 from .cuts.formed_surface import form_whole_wall
 from .cuts.holes import HoleCut, lay_out_hole
@@ -26,7 +27,6 @@ from .cuts.trims import Plane, Trim, check_ends_apart
 from .edges import Meeting, StripCut, WallLine
 from .pieces import WallPieces, cut_pieces
 from .plan import Plan, Wall
-from .seams import Seam
 from .unrolling.strip import Strip, unroll
 from .wall_features import BARE, CUT_SIDES, FIRST_CUT, LAST_CUT, RIM_SIDES, FlangedSide, Pair, WallFeatures
 from .walls import Loft, WallSurfaces
@@ -34,8 +34,8 @@ from .walls import Loft, WallSurfaces
 _MENDED = "The best surface passed through itself, and was mended. It is sound, but not the optimum."
 _WRAP_MARGIN = 25.0
 """mm of paper on both sides of a template's hole."""
-_JOINT_SLACK = 0.5
-"""mm by which the two sides of a joint may lie apart, beyond their thickness and their facets."""
+_SEAM_SLACK = 0.5
+"""mm by which the two sides of a seam may lie apart, beyond their thickness and their facets."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Lofted:
     pieces: tuple[Piece, ...]
     """Numbered, and set out as a pattern."""
     warnings: list[Wording]
-    templates: Callable[[], tuple[Piece, ...]]
+    make_templates: Callable[[], tuple[Piece, ...]]
 
 
 def loft_pieces(plan: Plan, surfaces: WallSurfaces, seam: Seam, settings: Settings) -> Lofted:
@@ -54,11 +54,11 @@ def loft_pieces(plan: Plan, surfaces: WallSurfaces, seam: Seam, settings: Settin
     """
     progress.report("Unfolding")
     strips = [
-        unroll(connection.surface, replace(settings, dimension="inside") if wall.side else settings)
+        unroll(connection.surface, replace(settings, dimension="inside") if wall.duct_side else settings)
         for connection, wall in zip(surfaces.connections, plan.walls, strict=True)
     ]
     for k, (wall, following) in enumerate(itertools.pairwise(plan.walls)):
-        if wall.second is following.first and not wall.side:
+        if wall.second is following.first and not wall.duct_side:
             check_neighbors(strips[k], strips[k + 1], [_title(plan, k), _title(plan, k + 1)])
     formed_wall = cache(lambda k: form_whole_wall(strips[k]))
     cuts: list[list[Trim | HoleCut]] = [[] for _ in strips]
@@ -70,7 +70,7 @@ def loft_pieces(plan: Plan, surfaces: WallSurfaces, seam: Seam, settings: Settin
     for k, strip in enumerate(strips):
         progress.report("Unfolding", k / len(strips))
         trims = tuple(cut for cut in cuts[k] if isinstance(cut, Trim))
-        if len({trim.side for trim in trims}) > 1:
+        if len({trim.rim_index for trim in trims}) > 1:
             check_ends_apart(formed_wall(k), trims)
         holes = tuple(hole for cut in cuts[k] if isinstance(cut, HoleCut) for hole in lay_out_hole(strip, cut, trims))
         features = replace(_plan_edges(plan, k, strip, settings), trims=trims, holes=holes)
@@ -80,13 +80,16 @@ def loft_pieces(plan: Plan, surfaces: WallSurfaces, seam: Seam, settings: Settin
     pieces = [piece for wall in walls for piece in wall.pieces]
     warnings += warn_of_die_radius(pieces, settings)
     check_flanges_are_whole([opening.flange for opening in plan.openings if opening.flange], pieces, settings)
-    tolerance = cache(lambda: 2 * settings.thickness + max(rim.gap for rim in surfaces.rims) + _JOINT_SLACK)
-    pieces = mate_edges(pieces, _find_joints(plan, walls, tolerance))
+    tolerance = cache(lambda: 2 * settings.thickness + max(rim.gap for rim in surfaces.rims) + _SEAM_SLACK)
+    pieces = mate_edges(pieces, _find_seam_lines(plan, walls, tolerance))
     if settings.match_marks:
         pieces = add_match_marks(pieces, tolerance())
     seats = [(k, cut) for k, of_wall in enumerate(cuts) for cut in of_wall if isinstance(cut, HoleCut) and cut.is_seat]
-    templates = cache(lambda: tuple(_make_template(strips[k], seat, plan.walls[k], k) for k, seat in seats))
-    return Lofted(Loft(surfaces, tuple(strips)), lay_out(pieces, settings.face), warnings, templates)
+
+    def make_templates() -> tuple[Piece, ...]:
+        return tuple(_make_template(strips[k], seat, plan.walls[k], k) for k, seat in seats)
+
+    return Lofted(Loft(surfaces, tuple(strips)), lay_out(pieces, settings.face), warnings, make_templates)
 
 
 def _cut_wall(
@@ -94,7 +97,7 @@ def _cut_wall(
 ) -> WallPieces:
     """Cut one wall. The ordered pieces and seam are for the walls proper; any wall must fit the sheet."""
     is_proper = wall.role == "wall"
-    cutting = settings if is_proper and not wall.side else Cutting(sheet=settings.sheet)
+    cutting = settings if is_proper and not wall.duct_side else Cutting(sheet=settings.sheet)
     if not is_proper or seam.kind == "flat":
         seam = wall.seam or Seam("flat")
     cut = cut_pieces(strip, seam, cutting, features, settings, index, wall.stacks)
@@ -139,7 +142,7 @@ def _plan_edges(plan: Plan, index: int, strip: Strip, settings: Settings) -> Wal
         first, second = (Allowance(0.0 if side in taken else width) for side, width in zip(sides, widths, strict=True))
         return first, second
 
-    if not wall.side:
+    if not wall.duct_side:
         flanged = tuple(
             FlangedSide(RIM_SIDES[rim.rim], opening.flange)
             for opening in plan.openings
@@ -150,13 +153,13 @@ def _plan_edges(plan: Plan, index: int, strip: Strip, settings: Settings) -> Wal
 
     way = -1 if _runs_backward(wall, strip) else 1
     flanged = tuple(
-        FlangedSide(CUT_SIDES[::way][opening.end], opening.flange, wall.side.corners[opening.end])
+        FlangedSide(CUT_SIDES[::way][opening.end], opening.flange, wall.duct_side.corners[opening.end])
         for opening in plan.openings
         if opening.flange
     )
-    rims = joint[wall.side.is_last[0]], joint[wall.side.is_last[1]]
+    rims = joint[wall.duct_side.is_last[0]], joint[wall.duct_side.is_last[1]]
     ends = allow_at(CUT_SIDES, settings.rim_allowance[::way], flanged)
-    return WallFeatures(flat_joint, rims, ends, wall.side.corners[0], flanges=flanged)
+    return WallFeatures(flat_joint, rims, ends, wall.duct_side.corners[0], flanges=flanged)
 
 
 def _runs_backward(wall: Wall, strip: Strip) -> bool:
@@ -173,10 +176,10 @@ def _check_cut_openings(plan: Plan, cuts: Sequence[Sequence[Trim | HoleCut]], se
             cut
             for wall, rim in plan.rims_on(opening)
             for cut in cuts[wall]
-            if isinstance(cut, Trim) and cut.side == rim
+            if isinstance(cut, Trim) and cut.rim_index == rim
         ]
         option = "collar" if settings.collar[opening.end] else "flange" if settings.flange[opening.end] else ""
-        if option and any(trim.mate is None for trim in trims):
+        if option and any(trim.other_wall is None for trim in trims):
             which, example = ("last", "30,0") if opening.end else ("first", "0,30")
             raise SheetDevError(
                 f"The {which} opening is cut off, so it can take no collar or flange. Give 0 for it, as in {example}.",
@@ -184,7 +187,7 @@ def _check_cut_openings(plan: Plan, cuts: Sequence[Sequence[Trim | HoleCut]], se
             )
 
 
-def _find_joints(plan: Plan, walls: Sequence[WallPieces], tolerance: Callable[[], float]) -> Iterator[JointLine]:
+def _find_seam_lines(plan: Plan, walls: Sequence[WallPieces], tolerance: Callable[[], float]) -> Iterator[SeamLine]:
     """Yield every line along which edges are joined: cuts of a strip, shared sections, and meetings of two walls."""
     on_line: dict[WallLine, list[EdgeIndex]] = defaultdict(list)
     for piece, lines in enumerate(lines for wall in walls for lines in wall.lines):
@@ -196,11 +199,11 @@ def _find_joints(plan: Plan, walls: Sequence[WallPieces], tolerance: Callable[[]
 
     for line, edges in on_line.items():
         if isinstance(line, StripCut) and line.side == FIRST_CUT:
-            yield JointLine(edges, edges_on([replace(line, side=LAST_CUT)]))
+            yield SeamLine(edges, edges_on([replace(line, side=LAST_CUT)]))
         elif isinstance(line, Meeting) and line.wall < line.other_wall:
-            yield JointLine(edges, edges_on([Meeting(line.other_wall, line.wall)]), tolerance())
+            yield SeamLine(edges, edges_on([Meeting(line.other_wall, line.wall)]), tolerance())
     for one_side, other_side in plan.find_joined_rims():
-        yield JointLine(edges_on(one_side), edges_on(other_side), tolerance())
+        yield SeamLine(edges_on(one_side), edges_on(other_side), tolerance())
 
 
 def _make_template(strip: Strip, seat: HoleCut, wall: Wall, index: int) -> Piece:

@@ -60,7 +60,7 @@ def cut_blank(
         [first, second],
         form_stretch(strip, stations.places) if features.trims or features.flanges else None,
     )
-    for rim in {trim.side for trim in features.trims}:
+    for rim in {trim.rim_index for trim in features.trims}:
         assert formed
         paths[rim] = trim_rim_path(paths[rim], formed, stations, features.trims, rim)
         is_tip[rim] &= paths[rim].is_cut is None

@@ -1,7 +1,7 @@
 """The edges of a lofted piece, each with the line of its wall that it lies on.
 
 A line is named by what made it: a cut of the strip, a rim, or the meeting with another wall. The plan says which
-lines are joined to which, so no edge has to look for its mate.
+lines are joined to which. All that is left to `part/mates.py` is where along those lines each edge ends.
 """
 
 import itertools
@@ -63,7 +63,7 @@ def find_edges(
         hole.seat for hole in features.holes if hole.seat and hole.low < blank.span[1] and hole.high > blank.span[0]
     ]
     for number, seat in enumerate(seats, len(blank.sides)):
-        line = None if seat.mate is None else Meeting(wall, seat.mate)
+        line = None if seat.other_wall is None else Meeting(wall, seat.other_wall)
         found += [(edge, line) for edge in _find_seat_edges(seat, blank.stations.places, number)]
     return [(edge, line) for edge, line in found if np.abs(edge.flat - edge.flat[0]).max() > _NO_LENGTH]
 
@@ -85,10 +85,11 @@ def _find_rim_edges(
     blank: Blank, side: BlankSide, features: WallFeatures, wall: int
 ) -> Iterator[tuple[Edge, WallLine]]:
     """Yield one edge for each stretch of a rim that is left whole, and one for each stretch that a trim has cut."""
-    if side.is_tip:
-        return
     rim = RIM_SIDES.index(side.number)
     path, way = blank.paths[rim], 1 if rim else -1
+    if side.is_tip:  # Bends may have opened the point of a cone into a small hole.
+        yield Edge("free", side.points, path.formed[::way], side.panels, side.number), None
+        return
     angle = features.corners[rim] if features.corners else None
     kind = features.rim_kind if rim else "opening"
     whole = Edge(kind, side.points, path.formed[::way], side.panels, side.number, side.allowance, angle)
@@ -99,10 +100,10 @@ def _find_rim_edges(
         trim, edge = int(path.cut_by[::way][start]), whole.between(start, end)
         if trim < 0:
             yield edge, WallRim(wall, rim)
-        elif (mate := features.trims[trim].mate) is None:
+        elif (other_wall := features.trims[trim].other_wall) is None:
             yield replace(edge, kind="opening"), None
         else:
-            yield edge, Meeting(wall, mate)
+            yield edge, Meeting(wall, other_wall)
 
 
 def _find_seat_edges(seat: Seat, stations: Floats, number: int) -> Iterator[Edge]:

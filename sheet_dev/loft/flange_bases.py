@@ -17,6 +17,8 @@ from .wall_features import CUT_SIDES, FIRST_CUT, RIM_SIDES, FlangedSide
 
 _NO_EDGE = 1e-4
 """Fraction of the opening's width. Points closer than this are one."""
+_ON_THE_EDGE = 0.75 * OVERLAP
+"""mm. A point of a trimmed rim that lies this near to the uncut edge is still covered by the tab's overlap."""
 _FLATTEST_BEND = 0.25
 """A bend that leaves the edge at a smaller sine than this is taken to leave at this one, which bounds its notch."""
 
@@ -105,7 +107,7 @@ def _uncut_fractions(edge: Floats, path: RimPath, panel: int, shortest: float) -
     if path.is_cut is None or not path.is_cut[panel : panel + 2].any():
         return np.array([0.0, 1.0])
     points, along = path.points[path.stations[panel] : path.stations[panel + 1] + 1], edge[1] - edge[0]
-    on_edge = (points[distance_to_segment(points, *edge) < 0.75 * OVERLAP] - edge[0]) @ along / (along @ along)
+    on_edge = (points[distance_to_segment(points, *edge) < _ON_THE_EDGE] - edge[0]) @ along / (along @ along)
     if len(on_edge) < 2:
         return None
     left = np.where(path.is_cut[panel : panel + 2], (on_edge.min(), on_edge.max()), (0.0, 1.0))

@@ -26,7 +26,7 @@ _FARTHEST_APEX = 1000
 """Times the blank's size. Past this the blank is a cylinder's."""
 
 
-def build_piece(strip: Strip, blank: Blank, markings: Markings, edges: tuple[Edge, ...], wall: int) -> Piece:
+def build_piece(strip: Strip, blank: Blank, markings: Markings, edges: tuple[Edge, ...], wall_number: int) -> Piece:
     """Make a piece that has the blank's outline and its wall's panels. It has no tabs, holes or number yet."""
     first, second = blank.paths
     points = np.concatenate([first.points, second.points])
@@ -40,7 +40,7 @@ def build_piece(strip: Strip, blank: Blank, markings: Markings, edges: tuple[Edg
     is_trimmed = any(path.is_cut is not None for path in blank.paths)
     return Piece(
         number=0,
-        wall=wall,
+        wall=wall_number,
         tree=tree,
         edges=edges,
         outline=blank.outline.points,

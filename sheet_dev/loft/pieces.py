@@ -13,6 +13,7 @@ from ..features.joints import check_joint_suits, fold_joint
 from ..geometry import clipping
 from ..geometry.plane import rotate_2d
 from ..geometry.space import Floats
+from ..options.seam_choice import Seam
 from ..options.settings import STITCH_WIDTH, BendAids, Cutting
 from ..options.units import length_text
 from ..part.layout import best_turn
@@ -22,7 +23,6 @@ from ..part.tree import PanelKind
 from .blanks import Blank, match_tips
 from .edges import WallLine, corner_at, find_edges
 from .panels import build_piece
-from .seams import Seam
 from .splitting import Splitter
 from .unrolling.numbering import number_lines
 from .unrolling.strip import Strip
@@ -42,7 +42,13 @@ class WallPieces:
 
 
 def cut_pieces(
-    strip: Strip, seam: Seam, cutting: Cutting, features: WallFeatures, aids: BendAids, wall: int, stacks: bool = False
+    strip: Strip,
+    seam: Seam,
+    cutting: Cutting,
+    features: WallFeatures,
+    aids: BendAids,
+    wall_index: int,
+    stacks: bool = False,
 ) -> WallPieces:
     """Cut the strip of the wall with this index into pieces.
 
@@ -57,8 +63,8 @@ def cut_pieces(
     pieces, lines, fold_numbers = [], [], itertools.count(int(markings.numbers.max()) + 1)
     for number, blank in enumerate(match_tips(strip, blanks, features)):
         next_number = (number + 1) % len(blanks) if strip.surface.closed else number + 1
-        edges = find_edges(strip, blank, features, wall, (number, next_number))
-        piece = build_piece(strip, blank, markings, tuple(edge for edge, _ in edges), wall + 1)
+        edges = find_edges(strip, blank, features, wall_index, (number, next_number))
+        piece = build_piece(strip, blank, markings, tuple(edge for edge, _ in edges), wall_number=wall_index + 1)
         piece = _add_features(piece, _fold_joints(strip, blank, features), blank.span, features, aids, fold_numbers)
         first, second = blank.paths
         upright = (second.points[second.stations] - first.points[first.stations]).sum(axis=0)
@@ -131,7 +137,7 @@ def _warn_of_cuts(strip: Strip, blanks: Sequence[Blank], features: WallFeatures)
     if trailing_edge and trailing_edge.skipped and not any(map(strip.is_skipped, places)):
         width = round(trailing_edge.opening, 2)
         warnings.append(
-            lambda voice: f"The tail's blunt edge of {length_text(width, voice.units)} is too narrow to bend, so the "
+            lambda voice: f"The blunt trailing edge of {length_text(width, voice.units)} is too narrow to bend, so the "
             "blank has no metal for it. Close it with the weld."
         )
     return warnings

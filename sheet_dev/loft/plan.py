@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from ..features.edge_flanges import EdgeFlange
 from ..geometry.space import Floats
+from ..options.seam_choice import Seam
 from ..part.measures import Measure
 from ..sections.section import Section
 from .cuts.formed_surface import FormedSurface
 from .cuts.holes import HoleCut
 from .cuts.trims import Trim
-from .seams import Seam
 
 Cut = tuple[int, Trim | HoleCut]
 """A cut, after the index of the wall that it is made in."""
@@ -52,7 +52,7 @@ class Wall:
     """In place of the default one."""
     outside: tuple[Floats, Floats] | None = None
     """A point, and the way that the outside faces there; where the wall's own shape does not tell."""
-    side: DuctSide | None = None
+    duct_side: DuctSide | None = None
     stacks: bool = False
     """Whether its blank may lie close against that of the wall before, as an elbow's gores do."""
     stands_on: Section | None = None
@@ -89,7 +89,7 @@ class Plan:
         """The runs of walls that end on each other's sections, and so must agree on their facets."""
         chains: list[list[Wall]] = []
         for before, wall in zip((None, *self.walls), self.walls, strict=False):
-            if before and before.second is wall.first and wall.role == before.role == "wall" and not wall.side:
+            if before and before.second is wall.first and wall.role == before.role == "wall" and not wall.duct_side:
                 chains[-1].append(wall)
             else:
                 chains.append([wall])

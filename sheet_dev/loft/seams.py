@@ -1,7 +1,5 @@
 """Where seams go, as places along the strip. A list of cuts holds both ends of every piece, in order."""
 
-import re
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -9,8 +7,8 @@ import numpy as np
 from ..errors import SheetDevError
 from ..features.joints import CORNER
 from ..geometry.space import Floats, Ints, distance_to_segment, norm, predecessors, unit
-from ..geometry.tolerances import MAX_COORDINATE, SAME_CHOICE
-from ..options.quantities import parse_length, parse_number, plain, split_list
+from ..geometry.tolerances import SAME_CHOICE
+from ..options.seam_choice import Seam
 from .unrolling.strip import Strip
 
 _FRONT = np.array([0.11, -1.0, 0.03])
@@ -29,43 +27,6 @@ class NoSuchBend(SheetDevError):
     """The seam names a bend past the last."""
 
 
-@dataclass(frozen=True)
-class Seam:
-    """Where the first seam of a closed wall is asked to go."""
-
-    kind: str
-    """One of "flat", "shortest", "longest", "bend", "side" and "near"."""
-    numbers: tuple[float, ...] = ()
-    """The number of the bend, the direction of the side, or the x, y and z in mm of each point to be near."""
-    is_default: bool = False
-    """Whether a fitting chose it, and not the user."""
-
-
-def parse_seam(given: str, mm_per_unit: float) -> Seam:
-    """Read the seam option, whose bare lengths are in units of `mm_per_unit`. Refuses any text that names no seam."""
-    text = plain(given).lower().replace(" ", "")
-    if text in ("flat", "shortest", "longest"):
-        return Seam(text)
-    if match := re.fullmatch(r"bend[:=]?([0-9]{1,9})", text):
-        return Seam("bend", (int(match[1]),))
-    if match := re.fullmatch(r"([-+]?)([xyz])", text):
-        sign = -1.0 if match[1] == "-" else 1.0
-        return Seam("side", tuple(sign * (axis == match[2]) for axis in "xyz"))
-    is_point, items = text.startswith("near:"), split_list(plain(given).rpartition(":")[2])
-    read = [parse_length(item, mm_per_unit) if is_point else parse_number(item) for item in items]
-    numbers = tuple(number for number in read if number is not None and abs(number) < MAX_COORDINATE)
-    if len(numbers) == len(items):
-        if is_point and text.count(":") == 1 and len(numbers) == 3:
-            return Seam("near", numbers)
-        if ":" not in text and len(numbers) in (2, 3) and any(numbers):
-            return Seam("side", (*numbers, 0.0)[:3])
-    raise SheetDevError(
-        lambda voice: f"The option seam{voice.aside('seam')} cannot be {given!r}. Give flat, shortest, longest, "
-        "bend:N, a side (+x, -y, or X,Y,Z) or near:X,Y,Z.",
-        option="seam",
-    )
-
-
 def find_seam_place(strip: Strip, seam: Seam, numbers: Ints) -> float:
     """Return the place on a closed wall that a seam asks for. `numbers` holds the bend number at each ruling.
 
@@ -80,8 +41,8 @@ def find_seam_place(strip: Strip, seam: Seam, numbers: Ints) -> float:
         return float(rulings[np.argmin(distance_to_segment(points, ends[:, 0], ends[:, 1]).min(axis=0))])
     if seam.kind == "bend":
         if not 1 <= seam.numbers[0] <= numbers.max():
-            message = f"There is no bend {seam.numbers[0]} to put the seam on. Give 1 to {numbers.max()}."
-            raise NoSuchBend(message, option="seam")
+            remedy = f"Give 1 to {numbers.max()}." if numbers.any() else "A wall is flat, so give a side, such as +x."
+            raise NoSuchBend(f"There is no bend {seam.numbers[0]} to put the seam on. {remedy}", option="seam")
         return float(np.argmax(numbers == seam.numbers[0]))
     # The other kinds choose among the edges and the middles of the facets. In a tie, the widest flat wins.
     places = np.column_stack([rulings, strip.middles]).ravel()

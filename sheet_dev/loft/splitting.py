@@ -11,11 +11,12 @@ from .. import progress
 from ..errors import SheetDevError, SizeConflict, Wording, say
 from ..geometry.plane import rotate_2d
 from ..geometry.space import Ints
+from ..options.seam_choice import Seam
 from ..options.settings import Cutting
 from ..options.units import counted, length_text, place_text, shop_size, stock_text
 from ..part.layout import best_turn
 from .blanks import Blank, cut_blank
-from .seams import Seam, cut_at_corners, cut_equally, find_plate_edges, find_seam_place, move_clear_of_holes, rank_flats
+from .seams import cut_at_corners, cut_equally, find_plate_edges, find_seam_place, move_clear_of_holes, rank_flats
 from .unrolling.interference import Interference, check_interference
 from .unrolling.strip import Strip
 from .wall_features import WallFeatures
@@ -163,7 +164,8 @@ class Splitter:
     def _cut_greedily_from_anywhere(self, start: float) -> list[float]:
         """Cutting greedily round a closed wall takes at most one piece too many. Look for a start that saves it.
 
-        Where one piece fewer falls short by some way, so does every start up to that way back.
+        Each start is tried with one piece fewer. If those pieces leave a gap of n places, so that they do not go all
+        round, no start within n places before it can close the gap either. The search steps back by that much.
         """
         count, index_of = self._strip.count, partial(bisect.bisect_left, self._places)
         greedy = self._cut_greedily(start)

@@ -12,15 +12,18 @@ from ..connect.pins import Pin, snap_pins
 from ..errors import SheetDevError, Wording
 from ..geometry.space import Floats, norm, size_of
 from ..geometry.tolerances import MAX_BLANKS
+from ..options.seam_choice import Seam
 from ..options.settings import Settings
 from ..part.bend_allowance import corner_shortening
 from ..part.part import Design, SectionFigures, WallFigures
 from ..sections.derived import normal_of, shift_section
 from ..sections.rim import Rim
 from ..sections.section import Section
-from .cuts.formed_surface import form_whole_wall
+from .cuts.formed_surface import FormedSurface, form_whole_wall
 from .cuts.trims import Solid
 from .plan import Plan, Wall
+from .seams import find_seam_place
+from .unrolling.numbering import number_lines
 from .unrolling.strip import Strip, unroll
 
 _ALWAYS_ROLLED = "Wrappers are rolled, whatever the forming, since they must follow their cheeks."
@@ -85,9 +88,16 @@ class Loft:
         middle = np.concatenate([strip.middle.vertices for strip in self.strips])
         return self.section_points[norm(points[:, None] - middle).argmin(axis=1)]
 
-    def make_solid(self) -> Solid:
-        """Return the space that the walls hold, for another part to end on."""
-        return Solid([form_whole_wall(strip) for strip in self.strips])
+    def form_walls(self) -> list[FormedSurface]:
+        """Return each wall as it really is, with smooth rolls and radiused bends."""
+        return [form_whole_wall(strip) for strip in self.strips]
+
+    def find_widest_face(self) -> tuple[Floats, Floats]:
+        """Return the middle of the first wall's widest face, on the inside of the sheet, and its outward normal."""
+        strip, wall = self.strips[0], form_whole_wall(self.strips[0])
+        widest = strip.middles[np.argmax(strip.widths)]
+        u = np.array([np.argmin(np.abs(wall.places[:, 1] - widest)) + 0.5])
+        return wall.formed_at(u, np.array([0.5]), 0.0)[0], wall.normals_at(u)[0]
 
     def describe(self) -> Design:
         """Gather the figures that the JSON report gives of the sections and the walls."""
@@ -120,8 +130,8 @@ def connect_walls(plan: Plan, settings: Settings) -> WallSurfaces:
     notes: list[Wording] = []
     for walls in plan.chains:
         options, wall = settings, walls[0]
-        if wall.side or wall.role != "wall":
-            is_smooth = wall.side or wall.first.curved_edges or chains[0].is_rolled
+        if wall.duct_side or wall.role != "wall":
+            is_smooth = wall.duct_side or wall.first.curved_edges or chains[0].is_rolled
             options = replace(settings, forming="rolled" if is_smooth else "bent", objective="bending", pins=())
         ends = [wall.first, *(later.second for later in walls)]
         chains.append(
@@ -130,11 +140,18 @@ def connect_walls(plan: Plan, settings: Settings) -> WallSurfaces:
         sections += ends
         if wall.role == "wall":
             notes += chains[-1].notes
-    if plan.walls[0].side and settings.forming == "bent":
+    if plan.walls[0].duct_side and settings.forming == "bent":
         notes.append(lambda voice: _ALWAYS_ROLLED)
     connections = map(_face_outward, (connection for chain in chains for connection in chain.connections), plan.walls)
     rims = tuple(rim for chain in chains for rim in chain.rims)
     return WallSurfaces(tuple(connections), tuple(sections), rims, chains[0].is_rolled, tuple(notes))
+
+
+def locate_seam(surfaces: WallSurfaces, seam: Seam, settings: Settings) -> Seam:
+    """Return the seam as a point on each of these walls, so that it can be found again on other surfaces."""
+    strips = [unroll(connection.surface, settings) for connection in surfaces.connections]
+    lines = [strip.formed_at([find_seam_place(strip, seam, number_lines(strip).numbers)]) for strip in strips]
+    return Seam("near", tuple(np.concatenate(lines).mean(axis=1).ravel().tolist()))
 
 
 def make_pipe_to_end_on(section: Section, plan: Plan, settings: Settings) -> Solid:
@@ -148,7 +165,7 @@ def make_pipe_to_end_on(section: Section, plan: Plan, settings: Settings) -> Sol
 
 
 def _check_piece_count(plan: Plan, settings: Settings) -> None:
-    walls = sum(wall.role == "wall" and not wall.side for wall in plan.walls)
+    walls = sum(wall.role == "wall" and not wall.duct_side for wall in plan.walls)
     # A single wall has a lower limit of its own, which is its number of faces.
     if walls > 1 and not settings.plates and walls * settings.pieces > MAX_BLANKS:
         raise SheetDevError(

@@ -20,7 +20,7 @@ def is_typed_table(text: str) -> bool:
 
 @lru_cache(16)
 def rows_of(text: str) -> tuple[tuple[float, float], ...]:
-    """Return the rows of a typed table, as `checked_rows` does."""
+    """Return the rows of a typed table, as `check_rows` does."""
     return check_rows(((float(ratio), float(k)) for ratio, k in re.findall(_PAIR, text)), "The K table")
 
 

@@ -49,7 +49,7 @@ class Reading:
         help="Reads point lists and drawings as open lines, for a strip that does not close")
     chord: float | None = declare(
         None, "input", "length", low=0, above_low=True,
-        help="Scales an airfoil to this length, from nose to tail")
+        help="Scales an airfoil to this length, from nose to trailing edge")
     outline: tuple[int, ...] | None = declare(
         None, "input", "integer", low=0, counts=range(1, 1000), form="N[,N...]",
         help="Chooses an outline, by its number, in a drawing that has several. 0 takes the likeliest. List one number "

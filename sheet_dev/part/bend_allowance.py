@@ -36,12 +36,12 @@ class Fold:
     angle: float
     radius: float
     k: float
-    allowance: float
+    bend_allowance: float
 
     @property
     def span(self) -> tuple[float, float]:
         """How far from the base the sheet begins to turn, and where it is flat again."""
-        return self.distance - self.allowance / 2, self.distance + self.allowance / 2
+        return self.distance - self.bend_allowance / 2, self.distance + self.bend_allowance / 2
 
 
 def bend_allowance(angle: Amounts, inside_radius: Amounts, k: Amounts, thickness: float) -> Floats:

@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from ..geometry.space import (
+    Bools,
     Floats,
     Ints,
     affine,
@@ -31,15 +32,23 @@ _UP = np.array([0.0, 0.0, 1.0])
 _LEAST_TURN = 1e-9
 """Radians. A bend that is not turned at all would have no finite radius."""
 _ON_THE_LINE = 5e-3
-"""mm. A tab reaches a little way into its wall, and this covers that."""
+"""mm. Cutting a hole may move a point of a bend by less than this."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Contacts:
-    """Pairs of a point and a bend at the border of that point's panel."""
+    """Pairs of a point and a bend at the border of that point's panel.
+
+        bend begins     line            bend ends
+    ________|_____x______:______|_________|________       x: a point of the parent
+     parent |<--->|      |<---->|           child
+             depth        inset: the child's metal begins here
+    """
 
     points: Ints
     bends: Ints
+    is_own: Bools
+    """Whether the point is on the panel that the bend turns. If not, it is on that panel's parent."""
     toward: Floats
     """(pairs, 2): the direction from the panel into the bend."""
     depths: Floats
@@ -69,31 +78,23 @@ class Folded:
         return np.einsum("nij,nj->ni", moves[:, :3, :3], lifted) + moves[:, :3, 3]
 
     def _find_contacts(self, points: Floats, panels: Ints) -> _Contacts:
-        """Pair each point with its panel's own bend and its children's, where it lies within one of those."""
-        tree, parents = self.tree, self.tree.hinges.parents
-        children = np.argsort(parents, kind="stable")
-        firsts = np.searchsorted(parents[children], panels)
-        counts = np.searchsorted(parents[children], panels, "right") - firsts
-        of_children = np.repeat(np.arange(len(points)), counts)
-        nth = np.arange(len(of_children)) - (np.cumsum(counts) - counts)[of_children]
-        numbers, bends = (
-            np.append(np.arange(len(points)), of_children),
-            np.append(panels, children[firsts[of_children] + nth]),
-        )
-        ways = np.where(np.arange(len(bends)) < len(points), -1.0, 1.0)
-
-        widths, lines = tree.allowances[bends], tree.hinges.lines[bends]
-        depths = widths / 2 + ways * tree.distances_past(bends, points[numbers])
+        """Pair each point with those bends at its panel's border that could move it."""
+        tree = self.tree
+        numbers, bends, is_own = _list_bends_beside(tree, panels)
+        way_in = np.where(is_own, -1.0, 1.0)
+        widths, lines = tree.bend_allowances[bends], tree.hinges.lines[bends]
+        depths = widths / 2 + way_in * tree.distances_past(bends, points[numbers])
+        # Metal that lies beyond the ends of a bend, or far past it, has only come round beside it.
         along = lines[:, 1] - lines[:, 0]
-        aside = np.abs(dot(points[numbers] - lines.mean(axis=1), unit(along))) - norm(along) / 2
-        deepest = np.maximum(widths, widths / 2 + self._insets[bends]) + _ON_THE_LINE
-        is_near = (aside <= widths + _ON_THE_LINE) & (depths <= deepest)
-        toward = ways[:, None] * tree.onward[bends]
-        return _Contacts(numbers[is_near], bends[is_near], toward[is_near], depths[is_near])
+        beyond_ends = np.abs(dot(points[numbers] - lines.mean(axis=1), unit(along))) - norm(along) / 2
+        far_side = np.maximum(widths, widths / 2 + self._insets[bends])
+        is_near = (beyond_ends <= widths + _ON_THE_LINE) & (depths <= far_side + _ON_THE_LINE)
+        toward = way_in[:, None] * tree.onward[bends]
+        return _Contacts(numbers[is_near], bends[is_near], is_own[is_near], toward[is_near], depths[is_near])
 
     def _curl(self, contacts: _Contacts) -> Floats:
         """Return the (pairs, 3) shifts that wrap points round their bends, while their panels lie flat."""
-        angles, widths = self._upward_angles[contacts.bends], self.tree.allowances[contacts.bends]
+        angles, widths = self._upward_angles[contacts.bends], self.tree.bend_allowances[contacts.bends]
         depths = np.where(widths > 0, contacts.depths.clip(0), 0)
         within = np.minimum(depths, widths)
         turns = np.maximum(np.abs(angles), _LEAST_TURN) * within / np.where(widths > 0, widths, 1)
@@ -104,8 +105,8 @@ class Folded:
 
     def _stretch(self, contacts: _Contacts) -> Floats:
         """Return the (pairs, 3) shifts that take the points at a panel's border out to the sharp corner."""
-        bends, is_own = contacts.bends, dot(contacts.toward, self.tree.onward[contacts.bends]) < 0
-        short_of_line = self.tree.allowances[bends] / 2 - contacts.depths
+        bends, is_own = contacts.bends, contacts.is_own
+        short_of_line = self.tree.bend_allowances[bends] / 2 - contacts.depths
         at_border = np.abs(short_of_line - self._insets[bends] * is_own) <= _ON_THE_LINE
         to_corner = setback(self.angles, _middle_radii(self.tree, self.angles))[bends] - contacts.depths
         return in_3d(contacts.toward * np.where(at_border & (self.angles[bends] != 0), to_corner, 0)[:, None])
@@ -152,10 +153,24 @@ def fold_part_way(tree: PanelTree, amount: float, blank_matrix: Floats) -> Folde
     return Folded(tree, folded.angles, travel @ folded.moves)
 
 
+def _list_bends_beside(tree: PanelTree, panels: Ints) -> tuple[Ints, Ints, Bools]:
+    """List each given panel's own bend, and then those of its children.
+
+    Returns, for each bend in that list: an index into `panels`, the bend, and whether it is the panel's own.
+    """
+    by_parent = np.argsort(tree.hinges.parents, kind="stable")
+    first_children = np.searchsorted(tree.hinges.parents[by_parent], panels)
+    child_counts = np.searchsorted(tree.hinges.parents[by_parent], panels, "right") - first_children
+    of_children = np.repeat(np.arange(len(panels)), child_counts)
+    place_among_siblings = np.arange(len(of_children)) - (np.cumsum(child_counts) - child_counts)[of_children]
+    bends = np.append(panels, by_parent[first_children[of_children] + place_among_siblings])
+    return np.append(np.arange(len(panels)), of_children), bends, np.arange(len(bends)) < len(panels)
+
+
 def _middle_radii(tree: PanelTree, angles: Floats) -> Floats:
     """Return the radius of the middle of the sheet in each bend, when it stands at these angles."""
     offsets = neutral_offset(tree.hinges.k_factors, tree.thickness)
-    return tree.allowances / np.maximum(np.abs(angles), _LEAST_TURN) + offsets
+    return tree.bend_allowances / np.maximum(np.abs(angles), _LEAST_TURN) + offsets
 
 
 def _arc_ends(radii: Floats, turns: Floats) -> tuple[Floats, Floats]:
@@ -172,7 +187,7 @@ def _hinge_moves(tree: PanelTree, angles: Floats) -> Floats:
     moves = np.tile(np.eye(4), (len(angles), 1, 1))
     moves[:, :3, :3] += sines * (lift - lift.swapaxes(1, 2)) - versines * in_plane
 
-    middles, half_widths = in_3d(tree.hinges.lines[:, 0]), onward * (tree.allowances / 2)[:, None]
+    middles, half_widths = in_3d(tree.hinges.lines[:, 0]), onward * (tree.bend_allowances / 2)[:, None]
     run, rise = _arc_ends(_middle_radii(tree, angles), np.maximum(np.abs(angles), _LEAST_TURN))
     arc_ends = middles - half_widths + run[:, None] * onward + (np.sign(upward) * rise)[:, None] * _UP
     moves[:, :3, 3] = arc_ends - np.einsum("nij,nj->ni", moves[:, :3, :3], middles + half_widths)

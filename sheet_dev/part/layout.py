@@ -17,6 +17,12 @@ _GAP = 0.03
 _LEAST_GAP = 10.0
 _JUST_FITS = 1e-6
 """mm by which a blank may be larger than its sheet."""
+_JUST_COVERS = 1.0
+"""mm2 by which its rectangle may be."""
+_LEAN = 0.1
+"""Of two turns that leave a blank equally upright, this prefers the one that leans to the right."""
+_SKYLINE_STEP = 0.1
+"""mm"""
 _SAME_AREA = 1e-6
 """Rectangles that differ by this fraction tie."""
 _STACKED_GAP = 3.0
@@ -64,8 +70,10 @@ def best_turn(outline: Floats, up: Floats, sheet: tuple[float, float] | None = N
             tied = turns[areas <= areas.min() * (1 + _SAME_AREA)]
             tied = np.concatenate([tied, tied + math.pi])
             across, upward = (up @ row for row in _rows(tied))
-            return float(tied[np.argmax(upward + 0.1 * across)])
-        if sheet and (height.min() > min(sheet) + _JUST_FITS or (width * height).min() > sheet[0] * sheet[1] + 1):
+            return float(tied[np.argmax(upward + _LEAN * across)])
+        if sheet and (
+            height.min() > min(sheet) + _JUST_FITS or (width * height).min() > sheet[0] * sheet[1] + _JUST_COVERS
+        ):
             break  # Its least width and least area are flush too.
     return None
 
@@ -91,12 +99,15 @@ def resting_height(below: Sequence[Floats], above: Sequence[Floats]) -> float:
 
 
 def _skyline(loops: Sequence[Floats], x: Floats) -> Floats:
-    """Return the highest y of the loops within a tenth of a mm of each of the sorted x."""
+    """Return the highest y of the loops within a step of each of the sorted x."""
     (x0, y0), (x1, y1) = np.concatenate(loops).T, np.concatenate([successors(loop) for loop in loops]).T
-    firsts, ends = np.searchsorted(x, np.minimum(x0, x1) - 0.1), np.searchsorted(x, np.maximum(x0, x1) + 0.1)
+    firsts, ends = (
+        np.searchsorted(x, np.minimum(x0, x1) - _SKYLINE_STEP),
+        np.searchsorted(x, np.maximum(x0, x1) + _SKYLINE_STEP),
+    )
     edge = np.repeat(np.arange(len(x0)), ends - firsts)
     at = np.arange(len(edge)) - (np.cumsum(ends - firsts) - ends)[edge]
-    fractions = (x[at] - x0[edge]) / np.where(x0 == x1, 1e-12, x1 - x0)[edge]
+    fractions = (x[at] - x0[edge]) / np.where(x0 == x1, _JUST_FITS, x1 - x0)[edge]
     heights = np.full(len(x), -np.inf)
     np.maximum.at(heights, at, y0[edge] + fractions.clip(0, 1) * (y1 - y0)[edge])
     return heights

@@ -1,6 +1,6 @@
 """Giving each seam its mate.
 
-Whoever makes the pieces knows which edges lie along the same joint, and says so. But the two sides of a joint are
+Whoever makes the pieces knows which edges lie along the same line, and says so. But the two sides of a line are
 often cut into pieces at different places. Each side is then divided where the other's edges end, so that every seam
 has just one mate:
 
@@ -9,6 +9,7 @@ has just one mate:
 """
 
 import itertools
+import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
@@ -21,9 +22,12 @@ from ..geometry.space import Floats, norm
 from .edges import Edge, Mate
 from .fold import Folded, fold
 from .piece import Piece
+from .tree import PanelKind, PanelTree
 
-_SAME_POINT = 0.01
-"""mm"""
+_NO_STRETCH = 0.01
+"""mm. No edge is divided so near to its end."""
+
+_log = logging.getLogger(__name__)
 
 
 class EdgeIndex(NamedTuple):
@@ -34,7 +38,7 @@ class EdgeIndex(NamedTuple):
 
 
 @dataclass(frozen=True)
-class JointLine:
+class SeamLine:
     """The edges on both sides of one line along which metal is joined."""
 
     one_side: Sequence[EdgeIndex]
@@ -59,7 +63,7 @@ class _JoinedEdge:
     def starting_near(self, point: Floats) -> "_JoinedEdge":
         """Let an edge that is a closed loop on the blank, and so has no true ends, begin nearest to this point."""
         edge = self.edge
-        if norm(edge.flat[-1] - edge.flat[0]) > _SAME_POINT:
+        if norm(edge.flat[-1] - edge.flat[0]) > _NO_STRETCH:
             return self
         start = float(nearest_places(edge.formed, point[None])[0])
         flat, formed = (np.concatenate([points[:-1], points]) for points in (edge.flat, edge.formed))
@@ -67,14 +71,14 @@ class _JoinedEdge:
         return _JoinedEdge(twice_round.between(start, start + len(edge.panels)), self.fold_piece)
 
 
-def mate_edges(pieces: Sequence[Piece], joints: Iterable[JointLine]) -> list[Piece]:
-    """Return the pieces with the edges of these joints made seams. Mates count the pieces from 1, in this order.
+def mate_edges(pieces: Sequence[Piece], lines: Iterable[SeamLine]) -> list[Piece]:
+    """Return the pieces with the edges of these lines made seams. Mates count the pieces from 1, in this order.
 
-    A stretch of a joint that faces no metal, such as the open corner of a plate's seam, becomes a free edge.
+    A stretch of a line that faces no metal becomes a free edge.
     """
     stretches: dict[EdgeIndex, list[Edge]] = {}
     pairs: list[tuple[Edge, Edge]] = []
-    folded = cache(lambda index: fold(pieces[index].tree))
+    folded = cache(lambda index: _fold_wall(pieces[index].tree))
 
     def take(index: EdgeIndex) -> _JoinedEdge:
         piece = pieces[index.piece]
@@ -83,17 +87,17 @@ def mate_edges(pieces: Sequence[Piece], joints: Iterable[JointLine]) -> list[Pie
             partial(folded, index.piece) if piece.tree.thickness and piece.tree.hinges.kinds.any() else None,
         )
 
-    for joint in joints:
-        if not (joint.one_side and joint.other_side):
+    for line in lines:
+        if not (line.one_side and line.other_side):
             continue
-        one, other = list(map(take, joint.one_side)), list(map(take, joint.other_side))
-        if joint.tolerance is None:
+        one, other = list(map(take, line.one_side)), list(map(take, line.other_side))
+        if line.tolerance is None:
             divided = [[one[0].edge], [other[0].edge]]
             pairs.append((one[0].edge, other[0].edge))
         else:
-            divided = _divide_at_ends(one, other, joint.tolerance)
-            pairs += _pair_up(sum(divided[: len(one)], []), sum(divided[len(one) :], []), joint.tolerance)
-        stretches.update(zip([*joint.one_side, *joint.other_side], divided, strict=True))
+            divided = _divide_at_ends(one, other, line.tolerance)
+            pairs += _pair_up(sum(divided[: len(one)], []), sum(divided[len(one) :], []), line.tolerance)
+        stretches.update(zip([*line.one_side, *line.other_side], divided, strict=True))
 
     edges = [
         [stretch for k, edge in enumerate(piece.edges) for stretch in stretches.get(EdgeIndex(index, k), [edge])]
@@ -109,6 +113,11 @@ def mate_edges(pieces: Sequence[Piece], joints: Iterable[JointLine]) -> list[Pie
     ]
 
 
+def _fold_wall(tree: PanelTree) -> Folded:
+    """Fold the wall alone. An edge is where the wall ends, before any tab on it is turned."""
+    return fold(tree, tree.hinges.angles * (tree.panels.kinds == PanelKind.WALL))
+
+
 def _divide_at_ends(one: list[_JoinedEdge], other: list[_JoinedEdge], tolerance: float) -> list[list[Edge]]:
     """Divide each side's edges wherever an edge of the other side ends and none of its own does.
 
@@ -122,33 +131,44 @@ def _divide_at_ends(one: list[_JoinedEdge], other: list[_JoinedEdge], tolerance:
     for side, facing, is_lone in ((one, other, ~is_shared.any(axis=0)), (other, one, ~is_shared.any(axis=1))):
         if is_lone.any():
             lone_ends = np.concatenate([joined.true_points[[0, -1]] for joined in facing])[is_lone]
-            divided += _divide(side, lone_ends, tolerance)
+            shortest = min(joined.edge.length for joined in facing)
+            divided += _divide(side, lone_ends, tolerance, min(tolerance, shortest / 2))
         else:
             divided += [[joined.edge] for joined in side]
     return divided
 
 
-def _divide(side: Sequence[_JoinedEdge], points: Floats, tolerance: float) -> Iterator[list[Edge]]:
-    """Yield the stretches of each edge, once the edge that is nearest to each point has been divided there."""
+def _divide(side: Sequence[_JoinedEdge], points: Floats, tolerance: float, widest_gap: float) -> Iterator[list[Edge]]:
+    """Yield the stretches of each edge, once the edge that is nearest to each point has been divided there.
+
+    Two facing pieces may end a little apart, as they do at a seam on a corner. Points up to `widest_gap` mm apart
+    therefore make one cut, halfway between them.
+    """
     places, distances = map(np.array, zip(*(project_onto(joined.true_points, points) for joined in side), strict=True))
     nearest_edges = distances.argmin(axis=0)
     for k, edge in enumerate(joined.edge for joined in side):
-        cuts, along = np.sort(places[k, (nearest_edges == k) & (distances[k] < tolerance)]), distances_along(edge.flat)
-        bounds, reached = [0.0], 0.0
-        for cut, distance in zip(cuts.tolist(), np.interp(cuts, np.arange(len(along)), along).tolist(), strict=True):
-            if reached + _SAME_POINT < distance < along[-1] - _SAME_POINT:
-                bounds, reached = [*bounds, cut], distance
-        yield [edge.between(start, end) for start, end in itertools.pairwise([*bounds, len(edge.panels)])]
+        along, numbers = distances_along(edge.flat), np.arange(len(edge.flat))
+        is_here = (nearest_edges == k) & (distances[k] < tolerance)
+        cuts: list[float] = []
+        for cut in sorted(np.interp(places[k, is_here], numbers, along).tolist()):
+            if cuts and cut - cuts[-1] < max(widest_gap, _NO_STRETCH):
+                cuts[-1] = (cuts[-1] + cut) / 2
+            elif _NO_STRETCH < cut < along[-1] - _NO_STRETCH:
+                cuts.append(cut)
+        bounds = [0.0, *np.interp(cuts, along, numbers).tolist(), len(edge.panels)]
+        yield [edge.between(start, end) for start, end in itertools.pairwise(bounds)]
 
 
 def _pair_up(one: Sequence[Edge], other: Sequence[Edge], tolerance: float) -> list[tuple[Edge, Edge]]:
-    """Pair the stretches of a joint's two sides that have the same middle and the same ends."""
+    """Pair the stretches of a line's two sides that have the same middle and the same ends."""
     marks, other_marks = (np.array([_find_landmarks(edge) for edge in side]) for side in (one, other))
     apart = norm(marks[:, None, 1] - other_marks[:, 1])
     nearest = apart.argmin(axis=1)
     ends, their_ends = marks[:, ::2], other_marks[nearest, ::2]
     miss = np.minimum(norm(ends - their_ends).max(axis=1), norm(ends - their_ends[:, ::-1]).max(axis=1))
     is_pair = (apart.argmin(axis=0)[nearest] == np.arange(len(one))) & (miss < 2 * tolerance)
+    if not is_pair.all() or len(one) != len(other):
+        _log.debug("Of %d and %d stretches along one seam, %d face each other.", len(one), len(other), is_pair.sum())
     return [(one[k], other[nearest[k]]) for k in np.flatnonzero(is_pair).tolist()]
 
 

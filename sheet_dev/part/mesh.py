@@ -5,8 +5,9 @@ use its faces are also divided across each bend, so that the bend can curl.
 """
 
 import itertools
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -14,15 +15,14 @@ import numpy as np
 from ..geometry import clipping
 from ..geometry.plane import clip_to_left, left_of, signed_area
 from ..geometry.polyline import nearest_places, points_at
-from ..geometry.space import Floats, Ints, distance_to_segment, norm
+from ..geometry.space import Floats, Ints, distance_to_segment, norm, predecessors, successors
 from .edges import Edge
 from .fold import fold
 from .piece import CurvedTab, Piece
 from .tree import PanelKind, Panels, PanelTree, chain_panels
 
-_SAME_POINT = 3e-3
+_CLIPPING_ERROR = 3e-3
 """mm. Polygon booleans, and the thinning of an allowance's base, move points by less than this."""
-_WELD_DECIMALS = 3
 _ACROSS_A_BEND = (-0.5, -0.25, 0.0, 0.25, 0.5)
 """Where a bend that must curl is divided, in bend allowances from its line."""
 _ACROSS_A_HEM = tuple(np.linspace(-0.5, 0.5, 9).tolist())
@@ -68,14 +68,14 @@ class Mesh:
             return tree.panels.bend_sides[turned], turned
         panels = np.repeat(self.face_panels, self.sizes)
         lines, ends = tree.panels.points[tree.panels.bend_sides[panels]], self.flat[self.sides]
-        is_along = (distance_to_segment(ends, lines[:, :1], lines[:, 1:]) < _SAME_POINT).all(axis=1)
-        is_along &= (panels > 0) & (norm(ends[:, 1] - ends[:, 0]) > _SAME_POINT)
+        is_along = (distance_to_segment(ends, lines[:, :1], lines[:, 1:]) < _CLIPPING_ERROR).all(axis=1)
+        is_along &= (panels > 0) & (norm(ends[:, 1] - ends[:, 0]) > _CLIPPING_ERROR)
         return self.sides[is_along], panels[is_along]
 
     def find_seam_sides(self, seams: Sequence[Edge]) -> tuple[Ints, Ints]:
         """Return the (n, 2) sides that lie along any of these straight seams, and the index of the seam of each."""
         lines = np.reshape([seam.flat for seam in seams], (-1, 1, 2, 2))
-        is_on = distance_to_segment(self.flat, lines[:, :, 0], lines[:, :, 1]) < _SAME_POINT
+        is_on = distance_to_segment(self.flat, lines[:, :, 0], lines[:, :, 1]) < _CLIPPING_ERROR
         seam, side = np.nonzero(is_on[:, self.sides[:, 0]] & is_on[:, self.sides[:, 1]])
         return self.sides[side], seam
 
@@ -95,7 +95,7 @@ def mesh_blank(tree: PanelTree, tabs: Sequence[CurvedTab], cutouts: Sequence[Flo
 
 def mesh_formed(piece: Piece) -> Mesh:
     """Mesh what shows of a piece on the finished part: its wall, collars and flanges, without its allowances."""
-    return _build_mesh(piece.tree, (), piece.cutouts, can_curl=False, without=PanelKind.ALLOWANCE)
+    return _build_mesh(piece.tree, (), piece.cutouts, can_curl=False, is_formed=True)
 
 
 def form_bend_lines(piece: Piece) -> Floats:
@@ -125,21 +125,24 @@ def _build_mesh(
     tabs: Sequence[CurvedTab],
     cutouts: Sequence[Floats],
     can_curl: bool,
-    without: PanelKind | None = None,
+    is_formed: bool = False,
 ) -> Mesh:
     panels, mesh = tree.panels, _mesh_whole_panels(tree.panels)
-    must_divide = can_curl and bool(tree.allowances.any())
+    must_divide = can_curl and bool(tree.bend_allowances.any())
     if not (tabs or cutouts or must_divide or panels.kinds.any()):
         return mesh
 
     whole = zip(mesh.faces, mesh.face_panels.tolist(), strict=True)
-    faces = [_Face(panels.points[loop], panel) for loop, panel in whole if panels.kinds[panel] != without]
+    is_hidden = (panels.kinds == PanelKind.ALLOWANCE) & is_formed
+    faces = [_Face(panels.points[loop], panel) for loop, panel in whole if not is_hidden[panel]]
     faces += [face for tab in tabs for face in _divide_tab(tab, mesh, is_clockwise=tree.inside_up)]
     if must_divide:
         faces = [strip for face in faces for strip in _divide_across_bends(face, tree)]
     if cutouts:
         faces = _cut_faces(faces, cutouts, is_clockwise=tree.inside_up)
-    return _weld(faces, mesh)
+    # On the part, a flange begins at its sharp corner, which is not just where its wall ends. So they share no point.
+    layers = panels.kinds if is_formed else np.zeros_like(panels.kinds)
+    return _close_cracks(_weld(faces, mesh, layers), tree.hinges.parents, layers)
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,7 +154,7 @@ class _Face:
 def _divide_tab(tab: CurvedTab, wall: Mesh, is_clockwise: bool) -> list[_Face]:
     """Divide a curved tab wherever the wall has a point on its base, so that it can follow the wall's bends."""
     along = nearest_places(tab.base, wall.flat)
-    is_on_base = norm(points_at(tab.base, along) - wall.flat) < _SAME_POINT
+    is_on_base = norm(points_at(tab.base, along) - wall.flat) < _CLIPPING_ERROR
     on_base = np.flatnonzero(is_on_base & ~np.isnan(wall.designed[:, 0]))
     on_base = on_base[np.argsort(along[on_base], kind="stable")]
     inner = np.union1d(along[on_base], (0, len(tab.base) - 1))
@@ -173,9 +176,9 @@ def _divide_across_bends(face: _Face, tree: PanelTree) -> list[_Face]:
     """Slice a face along its panel's bend and its children's, in steps across each bend allowance."""
     strips = [face.corners]
     for bend in (face.panel, *np.flatnonzero(tree.hinges.parents == face.panel).tolist()):
-        width, onward = float(tree.allowances[bend]), tree.onward[bend]
+        width, onward = float(tree.bend_allowances[bend]), tree.onward[bend]
         steps = _ACROSS_A_HEM if abs(tree.hinges.angles[bend]) > _HEM else _ACROSS_A_BEND
-        for step in steps if width > _SAME_POINT else ():
+        for step in steps if width > _CLIPPING_ERROR else ():
             on_line = tree.hinges.lines[bend, 0] + step * width * onward
             strips = [half for strip in strips for half in _halve(strip, on_line, onward)]
     return [_Face(strip, face.panel) for strip in strips]
@@ -184,9 +187,14 @@ def _divide_across_bends(face: _Face, tree: PanelTree) -> list[_Face]:
 def _halve(polygon: Floats, on_line: Floats, normal: Floats) -> list[Floats]:
     """Return what lies on each side of a line, or the whole polygon if the line does not cross it."""
     heights = (polygon - on_line) @ normal
-    if heights.min() > -_SAME_POINT or heights.max() < _SAME_POINT:
+    if heights.min() > -_CLIPPING_ERROR or heights.max() < _CLIPPING_ERROR:
         return [polygon]
-    return [clip_to_left(polygon, on_line, way * left_of(normal)) for way in (1, -1)]
+    halves = []
+    for half in (clip_to_left(polygon, on_line, way * left_of(normal)) for way in (1, -1)):
+        # Where a side of the polygon lies along the line, the half beyond it would keep a spike of no width.
+        is_on_line = np.abs((half - on_line) @ normal) < _CLIPPING_ERROR
+        halves.append(half[~(is_on_line & predecessors(is_on_line) & successors(is_on_line))])
+    return [half for half in halves if len(half) > 2]
 
 
 def _cut_faces(faces: Sequence[_Face], cutouts: Sequence[Floats], is_clockwise: bool) -> list[_Face]:
@@ -216,13 +224,21 @@ def _wind(polygon: Floats, is_clockwise: bool) -> Floats:
     return polygon if (signed_area(polygon) < 0) == is_clockwise else polygon[::-1]
 
 
-def _weld(faces: Sequence[_Face], whole: Mesh) -> Mesh:
-    """Join loose faces at the points that they have in common. Corners of the whole panels keep their design."""
+def _weld(faces: Sequence[_Face], whole: Mesh, layers: Ints) -> Mesh:
+    """Join loose faces at the points that they have in common, if their panels have the same layer.
+
+    Corners of the whole panels keep their design.
+    """
     sizes, panels = [len(face.corners) for face in faces], np.array([face.panel for face in faces])
     points = np.concatenate([whole.flat, *(face.corners for face in faces)])
     designed = np.concatenate([whole.designed, np.full((sum(sizes), 3), np.nan)])
     point_panels = np.append(whole.point_panels, np.repeat(panels, sizes))
-    _, firsts, same = np.unique(points.round(_WELD_DECIMALS) @ (1, 1j), return_index=True, return_inverse=True)
+    groups = layers[point_panels]
+    for coordinates in points.T:  # Divide each group wherever its points leave a gap in x, and then in y.
+        order = np.lexsort((coordinates, groups))
+        is_first = (np.diff(groups[order]) != 0) | (np.diff(coordinates[order]) > _CLIPPING_ERROR)
+        groups[order] = np.append(0, np.cumsum(is_first))
+    _, firsts, same = np.unique(groups, return_index=True, return_inverse=True)
     corners = firsts[same[len(whole.flat) :]].tolist()
 
     loops: dict[frozenset[int], tuple[list[int], int]] = {}
@@ -233,3 +249,35 @@ def _weld(faces: Sequence[_Face], whole: Mesh) -> Mesh:
     renumbered = [np.searchsorted(used, loop).tolist() for loop, _ in loops.values()]
     face_panels = np.array([panel for _, panel in loops.values()])
     return Mesh(points[used], designed[used], point_panels[used], renumbered, face_panels)
+
+
+def _close_cracks(mesh: Mesh, parents: Ints, layers: Ints) -> Mesh:
+    """Give each face the points of its neighbors that lie on its sides.
+
+    Faces are cut one at a time, so a cut that ends on a side leaves a point there that the face beyond it lacks.
+    """
+    faces, is_new = list(mesh.faces), np.isnan(mesh.designed[:, 0]).tolist()
+    faces_of: dict[int, list[int]] = defaultdict(list)
+    for index, panel in enumerate(mesh.face_panels.tolist()):
+        faces_of[panel].append(index)
+    for panel, parent in enumerate(parents.tolist()):
+        group = faces_of[panel] + (faces_of[parent] if layers[parent] == layers[panel] else [])
+        points = list({corner for index in group for corner in faces[index]})
+        if any(is_new[point] for point in points):
+            for index in group:
+                faces[index] = _insert_points(faces[index], np.array(points), mesh.flat)
+    return replace(mesh, faces=faces)
+
+
+def _insert_points(face: list[int], points: Ints, flat: Floats) -> list[int]:
+    """Return a face with those of these points that lie on its sides."""
+    starts = flat[face]
+    points = points[norm(flat[points, None] - starts).min(axis=1) > _CLIPPING_ERROR]
+    apart = distance_to_segment(flat[points, None], starts, successors(starts))
+    is_on = apart.min(axis=1) < _CLIPPING_ERROR
+    if not is_on.any():
+        return face
+    points, sides = points[is_on], apart[is_on].argmin(axis=1)
+    along = norm(flat[points] - starts[sides])
+    order = np.lexsort((np.append(np.zeros(len(face)), along), np.append(np.arange(len(face)), sides)))
+    return list(np.append(face, points)[order].tolist())

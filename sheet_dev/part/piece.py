@@ -6,14 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from ..geometry.plane import signed_area, spans_inside
+from ..geometry.plane import clip_line, signed_area
 from ..geometry.space import Floats, norm, successors
 from .edges import Edge
 from .setting_out import SettingOut
 from .tree import Move, PanelTree
-
-_NO_SPAN = 1e-6
-"""Fraction of a line. A shorter stretch of it is not drawn."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +48,7 @@ class CurvedTab:
 class MatchMark:
     tick: Floats
     """(2, 2): from the edge into the metal."""
-    mate: int
+    mate_piece: int
     """The number of the piece that has the same tick."""
 
 
@@ -142,10 +139,7 @@ class Piece:
 
     def on_metal(self, line: Floats) -> Floats:
         """Return the (n, 2, 2) stretches of a line that cross no hole or notch."""
-        if not self.cutouts:
-            return line[None]
-        spans = spans_inside(line, [self.outline, *self.holes]).clip(0, 1)
-        return line[0] + spans[spans[:, 1] > spans[:, 0] + _NO_SPAN, :, None] * (line[1] - line[0])
+        return clip_line(line, [self.outline, *self.holes]) if self.cutouts else line[None]
 
     def moved(self, move: Move) -> "Piece":
         """Return the piece with its blank somewhere else. To mirror it, use `turned_over`."""
@@ -160,7 +154,7 @@ class Piece:
             marks=tuple(map(move, self.marks)),
             curved_tabs=tuple(CurvedTab(move(tab.base), move(tab.polygon)) for tab in self.curved_tabs),
             cutouts=tuple(map(move, self.cutouts)),
-            matches=tuple(MatchMark(move(match.tick), match.mate) for match in self.matches),
+            matches=tuple(MatchMark(move(match.tick), match.mate_piece) for match in self.matches),
         )
 
     def placed(self, corner: Floats) -> "Piece":

@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..geometry.plane import clip_to_left, left_of, signed_area, spans_inside
+from ..geometry.plane import clip_line, clip_to_left, left_of, signed_area, spans_inside
 from ..geometry.space import Floats, norm, predecessors, unit
 from .bend_allowance import Fold
 from .piece import Bend, CurvedTab, Piece
@@ -23,10 +23,8 @@ from .tree import HingeKind, Hinges, PanelKind, Panels, PanelTree
 
 _AT_THE_BASE = 0.01
 """mm. A fold line no farther out than this needs no panel between it and the wall."""
-_SAME_POINT = 1e-6
+_DOUBLED_CORNER = 1e-6
 """mm"""
-_NO_SPAN = 1e-9
-"""Fraction of a line."""
 _FLUSH = Fold(0.0, 0.0, 0.0, 0.5, 0.0)
 
 
@@ -53,7 +51,7 @@ class Tab:
     @property
     def is_shown_by_fold(self) -> bool:
         """Whether a fold line shows where it begins. If not, its base is marked."""
-        is_near = [self.kind == PanelKind.FLANGE or fold.distance <= fold.allowance for fold in self.folds]
+        is_near = [self.kind == PanelKind.FLANGE or fold.distance <= fold.bend_allowance for fold in self.folds]
         return self.is_straight and any(is_near)
 
     @property
@@ -126,9 +124,8 @@ def end_lines_on(outline: Floats, lines: Floats) -> Floats:
     """Return the (n, 2, 2) lines without whatever lies outside the outline at their ends."""
     ended = lines.copy()
     for line in ended:
-        spans = spans_inside(line, [outline]).clip(0, 1)
-        if len(spans := spans[spans[:, 1] > spans[:, 0] + _NO_SPAN]):
-            line[:] = line[0] + np.array([[spans[0, 0]], [spans[-1, 1]]]) * (line[1] - line[0])
+        if len(stretches := clip_line(line, [outline])):
+            line[:] = stretches[0, 0], stretches[-1, 1]
     return ended
 
 
@@ -143,7 +140,9 @@ def _draw_fold(tab: Tab, fold: Fold, outline: Floats) -> Floats:
 def _cut_into_legs(tab: Tab) -> Iterator[tuple[Fold, Floats]]:
     """Yield the polygon of each leg from the base outward, after the fold at which it begins."""
     folds = tab.folds if tab.folds and tab.folds[0].distance <= _AT_THE_BASE else (_FLUSH, *tab.folds)
-    rest, outward = tab.polygon, tab.outward
+    outward = tab.outward
+    # A tab may reach a little way into its wall, so that their outlines are sure to join. Panels only touch.
+    rest = tab.polygon - np.outer(((tab.polygon - tab.base[0]) @ outward).clip(max=0), outward)
     for fold, following in itertools.pairwise(folds):
         on_line = tab.base[0] + following.distance * outward
         yield fold, _start_at_bend(clip_to_left(rest, on_line, left_of(outward)), outward)
@@ -153,7 +152,7 @@ def _cut_into_legs(tab: Tab) -> Iterator[tuple[Fold, Floats]]:
 
 def _start_at_bend(polygon: Floats, outward: Floats) -> Floats:
     """Order a leg's corners as `Panels` has them: clockwise on the blank, and closing along the bend."""
-    polygon = polygon[norm(polygon - predecessors(polygon)) > _SAME_POINT]
+    polygon = polygon[norm(polygon - predecessors(polygon)) > _DOUBLED_CORNER]
     polygon = polygon if signed_area(polygon) < 0 else polygon[::-1]
     heights = polygon @ outward
     return np.roll(polygon, -np.argmin(heights + predecessors(heights)), axis=0)

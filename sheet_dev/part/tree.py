@@ -139,7 +139,7 @@ class PanelTree:
         return left if self.inside_up else -left
 
     @cached_property
-    def allowances(self) -> Floats:
+    def bend_allowances(self) -> Floats:
         """(panels,): the flat width that each bend takes up."""
         hinges = self.hinges
         widths = bend_allowance(hinges.angles, hinges.radii, hinges.k_factors, self.thickness)

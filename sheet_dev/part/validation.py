@@ -11,16 +11,18 @@ import numpy as np
 
 from ..geometry import clipping
 from ..geometry.plane import signed_area
-from ..geometry.space import angle_between, dot, norm
+from ..geometry.space import angle_between, cross, dot, norm, unit
 from .edges import Edge, Mate
 from .fold import fold
 from .piece import Piece
 from .tree import HingeKind, PanelKind
 
-_SAME_POINT = 0.05
+_FIT = 0.05
 """mm, to which edges are held to meet."""
 _SAME_AREA = 0.01
 """mm. The blank and its panels may differ by a band this wide along its cuts."""
+_TAPERED_END = 0.5
+"""mm. The crotch of breeches tapers away into their base, so the place where it ends is known only to this."""
 _CORNERS = 2
 """Outside radii of a bend, by which a corner of the real metal may lie from the sharp corner of the design."""
 _SAME_ANGLE = 1e-9
@@ -59,7 +61,7 @@ def validate_seams(pieces: Sequence[Piece]) -> None:
                 mate = other.edges[edge.mate.edge]
                 _require(mate.mate == Mate(piece.number, index), piece, f"edge {index}'s mate names another edge")
                 miss = abs(edge.length - mate.length)
-                is_as_long = miss <= _SAME_POINT or miss <= _SAME_POINT + _length_leeway(piece, edge, other, mate)
+                is_as_long = miss <= _FIT or miss <= _FIT + _length_leeway(piece, edge, other, mate)
                 _require(is_as_long, piece, f"edge {index} and its mate differ in length by {miss:.3f} mm")
 
 
@@ -72,12 +74,13 @@ def _length_leeway(piece: Piece, edge: Edge, other: Piece, mate: Edge) -> float:
     if piece.wall == other.wall and not edge.angle:
         return 0.0
     turning = max(_total_turn(edge), _total_turn(mate))
-    return piece.tree.thickness * turning + _CORNERS * max(_corner_size(piece), _corner_size(other))
+    tapered_ends = 2 * _TAPERED_END if piece.is_trimmed and other.is_trimmed else 0.0
+    return tapered_ends + piece.tree.thickness * turning + _CORNERS * max(_corner_size(piece), _corner_size(other))
 
 
 def _total_turn(edge: Edge) -> float:
     steps = np.diff(edge.formed, axis=0)
-    steps = steps[norm(steps) > _SAME_POINT]
+    steps = steps[norm(steps) > _FIT]
     return float(angle_between(steps[:-1], steps[1:]).sum())
 
 
@@ -130,7 +133,17 @@ def _check_folding(piece: Piece) -> None:
     misses = folded.place(panels.points[corners], owners, sharp=True) - panels.formed[corners]
     off_plane = np.abs(dot(misses, folded.moves[owners, :3, 2])).max()
     miss = max(off_plane, np.sort(norm(misses))[(len(misses) - 1) // 2])
-    _require(miss <= _SAME_POINT + _CORNERS * _corner_size(piece), piece, f"it folds {miss:.3f} mm off its design")
+    leeway = _FIT + _CORNERS * _corner_size(piece) + (_twist_leeway(piece) if piece.is_smooth else 0.0)
+    _require(miss <= leeway, piece, f"it folds {miss:.3f} mm off its design")
+
+
+def _twist_leeway(piece: Piece) -> float:
+    """Return how far rigid panels may stray from a roll whose facets twist. Real sheet takes up that twist."""
+    panels = piece.tree.panels
+    lines = panels.formed[panels.bend_sides[panels.kinds == PanelKind.WALL]]
+    along, across = unit(lines[:, 1] - lines[:, 0]), np.diff(lines.mean(axis=1), axis=0)
+    twists = np.abs(dot(unit(cross(along[:-1], across)), along[1:]))
+    return float(twists.sum() * norm(piece.size))
 
 
 def _corner_size(piece: Piece) -> float:

@@ -6,8 +6,9 @@ from ..errors import Message
 from ..fittings.measuring import measure_plan
 from ..loft.assembly import loft_pieces
 from ..loft.plan import Plan
-from ..loft.seams import Seam
 from ..loft.walls import WallSurfaces
+from ..options.seam_choice import Seam
+from ..part.piece import Piece
 from ..part.validation import validate_on_request
 from .order import Order
 from .result import Result
@@ -18,6 +19,12 @@ def assemble(order: Order, plan: Plan, surfaces: WallSurfaces, seam: Seam) -> Re
     settings = order.settings
     lofted = loft_pieces(plan, surfaces, seam, settings)
     validate_on_request(lofted.pieces)
+
+    def make_templates() -> tuple[Piece, ...]:
+        templates = lofted.make_templates()
+        validate_on_request(templates)
+        return templates
+
     notes = [*(note for section in order.read for note in section.notes), *plan.notes]
     warnings = [*notes, *(Message(warning, settings.units) for warning in lofted.warnings)]
     return Result(
@@ -27,7 +34,7 @@ def assemble(order: Order, plan: Plan, surfaces: WallSurfaces, seam: Seam) -> Re
         warnings=tuple(dict.fromkeys(warnings)),
         design=cache(lofted.loft.describe),
         measures=cache(lambda: measure_plan(order.plan())),
-        templates=lofted.templates,
+        templates=cache(make_templates),
         inputs=(*order.files, *(section.origin.file for section in order.read if section.origin)),
         loft=lofted.loft,
     )

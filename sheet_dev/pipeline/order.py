@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import SheetDevError, Voice, refusals_about
 from ..fittings.catalog import FITTINGS, NOT_OF_FITTINGS
 from ..fittings.declaration import Fitting, Values
-from ..geometry.space import principal_axes, size_of
+from ..geometry.space import Floats, principal_axes, size_of
 from ..geometry.tolerances import PLANAR
 from ..loft.cuts.trims import Plane, Solid
 from ..loft.plan import Plan, chain_plan
@@ -122,9 +122,15 @@ def usual_sizes(fitting: Fitting, sections: Sequence[Section | None], given: Val
     return fitting.usual([(width_of(section, 0), width_of(section, 1)) for section in sections if section], given)
 
 
-def solid_of(part: Result) -> Solid:
-    """Return a part's formed walls as a solid, for another part to end on."""
-    return part.loft.make_solid()
+def stop_on_part(part: Result, placed_by: Floats | None = None) -> Stop:
+    """Return a part's formed walls, moved by a rigid 4 x 4 transform if one is given, for another part to end on."""
+    walls = part.loft.form_walls()
+    return Solid(walls if placed_by is None else [wall.transformed(placed_by) for wall in walls])
+
+
+def stop_on_plane(point: Floats, normal: Floats) -> Stop:
+    """Return a plane for a part to end on."""
+    return Plane(point, normal)
 
 
 def _fill_ports(fitting: Fitting, sources: Sequence[Source]) -> list[Source | None]:
@@ -180,7 +186,7 @@ def _read_extras(order: Order, options: Mapping[str, object]) -> Order:
 def _read_stop(given: Source | Result, settings: Settings) -> Stop:
     """A plane is typed as "plane@x,y,z,rx,ry,rz". It is read as a point, which is placed in the same way."""
     if isinstance(given, Result):
-        return solid_of(given)
+        return stop_on_part(given)
     if isinstance(given, str):
         kind, at, place = given.partition("@")
         if kind.strip().lower() == "plane" and not os.path.isfile(given):

@@ -13,7 +13,6 @@ import numpy as np
 
 from ..errors import SheetDevError, SizeConflict, Voice, Wording
 from ..geometry.space import placement
-from ..loft.cuts.formed_surface import form_whole_wall
 from ..loft.unrolling.interference import Interference
 from ..options.settings import BOLT_HOLE, JOINT_SIZES, OPTIONS, STITCH_WIDTH
 from ..options.units import MM_PER, length_text, trimmed
@@ -260,12 +259,7 @@ def _middle_of_widest_face(part: Result, mm_per_unit: float) -> tuple[list[float
 
     Both are rounded as they will be typed.
     """
-    strip = part.loft.strips[0]
-    surface = form_whole_wall(strip)
-    widest = strip.middles[np.argmax(strip.widths)]
-    u = np.array([np.argmin(np.abs(surface.places[:, 1] - widest)) + 0.5])
-    x, y, z = surface.normals_at(u)[0]
-    center = surface.formed_at(u, np.array([0.5]), 0.0)[0]
+    center, (x, y, z) = part.loft.find_widest_face()
     typed_center = (center / mm_per_unit).round(0 if mm_per_unit == 1 else _PLACE_DECIMALS)
     turns = np.degrees([-math.asin(y), math.atan2(x, z), 0]).round()
     return (typed_center * mm_per_unit).tolist(), turns.tolist()

@@ -11,18 +11,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 
-import numpy as np
-
 from ..errors import SheetDevError, SizeConflict, refusals_in
 from ..fittings.catalog import fitting_named
 from ..fittings.ends import add_ends
 from ..fittings.tools import add_holes_and_stops
 from ..loft.plan import Plan
-from ..loft.seams import NoSuchBend, Seam, find_seam_place, parse_seam
+from ..loft.seams import NoSuchBend
 from ..loft.unrolling.interference import Interference
-from ..loft.unrolling.numbering import number_lines
-from ..loft.unrolling.strip import unroll
-from ..loft.walls import WallSurfaces, connect_walls, make_pipe_to_end_on
+from ..loft.walls import WallSurfaces, connect_walls, locate_seam, make_pipe_to_end_on
+from ..options.seam_choice import Seam, parse_seam
 from ..options.units import MM_PER, place_text
 from ..readers.inputs import Source
 from ..sections.section import Section
@@ -130,17 +127,14 @@ def _can_renumber_seam(work: _Work, failure: Failure | None) -> bool:
 def _make_with_renumbered_seam(work: _Work) -> Result:
     """Find the seam's bend among the sections' own facets, and put the seam on the line that is nearest to it.
 
-    Own facets give more bends than matched facets or guides do, so a number past the last must mean one of theirs.
+    A part that is faceted as each section has it gets more bends than one with matched facets or rolling guides. A
+    number past this part's last bend was therefore read from such a part.
     """
     seam, surfaces = work.seam, work.connect(*work.asked)
-    strips = [
-        unroll(connection.surface, work.order.settings) for connection in work.connect(*work.plainest).connections
-    ]
-    bend_lines = [strip.formed_at([find_seam_place(strip, seam, number_lines(strip).numbers)]) for strip in strips]
-    middles = np.concatenate(bend_lines).mean(axis=1)
+    near = locate_seam(work.connect(*work.plainest), seam, work.order.settings)
     note = f"The part has no bend {seam.numbers[0]}, so the seam is nearest to that bend of the sections' own facets."
     noted = replace(surfaces, notes=(*surfaces.notes, lambda voice: note))
-    return assemble(work.order, work.plan, noted, Seam("near", tuple(middles.ravel().tolist())))
+    return assemble(work.order, work.plan, noted, near)
 
 
 def _can_bend_instead(work: _Work, failure: Failure | None) -> bool:

@@ -7,9 +7,6 @@ from .. import progress
 from ..nesting.nest import Nest
 from .files import stale_warnings
 from .formats import ONE_A_SHEET, numbered_paths, writer_for
-from .tables.nest_report import nest_report
-
-__all__ = ["left_over", "nest_files", "nest_report"]
 
 
 def nest_files(nest: Nest, paths: Sequence[Path]) -> dict[Path, bytes]:

@@ -137,10 +137,15 @@ def assert_shows(part, found):
     """Both meshes are the exported part, at its true size."""
     scale = 1000 * bpy.context.scene.unit_settings.scale_length
     surface = np.array([vertex.co for vertex in part.data.vertices])
-    matrix, expected = matrix_of(part) * scale, np.array(found["surface"]["vertices"])
-    surface = surface @ matrix[:3, :3].T + matrix[:3, 3]
-    for points, others in ((surface, expected), (expected, surface)):
-        assert cKDTree(others).query(points, p=np.inf)[0].max() <= 2e-5 * np.abs(expected).max()
+    matrix, panels = matrix_of(part) * scale, [panel for piece in found["pieces"] for panel in piece["panels"]]
+    surface, corners = surface @ matrix[:3, :3].T + matrix[:3, 3], np.concatenate([panel["formed"] for panel in panels])
+    within = 2e-5 * np.abs(corners).max()
+    assert cKDTree(corners).query(surface, p=np.inf)[0].max() <= within
+    # A seam in the middle of a flat has corners, but they lie on an edge of the mesh and are no vertices of it.
+    starts, ends = surface[np.array([edge.vertices for edge in part.data.edges])].swapaxes(0, 1)
+    for corner in corners[cKDTree(surface).query(corners, p=np.inf)[0] > within]:
+        along = ((corner - starts) * (ends - starts)).sum(axis=1) / ((ends - starts) ** 2).sum(axis=1)
+        assert np.abs(starts + along.clip(0, 1)[:, None] * (ends - starts) - corner).max(axis=1).min() <= within
     assert_flat_shows(part, found)
 
 

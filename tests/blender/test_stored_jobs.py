@@ -12,9 +12,11 @@ from pathlib import Path
 import bpy
 import numpy as np
 import pytest
+from scipy.spatial import cKDTree
 
 from sheet_dev.blender.live import nests
 from sheet_dev.blender.live.nest_status import why_out_of_date
+from sheet_dev.blender.meshes import fold
 from sheet_dev.blender.stored.store import FORMAT
 from tests.blender.scene import assert_sheets_show, nest_report, reopen, report, select, world_points
 from tests.shapes import FIXTURES
@@ -30,8 +32,8 @@ def open_job(number):
     stored = json.loads(gzip.decompress((FIXTURES / f"job-format-{number}.json.gz").read_bytes()))
     nested = (piece for piece in stored["nest"]["pieces"] if piece["name"] == "Offset")
     for piece in (*stored["parts"]["Offset"]["report"]["pieces"], *nested):
-        for fold in (bend for bend in piece["bends"] if bend["kind"] == "fold"):
-            fold["angle"] = 90.0
+        for flange in (bend for bend in piece["bends"] if bend["kind"] == "fold"):
+            flange["angle"] = 90.0
     return stored
 
 
@@ -135,3 +137,23 @@ def test_the_presets_of_format_2_load_whole():
     joint = {"joint": "grooved", "joint_size": 0.008, "small_end": 6.0, "seam_allowance": [0.009, 0.018]}
     switches = {f"use_{name}": True for name in ("bend_radius", "k_factor", "die", "joint_size", "small_end")}
     assert_holds(bpy.context.scene.sheet_dev.settings, material | joint | switches, "settings")
+
+
+@each_format
+def test_a_part_that_is_not_lofted_again_folds_from_its_stored_record(number, monkeypatch):
+    """That is the lot of a part that is linked, or has lost a section."""
+
+    def previews():
+        open_job(number)
+        for name in ("Elbow", "Offset", "Branch", "Hood", "Stub"):
+            stored = bpy.data.objects[name].sheet_dev
+            stored.fold = 0.7
+            yield world_points(stored.preview) * 1000, "format" in bpy.data.objects[name].data["sheet_dev_pieces"]
+
+    fresh = list(previews())
+    monkeypatch.setattr(fold, "remember", lambda *arguments: None)
+    for (points, is_of_today), (expected, _) in zip(previews(), fresh, strict=True):
+        assert is_of_today == (number == FORMAT)
+        # Format 3 has the Offset's flanges half a degree off square.
+        for one, other in ((points, expected), (expected, points)):
+            assert cKDTree(other).query(one)[0].max() < (0.5 if number == 3 else 0.02)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from sheet_dev import fitting
+from sheet_dev import SheetDevError, fitting
 from tests.fittings.test_fit_up import Asked, assert_goes_together, made, misses, random_fitting
 from tests.openings import ellipse, oval, rect
 
@@ -109,3 +109,24 @@ def test_legs_that_graze_each_other_along_the_base_are_whole_and_have_no_whisker
     pieces = fitting("breeches", *sections, thickness=0.8, **sizes).report()["pieces"]
     legs = [piece for piece in pieces if piece["role"] == "wall"]
     assert [longest_needle(leg) < 2 for leg in legs] == [True, True]
+
+
+@pytest.mark.parametrize("pieces", [2, 3])
+def test_both_legs_have_the_same_crotch_though_it_tapers_away(pieces):
+    report = fitting(
+        "breeches", "round:300", "round:120", height=300, spread=300, pieces=pieces, forming="bent"
+    ).report()
+    lengths = {1: 0.0, 2: 0.0}
+    for piece in report["pieces"]:
+        for edge in piece["edges"]:
+            if edge["mate"] and report["pieces"][edge["mate"]["piece"] - 1]["part"] != piece["part"]:
+                lengths[piece["part"]] += shapely.LineString(edge["points"]).length
+    assert lengths[1] == pytest.approx(lengths[2], abs=0.5)
+    assert lengths[1] > 300
+
+
+@pytest.mark.slow
+def test_plates_that_a_crotch_shrinks_to_a_point_are_refused_and_do_not_crash():
+    options = {"thickness": 10, "dimension": "outside", "forming": "bent", "segments": 12, "plates": True}
+    with pytest.raises(SheetDevError, match="swallows"):
+        fitting("breeches", "round:500", "rect:250x200", height=250, spread=520, **options)

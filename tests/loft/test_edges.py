@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 
-from sheet_dev import develop, fitting
+from sheet_dev import SheetDevError, develop, fitting
 from tests.fitting_up import formed_pieces
 
 TUBE = {"first": "rect:400x300", "second": "rect:400x300", "height": 500}
@@ -137,3 +137,37 @@ def test_a_file_for_a_bending_service_has_only_the_outline_and_dashed_bends(tmp_
         ("LWPOLYLINE", "CUT", "Continuous"),
         ("LINE", "BEND_UP", "DASHED"),
     }
+
+
+def test_folds_of_a_joint_that_would_run_into_each_other_are_refused():
+    order = {"height": 300, "thickness": 1, "joint": "standing"}
+    with pytest.raises(SheetDevError, match="two folds run into each other. Give a seam allowance") as refusal:
+        develop("round:300", "round:300", seam_allowance=(25, 25.5), **order)
+    assert refusal.value.option == "seam_allowance"
+    assert develop("round:300", "round:300", seam_allowance=(25, 29), **order).warnings == ()
+
+
+def test_a_refusal_blames_the_size_that_was_given():
+    order = {"height": 300, "thickness": 1, "plates": True}
+    for options, option in (
+        ({"joint": "lap", "seam_allowance": (0, 1)}, "seam_allowance"),
+        ({"joint": "standing", "joint_size": 0}, "joint_size"),
+    ):
+        with pytest.raises(SheetDevError) as refusal:
+            develop("rect:300x300", "rect:300x300", **order, **options)
+        assert refusal.value.option == option
+
+
+def test_a_flange_that_folds_too_sharply_is_warned_of_but_a_hook_is_not():
+    flanged = develop("rect:600x600", "rect:200x200", height=100, thickness=1, flange=(0, 25))
+    assert "up to 153.4" in flanged.warnings[0]  # 180 degrees less the slope of 1 in 2.
+    hooked = develop("round:300", "round:300", height=300, thickness=1, joint="grooved")
+    assert not any("Too sharp" in warning for warning in hooked.warnings)
+
+
+def test_no_match_mark_falls_in_a_hole():
+    hole = "round:150@200,0,150,0,90,0"
+    result = develop("rect:400x300", "rect:400x300", height=300, pieces=2, seam="+x", match_marks=True, hole=hole)
+    for piece in result.report()["pieces"]:
+        metal = shapely.Polygon(piece["outline"], piece["holes"])
+        assert [metal.intersects(shapely.LineString(mark["tick"])) for mark in piece["matches"]] == [True] * 4

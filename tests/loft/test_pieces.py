@@ -153,3 +153,8 @@ def test_pieces_fit_the_sheet_with_their_allowances():
 def test_refusals(options, message):
     with pytest.raises(SheetDevError, match=message):
         develop(**TUBE, **options)
+
+
+def test_a_flat_wall_has_no_bend_for_the_seam():
+    with pytest.raises(SheetDevError, match="A wall is flat, so give a side"):
+        develop("rect:400x400", "rect:200x200", height=0, seam="bend:2")

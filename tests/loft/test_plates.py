@@ -4,10 +4,10 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
-from tests.unfold.test_rolled import gdal_cuts
 
 from sheet_dev import develop
 from tests.judges import assert_no_overlap
+from tests.loft.test_rolled import gdal_cuts
 
 
 @pytest.mark.parametrize("radius", [None, 0, 25, 200])

@@ -83,7 +83,7 @@ def test_a_chain_gives_parts_in_order_that_share_their_rims():
     report = result.report()
     assert [piece["part"] for piece in report["pieces"]] == [1, 2, 3]
     # Each part's named face ends on the very same polygon.
-    surfaces = [part.connection.surface for part in result.parts]
+    surfaces = [strip.surface for strip in result.loft.strips]
     for one, other, count in zip(surfaces, surfaces[1:], (24, 6), strict=False):
         assert len({*map(tuple, one.second.points)} & {*map(tuple, other.first.points)}) == len(one.second) >= count
     assert_no_overlap(report)

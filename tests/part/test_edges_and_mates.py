@@ -140,6 +140,26 @@ def test_a_seat_that_a_seam_runs_through_is_shared_between_two_pieces():
     assert_seams_meet(report, within=0.15)
 
 
+@pytest.mark.parametrize(
+    ("sections", "options"),
+    [
+        (("elbow", "round:300"), {"gores": 3, "joint": "standing"}),
+        (("elbow", "round:300"), {"gores": 3, "forming": "bent"}),
+        (("elbow", "rect:300x200"), {"gores": 3, "plates": True, "dimension": "outside"}),
+        (("branch", "round:400", "rect:200x150"), {"plates": True}),
+    ],
+    ids=str,
+)
+def test_thick_plate_leaves_no_free_stubs_where_seams_cross(sections, options):
+    assert total(fitting(*sections, thickness=6, **options).report(), "free") == 0
+
+
+def test_the_edges_of_a_thick_pyramid_close_round_its_point():
+    (piece,) = develop("rect:400x300", "point", height=300, thickness=6).report()["pieces"]
+    ends = np.array([(edge["points"][0], edge["points"][-1]) for edge in piece["edges"]])
+    assert ends[:, 1] == pytest.approx(np.roll(ends[:, 0], -1, axis=0))
+
+
 def test_a_trimmed_end_is_an_opening():
     report = develop("round:200", "round:200", height=400, end_on="plane@0,0,300,30,0,0", forming="rolled").report()
     a, b = 100 / math.cos(math.radians(30)), 100

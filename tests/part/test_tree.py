@@ -18,6 +18,7 @@ from sheet_dev.part.surface import join_meshes
 from sheet_dev.part.tabs import Tab, hang_tabs
 from sheet_dev.part.tree import Anchor, Hinges, PanelKind, PanelTree, chain_panels
 from sheet_dev.part.validation import BrokenPiece, validate, validate_seams
+from tests.shapes import FIXTURES
 
 FLOOR = np.array([(0.0, 0), (200, 0), (200, 100), (0, 100)])
 SQUARE_TO_ROUND = "rect:400x400", "round:250"
@@ -62,7 +63,7 @@ def test_a_bend_curls_round_its_radius_and_keeps_its_length():
     side = int(np.flatnonzero(tree.hinges.angles)[0])
     flat = (
         tree.hinges.lines[side].mean(axis=0)
-        + np.linspace(0, 0.5, 9)[:, None] * tree.allowances[side] * tree.onward[side]
+        + np.linspace(0, 0.5, 9)[:, None] * tree.bend_allowances[side] * tree.onward[side]
     )
     points = fold(tree).place(flat, np.full(9, side))
     assert np.hypot(points[:, 1] - 4, points[:, 2] - 4) == pytest.approx(6)  # About an axis at R from both insides.
@@ -83,6 +84,7 @@ FEATURES = [
     {"hole": "round:70@80,-300,150,90,0,0", "relief": 0},
     {"collar": (30, 0), "flange": (25, 0), "joint": "lap", "pieces": 2},
     {"rim_allowance": (10, 15), "joint": "grooved", "face": "outside"},
+    {"relief": 0, "joint": "weld", "pieces": 2},
     {"joint": "standing", "plates": True, "stitch": (30, 8)},
 ]
 
@@ -98,11 +100,27 @@ def test_the_mesh_covers_just_the_blank(options, can_curl):
         assert sum(face.area for face in faces) == pytest.approx(blank.area, rel=1e-4)
 
 
+@pytest.mark.parametrize("options", FEATURES, ids=str)
+def test_a_mesh_that_can_curl_has_no_cracks(options):
+    for piece in develop(*SQUARE_TO_ROUND, height=300, thickness=2, **options).pieces:
+        mesh = mesh_blank(piece.tree, piece.curved_tabs, piece.cutouts, can_curl=True)
+        assert np.linalg.norm(np.diff(mesh.flat[mesh.border], axis=1), axis=2).sum() == pytest.approx(
+            piece.cut_length, rel=0.01
+        )
+
+
+def test_a_twisted_roll_is_valid_though_its_rigid_panels_stray():
+    wing = develop(FIXTURES / "selig.dat", FIXTURES / "selig.dat", chord=600, height=400, twist=5, forming="rolled")
+    (piece,) = wing.pieces
+    with pytest.raises(BrokenPiece, match="off its design"):
+        validate(with_hinges(piece, angles=piece.tree.hinges.angles * np.where(piece.tree.hinges.kinds, 1, 1.05)))
+
+
 def test_a_small_hole_leaves_the_other_faces_as_they_were():
     def faces(**options):
         pieces = develop(*SQUARE_TO_ROUND, height=300, thickness=2, **options).pieces
         surface = join_meshes(pieces, [mesh_formed(piece) for piece in pieces])
-        return {frozenset(map(tuple, surface.points[face.corners].round(6).tolist())) for face in surface.faces}
+        return {frozenset(map(tuple, surface.points[face].round(6).tolist())) for face in surface.faces}
 
     plain, pierced = faces(), faces(hole="round:30@0,-300,100,90,0,0")
     assert (len(plain), len(plain - pierced), len(pierced)) == (28, 1, 29)  # A face can have no hole, so it is halved.

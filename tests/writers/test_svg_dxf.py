@@ -108,7 +108,7 @@ def test_labels_never_collide_and_none_goes_missing_unsaid(name, tmp_path):
     assert not any(a.intersects(b) for a, b in itertools.combinations(boxes, 2))
     missing = {f"{b['number']}: {b['angle']:.1f}° {b['direction']}" for b in bends_of(result.report())} - set(words)
     assert not missing or f"{len(missing)} bends have no room for a label: see the bend table." in words
-    assert len(missing) <= len(result.bends) / 10
+    assert len(missing) <= len(bends_of(result.report())) / 10
 
 
 @pytest.mark.parametrize(("version", "code"), [("R2000", "AC1015"), ("R12", "AC1009")])
@@ -122,7 +122,11 @@ def test_dxf_is_what_cutters_want(part, tmp_path, version, code):
     assert [cut.is_closed for cut in model.query('*[layer=="CUT"]')] == [True, True]
     assert len({(entity.dxf.layer, entity.dxf.color) for entity in model}) == len({e.dxf.color for e in model}) == 5
     bends = model.query('LINE[layer ? "BEND.*"]')
-    assert len({frozenset([bend.dxf.start.xyz, bend.dxf.end.xyz]) for bend in bends}) == len(bends) == len(part.bends)
+    assert (
+        len({frozenset([bend.dxf.start.xyz, bend.dxf.end.xyz]) for bend in bends})
+        == len(bends)
+        == len(bends_of(part.report()))
+    )
     assert all(
         bend.dxf.start.z == 0 and document.linetypes.get(bend.dxf.linetype).pattern_tags.compile() for bend in bends
     )

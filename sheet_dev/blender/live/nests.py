@@ -219,5 +219,5 @@ def _place_blanks(job_parts: Sequence[JobPart], layout: _Layout) -> tuple[Sheet,
 
 
 def _digest_sheets(scene: Scene) -> str:
-    """Return a digest of the sheets' meshes. Saved files hold it, so the `repr` of `shapes_of` must not change."""
+    """Return a digest of the sheets' meshes. Saved files hold it, so the `repr` of `sheet_states` must not change."""
     return hashlib.sha256(repr((mm_per_unit(scene), sheets.sheet_states(scene))).encode()).hexdigest()

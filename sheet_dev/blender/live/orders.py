@@ -12,7 +12,7 @@ from bpy.types import Depsgraph, Object
 
 from ...errors import SheetDevError, refusals_in
 from ...fittings.declaration import Fitting
-from ...loft.seams import parse_seam
+from ...options.seam_choice import parse_seam
 from ...options.settings import Settings
 from ...options.units import MM_PER, length_text
 from ...pipeline.order import Order

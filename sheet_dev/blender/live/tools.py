@@ -8,8 +8,7 @@ from bpy.types import Depsgraph, Mesh, Object
 
 from ...errors import SheetDevError, refusals_in
 from ...geometry.space import Floats, remove_scale
-from ...loft.cuts.trims import Plane, Solid
-from ...pipeline.order import Order, Stop, solid_of
+from ...pipeline.order import Order, Stop, stop_on_part, stop_on_plane
 from ...pipeline.result import Result
 from ...sections.derived import normal_of
 from ..scene.placement import world_matrix
@@ -55,16 +54,16 @@ def _read_stop(obj: Object, from_world: Floats, depsgraph: Depsgraph, develop_un
     """Return what an object trims a part to: another part's wall, a plane, or a pipe of a curve's section."""
     if store.is_part(obj) and store.exists(obj):
         try:
-            walls = solid_of(develop_uncut(obj)).formed_walls
+            other = develop_uncut(obj)
         except SheetDevError as refusal:
             raise _blame_other_part(obj.name, refusal) from None
-        return Solid([wall.transformed(from_world @ frame_of(obj, depsgraph)) for wall in walls])
+        return stop_on_part(other, from_world @ frame_of(obj, depsgraph))
     section = read_loops(obj, depsgraph, "which the part ends on")[0].transformed(from_world)
     if obj.type == "EMPTY":
         normal = (from_world @ remove_scale(world_matrix(obj, depsgraph)))[:3, 2]
-        return Plane(section.points[0], normal)
+        return stop_on_plane(section.points[0], normal)
     if isinstance(obj.data, Mesh) and obj.data.polygons:
-        return Plane(section.points[0], normal_of(section, "be a plane to end on"))
+        return stop_on_plane(section.points[0], normal_of(section, "be a plane to end on"))
     return section
 
 

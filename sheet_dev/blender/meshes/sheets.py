@@ -97,6 +97,7 @@ def sheet_states(scene: Scene) -> list[tuple[int, str, int, bool]]:
     """Return a record of the sheets that changes when one is edited, scaled or deleted, but not when one is moved.
 
     A row holds a sheet's number, a digest of its points, its count of faces, and whether it is true to scale.
+    Saved files hold a digest of its `repr`, which must therefore never change.
     """
     depsgraph, rows = bpy.context.evaluated_depsgraph_get(), set()
     for obj in sheet_objects(scene):

@@ -42,7 +42,7 @@ _warned_of: set[Path] = set()
 def browser_properties() -> dict[str, object]:
     """Return the properties of a `WritingOperator`."""
     return {
-        **path_properties("*.svg;*.dxf;*.pdf;*.csv;*.json", is_output=True),
+        **path_properties(";".join(f"*{extension}" for extension in _EXTENSIONS), is_output=True),
         "file_format": props.EnumProperty(
             name="Format", description="Choose the kind of file. Typing its extension does the same", items=_FORMATS
         ),

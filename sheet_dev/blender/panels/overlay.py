@@ -26,7 +26,7 @@ _FONT_PIXELS = 12
 _LABEL_GAP_PIXELS = 3
 _LABEL_PLACES = (0.88, 0.74, 0.6, 0.46)
 """The fractions of the way along a bend at which its label is tried, in turn."""
-_SAME_POINT = 1e-6
+_SHARED_END = 1e-6
 """Scene units. Ends of bends that are closer than this are one point."""
 
 _handles: list[object] = []
@@ -172,7 +172,7 @@ def _place_label(
 def _free_end_last(lines: list[list[Vector]], k: int) -> list[Vector]:
     """Return line `k`, ending where fewer of its neighbors do. A label near the point of a fan could be any bend's."""
     neighbors = [lines[(k + step) % len(lines)] for step in (-2, -1, 1, 2)]
-    at_start, at_end = (sum((lines[k][end] - other[end]).length < _SAME_POINT for other in neighbors) for end in (0, 1))
+    at_start, at_end = (sum((lines[k][end] - other[end]).length < _SHARED_END for other in neighbors) for end in (0, 1))
     return lines[k] if at_start >= at_end else lines[k][::-1]
 
 

@@ -44,6 +44,8 @@ def upgrade(part: Object) -> bool:
         stored.named_as = part.name
     if stored.format < 4 and not stored.problem:  # It may have been appended from a scene of another scale.
         stored.settings.mm_per_unit = built_scale(part)
+    if not stored.problem:
+        stored.built_from = ""  # Its order may be the same, but not what is made and stored from that.
     stored.format = FORMAT
     return not stored.problem
 

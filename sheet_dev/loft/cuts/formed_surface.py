@@ -62,10 +62,10 @@ class FormedSurface:
         """Return both ends of the formed rulings, (n, 2, 3), at this depth."""
         return interpolate(self.formed, u) + (depth - self.material.named_depth) * self.normals_at(u)[:, None]
 
-    def lines_from(self, side: int, u: Floats, depth: float) -> Floats:
+    def lines_from(self, rim_index: int, u: Floats, depth: float) -> Floats:
         """Return the rulings as `lines_at` does, but with their ends on this rim first."""
         lines = self.lines_at(u, depth)
-        return lines[:, ::-1] if side else lines
+        return lines[:, ::-1] if rim_index else lines
 
     def normals_at(self, u: Floats) -> Floats:
         """Return the (n, 3) outward unit normals along these rulings."""

@@ -42,7 +42,7 @@ class HoleCut:
     """The sizes to try then, as a `SizeConflict` takes them."""
     is_seat: bool = False
     """Whether another wall stands round it. It is then true on the outside, and need not clear the thickness."""
-    mate: int | None = None
+    other_wall: int | None = None
     """The index of the wall that stands on the seat."""
     hole: int | None = None
     """Which of the user's holes this is. It is passed on as the `hole` of a `SizeConflict`."""
@@ -62,7 +62,7 @@ class Seat:
     """(k, 3), on the outside of the sheet."""
     places: Floats
     """(k,), along the strip."""
-    mate: int | None
+    other_wall: int | None
     """The index of the wall that stands on it."""
 
 
@@ -132,7 +132,9 @@ def lay_out_hole(strip: Strip, hole_cut: HoleCut, trims: Sequence[Trim]) -> list
     seat = None
     if hole_cut.is_seat:
         closed = np.append(np.arange(len(u) - 1), 0)
-        seat = Seat(flat[0, closed], wall.formed_at(u, fractions, thickness)[closed], places[closed], hole_cut.mate)
+        seat = Seat(
+            flat[0, closed], wall.formed_at(u, fractions, thickness)[closed], places[closed], hole_cut.other_wall
+        )
     hole = Hole(tuple(loops), float(places.min()), float(places.max()), seat)
     return [_move_round(hole, strip, circuits) for circuits in _CIRCUITS] if strip.surface.closed else [hole]
 
@@ -165,7 +167,7 @@ def _land_rays(wall: FormedSurface, hole_cut: HoleCut, middle: WallHit, depth: f
 
 def _measure_to_ends(wall: FormedSurface, trims: Sequence[Trim], u: Floats, fractions: Floats) -> float:
     """Return the least mm along a ruling from any of these points to an end of the wall. It is negative past one."""
-    first, second = (find_end_fractions(wall, trims, side, u) for side in (0, 1))
+    first, second = (find_end_fractions(wall, trims, rim_index, u) for rim_index in (0, 1))
     rulings = wall.lines_at(u, 0.0)
     return float((np.minimum(fractions - first, second - fractions) * norm(rulings[:, 1] - rulings[:, 0])).min())
 

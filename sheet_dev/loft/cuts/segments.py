@@ -129,16 +129,16 @@ def _measure_true_rims(strip: Strip, faces: Ints, fractions: Floats) -> tuple[Fl
     """
     surface, weights = strip.surface, _parabola_weights(fractions)
     bulges, headings = np.zeros((len(faces), 3, 2, 3)), np.zeros((len(faces), 3, 3))
-    for side, rim in enumerate(surface.rims):
+    for rim_index, rim in enumerate(surface.rims):
         if rim.is_point:
             continue
-        points, has_edge = surface.rulings[faces, side] % len(rim), surface.advances[faces, side]
+        points, has_edge = surface.rulings[faces, rim_index] % len(rim), surface.advances[faces, rim_index]
         edges = points.clip(0, len(rim.lengths) - 1)
         ends_and_middle = slice(None, None, rim.arcs.trace.shape[1] // 2)
         on_arcs = weights @ rim.arcs.trace[edges, ends_and_middle]
         on_curve = np.where(has_edge[:, None, None], on_arcs, rim.true_points[points, None])
-        starts, ends = surface.ends[faces, None, side], surface.ends[faces + 1, None, side]
-        bulges[:, :, side] = on_curve - starts - fractions[..., None] * (ends - starts)
+        starts, ends = surface.ends[faces, None, rim_index], surface.ends[faces + 1, None, rim_index]
+        bulges[:, :, rim_index] = on_curve - starts - fractions[..., None] * (ends - starts)
         headings += weights @ rim.arcs.headings[edges, ends_and_middle] * norm(ends - starts)[..., None]
     return bulges, headings
 

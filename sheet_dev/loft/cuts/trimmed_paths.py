@@ -40,7 +40,9 @@ class _Trace:
         return np.asarray(self.cut_by != NO_TRIM)
 
 
-def trim_rim_path(path: RimPath, wall: FormedSurface, stations: Stations, trims: Sequence[Trim], side: int) -> RimPath:
+def trim_rim_path(
+    path: RimPath, wall: FormedSurface, stations: Stations, trims: Sequence[Trim], rim_index: int
+) -> RimPath:
     """Return a piece's edge on one side: the rim's `path` where nothing is cut off, and the cut elsewhere.
 
         stations     |      |      |      |      |
@@ -51,21 +53,22 @@ def trim_rim_path(path: RimPath, wall: FormedSurface, stations: Stations, trims:
     `wall` is the piece's formed surface, with the same stations. If no trim cuts this side, `path` itself is returned.
     Raises `SizeConflict` if a trim cuts right across the wall.
     """
-    traced = _trace_wall_end(wall, trims, side)
+    traced = _trace_wall_end(wall, trims, rim_index)
     if not traced.is_cut.any():
         return path
     trace = replace(traced, points=_stop_at_seams(traced.points, stations))
-    if not any(trim.lengthens for trim in trims if trim.side == side):
+    if not any(trim.lengthens for trim in trims if trim.rim_index == rim_index):
         trace = _leave_loose_stations(trace, path, wall.material.thickness)
     is_used = _is_on_cut_edge(trace, wall) & _is_in_its_panel(trace, stations) & _is_onward(trace, wall)
     for index, trim in enumerate(trims):
-        if trim.exits and trim.side == side:
+        if trim.exits and trim.rim_index == rim_index:
             detours = list(find_undercuts(wall, trim, traced.u, traced.is_cut))
             trace, is_used = _insert_detours(trace, is_used, detours, index)
     is_cut = trace.is_cut[trace.stations]
     points, cut_by, at_stations = _merge_with_rim(trace, is_used, path)
 
-    # Tidy the path, and follow its stations and its segments through that.
+    # Tidy the path in two steps. Each also returns the new index of every old point, by which the stations and the
+    # segments are followed through it.
     thinned, after_thinning = thin_path(points, at_stations)
     largest_loop = 2 * (wall.material.thickness + wall.material.inside_radius)
     tidied, after_untangling = untangle_path(thinned, largest_loop)
@@ -73,12 +76,13 @@ def trim_rim_path(path: RimPath, wall: FormedSurface, stations: Stations, trims:
     was_in_loop = np.bincount(after_untangling)[at_stations] > 1
     cut_by = _label_segments(points, cut_by, after_thinning)[np.diff(after_untangling) > 0]
     cut_by = _absorb_short_runs(cut_by, tidied, max(_SHORTEST_RUN, wall.material.thickness))
-    return RimPath(tidied.flat, tidied.formed, at_stations, path.is_loose & ~is_cut | was_in_loop, 0.0, is_cut, cut_by)
+    is_loose = path.is_loose & ~is_cut | was_in_loop
+    return RimPath(tidied.flat, tidied.formed, at_stations, is_loose, tip_depth=0.0, is_cut=is_cut, cut_by=cut_by)
 
 
-def _trace_wall_end(wall: FormedSurface, trims: Sequence[Trim], side: int) -> _Trace:
+def _trace_wall_end(wall: FormedSurface, trims: Sequence[Trim], rim_index: int) -> _Trace:
     def end_at(u: Floats) -> Floats:
-        fractions, cut_by = find_wall_end(wall, trims, side, u)
+        fractions, cut_by = find_wall_end(wall, trims, rim_index, u)
         return np.column_stack([wall.flat_at(u, fractions), fractions, cut_by])
 
     u, rows = trace_curve(end_at, wall.seeds(sampling_step(wall)), CUT_SAG / 2)

@@ -67,7 +67,7 @@ class Trim:
     """A cut that takes one end off a wall."""
 
     cutter: Cutter
-    side: int
+    rim_index: int
     """The rim at that end: 0 for the first, and 1 for the second."""
     fault: str | Wording
     """What is wrong if it cuts right across the wall."""
@@ -79,27 +79,27 @@ class Trim:
     """Whether every ruling ends on the cutter, even one that stops short of it."""
     exits: Callable[[Floats], Floats] | None = None
     """As the cutter's `fractions`, for where rulings come out of it again. Metal past that is kept if it holds on."""
-    mate: int | None = None
+    other_wall: int | None = None
     """The index of the wall that the cut edge is joined to, if there is one."""
 
 
-def find_end_fractions(wall: FormedSurface, trims: Sequence[Trim], side: int, u: Floats) -> Floats:
+def find_end_fractions(wall: FormedSurface, trims: Sequence[Trim], rim_index: int, u: Floats) -> Floats:
     """Return only the fractions that `find_wall_end` finds."""
-    return find_wall_end(wall, trims, side, u)[0]
+    return find_wall_end(wall, trims, rim_index, u)[0]
 
 
-def find_wall_end(wall: FormedSurface, trims: Sequence[Trim], side: int, u: Floats) -> tuple[Floats, Ints]:
+def find_wall_end(wall: FormedSurface, trims: Sequence[Trim], rim_index: int, u: Floats) -> tuple[Floats, Ints]:
     """Find where these rulings end on one side, and on what. The trim that cuts deepest counts.
 
     Returns fractions from the first rim to the second, which are exactly `side` where nothing is cut; and each ruling's
     index in `trims`, or `NO_TRIM`. Raises `SizeConflict` if a trim takes all of a ruling, or misses one that it must
     lengthen.
     """
-    on_side = [(index, trim) for index, trim in enumerate(trims) if trim.side == side]
+    on_side = [(index, trim) for index, trim in enumerate(trims) if trim.rim_index == rim_index]
     taken = np.full(len(u), -np.inf if any(trim.lengthens for _, trim in on_side) else 0.0)
     cut_by = np.full(len(u), NO_TRIM)
     for index, trim in on_side:
-        lines = wall.lines_from(side, u, wall.material.named_depth if trim.depth is None else trim.depth)
+        lines = wall.lines_from(rim_index, u, wall.material.named_depth if trim.depth is None else trim.depth)
         fractions, lengths = trim.cutter.fractions(lines), norm(lines[:, 1] - lines[:, 0])
         is_fault = ((1 - fractions) * lengths < LEAST_LEFT) | (np.isinf(fractions) & trim.lengthens)
         if is_fault.any():
@@ -109,13 +109,13 @@ def find_wall_end(wall: FormedSurface, trims: Sequence[Trim], side: int, u: Floa
         # Of trims that all but tie, the first is named, so that noise cannot pass a cut to and fro between them.
         cut_by[(fractions - taken) * lengths > UNCUT] = index
         taken = np.maximum(taken, fractions)
-    return 1 - taken if side else taken, cut_by
+    return 1 - taken if rim_index else taken, cut_by
 
 
 def check_ends_apart(wall: FormedSurface, trims: Sequence[Trim]) -> None:
     """Raise the last trim's `SizeConflict` if the cuts at the two ends of the wall meet on any ruling."""
     u = wall.seeds(sampling_step(wall))
-    first, second = (find_end_fractions(wall, trims, side, u) for side in (0, 1))
+    first, second = (find_end_fractions(wall, trims, rim_index, u) for rim_index in (0, 1))
     if (crossed := first >= second).any():
         place = wall.formed_at(u[crossed][:1], first[crossed][:1], 0.0)
         raise SizeConflict(trims[-1].fault, place, **trims[-1].remedies)

@@ -42,9 +42,9 @@ def _trace_detour(wall: FormedSurface, trim: Trim, into_cut: Floats) -> PathPoin
     def exit_at(u: Floats) -> Floats:
         """Return rows of x and y on the strip, the fraction along the ruling, and the mm of metal that are left."""
         assert trim.exits
-        lines = wall.lines_from(trim.side, u, wall.material.named_depth)
+        lines = wall.lines_from(trim.rim_index, u, wall.material.named_depth)
         left = trim.exits(lines).clip(0)
-        fractions = 1 - left if trim.side else left
+        fractions = 1 - left if trim.rim_index else left
         return np.column_stack([wall.flat_at(u, fractions), fractions, left * norm(lines[:, 1] - lines[:, 0])])
 
     largest = wall.material.thickness / 2
@@ -61,4 +61,4 @@ def _trace_detour(wall: FormedSurface, trim: Trim, into_cut: Floats) -> PathPoin
     if not tip or norm(flat[tip] - flat[0]) > largest:
         return None
     # The last step goes straight down its ruling to the rim.
-    return PathPoints.on_wall(wall, np.append(u[:tip], u[tip - 1]), np.append(fractions[:tip], trim.side))
+    return PathPoints.on_wall(wall, np.append(u[:tip], u[tip - 1]), np.append(fractions[:tip], trim.rim_index))

@@ -107,18 +107,22 @@ def _mark_seams(strip: Strip, cuts: Sequence[float]) -> tuple[Bools, Bools]:
 
 def _check_setbacks(surface: Surface, widths: Floats, setbacks: Floats, is_whole: Bools) -> None:
     """Refuse bends that overlap across a main side of a section, or that together take up more than its girth."""
-    for side, rim in enumerate(surface.rims):
-        is_main = surface.on_edges(side, rim.is_side & (rim.chords > _MAIN_EDGE * rim.size))
-        _refuse_any(surface, is_whole & is_main & (setbacks > widths[:, side] * _JUST_FITS), side)
-        if rim.closed and not rim.is_point and setbacks[is_whole].sum() > widths[is_whole, side].sum() * _JUST_FITS:
-            _refuse_any(surface, is_whole & (setbacks > widths[:, side]), side)
+    for rim_index, rim in enumerate(surface.rims):
+        is_main = surface.on_edges(rim_index, rim.is_side & (rim.chords > _MAIN_EDGE * rim.size))
+        _refuse_any(surface, is_whole & is_main & (setbacks > widths[:, rim_index] * _JUST_FITS), rim_index)
+        if (
+            rim.closed
+            and not rim.is_point
+            and setbacks[is_whole].sum() > widths[is_whole, rim_index].sum() * _JUST_FITS
+        ):
+            _refuse_any(surface, is_whole & (setbacks > widths[:, rim_index]), rim_index)
 
 
 def _check_girths(surface: Surface, widths: Floats, is_whole: Bools) -> None:
     """Refuse a face of the sheet, with these (faces, 2) widths, that shrinks to nothing all round a closed rim."""
-    for side, rim in enumerate(surface.rims):
-        if rim.closed and not rim.is_point and widths[is_whole, side].sum() <= 0:
-            _refuse_any(surface, is_whole, side)
+    for rim_index, rim in enumerate(surface.rims):
+        if rim.closed and not rim.is_point and widths[is_whole, rim_index].sum() <= 0:
+            _refuse_any(surface, is_whole, rim_index)
 
 
 def _is_used_up(surface: Surface, widths: Floats) -> Bools:
@@ -133,12 +137,14 @@ def _sum_at_both_ends(at_rulings: Floats) -> Floats:
     return at_rulings + successors(at_rulings)
 
 
-def _refuse_any(surface: Surface, is_at_fault: Bools, side: int | None = None) -> None:
+def _refuse_any(surface: Surface, is_at_fault: Bools, rim_index: int | None = None) -> None:
     """Raise `Interference` at the first face that is at fault, if any is: in its middle, or on one rim."""
     if is_at_fault.any():
         face = int(np.argmax(is_at_fault))
         corners = surface.ends[face : face + 2]
-        raise Interference(surface, corners.mean(axis=(0, 1)) if side is None else corners[:, side].mean(axis=0))
+        raise Interference(
+            surface, corners.mean(axis=(0, 1)) if rim_index is None else corners[:, rim_index].mean(axis=0)
+        )
 
 
 def _find_collision(surface: Surface, is_whole: Bools, outward: float) -> Floats | None:

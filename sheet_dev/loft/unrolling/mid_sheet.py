@@ -23,12 +23,12 @@ def mid_sheet(surface: Surface, material: Material) -> Surface:
     if not shift:
         return surface
     normals, rims = surface.normals, []
-    for side, rim in enumerate(surface.rims):
+    for rim_index, rim in enumerate(surface.rims):
         if rim.is_point:
             moves = np.linalg.lstsq(normals, np.ones(len(normals)), rcond=_WEAK_DIRECTION)[0]
         else:
-            faces = np.flatnonzero(surface.advances[:, side])
-            edge_normals = normals[faces[np.argsort(surface.rulings[faces, side] % len(rim))]]
+            faces = np.flatnonzero(surface.advances[:, rim_index])
+            edge_normals = normals[faces[np.argsort(surface.rulings[faces, rim_index] % len(rim))]]
             before, after = (edge_normals[edges] for edges in rim.beside)
             moves = (before + after) / np.maximum(1 + dot(before, after), _SHARPEST_MITER)[:, None]
         rims.append(replace(rim, points=rim.points + shift * moves))

@@ -66,46 +66,46 @@ class _Knots(NamedTuple):
     """(knots,): mm by which the edges on the two sides of each overlap."""
 
 
-def trace_rim_path(stations: Stations, side: int, least_tip: float) -> RimPath | None:
+def trace_rim_path(stations: Stations, rim_index: int, least_tip: float) -> RimPath | None:
     """Return a piece's edge along one rim, or None if the bends leave no room for one.
 
     If that rim is an apex, the piece stops at least `least_tip` mm short of it.
     """
-    before, after = stations.before[:, side], stations.after[:, side]
+    before, after = stations.before[:, rim_index], stations.after[:, rim_index]
     corners = np.stack([before, (before + after) / 2, after], axis=1)
     forward = left_of(unit(stations.lines[:, 1] - stations.lines[:, 0]))
     is_tangled: Bools = np.zeros(len(corners), bool)
     tip_depth = 0.0
-    if stations.overlaps[:, side].any() or least_tip:
-        knots = _find_knots(stations, side, forward)
+    if stations.overlaps[:, rim_index].any() or least_tip:
+        knots = _find_knots(stations, rim_index, forward)
         if len(knots.overlaps) > 1:
-            is_tangled = _join_short(corners, stations, side, forward, knots)
-        elif (tip := _cut_tip(corners[:, _MEETS], stations, side, least_tip)) is not None:
+            is_tangled = _join_short(corners, stations, rim_index, forward, knots)
+        elif (tip := _cut_tip(corners[:, _MEETS], stations, rim_index, least_tip)) is not None:
             ends, tip_depth = tip
             corners[:], is_tangled[:] = ends[:, None], True
         else:
             return None
-    _smooth_rolls(corners, stations, side, stations.is_rolled & ~is_tangled)
+    _smooth_rolls(corners, stations, rim_index, stations.is_rolled & ~is_tangled)
 
     points = corners.reshape(-1, 2)
     is_new = np.append(True, np.diff(points, axis=0).any(axis=1))
-    off_line = np.abs(dot(corners[:, _MEETS] - stations.lines[:, side], forward))
+    off_line = np.abs(dot(corners[:, _MEETS] - stations.lines[:, rim_index], forward))
     is_loose = off_line > _ONE_TIP if tip_depth else is_tangled | (off_line > _ON_ITS_LINE)
-    formed = np.repeat(stations.formed[:, side], 3, axis=0)
+    formed = np.repeat(stations.formed[:, rim_index], 3, axis=0)
     return RimPath(points[is_new], formed[is_new], np.cumsum(is_new)[_MEETS::3] - 1, is_loose, tip_depth)
 
 
-def _smooth_rolls(corners: Floats, stations: Stations, side: int, is_smooth: Bools) -> None:
+def _smooth_rolls(corners: Floats, stations: Stations, rim_index: int, is_smooth: Bools) -> None:
     """Lead the path through one point at each rolled station. Only a straight edge has true ends to keep."""
-    is_straight = stations.has_edge[:, side] & ~stations.is_curved[:, side]
+    is_straight = stations.has_edge[:, rim_index] & ~stations.is_curved[:, rim_index]
     for corner, keeps_edge in ((_ARRIVES, predecessors(is_straight)), (_LEAVES, is_straight)):
         moved = is_smooth & ~keeps_edge
         corners[moved, corner] = corners[moved, _MEETS]
 
 
-def _edge_widths(stations: Stations, side: int, forward: Floats) -> Floats:
+def _edge_widths(stations: Stations, rim_index: int, forward: Floats) -> Floats:
     """Return the (2, panels) widths of the edges: square to the station at each one's start, and to that at its end."""
-    edges = stations.before[1:, side] - stations.after[:-1, side]
+    edges = stations.before[1:, rim_index] - stations.after[:-1, rim_index]
     return np.maximum([dot(edges, forward[:-1]), dot(edges, forward[1:])], _NO_WIDTH)
 
 
@@ -116,10 +116,10 @@ def _least_stops(overlaps: Floats) -> Floats:
     return stops
 
 
-def _find_knots(stations: Stations, side: int, forward: Floats) -> _Knots:
+def _find_knots(stations: Stations, rim_index: int, forward: Floats) -> _Knots:
     """Group the stations into knots. An edge that is used up by the knots at its ends joins them into one."""
-    at_stations, widths = stations.overlaps[:, side], _edge_widths(stations, side, forward)
-    has_edge = stations.has_edge[:-1, side]
+    at_stations, widths = stations.overlaps[:, rim_index], _edge_widths(stations, rim_index, forward)
+    has_edge = stations.has_edge[:-1, rim_index]
     is_kept = has_edge.copy()
     while True:
         firsts = np.flatnonzero(np.append(True, is_kept))
@@ -133,7 +133,7 @@ def _find_knots(stations: Stations, side: int, forward: Floats) -> _Knots:
         is_kept[np.flatnonzero(is_kept)[is_lost]] = False
 
 
-def _join_short(corners: Floats, stations: Stations, side: int, forward: Floats, knots: _Knots) -> Bools:
+def _join_short(corners: Floats, stations: Stations, rim_index: int, forward: Floats, knots: _Knots) -> Bools:
     """Lead the path straight across each knot that overlaps, by moving its (stations, 3, 2) `corners` in place.
 
                      \\  |  /              the knot's stations, which all end at one point of the step
@@ -146,9 +146,9 @@ def _join_short(corners: Floats, stations: Stations, side: int, forward: Floats,
     """
     edges = np.flatnonzero(np.diff(knots.of_station))
     firsts, lasts = np.append(0, edges + 1), np.append(edges, len(corners) - 1)
-    starts, ends = _shorten_edges(stations, side, forward, edges, knots.overlaps)
+    starts, ends = _shorten_edges(stations, rim_index, forward, edges, knots.overlaps)
     arrives, leaves = np.vstack([corners[0, _MEETS], ends]), np.vstack([starts, corners[-1, _MEETS]])
-    meets = _place_on_steps(arrives, leaves, stations, side, forward, firsts, lasts)
+    meets = _place_on_steps(arrives, leaves, stations, rim_index, forward, firsts, lasts)
 
     first_seam, last_seam = corners[[0, -1]]
     is_joined = knots.overlaps > 0
@@ -162,10 +162,10 @@ def _join_short(corners: Floats, stations: Stations, side: int, forward: Floats,
 
 
 def _shorten_edges(
-    stations: Stations, side: int, forward: Floats, edges: Ints, overlaps: Floats
+    stations: Stations, rim_index: int, forward: Floats, edges: Ints, overlaps: Floats
 ) -> tuple[Floats, Floats]:
     """Return where the edges of these panels start and end, once they stop short of the knots between them."""
-    widths, stops = _edge_widths(stations, side, forward)[:, edges], _least_stops(overlaps)
+    widths, stops = _edge_widths(stations, rim_index, forward)[:, edges], _least_stops(overlaps)
     # Each array has a row for the edges' starts, and one for their ends.
     least = np.array([stops[:-1], stops[1:]])
     # An edge would stop as far short of the line as a positive gain leaves it, if that is still within the bend.
@@ -174,35 +174,35 @@ def _shorten_edges(
     needed, extra = least / widths, (wanted - least) / widths
     granted = np.minimum((_MOST_CUT_OFF - needed.sum(axis=0)) / np.maximum(extra.sum(axis=0), _NO_WIDTH), 1)
     off_start, off_end = (needed + extra * granted)[..., None]
-    starts, ends = stations.after[edges, side], stations.before[edges + 1, side]
+    starts, ends = stations.after[edges, rim_index], stations.before[edges + 1, rim_index]
     return starts + off_start * (ends - starts), ends - off_end * (ends - starts)
 
 
 def _place_on_steps(
-    arrives: Floats, leaves: Floats, stations: Stations, side: int, forward: Floats, firsts: Ints, lasts: Ints
+    arrives: Floats, leaves: Floats, stations: Stations, rim_index: int, forward: Floats, firsts: Ints, lasts: Ints
 ) -> Floats:
     """Return the point of each knot's step at which its stations end. `firsts` and `lasts` are its outer stations."""
     # A lone station ends where its line crosses the step, a fan in the middle of it, and a seam at its own end.
-    behind, ahead = (dot(points - stations.lines[firsts, side], forward[firsts]) for points in (arrives, leaves))
+    behind, ahead = (dot(points - stations.lines[firsts, rim_index], forward[firsts]) for points in (arrives, leaves))
     fractions = np.where(firsts == lasts, np.clip(-behind / np.maximum(ahead - behind, _NO_WIDTH), 0, 1), 0.5)
     fractions[[0, -1]] = 0, 1
     # The panels must not twist. If the step faces away from the panel on one side, all of it goes to the other.
-    steps, handedness = leaves - arrives, -1 if side else 1
+    steps, handedness = leaves - arrives, -1 if rim_index else 1
     faces_first, faces_last = (
-        cross(stations.lines[outer, 1 - side] - arrives, steps) * handedness > 0 for outer in (firsts, lasts)
+        cross(stations.lines[outer, 1 - rim_index] - arrives, steps) * handedness > 0 for outer in (firsts, lasts)
     )
     fractions = np.where(faces_first == faces_last, fractions, faces_first)
     # The far end is taken as it is, so that rounding does not make two points of it.
     return np.where(fractions[:, None] == 1, leaves, arrives + fractions[:, None] * steps)
 
 
-def _cut_tip(points: Floats, stations: Stations, side: int, least_depth: float) -> tuple[Floats, float] | None:
+def _cut_tip(points: Floats, stations: Stations, rim_index: int, least_depth: float) -> tuple[Floats, float] | None:
     """End the stations short of an apex: where their lines all meet, or else just before any do.
 
     Returns the point at which each ends, and the mm that are cut off. None if that would take all of a station.
     """
-    lines = stations.lines[:, 1 - side] - stations.lines[:, side]
-    lines[[0, -1]] = stations.after[[0, -1], 1 - side] - points[[0, -1]]
+    lines = stations.lines[:, 1 - rim_index] - stations.lines[:, rim_index]
+    lines[[0, -1]] = stations.after[[0, -1], 1 - rim_index] - points[[0, -1]]
     directions = unit(lines)
     depths = _meeting_depths(points, directions)
     meetings = points[:-1] + depths[:, None] * directions[:-1]

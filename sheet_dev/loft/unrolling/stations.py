@@ -82,7 +82,7 @@ def find_stations(strip: Strip, start: float, end: float, is_ring: bool = False)
     stations = _gather_stations(strip, strip.places(start, end), *on_corner)
     for way, distances in zip((1, -1), clearances, strict=True):
         if distances.any():
-            passed = min(_draw_back(stations, side, way, distance) for side, distance in enumerate(distances))
+            passed = min(_draw_back(stations, rim_index, way, distance) for rim_index, distance in enumerate(distances))
             stations = stations[passed:] if way > 0 else stations[: len(stations.places) - passed]
     return stations
 
@@ -101,7 +101,7 @@ def _gather_stations(strip: Strip, places: Floats, starts_on_corner: bool, ends_
     before[-1] = after[-1] = lines[-1] = before[-1] if ends_on_corner else lines[-1]
     deductions, setbacks = np.maximum(-bends.gains[faces], 0), bends.setbacks[faces]
     deductions[[0, -1]] = setbacks[[0, -1]] = 0
-    is_curved = [surface.on_edges(side, rim.is_curved)[faces] for side, rim in enumerate(surface.rims)]
+    is_curved = [surface.on_edges(rim_index, rim.is_curved)[faces] for rim_index, rim in enumerate(surface.rims)]
     return Stations(
         places=places,
         lines=lines,
@@ -116,7 +116,7 @@ def _gather_stations(strip: Strip, places: Floats, starts_on_corner: bool, ends_
     )
 
 
-def _draw_back(stations: Stations, side: int, way: int, distance: float) -> int:
+def _draw_back(stations: Stations, rim_index: int, way: int, distance: float) -> int:
     """Move one end of the first (`way` 1) or the last (-1) seam into the piece, by `distance` mm square to the seam.
 
     The end slides along its rim if it can, and takes with it the ends of the stations that it passes. Returns how many
@@ -129,7 +129,7 @@ def _draw_back(stations: Stations, side: int, way: int, distance: float) -> int:
           +---+->x------ rim           +---->x
         one station is passed        at the apex of a fan there is no rim, so it moves straight in
     """
-    rim = _view_rim(stations, side, way)
+    rim = _view_rim(stations, rim_index, way)
     seam = stations.lines[::way][0]
     inward = way * left_of(unit(seam[1] - seam[0]))
     # How far from the seam each panel's edge begins and ends, and the first edge that gets far enough.
@@ -154,7 +154,7 @@ def _draw_back(stations: Stations, side: int, way: int, distance: float) -> int:
     return passed
 
 
-def _view_rim(stations: Stations, side: int, way: int) -> _RimFromSeam:
+def _view_rim(stations: Stations, rim_index: int, way: int) -> _RimFromSeam:
     leaving, arriving = (stations.after, stations.before) if way > 0 else (stations.before, stations.after)
     arrays = leaving, arriving, stations.formed, stations.overlaps, stations.has_edge[:-1]
-    return _RimFromSeam._make(values[::way, side] for values in arrays)
+    return _RimFromSeam._make(values[::way, rim_index] for values in arrays)

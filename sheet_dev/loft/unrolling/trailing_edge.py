@@ -52,12 +52,12 @@ class _InnerFace(NamedTuple):
 
 def find_trailing_edge(surface: Surface, bends: Bends, material: Material) -> TrailingEdge | None:
     """Return the trailing edge of a closed wall, if either of its sections has one and the wall is sharp there."""
-    found = ((side, corners) for side, rim in enumerate(surface.rims) if (corners := _find_corners(rim)))
-    side, corners = next(found, (0, []))
+    found = ((rim_index, corners) for rim_index, rim in enumerate(surface.rims) if (corners := _find_corners(rim)))
+    rim_index, corners = next(found, (0, []))
     if not corners or not surface.closed:
         return None
     # The sharpest ruling at each corner. They are the same one unless the edge is blunt.
-    on_rim = surface.rulings[:-1, side] % len(surface.rims[side])
+    on_rim = surface.rulings[:-1, rim_index] % len(surface.rims[rim_index])
     first, last = (int(np.argmax(bends.angles * (on_rim == corners[k]))) for k in (0, -1))
     if bends.angles[[first, last]].min() * len(corners) < _LEAST_WALL_TURN:
         return None

@@ -92,7 +92,8 @@ def build_airfoil(airfoil: Airfoil, name: str, settings: Reading, mm_per_unit: f
         )
     if airfoil.shortfall and not settings.open:
         notes.append(
-            f"{name}: one side stops {airfoil.shortfall:.0%} of the chord short of the tail, and runs straight on."
+            f"{name}: one side stops {airfoil.shortfall:.0%} of the chord short of the trailing edge, "
+            "and runs straight on."
         )
     section = from_points(airfoil.points, not settings.open, name)
     section = replace(section, notes=tuple(notes), has_chord=bool(settings.chord))
@@ -126,7 +127,7 @@ def _build_point_list(
     if settings.chord and 0 < np.ptp(points * units, axis=0).max() < _UNSCALED_SIZE:
         raise SheetDevError(
             lambda voice: f"{table.name} is no airfoil that {voice.option('chord')} can scale: its x must run from 0 "
-            "to 1, or its tail be sharp. Check its rows.",
+            "to 1, or its trailing edge be sharp. Check its rows.",
             option="chord",
         )
     notes = []

@@ -106,7 +106,7 @@ def match_labels(piece: Piece, size: float) -> list[Text]:
         along = match.tick[1] - match.tick[0]
         font = min(size, 0.8 * float(norm(along)))
         place = match.tick[1] + unit(along) * font * 0.7 - (0, font / 3)
-        labels.append(Text(place, str(match.mate), font, 0.5, layer=SEAM))
+        labels.append(Text(place, str(match.mate_piece), font, 0.5, layer=SEAM))
     return labels
 
 

@@ -1,6 +1,5 @@
 """The JSON report. docs/formats.md describes it; keys may be added, but none changed or removed."""
 
-import json
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -20,11 +19,6 @@ FORMAT = 1
 
 Report = dict[str, Any]
 """Plain lists, dictionaries, numbers and texts."""
-
-
-def json_bytes(part: Part, pieces: Sequence[Piece]) -> bytes:
-    """Return the report as a file. It always covers the whole part."""
-    return (json.dumps(report(part), allow_nan=False) + "\n").encode()
 
 
 def report(part: Part) -> Report:
@@ -133,7 +127,7 @@ def _report_blank(piece: Piece, unit: float) -> Report:
         "seams": (piece.setting_out.ends / unit).tolist(),
         "edges": [_report_edge(edge, unit) for edge in piece.edges],
         "marks": [(mark / unit).tolist() for mark in piece.marks],
-        "matches": [{"tick": (match.tick / unit).tolist(), "piece": match.mate} for match in piece.matches],
+        "matches": [{"tick": (match.tick / unit).tolist(), "piece": match.mate_piece} for match in piece.matches],
         "cut_length": piece.cut_length / unit,
         "panels": [
             {"flat": [flat[k] for k in loop], "formed": [formed[k] for k in loop]} for loop in _wall_loops(piece)
