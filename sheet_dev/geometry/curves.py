@@ -201,11 +201,13 @@ class Stretch:
 
     @cached_property
     def _derived_powers(self) -> list[Floats]:
-        """For the points and each derivative, the (terms, 4, spans) coefficients, from the highest power down."""
-        powers = self._powers.transpose(1, 2, 0)
-        degree = len(powers) - 1
+        """For the points and each derivative, the (spans, terms, 4) coefficients, from the highest power down."""
+        degree = self._powers.shape[1] - 1
         return [
-            np.array([powers[power] * math.perm(power, nth) for power in range(degree, min(nth, degree) - 1, -1)])
+            np.stack(
+                [self._powers[:, power] * math.perm(power, nth) for power in range(degree, min(nth, degree) - 1, -1)],
+                axis=1,
+            )
             for nth in range(_HIGHEST_DERIVATIVE + 1)
         ]
 
@@ -217,7 +219,7 @@ class Stretch:
         weights = []
         for nth, of_spans in enumerate(self._derived_powers[: order + 1]):
             # Horner's scheme gives this derivative of weight x point, and of the weight.
-            value, *lower = of_spans.take(span, axis=2)
+            value, *lower = of_spans.take(span, axis=0).transpose(1, 2, 0)
             for coefficient in lower:
                 value = value * t + coefficient
             weights.append(value[3])

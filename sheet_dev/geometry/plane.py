@@ -43,7 +43,7 @@ def left_of(vectors: Floats) -> Floats:
 
 def rotate_2d(points: Floats, radians: float) -> Floats:
     """Turn (..., 2) points anticlockwise about the origin."""
-    return points * np.cos(radians) + left_of(points) * np.sin(radians)
+    return points * math.cos(radians) + left_of(points) * math.sin(radians)
 
 
 def intersect_lines(start: Floats, direction: Floats, other_start: Floats, other_direction: Floats) -> Floats:

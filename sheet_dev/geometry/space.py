@@ -17,13 +17,16 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Scalar = TypeVar("Scalar", bound=np.generic)
 
+_einsum = getattr(np.einsum, "__wrapped__", np.einsum)
+"""Without numpy's search for other kinds of array, which is a third of the time that a small product takes."""
+
 ODD_DIRECTION = np.array([0.2113248654, 0.5773502692, 0.7886751346])
 """A unit vector that no drawn shape lines up with, so it orders points without ties."""
 
 
 def dot(a: Floats, b: Floats) -> Floats:
     """Return the dot products along the last axis."""
-    return a @ b if b.ndim == 1 and b.dtype == a.dtype else np.einsum("...i,...i->...", a, b)
+    return a @ b if b.ndim == 1 and b.dtype == a.dtype else _einsum("...i,...i->...", a, b)
 
 
 def cross(a: Floats, b: Floats) -> Floats:

@@ -107,9 +107,10 @@ def _set_out(strip: Strip, blank: Blank, lines: Floats, marked: Ints, faces: Int
 
     # Where two open rails meet in a point, the end of the strip is the last facet of one of them.
     ends, places = lines[[0, -1]], blank.stations.places
-    at_tips = norm(ends[:, 1] - ends[:, 0]) * (places[0] == 0, places[-1] == strip.count)
-    owns_tip = np.array([[tip is not None for tip in rim.tips] for rim in strip.surface.rims])
-    girths = np.array([path.length for path in blank.paths]) + owns_tip @ at_tips
+    girths = np.array([path.length for path in blank.paths])
+    if not strip.surface.closed:
+        at_tips = norm(ends[:, 1] - ends[:, 0]) * (places[0] == 0, places[-1] == strip.count)
+        girths += np.array([[tip is not None for tip in rim.tips] for rim in strip.surface.rims]) @ at_tips
 
     first_gap, last_gap = (blank.sides[side].allowance.gap for side in CUT_SIDES)
     if first_gap or last_gap:

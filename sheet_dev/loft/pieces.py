@@ -69,7 +69,7 @@ def cut_pieces(
         first, second = blank.paths
         upright = (second.points[second.stations] - first.points[first.stations]).sum(axis=0)
         turn = math.atan2(*upright) if stacks else best_turn(piece.outline, upright, cutting.sheet) or 0.0
-        pieces.append(replace(piece, stacks=stacks).moved(partial(rotate_2d, radians=turn)))
+        pieces.append((replace(piece, stacks=True) if stacks else piece).moved(partial(rotate_2d, radians=turn)))
         lines.append([line for _, line in edges])
     return WallPieces(pieces, lines, warnings + _warn_of_cuts(strip, blanks, features))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..features.edge_flanges import EdgeFlange
-from ..geometry.space import Floats
+from ..geometry.space import Floats, mean_of
 from ..options.seam_choice import Seam
 from ..part.measures import Measure
 from ..sections.section import Section
@@ -132,5 +132,5 @@ class Plan:
 def chain_plan(sections: Sequence[Section]) -> Plan:
     """Plan a wall from each section to the next."""
     walls = tuple(Wall(first, second) for first, second in itertools.pairwise(sections))
-    first = Opening(sections[0], 0, sections[1].trace.mean(axis=0))
-    return Plan(walls, (first, Opening(sections[-1], 1, sections[-2].trace.mean(axis=0))))
+    first = Opening(sections[0], 0, mean_of(sections[1].trace))
+    return Plan(walls, (first, Opening(sections[-1], 1, mean_of(sections[-2].trace))))

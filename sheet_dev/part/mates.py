@@ -104,9 +104,8 @@ def mate_edges(pieces: Sequence[Piece], lines: Iterable[SeamLine]) -> list[Piece
         for index, piece in enumerate(pieces)
     ]
     names = {edge: Mate(number, k) for number, of_piece in enumerate(edges, 1) for k, edge in enumerate(of_piece)}
-    joined = {edge: replace(edge, kind="free") for divided in stretches.values() for edge in divided}
-    for pair in pairs:
-        joined |= {edge: replace(edge, kind="seam", mate=names[mate]) for edge, mate in (pair, pair[::-1])}
+    joined = {edge: replace(edge, kind="seam", mate=names[mate]) for pair in pairs for edge, mate in (pair, pair[::-1])}
+    joined |= {edge: replace(edge, kind="free") for side in stretches.values() for edge in side if edge not in joined}
     return [
         replace(piece, edges=tuple(joined.get(edge, edge) for edge in of_piece))
         for piece, of_piece in zip(pieces, edges, strict=True)

@@ -74,7 +74,7 @@ class Mesh:
 
     def find_seam_sides(self, seams: Sequence[Edge]) -> tuple[Ints, Ints]:
         """Return the (n, 2) sides that lie along any of these straight seams, and the index of the seam of each."""
-        lines = np.reshape([seam.flat for seam in seams], (-1, 1, 2, 2))
+        lines = np.array([seam.flat for seam in seams]).reshape(-1, 1, 2, 2)
         is_on = distance_to_segment(self.flat, lines[:, :, 0], lines[:, :, 1]) < _CLIPPING_ERROR
         seam, side = np.nonzero(is_on[:, self.sides[:, 0]] & is_on[:, self.sides[:, 1]])
         return self.sides[side], seam

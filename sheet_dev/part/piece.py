@@ -112,7 +112,7 @@ class Piece:
         is_of_wall = ~np.isnan(panels.formed[:, 0])
         return panels.points[is_of_wall], panels.formed[is_of_wall]
 
-    @property
+    @cached_property
     def straight_seams(self) -> list[Edge]:
         return [edge for edge in self.edges if edge.kind == "seam" and edge.is_straight]
 

@@ -1,21 +1,22 @@
 """A wall as one surface: the meshes of its pieces, put back together as they stand on the part."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..geometry.plane import signed_area
-from ..geometry.space import Floats, Ints, distance_to_segment, mean_of, predecessors, successors
+from ..geometry.space import Floats, Ints, mean_of
 from .mesh import Mesh
 from .piece import Piece
 
 _ASKEW = np.array([0.2113248654 + 0.7071067812j, 0.5773502692 - 0.4142135624j, 0.7886751346 + 0.1137137137j])
 """Gives each point in space one number, along directions that no drawn shape lines up with."""
 _WELD_DECIMALS = 4
-_IN_LINE = 1e-4
-"""mm"""
+_NO_DETOUR = 1e-9
+"""mm by which the way through a point may be longer than the straight line past it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +98,14 @@ def _rejoin(halves: Sequence[list[int]], points: Floats) -> list[int]:
         loop.append(following[loop[-1]])
     if len(loop) < len(following):
         return []
-    corners, seam_ends = points[loop], {start for start, _ in seams}
-    aside = distance_to_segment(corners, predecessors(corners), successors(corners)).tolist()
-    return [corner for corner, off in zip(loop, aside, strict=True) if corner not in seam_ends or off > _IN_LINE]
+    # The ends of a seam are no corners of the whole face, unless its side turns there.
+    seam_ends, places = {start for start, _ in seams}, points[loop].tolist()
+    in_turn = zip(loop, places[-1:] + places[:-1], places, places[1:] + places[:1], strict=True)
+    return [corner for corner, *row in in_turn if corner not in seam_ends or not _is_in_line(*row)]
+
+
+def _is_in_line(before: list[float], point: list[float], after: list[float]) -> bool:
+    return math.dist(before, point) + math.dist(point, after) - math.dist(before, after) < _NO_DETOUR
 
 
 def _lay_in_plane(points: Floats, formed: Floats, flat: Floats) -> Floats:

@@ -13,7 +13,7 @@ Everything is held in arrays, because a rolled wall has hundreds of panels and m
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 
@@ -87,7 +87,7 @@ class Panels:
     @cached_property
     def bend_sides(self) -> Ints:
         """(panels, 2): the points at which each panel's side along its bend begins and ends."""
-        return self.corners[np.column_stack([self.starts[:-1], self.starts[1:] - 1])]
+        return self.corners[np.array([self.starts[:-1], self.starts[1:] - 1]).T]
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,9 +158,10 @@ class PanelTree:
 
     def moved(self, move: Move) -> "PanelTree":
         """Return the tree with its blank somewhere else. Its place on the part stays."""
+        panels, hinges = self.panels, self.hinges
         return PanelTree(
-            replace(self.panels, points=move(self.panels.points)),
-            replace(self.hinges, lines=move(self.hinges.lines)),
+            Panels(move(panels.points), panels.formed, panels.corners, panels.starts, panels.kinds, panels.faces),
+            Hinges(hinges.parents, move(hinges.lines), hinges.angles, hinges.radii, hinges.k_factors, hinges.kinds),
             Anchor(move(self.anchor.flat), self.anchor.formed),
             self.thickness,
         )

@@ -107,7 +107,8 @@ def order_from_sizes(fitting: Fitting, sections: Sequence[Section | None], sizes
     A size that is left out takes its usual value, and is refused if it has none. So is a section that is not flat.
     """
     flat = tuple(section and _lay_in_xy(section) for section in sections)
-    sizes = {**usual_sizes(fitting, flat, sizes), **sizes}
+    if any(size.name not in sizes for size in fitting.sizes):
+        sizes = {**usual_sizes(fitting, flat, sizes), **sizes}
     if missing := [size.name for size in fitting.sizes if size.name not in sizes]:
         raise SheetDevError(
             lambda voice: f"The {missing[0]}{voice.aside(missing[0])} is missing. "

@@ -110,7 +110,8 @@ def _prepare(order: Order) -> _Work:
 
     @cache
     def connect(forming: str, facets: str) -> WallSurfaces:
-        return connect_walls(plan, replace(settings, forming=forming, facets=facets))
+        is_as_asked = (forming, facets) == (settings.forming, settings.facets)
+        return connect_walls(plan, settings if is_as_asked else replace(settings, forming=forming, facets=facets))
 
     return _Work(order, plan, connect)
 

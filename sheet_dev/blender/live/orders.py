@@ -73,6 +73,8 @@ def _feed_digest(feed: Callable[[bytes], None], value: object) -> None:
     """Feed a value to a digest. It goes through every field of every dataclass, so a new one cannot be forgotten."""
     if isinstance(value, np.ndarray):
         feed(repr(value.shape).encode() + value.tobytes())
+    elif value is None or isinstance(value, str | float | int):
+        feed(f"{value};".encode())
     elif isinstance(value, Fitting):
         feed(value.name.encode())
     elif isinstance(value, Settings):  # Those of a part that this one ends on.

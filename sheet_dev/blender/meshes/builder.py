@@ -183,14 +183,14 @@ def _describe_faces(mesh: bpy.types.Mesh, patches: Sequence[_Patch], extent: flo
 
 
 def _describe_edges(mesh: bpy.types.Mesh, patches: Sequence[_Patch]) -> None:
-    offsets = np.cumsum([0, *(len(patch.points) for patch in patches)])
+    offsets = np.array([0, *itertools.accumulate(len(patch.points) for patch in patches)])
     wanted = _join([patch.edges for patch in patches])
-    ends = wanted["ends"] + np.repeat(offsets[:-1], [len(patch.edges) for patch in patches])[:, None]
+    ends = wanted["ends"] + offsets[:-1].repeat([len(patch.edges) for patch in patches])[:, None]
     keys, wanted_keys = (
         np.sort(pairs) @ (offsets[-1], 1) for pairs in (read_array(mesh.edges, "vertices", 2, np.int32), ends)
     )
     order = np.argsort(keys)
-    found = order[np.searchsorted(keys, wanted_keys, sorter=order).clip(0, len(keys) - 1)]
+    found = order[keys.searchsorted(wanted_keys, sorter=order) % len(keys)]
     # A seam in the middle of a flat is no edge of the surface.
     is_there = (keys[found] == wanted_keys) & (wanted["ends"] >= 0).all(axis=1)
     edges = np.zeros(len(keys), _EDGE)

@@ -39,8 +39,7 @@ class Segments(NamedTuple):
 def interpolate(values: Floats, u: Floats) -> Floats:
     """Return what (segments, 3, ...) values are at each u, on the parabola through the three of its segment."""
     segment = np.minimum(u.astype(int), len(values) - 1)
-    rows = _parabola_weights(u - segment)[:, None] @ values.reshape(len(values), 3, -1).take(segment, axis=0)
-    return rows.reshape(len(u), *values.shape[2:])
+    return np.asarray(np.einsum("nk,nk...->n...", _parabola_weights(u - segment), values.take(segment, axis=0)))
 
 
 def spread_evenly(starts: Floats, ends: Floats) -> Floats:
