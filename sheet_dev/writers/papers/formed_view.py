@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -33,6 +34,10 @@ _FAIR = 0.03
 """mm on the page by which an outline may leave its curve."""
 _EDGE_ON = 1e-6
 """mm2 on the page. A face that shows less is seen edge on."""
+_SAME_SIZE, _SAME_SPAN = 1e-6, 0.05
+"""mm on the page: for rounding, and for two dimensions to be of the same thing."""
+_PARALLEL, _SAME_SIDE = 0.999, 0.9
+"""Cosines between the directions of two dimensions."""
 _MOST_SHADED_FACES = 4100
 """A piece with more is only outlined. It takes a rolled wall 100 m across to have so many."""
 
@@ -128,49 +133,69 @@ def _shade_piece(piece: Piece, project: Callable[[Floats], Floats]) -> Iterator[
         yield float(points[face, 2].mean()), [fill, *lines]
 
 
+@dataclass(frozen=True)
+class _Placed:
+    """A dimension that stands beside the part."""
+
+    outward: Floats
+    row: int
+    ends: Floats
+    """Of its line, or of its words if those are longer."""
+    words: str
+
+
 class _Dimensions:
-    """Dimensions. Those beside the part stand in rows, clear of it and of each other."""
+    """The dimensions of one view. Those beside the part stand in rows, clear of it and of each other."""
 
     def __init__(self, part: Floats, font: float) -> None:
         self.items: list[Item] = []
         self._part, self._font = part, font
-        self._taken: list[tuple[Floats, int, Floats, str]] = []
+        self._placed: list[_Placed] = []
 
     def add(self, size: Measure, points: Floats, along: Floats | None, words: str) -> None:
+        """Draw a size whose points, and direction if it has one, are already on the page."""
         if size.kind == "angle":
             self._angle(points, words)
         elif size.kind in ("radius", "axis"):
             self._line(points, words, left_of(unit(points[1] - points[0])))
         else:
-            self._beside(points, unit(points[1] - points[0] if along is None else along), words)
+            self._place_beside(points, unit(points[1] - points[0] if along is None else along), words)
 
-    def _beside(self, points: Floats, along: Floats, words: str) -> None:
+    def _place_beside(self, points: Floats, along: Floats, words: str) -> None:
         span = np.sort(points @ along)
-        if any(abs(cross(way, along)) > 0.999 and text == words and np.allclose(np.sort(ends @ along), span, atol=0.05)
-               for way, _, ends, text in self._taken):  # fmt: skip
+        if any(self._says_the_same(other, span, along, words) for other in self._placed):
             return
         outward = min((left_of(along), -left_of(along)), key=lambda way: self._cost(way, points))
-        reach = max((span[1] - span[0]) / 2, text_width(words) * self._font / 2 + 0.5) * np.array([[-1], [1]]) * along
-        taken = points.mean(axis=0) + reach
-        rows = [
-            row
-            for way, row, ends, _ in self._taken
-            if way @ outward > 0.9
-            and (ends @ along).min() < taken[1] @ along
-            and (ends @ along).max() > taken[0] @ along
-        ]
-        row = min(set(range(1, len(rows) + 2)) - set(rows))
-        self._taken.append((outward, row, taken, words))
-        is_under = np.abs(self._part @ along - span.mean()) <= reach[1] @ along + 1e-6
+        half_width = max((span[1] - span[0]) / 2, text_width(words) * self._font / 2 + 0.5)
+        extent = points.mean(axis=0) + half_width * np.array([-along, along])
+        low, high = extent @ along
+        rows = {
+            other.row
+            for other in self._on_side(outward)
+            if (other.ends @ along).min() < high and (other.ends @ along).max() > low
+        }
+        row = min(set(range(1, len(rows) + 2)) - rows)
+        self._placed.append(_Placed(outward, row, extent, words))
+        is_under = np.abs(self._part @ along - span.mean()) <= half_width + _SAME_SIZE
         edge = (np.vstack([self._part[is_under], points]) @ outward).max()
         ends = points + np.outer(edge + (row * _FONTS_A_ROW - 0.7) * self._font - points @ outward, outward)
         self.items += [line(point, end + 0.3 * self._font * outward) for point, end in zip(points, ends, strict=True)]
         self._line(ends, words, outward)
 
-    def _cost(self, way: Floats, points: Floats) -> float:
-        """Long extension lines and full sides are avoided."""
-        rows = sum(own @ way > 0.9 for own, *_ in self._taken)
-        return float((self._part @ way).max() - (points @ way).mean() + 2 * self._font * rows)
+    @staticmethod
+    def _says_the_same(other: _Placed, span: Floats, along: Floats, words: str) -> bool:
+        is_parallel = abs(cross(other.outward, along)) > _PARALLEL
+        return bool(
+            is_parallel and other.words == words and np.allclose(np.sort(other.ends @ along), span, atol=_SAME_SPAN)
+        )
+
+    def _on_side(self, outward: Floats) -> list[_Placed]:
+        return [other for other in self._placed if other.outward @ outward > _SAME_SIDE]
+
+    def _cost(self, outward: Floats, points: Floats) -> float:
+        """Rate a side of the part for a dimension. Long extension lines and full sides cost more."""
+        extension = (self._part @ outward).max() - (points @ outward).mean()
+        return float(extension + 2 * self._font * len(self._on_side(outward)))
 
     def _line(self, ends: Floats, words: str, side: Floats) -> None:
         along = unit(ends[1] - ends[0])

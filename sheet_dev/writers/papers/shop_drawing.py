@@ -178,7 +178,7 @@ def _formed_views(part: Part, piece: Piece, low: Floats, high: Floats) -> list[I
     """Draw the whole part three ways, with this piece shaded."""
     fractions = {"Front": [(0, 0.44), (1, 1)], "Side": [(0, 0), (0.64, 0.44)], "": [(0.66, 0.02), (0.98, 0.42)]}
     items: list[Item] = []
-    for view, own in fractions.items():
-        box = low + np.array(own) * (high - low)
+    for view, corners in fractions.items():
+        box = low + np.array(corners) * (high - low)
         items += [*formed_view(part, [piece], view, box, 2.3), text(box[0, 0] + 1, box[1, 1] - 3, view, 2.3)]
     return items
