@@ -209,11 +209,8 @@ def _cut_into_panels(metal, lines):
     if len(pinholes):
         metal = metal.difference(shapely.union_all(pinholes))
         shapely.prepare(metal)
-    uncut = shapely.GeometryCollection([metal.boundary, shapely.multilinestrings(lines)])
-    try:
-        cuts = shapely.node(uncut)
-    except shapely.errors.GEOSException:  # Lines that all but coincide. Rounding to a grid always settles them.
-        cuts = shapely.unary_union(uncut, grid_size=1e-9)
+    # A union splits the lines where they cross. Unlike `shapely.node`, it also copes where they all but coincide.
+    cuts = shapely.union_all([metal.boundary, shapely.multilinestrings(lines)])
     faces = shapely.get_parts(shapely.polygonize([cuts]))
     panels = faces[shapely.contains(metal, shapely.point_on_surface(faces))]
     panels = panels[np.argsort(-shapely.area(panels), kind="stable")]

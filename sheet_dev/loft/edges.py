@@ -93,7 +93,7 @@ def _find_rim_edges(
     angle = features.corners[rim] if features.corners else None
     kind = features.rim_kind if rim else "opening"
     whole = Edge(kind, side.points, path.formed[::way], side.panels, side.number, side.allowance, angle)
-    if path.cut_by is None:
+    if path.cut_by is None or not len(path.cut_by):
         yield whole, WallRim(wall, rim)
         return
     for start, end in _find_runs(path.cut_by[::way]):

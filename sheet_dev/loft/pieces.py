@@ -16,18 +16,23 @@ from ..geometry.space import Floats
 from ..options.seam_choice import Seam
 from ..options.settings import STITCH_WIDTH, BendAids, Cutting
 from ..options.units import length_text
+from ..part.edges import BUTT_LEEWAY, SAME_LENGTH
 from ..part.layout import best_turn
 from ..part.piece import Piece
 from ..part.tabs import Tab, add_tabs, end_lines_on
 from ..part.tree import PanelKind
+from ..part.validation import folds_onto_design
 from .blanks import Blank, match_tips
 from .edges import WallLine, corner_at, find_edges
 from .panels import build_piece
 from .splitting import Splitter
+from .unrolling.interference import Interference
 from .unrolling.numbering import number_lines
 from .unrolling.strip import Strip
-from .wall_features import CUT_SIDES, WallFeatures
+from .wall_features import CUT_SIDES, FIRST_CUT, LAST_CUT, WallFeatures
 
+_MOSTLY_BENDS = 0.25
+"""Fraction of a blank's girth. One whose bends take up more is folded to see whether it still has its shape."""
 _OPEN_CORNER = 1.0
 """mm. A smaller gap at a collar's corner is not worth a warning."""
 
@@ -61,10 +66,13 @@ def cut_pieces(
     assert len(blanks) == len(cuts) - 1, "the splitter returns only sound pieces"
     stacks = stacks and len(blanks) == 1 and not cutting.sheet
     pieces, lines, fold_numbers = [], [], itertools.count(int(markings.numbers.max()) + 1)
-    for number, blank in enumerate(match_tips(strip, blanks, features)):
+    blanks = match_tips(strip, blanks, features)
+    _check_butts_match(strip, blanks)
+    for number, blank in enumerate(blanks):
         next_number = (number + 1) % len(blanks) if strip.surface.closed else number + 1
         edges = find_edges(strip, blank, features, wall_index, (number, next_number))
         piece = build_piece(strip, blank, markings, tuple(edge for edge, _ in edges), wall_number=wall_index + 1)
+        _check_bends_have_room(strip, piece)
         piece = _add_features(piece, _fold_joints(strip, blank, features), blank.span, features, aids, fold_numbers)
         first, second = blank.paths
         upright = (second.points[second.stations] - first.points[first.stations]).sum(axis=0)
@@ -72,6 +80,28 @@ def cut_pieces(
         pieces.append((replace(piece, stacks=True) if stacks else piece).moved(partial(rotate_2d, radians=turn)))
         lines.append([line for _, line in edges])
     return WallPieces(pieces, lines, warnings + _warn_of_cuts(strip, blanks, features))
+
+
+def _check_butts_match(strip: Strip, blanks: Sequence[Blank]) -> None:
+    """Raise `Interference` if the sheet is so thick that it has eaten into one bank of a cut and not the other."""
+    thickness = strip.material.thickness
+    if not thickness or blanks[0].is_ring:
+        return
+    following = [*blanks[1:], blanks[0]] if strip.surface.closed else blanks[1:]
+    for blank, next_blank in zip(blanks, following, strict=False):
+        ours, theirs = blank.sides[LAST_CUT].points.tolist(), next_blank.sides[FIRST_CUT].points.tolist()
+        miss = abs(math.dist(*ours) - math.dist(*theirs))
+        if miss > SAME_LENGTH + BUTT_LEEWAY * thickness and not corner_at(strip, blank.span[1]):
+            raise Interference(strip.surface, strip.formed_at([blank.span[1]])[0].mean(axis=0))
+
+
+def _check_bends_have_room(strip: Strip, piece: Piece) -> None:
+    """Raise `Interference` if a piece is so largely made of bends that they have swallowed the shape of its edge."""
+    if not piece.tree.thickness:
+        return
+    is_mostly_bends = piece.tree.bend_allowances.sum() > _MOSTLY_BENDS * piece.setting_out.girths.max()
+    if is_mostly_bends and not folds_onto_design(piece):
+        raise Interference(strip.surface, piece.tree.panels.formed.mean(axis=0))
 
 
 def _fold_joints(strip: Strip, blank: Blank, features: WallFeatures) -> list[Tab]:

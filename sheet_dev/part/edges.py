@@ -10,6 +10,12 @@ from ..geometry.space import Floats, Ints, norm
 from .tree import Move
 
 EdgeKind = Literal["seam", "opening", "free"]
+SAME_LENGTH = 0.05
+"""mm, to which edges are held to meet."""
+BUTT_LEEWAY = 0.01
+"""Thicknesses by which the two banks of a cut through a flat or a roll may differ in length, besides that."""
+_AT_A_POINT = 1e-4
+"""Fraction of a segment. An edge that is divided this near to one of its points is divided at that point."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +83,9 @@ class Edge:
 
     def between(self, start: float, end: float) -> "Edge":
         """Return the stretch between two places, where k is point k and k + 0.5 lies halfway to the next."""
-        first, last = int(start), math.ceil(end)
+        start, end = (round(place) if abs(place - round(place)) < _AT_A_POINT else place for place in (start, end))
+        first = min(int(start), len(self.panels) - 1)
+        last = max(math.ceil(end), first + 1)
 
         def cut(points: Floats) -> Floats:
             stretch = points[first : last + 1].copy()

@@ -12,13 +12,11 @@ import numpy as np
 from ..geometry import clipping
 from ..geometry.plane import signed_area
 from ..geometry.space import angle_between, cross, dot, norm, unit
-from .edges import Edge, Mate
+from .edges import BUTT_LEEWAY, SAME_LENGTH, Edge, Mate
 from .fold import fold
 from .piece import Piece
 from .tree import HingeKind, PanelKind
 
-_FIT = 0.05
-"""mm, to which edges are held to meet."""
 _SAME_AREA = 0.01
 """mm. The blank and its panels may differ by a band this wide along its cuts."""
 _TAPERED_END = 0.5
@@ -46,7 +44,7 @@ def validate(piece: Piece) -> None:
     _check_tree(piece)
     _check_tiling(piece)
     _check_bends(piece)
-    _check_folding(piece)
+    _require(folds_onto_design(piece), piece, "it folds off its design")
     for edge in piece.edges:
         _require(len(edge.flat) == len(edge.formed) == len(edge.panels) + 1, piece, "an edge's arrays differ in length")
         _require((edge.kind == "seam") == (edge.mate is not None), piece, "seams, and only seams, must have a mate")
@@ -61,18 +59,19 @@ def validate_seams(pieces: Sequence[Piece]) -> None:
                 mate = other.edges[edge.mate.edge]
                 _require(mate.mate == Mate(piece.number, index), piece, f"edge {index}'s mate names another edge")
                 miss = abs(edge.length - mate.length)
-                is_as_long = miss <= _FIT or miss <= _FIT + _length_leeway(piece, edge, other, mate)
+                is_as_long = miss <= SAME_LENGTH or miss <= SAME_LENGTH + _length_leeway(piece, edge, other, mate)
                 _require(is_as_long, piece, f"edge {index} and its mate differ in length by {miss:.3f} mm")
 
 
 def _length_leeway(piece: Piece, edge: Edge, other: Piece, mate: Edge) -> float:
     """Return by how much the flat lengths of two edges may differ, though they meet when formed.
 
-    The two banks of a cut through a flat or a roll have no leeway. Elsewhere each edge has the length of its own
-    neutral line, and those lie up to a thickness apart all round a curve. Each end may also be cut back at a corner.
+    The two banks of a cut through a flat or a roll have next to none. Elsewhere each edge has the length of
+    its own neutral line, and those lie up to a thickness apart all round a curve. Each end may also be cut back
+    at a corner.
     """
     if piece.wall == other.wall and not edge.angle:
-        return 0.0
+        return BUTT_LEEWAY * piece.tree.thickness
     turning = max(_total_turn(edge), _total_turn(mate))
     tapered_ends = 2 * _TAPERED_END if piece.is_trimmed and other.is_trimmed else 0.0
     return tapered_ends + piece.tree.thickness * turning + _CORNERS * max(_corner_size(piece), _corner_size(other))
@@ -80,7 +79,7 @@ def _length_leeway(piece: Piece, edge: Edge, other: Piece, mate: Edge) -> float:
 
 def _total_turn(edge: Edge) -> float:
     steps = np.diff(edge.formed, axis=0)
-    steps = steps[norm(steps) > _FIT]
+    steps = steps[norm(steps) > SAME_LENGTH]
     return float(angle_between(steps[:-1], steps[1:]).sum())
 
 
@@ -122,19 +121,20 @@ def _check_bends(piece: Piece) -> None:
         _require(is_same, piece, f"bend {bend.number} differs from its hinge")
 
 
-def _check_folding(piece: Piece) -> None:
-    """Folded by its bends alone, the wall must land on its design, but for the corners that its bends round off.
+def folds_onto_design(piece: Piece) -> bool:
+    """Tell whether a wall that is folded by its bends alone lands on its design, but for its rounded corners.
 
-    A tip may be cut well short of its designed point, but it still lies in the plane of its panel.
+    Every corner must lie in the plane of its panel. Within that plane a tip may be cut well short of its point, so only
+    half of the corners need land there too. A panel that its bends have used up has no corners to check.
     """
     panels, folded = piece.tree.panels, fold(piece.tree)
-    on_wall = panels.kinds[panels.owners] == PanelKind.WALL
+    on_wall = ((panels.kinds == PanelKind.WALL) & (np.diff(panels.starts) > 2))[panels.owners]
     corners, owners = panels.corners[on_wall], panels.owners[on_wall]
     misses = folded.place(panels.points[corners], owners, sharp=True) - panels.formed[corners]
     off_plane = np.abs(dot(misses, folded.moves[owners, :3, 2])).max()
     miss = max(off_plane, np.sort(norm(misses))[(len(misses) - 1) // 2])
-    leeway = _FIT + _CORNERS * _corner_size(piece) + (_twist_leeway(piece) if piece.is_smooth else 0.0)
-    _require(miss <= leeway, piece, f"it folds {miss:.3f} mm off its design")
+    leeway = SAME_LENGTH + _CORNERS * _corner_size(piece) + (_twist_leeway(piece) if piece.is_smooth else 0.0)
+    return bool(miss <= leeway)
 
 
 def _twist_leeway(piece: Piece) -> float:

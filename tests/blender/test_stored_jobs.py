@@ -79,6 +79,9 @@ def test_every_setting_and_every_export_is_as_it_was(number, tmp_path):
 def test_the_parts_are_live(number):
     open_job(number)
     objects = bpy.data.objects
+    for name in ("Hood", "Stub"):  # Another computer's last digits may differ, and then an export makes them again.
+        select(objects[name])
+        report()
     select(objects["Offset"])
     *_, one, other = report()["pieces"]
     assert one["area"] == pytest.approx(other["area"], rel=1e-9)

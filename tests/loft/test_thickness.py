@@ -200,3 +200,8 @@ def test_a_hopper_gives_the_blank_of_its_bends_drawn_in_full(size, offset):
     # A straight cut crosses each bend, where the true edge curves. The drawn part's seam starts a little aside.
     assert miss(modeled["seams"]) < (0.005 if offset == (0, 0) else 0.9)
     assert miss(modeled["outline"]) < 0.9
+
+
+def test_a_sheet_so_thick_that_its_seams_would_differ_in_length_is_refused():
+    with pytest.raises(SheetDevError, match="swallows"):
+        develop("rect:512x852r96", "oval:1300x947", height=766, thickness=380, dimension="outside", pieces=3)
