@@ -195,7 +195,7 @@ class _Hinges:
 
         rows = np.column_stack([owners[shared], owners[twins[shared]], bends, np.where(runs < 0, -1, 1)])
         rows, first, groups = np.unique(rows, axis=0, return_index=True, return_inverse=True)
-        self.panels, self.neighbors, self.bends, signs = rows.T
+        self.panels, self.neighbors, self.bends, signs = rows.T.astype(np.int32)  # As older scipy's graphs need.
         self.lengths = np.bincount(groups.ravel(), np.abs(runs), len(rows)) + _ON_A_PANEL
         self.places = (starts[first] + ends[first]) / 2
         """(n, 2): a point on each."""
