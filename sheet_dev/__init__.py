@@ -8,6 +8,7 @@ from .version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .jobs.job import Job, job
+    from .pipeline.modelled import flatten
     from .pipeline.result import Result
     from .pipeline.run import develop, fitting
     from .readers.inputs import section
@@ -20,6 +21,7 @@ __all__ = [
     "SheetDevError",
     "develop",
     "fitting",
+    "flatten",
     "job",
     "register",
     "section",
@@ -30,6 +32,7 @@ __all__ = [
 _HOMES = {
     "develop": ".pipeline.run",
     "fitting": ".pipeline.run",
+    "flatten": ".pipeline.modelled",
     "job": ".jobs.job",
     "Job": ".jobs.job",
     "section": ".readers.inputs",

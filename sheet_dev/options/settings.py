@@ -280,6 +280,22 @@ class BendAids:
 
 
 @dataclass(frozen=True)
+class Modelling:
+    """How a modelled mesh is understood."""
+
+    read_as: str = _declare_choice(
+        ("auto", "shell", "wall"), "model",
+        help="Chooses how a closed mesh is read. A shell is one face of the sheet, as a box is. A wall is the metal "
+        "itself, with its thickness. Auto takes a thin solid as a wall")
+    flip: bool = declare(
+        False, "model", "flag",
+        help="Takes the other side of an open mesh or a wall as the inside of the part")
+    keep_facets: bool = declare(
+        False, "model", "flag",
+        help="Cuts holes and rounded corners as the polygons that the mesh has, in place of true arcs")
+
+
+@dataclass(frozen=True)
 class Output:
     """What the files show."""
 
@@ -326,7 +342,9 @@ class Output:
 
 
 @dataclass(frozen=True)
-class Settings(Output, BendAids, Tools, Ends, Joining, Cutting, Material, Objective, Faceting, Placing, Reading):
+class Settings(
+    Output, Modelling, BendAids, Tools, Ends, Joining, Cutting, Material, Objective, Faceting, Placing, Reading
+):
     """Checked options, with lengths in mm and angles in degrees. Each stage asks only for the group that it uses.
 
     A dataclass takes its fields from its last base first, so the bases are listed in reverse.
@@ -374,6 +392,13 @@ def parse_option(option: Option, given: object, mm_per_unit: float, material: st
 def options_in(*groups: str) -> list[Option]:
     """Return the options of these groups, in the order of their declaration."""
     return [option for option in OPTIONS.values() if option.group in groups]
+
+
+OF_MODELS = (
+    *("units", "file_units", "segments", "forming", "plates", "seam", "seam_allowance", "sheet", "joint", "joint_size"),
+    *(option.name for option in options_in("material", "aids", "model", "output") if option.name != "wrap"),
+)
+"""The options that apply to a modelled part. Those of the group "model" apply to no other."""
 
 
 def update_for_output(settings: Settings, given: Mapping[str, object], fixed: tuple[str, ...] = ()) -> Settings:

@@ -65,6 +65,8 @@ class Edge:
     angle: float | None = None
     """Radians through which the metal turns on to the mate, or None where that varies along the seam."""
     mate: Mate | None = None
+    number: int = 0
+    """On a modelled part, the number that a seam shares with its mate, from 1. Other edges have 0."""
 
     @property
     def length(self) -> float:
@@ -77,9 +79,8 @@ class Edge:
 
     def moved(self, move: Move) -> "Edge":
         """Return the edge with its blank somewhere else."""
-        return Edge(
-            self.kind, move(self.flat), self.formed, self.panels, self.side, self.allowance, self.angle, self.mate
-        )
+        flat, kind, panels = move(self.flat), self.kind, self.panels
+        return Edge(kind, flat, self.formed, panels, self.side, self.allowance, self.angle, self.mate, self.number)
 
     def between(self, start: float, end: float) -> "Edge":
         """Return the stretch between two places, where k is point k and k + 0.5 lies halfway to the next."""

@@ -1,10 +1,10 @@
 """A part: its material and its pieces, with what reports and drawings say of how it was designed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..geometry.space import Floats
+from ..geometry.space import Floats, Ints
 from ..options.settings import Settings
 from .measures import Measures
 from .piece import Piece
@@ -39,6 +39,34 @@ class Design:
     walls: tuple[WallFigures, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class BodyFigures:
+    """One body of a model, as it was read. Its pieces have its number, from 1, as their `wall`."""
+
+    read_as: str
+    """Either "shell" or "wall"."""
+    is_closed: bool
+    """Whether the mesh is closed, so that it could have been read the other way."""
+    thickness: float
+    size: Floats
+    """(3,), along X, Y and Z."""
+    vertices: Floats
+    """(k, 3), on the face of the sheet that was unfolded."""
+    triangles: Ints
+    """(m, 3), anticlockwise from outside the part."""
+
+
+@dataclass(frozen=True, eq=False)
+class ModelFigures:
+    """What a modelled part has in place of a design."""
+
+    bodies: tuple[BodyFigures, ...]
+    cuts: Floats
+    """(n, 2, 3): the lines on the model along which it is cut."""
+    doubtful_faces: tuple[int, ...]
+    """The model's faces that the warnings are about."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Part:
     """All that writers, nesting and Blender are given.
@@ -57,6 +85,8 @@ class Part:
     """Paper to wrap round a pipe that is already made."""
     inputs: tuple[Path, ...]
     """The files that were read."""
+    model: ModelFigures | None = field(default=None, kw_only=True)
+    """Set if it was flattened from a mesh. Its design is then empty, and its bodies may differ in thickness."""
 
     @property
     def area(self) -> float:

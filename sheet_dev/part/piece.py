@@ -70,9 +70,10 @@ class Piece:
     """The wall's bends and guides in order, and then the folds of its tabs."""
     bend_lines: Floats
     """(bends, 2, 2), as they are drawn: they end on the outline, or on each other where they converge."""
-    setting_out: SettingOut
+    setting_out: SettingOut | None
+    """None for a piece of a modelled part, which is no strip between two rims."""
     marks: tuple[Floats, ...] = ()
-    """The base of each tab that has no fold there."""
+    """Paths to scribe: the base of each tab that has no fold there, and the border of what is embossed later."""
     curved_tabs: tuple[CurvedTab, ...] = ()
     cutouts: tuple[Floats, ...] = ()
     """What was taken out of the panels and tabs, as anticlockwise loops while the inside is up."""
@@ -91,9 +92,14 @@ class Piece:
         return self.tree.inside_up
 
     @property
+    def is_modelled(self) -> bool:
+        """Whether it was flattened from a mesh, so that its panels may have any shape."""
+        return self.setting_out is None
+
+    @property
     def has_curves(self) -> bool:
         """Whether its cuts follow curves in fine steps, which files write as arcs."""
-        return self.is_smooth or self.is_trimmed or bool(self.cutouts)
+        return self.is_smooth or self.is_trimmed or self.is_modelled or bool(self.cutouts)
 
     @property
     def lines(self) -> list[tuple[Bend, Floats]]:
@@ -139,7 +145,7 @@ class Piece:
 
     def on_metal(self, line: Floats) -> Floats:
         """Return the (n, 2, 2) stretches of a line that cross no hole or notch."""
-        return clip_line(line, [self.outline, *self.holes]) if self.cutouts else line[None]
+        return clip_line(line, [self.outline, *self.holes]) if self.cutouts or self.is_modelled else line[None]
 
     def moved(self, move: Move) -> "Piece":
         """Return the piece with its blank somewhere else. To mirror it, use `turned_over`."""
@@ -150,7 +156,7 @@ class Piece:
             outline=move(self.outline),
             holes=tuple(map(move, self.holes)),
             bend_lines=move(self.bend_lines),
-            setting_out=self.setting_out.moved(move),
+            setting_out=self.setting_out and self.setting_out.moved(move),
             marks=tuple(map(move, self.marks)),
             curved_tabs=tuple(CurvedTab(move(tab.base), move(tab.polygon)) for tab in self.curved_tabs),
             cutouts=tuple(map(move, self.cutouts)),

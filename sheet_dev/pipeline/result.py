@@ -27,7 +27,8 @@ _MM2_PER_SQUARE_INCH = 645.16
 class Result(Part):
     """A developed part, or a chain of them. `save`, `report`, `summary` and `warnings` are public."""
 
-    loft: Loft
+    loft: Loft | None
+    """None for a modelled part."""
 
     def save(self, path: str | os.PathLike[str], *more: str | os.PathLike[str], **options: Any) -> list[Path]:
         """Write files in the formats that their extensions name, all or none, and return their paths.

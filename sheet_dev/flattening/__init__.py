@@ -1,0 +1,1 @@
+"""From a modelled mesh to pieces. `assembly.py` names the stages, and docs/method.md gives their rules."""

@@ -1,0 +1,60 @@
+"""From a model to its pieces.
+
+model -> bodies -> skins -> facets and creases -> nets -> pieces -> pieces with joints and marks
+      mending   walls   surfaces, rolls       cutting  blanks    finishing
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import progress
+from ..geometry.model import Doubt, Model
+from ..geometry.space import Floats
+from ..options.settings import Settings
+from ..part.edges import Mate
+from ..part.layout import lay_out
+from ..part.piece import Piece
+from .blanks.pieces import make_pieces
+from .cutting.nets import choose_cuts, trace_cuts
+from .mending import mend
+from .rolls.true_arcs import restore_arcs
+from .skin import Skin
+from .surfaces.reading import read_surface
+from .walls.skins import find_skins
+
+
+@dataclass(frozen=True, eq=False)
+class Flattened:
+    skins: tuple[Skin, ...]
+    pieces: tuple[Piece, ...]
+    cuts: Floats
+    """(n, 2, 3): the lines on the model along which it is cut."""
+    doubts: tuple[Doubt, ...]
+
+
+def flatten_model(model: Model, settings: Settings) -> Flattened:
+    """Flatten every body of a model, and lay all their pieces out. What cannot be flattened raises a `ModelFault`."""
+    progress.report("Reading the model", 0.0)
+    bodies, doubts = mend(model)
+    skins = find_skins(bodies, settings)
+    pieces: list[Piece] = []
+    cuts = []
+    for number, skin in enumerate(skins, 1):
+        progress.report("Flattening", number / (len(skins) + 1))
+        surface = read_surface(skin)
+        surface, nets = choose_cuts(surface if settings.keep_facets else restore_arcs(surface))
+        made, found = make_pieces(surface, nets)
+        pieces += [_renumber(piece, number, len(pieces)) for piece in made]
+        cuts.append(trace_cuts(surface, nets))
+        doubts += [*skin.doubts, *surface.doubts, *found]
+    return Flattened(tuple(skins), lay_out(pieces, settings.face), np.concatenate(cuts), tuple(doubts))
+
+
+def _renumber(piece: Piece, body: int, earlier: int) -> Piece:
+    """Count a body's piece, and its mates, on from the pieces of the bodies before."""
+    edges = tuple(
+        replace(edge, mate=Mate(edge.mate.piece + earlier, edge.mate.edge)) if edge.mate and earlier else edge
+        for edge in piece.edges
+    )
+    return replace(piece, number=piece.number + earlier, wall=body, edges=edges)
