@@ -85,13 +85,12 @@ def search_sheets(parts: Sequence[JobPart]) -> progress.Steps[tuple[Sheet, ...]]
     groups: dict[object, list[Shape]] = defaultdict(list)
     sources: dict[Shape, tuple[JobPart, Piece, float]] = {}
     for part in parts:
-        metal = part.developed.settings
         # Only what is in effect counts, and not how it was given. Each blank keeps to its own grain.
         stock = replace(
             part.nesting, sheet=part.nesting.size, spacing=part.nesting.gap, margin=part.nesting.edge, grain=False
         )
         for piece in part.developed.pieces:
-            turn = _turn_to_fit(piece, part.nesting) or 0.0
+            metal, turn = part.developed.settings_of(piece), _turn_to_fit(piece, part.nesting) or 0.0
             outline = rotate_2d(piece.outline, turn)
             shape = Shape(outline - outline.min(axis=0), part.nesting)
             sources[shape] = part, piece, turn

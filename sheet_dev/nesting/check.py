@@ -12,18 +12,23 @@ from .nest import Nest, Sheet
 
 _ROUNDING = 1e-5
 """mm by which a margin or a spacing may fall short, since turning and shifting a blank rounds its points."""
+_SAME_THICKNESS = 2e-4
+"""mm. Blanks that differ by no more are cut from the same sheet."""
 
 
 def check_nest(nest: Nest) -> None:
     """Refuse a nest that is not safe to cut.
 
-    Every piece must lie on the stock as often as it was ordered, within the margins, and the spacing away from all
-    other blanks. Raises `SheetDevError` at the first fault.
+    Every piece must lie on stock of its thickness as often as it was ordered, within the margins, and the spacing away
+    from all other blanks. Raises `SheetDevError` at the first fault.
     """
     placed = Counter(blank.piece for sheet in nest.sheets for blank in sheet.placed)
     ordered = {piece: part.quantity for part in nest.parts for piece in part.developed.pieces}
     if placed != ordered:
         raise _refusal("has not every blank once")
+    for sheet in nest.sheets:
+        if np.ptp([blank.material.thickness for blank in sheet.placed]) > _SAME_THICKNESS:
+            raise _refusal(f"has blanks of two thicknesses on sheet {sheet.number}")
     checked_layouts = set()  # A large job repeats one layout on many sheets.
     for sheet in nest.sheets:
         progress.report("Checking", sheet.number / len(nest.sheets))

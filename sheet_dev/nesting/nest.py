@@ -43,6 +43,11 @@ class PlacedBlank:
         return rotate_2d(points, self.turn) + self.shift
 
     @property
+    def material(self) -> Material:
+        """Its metal and its own thickness."""
+        return self.part.developed.settings_of(self.piece)
+
+    @property
     def mark(self) -> str:
         """What is written on the blank, such as "Reducer 1/2" for the first of two pieces."""
         return f"{self.part.mark} {self.piece.number}/{len(self.part.developed.pieces)}"
@@ -63,7 +68,7 @@ class Sheet:
     @property
     def material(self) -> Material:
         """The metal and thickness, which all its blanks have in common."""
-        return self.placed[0].part.developed.settings
+        return self.placed[0].material
 
     @property
     def size(self) -> tuple[float, float]:

@@ -1,11 +1,13 @@
 """A part: its material and its pieces, with what reports and drawings say of how it was designed."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
 from ..geometry.space import Floats, Ints
 from ..options.settings import Settings
+from .layout import lay_out
 from .measures import Measures
 from .piece import Piece
 
@@ -91,3 +93,48 @@ class Part:
     @property
     def area(self) -> float:
         return sum(piece.area for piece in self.pieces)
+
+    @property
+    def mass(self) -> float:
+        """In kg, with each piece at its own thickness."""
+        if not self.model:
+            return self.area * self.settings.kg_per_mm2
+        return sum(piece.area * self.settings_of(piece).kg_per_mm2 for piece in self.pieces)
+
+    def settings_of(self, piece: Piece) -> Settings:
+        """Return the settings with a piece's own thickness, from which its mass and its die follow."""
+        if not piece.is_modelled or piece.tree.thickness == self.settings.thickness:
+            return self.settings
+        return replace(self.settings, thickness=piece.tree.thickness)
+
+    def split_by_body(self) -> list[Self]:
+        """Return a part for each body of a model, with its own thickness and its pieces numbered from 1.
+
+        Each keeps the whole model's cuts and warnings. A part of one body, or a lofted one, is returned as it is.
+        """
+        if not self.model or len(self.model.bodies) == 1:
+            return [self]
+        return [
+            replace(
+                self,
+                settings=replace(self.settings, thickness=body.thickness),
+                pieces=lay_out(
+                    _stand_alone([piece for piece in self.pieces if piece.wall == wall]), self.settings.face
+                ),
+                wall_names=(name,),
+                model=replace(self.model, bodies=(body,)),
+            )
+            for wall, (name, body) in enumerate(zip(self.wall_names, self.model.bodies, strict=True), 1)
+        ]
+
+
+def _stand_alone(pieces: Sequence[Piece]) -> Iterator[Piece]:
+    """Make the pieces of one body those of a first wall, with their mates counted from 1."""
+    numbers = {piece.number: number for number, piece in enumerate(pieces, 1)}
+    for piece in pieces:
+        edges = tuple(
+            replace(edge, mate=replace(edge.mate, piece=numbers[edge.mate.piece])) if edge.mate else edge
+            for edge in piece.edges
+        )
+        matches = tuple(replace(match, mate_piece=numbers[match.mate_piece]) for match in piece.matches)
+        yield replace(piece, wall=1, edges=edges, matches=matches)

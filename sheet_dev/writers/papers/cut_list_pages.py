@@ -112,7 +112,8 @@ def _piece_rows(nest: Nest) -> Iterator[Cells]:
             number = f"{piece.number}/{len(part.pieces)}"
             if wall := part.wall_names[piece.wall - 1].lower():
                 number += f", {wall}"
-            size, mass = drawn_size(piece.size, units), mass_text(piece.area * part.settings.kg_per_mm2, units)
+            size = drawn_size(piece.size, units)
+            mass = mass_text(piece.area * part.settings_of(piece).kg_per_mm2, units)
             yield job_part.mark, number, str(job_part.quantity), size, mass, _ranges_text(sorted(sheet_numbers[piece]))
 
 

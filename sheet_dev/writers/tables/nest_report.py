@@ -21,7 +21,7 @@ def nest_report(nest: Nest) -> dict[str, object]:
         "parts": [{"name": part.name, "row": part.row, "quantity": part.quantity} for part in nest.parts],
         "pieces": [
             {"name": part.name, "row": part.row, "quantity": part.quantity}
-            | piece_report(piece, part.developed.settings, unit)
+            | piece_report(piece, part.developed.settings_of(piece), unit)
             for part in nest.parts
             for piece in part.developed.pieces
         ],

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ...brake.air_bending import stroke_of
-from ...geometry.space import Floats
+from ...geometry.space import Floats, norm
 from ...options.settings import Material
 from ...options.units import MM_PER
 from ...part.edges import Edge
-from ...part.part import Part, WallFigures
+from ...part.part import ModelFigures, Part, WallFigures
 from ...part.piece import Piece
 from ...part.tree import PanelKind
 
@@ -19,6 +19,9 @@ FORMAT = 1
 
 Report = dict[str, Any]
 """Plain lists, dictionaries, numbers and texts."""
+
+_NO_OBJECTIVE: Report = {"value": 0.0, "optimal": True, "mended": False, "rule": "", "weights": None}
+"""A modelled part's surface is given, so nothing was searched for."""
 
 
 def report(part: Part) -> Report:
@@ -30,6 +33,9 @@ def report(part: Part) -> Report:
         _find_surface(wall, [piece for piece in part.pieces if piece.wall == number])
         for number, wall in enumerate(design.walls, 1)
     ]
+    if part.model:
+        objectives = [_NO_OBJECTIVE | {"name": settings.objective} for _ in part.model.bodies]
+        surfaces = [(body.vertices, body.triangles.tolist()) for body in part.model.bodies]
     offsets = np.cumsum([0, *(len(vertices) for vertices, _ in surfaces)]).tolist()
     return {
         "format": FORMAT,
@@ -69,18 +75,38 @@ def report(part: Part) -> Report:
             "dimension": settings.dimension,
         },
         "area": part.area / unit**2,
-        "mass": part.area * settings.kg_per_mm2,
-        "pieces": [piece_report(piece, settings, unit) for piece in part.pieces],
+        "mass": part.mass,
+        "pieces": [piece_report(piece, part.settings_of(piece), unit) for piece in part.pieces],
         "templates": [_report_blank(template, unit) for template in part.templates()],
         "warnings": list(part.warnings),
-    }
+    } | ({"model": _report_model(part.model, part.wall_names, unit)} if part.model else {})
 
 
 def piece_report(piece: Piece, material: Material, unit: float) -> Report:
     """Return the report of one piece, with lengths in units of this many mm."""
     stroke = stroke_of([piece], material)
     brake = stroke and {"die": stroke.die / unit, "length": stroke.length / unit, "force": stroke.force}
-    return _report_blank(piece, unit) | {"mass": piece.area * material.kg_per_mm2, "brake": brake}
+    figures = _report_blank(piece, unit) | {"mass": piece.area * material.kg_per_mm2, "brake": brake}
+    if piece.is_modelled:
+        figures["thickness"] = material.thickness / unit
+        for entry, edge in zip(figures["edges"], piece.edges, strict=True):
+            entry["number"] = edge.number
+    return figures
+
+
+def _report_model(model: ModelFigures, names: Sequence[str], unit: float) -> Report:
+    return {
+        "bodies": [
+            {
+                "name": name,
+                "read_as": body.read_as,
+                "thickness": body.thickness / unit,
+                "size": (body.size / unit).tolist(),
+            }
+            for name, body in zip(names, model.bodies, strict=True)
+        ],
+        "cut_length": float(norm(model.cuts[:, 1] - model.cuts[:, 0]).sum()) / unit,
+    }
 
 
 def _find_surface(wall: WallFigures, pieces: Sequence[Piece]) -> tuple[Floats, list[list[int]]]:
@@ -123,8 +149,8 @@ def _report_blank(piece: Piece, unit: float) -> Report:
         "area": piece.area / unit**2,
         "outline": (piece.outline / unit).tolist(),
         "holes": [(hole / unit).tolist() for hole in piece.holes],
-        "rims": (piece.setting_out.girths / unit).tolist(),
-        "seams": (piece.setting_out.ends / unit).tolist(),
+        "rims": (piece.setting_out.girths / unit).tolist() if piece.setting_out else [],
+        "seams": (piece.setting_out.ends / unit).tolist() if piece.setting_out else [],
         "edges": [_report_edge(edge, unit) for edge in piece.edges],
         "marks": [(mark / unit).tolist() for mark in piece.marks],
         "matches": [{"tick": (match.tick / unit).tolist(), "piece": match.mate_piece} for match in piece.matches],
