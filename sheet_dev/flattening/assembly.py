@@ -17,7 +17,7 @@ from ..part.layout import lay_out
 from ..part.piece import Piece
 from .blanks.pieces import make_pieces
 from .cutting.nets import choose_cuts, trace_cuts
-from .mending import mend
+from .mending.bodies import find_bodies
 from .rolls.true_arcs import restore_arcs
 from .skin import Skin
 from .surfaces.reading import read_surface
@@ -36,8 +36,8 @@ class Flattened:
 def flatten_model(model: Model, settings: Settings) -> Flattened:
     """Flatten every body of a model, and lay all their pieces out. What cannot be flattened raises a `ModelFault`."""
     progress.report("Reading the model", 0.0)
-    bodies, doubts = mend(model)
-    skins = find_skins(bodies, settings)
+    doubts: list[Doubt] = []
+    skins = find_skins(find_bodies(model), settings)
     pieces: list[Piece] = []
     cuts = []
     for number, skin in enumerate(skins, 1):
