@@ -9,7 +9,7 @@ import pytest
 
 from sheet_dev.blender.live.nest_status import why_out_of_date
 from sheet_dev.blender.live.orders import read_order
-from sheet_dev.blender.stored.option_properties import FILE_OPTIONS, PATTERN_OPTIONS
+from sheet_dev.blender.stored.option_properties import FILE_OPTIONS, MODEL_OPTIONS, PATTERN_OPTIONS
 from sheet_dev.options.nesting import NEST_OPTIONS
 from sheet_dev.options.settings import OPTIONS
 from tests.blender.scene import assert_sheets_show, fitting, hole_in, nest_report, reopen, select, transition
@@ -68,7 +68,7 @@ def test_every_option_of_a_part_or_of_the_nest_makes_it_out_of_date_until_it_is_
 
 def test_every_option_is_either_recorded_or_cannot_reach_a_nest():
     """The rest are given by objects in Blender, so the blanks tell, or are chosen when the nest is written."""
-    unrecorded = set(OPTIONS) - {option.name for option in (*PATTERN_OPTIONS, *FILE_OPTIONS)}
+    unrecorded = set(OPTIONS) - {option.name for option in (*PATTERN_OPTIONS, *MODEL_OPTIONS, *FILE_OPTIONS)}
     of_files, of_objects = {"open", "chord", "outline", "file_units"}, {"pins", "hole", "end_on"}
     assert unrecorded == of_files | of_objects | {"height", "offset", "tilt", "twist"}
 

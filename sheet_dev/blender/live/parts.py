@@ -29,7 +29,7 @@ from ..scene.placement import lineage, scene_matrix
 from ..scene.sources import Source, read_sections
 from ..stored import store
 from ..stored.migration import upgrade
-from ..stored.option_properties import STORED_OPTIONS, OptionValues, resolve_units, write_options
+from ..stored.option_properties import LOFT_OPTIONS, STORED_OPTIONS, OptionValues, resolve_units, write_options
 from ..stored.store import part_data
 from ..stored.unit_scale import follow_unit_scale
 from ..wording import refusal_text
@@ -94,7 +94,7 @@ def create_fitting(
 
 
 def _settings_for_new_part(values_mm: OptionValues, scene: Scene) -> Settings:
-    options = {option.name: values_mm[option.name] for option in STORED_OPTIONS}
+    options = {option.name: values_mm[option.name] for option in LOFT_OPTIONS}
     return make_settings(options, resolve_units(options["units"], values_mm.get("keeps_units", False), scene))
 
 
@@ -105,7 +105,8 @@ def _add_object(context: Context, values_mm: OptionValues, home: Collection, tit
     home.objects.link(part)
     stored = part_data(part)
     stored.format, stored.live, stored.named_as = store.FORMAT, True, part.name
-    write_options(stored.settings, STORED_OPTIONS, values_mm, mm_per_unit(store.scene_of(context)))
+    given = [option for option in STORED_OPTIONS if option.name in values_mm]
+    write_options(stored.settings, given, values_mm, mm_per_unit(store.scene_of(context)))
     stored.settings.keeps_units = values_mm.get("keeps_units", False)
     store.forget()
     return part

@@ -15,7 +15,7 @@ from ..common import Operator, Outcome, mm_per_unit, required, select_only, tidy
 from ..live import updates
 from ..panels import view
 from ..stored import last_metal, store
-from ..stored.option_properties import STORED_OPTIONS, read_options
+from ..stored.option_properties import LOFT_OPTIONS, read_options
 from ..stored.properties import TRANSITIONS
 from ..stored.schema import Numbers
 from ..stored.store import scene_data, scene_of
@@ -225,7 +225,7 @@ class SHEET_DEV_OT_add_transition(AddingOperator):
         sizes = {size.name: size.default for size in TRANSITION_SIZES} | asked
         sizes |= {name: value for name, value in kept.items() if name in sizes}
         settings = scene_data(scene_of(context)).settings
-        options = read_options(settings, STORED_OPTIONS, mm_per_unit(context.scene))
+        options = read_options(settings, LOFT_OPTIONS, mm_per_unit(context.scene))
         options["keeps_units"] = settings.keeps_units
         if self.from_button:
             options |= last_metal.for_new_part(context)

@@ -15,7 +15,7 @@ from ...options.option import Option
 from ...options.units import MM_PER
 from ..common import mm_per_unit, required, tidy, with_properties
 from ..live import updates
-from ..stored.option_properties import STORED_OPTIONS, declare_options, fill_unset, read_options
+from ..stored.option_properties import LOFT_OPTIONS, declare_options, fill_unset, read_options
 from ..stored.size_properties import shared_sizes
 from ..stored.store import scene_data, scene_of
 from .add import AddingOperator, length_property
@@ -102,7 +102,7 @@ def _look_up_objects(values: Mapping[str, object]) -> dict[str, object]:
     kind=props.EnumProperty(name="Kind", description="The fitting to add", items=_KINDS, options={"HIDDEN"}),
     **{name: _port_property(port) for name, port in _PORTS.items()},
     **{size.name: _size_property(size) for size in _SIZES},
-    **declare_options(STORED_OPTIONS),
+    **declare_options(LOFT_OPTIONS),
     location=length_property(
         "Location", "Where the first opening goes, or the middle of a branch's main. The default is the 3D cursor", 3
     ),
@@ -145,10 +145,10 @@ class SHEET_DEV_OT_add_fitting(AddingOperator):
                     f"The fitting {fitting.command} has no {name}. It has {', '.join(fitting.names)}.", option=name
                 )
         self.fill_metal(context)
-        fill_unset(self, STORED_OPTIONS, settings, scale)
+        fill_unset(self, LOFT_OPTIONS, settings, scale)
         self.fill_sizes(context, 1.0)
         self.fill_location(context)
-        asked = self._sections(fitting) | self._sizes(fitting, context) | read_options(self, STORED_OPTIONS, scale)
+        asked = self._sections(fitting) | self._sizes(fitting, context) | read_options(self, LOFT_OPTIONS, scale)
         kept = self.edits_to_keep(context, asked)
         values = asked | {"keeps_units": settings.keeps_units} | kept
         with updates.paused():

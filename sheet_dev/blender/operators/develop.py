@@ -22,8 +22,8 @@ from ..panels.fields import draw_options
 from ..stored import last_metal, store
 from ..stored.last_metal import METAL_OPTIONS
 from ..stored.option_properties import (
+    LOFT_OPTIONS,
     PATTERN_OPTIONS,
-    STORED_OPTIONS,
     declare_options,
     fill_unset,
     read_options,
@@ -112,7 +112,7 @@ def _may_hold_two_sections(obj: Object) -> bool:
 
 
 @with_properties(
-    **declare_options(STORED_OPTIONS),
+    **declare_options(LOFT_OPTIONS),
     pins=props.StringProperty(
         name="Pins",
         description="Bends to keep. Give each as X,Y,Z:X,Y,Z in world space, and separate them with semicolons",
@@ -137,7 +137,7 @@ class SHEET_DEV_OT_develop(NewPartOperator):
         self.from_button = True
         if not store.find_active_part(context):  # Sections that have a part already pass on all its settings.
             self.fill_metal(context)
-        passed_on = [option for option in STORED_OPTIONS if option.name != "seam"]
+        passed_on = [option for option in LOFT_OPTIONS if option.name != "seam"]
         fill_unset(self, passed_on, store.shown_settings(context), mm_per_unit(context.scene))
         return self.execute(context)
 
@@ -151,14 +151,14 @@ class SHEET_DEV_OT_develop(NewPartOperator):
         scale, settings = mm_per_unit(context.scene), scene_data(scene_of(context)).settings
         objects = _selected_objects(context)
         self.fill_metal(context)
-        fill_unset(self, STORED_OPTIONS, settings, scale)
+        fill_unset(self, LOFT_OPTIONS, settings, scale)
         pins = OPTIONS["pins"].parse([pin for pin in self.pins.split(";") if pin.strip()], scale)
         sources = [source for source in map(selected_source, objects) if source]
         if not sources:
             raise SheetDevError("No loop is selected. Select two edge loops, faces or splines.")
-        asked = read_options(self.properties, STORED_OPTIONS, scale)
+        asked = read_options(self.properties, LOFT_OPTIONS, scale)
         kept = self.edits_to_keep(context, asked)
-        edited = [option for option in STORED_OPTIONS if option.name in kept]
+        edited = [option for option in LOFT_OPTIONS if option.name in kept]
         write_options(self, edited, kept, scale)  # So that the redo panel shows them too.
         asked = asked | read_options(self, edited, scale)
         with updates.paused():

@@ -11,7 +11,17 @@ from bpy.types import Operator, Scene, bpy_struct
 
 from ...options.nesting import NEST_OPTIONS, Nesting, usual_nesting
 from ...options.option import Option
-from ...options.settings import BOLT_HOLE, DENSITIES, JOINT_SIZES, OPTIONS, STITCH_WIDTH, Material, Settings, options_in
+from ...options.settings import (
+    BOLT_HOLE,
+    DENSITIES,
+    JOINT_SIZES,
+    OF_MODELS,
+    OPTIONS,
+    STITCH_WIDTH,
+    Material,
+    Settings,
+    options_in,
+)
 from ...options.units import MM_PER
 from ..common import tidy
 from . import store
@@ -29,9 +39,15 @@ PATTERN_OPTIONS = [
     *options_in("joint", "ends", "aids"),
     *(option for option in options_in("input", "output") if option.name in ("units", "face")),
 ]
-"""Those that change the meshes or the figures. Pins are kept with the part."""
+"""Those that change the meshes or the figures of a lofted part. Pins are kept with the part."""
+MODEL_OPTIONS = [*options_in("model"), *(option for option in PATTERN_OPTIONS if option.name in OF_MODELS)]
+"""The same for a modelled part."""
 FILE_OPTIONS = [option for option in options_in("output") if option.name != "face"]
-STORED_OPTIONS = PATTERN_OPTIONS + FILE_OPTIONS
+LOFT_OPTIONS = PATTERN_OPTIONS + FILE_OPTIONS
+"""All that an operator takes for a new lofted part."""
+FLATTEN_OPTIONS = MODEL_OPTIONS + [option for option in FILE_OPTIONS if option.name in OF_MODELS]
+"""The same for a modelled part."""
+STORED_OPTIONS = LOFT_OPTIONS + options_in("model")
 
 _STARTING_VALUES: dict[str, float | tuple[float, float]] = {
     "tolerance": 0.0005, "bend_radius": 0.002, "k_factor": 0.4, "density": 7850, "sheet": (2.5, 1.25), "chord": 1.0,

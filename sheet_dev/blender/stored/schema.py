@@ -109,6 +109,11 @@ class SettingsData(OptionsData):
     use_stitch_width: bool
     match_marks: bool
 
+    # Reading a model
+    read_as: str
+    flip: bool
+    keep_facets: bool
+
     # Files
     units: str
     face: str
