@@ -23,6 +23,7 @@ from .tables.points import read_points
 from .text import decode
 
 _DRAWING_FORMATS = {".dxf": "DXF", ".svg": "SVG", ".svgz": "SVG"}
+MODEL_FORMATS = {".stl": "STL", ".obj": "OBJ", ".step": "STEP", ".stp": "STEP"}
 _GZIP = b"\x1f\x8b"
 _SIGNATURES = {
     b"AutoCAD Binary DXF": "DXF",
@@ -51,6 +52,8 @@ def read_section(path: Path, settings: Reading, outline: int | None) -> Section:
     say what was assumed. Refuses a file that cannot be read, or that leaves its outline in doubt.
     """
     name = f"'{path}'"
+    if path.suffix.lower() in MODEL_FORMATS:
+        raise SheetDevError(f"{name} is a model, not a section. To lay it flat, give it to flatten.")
     drawing_format = _DRAWING_FORMATS.get(path.suffix.lower())
     data = _read_content(path, name, drawing_format)
     if drawing_format:
@@ -65,13 +68,13 @@ def read_section(path: Path, settings: Reading, outline: int | None) -> Section:
     return center_section(section) if is_flat else section
 
 
-def read_file_bytes(path: Path, name: str) -> bytes:
+def read_file_bytes(path: Path, name: str, most_bytes: int = MAX_BYTES) -> bytes:
     """Return a file's bytes. Refuses a file that is missing, unreadable or too large, and calls it `name`."""
     try:
         if not path.is_file():
             raise SheetDevError(f"{name} is not a file. Check the path.")
-        if path.stat().st_size > MAX_BYTES:
-            raise SheetDevError(f"{name} is over {MAX_MEGABYTES} MB. Save what is needed in a smaller file.")
+        if path.stat().st_size > most_bytes:
+            raise SheetDevError(f"{name} is over {most_bytes // 10**6} MB. Save what is needed in a smaller file.")
         return path.read_bytes()
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
