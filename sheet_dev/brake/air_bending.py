@@ -1,7 +1,7 @@
 """Air bending in a V die: the shortest edge that it takes, and the force. Both are rules of thumb."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..options.units import length_text
 from ..part.bend_allowance import bend_allowance, setback
 from ..part.piece import Bend, Piece
 from ..part.tree import PanelKind
-from .shop_checks import list_bends
+from .flanges import is_hem, measure_flanges, measure_strokes
 
 _STRENGTHS = {"steel": 450.0, "galvanized": 450.0, "stainless": 675.0, "aluminium": 225.0, "copper": 225.0}
 """Tensile, in N/mm2. Aluminium and copper are taken to be soft."""
@@ -23,6 +23,7 @@ _SHORTEST_EDGE = 0.7
 """Fraction of the die's opening that an edge needs in order to lie on the die."""
 _NATURAL_RADIUS = 0.16
 """Fraction of the die's opening that the inside radius comes to in mild steel."""
+_MOST_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def stroke_of(pieces: Sequence[Piece], material: Material) -> Stroke | None:
     """Return the stroke for the longest bend or fold, or None if there is none or the sheet has no thickness."""
     if not material.thickness:
         return None
-    lengths = [math.dist(*line.tolist()) for piece in pieces for bend, line in piece.lines if not bend.is_guide]
+    lengths = [length for piece in pieces for length in _measure_strokes(piece)]
     if not lengths:
         return None
     newtons_per_mm = _AIR_BENDING * _STRENGTHS[material.material] * material.thickness**2 / material.die_opening
@@ -51,7 +52,9 @@ def warn_of_short_edges(pieces: Sequence[Piece], material: Material) -> list[Wor
     if not material.thickness:
         return []
     die = material.die_opening
-    edges = [(bend, _outside_length(bend, flat, material)) for piece in pieces for bend, flat in _measure_edges(piece)]
+    edges = [
+        (bend, _outside_length(bend, flat, material)) for piece in pieces for bend, flat in _measure_edges(piece, die)
+    ]
     if not (
         short := {
             bend.number: length
@@ -77,7 +80,12 @@ def warn_of_die_radius(pieces: Sequence[Piece], material: Material) -> list[Word
     """Warn if the user has named a die but no bend radius, and that die makes another radius than the blank is for."""
     natural = _NATURAL_RADIUS * material.die_opening
     is_far_off = abs(natural - material.thickness) > material.thickness / 2
-    if not (material.die and material.bend_radius is None and is_far_off and stroke_of(pieces, material)):
+    has_default_radius = material.bend_radius is None
+    if any(piece.is_modelled for piece in pieces):
+        if warnings := _warn_of_modelled_radii(pieces, material):
+            return warnings
+        has_default_radius &= any(bend.radius == material.thickness for piece in pieces for bend in piece.bends)
+    if not (material.die and has_default_radius and is_far_off and stroke_of(pieces, material)):
         return []
     return [
         lambda voice: f"The blank is for a bend radius of {length_text(material.thickness, voice.units, 3)}, and in "
@@ -86,8 +94,50 @@ def warn_of_die_radius(pieces: Sequence[Piece], material: Material) -> list[Word
     ]
 
 
-def _measure_edges(piece: Piece) -> Iterator[tuple[Bend, float]]:
+def list_bends(numbers: Iterable[int]) -> str:
+    """Name bends in a message: "bend 3", or "bends 1, 2 and 5 more"."""
+    distinct = sorted(set(numbers))
+    listed = ", ".join(map(str, distinct[:_MOST_LISTED]))
+    more = f" and {len(distinct) - _MOST_LISTED} more" if len(distinct) > _MOST_LISTED else ""
+    return f"{'bends' if len(distinct) > 1 else 'bend'} {listed}{more}"
+
+
+def _warn_of_modelled_radii(pieces: Sequence[Piece], material: Material) -> list[Wording]:
+    """Warn of bends that have a radius of their own, which the named die does not make. Hems need no die's radius."""
+    natural = _NATURAL_RADIUS * material.die_opening
+    bends = [
+        bend
+        for piece in pieces
+        for bend in piece.bends
+        if bend.kind == "bend"
+        and not (is_hem(bend) or math.isclose(bend.radius, material.inside_radius))
+        and abs(natural - bend.radius) > material.thickness / 2
+    ]
+    if not (material.die and bends):
+        return []
+
+    def wording(voice: Voice) -> str:
+        radii = (length_text(pick(bend.radius for bend in bends), voice.units, 3) for pick in (min, max))
+        return (
+            f"The model has a radius of {' to '.join(dict.fromkeys(radii))} at "
+            f"{list_bends(bend.number for bend in bends)}, and in mild steel that die makes about "
+            f"{length_text(natural, voice.units, 3)}. Use another die{voice.aside('die')}, or model that radius."
+        )
+
+    return [wording]
+
+
+def _measure_strokes(piece: Piece) -> list[float]:
+    if piece.is_modelled:
+        return measure_strokes(piece)
+    return [math.dist(*line.tolist()) for bend, line in piece.lines if not bend.is_guide]
+
+
+def _measure_edges(piece: Piece, enough: float) -> Iterator[tuple[Bend, float]]:
     """Yield each bend that has a cut edge beyond it, with the flat width from its line to the farthest metal there."""
+    if not piece.setting_out:
+        yield from measure_flanges(piece, enough)
+        return
     tree, corners = piece.tree, piece.tree.panels.points[piece.tree.panels.corners]
 
     def measure(bend_panel: int, is_beyond: Bools) -> float:

@@ -1,7 +1,8 @@
 """Warnings about bends that are right on the pattern, but hard to make."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,10 +13,20 @@ from ..options.settings import Material
 from ..options.units import length_text
 from ..part.piece import Bend, Piece
 from ..part.tree import PanelKind
+from .air_bending import list_bends, warn_of_die_radius, warn_of_short_edges
+from .flanges import find_crowded, is_hem
 
-_MOST_LISTED = 8
 _JUST_TOUCHING = 1 - 1e-6
 """Bends that overlap by no more than rounding are not crowded."""
+
+
+def check_modelled(pieces: Sequence[Piece], settings: Material) -> list[Wording]:
+    """Return the shop's warnings for the pieces of one body. There is at most one of each kind, however many bends."""
+    if not pieces:
+        return []
+    material = replace(settings, thickness=pieces[0].tree.thickness)
+    checks = warn_of_hard_bends, warn_of_short_edges, warn_of_die_radius
+    return [warning for check in checks for warning in check(pieces, material)]
 
 
 def warn_of_hard_bends(pieces: Sequence[Piece], material: Material) -> list[Wording]:
@@ -28,7 +39,13 @@ def warn_of_hard_bends(pieces: Sequence[Piece], material: Material) -> list[Word
             f"{max(bend.angle for bend in sharp):.1f}): {list_bends(bend.number for bend in sharp)}. "
             "Use acute tooling, or put a seam there."
         )
-    if material.thickness and (crowded := [number for piece in pieces for number in _find_crowded(piece)]):
+    if any(piece.is_modelled for piece in pieces):
+        if crowded := [number for piece in pieces for number in find_crowded(piece)]:
+            warnings.append(
+                lambda voice: f"Closer together than their radii allow: {list_bends(crowded)}. Widen the face between "
+                f"them, or use a smaller radius{voice.aside('bend_radius')}."
+            )
+    elif material.thickness and (crowded := [number for piece in pieces for number in _find_crowded(piece)]):
         warnings.append(
             lambda voice: f"Closer together than a bend radius of {length_text(material.inside_radius, voice.units)} "
             f"allows: {list_bends(crowded)}. Use a smaller radius or fewer segments."
@@ -36,18 +53,10 @@ def warn_of_hard_bends(pieces: Sequence[Piece], material: Material) -> list[Word
     return warnings
 
 
-def list_bends(numbers: Iterable[int]) -> str:
-    """Name bends in a message: "bend 3", or "bends 1, 2 and 5 more"."""
-    distinct = sorted(set(numbers))
-    listed = ", ".join(map(str, distinct[:_MOST_LISTED]))
-    more = f" and {len(distinct) - _MOST_LISTED} more" if len(distinct) > _MOST_LISTED else ""
-    return f"{'bends' if len(distinct) > 1 else 'bend'} {listed}{more}"
-
-
 def _is_air_bent(piece: Piece, bend: Bend) -> bool:
-    """Tell whether it is a bend of the wall, a collar or a flange. The hook of a lock is made with other tools."""
+    """Tell whether it is a bend of the wall, a collar or a flange. Hems and the hooks of locks have other tools."""
     is_joint = bend.panel is None or piece.tree.panels.kinds[bend.panel] == PanelKind.ALLOWANCE
-    return not (bend.is_guide or is_joint)
+    return not (bend.is_guide or is_joint or (piece.is_modelled and is_hem(bend)))
 
 
 def _find_crowded(piece: Piece) -> list[int]:
