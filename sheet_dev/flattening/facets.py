@@ -9,7 +9,7 @@ A sharp crease lies on the corner of the skin. A rounded bend is already unrolle
 side, so its crease is the middle of the bend and has no growth. A roll is a row of narrow facets, unrolled too.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 
@@ -117,6 +117,8 @@ class Surface:
     facets: tuple[Facet, ...]
     creases: tuple[Crease, ...]
     doubts: tuple[Doubt, ...] = ()
+    open_corners: Ints = field(default_factory=lambda: np.empty(0, int))
+    """The triangles of the skin that are in no facet: the doubly curved patches where rounded bends meet."""
 
 
 @dataclass(frozen=True, eq=False)
