@@ -41,6 +41,8 @@ class Facet:
     """The triangles of the skin that it comes from. A bend's triangles are in the facets on both sides."""
     marks: tuple[Floats, ...] = ()
     """(k, 2) paths to be scribed."""
+    is_rolled: bool = False
+    """Whether it is one step of a smooth run. Its cut edges then follow their true curves already."""
 
     @cached_property
     def area(self) -> float:
