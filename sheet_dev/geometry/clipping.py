@@ -4,7 +4,8 @@ Loops are (k, 2) arrays in mm. Outer loops run anticlockwise, and holes clockwis
 largest outer loop first and the holes last. Where pyclipper is not installed, each operation is refused by name.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from types import ModuleType
 
 import numpy as np
@@ -42,6 +43,33 @@ def difference(loops: Sequence[Floats], cuts: Sequence[Floats]) -> list[Floats]:
 def intersection(loops: Sequence[Floats], others: Sequence[Floats]) -> list[Floats]:
     """Return the loops round all that lies both in `loops` and in `others`."""
     return _clip(loops, others, "CT_INTERSECTION")
+
+
+def carve(
+    loops: Iterable[Floats],
+    cuts: Iterable[Floats] = (),
+    additions: Iterable[Floats] = (),
+    last_cuts: Iterable[Floats] = (),
+    within: Iterable[Floats] = (),
+) -> list[Floats]:
+    """Take the cuts out of the loops, add the additions, take the last cuts out, and keep what is `within`, if given.
+
+    This is quicker than the other booleans, since its loops come as they fall: in any order, with any slivers.
+    """
+    library = _load_library()
+    paths = [_to_grid(loop) for loop in loops]
+    steps = (cuts, "CT_DIFFERENCE"), (additions, "CT_UNION"), (last_cuts, "CT_DIFFERENCE"), (within, "CT_INTERSECTION")
+    for others, operation in steps:
+        if grids := [_to_grid(loop) for loop in others]:
+            clipper = library.Pyclipper()
+            try:
+                clipper.AddPaths(paths, library.PT_SUBJECT, True)
+            except library.ClipperException:  # None of them has any area.
+                return []
+            with suppress(library.ClipperException):
+                clipper.AddPaths(grids, library.PT_CLIP, True)
+            paths = clipper.Execute(getattr(library, operation), library.PFT_NONZERO, library.PFT_NONZERO)
+    return [np.array(path) / _STEPS_PER_MM for path in paths]
 
 
 def widen_path(path: Floats, distance: float) -> list[Floats]:

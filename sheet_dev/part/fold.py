@@ -68,8 +68,9 @@ class Folded:
         """Return where (k, 2) points of the blank come to lie, as (k, 3), given the panel that holds each.
 
         Points within a bend go round its radius. With `sharp` the panels stay flat, and run on to meet in a sharp
-        corner, as drawings show them. A hem has no such corner.
+        corner, as drawings show them. A hem has no such corner, and a relieved tree never takes one.
         """
+        sharp = sharp and not self.tree.is_relieved
         lifted = in_3d(points)
         if self.tree.thickness:
             contacts = self._find_contacts(points, panels)
@@ -88,7 +89,7 @@ class Folded:
         along = lines[:, 1] - lines[:, 0]
         beyond_ends = np.abs(dot(points[numbers] - lines.mean(axis=1), unit(along))) - norm(along) / 2
         far_side = np.maximum(widths, widths / 2 + self._insets[bends])
-        is_near = (beyond_ends <= widths + _ON_THE_LINE) & (depths <= far_side + _ON_THE_LINE)
+        is_near = (beyond_ends <= (0 if tree.is_relieved else widths) + _ON_THE_LINE) & (depths <= far_side + _ON_THE_LINE)
         toward = way_in[:, None] * tree.onward[bends]
         return _Contacts(numbers[is_near], bends[is_near], is_own[is_near], toward[is_near], depths[is_near])
 

@@ -125,6 +125,9 @@ class PanelTree:
     hinges: Hinges
     anchor: Anchor
     thickness: float
+    is_relieved: bool = False
+    """Whether each hinge's line is as long as all the metal in its bend, as on a modelled part. Metal past its ends
+    then stays flat, and `Panels.formed` follows the bends, since a hem or a large radius has no sharp corner."""
 
     @cached_property
     def inside_up(self) -> bool:
@@ -164,6 +167,7 @@ class PanelTree:
             Hinges(hinges.parents, move(hinges.lines), hinges.angles, hinges.radii, hinges.k_factors, hinges.kinds),
             Anchor(move(self.anchor.flat), self.anchor.formed),
             self.thickness,
+            self.is_relieved,
         )
 
 

@@ -23,6 +23,8 @@ _TAPERED_END = 0.5
 """mm. The crotch of breeches tapers away into their base, so the place where it ends is known only to this."""
 _CORNERS = 2
 """Outside radii of a bend, by which a corner of the real metal may lie from the sharp corner of the design."""
+_ROLLED = 2e-3
+"""Fraction of a modelled piece's size by which the rigid steps of its rolls may stray."""
 _SAME_ANGLE = 1e-9
 """Degrees."""
 
@@ -70,7 +72,7 @@ def _length_leeway(piece: Piece, edge: Edge, other: Piece, mate: Edge) -> float:
     its own neutral line, and those lie up to a thickness apart all round a curve. Each end may also be cut back
     at a corner.
     """
-    if piece.wall == other.wall and not edge.angle:
+    if piece.wall == other.wall and not edge.angle and (edge.is_straight or not piece.is_modelled):
         return BUTT_LEEWAY * piece.tree.thickness
     turning = max(_total_turn(edge), _total_turn(mate))
     tapered_ends = 2 * _TAPERED_END if piece.is_trimmed and other.is_trimmed else 0.0
@@ -131,6 +133,8 @@ def folds_onto_design(piece: Piece) -> bool:
     on_wall = ((panels.kinds == PanelKind.WALL) & (np.diff(panels.starts) > 2))[panels.owners]
     corners, owners = panels.corners[on_wall], panels.owners[on_wall]
     misses = folded.place(panels.points[corners], owners, sharp=True) - panels.formed[corners]
+    if piece.tree.is_relieved:  # Its design follows the bends, so every corner must land.
+        return bool(norm(misses).max() <= SAME_LENGTH + piece.is_smooth * _ROLLED * norm(piece.size))
     off_plane = np.abs(dot(misses, folded.moves[owners, :3, 2])).max()
     miss = max(off_plane, np.sort(norm(misses))[(len(misses) - 1) // 2])
     leeway = SAME_LENGTH + _CORNERS * _corner_size(piece) + (_twist_leeway(piece) if piece.is_smooth else 0.0)

@@ -1,0 +1,66 @@
+"""What the bends and corners use up. A sliver is left out with a warning, and anything more is refused."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...errors import Voice
+from ...geometry.model import Doubt, ModelFault
+from ...geometry.plane import signed_area
+from ...geometry.space import Ints
+from ...options.units import length_text
+from ..facets import Net, Surface
+from .shapes import Shapes
+from .sides import Sides
+
+_SLIVER = 4.0
+"""Square thicknesses. A weld fills the place of a smaller scrap."""
+
+
+def drop_slivers(sides: Sides, shapes: Shapes, nets: Sequence[Net]) -> tuple[list[Net], list[Doubt]]:
+    """Return the nets without the facets that their seams have used up. A flange that is used up is refused."""
+    surface, table = sides.surface, sides.table
+    is_gone = np.bincount(shapes.facets, minlength=len(surface.facets)) == 0
+    is_held = np.isin(np.arange(len(is_gone)), table.facets[table.is_bend])
+    for net in nets:
+        parents = table.facets[net.creases[1:]].sum(axis=1) - net.facets[1:]
+        is_held[parents[~is_gone[net.facets[1:]]]] = True
+    if is_gone.all() or (is_gone & is_held).any():
+        raise refuse(surface, np.flatnonzero(is_gone & (is_held | is_gone.all())), "leave nothing of the face")
+
+    scraps = {facet: sum(map(signed_area, loops)) for facet, loops in shapes.lost.items() if loops}
+    if parted := [facet for facet, area in scraps.items() if area > _SLIVER * surface.skin.settings.thickness**2]:
+        raise refuse(surface, np.array(parted), "cut right through the face")
+    slivers = np.array([*np.flatnonzero(is_gone), *scraps], int)
+    kept = [(net, ~is_gone[net.facets]) for net in nets]
+    nets = [Net(net.facets[left], net.creases[left], net.moves[left], net.ties) for net, left in kept if left.any()]
+    return list(nets), [warn_of_slivers(surface, slivers)] if len(slivers) else []
+
+
+def refuse(surface: Surface, facets: Ints, harm: str) -> ModelFault:
+    """Return the refusal of facets that are too small for their sheet. `harm` says what the corners do to them."""
+    settings = surface.skin.settings
+
+    def word(voice: Voice, place: str) -> str:
+        relief = f", a smaller relief{voice.aside('relief')}" if settings.relief else ""
+        return (
+            f"In sheet {length_text(settings.thickness, voice.units)} thick, the bends and corners {harm} at {place}. "
+            f"Use thinner sheet{voice.aside('thickness')}{relief} or a smaller bend radius{voice.aside('bend_radius')}, "
+            "or make the model larger there."
+        )
+
+    return surface.skin.body.fault_at(_list_triangles(surface, facets), word, "thickness")
+
+
+def warn_of_slivers(surface: Surface, facets: Ints) -> Doubt:
+    return surface.skin.body.doubt_at(
+        _list_triangles(surface, facets),
+        lambda voice, place: (
+            f"The face at {place} is so narrow that a sliver of it is left out, to let the sheets clear each other. "
+            f"Fill the gap with weld, or use thinner sheet{voice.aside('thickness')}."
+        ),
+    )
+
+
+def _list_triangles(surface: Surface, facets: Ints) -> Ints:
+    return np.concatenate([surface.facets[facet].triangles for facet in facets])

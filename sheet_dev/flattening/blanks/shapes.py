@@ -1,0 +1,192 @@
+"""The metal of each facet, in its own coordinates: its flat, with a strip along each sharp bend.
+
+A facet that has no sharp crease is passed on untouched, so a part from CAD comes out as it was modelled.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ... import progress
+from ...geometry import clipping
+from ...geometry.graphs import list_members
+from ...geometry.plane import circle, contains, cross, intersect_lines, signed_area
+from ...geometry.space import Bools, Floats, Ints, distance_to_segment, dot, norm
+from ...geometry.tolerances import CUT_SAG
+from ..facets import FREE
+from .corners import Ends, measure_bands, measure_strips
+from .sides import Sides, following_in
+
+_OVERLAP = 2e-5
+"""mm by which a strip reaches into its flat, so that the two are sure to join."""
+_OUTSIDE = 0.01
+"""mm by which a band reaches out past its side, so that it leaves no thread."""
+SAME_POINT = 2.5e-3
+"""mm. The overlaps and margins that make clipping sure leave steps of less than this."""
+_IN_LINE = 1e-4
+"""mm"""
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """The loops round the metal of all the facets. Segment k runs from point k to the next of its loop."""
+
+    points: Floats
+    loops: Ints
+    """A facet's loops lie together, its border first."""
+    facets: Ints
+    sides: Ints
+    """The side of a crease that each segment lies along, or -1."""
+    lost: dict[int, list[Floats]]
+    """For a facet that its corners have cut apart, the loops of all but its largest part."""
+
+    @cached_property
+    def following(self) -> Ints:
+        return following_in(self.loops)
+
+
+def shape_facets(sides: Sides, ends: Ends, notches: Mapping[int, Sequence[Floats]]) -> Shapes:
+    """Make the metal of every facet. `notches` are taken out of the flats of the facets that they are listed for."""
+    spans = measure_strips(sides, ends)
+    strips = _rectangles(sides, spans, -sides.growths, sides.insets + _OVERLAP)
+    has_strip = sides.has_strip & (spans[:, 1] > spans[:, 0] + SAME_POINT)
+    cuts, is_cut = _list_cuts(sides, ends)
+    reliefs = _place_round_reliefs(sides, ends)
+    is_changed = np.bincount(sides.facets, sides.insets > 0) > 0
+    is_plain = np.bincount(sides.facets, (sides.creases == FREE) | ends.is_wide[:, 0] | ~sides.is_sharp_bend & has_strip)
+    is_plain = (is_plain == 0) & np.array([len(facet.loops) == 1 for facet in sides.surface.facets])
+
+    shapes, lost = [], {}
+    for facet, own in enumerate(sides.of_facets):
+        if not facet % 256:
+            progress.report("Shaping the corners", facet / len(is_plain))
+        loops = [sides.starts[own]]
+        if not is_plain[facet]:
+            loops = np.split(loops[0], np.flatnonzero(np.diff(sides.loops[own])) + 1)
+        if is_changed[facet] or facet in notches:
+            bent = own[has_strip[own]]
+            added = strips[bent] if is_plain[facet] else _stretch_bands(sides, loops, bent, spans)
+            taken = [*cuts[own][is_cut[own]], *notches.get(facet, ())]
+            loops = clipping.carve(loops, taken, added, reliefs.get(facet, ()))
+            if len(loops) > 1:
+                loops, lost[facet] = _keep_largest(loops)
+        shapes.append(loops)
+    return _label(sides, shapes, is_changed | np.isin(np.arange(len(shapes)), list(notches)), lost)
+
+
+def find_needed(points: Floats, loops: Ints, near: Floats | float) -> Bools:
+    """Tell which points of some loops are needed: those that neither double the next one nor lie within a side."""
+    is_needed = norm(points[following_in(loops)] - points) > near
+    while True:
+        kept = np.flatnonzero(is_needed)
+        following = following_in(loops[kept])
+        preceding, here = np.argsort(following), points[kept]
+        is_idle = distance_to_segment(here, here[preceding], here[following]) < _IN_LINE
+        is_idle |= norm(here[preceding] - here[following]) < _IN_LINE
+        # Each was judged with its neighbors in place, so two neighbors never go at once.
+        is_odd = np.arange(len(kept)) % 2 == 1
+        is_idle &= np.where(is_odd, True, ~(is_idle & is_odd)[preceding] & ~(is_idle & is_odd)[following])
+        if not is_idle.any():
+            return is_needed
+        is_needed[kept[is_idle]] = False
+
+
+def _rectangles(sides: Sides, spans: Floats, outer: Floats, inner: Floats) -> Floats:
+    """Return a (4, 2) anticlockwise rectangle along each side, between two distances and two depths."""
+    depths = np.column_stack([outer, outer, inner, inner])
+    return sides.point_at(np.arange(len(spans))[:, None], spans[:, [0, 1, 1, 0]], depths)
+
+
+def _list_cuts(sides: Sides, ends: Ends) -> tuple[Floats, Bools]:
+    """Return (sides, 2, 4, 2): the band along each side, and the tip of its corner. Also tells which are taken off."""
+    past_bend = np.where(sides.is_sharp_bend, sides.growths + sides.table.widths[sides.creases] / 2, 0.0)
+    past_bend *= ends.is_wide.any(axis=1)
+    bands = _rectangles(sides, measure_bands(sides, ends), -past_bend.clip(0) - _OUTSIDE, sides.insets)
+    every, before = np.arange(len(bands)), sides.preceding
+    tips = sides.point_at(every, ends.miters[:, 0], sides.insets)
+    onward = sides.point_at(every, ends.flats[:, 0], sides.insets)
+    back = sides.point_at(before, sides.lengths[before] - ends.flats[before, 1], sides.insets[before])
+    beyond = 2 * tips - (onward + back) / 2
+    is_blunted = np.minimum(norm(onward - tips), norm(back - tips)) > _IN_LINE
+    cuts = np.stack([bands, np.stack([beyond, beyond, onward, back], axis=1)], axis=1)
+    return cuts, np.column_stack([sides.insets > 0, is_blunted])
+
+
+def _stretch_bands(sides: Sides, loops: Sequence[Floats], bent: Ints, spans: Floats) -> list[Floats]:
+    """Make strips by stretching a facet's own bands to the width that they take up, with any holes and slants."""
+    strips = []
+    for side in bent.tolist():
+        inset, inward = sides.insets[side], sides.inward[side]
+        depths = np.array([-_OVERLAP, -_OVERLAP, inset + _OVERLAP, inset + _OVERLAP])
+        band = sides.point_at(np.array(side), spans[side, [0, 1, 1, 0]], depths)
+        for loop in clipping.carve(loops, within=[band]):
+            shares = (1 - (loop - sides.starts[side]) @ inward / inset).clip(0, 1)
+            strips.append(loop - np.outer(shares * sides.growths[side], inward))
+    return strips
+
+
+def _place_round_reliefs(sides: Sides, ends: Ends) -> dict[int, list[Floats]]:
+    """Return the round reliefs that were asked for, by facet. Each is centered where two bend lines cross."""
+    reliefs: dict[int, list[Floats]] = defaultdict(list)
+    if not (diameter := sides.surface.skin.settings.relief):
+        return reliefs
+    is_bend = sides.is_sharp_bend
+    for side in np.flatnonzero(is_bend & is_bend[sides.preceding]).tolist():
+        pair, facet = np.array([side, sides.preceding[side]]), int(sides.facets[side])
+        (center, other), (along, other_along) = sides.point_at(pair, 0.0, -sides.growths[pair]), sides.along[pair]
+        if not ends.is_wide[side, 0] or abs(cross(along, other_along)) > 0.5:
+            center = center + intersect_lines(center, along, other, other_along) * along
+        relief = circle(center, diameter / 2, CUT_SAG)
+        reliefs[facet].append(relief)
+        for crease in (sides.surface.creases[k] for k in sides.creases[pair]):
+            move = crease.lay_beside(crease.other(facet))
+            reliefs[crease.other(facet)].append(relief @ move[:2, :2].T + move[:2, 2])
+    return reliefs
+
+
+def _keep_largest(loops: Sequence[Floats]) -> tuple[list[Floats], list[Floats]]:
+    """Return the largest border with its holes, and the other borders. Threads that clipping left are in neither."""
+    areas = np.array([signed_area(loop) for loop in loops])
+    real = [k for k in np.argsort(-areas) if abs(areas[k]) > SAME_POINT * np.ptp(loops[k], axis=0).max()]
+    borders, holes = [loops[k] for k in real if areas[k] > 0], [loops[k] for k in real if areas[k] < 0]
+    if len(borders) > 1:
+        holes = [hole for hole in holes if contains(borders[0], hole[:1])[0]]
+    return borders[:1] + holes, borders[1:]
+
+
+def _label(sides: Sides, shapes: list[list[Floats]], is_clipped: Bools, lost: dict[int, list[Floats]]) -> Shapes:
+    """Tidy the loops that were clipped, and find the side that each of their segments lies along."""
+    loops = [loop for shape in shapes for loop in shape]
+    of_loop = np.arange(len(loops)).repeat([len(loop) for loop in loops])
+    facets = np.arange(len(shapes)).repeat([len(shape) for shape in shapes])[of_loop]
+    points = np.concatenate([np.empty((0, 2)), *loops])
+    kept = ~is_clipped[facets]
+    kept[~kept] = find_needed(points[~kept], of_loop[~kept], SAME_POINT)
+    points, of_loop, facets = points[kept], of_loop[kept], facets[kept]
+
+    labels = np.full(len(points), -1)
+    labels[~is_clipped[facets]] = np.where(sides.creases == FREE, -1, np.arange(len(sides.starts)))[
+        ~is_clipped[sides.facets]
+    ]
+    creased = np.flatnonzero((sides.creases != FREE) & is_clipped[sides.facets])
+    firsts, lasts = (np.searchsorted(facets, sides.facets[creased], way) for way in ("left", "right"))
+    following = following_in(of_loop)
+    for batch in list_members(np.cumsum(lasts - firsts) // 500_000) if len(creased) else ():
+        counts = (lasts - firsts)[batch]
+        side = creased[batch].repeat(counts)
+        segment = np.arange(counts.sum()) + (firsts[batch] - np.cumsum(counts) + counts).repeat(counts)
+        is_on = _lies_along(sides, side, points[segment], points[following[segment]])
+        labels[segment[is_on]] = side[is_on]
+    return Shapes(points, of_loop, facets, labels, lost)
+
+
+def _lies_along(sides: Sides, side: Ints, starts: Floats, ends: Floats) -> Bools:
+    """Tell whether each segment lies where the border of its side has moved to."""
+    origins, along = sides.point_at(side, 0.0, -sides.growths[side]), sides.along[side]
+    starts, ends = starts - origins, ends - origins
+    is_in_line = np.maximum(np.abs(cross(along, starts)), np.abs(cross(along, ends))) < SAME_POINT
+    first, last = dot(starts, along), dot(ends, along)
+    return is_in_line & (last > first) & (last > SAME_POINT) & (first < sides.lengths[side] - SAME_POINT)
