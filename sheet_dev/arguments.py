@@ -13,14 +13,16 @@ from .fittings.catalog import FITTINGS, NOT_OF_FITTINGS
 from .fittings.declaration import Fitting
 from .options.nesting import NEST_OPTIONS, SKIP_BAD_ROWS
 from .options.option import Option
-from .options.settings import OPTIONS, options_in
+from .options.settings import OF_MODELS, OPTIONS, options_in
 from .version import __version__
 
 MAKE_EXAMPLE = "rect:400x400 round:250 --height 300"
+_FLATTEN_EXAMPLE = "tray.stl --thickness 2 -o tray.dxf"
 _FITTINGS = {fitting.command: fitting for fitting in FITTINGS.values()}
 _SUMMARIES = {
     "make": "A transition between two or more sections",
     **{command: fitting.help for command, fitting in _FITTINGS.items()},
+    "flatten": "A modelled part, from an STL, OBJ or STEP file",
     "job": "A list of parts, nested on sheets or a coil",
 }
 _SHARED_GROUPS = {
@@ -46,6 +48,10 @@ _CHAIN_HELP = (
     f"{_SECTION_HELP}. Give point for the tip of a cone. Add @x,y,z or @x,y,z,rx,ry,rz to place a section. "
     "Three or more sections make a chain"
 )
+_MODEL_HELP = (
+    "Name an STL, OBJ or STEP file. A thin mesh, such as a tray, takes the thickness that you give. A solid has its "
+    "own. STL and OBJ have no unit, and are read in --units"
+)
 _TEXT_WIDTH = 76
 
 
@@ -55,7 +61,7 @@ class Command:
 
     name: str
     inputs: list[str]
-    """The sections; or for a job its list, if one is named."""
+    """The sections, or the model; or for a job its list, if one is named."""
     outputs: list[Path]
     options: Mapping[str, Any]
     wants_template: bool = False
@@ -76,8 +82,11 @@ def parse_command(arguments: Sequence[str]) -> Command:
         parser, options = _job_parser()
     elif name == "make":
         parser, options = _transition_parser()
+    elif name == "flatten":
+        parser, options = _model_parser()
     else:
         parser, options = _fitting_parser(_FITTINGS[name])
+    _check_flags_belong(name, arguments[1:], options)
     given = vars(parser.parse_intermixed_args(_attach_values(arguments[1:], options)))
     outputs = [Path(output) for output in given.pop("output")]
     if name != "job":
@@ -86,11 +95,22 @@ def parse_command(arguments: Sequence[str]) -> Command:
     return Command(name, [job_list] if job_list else [], outputs, given, wants_template)
 
 
+def _check_flags_belong(command: str, arguments: Sequence[str], options: Sequence[Option]) -> None:
+    """Refuse a flag that is only for modelled parts, or only for others. Its value would be taken for a file."""
+    typed = {argument.partition("=")[0] for argument in arguments} - {option.flag for option in options}
+    for option in OPTIONS.values():
+        if option.flag in typed and command == "flatten":
+            raise SheetDevError(f"A modelled part has no use for {option.flag}. Leave it out.")
+        if option.flag in typed and option.group == "model":
+            remedy = f"Give it in a column named {option.name}" if command == "job" else "Leave it out"
+            raise SheetDevError(f"The option {option.flag} is only for the command flatten. {remedy}.")
+
+
 def _top_parser() -> _Parser:
     commands = "\n".join(f"  {command:14}{summary}" for command, summary in _SUMMARIES.items())
     parser = _Parser(
         prog="sheet-dev",
-        description="Join two openings in sheet metal, and lay the part flat.\n\n"
+        description="Join two openings in sheet metal, or take a modelled part, and lay it flat.\n\n"
         f"example:\n  sheet-dev make {MAKE_EXAMPLE} -o part.svg\n\ncommands:\n{commands}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -121,6 +141,14 @@ def _fitting_parser(fitting: Fitting) -> tuple[_Parser, list[Option]]:
     sizes = [*(replace(size, default=None) for size in fitting.sizes), *named_sections]
     _add_group(parser, "sizes", sizes, fitting.usual_help)
     return parser, [*sizes, *_add_shared_groups(parser, NOT_OF_FITTINGS)]
+
+
+def _model_parser() -> tuple[_Parser, list[Option]]:
+    parser = _start_parser("flatten", "MODEL", _FLATTEN_EXAMPLE)
+    parser.add_argument_group("model").add_argument("sections", nargs="+", metavar="MODEL", help=_MODEL_HELP)
+    own = options_in("model")
+    _add_group(parser, "reading the model", own)
+    return parser, [*own, *_add_shared_groups(parser, [name for name in OPTIONS if name not in OF_MODELS])]
 
 
 def _job_parser() -> tuple[_Parser, list[Option]]:
@@ -158,7 +186,7 @@ def _add_shared_groups(parser: _Parser, left_out: Sequence[str] = ()) -> list[Op
         help="Writes a file: .svg, .dxf, .pdf, .csv or .json. Repeat it for more",
     )
     general.add_argument("-h", "--help", action="help", help="Shows this help")
-    options = [option for option in OPTIONS.values() if option.group != "place" and option.name not in left_out]
+    options = [option for option in options_in(*_SHARED_GROUPS) if option.name not in left_out]
     for group, heading in _SHARED_GROUPS.items():
         _add_group(parser, heading, [option for option in options if option.group == group])
     return options

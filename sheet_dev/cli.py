@@ -5,11 +5,14 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from . import progress
 from .arguments import MAKE_EXAMPLE, Command, parse_command
 from .errors import SheetDevError
+
+if TYPE_CHECKING:
+    from .pipeline.result import Result
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -36,23 +39,40 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _make_part(command: Command) -> None:
     # The stages are imported only now, so that help and mistyped flags do not wait for numpy.
-    from .pipeline.run import develop, fitting
+    from .readers.files import check_not_a_model
     from .writers.files import check_not_inputs
     from .writers.formats import writer_for
     from .writers.saving import write_files
 
-    sections, options = command.inputs, command.options
+    sections = command.inputs
+    if len(sections) > 1 and command.name == "flatten":
+        raise SheetDevError(
+            f"{len(sections)} models were given: '{sections[0]}', '{sections[1]}'. Give one, with quotes round a name "
+            "that has a space. To flatten several, list them in a job."
+        )
+    if command.name != "flatten":
+        check_not_a_model(Path(sections[0]))
     if len(sections) < 2 and command.name == "make":
         raise SheetDevError(f"'{sections[0]}' is only one section. Give two, as in: {MAKE_EXAMPLE}")
     for path in command.outputs:
         writer_for(path)
     check_not_inputs(command.outputs, (Path(source.rsplit("@", 1)[0]) for source in sections))
     with _terminal_progress():
-        result = (
-            develop(*sections, **options) if command.name == "make" else fitting(command.name, *sections, **options)
-        )
+        result = _run(command)
         written, file_warnings = write_files(result, command.outputs, {})
     _conclude([*result.warnings, *file_warnings], [result.summary()], written)
+
+
+def _run(command: Command) -> "Result":
+    if command.name == "flatten":
+        from .pipeline.modelled import flatten
+
+        return flatten(command.inputs[0], **command.options)
+    from .pipeline.run import develop, fitting
+
+    if command.name == "make":
+        return develop(*command.inputs, **command.options)
+    return fitting(command.name, *command.inputs, **command.options)
 
 
 def _write_template(command: Command) -> None:

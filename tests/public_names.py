@@ -14,8 +14,9 @@ import bpy
 
 import sheet_dev
 from sheet_dev.cli import main
+from tests.mesh_files import TRAY
 
-COMMANDS = ("make", "elbow", "radius-elbow", "offset", "branch", "breeches", "job")
+COMMANDS = ("make", "elbow", "radius-elbow", "offset", "branch", "breeches", "flatten", "job")
 MEMBERS = {
     "Result": ("save", "report", "summary", "warnings"),
     "Job": ("save", "report", "summary", "warnings"),
@@ -68,7 +69,8 @@ def public_names():
     nest = sheet_dev.job([{"first": "rect:200x200", "second": "round:100", "height": 100, "thickness": 1}], effort=0.02)
     samples = {"Result": part, "Job": nest, "Section": sheet_dev.section("round:100")}
     reports = *report_keys(part.report(), "report part"), *report_keys(nest.report(), "report job")
-    return {*python_names(samples), *flags(), *reports, *operators()}
+    tray = sheet_dev.flatten(TRAY, thickness=1, match_marks=True)
+    return {*python_names(samples), *flags(), *reports, *report_keys(tray.report(), "report model"), *operators()}
 
 
 if __name__ == "__main__":

@@ -118,11 +118,14 @@ FITTINGS = {fitting.name: fitting for fitting in (
 # fmt: on
 
 
-def fitting_named(kind: object) -> Fitting:
-    """Return the fitting of this name, however it is cased and hyphenated. An unknown name is refused."""
+def fitting_named(kind: object, others: Sequence[str] = ()) -> Fitting:
+    """Return the fitting of this name, however it is cased and hyphenated.
+
+    An unknown name is refused. `others` are further names that the caller takes, for the refusal to offer.
+    """
     name = "_".join(str(kind).upper().replace("-", " ").split())
     if name not in FITTINGS:
-        commands = [fitting.command for fitting in FITTINGS.values()]
+        commands = [*(fitting.command for fitting in FITTINGS.values()), *others]
         close = difflib.get_close_matches(str(kind).lower(), commands, n=1)
         remedy = f"Did you mean {close[0]}?" if close else f"Use one of {', '.join(commands)}."
         raise SheetDevError(f"There is no fitting named {kind!r}. {remedy}", option="fitting")

@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import replace
+from pathlib import Path
 from typing import TypeVar
 
 from ..errors import SheetDevError
@@ -13,9 +14,11 @@ from ..options.option import Option
 from ..options.quantities import parse_term, plain, split_list
 from ..options.settings import OPTIONS, parse_option
 from ..options.units import MM_PER
+from ..readers.files import MODEL_FORMATS
 from ..sections.shapes import is_shape
 from .columns import PAIRS, QUANTITY, ROW_OPTIONS, SECTION_COLUMNS
 from .job_list import THOUSANDS, JobList
+from .models import FLATTEN
 
 _Cell = TypeVar("_Cell")
 _TRANSITIONS = ("", "transition", "make")
@@ -44,7 +47,9 @@ def read_quantity(given: object) -> int:
 
 def read_fitting(given: object) -> Fitting | None:
     """Return the fitting that a cell names, or None for a transition. An unknown name is refused."""
-    return None if str(given).strip().lower() in _TRANSITIONS else fitting_named(plain(str(given)))
+    if str(given).strip().lower() in _TRANSITIONS:
+        return None
+    return fitting_named(plain(str(given)), others=[FLATTEN])
 
 
 def read_cell(column: str, given: object, table: JobList, units: str, material: str) -> object:
@@ -52,7 +57,8 @@ def read_cell(column: str, given: object, table: JobList, units: str, material: 
 
     An option's value is checked here, so that its fault can be reported together with those of the other cells.
     """
-    if table.has_decimal_commas and THOUSANDS.search(str(given)):
+    is_model = column in SECTION_COLUMNS and Path(str(given)).suffix.lower() in MODEL_FORMATS
+    if table.has_decimal_commas and not is_model and THOUSANDS.search(str(given)):
         raise SheetDevError(f"In a file with decimal commas, the point in {given!r} may mark thousands. Leave it out.")
     if column in SECTION_COLUMNS:
         return find_beside_list(given, table)

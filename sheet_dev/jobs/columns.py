@@ -28,7 +28,7 @@ _OTHER_NAMES = {
     "fitting": "kind type",
     "notes": "note comment comments remark remarks description",
     "pins": "pin",
-    "first": "inlet",
+    "first": "inlet model",
     "second": "outlet",
 }
 _BY_LETTERS = {name.replace("_", ""): name for name in COLUMNS} | {

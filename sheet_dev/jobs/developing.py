@@ -17,6 +17,7 @@ from ..options.nesting import Nesting
 from ..part.layout import best_turn
 from ..part.part import Part
 from ..part.piece import Piece
+from ..pipeline.modelled import ModelOrder, run_model
 from ..pipeline.order import Order
 from ..pipeline.run import run
 from ..writers.drawing.items import one_line
@@ -35,7 +36,7 @@ class Entry:
     name: str
     row: int
     quantity: int
-    order: Order
+    order: Order | ModelOrder
     nesting: Nesting
 
 
@@ -53,9 +54,9 @@ def develop_entry(entry: Entry, units: str) -> JobPart:
     Its figures will be shown in `units`, which are the job's. A part that cannot be made, or made to fit, is refused.
     """
     order = replace(entry.order, settings=replace(entry.order.settings, name=entry.name))
-    part: Part = run(order)
+    part = _make(order)
     if not _fits(part, entry.nesting):
-        part = run(replace(order, settings=replace(order.settings, sheet=entry.nesting.usable)))
+        part = _make(replace(order, settings=replace(order.settings, sheet=entry.nesting.usable)))
         if not _fits(part, entry.nesting):
             raise SheetDevError(
                 lambda voice: f"A piece does not fit within the margins. Give a larger sheet{voice.aside('sheet')}.",
@@ -63,6 +64,10 @@ def develop_entry(entry: Entry, units: str) -> JobPart:
             )
     part = replace(part, settings=replace(part.settings, units=units))
     return JobPart(entry.name, one_line(entry.name), entry.row, entry.quantity, part, entry.nesting)
+
+
+def _make(order: Order | ModelOrder) -> Part:
+    return run_model(order) if isinstance(order, ModelOrder) else run(order)
 
 
 def distinguish_marks(parts: Sequence[JobPart]) -> tuple[JobPart, ...]:

@@ -23,12 +23,17 @@ def list_warnings(table: JobList, parts: Sequence[JobPart], options: Mapping[str
         yield from (f"{title}, {doubt}" for doubt in row.doubts)
         if "thickness" not in row.cells:
             default_doubts += bare_gauge_warnings(options.get("thickness"), units, metal.material)
-            if lacks_thickness:
+            if lacks_thickness and not _has_thickness(part):
                 outcome = "Its blanks allow for no metal, and are nested apart."
                 yield _warn_of_empty_cell(title, "thickness", outcome)
         if lacks_material and "material" not in row.cells:
             yield _warn_of_empty_cell(title, "material", f"It was taken as {metal.material}.")
     yield from dict.fromkeys(default_doubts)
+
+
+def _has_thickness(part: JobPart) -> bool:
+    """A solid model brings its own."""
+    return all(part.developed.settings_of(piece).thickness for piece in part.developed.pieces)
 
 
 def _warn_of_empty_cell(title: str, column: str, outcome: str) -> Message:

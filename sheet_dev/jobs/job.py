@@ -23,6 +23,7 @@ from .developing import Entry, check_blank_count, develop_entry, distinguish_mar
 from .doubts import list_warnings
 from .faults import JobListVoice, RowFault, column_at_fault
 from .job_list import JobList, list_dictionaries, read_job_list
+from .models import split_bodies
 from .rows import Defaults, read_defaults, read_entry
 
 _MOST_SHEETS_LISTED = 12
@@ -88,7 +89,12 @@ def job(rows: str | os.PathLike[str] | Iterable[Mapping[str, object]], /, **opti
         raise SheetDevError(f"{table.name} has no parts to make. Give a row with a quantity of 1 or more.")
     notes = [*table.notes, *(f"Left out: {line}" for fault in faults for line in fault.lines)]
     notes += list_warnings(table, parts, options, defaults.settings.units)
-    marked = distinguish_marks(parts)
+    bodies = []
+    for part in parts:
+        bodies += (split := split_bodies(part))
+        if len(split) > 1:
+            notes += [_add_mark(part.mark, warning) for warning in part.developed.warnings]
+    marked = distinguish_marks(bodies)
     sheets = progress.finish(search_sheets(marked))
     return assemble_job(marked, sheets, defaults.settings, notes, [table.path] if table.path else [])
 

@@ -14,7 +14,7 @@ from ..options.option import python_value
 from ..options.quantities import plain
 from ..options.unit_names import MM_PER_NAME
 from ..options.units import MM_PER, counted, first_few
-from ..readers.files import identify_content, read_file_bytes
+from ..readers.files import check_not_a_model, identify_content, read_file_bytes
 from ..readers.tables.number_formats import FormattedCell
 from ..readers.tables.stated_units import find_units_in_prose
 from ..readers.tables.workbook import Grid, UnreadableCell, read_worksheets
@@ -73,6 +73,7 @@ def read_job_list(path: Path) -> JobList:
     A file of another kind, or one with no headings or an unknown heading, is refused. Cells are not checked here.
     """
     name = f"'{path}'"
+    check_not_a_model(path)
     data = read_file_bytes(path, name)
     if data.startswith(b"PK"):
         grid = _choose_worksheet(*read_worksheets(data, name, MAX_ROWS + _TITLE_ROWS), name)

@@ -10,7 +10,7 @@ from ..fittings.catalog import NOT_OF_FITTINGS
 from ..fittings.declaration import Fitting
 from ..options.gauges import gauge_thickness
 from ..options.nesting import NEST_OPTIONS, Nesting, usual_nesting
-from ..options.settings import OPTIONS, Settings
+from ..options.settings import OPTIONS, Settings, options_in
 from ..options.units import MM_PER
 from ..pipeline.order import Order, chain_order, fitting_order
 from ..readers.inputs import Source, read_in_place
@@ -21,6 +21,7 @@ from .columns import PAIRS, SECTION_COLUMNS, SECTIONS
 from .developing import Entry
 from .faults import ColumnFault, RowFault, column_at_fault
 from .job_list import JobList, Row
+from .models import is_model_row, read_model_order
 
 _Value = TypeVar("_Value")
 _READING_OPTIONS = {"outline", "open", "chord", "file_units"}
@@ -49,6 +50,11 @@ def read_defaults(options: Mapping[str, object], table: JobList) -> Defaults:
         raise SheetDevError(
             "A job takes neither wrap nor separate_files. Make that part by itself.",
             option="wrap" if settings.wrap else "separate_files",
+        )
+    if of_models := [option.name for option in options_in("model") if option.name in of_parts]:
+        raise SheetDevError(
+            f"A whole job does not take {of_models[0]}. Give it in the rows of the models that need it.",
+            option=of_models[0],
         )
     with refusals_in(settings.units):
         nesting = usual_nesting(settings.units).updated(of_nest, MM_PER[settings.units])
@@ -79,7 +85,8 @@ def read_entry(row: Row, table: JobList, defaults: Defaults) -> Entry:
     units = read("units", partial(_read_choice, "units"), table.units or defaults.settings.units) or "mm"
     material = read("material", partial(_read_choice, "material"), defaults.settings.material) or "steel"
     quantity = read("quantity", read_quantity) or 0
-    fitting = read("fitting", read_fitting, "")
+    is_model = is_model_row(cells)
+    fitting = None if is_model else read("fitting", read_fitting, "")
     options: Cells = {"units": units} if "units" in cells or table.units else {}
     for column in cells:
         if column == "name":
@@ -89,15 +96,17 @@ def read_entry(row: Row, table: JobList, defaults: Defaults) -> Entry:
     if faults:
         raise RowFault(row.number, name, [*faults, *_section_faults(cells, table, units)])
 
+    title = name or f"Row {row.number}"
     of_nest = {option: options.pop(option) for option in NEST_OPTIONS if option in options}
     try:
         with refusals_in(units):
             nesting = defaults.nesting.updated(of_nest, MM_PER[units])
-            order = _read_order(fitting, options, defaults.settings)
+            if is_model:
+                return Entry(title, row.number, quantity, read_model_order(options, defaults.settings), nesting)
+            return Entry(title, row.number, quantity, _read_order(fitting, options, defaults.settings), nesting)
     except SheetDevError as refusal:
         faults = list(_section_faults(cells, table, units)) or [(column_at_fault(refusal, row), refusal)]
         raise RowFault(row.number, name, faults) from None
-    return Entry(name or f"Row {row.number}", row.number, quantity, order, nesting)
 
 
 def _read_choice(name: str, cell: object) -> str:
@@ -106,7 +115,7 @@ def _read_choice(name: str, cell: object) -> str:
 
 def _section_faults(cells: Cells, table: JobList, units: str) -> Iterator[ColumnFault]:
     """Read each section by itself, to tell which of them is at fault."""
-    if _READING_OPTIONS & set(cells):
+    if _READING_OPTIONS & set(cells) or is_model_row(cells):
         return
     for column, cell in cells.items():
         if column in SECTION_COLUMNS and not isinstance(cell, UnreadableCell):

@@ -17,7 +17,7 @@ from ..geometry.tolerances import PLANAR
 from ..loft.cuts.trims import Plane, Solid
 from ..loft.plan import Plan, chain_plan
 from ..options.gauges import bare_gauge_warnings
-from ..options.settings import OPTIONS, Settings
+from ..options.settings import OPTIONS, Settings, options_in
 from ..options.units import MM_PER, counted
 from ..readers.drawings.candidates import turn_to_face
 from ..readers.inputs import Source, read_and_place, read_in_place
@@ -174,6 +174,8 @@ def _check_names(fitting: Fitting, names: Sequence[str]) -> None:
 
 def _read_extras(order: Order, options: Mapping[str, object]) -> Order:
     """Read the order's K table, holes and stops, and note any doubt about the options as they were given."""
+    if of_models := [option.name for option in options_in("model") if options.get(option.name) is not None]:
+        raise SheetDevError(f"Only a modelled part takes {of_models[0]}. Leave it out.", option=of_models[0])
     settings, files = load_k_table(order.settings)
     reading = replace(settings, open=False, chord=None, outline=None)  # Those are meant for the sections alone.
     with refusals_about("hole"):

@@ -52,8 +52,7 @@ def read_section(path: Path, settings: Reading, outline: int | None) -> Section:
     say what was assumed. Refuses a file that cannot be read, or that leaves its outline in doubt.
     """
     name = f"'{path}'"
-    if path.suffix.lower() in MODEL_FORMATS:
-        raise SheetDevError(f"{name} is a model, not a section. To lay it flat, give it to flatten.")
+    check_not_a_model(path)
     drawing_format = _DRAWING_FORMATS.get(path.suffix.lower())
     data = _read_content(path, name, drawing_format)
     if drawing_format:
@@ -66,6 +65,14 @@ def read_section(path: Path, settings: Reading, outline: int | None) -> Section:
     if note := _note_on_overruled_units(section, settings):
         section = replace(section, notes=(note, *section.notes))
     return center_section(section) if is_flat else section
+
+
+def check_not_a_model(path: Path) -> None:
+    """Refuse an STL, OBJ or STEP file that was given where it cannot be used, and say where it can."""
+    if path.suffix.lower() in MODEL_FORMATS:
+        raise SheetDevError(
+            f"'{path}' is a modelled part. Use flatten to lay it flat: as the command, or as a job row's fitting."
+        )
 
 
 def read_file_bytes(path: Path, name: str, most_bytes: int = MAX_BYTES) -> bytes:

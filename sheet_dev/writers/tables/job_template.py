@@ -9,7 +9,7 @@ from .cells import table_bytes
 _TEMPLATE = """\
 name,quantity,fitting,first,second,height,offset_x,offset_y,radius,angle,thickness,material,pieces,notes
 Fan inlet,2,,rect:500x400,round:315,350,60,0,,,1.2,steel,2,Any option may be a column
-Reducer,4,,round:315,round:200,250,,,,,1.2,steel,,
+Reducer,4,,round:315,round:200,250,,,,,1.2,steel,,For a model put flatten under fitting and its file under first
 Bend,2,elbow,round:200,,,,,300,90,1.2,steel,,
 Tee,1,branch,round:315,round:200,,,,,45,1.2,steel,,
 """
