@@ -128,7 +128,7 @@ def trace_ring(sides: Sequence[BlankSide]) -> Outline | None:
             bare = np.roll(bare, -1 - np.argmax(norm(successors(bare) - bare)), axis=0)
             start = (bare[-1] + bare[0]) / 2
             base = _thin(np.vstack([start, bare, start]), size)
-            if (path := _trace_tab(base, side.width, [_SQUARE, _SQUARE])) is None:
+            if (path := trace_tab(base, side.width, [_SQUARE, _SQUARE])) is None:
                 return None
             loop = path[2:-2]
             tabs.append(Tab(base, np.concatenate([path, base[-2:0:-1]]), None, side.number))
@@ -189,7 +189,7 @@ def _fit_tab(side: BlankSide, base: _Base, corners: Sequence[float | None]) -> F
             at_notch if corner is None else min(rule(corner), steepest)
             for corner, at_notch in zip(corners, base.end_angles, strict=True)
         ]
-        if (path := _trace_tab(base.points, side.width, angles)) is not None:
+        if (path := trace_tab(base.points, side.width, angles)) is not None:
             return path
     return None
 
@@ -204,7 +204,7 @@ def _lap_angle(corner: float) -> float:
     return min(_square_angle(corner), max(math.pi - corner, _SQUARE / 2))
 
 
-def _trace_tab(base: Floats, width: float, end_angles: Sequence[float]) -> Floats | None:
+def trace_tab(base: Floats, width: float, end_angles: Sequence[float]) -> Floats | None:
     """Return the path round a tab on the right of `base`, from the base's first point to its last.
 
     The path is a run of lines, each a point and a direction: up one end, along each segment of the base at the tab's

@@ -4,6 +4,7 @@ model -> bodies -> skins -> facets and creases -> nets -> pieces -> pieces with 
       mending   walls   surfaces, rolls       cutting  blanks    finishing
 """
 
+import itertools
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +17,9 @@ from ..part.edges import Mate
 from ..part.layout import lay_out
 from ..part.piece import Piece
 from .blanks.pieces import make_pieces
+from .checks import check_flattened
 from .cutting.nets import choose_cuts, trace_cuts
+from .finishing.finish import finish_pieces
 from .mending.bodies import find_bodies
 from .rolls.true_arcs import restore_arcs
 from .skin import Skin
@@ -39,15 +42,17 @@ def flatten_model(model: Model, settings: Settings) -> Flattened:
     doubts: list[Doubt] = []
     skins = find_skins(find_bodies(model), settings)
     pieces: list[Piece] = []
-    cuts = []
+    cuts, seam_numbers = [], itertools.count(1)
     for number, skin in enumerate(skins, 1):
         progress.report("Flattening", number / (len(skins) + 1))
         surface = read_surface(skin)
         surface, nets = choose_cuts(surface if settings.keep_facets else restore_arcs(surface))
-        made, found = make_pieces(surface, nets)
-        pieces += [_renumber(piece, number, len(pieces)) for piece in made]
+        bare, of_corners = make_pieces(surface, nets)
+        check_flattened(surface, nets, bare)
+        finished, of_joints = finish_pieces(bare, skin.settings, seam_numbers)
+        pieces += [_renumber(piece, number, len(pieces)) for piece in finished]
         cuts.append(trace_cuts(surface, nets))
-        doubts += [*skin.doubts, *surface.doubts, *found]
+        doubts += [*skin.doubts, *surface.doubts, *of_corners, *of_joints]
     return Flattened(tuple(skins), lay_out(pieces, settings.face), np.concatenate(cuts), tuple(doubts))
 
 
@@ -57,4 +62,5 @@ def _renumber(piece: Piece, body: int, earlier: int) -> Piece:
         replace(edge, mate=Mate(edge.mate.piece + earlier, edge.mate.edge)) if edge.mate and earlier else edge
         for edge in piece.edges
     )
-    return replace(piece, number=piece.number + earlier, wall=body, edges=edges)
+    matches = tuple(replace(match, mate_piece=match.mate_piece + earlier) for match in piece.matches)
+    return replace(piece, number=piece.number + earlier, wall=body, edges=edges, matches=matches)

@@ -1,17 +1,18 @@
 """Flatten a modelled part. Python, the command line, job lists and Blender all come through here."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from ..errors import Message, SheetDevError, refusals_in
+from ..errors import Message, SheetDevError, SizeConflict, Voice, Wording, refusals_in, with_advice
 from ..flattening.assembly import flatten_model
 from ..flattening.skin import Skin
 from ..geometry.model import Model
 from ..options.gauges import bare_gauge_warnings
 from ..options.settings import OF_MODELS, OPTIONS, Settings
+from ..options.units import length_text
 from ..part.measures import Measures
 from ..part.part import BodyFigures, Design, ModelFigures
 from ..part.validation import validate_on_request
@@ -61,10 +62,13 @@ def run_model(order: ModelOrder) -> Result:
     """Flatten the model of an order. Raises a `SheetDevError` in the order's units."""
     model, units = order.model, order.settings.units
     with refusals_in(units):
-        flattened = flatten_model(model, order.settings)
+        try:
+            flattened = flatten_model(model, order.settings)
+        except SizeConflict as conflict:
+            raise _advise(conflict, order.settings) from None
     validate_on_request(flattened.pieces)
     skins = flattened.skins
-    notes = [*order.notes, *model.notes, *(doubt.message for doubt in flattened.doubts)]
+    notes = [*order.notes, *model.notes, *(doubt.message for doubt in flattened.doubts), *_warn_of_thickness(skins)]
     doubtful_faces = tuple(sorted({face for doubt in flattened.doubts for face in doubt.faces}))
     return Result(
         replace(order.settings, thickness=skins[0].settings.thickness),
@@ -78,6 +82,35 @@ def run_model(order: ModelOrder) -> Result:
         model=ModelFigures(tuple(map(_describe_body, skins)), flattened.cuts, doubtful_faces),
         loft=None,
     )
+
+
+def _advise(conflict: SizeConflict, settings: Settings) -> SheetDevError:
+    """Add to a refusal which way to change the sizes at fault. A seam allowance is named only if one was given."""
+    ways = {name: way for name, way in conflict.remedies.items() if name != "seam_allowance"}
+    if "seam_allowance" in conflict.remedies and any(settings.seam_allowance):
+        ways = {"seam_allowance": conflict.remedies["seam_allowance"]} | ways
+        ways.pop("joint_size", None)
+
+    def advise(voice: Voice) -> str:
+        changes = [
+            f"a {'larger' if way > 0 else 'smaller'} {OPTIONS[name].title.lower()}{voice.aside(name)}"
+            for name, way in ways.items()
+        ]
+        return f" Give {' or '.join(changes)}."
+
+    conflict.option = next(iter(ways), "")
+    return with_advice(conflict, advise) if ways else conflict
+
+
+def _warn_of_thickness(skins: Sequence[Skin]) -> list[Wording]:
+    thicknesses = sorted({skin.settings.thickness for skin in skins})
+    if len(thicknesses) == 1:
+        return []
+    return [
+        lambda voice: "The bodies differ in thickness: "
+        f"{', '.join(length_text(thickness, voice.units, 3) for thickness in thicknesses)}. "
+        "Cut each piece from the sheet that its label names."
+    ]
 
 
 def _name_bodies(skins: tuple[Skin, ...]) -> tuple[str, ...]:

@@ -125,6 +125,8 @@ def usual_sizes(fitting: Fitting, sections: Sequence[Section | None], given: Val
 
 def stop_on_part(part: Result, placed_by: Floats | None = None) -> Stop:
     """Return a part's formed walls, moved by a rigid 4 x 4 transform if one is given, for another part to end on."""
+    if part.loft is None:
+        raise SheetDevError("A part cannot end on a flattened mesh. Give a plane or a pipe.", option="end_on")
     walls = part.loft.form_walls()
     return Solid(walls if placed_by is None else [wall.transformed(placed_by) for wall in walls])
 

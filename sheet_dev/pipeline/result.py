@@ -1,4 +1,4 @@
-"""What `develop` returns."""
+"""What `develop`, `fitting` and `flatten` return."""
 
 import os
 from collections import Counter
@@ -77,25 +77,38 @@ class Result(Part):
     def figures(self) -> list[tuple[str, str]]:
         """Return the main figures as labels and texts, for the summary and the panel."""
         units = self.settings.units
-        rows = [
+        rows = self._model_figures() + [
             ("Blank" if len(self.pieces) == 1 else f"Blank {piece.number}", shop_size(piece.size, units))
             for piece in self.pieces
         ]
         rows.append(
             ("Area", f"{self.area / _MM2_PER_SQUARE_INCH:.1f} sq in" if units == "in" else f"{self.area / 1e6:.4g} m2")
         )
-        if self.settings.thickness:
-            rows.append(("Mass", mass_text(self.area * self.settings.kg_per_mm2, units)))
+        if self.mass:
+            rows.append(("Mass", mass_text(self.mass, units)))
         rows += self._bend_figures()
         if stroke := stroke_of(self.pieces, self.settings):
             rows.append(("Brake Force", f"{force_text(stroke.force, units)}, V {length_text(stroke.die, units, 3)}"))
-        shortfall = 0.0 if self.settings.exact_rims else self.loft.facet_shortfall
-        rows.append(("Facet Gap", length_text(self.loft.facet_gap, units, 3)))
-        rows.append(("Rim Short By", length_text(round(shortfall, 2), units, 3)))
+        if self.loft:
+            shortfall = 0.0 if self.settings.exact_rims else self.loft.facet_shortfall
+            rows.append(("Facet Gap", length_text(self.loft.facet_gap, units, 3)))
+            rows.append(("Rim Short By", length_text(round(shortfall, 2), units, 3)))
+        elif seams := [edge.length for piece in self.pieces for edge in piece.edges if edge.mate]:
+            rows.append(("Seams", f"{len(seams) // 2}, {length_text(round(sum(seams) / 2, 1), units)} in all"))
+        return rows
+
+    def _model_figures(self) -> list[tuple[str, str]]:
+        """State each body's size, by which a wrong unit shows, and how it was read."""
+        rows, units = [], self.settings.units
+        for name, body in zip(self.wall_names, self.model.bodies if self.model else (), strict=False):
+            size, thickness = shop_size(body.size, units), length_text(body.thickness, units, 3)
+            reading = f"a {body.read_as}, {thickness} thick" if body.thickness else "a shell with no thickness"
+            rows += [(name, f"{size}, read as {reading}")] if name else [("Model", size), ("Read As", reading)]
         return rows
 
     def comparable_figures(self) -> list[tuple[str, str]]:
         """Return the figures by which one objective's surface differs from the other's."""
+        assert self.loft, "only a lofted part has an objective"
         return [
             *self._bend_figures(),
             ("All Angles", f"{sum(bend.angle for bend in self._wall_bends):.0f} deg"),
