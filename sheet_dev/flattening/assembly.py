@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import progress
+from ..brake.shop_checks import check_modelled
 from ..geometry.model import Doubt, Model
 from ..geometry.space import Floats
 from ..options.settings import Settings
@@ -50,9 +51,11 @@ def flatten_model(model: Model, settings: Settings) -> Flattened:
         bare, of_corners = make_pieces(surface, nets)
         check_flattened(surface, nets, bare)
         finished, of_joints = finish_pieces(bare, skin.settings, seam_numbers)
-        pieces += [_renumber(piece, number, len(pieces)) for piece in finished]
+        finished = [_renumber(piece, number, len(pieces)) for piece in finished]
+        pieces += finished
         cuts.append(trace_cuts(surface, nets))
         doubts += [*skin.doubts, *surface.doubts, *of_corners, *of_joints]
+        doubts += map(Doubt, check_modelled(finished, skin.settings))
     return Flattened(tuple(skins), lay_out(pieces, settings.face), np.concatenate(cuts), tuple(doubts))
 
 

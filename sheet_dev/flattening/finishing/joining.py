@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -64,6 +64,7 @@ class _Joiner:
         self._landed_laps = {piece.number: empty_floor(piece) for piece in pieces}
         self._allowances: dict[Mate, Allowance] = {}
         self._tabs: dict[int, dict[int, Tab]] = defaultdict(dict)
+        self._fold_numbers = itertools.count(1 + max((b.number for piece in pieces for b in piece.bends), default=0))
 
     def edge(self, name: Mate) -> Edge:
         return self._pieces[name.piece - 1].edges[name.edge]
@@ -92,7 +93,7 @@ class _Joiner:
             for index, edge in enumerate(piece.edges)
         )
         tabs = self._tabs[piece.number]
-        joined = _cut_root_gaps(_grow_tabs(replace(piece, edges=edges), list(tabs.values())))
+        joined = _cut_root_gaps(_grow_tabs(replace(piece, edges=edges), list(tabs.values()), self._fold_numbers))
         in_two = SheetDevError("A hole would cut a lap off. Mark the seam elsewhere.", option="joint")
         return cut_out(joined, self._find_holes_under_laps(joined, tabs), in_two)
 
@@ -167,7 +168,7 @@ def _plan_folds(allowance: Allowance, corner: float | None, settings: Settings) 
     return tuple(replace(made, angle=-made.angle) for made in fold_joint(allowance, -corner, settings))
 
 
-def _grow_tabs(piece: Piece, tabs: Sequence[Tab]) -> Piece:
+def _grow_tabs(piece: Piece, tabs: Sequence[Tab], fold_numbers: Iterator[int]) -> Piece:
     if not tabs:
         return piece
     over_bases = [loop for tab in tabs for loop in clipping.widen_path(tab.base, _INTO_THE_WALL)]
@@ -175,7 +176,7 @@ def _grow_tabs(piece: Piece, tabs: Sequence[Tab]) -> Piece:
     cutouts = clipping.difference(piece.cutouts, [tab.polygon for tab in tabs])
     holes = tuple(loop for loop in others if signed_area(loop) < 0)
     grown = replace(piece, outline=outline, holes=holes, cutouts=tuple(cutouts))
-    return add_tabs(grown, tabs, itertools.count(max((bend.number for bend in piece.bends), default=0) + 1))
+    return add_tabs(grown, tabs, fold_numbers)
 
 
 def _cut_root_gaps(piece: Piece) -> Piece:

@@ -1,0 +1,79 @@
+"""What a flattened part says of itself, and the checks that hold it against its model."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import sheet_dev
+from sheet_dev import SheetDevError
+from sheet_dev.flattening import assembly
+
+CORNERS = np.array([(x, y, z) for z in (0, 40) for y in (0, 70) for x in (0, 100)], float)
+BOX = [(0, 2, 3, 1), (0, 1, 5, 4), (1, 3, 7, 5), (3, 2, 6, 7), (2, 0, 4, 6), (4, 5, 7, 6)]
+TRAY = CORNERS, BOX[:5]
+
+
+def plate(thickness):
+    return CORNERS * (1, 1, thickness / 40), BOX
+
+
+def test_the_summary_states_the_models_size_and_how_it_was_read():
+    summary = sheet_dev.flatten(TRAY, thickness=2, bend_radius=3, k_factor=0.33, dimension="outside").summary()
+    assert summary.startswith("Model: 100.0 x 70.0 x 40.0 mm\nRead As: a shell, 2 mm thick\nBlank: 171.5 x 141.5 mm")
+    assert "Read As: a wall, 3 mm thick" in sheet_dev.flatten(plate(3)).summary()
+
+
+def test_bodies_of_two_thicknesses_each_keep_their_own():
+    points = np.concatenate([plate(1)[0], plate(3)[0] + 200])
+    result = sheet_dev.flatten((points, BOX + [[8 + k for k in face] for face in BOX]))
+    assert [piece.tree.thickness for piece in result.pieces] == [1, 3]
+    assert result.report()["mass"] == pytest.approx(100 * 70 * (1 + 3) * 7850e-9)
+    assert any("differ in thickness: 1 mm, 3 mm" in warning for warning in result.warnings)
+
+
+def test_an_option_of_lofted_parts_is_refused():
+    with pytest.raises(SheetDevError, match="no use for --collar"):
+        sheet_dev.flatten(TRAY, collar=20)
+
+
+def test_a_part_cannot_end_on_a_flattened_one():
+    with pytest.raises(SheetDevError, match="cannot end on a flattened mesh"):
+        sheet_dev.develop("round:50", "round:50", height=100, end_on=[sheet_dev.flatten(TRAY)])
+
+
+def plant(monkeypatch, stage, spoil):
+    real = getattr(assembly, stage)
+    monkeypatch.setattr(assembly, stage, lambda *given: spoil(real(*given)))
+
+
+def test_a_piece_that_is_lost_is_refused(monkeypatch):
+    plant(monkeypatch, "make_pieces", lambda made: (made[0][:-1], made[1]))
+    with pytest.raises(SheetDevError, match="less area than it has"):
+        sheet_dev.flatten(TRAY, thickness=1, plates=True)
+
+
+def test_a_face_that_is_in_no_facet_is_refused_and_named(monkeypatch):
+    def forget_the_base(surface):
+        facets = [replace(f, triangles=f.triangles[surface.skin.body.faces[f.triangles] > 0]) for f in surface.facets]
+        return replace(surface, facets=tuple(facets))
+
+    plant(monkeypatch, "read_surface", forget_the_base)
+    with pytest.raises(SheetDevError, match="1 face found no place") as refusal:
+        sheet_dev.flatten(TRAY, thickness=1)
+    assert refusal.value.faces == (0,)
+
+
+def test_a_facet_that_is_stretched_by_a_thousandth_is_refused(monkeypatch):
+    def stretch(surface):
+        return replace(surface, facets=tuple(replace(f, loops=(f.loops[0] * 1.001,)) for f in surface.facets))
+
+    plant(monkeypatch, "read_surface", stretch)
+    with pytest.raises(SheetDevError, match="0.20% more area"):
+        sheet_dev.flatten(plate(1))
+
+
+def test_a_wall_that_holds_more_metal_than_its_blanks_is_refused(monkeypatch):
+    plant(monkeypatch, "find_skins", lambda skins: [replace(skin, volume=1.03 * skin.volume) for skin in skins])
+    with pytest.raises(SheetDevError, match="less volume"):
+        sheet_dev.flatten(plate(1))
