@@ -17,6 +17,7 @@ from ...part.layout import best_turn
 from ...part.piece import Piece
 from ..facets import Net, Surface
 from .bends import draw_lines, list_bends
+from .clashes import clear_corners
 from .corners import Ends, shape_ends
 from .losses import drop_slivers, refuse
 from .outline import Border, Laid, lay_net, move_points, trace_border
@@ -31,8 +32,8 @@ _UP = np.array([0.0, 1.0])
 def make_pieces(surface: Surface, nets: Sequence[Net]) -> tuple[list[Piece], list[Doubt]]:
     """Make a piece of each net, inside up and turned to its smallest rectangle, with its seams still bare."""
     sides = list_sides(surface, nets)
-    ends = shape_ends(sides)
-    shapes = shape_facets(sides, ends, {})
+    ends, notches = clear_corners(sides, shape_ends(sides))
+    shapes = shape_facets(sides, ends, notches)
     nets, doubts = drop_slivers(sides, shapes, nets)
     overhangs = _list_overhangs(sides, ends)
     pieces, turned, borders, placed = [], [], [], []
