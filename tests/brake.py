@@ -42,6 +42,7 @@ class Brake:
     def __init__(self, outline, bends, thickness, holes=()):
         self.outline, self.metal = np.array(outline, float), shapely.Polygon(outline, holes)
         shapely.prepare(self.metal)
+        self._thickness = thickness
         self._lines = np.array([(bend["start"], bend["end"]) for bend in bends], float).reshape(-1, 2, 2)
         self._angles = np.radians([bend["angle"] for bend in bends])
         self._ways = np.array([{"up": 1, "down": -1}[bend["direction"]] for bend in bends])
@@ -92,6 +93,32 @@ class Brake:
         places[within] += onward * (radii * np.sin(turns) - depths)[:, None]
         places[within, 2] += ways * radii * (1 - np.cos(turns))
         return self._moved(places, panels)
+
+    def find_within(self, places, depth):
+        """Undo the forming. Returns the indices of the (n, 3) places that lie over `depth` deep in the formed metal,
+        and the point of the blank that each lies in. A place that is in the metal twice is listed twice."""
+        core, half = self.metal.buffer(-depth), self._thickness / 2 - depth
+        shapely.prepare(core)
+        hinges, zones = self._zones
+        found = []
+        for number, (panel, move) in enumerate(zip(self.panels, self._moves, strict=True)):
+            local, is_own = (places - move[:3, 3]) @ move[:3, :3], self._hinges.panels[hinges] == number
+            regions = [(panel.difference(shapely.union_all(zones[is_own]).buffer(_ON_A_PANEL)), local)]
+            regions += [(zone, self._uncurled(local, k)) for k, zone in zip(hinges[is_own], zones[is_own], strict=True)]
+            for region, flat in regions:
+                near = np.flatnonzero(np.abs(flat[:, 2]) < half)
+                near = near[shapely.contains_xy(region, *flat[near, :2].T)]
+                near = near[shapely.contains_xy(core, *flat[near, :2].T)]
+                found.append((near, flat[near, :2]))
+        return tuple(map(np.concatenate, zip(*found, strict=True)))
+
+    def _uncurled(self, places, hinge):
+        """Return the points and heights on the blank that one hinge's cylinder would take to these places."""
+        bend, onward = self._hinges.bends[hinge], self._hinges.onward[hinge]
+        way, radius, width = self._ways[bend], self._radii[bend], self._widths[bend]
+        ahead, below = (places[:, :2] - self._lines[bend, 0]) @ onward + width / 2, radius - way * places[:, 2]
+        depths = np.arctan2(ahead, below) * width / self._angles[bend]
+        return np.column_stack([places[:, :2] + np.outer(depths - ahead, onward), way * (radius - np.hypot(ahead, below))])
 
     def _moved(self, places, panels):
         moves = self._moves[panels]

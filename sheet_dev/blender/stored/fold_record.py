@@ -72,6 +72,7 @@ def read_piece(stored: Stored) -> StoredPiece:
         ),
         Anchor(unpack(stored["anchor_flat"]), unpack(stored["anchor_formed"])),
         stored["thickness"],
+        bool(stored.get("is_relieved")),
     )
     tabs = [CurvedTab(unpack(tab["base"]), unpack(tab["polygon"])) for tab in unpack_list(stored["tabs"])]
     return StoredPiece(stored["wall"], tree, tabs, [unpack(loop) for loop in unpack_list(stored["cutouts"])])
@@ -104,6 +105,7 @@ def _pack_piece(piece: Piece) -> Stored:
     return {
         "wall": piece.wall,
         "thickness": float(piece.tree.thickness),
+        "is_relieved": int(piece.tree.is_relieved),
         "points": _pack(panels.points),
         "corners": _pack(panels.corners),
         "starts": _pack(panels.starts),
