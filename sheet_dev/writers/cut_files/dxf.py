@@ -107,6 +107,10 @@ def _add_line(model: Modelspace, item: Line, mm_per_unit: float, settings: Setti
     if len(points) == 2 and not any(bulges):
         model.add_line(points[0], points[1], dxfattribs=style)
         return
+    if item.is_modelled and item.closed and bulges in ([1.0, 1.0], [-1.0, -1.0]):
+        center = (points_in_mm.mean(axis=0) / mm_per_unit).round(_DECIMALS).tolist()
+        model.add_circle(center, round(math.dist(*points_in_mm) / 2 / mm_per_unit, _DECIMALS), dxfattribs=style)
+        return
     vertices = [(x, y, round(bulge, _BULGE_DECIMALS)) for (x, y), bulge in zip(points, bulges, strict=True)]
     if item.closed:  # For the cutters that ignore the closed flag, and so would drop the last edge.
         vertices.append((*points[0], 0.0))

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...geometry.arcs import fit_arcs
+from ...geometry.cut_arcs import fit_true_arcs
 from ...geometry.space import Floats
 from .palette import TEXT, Layer
 
@@ -39,6 +40,8 @@ class Line:
     """A gray from 0 to 1. Only the PDF's pictures are filled."""
     is_smooth: bool = False
     """Whether the points follow curves in fine steps, to be written as arcs."""
+    is_modelled: bool = False
+    """Whether those curves were true circles and arcs between straight edges, which are to be found again."""
 
     def vertices(self) -> tuple[Floats, list[float]]:
         """Return the vertices that a file holds, and the bulge of the edge that leaves each.
@@ -47,7 +50,7 @@ class Line:
         """
         if not self.is_smooth:
             return self.points, [0.0] * len(self.points)
-        points, bulges = fit_arcs(self.points, self.closed)
+        points, bulges = (fit_true_arcs if self.is_modelled else fit_arcs)(self.points, self.closed)
         return points, bulges.tolist()
 
     def edges(self) -> tuple[Floats, list[tuple[Floats, Floats, float]]]:

@@ -29,8 +29,8 @@ _CLEARANCE = 1.8
 def bend_labels(
     piece: Piece, words: Sequence[str], largest: float, smallest: float, on_line: bool = False
 ) -> list[Text]:
-    """Label the bends of a piece's wall, beside each line or on it, wherever at least the smallest font has room."""
-    if not piece.wall_bends:
+    """Label the bends of a lofted wall, beside each line or on it, wherever at least the smallest font has room."""
+    if not (piece.wall_bends and piece.setting_out):
         return []
     bends = piece.bend_lines[: len(piece.wall_bends)]
     along, lengths = unit(bends[:, 1] - bends[:, 0]), norm(bends[:, 1] - bends[:, 0])

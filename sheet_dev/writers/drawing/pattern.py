@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ...geometry.space import norm, unit
+from ...geometry.space import Floats, norm, unit
 from ...options.gauges import gauge_names
 from ...options.quantities import drawn_length, drawn_number
 from ...options.settings import Material, Settings
+from ...options.units import counted, length_text
 from ...part.mesh import form_bend_lines
 from ...part.part import Part
 from ...part.piece import Bend, Piece
 from .items import Item, Line, Text, line, one_line, text, text_width, upright
 from .labels import bend_labels
+from .modelled import Labels, bend_stretches, label_piece
 from .palette import BENDS, CUT, GUIDE, LAYERS, SEAM, SHEET, Layer
 
 _TICK = 10.0
@@ -30,25 +33,36 @@ def pattern_drawing(part: Part, pieces: Sequence[Piece]) -> list[Item]:
     extent = max(float(piece.size.max()) for piece in pieces)
     size = float(np.clip(extent / 100, 1.5, 25))
     items: list[Item] = []
-    unlabeled = 0
+    unlabeled = unnumbered = 0
+    thicknesses = sorted({part.settings_of(piece).thickness for piece in pieces})
     for piece in pieces:
-        words = bend_words(piece)
-        labels = bend_labels(piece, words, size, size * 0.4)
-        unlabeled += len(words) - len(labels)
-        items += [*piece_lines(piece, settings.ticks), *labels, *tab_labels(piece, size, with_angles=True)]
+        labels = label_piece(piece, size, settings.units) if piece.is_modelled else _label_strip(piece, size)
+        unlabeled, unnumbered = unlabeled + labels.bare_bends, unnumbered + labels.bare_seams
+        items += [*piece_lines(piece, settings.ticks, settings.keep_facets), *labels.texts]
         if len(part.pieces) > 1:
-            items.append(_place_title(piece, piece_title(part, piece), size))
+            thickness = f", {drawn_length(piece.tree.thickness, settings.units)}" if len(thicknesses) > 1 else ""
+            items.append(_place_title(piece, piece_title(part, piece) + thickness, size))
     left, bottom = np.min([piece.corner for piece in pieces], axis=0)
-    caption = _write_caption(settings, pieces, unlabeled)
+    caption = _write_caption(settings, pieces, thicknesses)
+    if unlabeled:
+        caption.append(f"{unlabeled} bends have no room for a label: see the bend table.")
+    if unnumbered:
+        caption.append(f"No room for the seam's number on {counted(unnumbered, 'edge')}: see the shop drawing.")
     items += [text(left, bottom - size * (2 + 1.5 * k), words, size) for k, words in enumerate(caption)]
     return items + scale_bar(left, bottom - size * (2.5 + 1.5 * len(caption)), extent / 4, size, settings.units)
 
 
-def _write_caption(settings: Settings, pieces: Sequence[Piece], unlabeled: int) -> list[str]:
-    caption = [
-        one_line(settings.name),
-        f"{settings.face.capitalize()} face up. {material_text(settings, settings.units)}. Scale 1:1.",
-    ]
+def _label_strip(piece: Piece, size: float) -> Labels:
+    words = bend_words(piece)
+    labels = bend_labels(piece, words, size, size * 0.4)
+    return Labels([*labels, *tab_labels(piece, size, with_angles=True)], len(words) - len(labels), 0)
+
+
+def _write_caption(settings: Settings, pieces: Sequence[Piece], thicknesses: Sequence[float]) -> list[str]:
+    metal = material_text(replace(settings, thickness=thicknesses[0]), settings.units)
+    if len(thicknesses) > 1:
+        metal = f"{_metal_name(settings)}, in {len(thicknesses)} THICKNESSES: see each piece"
+    caption = [one_line(settings.name), f"{settings.face.capitalize()} face up. {metal}. Scale 1:1."]
     kinds = {bend.kind for piece in pieces for bend in piece.bends}
     if kinds - {"guide"}:
         caption.append("Dashed blue: bend up, toward you. Dash-dot red: bend down.")
@@ -58,14 +72,28 @@ def _write_caption(settings: Settings, pieces: Sequence[Piece], unlabeled: int) 
         if words := sector_words(piece, settings.units):
             which = f"Piece {piece.number}: " if len(pieces) > 1 else ""
             caption.append(f"{which}{'. '.join(words)}.")
-    if unlabeled:
-        caption.append(f"{unlabeled} bends have no room for a label: see the bend table.")
+    if pieces[0].is_modelled and any(thicknesses):
+        caption += [f"{words}." for words in forming_words(pieces, settings.units)]
+    if any(edge.number for piece in pieces for edge in piece.edges):
+        caption.append("Green numbers: join the two edges that have the same one.")
     return caption
 
 
-def asked_lines(piece: Piece, settings: Settings) -> list[Item]:
+def forming_words(pieces: Sequence[Piece], units: str) -> list[str]:
+    """State the least and the greatest radius and K of the bends, and the K of any rolls."""
+    words = []
+    for is_guide in (False, True):
+        if bends := [bend for piece in pieces for bend in piece.bends if bend.is_guide == is_guide]:
+            factors = dict.fromkeys(f"{pick(bend.k for bend in bends):.3f}" for pick in (min, max))
+            radii = dict.fromkeys(length_text(pick(bend.radius for bend in bends), units, 3) for pick in (min, max))
+            how = "Rolled along the guides" if is_guide else f"Bend radius {' to '.join(radii)}"
+            words.append(f"{how}, K {' to '.join(factors)}")
+    return words
+
+
+def asked_lines(piece: Piece, settings: Settings) -> list[Line]:
     """Return a piece's lines, without those that a cut-only or a bends-only file leaves out."""
-    lines = piece_lines(piece, settings.ticks)
+    lines = piece_lines(piece, settings.ticks, settings.keep_facets)
     if not (settings.cut_only or settings.bends_only):
         return lines
     wanted = [CUT]
@@ -79,15 +107,17 @@ def asked_lines(piece: Piece, settings: Settings) -> list[Item]:
 def _place_title(piece: Piece, words: str, size: float) -> Text:
     """Put a title above a piece, or beside it if others lie close above and below."""
     left, top = piece.corner + (0, piece.size[1])
+    if not piece.setting_out:  # It may be far smaller than the next piece, whose title must stay clear.
+        return text(left, top + size / 2, words, min(size, (piece.size[0] + 2 * size) / text_width(words)))
     if not piece.stacks:
         return text(left, top + size / 2, words, size)
     left_end = min(piece.setting_out.ends, key=lambda end: end[0, 0])
     return text(left - size, left_end[:, 1].mean() - size / 3, words, size, 1.0)
 
 
-def tab_labels(piece: Piece, size: float, with_angles: bool = False) -> list[Item]:
+def tab_labels(piece: Piece, size: float, with_angles: bool = False) -> list[Text]:
     """Label each fold with its number, and each match mark with the number of its mate."""
-    labels: list[Item] = []
+    labels = []
     for k, (fold, (start, end)) in enumerate(piece.lines[len(piece.wall_bends) :]):
         words = f"{fold.number}: {fold.angle:.1f}° {piece.direction(fold)}" if with_angles else str(fold.number)
         angle = upright(math.atan2(*(end - start)[::-1]))
@@ -128,15 +158,31 @@ def layer_of(piece: Piece, bend: Bend) -> Layer:
     return GUIDE if bend.is_guide else BENDS[piece.direction(bend)]
 
 
-def piece_lines(piece: Piece, ticks: bool = False) -> list[Item]:
-    """Draw a piece's cuts, marks and bends. With `ticks`, each bend is only marked at its ends."""
+def piece_lines(piece: Piece, ticks: bool = False, keep_facets: bool = False) -> list[Line]:
+    """Draw a piece's cuts, marks and bends. With `ticks`, each bend is only marked at its ends.
+
+    With `keep_facets`, a modelled piece's curves stay the polygons that they are.
+    """
+    is_modelled = piece.is_modelled
+    is_smooth = piece.has_curves and not (keep_facets and is_modelled)
     # Holes come first: a plate that is already cut loose may shift.
-    items: list[Item] = [Line(loop, CUT, True, is_smooth=piece.has_curves) for loop in (*piece.holes, piece.outline)]
-    items += [Line(mark, SEAM, is_smooth=piece.has_curves) for mark in piece.marks]
+    items = [Line(loop, CUT, True, None, is_smooth, is_modelled) for loop in (*piece.holes, piece.outline)]
+    items += [Line(mark, SEAM, False, None, is_smooth, is_modelled) for mark in piece.marks]
     items += [Line(match.tick, SEAM) for match in piece.matches]
+    if is_modelled:
+        bends = [(bend, _tick_ends(spans) if ticks else spans) for bend, spans in bend_stretches(piece) if len(spans)]
+        return items + [Line(span, layer_of(piece, bend)) for bend, spans in bends for span in spans]
     if ticks:
         return [*items, *_draw_ticks(piece)]
     return items + [Line(span, layer_of(piece, bend)) for bend, ends in piece.lines for span in piece.on_metal(ends)]
+
+
+def _tick_ends(spans: Floats) -> Floats:
+    """Return a tick at each end of a bend, given the (n, 2, 2) stretches of it that lie on metal."""
+    longest = min(_TICK, float(norm(spans[-1, 1] - spans[0, 0])) / 4)
+    ends, inward = np.array([spans[0, 0], spans[-1, 1]]), np.array([spans[0, 1], spans[-1, 0]])
+    tips = ends + unit(inward - ends) * np.minimum(norm(inward - ends), longest)[:, None]
+    return np.stack([ends, tips], axis=1)
 
 
 def _draw_ticks(piece: Piece) -> Iterator[Line]:
@@ -163,7 +209,7 @@ def bend_words(piece: Piece) -> list[str]:
 
 def sector_words(piece: Piece, units: str) -> list[str]:
     """Say how to strike out a right cone's blank. Any other gets no words."""
-    if not (sector := piece.setting_out.sector):
+    if not (sector := piece.setting_out and piece.setting_out.sector):
         return []
     outer, inner, chord = (drawn_number(mm, units, 1) for mm in (sector.outer, sector.inner, sector.chord))
     return [f"Radii {outer} and {inner} {units}", f"Angle {sector.angle:.2f}°, chord {chord} {units}"]
@@ -174,17 +220,26 @@ def piece_title(part: Part, piece: Piece) -> str:
     if piece.role == "template":
         return "Wrap-round template"
     title = f"Piece {piece.number} of {len(part.pieces)}"
-    wall = part.wall_names[piece.wall - 1].lower() or f"part {piece.wall}"
+    wall = wall_name(part, piece) or f"part {piece.wall}"
     return f"{title}, {wall}" if len(part.wall_names) > 1 else title
+
+
+def wall_name(part: Part, piece: Piece) -> str:
+    """Name a piece's wall within a sentence. A model's body keeps the name that its maker gave it."""
+    name = part.wall_names[piece.wall - 1]
+    return one_line(name) if piece.is_modelled else name.lower()
 
 
 def material_text(settings: Material, units: str) -> str:
     """Name the metal, its gauge and its thickness."""
     if not settings.thickness:
         return "No thickness allowed for"
-    metal = settings.material.replace("galvanized", "galvanized steel").capitalize()
     gauges = gauge_names(settings.thickness, settings.material)
-    return ", ".join([metal, *gauges, f"{drawn_length(settings.thickness, units)} thick"])
+    return ", ".join([_metal_name(settings), *gauges, f"{drawn_length(settings.thickness, units)} thick"])
+
+
+def _metal_name(settings: Material) -> str:
+    return settings.material.replace("galvanized", "galvanized steel").capitalize()
 
 
 def scale_bar(x: float, y: float, longest: float, size: float, units: str) -> list[Item]:

@@ -12,7 +12,8 @@ from ...geometry.space import Floats, distance_to_segment, successors
 from ...nesting.nest import PlacedBlank, Sheet
 from ...options.settings import Settings
 from ...part.piece import Piece
-from .items import Item, Line, Text, rectangle, text_width, upright
+from .items import Item, Text, rectangle, text_width, upright
+from .modelled import name_blank, number_seams
 from .palette import CUT, SHEET
 from .pattern import asked_lines, match_labels
 
@@ -47,8 +48,9 @@ def sheet_drawing(sheet: Sheet, settings: Settings, largest_mark: float = _LARGE
     for placed in sheet.placed:
         lines = [
             replace(item, points=placed.moved(item.points))
-            for item in asked_lines(placed.piece, settings)
-            if isinstance(item, Line)
+            for item in asked_lines(
+                placed.piece, replace(settings, keep_facets=placed.part.developed.settings.keep_facets)
+            )
         ]
         *its_holes, outline = (line for line in lines if line.layer is CUT)
         scribed += [line for line in lines if line.layer is not CUT]
@@ -63,6 +65,8 @@ def sheet_drawing(sheet: Sheet, settings: Settings, largest_mark: float = _LARGE
 
 def mark_of(placed: PlacedBlank, largest: float = _LARGEST_MARK) -> Text:
     """Letter a blank with its name and number, as large as fits on the metal, up to a font of `largest` mm."""
+    if placed.piece.is_modelled:
+        return _move_label(name_blank(placed.piece, placed.mark, largest), placed)
     spaces = _spaces_for_a_mark(placed.piece)
     sizes = np.minimum(spaces.lengths / text_width(placed.mark), spaces.heights).clip(max=largest)
     best = int(np.argmax(sizes + _PREFER_TALLER * spaces.heights))
@@ -107,7 +111,17 @@ def _trial_centers(piece: Piece) -> Floats:
     return np.vstack([grid, middles[:: 1 + len(middles) // _POINTS_ALONG_BLANK], middles.mean(axis=0)])
 
 
+def _move_label(label: Text, placed: PlacedBlank) -> Text:
+    """Take a centered label from the pattern to the sheet. It keeps its room, and is turned over if it must be."""
+    angle = label.angle + placed.turn
+    is_turned_over = math.cos(upright(angle) - angle) < 0
+    at = 2 * label.box.mean(axis=0) - label.at if is_turned_over else label.at
+    return replace(label, at=placed.moved(at), angle=upright(angle))
+
+
 def _match_numbers(placed: PlacedBlank) -> list[Item]:
-    """Number each match mark with the piece that it meets."""
+    """Number each match mark with the piece that it meets, and a modelled piece's seams."""
+    if placed.piece.is_modelled:
+        return [_move_label(label, placed) for label in number_seams(placed.piece).texts]
     labels = match_labels(placed.piece, _MATCH_NUMBER_FONT)
     return [replace(label, at=placed.moved(label.at), angle=placed.turn) for label in labels]

@@ -12,7 +12,7 @@ from ...options.quantities import drawn_size
 from ...options.units import mass_text
 from ...part.piece import Piece
 from ..drawing.items import Item, line, one_line, rectangle, text
-from ..drawing.pattern import material_text
+from ..drawing.pattern import material_text, wall_name
 from ..tables.cut_list import cut_length_text, total_words
 from .columns import Cells
 from .page import MARGIN, Page, squeezed
@@ -110,7 +110,7 @@ def _piece_rows(nest: Nest) -> Iterator[Cells]:
         part = job_part.developed
         for piece in part.pieces:
             number = f"{piece.number}/{len(part.pieces)}"
-            if wall := part.wall_names[piece.wall - 1].lower():
+            if wall := wall_name(part, piece):
                 number += f", {wall}"
             size = drawn_size(piece.size, units)
             mass = mass_text(piece.area * part.settings_of(piece).kg_per_mm2, units)

@@ -16,6 +16,7 @@ from ..drawing.palette import CUT, FAINT
 from ..drawing.sheet_drawing import mark_of
 from ..tables.cut_list import sheet_words
 from .cut_list_pages import cut_list_pages
+from .modelled.seam_pages import seam_pages
 from .page import MARGIN, Page, squeezed
 from .shop_drawing import shop_pages
 from .template import template_pages
@@ -62,6 +63,7 @@ def job_pages(nest: Nest) -> Iterator[Page]:
                 yield from template_pages(part, piece)
             else:
                 yield from shop_pages(part, piece, [f"Make {job_part.quantity}"])
+        yield from seam_pages(part, part.pieces)
 
 
 def _map_pages(nest: Nest, sheet: Sheet) -> Iterator[Page]:

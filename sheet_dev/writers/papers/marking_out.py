@@ -47,7 +47,7 @@ class MarkingOut:
 def mark_out(piece: Piece) -> MarkingOut:
     """Work out the figures that locate each line across a blank. A flat ring has none."""
     setting_out = piece.setting_out
-    if not len(setting_out.ends):
+    if not (setting_out and len(setting_out.ends)):
         return MarkingOut(())
     bends = {bend.panel: MarkedLine(line, bend) for bend, line in piece.lines if bend.kind != "fold"}
     last = len(setting_out.lines) - 1
@@ -67,6 +67,7 @@ def mark_out(piece: Piece) -> MarkingOut:
 
 def _mark_by_ordinates(piece: Piece, lines: list[MarkedLine], up: Floats) -> MarkingOut:
     """Set parallel lines off along a base line, which is a straight side of the blank or else lies between the two."""
+    assert piece.setting_out
     first = lines[0].ends[0]
     heights = [(side - first) @ up for side in piece.setting_out.sides]
     straight = [side.mean() for side in heights if np.ptp(side) < _STRAIGHT]
@@ -87,7 +88,7 @@ def _mark_by_ordinates(piece: Piece, lines: list[MarkedLine], up: Floats) -> Mar
 def _add_ordinates(piece: Piece, one: Floats, other: Floats, girth: float) -> list[MarkedLine]:
     """Return more lines between two, if those bound a wide flat whose end is cut to a curve."""
     count = math.floor(abs(cross(unit(one[1] - one[0]), other[0] - one[0])) / girth * _ORDINATES + 0.25)
-    if not piece.is_trimmed or count < 2:
+    if not (piece.is_trimmed and piece.setting_out) or count < 2:
         return []
     side_a, side_b = piece.setting_out.sides
     wall, found = np.concatenate([side_a, side_b[::-1]]), []

@@ -1,8 +1,10 @@
 """The PDF format: pages of drawing items, written through pydyf."""
 
 import io
+import itertools
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import pydyf
 
@@ -12,8 +14,10 @@ from ...nesting.nest import Nest, Sheet
 from ...part.part import Part
 from ...part.piece import Piece
 from ..drawing.items import Item, Line, Text, one_line
+from ..drawing.palette import Layer
 from .job_pages import job_pages
 from .lettering import as_drawn, in_built_in_font
+from .modelled.seam_pages import seam_pages
 from .page import Page
 from .shop_drawing import shop_pages
 from .template import template_pages
@@ -35,9 +39,10 @@ _WIDTHS = {
 
 
 def part_bytes(part: Part, pieces: Sequence[Piece]) -> bytes:
-    """Write a shop drawing or a template of each piece, as the option `pdf` asks."""
+    """Write a shop drawing or a template of each piece, as the option `pdf` asks, and a modelled part's seams."""
     pages_of = template_pages if part.settings.pdf == "template" else shop_pages
-    return pdf_of((page for piece in pieces for page in pages_of(part, piece)), part.settings.name)
+    pages = (page for piece in pieces for page in pages_of(part, piece))
+    return pdf_of(itertools.chain(pages, seam_pages(part, pieces)), part.settings.name)
 
 
 def nest_bytes(nest: Nest, sheets: Sequence[Sheet]) -> bytes:
@@ -86,8 +91,13 @@ def _operators(page: Page) -> list[str]:
     return operators + [_draw(item) for item in page.items]
 
 
+@lru_cache(256)
+def _color_of(layer: Layer) -> str:
+    return " ".join(f"{channel:.3f}" for channel in layer.rgb)
+
+
 def _draw(item: Item) -> str:
-    color = " ".join(f"{channel:.3f}" for channel in item.layer.rgb)
+    color = _color_of(item.layer)
     return f"q {color} RG {color} rg {_draw_line(item) if isinstance(item, Line) else _draw_text(item)} Q"
 
 
@@ -95,7 +105,10 @@ def _coordinates(*points: Floats) -> str:
     return " ".join(f"{x:.3f} {y:.3f}" for x, y in points)
 
 
-def _draw_line(item: Line) -> str:
+def _trace(item: Line) -> str:
+    if not item.is_smooth:
+        first_place, *places = (f"{x:.3f} {y:.3f}" for x, y in item.points.tolist())
+        return " ".join([f"{first_place} m", *(f"{place} l" for place in places)])
     first, edges = item.edges()
     steps = [f"{_coordinates(first)} m"]
     for start, end, bulge in edges:
@@ -103,7 +116,11 @@ def _draw_line(item: Line) -> str:
             steps += [f"{_coordinates(*cubic)} c" for cubic in arc_to_cubics(start, end, bulge)]
         else:
             steps.append(f"{_coordinates(end)} l")
-    path = " ".join(steps)
+    return " ".join(steps)
+
+
+def _draw_line(item: Line) -> str:
+    path = _trace(item)
     dashes = " ".join(f"{dash / 2:g}" for dash in item.layer.dashes)
     paint = f"{item.fill:.3f} g {path} b" if item.fill is not None else f"{path} {'s' if item.closed else 'S'}"
     return f"{_STROKES.get(item.layer.name, _BEND_STROKE)} w [{dashes}] 0 d {paint}"

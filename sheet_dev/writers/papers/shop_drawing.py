@@ -1,48 +1,46 @@
 """The shop drawing of a piece: its pattern with sizes, the table of its lines, the formed part and the material."""
 
 import math
-import textwrap
 from collections.abc import Sequence
 
 import numpy as np
 
-from ...brake.air_bending import stroke_of
 from ...geometry.plane import left_of
 from ...geometry.space import Floats, norm, unit
 from ...geometry.views import fit_to_box
 from ...options.quantities import drawn_length, drawn_number, drawn_size
-from ...options.settings import JOINT_SIZES, Settings
-from ...options.units import MM_PER, SHOP_DECIMALS, force_text, length_text, mass_text, trimmed
+from ...options.units import MM_PER, SHOP_DECIMALS, mass_text, trimmed
 from ...part.part import Part
 from ...part.piece import Piece
 from ..drawing.items import Item, Line, Text, line, one_line, rectangle, text
 from ..drawing.labels import bend_labels
 from ..drawing.palette import CUT, FAINT, PAPER
-from ..drawing.pattern import material_text, piece_lines, piece_title, scale_bar, sector_words, tab_labels
+from ..drawing.pattern import material_text, piece_lines, piece_title, sector_words, tab_labels
 from .columns import FONT, ROW, Cells, Table
 from .formed_view import formed_view
 from .hole_page import hole_pages
 from .marking_out import MarkedLine, MarkingOut, mark_out
-from .page import MARGIN, Page, squeezed
+from .modelled.piece_pages import piece_pages
+from .page import MARGIN, Page
+from .title_block import brake_facts, closing_facts, draw_title_block, joint_facts, side_width
 
-_SIDE_SHARE, _LEAST_SIDE = 0.29, 82.0
-_MOST_WARNING_ROWS = 8
 _CELL_ENDS = (10, 20, 30, 38, 50, 62, 74, 87)
 
 
 def shop_pages(part: Part, piece: Piece, more_facts: Sequence[str] = ()) -> list[Page]:
     """Draw a piece's page, then any further pages of its table, and the page of its holes."""
+    if piece.is_modelled:
+        return piece_pages(part, piece, more_facts)
     paper, units = part.settings.paper_sides, part.settings.units
     low, high = np.full(2, MARGIN), np.array(paper) - MARGIN
-    side = max(_LEAST_SIDE, _SIDE_SHARE * min(paper[0], 1.5 * paper[1]))
+    side = side_width(paper)
     divide, marking = high[0] - side, mark_out(piece)
     table = Table(
         ("No.", "Angle", "Inside", "Way", "Length", *marking.headings), _CELL_ENDS, _rows(piece, marking, units)
     )
     title = f"{one_line(part.settings.name)}. {piece_title(part, piece)}: table"
     table_top, figures, continued = table.under_a_picture(paper, divide - low[0], title)
-    facts = _facts(part, piece, more_facts, int(side / 1.35))
-    facts_top = low[1] + (len(facts) + 5) * ROW
+    facts_top, block = draw_title_block(part, _facts(part, piece, more_facts, int(side / 1.35)))
     items = [
         rectangle(low, high),
         line((divide, low[1]), (divide, high[1])),
@@ -52,10 +50,7 @@ def shop_pages(part: Part, piece: Piece, more_facts: Sequence[str] = ()) -> list
         *([] if table.rows else [text(low[0] + 2, table_top - 1.3 * ROW, "No bends.", FONT)]),
         text(low[0] + 2, low[1] + 1.5, _how_to_mark_out(marking), 2.3),
         *_formed_views(part, piece, np.array([divide + 1, facts_top + 1]), high - 1),
-        squeezed(divide + 2, facts_top - 6, one_line(part.settings.name), 4.5, side - 4),
-        *(text(divide + 2, facts_top - 11 - k * ROW, fact, FONT) for k, fact in enumerate(facts)),
-        *scale_bar(divide + 2, low[1] + 2.5, 26, FONT, units),
-        text(high[0] - 2, low[1] + 2.5, "on paper", FONT, 1.0),
+        *block,
     ]
     return [Page(paper, items), *continued, *hole_pages(part, piece)]
 
@@ -135,33 +130,23 @@ def _facts(part: Part, piece: Piece, more: Sequence[str], letters: int) -> list[
         facts += [
             f"Sections are {settings.dimension} dimensions",
             *_forming_facts(piece, units),
-            *_brake_facts(piece, settings),
+            *brake_facts(piece, settings),
             f"Mass {mass_text(piece.area * settings.kg_per_mm2, units)}",
         ]
-    facts += [f"Blank {drawn_size(piece.size, units)}", f"Rims {drawn_size(piece.setting_out.girths, units, 'and')}"]
+    facts.append(f"Blank {drawn_size(piece.size, units)}")
+    if piece.setting_out:
+        facts.append(f"Rims {drawn_size(piece.setting_out.girths, units, 'and')}")
     facts += sector_words(piece, units)
     for kind, widths in (("Seam", settings.seam_allowance), ("Rim", settings.rim_allowance)):
         if any(widths):
             facts.append(f"{kind} allowances {drawn_size(widths, units, 'and')}")
-    if settings.joint != "none":
-        size = JOINT_SIZES[settings.joint] if settings.joint_size is None else settings.joint_size
-        facts.append(f"{settings.joint.capitalize()} joint, {drawn_length(size, units)}")
+    facts += joint_facts(settings)
     for kind, widths in (("Collars", settings.collar), ("Flanges", settings.flange)):
         if any(widths):
             facts.append(f"{kind} {drawn_size(widths, units, 'and')}")
     if settings.small_end:
         facts.append(f"Small end: {settings.small_end:g} thicknesses less girth")
-    warnings = [row for warning in part.warnings for row in textwrap.wrap(f"! {one_line(warning)}", letters)]
-    facts += ["Not to scale: work to the figures", *warnings[:_MOST_WARNING_ROWS]]
-    if len(warnings) > _MOST_WARNING_ROWS:
-        facts.append("! More in the JSON report.")
-    return facts
-
-
-def _brake_facts(piece: Piece, settings: Settings) -> list[str]:
-    if not (stroke := stroke_of([piece], settings)):
-        return []
-    return [f"About {force_text(stroke.force, settings.units)} in a V of {length_text(stroke.die, settings.units, 3)}"]
+    return facts + closing_facts(part, letters)
 
 
 def _forming_facts(piece: Piece, units: str) -> list[str]:

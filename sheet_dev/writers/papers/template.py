@@ -10,19 +10,21 @@
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...errors import SheetDevError
 from ...geometry.plane import contains, rotate_2d, touching_segments
-from ...geometry.space import Floats, Ints, successors
+from ...geometry.regions import sides_of
+from ...geometry.space import Floats, Ints
 from ...options.units import counted, shop_size
 from ...part.layout import best_turn
 from ...part.part import Part
 from ...part.piece import Piece
 from ..drawing.items import Item, bounds, line, one_line, rectangle, shifted, text
 from ..drawing.labels import bend_labels
+from ..drawing.modelled import label_piece
 from ..drawing.pattern import bend_words, piece_lines, piece_title, scale_bar, tab_labels
 from .page import MARGIN, Page, squeezed
 
@@ -60,11 +62,7 @@ def template_pages(part: Part, piece: Piece) -> list[Page]:
             option="pdf",
         )
     piece = piece.placed(np.full(2, _BORDER))
-    items = [
-        *piece_lines(piece, settings.ticks),
-        *bend_labels(piece, bend_words(piece), _LABEL_FONT, _SMALLEST_LABEL_FONT),
-        *tab_labels(piece, _LABEL_FONT, True),
-    ]
+    items: list[Item] = [*piece_lines(piece, settings.ticks, settings.keep_facets), *_label(piece, settings.units)]
     frame = np.array([_WINDOW_CORNER, _WINDOW_CORNER + window])
 
     def page(label: str, drawn: list[Item], in_window: list[Item]) -> Page:
@@ -80,6 +78,13 @@ def template_pages(part: Part, piece: Piece) -> list[Page]:
         in_window = shifted([items[k] for k in np.flatnonzero(is_seen)], _WINDOW_CORNER - corner)
         pages.append(page(label, [rectangle(*frame), *_crosses(window)], in_window))
     return pages
+
+
+def _label(piece: Piece, units: str) -> Sequence[Item]:
+    if piece.is_modelled:
+        return label_piece(piece, _LABEL_FONT, units).texts
+    labels = bend_labels(piece, bend_words(piece), _LABEL_FONT, _SMALLEST_LABEL_FONT)
+    return [*labels, *tab_labels(piece, _LABEL_FONT, True)]
 
 
 def _window_size(paper: tuple[float, float]) -> Floats:
@@ -120,7 +125,9 @@ def _meets_box(outline: Floats, low: Floats, high: Floats) -> bool:
     box = rectangle(low, high).points
     if contains(outline, box).any() or contains(box, outline).any():
         return True
-    starts, ends = np.concatenate([box, outline]), np.concatenate([successors(box), successors(outline)])
+    sides = sides_of([outline])
+    is_near = ((sides.min(axis=1) <= high + _TOUCHING) & (sides.max(axis=1) >= low - _TOUCHING)).all(axis=1)
+    starts, ends = np.concatenate([sides_of([box]), sides[is_near]]).swapaxes(0, 1)
     is_side_of_box = touching_segments(starts, ends, _TOUCHING) < len(box)
     return bool((is_side_of_box[:, 0] != is_side_of_box[:, 1]).any())
 
@@ -146,7 +153,7 @@ def _footer(part: Part, piece: Piece, label: str, paper_width: float) -> list[It
 def _map_of_tiles(piece: Piece, tiles: dict[str, Floats], window: Floats, paper_name: str) -> list[Item]:
     extent = np.max(list(tiles.values()), axis=0) + window
     scale = float(np.min((window - (0, _MAP_TITLE_HEIGHT)) / extent))
-    items = piece_lines(piece.moved(lambda points: points * scale + _WINDOW_CORNER))
+    items: list[Item] = [*piece_lines(piece.moved(lambda points: points * scale + _WINDOW_CORNER), keep_facets=True)]
     for label, corner in tiles.items():
         low, high = corner * scale + _WINDOW_CORNER, (corner + window) * scale + _WINDOW_CORNER
         x, y = (low + high) / 2

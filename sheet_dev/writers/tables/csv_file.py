@@ -24,20 +24,22 @@ _EXTRA_DECIMALS = 2
 def part_bytes(part: Part, pieces: Sequence[Piece]) -> bytes:
     """Write the bend table: a row for each bend, guide and fold.
 
-    Places are measured from the lower left corner of the rectangle round each piece.
+    Places are measured from the lower left corner of the rectangle round each piece. A modelled part's rows end with
+    the thickness, since its bodies may differ.
     """
     settings = part.settings
     name = text_cell(settings.name)
     unit, decimals = MM_PER[settings.units], SHOP_DECIMALS[settings.units] + _EXTRA_DECIMALS
-    rows = [_BEND_TABLE_HEADING]
+    rows = [_BEND_TABLE_HEADING + (",thickness" if part.model else "")]
     for piece in pieces:
         about_piece = settings.units, settings.face, piece.wall, name
+        thickness = [trimmed(piece.tree.thickness / unit, decimals)] if part.model else []
         for bend, line in piece.lines:
             start, end = (line - piece.corner) / unit
             turn = trimmed(bend.angle, 3), trimmed(180 - bend.angle, 3), piece.direction(bend)
             place = (trimmed(length, decimals) for length in (norm(end - start), *start, *end))
             forming = bend.kind, trimmed(bend.radius / unit, decimals), trimmed(bend.k, 4)
-            rows.append(_join(piece.number, bend.number, *turn, *place, *about_piece, *forming))
+            rows.append(_join(piece.number, bend.number, *turn, *place, *about_piece, *forming, *thickness))
     return table_bytes(rows)
 
 

@@ -1,0 +1,1 @@
+"""The shop drawing of a modelled part, whose pieces may be any tree of panels with holes."""
