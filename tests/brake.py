@@ -118,7 +118,9 @@ class Brake:
         way, radius, width = self._ways[bend], self._radii[bend], self._widths[bend]
         ahead, below = (places[:, :2] - self._lines[bend, 0]) @ onward + width / 2, radius - way * places[:, 2]
         depths = np.arctan2(ahead, below) * width / self._angles[bend]
-        return np.column_stack([places[:, :2] + np.outer(depths - ahead, onward), way * (radius - np.hypot(ahead, below))])
+        return np.column_stack(
+            [places[:, :2] + np.outer(depths - ahead, onward), way * (radius - np.hypot(ahead, below))]
+        )
 
     def _moved(self, places, panels):
         moves = self._moves[panels]

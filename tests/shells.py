@@ -4,8 +4,9 @@ import itertools
 
 import numpy as np
 import shapely
-from brake import Brake
 from scipy.spatial import ConvexHull
+
+from tests.brake import Brake
 
 DEPTH = 0.01
 """mm. Sheets overlap if a point this deep in one is this deep in another."""
@@ -46,26 +47,30 @@ def box(plan, height, flare=0.0):
 def hull(points):
     found = ConvexHull(points)
     corners = points[found.simplices]
-    is_outward = (np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) * found.equations[:, :3]).sum(1)
+    is_outward = (np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) * found.equations[:, :3]).sum(
+        1
+    )
     return points, np.where(is_outward[:, None] > 0, found.simplices, found.simplices[:, ::-1]).tolist()
 
 
 def ball(count, radius, rng, noise=0.0):
     """A polyhedron with vertices spread evenly over a sphere, and then moved in and out, which makes saddles."""
     heights, turns = 1 - (2 * np.arange(count) + 1) / count, np.arange(count) * np.pi * (3 - 5**0.5)
-    points = np.column_stack([np.sqrt(1 - heights**2) * np.cos(turns), np.sqrt(1 - heights**2) * np.sin(turns), heights])
+    points = np.column_stack(
+        [np.sqrt(1 - heights**2) * np.cos(turns), np.sqrt(1 - heights**2) * np.sin(turns), heights]
+    )
     points += rng.normal(0, 0.2 / count**0.5, points.shape)
     points, faces = hull(radius * points / np.linalg.norm(points, axis=1, keepdims=True))
     return points * (1 + rng.uniform(-noise, noise, (count, 1))), faces
 
 
 class Formed:
-    """One piece of a report, folded on the brake and moved as a whole to where its edges say that it belongs."""
+    """One piece of a report, folded on the brake and moved as a whole to where its panels say that it belongs."""
 
     def __init__(self, piece, thickness):
         self.thickness = thickness
         self.brake = Brake(piece["outline"], piece["bends"], thickness, piece["holes"])
-        flat, formed = (np.concatenate([edge[key] for edge in piece["edges"]]) for key in ("flat", "formed"))
+        flat, formed = (np.concatenate([panel[key] for panel in piece["panels"]]) for key in ("flat", "formed"))
         folded = self.brake.curled(flat)
         left, _, right = np.linalg.svd((folded - folded.mean(axis=0)).T @ (formed - formed.mean(axis=0)))
         self._turn = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
@@ -82,7 +87,9 @@ class Formed:
         rings = shapely.get_rings(shapely.get_parts(self.brake.metal.buffer(-DEPTH, join_style="mitre")))
         points = []
         for start, end in itertools.chain(*(itertools.pairwise(shapely.get_coordinates(ring)) for ring in rings)):
-            shares = (self.thickness * np.array([0, 0.1, 0.25, 0.5, 1, 2, 4]) / np.linalg.norm(end - start)).clip(0, 0.5)
+            shares = (self.thickness * np.array([0, 0.1, 0.25, 0.5, 1, 2, 4]) / np.linalg.norm(end - start)).clip(
+                0, 0.5
+            )
             points.append(start + np.outer(np.unique([*shares, *(1 - shares), 0.5]), end - start))
         return np.concatenate(points)
 

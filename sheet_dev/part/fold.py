@@ -26,7 +26,7 @@ from ..geometry.space import (
     unit,
 )
 from .bend_allowance import neutral_offset, setback
-from .tree import PanelTree
+from .tree import PanelKind, PanelTree
 
 _UP = np.array([0.0, 0.0, 1.0])
 _LEAST_TURN = 1e-9
@@ -89,7 +89,11 @@ class Folded:
         along = lines[:, 1] - lines[:, 0]
         beyond_ends = np.abs(dot(points[numbers] - lines.mean(axis=1), unit(along))) - norm(along) / 2
         far_side = np.maximum(widths, widths / 2 + self._insets[bends])
-        is_near = (beyond_ends <= (0 if tree.is_relieved else widths) + _ON_THE_LINE) & (depths <= far_side + _ON_THE_LINE)
+        if tree.is_relieved:  # The panels of its wall end on their lines.
+            far_side = np.where(tree.panels.kinds[bends] == PanelKind.WALL, widths / 2, far_side)
+        is_near = (beyond_ends <= (0 if tree.is_relieved else widths) + _ON_THE_LINE) & (
+            depths <= far_side + _ON_THE_LINE
+        )
         toward = way_in[:, None] * tree.onward[bends]
         return _Contacts(numbers[is_near], bends[is_near], is_own[is_near], toward[is_near], depths[is_near])
 
@@ -142,9 +146,9 @@ def fold_part_way(tree: PanelTree, amount: float, blank_matrix: Floats) -> Folde
     """Fold a piece on its way from the blank to the part, for an animation.
 
     At an amount of 0 it lies flat, where the 4 x 4 matrix puts the blank, and at 1 it is in its place. The middle
-    panel of the wall travels evenly between the two, and the others fold about it.
+    panel of the wall travels evenly between the two, and the others fold about it. Of a modelled piece, that is the root.
     """
-    middle = (int((tree.panels.faces >= 0).sum()) - 1) // 2
+    middle = 0 if tree.is_relieved else (int((tree.panels.faces >= 0).sum()) - 1) // 2
     folded, formed_matrix = fold(tree, tree.hinges.angles * amount), fold(tree).moves[middle]
     center = in_3d(tree.panels.points[tree.panels.loops[middle]]).mean(axis=0)
     lying = _axes_of(transform_points(np.eye(3, k=-1), blank_matrix)).T

@@ -12,10 +12,12 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from ..geometry.regions import pair_with_near
 from ..geometry.space import Floats, Ints, distance_to_segment, norm
 from .edges import Edge
 from .faces import CLIPPING_ERROR, Face, cut_faces, divide_across_bends, divide_tab, insert_points
 from .fold import fold
+from .modelled_faces import divide_faces
 from .piece import CurvedTab, Piece
 from .tree import PanelKind, Panels, PanelTree
 
@@ -58,19 +60,25 @@ class Mesh:
             return tree.panels.bend_sides[turned], turned
         panels = np.repeat(self.face_panels, self.sizes)
         lines, ends = tree.panels.points[tree.panels.bend_sides[panels]], self.flat[self.sides]
+        if tree.is_relieved:  # Holes may divide a wall's bend into several sides.
+            is_wall = tree.panels.kinds[panels] == PanelKind.WALL
+            lines[is_wall] = tree.hinges.lines[panels[is_wall]]
         is_along = (distance_to_segment(ends, lines[:, :1], lines[:, 1:]) < CLIPPING_ERROR).all(axis=1)
         is_along &= (panels > 0) & (norm(ends[:, 1] - ends[:, 0]) > CLIPPING_ERROR)
         return self.sides[is_along], panels[is_along]
 
     def find_seam_sides(self, seams: Sequence[Edge]) -> tuple[Ints, Ints]:
         """Return the (n, 2) sides that lie along any of these straight seams, and the index of the seam of each."""
-        lines = np.array([seam.flat for seam in seams]).reshape(-1, 1, 2, 2)
-        is_on = distance_to_segment(self.flat, lines[:, :, 0], lines[:, :, 1]) < CLIPPING_ERROR
-        seam, side = np.nonzero(is_on[:, self.sides[:, 0]] & is_on[:, self.sides[:, 1]])
+        if not seams:
+            return self.sides[:0], np.empty(0, int)
+        lines, ends = np.array([seam.flat for seam in seams]), self.flat[self.sides]
+        side, seam = pair_with_near(ends.mean(axis=1), lines, CLIPPING_ERROR)
+        is_on = (distance_to_segment(ends[side], lines[seam, :1], lines[seam, 1:]) < CLIPPING_ERROR).all(axis=1)
+        seam, side = np.divmod(np.unique((seam * len(ends) + side)[is_on]), len(ends))
         return self.sides[side], seam
 
     def form(self, tree: PanelTree) -> Floats:
-        """Return the (k, 3) points on the part, in the middle of the sheet and with sharp corners."""
+        """Return the (k, 3) points on the part, in the middle of the sheet. Only a lofted piece has sharp corners."""
         is_added = np.isnan(self.designed[:, 0])
         points = self.designed.copy()
         if is_added.any():
@@ -84,14 +92,20 @@ def mesh_blank(tree: PanelTree, tabs: Sequence[CurvedTab], cutouts: Sequence[Flo
 
 
 def mesh_formed(piece: Piece) -> Mesh:
-    """Mesh what shows of a piece on the finished part: its wall, collars and flanges, without its allowances."""
-    return _build_mesh(piece.tree, (), piece.cutouts, can_curl=False, is_formed=True)
+    """Mesh what shows of a piece on the finished part: its wall, collars and flanges, without its allowances.
+
+    A modelled piece follows its bends, so its faces are divided across them.
+    """
+    return _build_mesh(piece.tree, (), piece.cutouts, can_curl=piece.tree.is_relieved, is_formed=True)
 
 
 def form_bend_lines(piece: Piece) -> Floats:
     """Return where each of a piece's bends, guides and folds lies on the part, as (n, 2, 3)."""
     panels, count = piece.tree.panels, len(piece.wall_bends)
     on_wall = panels.formed[panels.bend_sides[np.array([bend.panel for bend in piece.wall_bends], int)]]
+    if piece.tree.is_relieved:
+        turned = np.repeat(np.array([bend.panel for bend in piece.wall_bends], int), 2)
+        on_wall = fold(piece.tree).place(piece.bend_lines[:count].reshape(-1, 2), turned).reshape(-1, 2, 3)
     if count == len(piece.bends):
         return on_wall
     ends = piece.bend_lines[count:].reshape(-1, 2)
@@ -119,7 +133,7 @@ def _build_mesh(
 ) -> Mesh:
     panels, mesh = tree.panels, _mesh_whole_panels(tree.panels)
     must_divide = can_curl and bool(tree.bend_allowances.any())
-    if not (tabs or cutouts or must_divide or panels.kinds.any()):
+    if not (tabs or cutouts or must_divide or panels.kinds.any() or tree.is_relieved):
         return mesh
 
     whole = zip(mesh.faces, mesh.face_panels.tolist(), strict=True)
@@ -128,6 +142,9 @@ def _build_mesh(
     is_of_wall = ~np.isnan(mesh.designed[:, 0])
     for tab in tabs:
         faces += divide_tab(tab, mesh.flat[is_of_wall], mesh.point_panels[is_of_wall], is_clockwise=tree.inside_up)
+    if tree.is_relieved:
+        faces = divide_faces(faces, tree, cutouts, must_divide)
+        return _close_all_cracks(_weld(faces, mesh, np.zeros_like(panels.kinds)))
     if must_divide:
         faces = [strip for face in faces for strip in divide_across_bends(face, tree)]
     if cutouts:
@@ -180,3 +197,22 @@ def _close_cracks(mesh: Mesh, parents: Ints, layers: Ints) -> Mesh:
             for index in group:
                 faces[index] = insert_points(faces[index], np.array(points), mesh.flat)
     return replace(mesh, faces=faces)
+
+
+def _close_all_cracks(mesh: Mesh) -> Mesh:
+    """Do as `_close_cracks` does, for all the faces at once. Only sides that no other face shares can lack a point."""
+    count, sides = len(mesh.flat), mesh.sides
+    lone = np.flatnonzero(~np.isin(sides[:, 0] * count + sides[:, 1], sides[:, 1] * count + sides[:, 0]))
+    point, side = pair_with_near(mesh.flat, mesh.flat[sides[lone]], CLIPPING_ERROR)
+    side, point = np.divmod(np.unique(lone[side] * count + point), count)
+    owners = np.arange(len(mesh.faces)).repeat(mesh.sizes)
+    starts, ends = mesh.flat[sides[side]].swapaxes(0, 1)
+    is_on = distance_to_segment(mesh.flat[point], starts, ends) < CLIPPING_ERROR / 2
+    is_on &= ~np.isin(owners[side] * count + point, owners * count + sides[:, 0])
+    added = np.flatnonzero(is_on)
+    added = added[np.unique(owners[side[added]] * count + point[added], return_index=True)[1]]
+    along = np.append(np.zeros(len(sides)), norm(mesh.flat[point[added]] - starts[added]))
+    order = np.lexsort((along, np.append(np.arange(len(sides)), side[added])))
+    corners = np.append(sides[:, 0], point[added])[order].tolist()
+    sizes = mesh.sizes + np.bincount(owners[side[added]], minlength=len(mesh.faces))
+    return replace(mesh, faces=[corners[start:end] for start, end in itertools.pairwise([0, *sizes.cumsum().tolist()])])

@@ -1,6 +1,7 @@
 """The lines on which a net's panels turn, and the numbered bends and guides that the shop is told of."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def draw_lines(sides: Sides, net: Net, spans: dict[int, Floats]) -> Floats:
     return lines
 
 
-def list_bends(sides: Sides, net: Net, tree: PanelTree) -> tuple[Bend, ...]:
+def list_bends(sides: Sides, net: Net, tree: PanelTree, numbers: Iterator[int]) -> tuple[Bend, ...]:
     """Number the bends and guides branch by branch, so that those of one flange or one roll follow each other."""
     children: list[list[int]] = [[] for _ in net.facets]
     for panel, parent in enumerate(tree.hinges.parents.tolist()[1:], 1):
@@ -45,11 +46,13 @@ def list_bends(sides: Sides, net: Net, tree: PanelTree) -> tuple[Bend, ...]:
     while waiting:
         panel = waiting.pop()
         waiting += children[panel][::-1]
-        crease, number = sides.surface.creases[net.creases[panel]], len(bends) + 1
+        crease = sides.surface.creases[net.creases[panel]]
         figures = float(crease.radius), float(crease.k)
         if sides.table.is_bend[net.creases[panel]]:
-            bends.append(Bend(number, panel, abs(math.degrees(crease.angle)), bool(crease.angle < 0), "bend", *figures))
+            bends.append(
+                Bend(next(numbers), panel, abs(math.degrees(crease.angle)), bool(crease.angle < 0), "bend", *figures)
+            )
         elif crease.guide:
             is_reverse = bool((crease.angle or crease.guide) < 0)
-            bends.append(Bend(number, panel, abs(math.degrees(crease.guide)), is_reverse, "guide", *figures))
+            bends.append(Bend(next(numbers), panel, abs(math.degrees(crease.guide)), is_reverse, "guide", *figures))
     return tuple(bends)

@@ -103,7 +103,9 @@ def _list_tips(sides: Sides, ends: Ends, corners: Ints) -> _Tips:
 
     frames, half = sides.frames[sides.facets[corners]], sides.surface.skin.settings.thickness / 2
     ways = (1 - 2 * at)[..., None]
-    headings, inward = (rows @ frames[:, :3, :2].swapaxes(1, 2) for rows in (sides.along[arms] * ways, sides.inward[arms]))
+    headings, inward = (
+        rows @ frames[:, :3, :2].swapaxes(1, 2) for rows in (sides.along[arms] * ways, sides.inward[arms])
+    )
     normals = frames[:, :3, 2]
     origins = sides.form(sides.starts[corners], sides.facets[corners])[:, None] + inward * sides.insets[arms, None]
 

@@ -6,13 +6,14 @@ import numpy as np
 
 from ...errors import Voice
 from ...geometry.model import Doubt, ModelFault
-from ...geometry.plane import signed_area
 from ...geometry.space import Ints
 from ...options.units import length_text
 from ..facets import Net, Surface
 from .shapes import Shapes
 from .sides import Sides
 
+_SPECK = 0.05
+"""mm2. The cut itself takes a smaller scrap."""
 _SLIVER = 4.0
 """Square thicknesses. A weld fills the place of a smaller scrap."""
 
@@ -28,7 +29,7 @@ def drop_slivers(sides: Sides, shapes: Shapes, nets: Sequence[Net]) -> tuple[lis
     if is_gone.all() or (is_gone & is_held).any():
         raise refuse(surface, np.flatnonzero(is_gone & (is_held | is_gone.all())), "leave nothing of the face")
 
-    scraps = {facet: sum(map(signed_area, loops)) for facet, loops in shapes.lost.items() if loops}
+    scraps = {facet: area for facet, area in shapes.lost.items() if area > _SPECK}
     if parted := [facet for facet, area in scraps.items() if area > _SLIVER * surface.skin.settings.thickness**2]:
         raise refuse(surface, np.array(parted), "cut right through the face")
     slivers = np.array([*np.flatnonzero(is_gone), *scraps], int)

@@ -1,19 +1,20 @@
 """From nets to pieces.
 
-sides -> corners -> clashes -> shapes -> outline -> panels, bends and seams
+sides -> corners -> clashes -> shapes -> outline -> slits -> turning -> panels, bends and seams
 """
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from ...geometry import clipping
 from ...geometry.graphs import list_members
 from ...geometry.model import Doubt
 from ...geometry.plane import rotate_2d, signed_area
 from ...geometry.space import Floats, unit
 from ...part.fold import Folded
-from ...part.layout import best_turn
 from ...part.piece import Piece
 from ..facets import Net, Surface
 from .bends import draw_lines, list_bends
@@ -23,33 +24,51 @@ from .losses import drop_slivers, refuse
 from .outline import Border, Laid, lay_net, move_points, trace_border
 from .panels import grow_tree
 from .seams import list_edges
-from .shapes import find_needed, shape_facets
+from .shapes import find_needed, gather_shapes, shape_facets
 from .sides import Sides, list_sides
-
-_UP = np.array([0.0, 1.0])
+from .slits import find_slits
+from .turning import choose_turn
 
 
 def make_pieces(surface: Surface, nets: Sequence[Net]) -> tuple[list[Piece], list[Doubt]]:
-    """Make a piece of each net, inside up and turned to its smallest rectangle, with its seams still bare."""
+    """Make a piece of each net, inside up and turned as it is to lie, with its seams still bare."""
     sides = list_sides(surface, nets)
     ends, notches = clear_corners(sides, shape_ends(sides))
-    shapes = shape_facets(sides, ends, notches)
+    blanks, doubts = _cut_blanks(sides, shape_facets(sides, ends, notches), nets, dict.fromkeys(notches, 0.0))
+    blanks = [_turn(sides, *blank) for blank in blanks]
+    overhangs, bend_numbers = _list_overhangs(sides, ends), itertools.count(1)
+    pieces, placed = zip(*(_make_piece(sides, *blank, overhangs, bend_numbers) for blank in blanks), strict=True)
+    edges = list_edges(sides, [laid.net for laid, _ in blanks], [border for _, border in blanks], placed)
+    return [replace(piece, number=k + 1, edges=edges[k]) for k, piece in enumerate(pieces)], doubts
+
+
+def _cut_blanks(
+    sides: Sides, metal: Sequence[list[Floats]], nets: Sequence[Net], notched: dict[int, float]
+) -> tuple[list[tuple[Laid, Border]], list[Doubt]]:
+    """Lay the metal of each net out and trace its border. Where edges touch, cut slits and trace it again."""
+    blanks, doubts = _trace_blanks(sides, metal, nets, notched)
+    found = [find_slits(*blank, sides.slit) for blank in blanks]
+    slits = {facet: cuts for own, _ in found for facet, cuts in own.items()}
+    if not slits:
+        return blanks, doubts
+    metal = [clipping.carve(loops, slits[facet]) if facet in slits else loops for facet, loops in enumerate(metal)]
+    overlaps = {facet: area for _, own in found for facet, area in own.items()}
+    return _trace_blanks(sides, metal, nets, notched | dict.fromkeys(slits, 0.0) | overlaps)
+
+
+def _trace_blanks(
+    sides: Sides, metal: Sequence[list[Floats]], nets: Sequence[Net], trimmed: dict[int, float]
+) -> tuple[list[tuple[Laid, Border]], list[Doubt]]:
+    """`trimmed` has each facet that was notched or slit, with the area that it lost by lying over another."""
+    shapes = gather_shapes(sides, metal, trimmed)
     nets, doubts = drop_slivers(sides, shapes, nets)
-    overhangs = _list_overhangs(sides, ends)
-    pieces, turned, borders, placed = [], [], [], []
-    for number, net in enumerate(nets, 1):
-        laid = lay_net(sides, shapes, net)
-        laid, border = _turn(laid, trace_border(sides, laid), surface.skin.settings.sheet)
-        piece, folded = _make_piece(sides, laid, border, overhangs)
-        pieces.append(replace(piece, number=number))
-        turned.append(laid.net)
-        borders.append(border)
-        placed.append(folded)
-    edges = list_edges(sides, turned, borders, placed)
-    return [replace(piece, edges=own) for piece, own in zip(pieces, edges, strict=True)], doubts
+    laid = [lay_net(sides, shapes, net) for net in nets]
+    return [(own, trace_border(sides, own)) for own in laid], doubts
 
 
-def _make_piece(sides: Sides, laid: Laid, border: Border, overhangs: Floats) -> tuple[Piece, Folded]:
+def _make_piece(
+    sides: Sides, laid: Laid, border: Border, overhangs: Floats, bend_numbers: Iterator[int]
+) -> tuple[Piece, Folded]:
     """Make a piece without its edges. Also returns its tree with each panel where the model has it."""
     net, surface = laid.net, sides.surface
     if torn := [crease for crease in net.creases[1:].tolist() if crease not in border.spans]:
@@ -58,7 +77,7 @@ def _make_piece(sides: Sides, laid: Laid, border: Border, overhangs: Floats) -> 
     # A hinge reaches as far as any metal in its bend, and a drawn line only as far as the metal on that line.
     reaches = (overhangs[net.creases] * (-1, 1))[..., None] * unit(lines[:, 1] - lines[:, 0])[:, None]
     folded, cutouts = grow_tree(sides, laid, lines + reaches)
-    bends = list_bends(sides, net, folded.tree)
+    bends = list_bends(sides, net, folded.tree, bend_numbers)
 
     is_needed = find_needed(border.points, border.loops, 0.0)
     loops = [border.points[is_needed][own] for own in list_members(border.loops[is_needed]) if len(own) > 2]
@@ -96,15 +115,14 @@ def _list_overhangs(sides: Sides, ends: Ends) -> Floats:
     return overhangs
 
 
-def _turn(laid: Laid, border: Border, sheet: tuple[float, float] | None) -> tuple[Laid, Border]:
-    """Turn a blank to its smallest rectangle, or onto the sheet if it fits there."""
+def _turn(sides: Sides, laid: Laid, border: Border) -> tuple[Laid, Border]:
+    """Turn a blank to the way that it is to lie."""
     outline = max((border.points[own] for own in list_members(border.loops) if len(own)), key=signed_area)
-    turn = best_turn(outline, _UP, sheet) if sheet else None
-    turn = (best_turn(outline, _UP) or 0.0) if turn is None else turn
+    lines = np.reshape([line for crease, line in border.spans.items() if sides.table.is_bend[crease]], (-1, 2, 2))
     move = np.eye(3)
-    move[:2, :2] = rotate_2d(np.eye(2), turn).T
+    move[:2, :2] = rotate_2d(np.eye(2), choose_turn(outline, lines, sides.surface.skin.settings.sheet)).T
     spans = {crease: line @ move[:2, :2].T for crease, line in border.spans.items()}
     return (
-        replace(laid, net=replace(laid.net, moves=move @ laid.net.moves), points=rotate_2d(laid.points, turn)),
-        replace(border, points=rotate_2d(border.points, turn), spans=spans),
+        replace(laid, net=replace(laid.net, moves=move @ laid.net.moves), points=move_points(laid.points, move)),
+        replace(border, points=move_points(border.points, move), spans=spans),
     )

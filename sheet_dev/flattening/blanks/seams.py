@@ -1,9 +1,9 @@
 """The edges of the pieces: a seam on each bank of a cut, and free edges between them.
 
-      ___________ seam ________
-     /free                     |         A straight seam is the stretch along which both banks still have metal. The
-        ________________________         cuts along a roll, or round its cap, are joined into one curved seam.
-       |         mate           \\free
+ ___________ seam ________
+/free                     |         A straight seam is the stretch along which both banks still have metal. The
+   ________________________         cuts along a roll, or round its cap, are joined into one curved seam.
+  |         mate           \\free
 """
 
 from collections import defaultdict
@@ -138,7 +138,9 @@ def _find_breaks(sides: Sides, rim: _Rim, formed: Floats) -> Bools:
     before = np.argsort(following_in(rim.loops))
     breaks = rim.runs != rim.runs[before]
     steps = formed[:, 1] - formed[:, 0]
-    is_smooth = breaks & (rim.runs >= 0) & (rim.runs[before] >= 0) & (angle_between(steps[before], steps) < _SMOOTH_TURN)
+    is_smooth = (
+        breaks & (rim.runs >= 0) & (rim.runs[before] >= 0) & (angle_between(steps[before], steps) < _SMOOTH_TURN)
+    )
     joints = {(int(rim.runs[before[point]]), int(rim.runs[point])): point for point in np.flatnonzero(is_smooth)}
     for (earlier, later), point in joints.items():
         facing = joints.get((int(sides.twins[later]), int(sides.twins[earlier])))

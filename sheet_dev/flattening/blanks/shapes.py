@@ -40,41 +40,40 @@ class Shapes:
     facets: Ints
     sides: Ints
     """The side of a crease that each segment lies along, or -1."""
-    lost: dict[int, list[Floats]]
-    """For a facet that its corners have cut apart, the loops of all but its largest part."""
+    lost: dict[int, float]
+    """By facet, the area that its corners have cut loose, or that lay over another facet."""
 
     @cached_property
     def following(self) -> Ints:
         return following_in(self.loops)
 
 
-def shape_facets(sides: Sides, ends: Ends, notches: Mapping[int, Sequence[Floats]]) -> Shapes:
-    """Make the metal of every facet. `notches` are taken out of the flats of the facets that they are listed for."""
+def shape_facets(sides: Sides, ends: Ends, notches: Mapping[int, Sequence[Floats]]) -> list[list[Floats]]:
+    """Make the loops round every facet. `notches` are taken out of the flats of the facets that they are listed for."""
     spans = measure_strips(sides, ends)
     strips = _rectangles(sides, spans, -sides.growths, sides.insets + _OVERLAP)
     has_strip = sides.has_strip & (spans[:, 1] > spans[:, 0] + SAME_POINT)
     cuts, is_cut = _list_cuts(sides, ends)
     reliefs = _place_round_reliefs(sides, ends)
-    is_changed = np.bincount(sides.facets, sides.insets > 0) > 0
-    is_plain = np.bincount(sides.facets, (sides.creases == FREE) | ends.is_wide[:, 0] | ~sides.is_sharp_bend & has_strip)
+    is_plain = np.bincount(
+        sides.facets, (sides.creases == FREE) | ends.is_wide[:, 0] | ~sides.is_sharp_bend & has_strip
+    )
     is_plain = (is_plain == 0) & np.array([len(facet.loops) == 1 for facet in sides.surface.facets])
 
-    shapes, lost = [], {}
+    shapes = []
     for facet, own in enumerate(sides.of_facets):
         if not facet % 256:
             progress.report("Shaping the corners", facet / len(is_plain))
         loops = [sides.starts[own]]
         if not is_plain[facet]:
             loops = np.split(loops[0], np.flatnonzero(np.diff(sides.loops[own])) + 1)
-        if is_changed[facet] or facet in notches:
+        if sides.is_inset[facet] or facet in notches:
             bent = own[has_strip[own]]
             added = strips[bent] if is_plain[facet] else _stretch_bands(sides, loops, bent, spans)
             taken = [*cuts[own][is_cut[own]], *notches.get(facet, ())]
             loops = clipping.carve(loops, taken, added, reliefs.get(facet, ()))
-            if len(loops) > 1:
-                loops, lost[facet] = _keep_largest(loops)
         shapes.append(loops)
-    return _label(sides, shapes, is_changed | np.isin(np.arange(len(shapes)), list(notches)), lost)
+    return shapes
 
 
 def find_needed(points: Floats, loops: Ints, near: Floats | float) -> Bools:
@@ -157,8 +156,17 @@ def _keep_largest(loops: Sequence[Floats]) -> tuple[list[Floats], list[Floats]]:
     return borders[:1] + holes, borders[1:]
 
 
-def _label(sides: Sides, shapes: list[list[Floats]], is_clipped: Bools, lost: dict[int, list[Floats]]) -> Shapes:
-    """Tidy the loops that were clipped, and find the side that each of their segments lies along."""
+def gather_shapes(sides: Sides, metal: Sequence[list[Floats]], trimmed: Mapping[int, float]) -> Shapes:
+    """Tidy the loops that were clipped, and find the side that each segment lies along.
+
+    `trimmed` has the facets that were clipped after they were shaped, each with the area that it has lost already.
+    """
+    is_clipped, shapes, lost = sides.is_inset.copy(), list(metal), dict(trimmed)
+    is_clipped[list(trimmed)] = True
+    for facet in np.flatnonzero(is_clipped).tolist():
+        if len(shapes[facet]) > 1:
+            shapes[facet], scraps = _keep_largest(shapes[facet])
+            lost[facet] = lost.get(facet, 0.0) + sum(map(signed_area, scraps))
     loops = [loop for shape in shapes for loop in shape]
     of_loop = np.arange(len(loops)).repeat([len(loop) for loop in loops])
     facets = np.arange(len(shapes)).repeat([len(shape) for shape in shapes])[of_loop]
@@ -184,9 +192,12 @@ def _label(sides: Sides, shapes: list[list[Floats]], is_clipped: Bools, lost: di
 
 
 def _lies_along(sides: Sides, side: Ints, starts: Floats, ends: Floats) -> Bools:
-    """Tell whether each segment lies where the border of its side has moved to."""
+    """Tell whether each segment lies where the border of its side has moved to, or within a slit of that."""
     origins, along = sides.point_at(side, 0.0, -sides.growths[side]), sides.along[side]
     starts, ends = starts - origins, ends - origins
-    is_in_line = np.maximum(np.abs(cross(along, starts)), np.abs(cross(along, ends))) < SAME_POINT
+    depths = np.array([cross(along, starts), cross(along, ends)])
+    slits = np.where(sides.table.is_whole[sides.creases[side]], 0.0, sides.slit)
+    is_in_line = (depths.min(axis=0) > -SAME_POINT) & (depths.max(axis=0) < SAME_POINT + slits)
+    is_in_line &= np.abs(depths[0] - depths[1]) < 2 * SAME_POINT
     first, last = dot(starts, along), dot(ends, along)
     return is_in_line & (last > first) & (last > SAME_POINT) & (first < sides.lengths[side] - SAME_POINT)

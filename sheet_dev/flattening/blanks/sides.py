@@ -21,10 +21,10 @@ from ...part.bend_allowance import bend_allowance
 from ...part.tree import HingeKind
 from ..facets import FREE, Net, Surface
 
-SLIT = 0.1
-"""mm. Edges that would touch in the flat are parted by this much, which is about a laser's kerf."""
-TOUCHING = 0.01
-"""mm. Edges that are nearer than this touch. A wider gap that was modelled is left as it is."""
+_SLIT = 0.1
+"""mm, about a laser's kerf. Edges that come within a tenth of this on the blank are parted by this much."""
+_HAIRLINE = 0.012
+"""mm. This parts them where the sheet has no thickness, so that the cut is not lost."""
 FLUSH = 1e-7
 """Radians. A crease that turns by less is no bend."""
 _LEAST_INSET = 0.01
@@ -112,6 +112,15 @@ class Sides:
         widths = self.table.widths[self.creases]
         to_strip = np.where(widths > 0, widths / 2 - self.growths, -2 * self.growths).clip(_LEAST_INSET)
         return np.where(self.has_strip, to_strip, -self.growths)
+
+    @cached_property
+    def is_inset(self) -> Bools:
+        """(facets,): whether any side of each is moved."""
+        return np.bincount(self.facets, self.insets > 0) > 0
+
+    @property
+    def slit(self) -> float:
+        return _SLIT if self.surface.skin.settings.thickness else _HAIRLINE
 
     @cached_property
     def banks(self) -> Ints:
@@ -211,8 +220,7 @@ def _list_creases(surface: Surface, nets: Sequence[Net]) -> Creases:
     is_whole[[crease for net in nets for crease in (*net.creases[1:].tolist(), *net.ties)]] = True
     can_bend = (on_brake > 0) & (np.abs(angles) > FLUSH)
     allowances = np.where(can_bend, bend_allowance(angles, radii, k_factors, thickness), 0.0)
-    if thickness:
-        clearances = clearances + _widen_closed_cuts(surface, nets, facets, lines, clearances)
+    clearances = clearances + _widen_closed_cuts(surface, nets, facets, lines, clearances)
     return Creases(
         facets,
         lines,
@@ -228,14 +236,17 @@ def _list_creases(surface: Surface, nets: Sequence[Net]) -> Creases:
     )
 
 
-def _widen_closed_cuts(surface: Surface, nets: Sequence[Net], facets: Ints, lines: Floats, clearances: Floats) -> Floats:
+def _widen_closed_cuts(
+    surface: Surface, nets: Sequence[Net], facets: Ints, lines: Floats, clearances: Floats
+) -> Floats:
     """Return the further clearance that makes a slit of each crease whose banks would lie together in the flat."""
     moves, owners = np.zeros((len(surface.facets), 3, 3)), np.zeros(len(surface.facets), int)
+    slit = _SLIT if surface.skin.settings.thickness else _HAIRLINE
     for number, net in enumerate(nets):
         moves[net.facets], owners[net.facets] = net.moves, number
     inward = left_of(unit(lines[:, :, 1] - lines[:, :, 0])) * np.array([1, -1])[:, None]
     banks = lines + (inward * clearances[:, None, None])[:, :, None]
     laid = np.einsum("cbij,cbej->cbei", moves[facets, :2, :2], banks) + moves[facets, :2, 2][:, :, None]
-    is_closed = (norm(laid[:, 0] - laid[:, 1]).max(axis=1) < TOUCHING) & (owners[facets[:, 0]] == owners[facets[:, 1]])
+    is_closed = (norm(laid[:, 0] - laid[:, 1]).max(axis=1) < slit / 10) & (owners[facets[:, 0]] == owners[facets[:, 1]])
     is_closed[FREE] = False
-    return np.where(is_closed, SLIT / 2, 0.0)
+    return np.where(is_closed, slit / 2, 0.0)

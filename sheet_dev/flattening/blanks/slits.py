@@ -1,0 +1,76 @@
+"""Slits between edges that would touch on the blank, so that a laser can part them."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ...geometry import clipping
+from ...geometry.graphs import list_members
+from ...geometry.plane import cross, left_of, signed_area, touching_segments
+from ...geometry.space import Bools, Floats, Ints, distance_to_segment, dot, norm, unit
+from .outline import Border, Laid, move_points
+from .sides import following_in
+
+_ROUND_A_TIP = 2.0
+"""mm along the border. Edges that touch no farther apart than this only form the tip of a narrow notch."""
+
+
+def find_slits(laid: Laid, border: Border, slit: float) -> tuple[dict[int, list[Floats]], dict[int, float]]:
+    """Return, by facet, what must be cut away for its edges to stand a slit's width from all others.
+
+    Also returns, by facet, the area that lay over another facet, and that is cut away too.
+    """
+    segments = np.stack([border.points, border.points[following_in(border.loops)]], axis=1)
+    pairs = touching_segments(segments[:, 0], segments[:, 1], slit / 10, skip=())
+    touches = _find_touches(border, segments, pairs, slit / 10)
+    crosses = _find_crossings(segments, pairs, slit / 10)
+
+    cuts, overlaps = defaultdict(list), defaultdict[int, float](float)
+    for pair, is_alongside in zip(pairs[touches > 0], touches[touches > 0] > 1, strict=True):
+        for own, other in (pair, pair[::-1]):
+            # A seam is drawn back along its whole length, so that it stays one straight edge.
+            lines = [other, own] if is_alongside and border.sides[own] >= 0 else [other]
+            cuts[int(border.panels[own])] += [_widen(segments[line], slit / 2) for line in lines]
+    for earlier, later in np.unique(np.sort(border.panels[pairs[crosses]]), axis=0).tolist():
+        if earlier != later:
+            under, over = (_list_loops(laid, panel) for panel in (earlier, later))
+            overlaps[later] += sum(map(signed_area, clipping.carve(over, within=under)))
+            cuts[later] += [*under, *(_widen(line, slit) for line in segments[border.panels == earlier])]
+    facets, back = laid.net.facets.tolist(), np.linalg.inv(laid.net.moves)
+    return (
+        {facets[panel]: [move_points(cut, back[panel]) for cut in own] for panel, own in cuts.items()},
+        {facets[panel]: area for panel, area in overlaps.items()},
+    )
+
+
+def _find_touches(border: Border, segments: Floats, pairs: Ints, near: float) -> Ints:
+    """Count, for each pair of segments, the places at which an end of one touches the other: none, 1, or more."""
+    lengths = norm(segments[:, 1] - segments[:, 0])
+    reached, rounds = np.cumsum(lengths) - lengths, np.bincount(border.loops, lengths)[border.loops]
+    own, other, end = pairs[:, [0, 0, 1, 1]], pairs[:, [1, 1, 0, 0]], np.array([0, 1, 0, 1])
+    points = segments[own, end]
+    is_near = distance_to_segment(points, segments[other, 0], segments[other, 1]) <= near
+    apart = np.abs(reached[own] + end * lengths[own] - reached[other] - norm(points - segments[other, 0]))
+    is_far = (np.minimum(apart, rounds[own] - apart) > _ROUND_A_TIP) | (border.loops[own] != border.loops[other])
+    places = dot(points, unit(segments[pairs[:, :1], 1] - segments[pairs[:, :1], 0]))
+    spread = np.where(is_near, places, -np.inf).max(axis=1) - np.where(is_near, places, np.inf).min(axis=1)
+    return np.asarray((is_near & is_far).any(axis=1) * (1 + (spread > 10 * near)))
+
+
+def _find_crossings(segments: Floats, pairs: Ints, near: float) -> Bools:
+    """Tell which pairs of segments pass through each other."""
+    own, other = segments[pairs], segments[pairs[:, ::-1]]
+    heights = cross(unit(own[:, :, 1:] - own[:, :, :1]), other - own[:, :, :1])
+    straddles = (heights.min(axis=2) < -near / 100) & (heights.max(axis=2) > near / 100)
+    return np.asarray(straddles.all(axis=1))
+
+
+def _list_loops(laid: Laid, panel: int) -> list[Floats]:
+    points, loops = laid.points[laid.panels == panel], laid.loops[laid.panels == panel]
+    return [points[own] for own in list_members(loops - loops[0])]
+
+
+def _widen(line: Floats, distance: float) -> Floats:
+    """Return the anticlockwise rectangle that stands this far off a line all round."""
+    along = distance * unit(line[1] - line[0])
+    return np.asarray(line[[0, 1, 1, 0]] + np.outer([-1, 1, 1, -1], along) + np.outer([-1, -1, 1, 1], left_of(along)))
