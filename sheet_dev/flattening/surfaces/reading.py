@@ -1,28 +1,112 @@
-"""Read a skin as facets and creases."""
+"""Read a skin as facets and creases.
+
+planes -> rounded bends -> open corners -> rolls -> tiles, unrolled -> facets -> sides -> creases -> loops
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ...geometry.graphs import label_groups, list_members
-from ..facets import Facet, Surface
+from ...geometry.graphs import list_members
+from ...geometry.plane import contains
+from ...geometry.space import Bools, Floats, Ints, norm
+from ..facets import FREE, Facet, Surface
+from ..rolls.runs import Runs, unroll_runs
 from ..skin import Skin
+from .bends import find_bends, widest_punch
+from .corners import find_open_corners, refuse_double_curves
 from .creases import find_creases
-from .flats import find_planes, tolerance_of
-from .sides import make_loops, trace_sides
+from .cylinders import Bend
+from .doubts import check_radii, doubt_open_corners, doubt_out_of_round, doubt_warped_faces
+from .flats import Planes, find_planes, tolerance_of
+from .roll_borders import list_run_sides, pair_along_edges
+from .sides import Sides, make_loops, trace_sides
+from .slits import gather_facets
 from .tiles import make_tiles
+from .unrolling import unroll_bends
+
+_NONE: Ints = np.empty(0, int)
+_OFF_THE_FLAT = 0.05
+"""mm. Flats that are no further than this from a mark, beyond the nearest, may hold it too."""
 
 
 def read_surface(skin: Skin) -> Surface:
-    """Find the facets of a skin, and the creases between them."""
-    body = skin.body
-    tiles = make_tiles(find_planes(body), np.ones(len(body.triangles), bool))
-    neighbors = tiles.mesh.neighbors
-    is_joined = (neighbors >= 0) & (tiles.regions[neighbors] == tiles.regions[:, None]) & ~tiles.is_marked
-    owners = label_groups(len(neighbors), np.nonzero(is_joined)[0], neighbors[is_joined])
-    sides, frames = trace_sides(skin, tiles, is_joined, owners)
-    creases, numbers = find_creases(skin, sides, frames, (), np.full(len(frames), -1))
-    outlines = make_loops(sides, numbers, len(frames), tolerance_of(body))
+    """Find the flats, rounded bends and rolls of a skin, and the creases between them.
+
+    A surface that curves both ways is refused, and so is a bend that is too tight for the sheet.
+    """
+    planes = find_planes(skin.body)
+    bends, corners, runs = _find_curves(skin, planes)
+    open_corners = np.concatenate([_NONE, *corners])
+    is_tiled = _all_but(skin, open_corners) & ~runs.is_taken
+    is_flat = is_tiled & _all_but(skin, *(bend.triangles for bend in bends))
+    if not _keeps_facets(skin):
+        refuse_double_curves(skin, planes, is_flat)
+
+    facets, sides = _list_facets(skin, planes, is_tiled, bends, runs)
+    rolls = np.append(runs.rolls, np.full(len(facets) - len(runs.facets), -1)).astype(int)
+    creases, numbers = find_creases(skin, sides, np.array([facet.frame for facet in facets]), bends, rolls)
+    numbers = np.where(numbers == FREE, sides.creases, numbers + len(runs.creases))
     facets = [
-        Facet(loops.points, loops.creases, loops.vertices, frame, np.unique(tiles.triangles[members]))
-        for loops, frame, members in zip(outlines, frames, list_members(owners), strict=True)
+        replace(facet, loops=loops.points, creases=loops.creases, vertices=loops.vertices)
+        for facet, loops in zip(facets, make_loops(sides, numbers, len(facets), tolerance_of(skin.body)), strict=True)
     ]
-    return Surface(skin, tuple(facets), tuple(creases))
+    doubts = doubt_warped_faces(planes, is_flat) + doubt_open_corners(skin, corners) + doubt_out_of_round(skin, bends)
+    return Surface(skin, _add_marks(skin, facets), (*runs.creases, *creases), doubts, open_corners)
+
+
+def _keeps_facets(skin: Skin) -> bool:
+    """Tell whether every face of the skin is to be a flat, however smoothly they meet."""
+    return skin.read_as == "shell" and skin.settings.forming == "bent"
+
+
+def _all_but(skin: Skin, *triangles: Ints) -> Bools:
+    is_left = np.ones(len(skin.body.triangles), bool)
+    is_left[np.concatenate([_NONE, *triangles])] = False
+    return is_left
+
+
+def _find_curves(skin: Skin, planes: Planes) -> tuple[list[Bend], list[Ints], Runs]:
+    """Return the rounded bends, the triangles of each open corner, and the rolls."""
+    if _keeps_facets(skin):
+        return [], [], Runs((), (), (), _NONE, ~_all_but(skin))
+    cylinders = find_bends(skin, planes)
+    corners = find_open_corners(skin, planes, cylinders)
+    widest = widest_punch(skin.settings) + tolerance_of(skin.body)
+    bends = check_radii(skin, [bend for bend in cylinders if bend.inside_radius <= widest])
+    return bends, corners, unroll_runs(skin, _all_but(skin, *corners, *(bend.triangles for bend in bends)))
+
+
+def _list_facets(
+    skin: Skin, planes: Planes, is_tiled: Bools, bends: Sequence[Bend], runs: Runs
+) -> tuple[list[Facet], Sides]:
+    """Return the facets of the rolls and then the others, which have no loops yet, and the sides of them all."""
+    if not is_tiled.any():
+        return list(runs.facets), pair_along_edges(skin.body, list_run_sides(skin.body, runs))
+    gathered = gather_facets(unroll_bends(skin, make_tiles(planes, is_tiled), bends), tolerance_of(skin.body))
+    sides, frames = trace_sides(skin, gathered.tiles, gathered.is_joined, gathered.facets)
+    keys = np.unique(gathered.facets * len(is_tiled) + gathered.tiles.triangles)
+    owners, triangles = np.divmod(keys, len(is_tiled))
+    facets = [Facet((), (), (), frame, triangles[rows]) for frame, rows in zip(frames, list_members(owners), strict=True)]
+    if not runs.facets:
+        return facets, sides
+    sides = list_run_sides(skin.body, runs).followed_by(replace(sides, facets=sides.facets + len(runs.facets)))
+    return [*runs.facets, *facets], pair_along_edges(skin.body, sides)
+
+
+def _add_marks(skin: Skin, facets: list[Facet]) -> tuple[Facet, ...]:
+    """Give each of the skin's marks to the facet that it lies on."""
+    frames = np.array([facet.frame for facet in facets])
+    height = skin.settings.thickness / 2 - skin.settings.named_depth
+    for mark in skin.marks:
+        local = (mark - frames[:, None, :3, 3]) @ frames[:, :3, :3]
+        misses = np.abs(local[..., 2] - height).max(axis=1)
+        near = np.flatnonzero(misses <= misses.min() + _OFF_THE_FLAT).tolist()
+        number = near[int(np.argmin([_distance_outside(facets[k].loops[0], local[k, :, :2]) for k in near]))]
+        facets[number] = replace(facets[number], marks=(*facets[number].marks, local[number, :, :2]))
+    return tuple(facets)
+
+
+def _distance_outside(border: Floats, path: Floats) -> float:
+    return 0.0 if contains(border, path).any() else float(norm(border - path[0]).min())

@@ -101,7 +101,7 @@ def trace_sides(skin: Skin, tiles: Tiles, is_joined: Bools, facets: Ints) -> tup
         (formed[border] + formed[onward[border]]) / 2,
         np.full(len(border), FREE),
         np.where(is_middle, bends, NO_BEND),
-        ~is_at_end & ~is_middle,
+        ~is_at_end & ~is_middle & ~tiles.is_parted.ravel()[border],
         is_marked,
     )
     return sides, frames

@@ -23,6 +23,8 @@ class Tiles:
     """(n, 3): the side of the skin that each side lies along, as 3 x triangle + side, or -1."""
     is_marked: Bools
     """(n, 3): whether each side is a marked seam."""
+    is_parted: Bools
+    """(n, 3): whether each side carries a seam on, to divide the flat that it ends in."""
     laid: Floats
     """(n, 3, 3): where each corner lies once its bend is unrolled into the plane of the nearer flat."""
     regions: Ints
@@ -44,6 +46,7 @@ def make_tiles(planes: Planes, is_wanted: Bools) -> Tiles:
         triangles,
         3 * triangles[:, None] + np.arange(3),
         find_marked_sides(body)[triangles],
+        np.zeros((len(triangles), 3), bool),
         body.points[triangles],
         regions,
         np.full(len(triangles), NO_BEND),
@@ -104,6 +107,7 @@ def _split_sides(tiles: Tiles, levels: Floats, sides: Ints, fractions: Floats) -
         tiles.triangles[order],
         at_sides(tiles.edges, -1),
         at_sides(tiles.is_marked, False),
+        at_sides(tiles.is_parted, False),
         at_corners(tiles.laid, between(tiles.laid)),
         tiles.regions[order],
         tiles.bends[order],

@@ -1,0 +1,130 @@
+"""Follow a row of strips from one flat to the next, and tell whether it stands for a rounded bend.
+
+                       |  second flat        A bend's strips turn by half a step at each flat, and by whole steps
+                       o                     between. It leaves both flats equally far from their sharp corner.
+                      /                      Its vertices need not lie on a circle: Blender's Bevel draws an
+                    .o                       ellipse at any corner but a square one, and Solidify moves the ends
+    _________o__--''                         of an arc along its flats.
+    first flat
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...geometry.space import Floats, norm
+from .cylinders import Cylinder
+from .joints import Joints
+
+LEAST_TURN = math.radians(2.5)
+"""A slighter bend cannot be told from its flats."""
+_MOST_STRIPS = 400
+_WIDEST_STEP = math.radians(100)
+"""A bevel of two segments turns by this much in the middle of a sharp corner."""
+_HALF_STEP = (0.18, 0.8)
+"""The least and the most that a bend turns at a flat, as a fraction of its next step. A circle's is 0.5."""
+_LOPSIDED = 0.2
+"""In half steps: how far a bend's chord may be from halving its angle. One strip short of the flat, it is 0.5."""
+_WARP = 0.04
+"""In thicknesses: how far Solidify may move the two ends of a strip's edge apart."""
+_OUT_OF_ROUND = 0.1
+"""In radii: how far a profile may leave its circle, beyond what Blender's Bevel does."""
+_SHARPEST_BEVEL = math.radians(150)
+_CLEARLY_WIDER = 3.0
+"""A plane that is this many times as wide as any strip is a flat, however rounding has blurred the strips."""
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    points: Floats
+    """(k, 2): x and h of each edge between strips, from the first flat on."""
+    warp: float
+    """mm by which those edges miss being parallel."""
+    flat: int = -1
+    """The plane of the second flat, if the row ends at one."""
+    radius: float = 0.0
+    """That of the circle which touches both flats where the row does."""
+
+
+def follow_strips(joints: Joints, start: int, cylinder: Cylinder, tolerance: float, thickness: float) -> Profile:
+    """Return the profile of the row of strips that begins at a joint. `cylinder` gives the coordinates."""
+    planes = joints.planes
+    side = float(np.sign(planes.normals[joints.owners[start]] @ cylinder.axes[1]))
+    points, headings, warp = [(0.0, 0.0)], [0.0], 0.0
+    for joint, point, miss in _cross_strips(joints, start, cylinder, tolerance, thickness):
+        heading = math.atan2(point[1] - points[-1][1], point[0] - points[-1][0]) % math.tau
+        if not 0 < heading - headings[-1] <= _WIDEST_STEP:
+            break
+        points.append(point)
+        headings.append(heading)
+        warp = max(warp, miss)
+        flat = int(joints.others[joint])
+        turn = cylinder.turn_of(side * planes.normals[flat])
+        if radius := _close(points, headings, turn, float(planes.widths[flat]), tolerance):
+            return Profile(np.array(points), warp, flat, radius)
+        if joints.is_marked[joint]:
+            break
+    return Profile(np.array(points), warp)
+
+
+def _cross_strips(
+    joints: Joints, start: int, cylinder: Cylinder, tolerance: float, thickness: float
+) -> Iterator[tuple[int, tuple[float, float], float]]:
+    """Yield the far edge of each strip in turn: its joint, its x and h, and how far it is from parallel to the axis."""
+    plane, place = int(joints.others[start]), (0.0, 0.0)
+    passed = {int(joints.owners[start])}
+    for _ in range(_MOST_STRIPS):
+        passed.add(plane)
+        rows = joints.of(plane)
+        edges, diagonals = [], []
+        for joint, (first, last) in zip(rows, cylinder.locate(joints.lines[rows]).tolist(), strict=True):
+            if joints.others[joint] in passed:
+                continue
+            length, miss = abs(last[2] - first[2]), math.dist(first[:2], last[:2])
+            middle = ((first[0] + last[0]) / 2, (first[1] + last[1]) / 2)
+            width = math.dist(middle, place)
+            slack = 2 * tolerance * (1 + length / joints.lengths[start]) + min(_WARP * thickness, width / 10)
+            if miss <= slack < length and width > tolerance:
+                edges.append((length, joint, middle, miss))
+            elif thickness and joints.angles[joint] < LEAST_TURN:
+                diagonals.append((length, joint))
+        if edges:
+            _, joint, place, miss = max(edges)
+            yield joint, place, miss
+        elif diagonals and len(joints.vertices_of(plane)) == 3:
+            joint = max(diagonals)[1]  # A warped strip is two triangles.
+        else:
+            return
+        plane = int(joints.others[joint])
+
+
+def _close(points: list[tuple[float, float]], headings: list[float], turn: float, width: float, tolerance: float) -> float:
+    """Return the radius of the bend, if a plane of this heading and width is its second flat, and otherwise 0."""
+    first, last = headings[1], turn - headings[-1]
+    if turn < LEAST_TURN or not 0 < last <= _WIDEST_STEP:
+        return 0.0
+    chord = math.hypot(*points[-1])
+    radius = chord / (2 * math.sin(turn / 2))
+    lopsided = abs(math.atan2(points[-1][1], points[-1][0]) - turn / 2)
+    # A flat takes in those strips of a very small bend that lie within the tolerance of it.
+    blur = math.sqrt(2 * tolerance / radius)
+    if first < 3 * blur and width > _CLEARLY_WIDER * chord:
+        return radius if lopsided <= blur + _LOPSIDED * first and last < 3 * max(blur, first) else 0.0
+    if lopsided > _LOPSIDED * first:
+        return 0.0
+    if len(points) > 2:
+        steps = (headings[2] - first, headings[-1] - headings[-2])
+        if not all(_HALF_STEP[0] < end / step < _HALF_STEP[1] for end, step in zip((first, last), steps, strict=True)):
+            return 0.0
+    misses = np.abs(norm(np.array(points) - (0, radius)) - radius)
+    return radius if misses.max() <= (_OUT_OF_ROUND + _bevel_miss(turn)) * radius else 0.0
+
+
+def _bevel_miss(turn: float) -> float:
+    """Return how far Blender's Bevel leaves the circle, in radii. It draws a quarter circle, sheared to the corner."""
+    if turn > _SHARPEST_BEVEL:
+        return 0.0
+    half = turn / 2
+    return abs((math.sqrt(2) - 1) * math.tan(half) * math.sin(half) - (1 - math.cos(half)))
