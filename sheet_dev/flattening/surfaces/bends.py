@@ -203,7 +203,12 @@ def _keep_on_circle(points: Floats, radius: float, gate: float) -> Floats:
 
 
 def _find_second_flat(
-    flooder: Flooder, start: _Start, cylinder: Cylinder, members: dict[int, None], turn: float, limits: tuple[float, float]
+    flooder: Flooder,
+    start: _Start,
+    cylinder: Cylinder,
+    members: dict[int, None],
+    turn: float,
+    limits: tuple[float, float],
 ) -> int:
     """Return the largest plane that goes on from the end of a bend at a tangent, or -1."""
     joints, planes, (half_step, blur) = flooder.joints, flooder.joints.planes, limits

@@ -60,7 +60,9 @@ def find_open_corners(skin: Skin, planes: Planes, bends: Sequence[Bend]) -> list
     touched, which = np.unique(groups[triangles[rim]], return_inverse=True)
     candidates = np.flatnonzero(np.isin(groups, touched))
     corners = []
-    for edges, members in zip(list_members(which), list_members(np.searchsorted(touched, groups[candidates])), strict=True):
+    for edges, members in zip(
+        list_members(which), list_members(np.searchsorted(touched, groups[candidates])), strict=True
+    ):
         patch, meeting = candidates[members], np.unique(numbers[others[rim[edges]]]).tolist()
         is_small = size_of(body.points[patch].reshape(-1, 3)) <= _WIDEST_CORNER * max(bends[k].chord for k in meeting)
         if len(meeting) > 1 and is_small and np.median(steps[rim[edges]]) < _COARSEST_STEP:
@@ -115,6 +117,8 @@ def _refusal(skin: Skin, triangles: Ints) -> ModelFault:
         remedy = "Model it from flats, cylinders and cones"
         if skin.read_as == "shell":
             remedy += f", or have each of its faces bent as a flat{voice.aside('forming', 'bent')}"
-        return f"The surface near {place} curves both ways, as a dome does, so flat sheet cannot be bent to it. {remedy}."
+        return (
+            f"The surface near {place} curves both ways, as a dome does, so flat sheet cannot be bent to it. {remedy}."
+        )
 
     return skin.body.fault_at(triangles, word)

@@ -1,11 +1,11 @@
 """The cylinder of a rounded bend, placed on the flat that it leaves.
 
-              center
-                +          .:  turn            Across the bend, x runs on from the flat and h toward the center.
-         radius |        .:                    The third coordinate, t, runs along the axis.
-                |     ..:
-    ____________|...::    --> x
-        flat  origin
+          center
+            +          .:  turn            Across the bend, x runs on from the flat and h toward the center.
+     radius |        .:                    The third coordinate, t, runs along the axis.
+            |     ..:
+____________|...::    --> x
+    flat  origin
 """
 
 import math

@@ -56,7 +56,11 @@ def doubt_warped_faces(planes: Planes, is_flat: Bools) -> tuple[Doubt, ...]:
     if not len(warped):
         return ()
     count = len(np.unique(body.faces[warped]))
-    subject = "A face near {} is not flat, so it is" if count == 1 else f"{count} faces, one near {{}}, are not flat, so each is"
+    subject = (
+        "A face near {} is not flat, so it is"
+        if count == 1
+        else f"{count} faces, one near {{}}, are not flat, so each is"
+    )
     remedy = " divided along a diagonal. To choose the diagonal, divide the face in the model."
     return (body.doubt_at(warped, lambda _, place: subject.format(place) + remedy),)
 

@@ -1,11 +1,11 @@
 """Follow a row of strips from one flat to the next, and tell whether it stands for a rounded bend.
 
-                       |  second flat        A bend's strips turn by half a step at each flat, and by whole steps
-                       o                     between. It leaves both flats equally far from their sharp corner.
-                      /                      Its vertices need not lie on a circle: Blender's Bevel draws an
-                    .o                       ellipse at any corner but a square one, and Solidify moves the ends
-    _________o__--''                         of an arc along its flats.
-    first flat
+                   |  second flat        A bend's strips turn by half a step at each flat, and by whole steps
+                   o                     between. It leaves both flats equally far from their sharp corner.
+                  /                      Its vertices need not lie on a circle: Blender's Bevel draws an
+                .o                       ellipse at any corner but a square one, and Solidify moves the ends
+_________o__--''                         of an arc along its flats.
+first flat
 """
 
 import math
@@ -100,7 +100,9 @@ def _cross_strips(
         plane = int(joints.others[joint])
 
 
-def _close(points: list[tuple[float, float]], headings: list[float], turn: float, width: float, tolerance: float) -> float:
+def _close(
+    points: list[tuple[float, float]], headings: list[float], turn: float, width: float, tolerance: float
+) -> float:
     """Return the radius of the bend, if a plane of this heading and width is its second flat, and otherwise 0."""
     first, last = headings[1], turn - headings[-1]
     if turn < LEAST_TURN or not 0 < last <= _WIDEST_STEP:

@@ -88,7 +88,9 @@ def _list_facets(
     sides, frames = trace_sides(skin, gathered.tiles, gathered.is_joined, gathered.facets)
     keys = np.unique(gathered.facets * len(is_tiled) + gathered.tiles.triangles)
     owners, triangles = np.divmod(keys, len(is_tiled))
-    facets = [Facet((), (), (), frame, triangles[rows]) for frame, rows in zip(frames, list_members(owners), strict=True)]
+    facets = [
+        Facet((), (), (), frame, triangles[rows]) for frame, rows in zip(frames, list_members(owners), strict=True)
+    ]
     if not runs.facets:
         return facets, sides
     sides = list_run_sides(skin.body, runs).followed_by(replace(sides, facets=sides.facets + len(runs.facets)))

@@ -1,10 +1,10 @@
 """Gather tiles into facets, so that every marked seam lies between two of them.
 
-    +---------------+          A seam that ends within a flat has the same metal on both hands. It is carried straight
-    |               |          on to the flat's border by a flush crease, which is neither cut nor bent.
-    ========. . . . |
-    |  seam         |
-    +---------------+
++---------------+          A seam that ends within a flat has the same metal on both hands. It is carried straight
+|               |          on to the flat's border by a flush crease, which is neither cut nor bent.
+========. . . . |
+|  seam         |
++---------------+
 """
 
 from dataclasses import dataclass, replace
