@@ -22,6 +22,8 @@ _WIDE_LETTER, _PLAIN_LETTER, _NARROW_LETTER = 1.02, 0.66, 0.36
 """In font sizes."""
 _PLUMB = 1e-6
 """Radians. Text this near vertical always reads from the bottom up, so that rounding cannot turn it over."""
+_SHORT_PATH = 64
+"""Edges."""
 _LONGEST_NAME = 200
 """Letters."""
 _UNSAFE_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
@@ -139,6 +141,18 @@ def shifted(items: Sequence[Item], shift: Floats) -> list[Item]:
         replace(item, points=item.points + shift) if isinstance(item, Line) else replace(item, at=item.at + shift)
         for item in items
     ]
+
+
+def break_up(lines: Sequence[Line]) -> list[Line]:
+    """Divide long polygons into short open paths, so that a page which shows a part of one need not hold it all."""
+    short = []
+    for each in lines:
+        if len(each.points) <= _SHORT_PATH:
+            short.append(each)
+            continue
+        points = np.concatenate([each.points, each.points[: each.closed]])
+        short += [Line(points[k : k + _SHORT_PATH + 1], each.layer) for k in range(0, len(points) - 1, _SHORT_PATH)]
+    return short
 
 
 def upright(radians: float) -> float:

@@ -85,7 +85,7 @@ class Room:
         """
         self._cuts, self._fences, self._largest = cuts, fences, largest
         self._standoffs = (0.0, standoff) if standoff else (0.0,)
-        self._cell = 4 * largest
+        self._cell = 2 * largest
         self._taken: dict[tuple[int, int], list[tuple[complex, complex, float, float]]] = defaultdict(list)
 
     def place(self, wishes: Sequence[Wish], largest: float, smallest: float) -> list[Text | None]:
@@ -96,7 +96,7 @@ class Room:
         labels: list[Text | None] = [None] * len(wishes)
         if not wishes:
             return labels
-        spots, ways, lengths = map(np.array, zip(*(_find_spots(wish.path) for wish in wishes), strict=True))
+        spots, ways, lengths = _find_spots([wish.path for wish in wishes])
         widths = np.array([text_width(wish.words) + 2 * _PADDING for wish in wishes])
         fonts = np.clip(_FULLEST * lengths / widths, smallest, max(largest, smallest))
         waiting = list(range(len(wishes)))
@@ -179,6 +179,8 @@ class Room:
 
 def _overlap(one: tuple[complex, complex, float, float], other: tuple[complex, complex, float, float]) -> bool:
     """Tell whether two boxes meet. Each is a center, a direction, half a length and half a height."""
+    if abs(one[0] - other[0]) > one[2] + one[3] + other[2] + other[3]:
+        return False
     for (center, way, length, height), (far_center, far_way, far_length, far_height) in ((one, other), (other, one)):
         offset, turn = (far_center - center) / way, far_way / way
         cos, sin = abs(turn.real), abs(turn.imag)
@@ -189,11 +191,15 @@ def _overlap(one: tuple[complex, complex, float, float], other: tuple[complex, c
     return True
 
 
-def _find_spots(path: Floats) -> tuple[Floats, Floats, float]:
-    """Return the spots along a path, its direction at each, and its length."""
-    distances = distances_along(path)
-    wanted = _SPOTS * distances[-1]
-    segments = np.searchsorted(distances[1:-1], wanted)
-    ways = unit(path[segments + 1] - path[segments])
-    ways[~ways.any(axis=1)] = 1, 0
-    return path[segments] + ways * (wanted - distances[segments])[:, None], ways, float(distances[-1])
+def _find_spots(paths: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
+    """Return the (paths, spots, 2) places along the paths, their directions there, and the length of each path."""
+    points, counts = np.concatenate(paths), np.array([len(path) for path in paths])
+    lasts = np.cumsum(counts) - 1
+    firsts = lasts - counts + 1
+    distances = distances_along(points)  # As if they were one path.
+    lengths = distances[lasts] - distances[firsts]
+    wanted = distances[firsts, None] + _SPOTS * lengths[:, None]
+    segments = (np.searchsorted(distances, wanted) - 1).clip(firsts[:, None], lasts[:, None] - 1)
+    ways = unit(points[segments + 1] - points[segments])
+    ways[~ways.any(axis=2)] = 1, 0
+    return points[segments] + ways * (wanted - distances[segments])[..., None], ways, lengths

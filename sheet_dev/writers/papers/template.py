@@ -10,19 +10,20 @@
 """
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from ...errors import SheetDevError
-from ...geometry.plane import contains, rotate_2d, touching_segments
-from ...geometry.regions import sides_of
+from ...geometry.plane import rotate_2d, touching_segments
+from ...geometry.regions import are_inside, sides_of
 from ...geometry.space import Floats, Ints
+from ...options.settings import Settings
 from ...options.units import counted, shop_size
 from ...part.layout import best_turn
 from ...part.part import Part
 from ...part.piece import Piece
-from ..drawing.items import Item, bounds, line, one_line, rectangle, shifted, text
+from ..drawing.items import Item, bounds, break_up, line, one_line, rectangle, shifted, text
 from ..drawing.labels import bend_labels
 from ..drawing.modelled import label_piece
 from ..drawing.pattern import bend_words, piece_lines, piece_title, scale_bar, tab_labels
@@ -62,7 +63,7 @@ def template_pages(part: Part, piece: Piece) -> list[Page]:
             option="pdf",
         )
     piece = piece.placed(np.full(2, _BORDER))
-    items: list[Item] = [*piece_lines(piece, settings.ticks, settings.keep_facets), *_label(piece, settings.units)]
+    items = _draw_piece(piece, settings)
     frame = np.array([_WINDOW_CORNER, _WINDOW_CORNER + window])
 
     def page(label: str, drawn: list[Item], in_window: list[Item]) -> Page:
@@ -80,11 +81,12 @@ def template_pages(part: Part, piece: Piece) -> list[Page]:
     return pages
 
 
-def _label(piece: Piece, units: str) -> Sequence[Item]:
-    if piece.is_modelled:
-        return label_piece(piece, _LABEL_FONT, units).texts
+def _draw_piece(piece: Piece, settings: Settings) -> list[Item]:
+    if piece.is_modelled:  # Its chords are finer than a printer's dots, so they need not be made arcs again.
+        lines = break_up(piece_lines(piece, settings.ticks, keep_facets=True))
+        return [*lines, *label_piece(piece, _LABEL_FONT, settings.units).texts]
     labels = bend_labels(piece, bend_words(piece), _LABEL_FONT, _SMALLEST_LABEL_FONT)
-    return [*labels, *tab_labels(piece, _LABEL_FONT, True)]
+    return [*piece_lines(piece, settings.ticks), *labels, *tab_labels(piece, _LABEL_FONT, True)]
 
 
 def _window_size(paper: tuple[float, float]) -> Floats:
@@ -123,9 +125,9 @@ def _row_letters(row: int) -> str:
 
 def _meets_box(outline: Floats, low: Floats, high: Floats) -> bool:
     box = rectangle(low, high).points
-    if contains(outline, box).any() or contains(box, outline).any():
-        return True
     sides = sides_of([outline])
+    if are_inside(sides, box).any() or ((outline >= low) & (outline <= high)).all(axis=1).any():
+        return True
     is_near = ((sides.min(axis=1) <= high + _TOUCHING) & (sides.max(axis=1) >= low - _TOUCHING)).all(axis=1)
     starts, ends = np.concatenate([sides_of([box]), sides[is_near]]).swapaxes(0, 1)
     is_side_of_box = touching_segments(starts, ends, _TOUCHING) < len(box)

@@ -13,7 +13,7 @@ from ....geometry.views import fit_to_box
 from ....options.quantities import drawn_number
 from ....options.settings import Settings
 from ....part.piece import Piece
-from ...drawing.items import Item, Line, bounds, rectangle, shifted, text
+from ...drawing.items import Item, Line, bounds, break_up, rectangle, shifted, text
 from ...drawing.modelled import find_room, seam_wishes
 from ...drawing.palette import CUT, FAINT, PAPER
 from ...drawing.pattern import piece_lines
@@ -100,7 +100,7 @@ def _draw_blank(piece: Piece, scale: float, shift: Floats) -> tuple[list[Item], 
     room = find_room(drawn, _FONT, standoff=piece.tree.thickness * scale)
     seams, bends = seam_wishes(drawn), [Wish(str(bend.number), line, (0,)) for bend, line in drawn.lines]
     seam_labels, bend_labels = (room.place(wishes, _FONT, _SMALLEST_FONT) for wishes in (seams, bends))
-    lines = [Line(each.points * scale + shift, each.layer, each.closed) for each in piece_lines(piece)]
+    lines = break_up([Line(each.points * scale + shift, each.layer, each.closed) for each in piece_lines(piece)])
     items: list[Item] = [
         *(each for each in lines if each.layer != CUT),
         *(item for label in bend_labels if label for item in (Line(label.box, PAPER, True, 1.0), label)),
