@@ -50,6 +50,7 @@ from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Compound
 from OCP.XCAFDoc import XCAFDoc_DocumentTool
 
+from sheet_dev.readers.meshes.step_bodies import silence
 from tests.blanks import Blank as Blank
 from tests.blanks import Hole as Hole
 from tests.blanks import carry
@@ -311,6 +312,7 @@ def write_step(path, shape, unit="MM"):
     STEPCAFControl_Writer()  # The first one declares the setting.
     Interface_Static.SetCVal_s("write.step.unit", unit)
     writer = STEPCAFControl_Writer()
-    assert writer.Transfer(document)
-    writer.Write(str(path))
+    with silence():
+        assert writer.Transfer(document)
+        writer.Write(str(path))
     return path

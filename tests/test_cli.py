@@ -111,7 +111,7 @@ def test_long_work_shows_progress_and_quick_work_none(monkeypatch, capsys):
 
 
 def test_help_and_docs_list_every_option(capsys):
-    assert main(["make", "--help"]) == 0
+    assert main(["make", "--help"]) == main(["flatten", "--help"]) == 0
     shown, documented = capsys.readouterr().out, (ROOT / "docs/options.md").read_text()
     assert [o.flag for o in OPTIONS.values() if o.flag not in shown or f"`{o.flag}" not in documented] == []
 

@@ -1,7 +1,7 @@
 """Wavefront OBJ files: numbered vertices, and faces of any size. They have no unit."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -37,23 +37,19 @@ def read_obj(text: str, name: str) -> Model:
     """Read a file, in which each `o` is a group. A `g` names only some of an object's faces, and divides nothing."""
     check_triangle_count(text.count("\nf "), name)
     statements = _sort_statements(_CONTINUATION.sub(" ", text), name)
-    _check_last_line(text, statements, name)
+    if _stops_within_a_face(text, statements):
+        raise SheetDevError(f"{name} is cut short: it stops within a face. Copy or export it again.")
     corners, sizes = _read_faces(statements, name)
-    model = Model(
-        read_coordinates(statements.vertices, name),
-        corners,
-        starts_of(sizes),
-        groups=np.array(statements.groups, int) if len(set(statements.groups)) > 1 else None,
-        group_names=tuple(statements.objects) if len(set(statements.groups)) > 1 else (),
-        name=name,
-        notes=_doubt_unused_vertices(statements, corners, name),
-    )
-    stated = [int(before or after) for before, after in _STATED_FACES.findall(text)]
-    if stated and (sizes - 2).sum() < max(stated):
+    stated = max((int(before or after) for before, after in _STATED_FACES.findall(text)), default=0)
+    if (sizes - 2).sum() < stated:
         raise SheetDevError(
-            f"{name} is cut short: it holds {len(sizes):,} of its {max(stated):,} faces. Copy or export it again."
+            f"{name} is cut short: it holds {len(sizes):,} of its {stated:,} faces. Copy or export it again."
         )
-    return model
+    notes = _check_vertices_are_used(text, statements, corners, name)
+    model = Model(read_coordinates(statements.vertices, name), corners, starts_of(sizes), name=name, notes=notes)
+    if len(set(statements.groups)) == 1:
+        return model
+    return replace(model, groups=np.array(statements.groups), group_names=tuple(statements.objects))
 
 
 def _sort_statements(text: str, name: str) -> _Statements:
@@ -78,16 +74,13 @@ def _sort_statements(text: str, name: str) -> _Statements:
     return found
 
 
-def _check_last_line(text: str, statements: _Statements, name: str) -> None:
-    """Refuse a file that plainly stops part of the way through. The format has no mark for its end."""
-    stops_at_vertices = statements.last_keyword in ("v", "vt", "vn") and not text.endswith("\n")
-    stops_in_a_face = False
-    if statements.last_keyword == "f" and not text.endswith("\n"):
-        corners = statements.faces[-1].split()
-        forms = {(corner.count("/"), corner.endswith("/")) for corner in corners}
-        stops_in_a_face = len(corners) < 3 or len(forms) > 1
-    if stops_at_vertices or stops_in_a_face or text.rstrip().endswith("\\"):
-        raise SheetDevError(f"{name} is cut short: it stops within its last line. Copy or export it again.")
+def _stops_within_a_face(text: str, statements: _Statements) -> bool:
+    """Tell whether the last line is a face that is plainly unfinished. The format has no mark for its end."""
+    if statements.last_keyword != "f" or text.endswith("\n"):
+        return False
+    corners = statements.faces[-1].split()
+    forms = {(corner.count("/"), corner.endswith("/")) for corner in corners}
+    return len(corners) < 3 or len(forms) > 1 or corners[-1] == "\\"
 
 
 def _read_faces(statements: _Statements, name: str) -> tuple[Ints, Ints]:
@@ -117,12 +110,17 @@ def _read_faces(statements: _Statements, name: str) -> tuple[Ints, Ints]:
     return corners, sizes
 
 
-def _doubt_unused_vertices(statements: _Statements, corners: Ints, name: str) -> tuple[str, ...]:
-    """Warn of vertices that nothing uses. They are all that shows of faces that were cut off at the end of a line."""
-    unused = len(statements.vertices) - len(np.unique(corners)) - len(" ".join(statements.drawn_lines).split())
+def _check_vertices_are_used(text: str, statements: _Statements, corners: Ints, name: str) -> tuple[str, ...]:
+    """Warn of vertices that nothing uses, which are all that shows of faces that were cut off.
+
+    They may also be strays in the model. So the file is refused only if it also ends as no whole file does: with no
+    end to its last line, or with those vertices.
+    """
+    is_unused = np.bincount(corners, minlength=len(statements.vertices)) == 0
+    unused = is_unused.sum() - len(" ".join(statements.drawn_lines).split())
     if unused <= 0:
         return ()
-    return (
-        f"{name} has vertices that no face uses ({unused:,} of {len(statements.vertices):,}), so it may be cut short. "
-        "Check that the pattern has all of the part.",
-    )
+    cause = f"no face uses {unused:,} of its {len(is_unused):,} vertices"
+    if not text.endswith("\n") or (is_unused[statements.vertices_before[-1] :].any() and not statements.drawn_lines):
+        raise SheetDevError(f"{name} is cut short: {cause}. Export it again, without loose vertices.")
+    return (f"{name} may be cut short: {cause}. Check that the pattern has all of the part.",)

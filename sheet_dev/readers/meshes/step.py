@@ -18,7 +18,7 @@ _FACE = re.compile(r"\b(?:ADVANCED_FACE|FACE_SURFACE)\s*\(")
 _ASSIGNED_UNITS = re.compile(r"GLOBAL_UNIT_ASSIGNED_CONTEXT\s*\(\s*\(([^)]*)")
 _METRE = re.compile(r"SI_UNIT\s*\(\s*(?:\.(\w+)\.|\$)\s*,\s*\.METRE\.")
 _CONVERTED = re.compile(r"CONVERSION_BASED_UNIT\s*\([^#]*#(\d+)")
-_MEASURE = re.compile(r"LENGTH_MEASURE\s*\(\s*(\d+\.?\d*(?:E[-+]?\d+)?)\s*\)\s*,\s*#(\d+)")
+_MEASURE = re.compile(r"\(\s*(\d+\.?\d*(?:[Ee][-+]?\d+)?)[\s)]*,\s*#(\d+)")
 _MM_PER_METRE_WITH = {None: 1e3, "KILO": 1e6, "DECI": 100.0, "CENTI": 10.0, "MILLI": 1.0, "MICRO": 1e-3}
 
 
@@ -39,11 +39,9 @@ def read_step(text: str, name: str, settings: Reading) -> Model:
     loaded = load_bodies(text, name, len(_FACE.findall(entities)))
     if loaded.has_empty_parts and "DOCUMENT_FILE" in entities:
         raise SheetDevError(f"{name} keeps its parts in other files. Export the assembly as one file.")
-    declared, scale = _find_unit(entities), 1.0
-    if settings.file_units != "auto" or not declared:
-        asked = settings.units if settings.file_units == "auto" else settings.file_units
-        scale = MM_PER[asked] / (declared or 1.0)
-    return _note_overruled_units(mesh_bodies(loaded.bodies, scale, name), declared, settings)
+    declared = _find_unit(entities)
+    model = mesh_bodies(loaded.bodies, _choose_scale(entities, declared, settings, name), name)
+    return _note_overruled_units(model, declared, settings)
 
 
 def _check_is_whole(entities: str, name: str) -> None:
@@ -72,6 +70,20 @@ def _find_unit(entities: str) -> float | None:
         if (metre := _METRE.search(unit)) and metre[1] in _MM_PER_METRE_WITH:
             return factor * _MM_PER_METRE_WITH[metre[1]]
     return None
+
+
+def _choose_scale(entities: str, declared: float | None, settings: Reading, name: str) -> float:
+    """Return the factor for sizes that OpenCascade has already turned from the declared unit into mm."""
+    if "LENGTH_UNIT" not in entities:
+        return MM_PER[settings.units if settings.file_units == "auto" else settings.file_units]
+    if settings.file_units == "auto":
+        return 1.0
+    if not declared:
+        raise SheetDevError(
+            lambda voice: f"{name} declares a unit that cannot be overruled. Leave out {voice.option('file_units')}.",
+            option="file_units",
+        )
+    return MM_PER[settings.file_units] / declared
 
 
 def _note_overruled_units(model: Model, declared: float | None, settings: Reading) -> Model:

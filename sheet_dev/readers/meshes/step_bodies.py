@@ -25,6 +25,7 @@ from ...errors import SheetDevError
 
 _SEWING_GAP = 0.005
 """mm. Loose faces whose edges are this close are one surface."""
+_OF_SHAPES = ("StepGeom_", "StepShape_", "StepRepr_ItemDefinedTransformation")
 _NO_NAME = re.compile(r"Open CASCADE STEP translator.*|SOLID|COMPOUND|SHELL|NONE|=>.*|\d*", re.IGNORECASE)
 """What programs write where the user gave no name."""
 
@@ -50,7 +51,7 @@ def load_bodies(text: str, name: str, stated_faces: int) -> LoadedFile:
     reader = STEPCAFControl_Reader()
     with silence():
         status = reader.ReadStream("model", io.BytesIO(text.lstrip().encode()))
-        if status != IFSelect_ReturnStatus.IFSelect_RetDone:
+        if status != IFSelect_ReturnStatus.IFSelect_RetDone or _has_broken_geometry(reader):
             raise damaged
         reader.Transfer(document)
         parts = [part for label in _find_roots(document) for part in _walk(label, TopLoc_Location())]
@@ -62,6 +63,21 @@ def load_bodies(text: str, name: str, stated_faces: int) -> LoadedFile:
         raise damaged
     has_empty_parts = not parts or any(not any(explore(part.shape, TopAbs_FACE)) for part in parts)
     return LoadedFile(bodies, has_empty_parts)
+
+
+def _has_broken_geometry(reader: STEPCAFControl_Reader) -> bool:
+    """Tell whether any entity that gives a shape was misread. Building on it would lose faces, or crash.
+
+    Faults in the other entities, such as dates and approvals, are common and harmless.
+    """
+    model = reader.ChangeReader().StepModel()
+    if model.GlobalCheck(True).HasFailed():
+        return True
+    return any(
+        model.Check(number, True).HasFailed() and model.Value(number).DynamicType().Name().startswith(_OF_SHAPES)
+        for number in range(1, model.NbEntities() + 1)
+        if model.IsReportEntity(number)
+    )
 
 
 @contextmanager

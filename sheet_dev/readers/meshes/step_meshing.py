@@ -5,7 +5,7 @@ from OCP.BRep import BRep_Tool
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.BRepTools import BRepTools
-from OCP.GeomAbs import GeomAbs_Sphere, GeomAbs_SurfaceOfRevolution, GeomAbs_Torus
+from OCP.GeomAbs import GeomAbs_Cylinder, GeomAbs_Plane, GeomAbs_Sphere, GeomAbs_SurfaceOfRevolution, GeomAbs_Torus
 from OCP.TopAbs import TopAbs_FACE, TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Face
@@ -13,7 +13,7 @@ from OCP.TopoDS import TopoDS, TopoDS_Face
 from ... import progress
 from ...errors import SheetDevError
 from ...geometry.model import MAX_TRIANGLES, Model
-from ...geometry.space import Floats, Ints
+from ...geometry.space import Floats, Ints, norm
 from .step_bodies import PlacedBody, explore, silence
 
 _SAG = 0.005
@@ -35,10 +35,11 @@ def mesh_bodies(bodies: list[PlacedBody], scale: float, name: str) -> Model:
         for number, body in enumerate(bodies):
             progress.report("Meshing the model", number / len(bodies))
             BRepMesh_IncrementalMesh(body.shape, _SAG / scale, False, _TURN, False)
-    points, triangles, groups, count = [], [], [], 0
+    points, triangles, groups, count, stray = [], [], [], 0, 0.0
     for number, body in enumerate(bodies):
         for face in _faces_of(body):
             nodes, corners = _read_triangles(face, name)
+            stray = max(stray, _measure_stray(face, nodes))
             points.append(nodes)
             triangles.append(corners + count)
             groups += [number] * len(corners)
@@ -50,6 +51,7 @@ def mesh_bodies(bodies: list[PlacedBody], scale: float, name: str) -> Model:
         3 * np.arange(len(groups) + 1),
         groups=np.array(groups),
         group_names=tuple(body.name for body in bodies),
+        rounding=min(stray * scale, _SAG),
         name=name,
     )
 
@@ -65,11 +67,17 @@ def _estimate_triangles(bodies: list[PlacedBody], sag: float) -> int:
         BRepMesh_IncrementalMesh(body.shape, sag * _ROUGH**2, False, _TURN * _ROUGH, False)
         for face in _faces_of(body):
             if mesh := BRep_Tool.Triangulation_s(face, TopLoc_Location()):
-                is_doubly_curved = BRepAdaptor_Surface(face).GetType() in _DOUBLY_CURVED
-                count += mesh.NbTriangles() * (_ROUGH**2 // 2 if is_doubly_curved else _ROUGH // 2)
+                count += mesh.NbTriangles() * _growth_of(face)
     for body in bodies:
         BRepTools.Clean_s(body.shape)
     return count
+
+
+def _growth_of(face: TopoDS_Face) -> int:
+    """Return about how many triangles of the true mesh stand for one of the rough mesh."""
+    if not BRep_Tool.IsGeometric_s(face):  # The file holds its triangles, and no surface.
+        return 1
+    return _ROUGH**2 // 2 if BRepAdaptor_Surface(face).GetType() in _DOUBLY_CURVED else _ROUGH // 2
 
 
 def _check_count(count: int, name: str) -> None:
@@ -78,6 +86,18 @@ def _check_count(count: int, name: str) -> None:
             f"{name} needs more than {MAX_TRIANGLES:,} triangles, which is the most that can be flattened. "
             "Export one body at a time, or export it as a coarser STL."
         )
+
+
+def _measure_stray(face: TopoDS_Face, nodes: Floats) -> float:
+    """Return how far points lie off their plane or cylinder. A file gives a hole in a bend only as a spline near it."""
+    surface = BRepAdaptor_Surface(face) if BRep_Tool.IsGeometric_s(face) else None
+    if surface is None or surface.GetType() not in (GeomAbs_Plane, GeomAbs_Cylinder):
+        return 0.0
+    is_flat = surface.GetType() == GeomAbs_Plane
+    axis = (surface.Plane() if is_flat else surface.Cylinder()).Axis()
+    offsets, direction = nodes - axis.Location().Coord(), np.array(axis.Direction().Coord())
+    strays = offsets @ direction if is_flat else norm(np.cross(offsets, direction)) - surface.Cylinder().Radius()
+    return float(np.abs(strays).max())
 
 
 def _read_triangles(face: TopoDS_Face, name: str) -> tuple[Floats, Ints]:

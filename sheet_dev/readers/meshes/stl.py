@@ -6,51 +6,65 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import SheetDevError
-from ...geometry.model import Model, check_triangle_count
+from ...geometry.model import MAX_TRIANGLES, Model, check_triangle_count
+from ...geometry.space import Floats
+from ...geometry.tolerances import MAX_COORDINATE, MIN_SIZE
 from ...options.units import counted
 from ..files import identify_content
 from .arrays import starts_of
 from .digits import read_coordinates
+from .patches import join_patches
 
 _COUNT_AT, _HEADER_BYTES = 80, 84
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 _SOLID_LINE = re.compile(r"\n[ \t]*(end ?solid|solid)(?![^\W\d])([^\n]*)", re.IGNORECASE)
 _VERTEX_OR_END = re.compile(r"vertex([^\n]+)|end ?facet")
-_PLAIN_TEXT = bytes(range(32, 127)) + b"\t\n\r\x1a\0"
+_PLAIN_TEXT = bytes(range(32, 127)) + b"\t\n\r\x1a"
+_SAMPLE = 1000
+"""Records that are looked at, to tell whether they are triangles."""
 
 
 def is_binary_stl(data: bytes) -> bool:
     """Tell a binary file, whole or not, from anything else. Its header may begin with "solid", as a text file does."""
-    if len(data) < _HEADER_BYTES:
-        return False
-    if len(data) == _HEADER_BYTES + _stated_count(data) * _RECORD.itemsize:
-        return True
-    is_wide_text = b"facet" in data[:1000].replace(b"\0", b"")[_COUNT_AT // 4 :].lower() and b"\0" in data[:8]
-    return not is_wide_text and identify_content(data) == "binary data"
+    return len(data) == _stated_length(data) or identify_content(data) == "binary data"
 
 
 def read_binary_stl(data: bytes, name: str) -> Model:
     """Read a binary file. Refuses one that holds fewer triangles than its header states."""
-    stated, notes = _stated_count(data), []
-    held, odd_bytes = divmod(len(data) - _HEADER_BYTES, _RECORD.itemsize)
+    stated, held = _stated_count(data), max(len(data) - _HEADER_BYTES, 0) // _RECORD.itemsize
     check_triangle_count(min(stated, held), name)
-    if held < stated:
-        raise SheetDevError(
-            f"{name} is cut short: it holds {held:,} of its {counted(stated, 'triangle')}. Copy or export it again."
-        )
-    count = stated
-    is_padding = not data[_HEADER_BYTES + stated * _RECORD.itemsize :].translate(None, _PLAIN_TEXT)
-    if held > stated and not is_padding:
-        if odd_bytes:
-            raise SheetDevError(
-                f"{name} has more data after the {counted(stated, 'triangle')} that it states, so faces may be "
-                "missing. Export it again."
-            )
+    if len(data) < _HEADER_BYTES or held < stated:
+        is_credible = 0 < stated <= MAX_TRIANGLES
+        cause = f": it holds {held:,} of its {counted(stated, 'triangle')}" if is_credible else ", or is not STL"
+        raise SheetDevError(f"{name} is cut short{cause}. Copy or export it again.")
+    count, notes = stated, []
+    rest = data[_stated_length(data) :]
+    if _are_triangles(rest[_HEADER_BYTES : _stated_length(rest)]) and len(rest) >= _stated_length(rest):
+        raise SheetDevError(f"{name} is several binary STL files, end to end. Give one at a time.")
+    if _are_triangles(rest):  # A program that writes as it goes may never come back to the count.
+        if len(rest) % _RECORD.itemsize:
+            raise SheetDevError(f"{name} is cut short: it stops within a triangle. Copy or export it again.")
         check_triangle_count(count := held, name)
         notes.append(f"{name} states {counted(stated, 'triangle')}, but holds {held:,}. All of them were read.")
-    with np.errstate(invalid="ignore"):
-        vertices = np.frombuffer(data, _RECORD, count, _HEADER_BYTES)["corners"].reshape(-1, 3).astype(float)
+    vertices = _read_corners(data[_HEADER_BYTES:], count)
     return Model(vertices, np.arange(3 * count), 3 * np.arange(count + 1), name=name, notes=tuple(notes))
+
+
+def _read_corners(records: bytes, count: int) -> Floats:
+    with np.errstate(invalid="ignore"):
+        return np.frombuffer(records, _RECORD, count)["corners"].reshape(-1, 3).astype(float)
+
+
+def _are_triangles(data: bytes) -> bool:
+    """Tell records from the padding, text or other data that some programs leave at the end of a file."""
+    if len(data) < _RECORD.itemsize or not data.translate(None, _PLAIN_TEXT):
+        return False
+    corners = _read_corners(data, min(len(data) // _RECORD.itemsize, _SAMPLE))
+    return bool((np.abs(corners) < MAX_COORDINATE).all() and np.ptp(corners, axis=0).max() > MIN_SIZE)
+
+
+def _stated_length(data: bytes) -> int:
+    return _HEADER_BYTES + _stated_count(data) * _RECORD.itemsize
 
 
 def _stated_count(data: bytes) -> int:
@@ -75,7 +89,7 @@ def read_text_stl(text: str, name: str) -> Model:
     if len(solids) == 1:
         return model
     groups = np.repeat(np.arange(len(solids)), [len(faces) for faces in sizes])
-    return replace(model, groups=groups, group_names=tuple(title for title, _ in solids))
+    return join_patches(replace(model, groups=groups, group_names=tuple(title for title, _ in solids)))
 
 
 def _split_into_solids(text: str, name: str) -> list[tuple[str, str]]:
