@@ -1,67 +1,155 @@
-"""From a surface to its nets, and from the nets back to the lines along which the model is cut."""
+"""From a surface to its nets: which creases are bent, which are cut, and where each facet then lies.
+
+1. Cut what is marked, and the corners that no brake can bend.
+2. Give each closed tube its seam.
+3. Keep the longest creases as bends, which leaves the least weld.
+4. Divide any flat that is by itself larger than the sheet, and begin again.
+5. Where a piece overlaps itself or misses the sheet, search for other cuts.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
-from ...geometry.space import Floats, successors
-from ...geometry.tolerances import SHARPEST_BEND
-from ..facets import FREE, Choice, Net, Surface
+from ... import progress
+from ...errors import SheetDevError
+from ...geometry.plane import convex_hull
+from ...options.seam_choice import Seam, parse_seam
+from ...options.settings import Settings
+from ...options.units import MM_PER
+from ..facets import Choice, Net, Surface
+from .brake_limits import list_crowded_bends, list_ordered_cuts, list_unbendable
+from .dividing import divide
+from .forest import Forest, Seat
+from .inspection import Inspection
+from .large_flats import MOST_DIVISIONS, note_division, plan_division, refuse_flat
+from .links import Links
+from .planting import grow_longest_first, make_sound
+from .remarks import note_unused_seam, review_cuts
+from .sheet_fit import Stock
+from .sides import Sides, as_pairs
+from .tracing import trace_cuts
+from .tubes import TubeSeam, find_tube_seam
+
+__all__ = ["choose_cuts", "trace_cuts"]
 
 
 def choose_cuts(surface: Surface) -> tuple[Surface, list[Net]]:
-    """Keep the longest creases as bends, and cut the rest."""
-    creases, settings = surface.creases, surface.skin.settings
-    heads = list(range(len(surface.facets)))
-    hung: list[list[int]] = [[] for _ in heads]
+    """Return the surface, with any facet that had to be divided and any new doubt, and its nets.
 
-    def head(facet: int) -> int:
-        while heads[facet] != facet:
-            heads[facet] = heads[heads[facet]]
-            facet = heads[facet]
-        return facet
-
-    spare = []
-    for number in sorted(range(len(creases)), key=lambda k: (-creases[k].choice, -round(creases[k].length, 3))):
-        crease = creases[number]
-        is_sharp = crease.choice == Choice.OPEN and (settings.plates or abs(crease.angle) > SHARPEST_BEND)
-        if crease.choice >= Choice.CUT or is_sharp:
-            continue
-        one, other = map(head, crease.facets)
-        if one == other:
-            spare.append(number)
-            continue
-        heads[one] = other
-        for facet in crease.facets:
-            hung[facet].append(number)
-    nets, moves = [], {}
-    for root in sorted(range(len(heads)), key=lambda k: -surface.facets[k].area):
-        if root in moves:
-            continue
-        moves[root] = np.eye(3)
-        facets, hinges = [root], [-1]
-        for facet in facets:
-            for number in hung[facet]:
-                if (child := creases[number].other(facet)) not in moves:
-                    moves[child] = moves[facet] @ creases[number].lay_beside(facet)
-                    facets.append(child)
-                    hinges.append(number)
-        ties = [
-            k
-            for k in spare
-            if head(first := creases[k].facets[0]) == head(root)
-            and np.allclose(moves[first] @ creases[k].lay_beside(first), moves[creases[k].facets[1]], atol=1e-3)
-        ]
-        nets.append(Net(np.array(facets), np.array(hinges), np.array([moves[k] for k in facets]), tuple(ties)))
-    return surface, nets
+    No net overlaps itself or misses the sheet. Raises a `ModelFault` if there are no such nets.
+    """
+    progress.report("Choosing the cuts")
+    plan = _open_tubes(_Plan(surface), _read_seam(surface.skin.settings))
+    for divisions in range(MOST_DIVISIONS + 1):
+        first = plan.inspect()
+        large = plan.find_large_flat(first)
+        if large is None:
+            forests, last = make_sound(plan.links, plan.forests, first)
+            if not last.oversize:
+                break
+            large = last.oversize[0][0].facet
+        plan = plan.divide_flat(large, divisions)
+    doubts = review_cuts(plan.surface, first, last, plan.unbendable - list_ordered_cuts(plan.surface))
+    nets = [_make_net(forest, piece) for forest in forests for piece in forest.list_pieces()]
+    nets.sort(key=lambda net: plan.links.places[net.facets[0]])
+    return replace(plan.surface, doubts=(*plan.surface.doubts, *doubts)), nets
 
 
-def trace_cuts(surface: Surface, nets: list[Net]) -> Floats:
-    """Return the (n, 2, 3) lines on the skin along which it is cut."""
-    whole = {FREE, *(k for net in nets for k in (*net.creases.tolist(), *net.ties))}
-    lines = [np.empty((0, 2, 3))]
-    for number, facet in enumerate(surface.facets):
-        for loop, creases, vertices in zip(facet.loops, facet.creases, facet.vertices, strict=True):
-            is_cut = [k not in whole and surface.creases[k].facets[0] == number for k in creases.tolist()]
-            points = loop @ facet.frame[:3, :2].T + facet.frame[:3, 3]
-            points = np.where(vertices[:, None] >= 0, surface.skin.body.vertices[vertices], points)
-            lines.append(np.stack([points, successors(points)], axis=1)[is_cut])
-    return np.concatenate(lines)
+class _Plan:
+    """A surface, the creases that are sure to be cut, and the trees that the longest of the others give."""
+
+    def __init__(self, surface: Surface) -> None:
+        self.surface, self.sides = surface, Sides(surface)
+        self.unbendable = list_unbendable(self.sides)
+        self.links = Links(self.sides, list_ordered_cuts(surface) | self.unbendable)
+        self.forests = grow_longest_first(self.links)
+        sheet = surface.skin.settings.sheet
+        self.stock = Stock(self.sides, self.links.cut, sheet) if sheet else None
+
+    def inspect(self) -> Inspection:
+        """Cut a bend of each facet that its bends would use up, and judge the trees that are left."""
+        while True:
+            inspection = Inspection(self.sides, self.forests, self.stock)
+            if not (crowded := list_crowded_bends(self.sides, inspection.is_whole)):
+                return inspection
+            self.unbendable |= crowded
+            self.links = Links(self.sides, self.links.cut | crowded)
+            self.forests = grow_longest_first(self.links)
+
+    def find_large_flat(self, inspection: Inspection) -> int | None:
+        """Return the largest facet that is too large for the sheet, even with nothing hung on it."""
+        facets = sorted((seat.facet for piece in inspection.oversize for seat in piece), key=self.links.places.__getitem__)
+        return next((k for k in facets if self.stock and not self.stock.holds(inspection.outline_alone(k))), None)
+
+    def divide_flat(self, facet: int, earlier: int) -> "_Plan":
+        assert self.stock
+        hull = convex_hull(as_pairs(self.stock.most_metal(facet)))
+        if earlier == MOST_DIVISIONS:
+            raise refuse_flat(self.surface, facet, hull, self.stock)
+        line = plan_division(self.surface, facet, hull, self.stock)
+        doubts = self.surface.doubts if earlier else (*self.surface.doubts, note_division(self.surface, facet, hull))
+        return _Plan(replace(divide(self.surface, facet, line, self.links.cut), doubts=doubts))
+
+
+def _read_seam(settings: Settings) -> Seam:
+    seam = parse_seam(settings.seam, MM_PER[settings.units])
+    if seam.kind == "bend":
+        raise SheetDevError(
+            lambda voice: f"A model's bends are numbered after it is cut, so the seam{voice.aside('seam')} cannot be "
+            "put on one by number. Give a side, such as +x, or near:X,Y,Z, or mark the seam on the model.",
+            option="seam",
+        )
+    return seam
+
+
+def _open_tubes(plan: _Plan, seam: Seam) -> _Plan:
+    """Give a seam to one tube after another, until none is closed."""
+    has_tube = False
+    while found := _find_tube_seams(plan, seam):
+        has_tube = True
+        seams = {crease for one in found for crease in one.creases}
+        creases = [replace(one, choice=Choice.CUT) if k in seams else one for k, one in enumerate(plan.surface.creases)]
+        surface = replace(plan.surface, creases=tuple(creases))
+        if flat := next((one for one in found if one.line), None):
+            assert flat.line
+            surface = divide(surface, flat.facet, flat.line, plan.links.cut | seams)
+        plan = _Plan(surface)
+    if seam.kind != "flat" and not has_tube:
+        plan.surface = replace(plan.surface, doubts=(*plan.surface.doubts, note_unused_seam()))
+    return plan
+
+
+def _find_tube_seams(plan: _Plan, seam: Seam) -> list[TubeSeam]:
+    """Look for tubes among all the creases, and else among the modelled ones, as in a duct with welded flanges."""
+    found = [one for forest in plan.forests if (one := find_tube_seam(forest, seam))]
+    corners = {k for k, crease in enumerate(plan.surface.creases) if crease.choice == Choice.OPEN} - plan.links.cut
+    cuts_modelled = any(
+        not forest.is_whole(link.crease) and link.crease not in corners
+        for forest in plan.forests
+        for link in forest.list_closing_links()
+    )
+    if found or not corners or not cuts_modelled:
+        return found
+    forests = grow_longest_first(Links(plan.sides, plan.links.cut | corners))
+    return [one for forest in forests if (one := find_tube_seam(forest, seam))]
+
+
+def _make_net(forest: Forest, piece: list[Seat]) -> Net:
+    """Hang a piece from its largest facet, which stays where it is in its own coordinates."""
+    links, seats = forest.links, forest.seats
+    root = min(piece, key=lambda seat: links.places[seat.facet])
+    order, hinges, ties = [root], {root.facet: -1}, set()
+    for seat in order:
+        for link in links.of_facet[seat.facet]:
+            if link.back is not seat.link and link is not seats[link.other].link:
+                ties |= {link.crease} if forest.is_whole(link.crease) else set()
+            elif link.other not in hinges:
+                hinges[link.other] = link.crease
+                order.append(seats[link.other])
+    turns = np.array([seat.turn for seat in order], complex) / root.turn
+    shifts = (np.array([seat.shift for seat in order], complex) - root.shift) / root.turn
+    turns /= np.abs(turns)
+    moves = np.tile(np.eye(3), (len(order), 1, 1))
+    moves[:, :2] = np.moveaxis([[turns.real, -turns.imag, shifts.real], [turns.imag, turns.real, shifts.imag]], 2, 0)
+    return Net(np.array(list(hinges)), np.array(list(hinges.values())), moves, tuple(sorted(ties)))

@@ -1,0 +1,91 @@
+"""The last word on a set of pieces: they are judged on their real metal, as they would be cut."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...geometry.space import Floats, Ints
+from .forest import Forest, Seat, Tree
+from .metal import metal_as_cut
+from .overlap import Overlaps
+from .sheet_fit import Stock
+from .sides import Sides
+
+
+class Inspection:
+    """Finds what is wrong with the pieces of some forests, which together hold every facet."""
+
+    def __init__(self, sides: Sides, forests: list[Forest], stock: Stock | None) -> None:
+        self.sides, self.stock = sides, stock
+        self.pieces = [piece for forest in forests for piece in forest.list_pieces()]
+        self.is_whole = np.zeros(len(sides.surface.creases), bool)
+        self.is_whole[[crease for forest in forests for crease in forest.savings if forest.is_whole(crease)]] = True
+        self.metal = metal_as_cut(sides, self.is_whole)
+
+    @cached_property
+    def oversize(self) -> list[list[Seat]]:
+        """The pieces that fit the sheet in no turn."""
+        stock = self.stock
+        if not stock:
+            return []
+        return [piece for piece in self.pieces if not stock.holds(stock.outline(piece, self.metal, self.is_whole))]
+
+    @cached_property
+    def overlapping(self) -> list[tuple[int, int]]:
+        """Pairs of facets that overlap. Every piece that overlaps itself has at least one of them."""
+        seats = {seat.facet: seat for piece in self.pieces for seat in piece}
+        collide = Overlaps(self.metal).collide
+        found = []
+        for one, other in self._pair_by_borders().tolist():
+            turn, shift = seats[one].turn, seats[one].shift
+            if collide(one, other, seats[other].turn / turn, (seats[other].shift - shift) / turn):
+                found.append((one, other))
+        return found
+
+    def outline_alone(self, facet: int) -> Floats:
+        """Return the convex hull of one facet, with its tabs."""
+        assert self.stock
+        return self.stock.outline([Seat(facet, Tree())], self.metal, self.is_whole)
+
+    def _pair_by_borders(self) -> Ints:
+        """Return the (n, 2) pairs of facets of one piece whose stretches of its border share a cell of a grid.
+
+        A blank is in one piece, so it cannot lie over itself unless its border crosses itself. That spares comparing
+        the strips of a roll, which are long and lie side by side.
+        """
+        sides, count = self.sides, len(self.sides.areas)
+        turns, shifts, pieces = np.zeros(count, complex), np.zeros(count, complex), np.zeros(count, int)
+        for number, piece in enumerate(self.pieces):
+            for seat in piece:
+                turns[seat.facet], shifts[seat.facet], pieces[seat.facet] = seat.turn, seat.shift, number
+        is_border = (sides.spread(self.is_whole) == 0) & (np.bincount(pieces) > 1)[pieces[sides.facets]]
+        if not is_border.any():
+            return np.empty((0, 2), int)
+        facets, starts = sides.facets[is_border], sides.starts[is_border]
+        spans = sides.ends[is_border] - starts
+        margins = (sides.most_by_facet(np.abs(self.metal.offsets) + self.metal.reaches) + self.metal.touch)[facets]
+        cell = max(np.abs(spans).sum() / count / 2, margins.mean(), margins.max() / 8)
+
+        # Divide the sides into steps no longer than a cell, and list the cells that the box of each step covers.
+        steps = np.ceil(np.abs(spans) / cell).astype(int).clip(1)
+        side, nth = _count_through(steps)
+        facets, step = facets[side], turns[facets[side]] * (spans / steps)[side]
+        middles = turns[facets] * starts[side] + shifts[facets] + (nth + 0.5) * step
+        middles, halves = np.array([middles.real, middles.imag]), np.abs([step.real, step.imag]) / 2 + margins[side]
+        low, high = (np.floor((middles + sign * halves) / cell).astype(np.int64) for sign in (-1, 1))
+        columns, rows = high - low + 1
+        box, nth = _count_through(columns * rows)
+        entries = np.array([facets[box], low[0, box] + nth // rows[box], low[1, box] + nth % rows[box], pieces[facets[box]]])
+        entries = entries[:, np.lexsort(entries)]
+        entries = entries[:, np.append(True, np.diff(entries).any(axis=0))]
+
+        # Pair each entry with those after it in its cell.
+        cells = np.cumsum(np.append(False, np.diff(entries[1:]).any(axis=0)))
+        first, nth = _count_through(np.searchsorted(cells, cells, side="right") - np.arange(len(cells)) - 1)
+        return np.column_stack(np.divmod(np.unique(entries[0, first] * count + entries[0, first + nth + 1]), count))
+
+
+def _count_through(counts: Ints) -> tuple[Ints, Ints]:
+    """Return each index as many times as its count, and beside it 0, 1, 2 and so on."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]

@@ -1,0 +1,139 @@
+"""Growing the forests of a surface: by the longest creases where that will do, and by a search where it will not."""
+
+import math
+from collections.abc import Iterator
+
+from ...geometry.tolerances import SAME_CHOICE
+from .brake_limits import list_crowded_bends
+from .forest import Forest
+from .inspection import Inspection
+from .links import Link, Links
+from .metal import least_metal
+from .overlap import Overlaps
+from .room import Floor
+from .search import improve
+from .sheet_fit import Stock, measure_tabs
+
+_FACETS_FOR_ROOTS = 400
+"""A small part is grown from several roots, until this many facets have been laid."""
+_WORK_PER_FACET = 120
+"""Of the search, in comparisons of two facets."""
+_LEAST_WORK = 60_000
+"""What the search may spend on a model, however small it is."""
+_UNEVENNESS = (1.001, 1.1, 1.3)
+"""Times an equal share: limits on the area of a piece that are tried, so that the last is no sliver."""
+
+
+def grow_longest_first(links: Links) -> list[Forest]:
+    """Return a tree of least weld for each linked set of facets. It may overlap itself, and be of any size."""
+    tab_room = sum(measure_tabs(links.sides.surface.skin.settings))
+    forests = []
+    for group in links.list_groups():
+        has_choice = sum(len(links.of_facet[facet]) for facet in group) > 2 * (len(group) - 1)
+        tried = []
+        for root in group[: max(1, _FACETS_FOR_ROOTS // len(group)) if has_choice else 1]:
+            tried.append(Forest(links, tab_room))
+            tried[-1].grow([root, *group])
+        forests.append(_pick_best(tried))
+    return forests
+
+
+def make_sound(links: Links, forests: list[Forest], inspection: Inspection) -> tuple[list[Forest], Inspection]:
+    """Return forests that do not overlap, in which a piece misses the sheet only if it is a single facet."""
+    sides, stock = links.sides, inspection.stock
+    overlapping = {facet for facet, _ in inspection.overlapping}
+    faulty = overlapping | {piece[0].facet for piece in inspection.oversize}
+    wanting = [
+        forest
+        for forest in forests
+        if len(forest.seats) > 1 and (not faulty.isdisjoint(forest.seats) or min(forest.savings.values()) < 0)
+    ]
+    if not wanting:
+        return forests, inspection
+    overlaps = Overlaps(least_metal(sides, links.cut))
+    work_per_facet = max(_WORK_PER_FACET, _LEAST_WORK // sum(len(forest.seats) for forest in wanting))
+    forests = [forest for forest in forests if forest not in wanting]
+    for plain in wanting:
+        # A tree with no other way to hang its facets cannot come to overlap by being cut.
+        has_choice = any(not plain.is_whole(link.crease) for link in plain.list_closing_links())
+        judge = overlaps if has_choice or not overlapping.isdisjoint(plain.seats) else None
+        forest = _pick_best(list(_grow_with_room(plain, judge, stock)))
+        assert isinstance(forest.room, Floor)
+        forest.room.most_area = math.inf
+        improve(forest, forest.room, work_per_facet * len(plain.seats))
+        forests.append(forest)
+    while _mend(links, forests, inspection := Inspection(sides, forests, stock)):
+        pass
+    return forests, inspection
+
+
+def _grow_with_room(plain: Forest, overlaps: Overlaps | None, stock: Stock | None) -> Iterator[Forest]:
+    """Yield some sound forests over the facets of a tree, for the search to start from."""
+    links = plain.links
+
+    def grow(facets: list[int], most_area: float = math.inf) -> Forest:
+        floor = Floor(links, facets, overlaps, stock)
+        floor.most_area = most_area
+        forest = Forest(links, plain.tab_room, floor)
+        forest.grow(facets)
+        return forest
+
+    by_size = sorted(plain.seats, key=links.places.__getitem__)
+    roots = by_size[: _FACETS_FOR_ROOTS // len(by_size)]
+    for root in roots or ([] if stock else by_size[:1]):
+        yield grow([root, *(facet for facet in by_size if facet != root)])
+    if stock:
+        # Sheets are filled from the ends of the part inward. From its middle, a scrap would be left at each end.
+        from_ends = sorted(by_size, key=lambda facet: -plain.seats[facet].depth)
+        yield (full := grow(from_ends))
+        share = sum(links.areas[facet] for facet in by_size) / full.pieces
+        for unevenness in _UNEVENNESS if full.pieces > 1 and (roots or not overlaps) else ():
+            yield grow(from_ends, share * unevenness)
+
+
+def _pick_best(forests: list[Forest]) -> Forest:
+    """Return the forest of least cost. Of those that tie it is the most compact, and of those the first."""
+    links = forests[0].links
+    least = min(forest.cost for forest in forests) + max(SAME_CHOICE * links.piece_cost, links.noise)
+    tied = [forest for forest in forests if forest.cost <= least]
+    if len(tied) == 1:
+        return tied[0]
+    spreads = [_measure_spread(forest) for forest in tied]
+    return next(forest for forest, spread in zip(tied, spreads, strict=True) if spread <= min(spreads) * (1 + SAME_CHOICE))
+
+
+def _measure_spread(forest: Forest) -> float:
+    """Return the sum of the pieces' polar moments of area, which is least if they are compact and equal."""
+    areas, centers = forest.links.areas, forest.links.sides.centers
+    spread = 0.0
+    for piece in forest.list_pieces():
+        masses = [(abs(areas[seat.facet]), seat.turn * complex(centers[seat.facet]) + seat.shift) for seat in piece]
+        middle = sum(area * center for area, center in masses) / (sum(area for area, _ in masses) or 1.0)
+        spread += sum(area * abs(center - middle) ** 2 for area, center in masses)
+    return spread
+
+
+def _mend(links: Links, forests: list[Forest], inspection: Inspection) -> bool:
+    """Cut one crease for each fault that the search could not see, and tell whether there was any."""
+    forest_of = {facet: forest for forest in forests for facet in forest.seats}
+    paths = [forest_of[one].find_path(one, other) for one, other in inspection.overlapping]
+    paths += [[seat.link for seat in piece if seat.link] for piece in inspection.oversize if len(piece) > 1]
+    crowded = list_crowded_bends(links.sides, inspection.is_whole)
+    paths += [[link] for crease in sorted(crowded) for link in links.of_facet[links.creases[crease].facets[0]] if link.crease == crease]
+    mended = False
+    for path in paths:
+        if links.cut.isdisjoint(link.crease for link in path):
+            # Of equal creases, the one in the middle leaves two pieces that are both likely to be sound.
+            _, weakest = max(enumerate(path), key=lambda item: (item[1].rank, -abs(2 * item[0] - len(path))))
+            _cut_and_regrow(forest_of[weakest.facet], weakest)
+            mended = True
+    return mended
+
+
+def _cut_and_regrow(forest: Forest, link: Link) -> None:
+    child = link.other if forest.seats[link.other].link is link else link.facet
+    branch = forest.list_branch(child) or []
+    for facet in branch:
+        forest.lift(facet)
+    forest.links.sever(link)
+    forest.grow(branch)

@@ -1,0 +1,136 @@
+"""Whether there is room for one more facet in a piece: clear of the others, and within the sheet."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...geometry.space import Floats
+from .forest import Seat, Tree
+from .links import Links
+from .overlap import Overlaps
+from .sheet_fit import Stock
+from .sides import directions_of
+
+_ROW = 1 << 24
+"""A cell of the grid is numbered column x this + row."""
+_TURNS = 90
+"""A piece is tried on the sheet in this many turns within a quarter of a circle."""
+_COMPASS = np.exp(-0.5j * math.pi * np.arange(4 * _TURNS) / _TURNS)
+_WORK_OF_A_SEAT = 5
+"""Finding a facet's neighbors, and laying it, takes about as long as comparing this many pairs."""
+_WORK_OF_THE_SHEET = 10
+_SEEN_PER_WORK = 20
+"""This many distant facets are passed over in the time of one comparison."""
+
+
+class Floor:
+    """Holds the pieces of one forest. With no `overlaps` to judge them, facets are taken to be clear of each other."""
+
+    def __init__(self, links: Links, facets: list[int], overlaps: Overlaps | None, stock: Stock | None) -> None:
+        self.links, self.overlaps, self.stock = links, overlaps, stock
+        self.most_area = math.inf
+        """mm2 that a piece may have, by which pieces are made equal."""
+        self.work = 0
+        self._grids: defaultdict[Tree, defaultdict[int, set[Seat]]] = defaultdict(lambda: defaultdict(set))
+        self._extents: dict[Tree, Floats] = {}
+        """How far each piece reaches in each direction of its compass. Lifting a facet makes that unknown."""
+        self._reaches: defaultdict[Tree, dict[int, Floats]] = defaultdict(dict)
+        self._norths: dict[Tree, complex] = {}
+        self._measured: tuple[Seat | None, Floats] = None, np.empty(0)
+        if overlaps:
+            self._cell = 2 * math.sqrt(sum(overlaps.metal.shape(facet).radius ** 2 for facet in facets) / len(facets))
+            self._rolls = {
+                facet: max((links.creases[link.crease].roll for link in links.of_facet[facet]), default=-1)
+                for facet in facets
+            }
+
+    def admits(self, seat: Seat) -> bool:
+        return self.fits_sheet(seat) and next(self.find_obstacles(seat), None) is None
+
+    def fits_sheet(self, seat: Seat) -> bool:
+        """Tell whether a piece would still fit the sheet with this facet."""
+        self.work += _WORK_OF_A_SEAT
+        if not self.stock:
+            return True
+        self.work += _WORK_OF_THE_SHEET
+        tree = seat.tree
+        if tree.area + self.links.areas[seat.facet] / 2 > self.most_area:
+            return False
+        if tree not in self._extents:
+            self.work += tree.count // _SEEN_PER_WORK
+            self._extents[tree] = np.max(list(self._reaches[tree].values()), axis=0)
+        extents = np.maximum(self._extents[tree], self._measure(seat))
+        widths = extents[: 2 * _TURNS] + extents[2 * _TURNS :]
+        along, across = widths[:_TURNS], widths[_TURNS:]
+        return bool(((np.maximum(along, across) <= self.stock.long) & (np.minimum(along, across) <= self.stock.short)).any())
+
+    def find_obstacles(self, seat: Seat) -> Iterator[int]:
+        """Yield the facets that one would overlap in this seat."""
+        if not self.overlaps:
+            return
+        self._locate(seat)
+        grid, center, radius = self._grids[seat.tree], seat.center, seat.radius
+        near: set[Seat] = set().union(*[grid[cell] for cell in seat.cells])
+        self.work += len(near) // _SEEN_PER_WORK
+        facet, roll, back, collide = seat.facet, self._rolls[seat.facet], 1 / seat.turn, self.overlaps.collide
+        parent = seat.link.facet if seat.link and self.overlaps.metal.shape(facet).is_exact else -1
+        # A set's order changes from run to run, and the count of work must not.
+        for other in sorted((one for one in near if abs(one.center - center) < one.radius + radius), key=_facet_of):
+            if other.facet == parent and self.overlaps.metal.shape(parent).is_exact:
+                continue
+            # The strips of a roll are many and lie close. If ever they overlap, the last check finds it.
+            if (roll < 0 or roll != self._rolls[other.facet]) and collide(
+                facet, other.facet, other.turn * back, (other.shift - seat.shift) * back
+            ):
+                yield other.facet
+
+    def enter(self, seat: Seat) -> None:
+        tree = seat.tree
+        if self.overlaps:
+            self._locate(seat)
+            grid = self._grids[tree]
+            for cell in seat.cells:
+                grid[cell].add(seat)
+        if self.stock:
+            reach = self._reaches[tree][seat.facet] = self._measure(seat)
+            if tree in self._extents:
+                self._extents[tree] = np.maximum(self._extents[tree], reach)
+
+    def leave(self, seat: Seat) -> None:
+        tree = seat.tree
+        self.work += 1
+        for cell in seat.cells:
+            self._grids[tree][cell].discard(seat)
+        if self.stock:
+            del self._reaches[tree][seat.facet]
+            self._extents.pop(tree, None)
+        if not tree.count:
+            self._grids.pop(tree, None)
+
+    def _locate(self, seat: Seat) -> None:
+        """Note the circle round a seat, and the cells of the grid that it touches."""
+        if seat.cells or not self.overlaps:
+            return
+        shape, cell = self.overlaps.metal.shape(seat.facet), self._cell
+        center, radius = seat.center, seat.radius = seat.turn * shape.center + seat.shift, shape.radius
+        rows = range(int((center.imag - radius) // cell), int((center.imag + radius) // cell) + 1)
+        columns = range(int((center.real - radius) // cell), int((center.real + radius) // cell) + 1)
+        seat.cells = [column * _ROW + row for column in columns for row in rows]
+
+    def _measure(self, seat: Seat) -> Floats:
+        """Return how far a facet reaches in each direction of a compass that is square to its piece's first bend."""
+        assert self.stock
+        if self._measured[0] is not seat:
+            if seat.tree not in self._norths:
+                links = self.links.of_facet[seat.facet]
+                first = min(links, key=lambda link: (link.rank, link.order), default=None)
+                self._norths[seat.tree] = complex(directions_of(np.array(first.end - first.start))) if first else 1
+            points = (seat.turn * self.stock.most_metal(seat.facet) + seat.shift) / self._norths[seat.tree]
+            self._measured = seat, (points[:, None] * _COMPASS).real.max(axis=0)
+        return self._measured[1]
+
+
+def _facet_of(seat: Seat) -> int:
+    return seat.facet
