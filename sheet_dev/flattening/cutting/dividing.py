@@ -1,10 +1,10 @@
 """Dividing a flat by a straight cut, which runs on through the flanges and the rolls that it meets.
 
-    +-----------------+        +--------+--------+
-    |     flange      |        |        |        |       Each facet on the way falls into parts. Each crease that the
-    + . . . . . . . . +        + . . . .+. . . . +       cut crosses becomes two, and the cut itself becomes a flush
-    |    flat  ( )    |        |        |  ( )   |       crease between each pair of parts.
-    +-----------------+        +--------+--------+
++-----------------+        +--------+--------+
+|     flange      |        |        |        |       Each facet on the way falls into parts. Each crease that the
++ . . . . . . . . +        + . . . .+. . . . +       cut crosses becomes two, and the cut itself becomes a flush
+|    flat  ( )    |        |        |  ( )   |       crease between each pair of parts.
++-----------------+        +--------+--------+
 """
 
 from collections import defaultdict
@@ -53,7 +53,9 @@ def divide(surface: Surface, facet: int, line: Line, cut: set[int]) -> Surface:
                     loops = [_add_crossings(loop, across, crease) for loop in loops]
         if number in lines:
             point, direction = lines[number]
-            parts[number] = _split(whole, [_add_crossings(loop, lines[number]) for loop in loops], lines[number], len(creases))
+            parts[number] = _split(
+                whole, [_add_crossings(loop, lines[number]) for loop in loops], lines[number], len(creases)
+            )
             ends = np.array([[point, point + direction]] * 2)
             creases.append(Crease((number, number), ends, 0.0, 0.0, 0.0, 0.5, HingeKind.ROLL, 0.0, 0.0, Choice.CUT))
         else:
@@ -77,7 +79,10 @@ def _follow(surface: Surface, facet: int, line: Line, cut: set[int]) -> tuple[di
             other = crease.other(number)
             if index not in cut and other not in lines and abs(first - last) > _SQUARE_ENOUGH * norm(ends[1] - ends[0]):
                 start, end = crease.lines[crease.facets.index(other)]
-                lines[other] = start + crossings[index][-1] * (end - start), crease.lay_beside(other)[:2, :2] @ direction
+                lines[other] = (
+                    start + crossings[index][-1] * (end - start),
+                    crease.lay_beside(other)[:2, :2] @ direction,
+                )
                 queue.append(other)
     return lines, crossings
 
@@ -138,7 +143,9 @@ def _keep_left(loops: list[_Loop], line: Line, crease: int) -> list[_Loop]:
         while at in following:
             ring.append(chains[at])
             at = following.pop(at)
-        loop = _Loop(*(np.concatenate([getattr(one, name) for one in ring]) for name in ("points", "creases", "vertices")))
+        loop = _Loop(
+            *(np.concatenate([getattr(one, name) for one in ring]) for name in ("points", "creases", "vertices"))
+        )
         closed.append(loop.take(np.flatnonzero(norm(successors(loop.points) - loop.points) > 0)))
     return closed
 
@@ -179,7 +186,9 @@ def _reconnect(surface: Surface, parts: dict[int, list[Facet]], creases: list[Cr
     facets = list(surface.facets)
     changed = {number for part in sum(parts.values(), []) for number in np.concatenate(part.creases).tolist()} - {FREE}
     neighbors = {facet for number in changed for facet in creases[number].facets} - parts.keys()
-    copies = {k: [replace(facets[k], creases=tuple(loop.copy() for loop in facets[k].creases))] for k in sorted(neighbors)}
+    copies = {
+        k: [replace(facets[k], creases=tuple(loop.copy() for loop in facets[k].creases))] for k in sorted(neighbors)
+    }
     banks: dict[int, tuple[list[_Side], list[_Side]]] = {number: ([], []) for number in sorted(changed)}
     for old, made in (parts | copies).items():
         numbers = [old, *range(len(facets), len(facets) + len(made) - 1)]
@@ -190,7 +199,11 @@ def _reconnect(surface: Surface, parts: dict[int, list[Facet]], creases: list[Cr
                 for row in np.flatnonzero(np.isin(labels, list(changed))).tolist():
                     crease = creases[labels[row]]
                     start, end = crease.lines[crease.facets.index(old)]
-                    ends = (points[[row, (row + 1) % len(points)]] - start) @ (end - start) / ((end - start) @ (end - start))
+                    ends = (
+                        (points[[row, (row + 1) % len(points)]] - start)
+                        @ (end - start)
+                        / ((end - start) @ (end - start))
+                    )
                     bank = int(ends[1] < ends[0]) if crease.facets == (old, old) else crease.facets.index(old)
                     banks[labels[row]][bank].append(_Side(number, labels, row, *sorted(ends.tolist())))
     result = {number: crease for number, crease in enumerate(surface.creases)}

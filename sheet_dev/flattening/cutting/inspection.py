@@ -75,7 +75,9 @@ class Inspection:
         low, high = (np.floor((middles + sign * halves) / cell).astype(np.int64) for sign in (-1, 1))
         columns, rows = high - low + 1
         box, nth = _count_through(columns * rows)
-        entries = np.array([facets[box], low[0, box] + nth // rows[box], low[1, box] + nth % rows[box], pieces[facets[box]]])
+        entries = np.array(
+            [facets[box], low[0, box] + nth // rows[box], low[1, box] + nth % rows[box], pieces[facets[box]]]
+        )
         entries = entries[:, np.lexsort(entries)]
         entries = entries[:, np.append(True, np.diff(entries).any(axis=0))]
 

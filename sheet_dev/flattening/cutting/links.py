@@ -91,7 +91,9 @@ class Links:
             one, other = map(int, creases[number].facets)
             if number not in self.cut and one != other:
                 forth = Link(number, one, other, turn[0], shift[0], line[0], line[1], worth, rank)
-                forth.back = Link(number, other, one, turn[1], shift[1], other_line[1], other_line[0], worth, rank, forth)
+                forth.back = Link(
+                    number, other, one, turn[1], shift[1], other_line[1], other_line[0], worth, rank, forth
+                )
                 links[number, one], links[number, other] = forth, forth.back
         return links
 

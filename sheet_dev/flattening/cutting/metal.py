@@ -151,6 +151,8 @@ class Metal:
             if len(moved):
                 starts, ends, outwards = sides.starts[moved], sides.ends[moved], sides.outwards[moved]
                 near, far = -sign * self.touch * outwards, self.offsets[moved] * outwards
-                strips = list(as_pairs(np.column_stack([starts + near, starts + far, ends + far, ends + near])[:, ::sign]))
+                strips = list(
+                    as_pairs(np.column_stack([starts + near, starts + far, ends + far, ends + near])[:, ::sign])
+                )
                 loops = clipping.union(loops + strips) if sign > 0 else clipping.difference(loops, strips)
         return loops

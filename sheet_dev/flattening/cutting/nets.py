@@ -12,10 +12,8 @@ from dataclasses import replace
 import numpy as np
 
 from ... import progress
-from ...errors import SheetDevError
 from ...geometry.plane import convex_hull
 from ...options.seam_choice import Seam, parse_seam
-from ...options.settings import Settings
 from ...options.units import MM_PER
 from ..facets import Choice, Net, Surface
 from .brake_limits import list_crowded_bends, list_ordered_cuts, list_unbendable
@@ -40,7 +38,8 @@ def choose_cuts(surface: Surface) -> tuple[Surface, list[Net]]:
     No net overlaps itself or misses the sheet. Raises a `ModelFault` if there are no such nets.
     """
     progress.report("Choosing the cuts")
-    plan = _open_tubes(_Plan(surface), _read_seam(surface.skin.settings))
+    settings = surface.skin.settings
+    plan = _open_tubes(_Plan(surface), parse_seam(settings.seam, MM_PER[settings.units]))
     for divisions in range(MOST_DIVISIONS + 1):
         first = plan.inspect()
         large = plan.find_large_flat(first)
@@ -79,7 +78,9 @@ class _Plan:
 
     def find_large_flat(self, inspection: Inspection) -> int | None:
         """Return the largest facet that is too large for the sheet, even with nothing hung on it."""
-        facets = sorted((seat.facet for piece in inspection.oversize for seat in piece), key=self.links.places.__getitem__)
+        facets = sorted(
+            (seat.facet for piece in inspection.oversize for seat in piece), key=self.links.places.__getitem__
+        )
         return next((k for k in facets if self.stock and not self.stock.holds(inspection.outline_alone(k))), None)
 
     def divide_flat(self, facet: int, earlier: int) -> "_Plan":
@@ -90,17 +91,6 @@ class _Plan:
         line = plan_division(self.surface, facet, hull, self.stock)
         doubts = self.surface.doubts if earlier else (*self.surface.doubts, note_division(self.surface, facet, hull))
         return _Plan(replace(divide(self.surface, facet, line, self.links.cut), doubts=doubts))
-
-
-def _read_seam(settings: Settings) -> Seam:
-    seam = parse_seam(settings.seam, MM_PER[settings.units])
-    if seam.kind == "bend":
-        raise SheetDevError(
-            lambda voice: f"A model's bends are numbered after it is cut, so the seam{voice.aside('seam')} cannot be "
-            "put on one by number. Give a side, such as +x, or near:X,Y,Z, or mark the seam on the model.",
-            option="seam",
-        )
-    return seam
 
 
 def _open_tubes(plan: _Plan, seam: Seam) -> _Plan:

@@ -58,7 +58,9 @@ class Overlaps:
             for loop in shared
         )
 
-    def _list_shared_corners(self, facet: int, other: int, turn: complex, shift: complex) -> list[tuple[complex, float]]:
+    def _list_shared_corners(
+        self, facet: int, other: int, turn: complex, shift: complex
+    ) -> list[tuple[complex, float]]:
         """Return the center and the reach of each corner at which bends of both facets end, flat and formed alike."""
         shared = []
         for corner in self.metal.corners(facet):

@@ -99,7 +99,9 @@ def _pick_best(forests: list[Forest]) -> Forest:
     if len(tied) == 1:
         return tied[0]
     spreads = [_measure_spread(forest) for forest in tied]
-    return next(forest for forest, spread in zip(tied, spreads, strict=True) if spread <= min(spreads) * (1 + SAME_CHOICE))
+    return next(
+        forest for forest, spread in zip(tied, spreads, strict=True) if spread <= min(spreads) * (1 + SAME_CHOICE)
+    )
 
 
 def _measure_spread(forest: Forest) -> float:
@@ -119,7 +121,12 @@ def _mend(links: Links, forests: list[Forest], inspection: Inspection) -> bool:
     paths = [forest_of[one].find_path(one, other) for one, other in inspection.overlapping]
     paths += [[seat.link for seat in piece if seat.link] for piece in inspection.oversize if len(piece) > 1]
     crowded = list_crowded_bends(links.sides, inspection.is_whole)
-    paths += [[link] for crease in sorted(crowded) for link in links.of_facet[links.creases[crease].facets[0]] if link.crease == crease]
+    paths += [
+        [link]
+        for crease in sorted(crowded)
+        for link in links.of_facet[links.creases[crease].facets[0]]
+        if link.crease == crease
+    ]
     mended = False
     for path in paths:
         if links.cut.isdisjoint(link.crease for link in path):

@@ -38,7 +38,8 @@ def review_cuts(surface: Surface, first: Inspection, last: Inspection, unbendabl
         doubts.append(
             body.doubt_at(
                 _find_triangles(surface, rounded),
-                lambda voice, place: f"The part cannot be made without cutting {counted(len(rounded), 'rounded bend')}, "
+                lambda voice,
+                place: f"The part cannot be made without cutting {counted(len(rounded), 'rounded bend')}, "
                 f"such as the one at {place}. A cut bend becomes a welded sharp corner.",
             )
         )
@@ -46,7 +47,8 @@ def review_cuts(surface: Surface, first: Inspection, last: Inspection, unbendabl
         doubts.append(
             body.doubt_at(
                 _find_triangles(surface, welded),
-                lambda voice, place: f"A brake cannot bend {counted(len(welded), 'corner')} between pieces, such as the "
+                lambda voice,
+                place: f"A brake cannot bend {counted(len(welded), 'corner')} between pieces, such as the "
                 f"one at {place}. A corner is cut and welded if it turns more than {math.degrees(SHARPEST_BEND):g} "
                 "degrees, is shorter than the sheet is thick, or has too narrow a face beside it.",
             )

@@ -64,7 +64,9 @@ class Floor:
         extents = np.maximum(self._extents[tree], self._measure(seat))
         widths = extents[: 2 * _TURNS] + extents[2 * _TURNS :]
         along, across = widths[:_TURNS], widths[_TURNS:]
-        return bool(((np.maximum(along, across) <= self.stock.long) & (np.minimum(along, across) <= self.stock.short)).any())
+        return bool(
+            ((np.maximum(along, across) <= self.stock.long) & (np.minimum(along, across) <= self.stock.short)).any()
+        )
 
     def find_obstacles(self, seat: Seat) -> Iterator[int]:
         """Yield the facets that one would overlap in this seat."""

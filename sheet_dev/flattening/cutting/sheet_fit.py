@@ -41,7 +41,9 @@ class Stock:
         """Return the convex hull of a facet and its tabs, whatever becomes of its creases."""
         if facet not in self._hulls:
             rows = self.sides.rows[facet]
-            points = np.concatenate([self.sides.starts[rows], self._move_out(rows, self._most[rows], self._most[rows] > 0)])
+            points = np.concatenate(
+                [self.sides.starts[rows], self._move_out(rows, self._most[rows], self._most[rows] > 0)]
+            )
             self._hulls[facet] = points if len(points) < 20 else as_complex(convex_hull(as_pairs(points)))
         return self._hulls[facet]
 
@@ -63,7 +65,9 @@ class Stock:
     def _move_out(self, rows: slice, distances: Floats, is_wanted: Bools) -> Points:
         """Return both ends of some sides, moved outward."""
         steps = distances * self.sides.outwards[rows]
-        return np.concatenate([(self.sides.starts[rows] + steps)[is_wanted], (self.sides.ends[rows] + steps)[is_wanted]])
+        return np.concatenate(
+            [(self.sides.starts[rows] + steps)[is_wanted], (self.sides.ends[rows] + steps)[is_wanted]]
+        )
 
 
 def smallest_rectangle(hull: Floats) -> tuple[complex, Floats, Floats]:

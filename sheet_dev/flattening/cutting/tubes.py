@@ -83,7 +83,9 @@ class _Tube:
     def __init__(self, forest: Forest, ring: list[Link], cuts: list[Link]) -> None:
         self.links, self.surface, self.ring = forest.links, forest.links.sides.surface, ring
         self.rings_through, self.rings_round = _label_rings(forest, cuts)
-        self.all_links = [link for facet in forest.seats for link in self.links.of_facet[facet] if link.order < link.back.order]
+        self.all_links = [
+            link for facet in forest.seats for link in self.links.of_facet[facet] if link.order < link.back.order
+        ]
         self.all_ends = np.array([self._ends_on_part(link) for link in self.all_links])
         self.ends = np.array([self._ends_on_part(link) for link in ring])
         middles, along = self.ends.mean(axis=1), unit(self.ends[:, 1] - self.ends[:, 0])
@@ -92,9 +94,17 @@ class _Tube:
         """Of the facet after each link."""
 
     def place_seam(self, seam: Seam) -> TubeSeam | None:
+        if seam.kind == "bend":
+            raise SheetDevError(
+                lambda voice: f"A model's bends are numbered after it is cut, so the seam{voice.aside('seam')} cannot "
+                "be put on one by number. Give a side, such as +x, or near:X,Y,Z, or mark the seam on the model.",
+                option="seam",
+            )
         creases = [self.surface.creases[link.crease] for link in self.ring]
         corners = [k for k, crease in enumerate(creases) if crease.choice == Choice.OPEN]
-        rulings = [k for k, crease in enumerate(creases) if crease.choice == Choice.MODELLED and crease.kind == HingeKind.ROLL]
+        rulings = [
+            k for k, crease in enumerate(creases) if crease.choice == Choice.MODELLED and crease.kind == HingeKind.ROLL
+        ]
         clearances = self._measure_clearances()
         places = [_Place(k, self.ends[k], 0.0, clearances[k]) for k in corners or rulings]
         if not corners or seam.kind == "side":
@@ -111,7 +121,9 @@ class _Tube:
         ends = np.array([place.ends for place in places])
         widths, clearances = np.array([(place.width, place.clearance) for place in places]).T
         lengths = norm(ends[:, 1] - ends[:, 0])
-        is_split = [not place.width and self.rings_through[self.ring[place.at].crease] != self.rings_round for place in places]
+        is_split = [
+            not place.width and self.rings_through[self.ring[place.at].crease] != self.rings_round for place in places
+        ]
         merits = [widths, np.minimum(clearances, _CLEAR_OF_HOLES), -lengths, clearances]
         if seam.kind in ("shortest", "longest"):
             merits[:0] = [-np.array(is_split, float) * lengths.max(), lengths if seam.kind == "longest" else -lengths]
