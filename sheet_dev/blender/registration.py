@@ -7,7 +7,7 @@ import bpy
 from bpy.types import Context, Menu
 
 from .live import handlers, listener, nest_status, updates
-from .operators import add, add_fitting, design, develop, export, files, nest, presets
+from .operators import add, add_fitting, design, develop, export, files, flatten, nest, presets
 from .panels import overlay, sidebar
 from .stored import callbacks, properties
 
@@ -44,7 +44,7 @@ def register() -> None:
     with ExitStack() as undo:  # If a step fails, the earlier ones are taken back.
         callbacks.subscribe(listener.LiveListener())
         undo.callback(callbacks.unsubscribe)
-        for module in (properties, develop, add, add_fitting, files, export, nest, design, presets, sidebar):
+        for module in (properties, develop, flatten, add, add_fitting, files, export, nest, design, presets, sidebar):
             for cls in module.CLASSES:
                 bpy.utils.register_class(cls)
                 undo.callback(bpy.utils.unregister_class, cls)

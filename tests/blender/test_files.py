@@ -186,5 +186,5 @@ def test_a_format_1_part_that_is_not_live_is_corrected_on_opening_and_folds():
     part.sheet_dev.live = False
     select(part)
     part.sheet_dev.fold = 1
-    assert (part.sheet_dev.format, part.sheet_dev.settings.facets, bool(part.sheet_dev.preview)) == (5, "own", True)
+    assert (part.sheet_dev.format, part.sheet_dev.settings.facets, bool(part.sheet_dev.preview)) == (6, "own", True)
     assert_shows(part, report())

@@ -17,6 +17,7 @@ from scipy.spatial import cKDTree
 from sheet_dev.blender.live import nests
 from sheet_dev.blender.live.nest_status import why_out_of_date
 from sheet_dev.blender.meshes import fold
+from sheet_dev.blender.stored import fold_record
 from sheet_dev.blender.stored.store import FORMAT
 from tests.blender.scene import assert_sheets_show, nest_report, reopen, report, select, world_points
 from tests.shapes import FIXTURES
@@ -156,7 +157,7 @@ def test_a_part_that_is_not_lofted_again_folds_from_its_stored_record(number, mo
     fresh = list(previews())
     monkeypatch.setattr(fold, "remember", lambda *arguments: None)
     for (points, is_of_today), (expected, _) in zip(previews(), fresh, strict=True):
-        assert is_of_today == (number == FORMAT)
+        assert is_of_today == (number >= fold_record.FORMAT)
         # Format 3 has the Offset's flanges half a degree off square.
         for one, other in ((points, expected), (expected, points)):
             assert cKDTree(other).query(one)[0].max() < (0.5 if number == 3 else 0.02)

@@ -9,6 +9,7 @@ from ...connect.pins import Pin
 from ...errors import SheetDevError
 from ...geometry.space import Floats, distance_to_segment, norm, successors, transform_points
 from ...pipeline.result import Result
+from ..common import required
 from ..scene.placement import world_matrix
 from ..scene.sources import FoundSection
 from ..stored.schema import AnchorData
@@ -53,7 +54,7 @@ def find_section_points(points: Sequence[Sequence[float]] | Floats, on_flat: boo
     if on_flat:
         flat, corners = map(np.concatenate, zip(*(piece.wall_corners for piece in result.pieces), strict=True))
         formed = corners[norm(formed[:, None, :2] - flat).argmin(axis=1)]
-    return result.loft.find_section_points(formed)
+    return required(result.loft).find_section_points(formed)
 
 
 def _tie_to_section(

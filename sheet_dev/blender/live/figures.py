@@ -8,6 +8,7 @@ import numpy as np
 from ...errors import SheetDevError
 from ...geometry.space import Floats, in_3d, transform_points
 from ...part.mesh import form_bend_lines
+from ...pipeline.modelled import ModelOrder
 from ...pipeline.order import Order
 from ...pipeline.result import Result
 from ...pipeline.run import run
@@ -15,11 +16,15 @@ from ..stored.schema import LineData, PartData, RowData, Rows
 from ..wording import warning_text
 
 
-def store_figures(stored: PartData, order: Order, result: Result, to_part: Floats, mm_per_unit: float) -> None:
+def store_figures(
+    stored: PartData, order: Order | ModelOrder, result: Result, to_part: Floats, mm_per_unit: float
+) -> None:
     """Store a result's figures and warnings, and where its bends and seams lie on both meshes."""
     _store_rows(stored.figures, result.figures())
     _store_rows(stored.warnings, [("", warning_text(warning, result.settings.units)) for warning in result.warnings])
-    _store_rows(stored.comparison, _compare_objectives(order, result) if stored.compare else [])
+    _store_rows(
+        stored.comparison, _compare_objectives(order, result) if stored.compare and isinstance(order, Order) else []
+    )
 
     bends = [(piece, bend) for piece in result.pieces for bend in piece.bends]
     listed = sorted(range(len(bends)), key=lambda k: (bends[k][0].wall, bends[k][1].number))

@@ -52,9 +52,11 @@ class LiveListener:
         fold.show(part, store.scene_of(context))
 
     def thickness_shown(self, part: Object) -> None:
-        from ..meshes.companions import show_thickness
+        from ..meshes.companions import set_display, show_thickness
 
         show_thickness(part)
+        if store.is_modelled(part):
+            set_display(part)
 
     def overlay_changed(self) -> None:
         updates.redraw_views()

@@ -12,11 +12,12 @@ from typing import TypedDict
 import numpy as np
 from bpy.types import Object, Scene
 
+from ...options.option import Option
 from ...writers.tables.report import piece_report
 from ..common import mm_per_unit
 from ..meshes.matching import SAME_WITHIN, edges_of_loops, lie_on
 from ..stored import store
-from ..stored.option_properties import PATTERN_OPTIONS, read_options
+from ..stored.option_properties import pattern_options_of, read_options
 from .orders import SceneOrder
 
 
@@ -30,8 +31,6 @@ class Record(TypedDict):
     """What the JSON report says of each piece."""
 
 
-_OPTIONS = [option for option in PATTERN_OPTIONS if option.name != "units"]
-"""A nest is written in units of its own."""
 _SAME_FRACTION = 2e-5
 """Areas and other large figures are the same if they differ by less than this fraction."""
 _MOST_KNOWN = 128
@@ -46,23 +45,28 @@ def make_record(part: Object, order: SceneOrder, scene: Scene) -> Record:
 
 def is_as_recorded(record: Record, part: Object, order: SceneOrder, scene: Scene) -> bool:
     """Tell whether the part would still be nested as it was. It is developed only if its input has changed."""
-    defaults = {option.name: option.default for option in _OPTIONS}  # For options that are newer than the record.
+    defaults = {option.name: option.default for option in _options_of(part)}  # For those newer than the record.
     recorded, facts = _through_json(defaults) | record["facts"], _read_facts(part, scene)
     if any(recorded[name] != value for name, value in facts.items()):
         return False
     return record["fingerprint"] == order.fingerprint or _is_same(record["blanks"], _report_blanks(order))
 
 
+def _options_of(part: Object) -> list[Option]:
+    """Return the options that a part is recorded with. A nest is written in units of its own."""
+    return [option for option in pattern_options_of(part) if option.name != "units"]
+
+
 def _read_facts(part: Object, scene: Scene) -> dict[str, object]:
     stored = store.part_data(part)
-    options = read_options(stored.settings, _OPTIONS, mm_per_unit(scene))
+    options = read_options(stored.settings, _options_of(part), mm_per_unit(scene))
     return _through_json(options | {"name": store.title_of(part), "quantity": stored.quantity})
 
 
 def _report_blanks(order: SceneOrder) -> object:
     if order.fingerprint not in _known_blanks:
         result = order.run()
-        reports = (piece_report(piece, result.settings, 1.0) for piece in result.pieces)
+        reports = (piece_report(piece, result.settings_of(piece), 1.0) for piece in result.pieces)
         # The panels say where the part stands in the world, which is nothing to the nest.
         blanks = [{key: value for key, value in report.items() if key not in ("panels", "edges")} for report in reports]
         _known_blanks[order.fingerprint] = [_through_json(blank) for blank in blanks]

@@ -67,6 +67,8 @@ def read_entries(chosen: Sequence[Object], depsgraph: Depsgraph, options: Option
             try:
                 parts.current_result(part, depsgraph, units)
                 order = read_order(part, depsgraph, units).order
+                if store.measured_thickness(part):  # A wall takes none, and the job would warn of one that is stored.
+                    order = replace(order, settings=replace(order.settings, thickness=0.0))
                 entries.append(Entry(store.title_of(part), row, part_data(part).quantity, order, nesting))
             except SheetDevError as refusal:
                 faults.append((part.name, refusal))

@@ -15,16 +15,25 @@ from ...fittings.declaration import Fitting
 from ...options.seam_choice import parse_seam
 from ...options.settings import Settings
 from ...options.units import MM_PER, length_text
+from ...pipeline.modelled import ModelOrder, run_model
 from ...pipeline.order import Order
 from ...pipeline.result import Result
 from ...pipeline.run import run
 from ...readers.tables.k_table import load_k_table
-from ..common import mm_per_unit
+from ..common import mm_per_unit, required
+from ..scene.models import read_model
 from ..scene.sources import FoundSection, read_sections
 from ..stored import store
-from ..stored.option_properties import FILE_OPTIONS, PATTERN_OPTIONS, OptionValues, checked, read_options, shown_units
+from ..stored.option_properties import (
+    FILE_OPTIONS,
+    OptionValues,
+    checked,
+    pattern_options_of,
+    read_options,
+    shown_units,
+)
 from ..wording import warning_text
-from . import anchors, fittings
+from . import anchors, fittings, models
 from .tools import add_cuts
 
 SEAM_ON_EDGE = "edge"
@@ -41,9 +50,9 @@ _results: OrderedDict[str, Result] = OrderedDict()
 class SceneOrder:
     """An order as it was read from the scene."""
 
-    order: Order
+    order: Order | ModelOrder
     found: Sequence[FoundSection] = ()
-    """Where its sections come from. A fitting has none."""
+    """Where its sections come from. A fitting or a modelled part has none."""
 
     @property
     def settings(self) -> Settings:
@@ -61,12 +70,16 @@ class SceneOrder:
     def run(self) -> Result:
         """Develop the order, unless its result is still kept. The warnings are in Blender's words."""
         if self.fingerprint not in _results:
-            result = run(self.order)
-            warnings = (warning_text(warning, self.settings.units) for warning in result.warnings)
+            result = run_model(self.order) if isinstance(self.order, ModelOrder) else run(self.order)
+            kept = (warning for warning in result.warnings if not models.is_about_unused_thickness(warning, result))
+            warnings = (warning_text(warning, self.settings.units) for warning in kept)
             _results[self.fingerprint] = replace(result, warnings=(*_warn_of_unlikely_size(result), *warnings))
             if len(_results) > _RESULTS_KEPT:
                 _results.popitem(last=False)
-        return replace(_results[self.fingerprint], settings=self.settings)
+        result = _results[self.fingerprint]
+        if result.model:  # A wall has the thickness that was measured.
+            return replace(result, settings=replace(self.settings, thickness=result.settings.thickness))
+        return replace(result, settings=self.settings)
 
 
 def _feed_digest(feed: Callable[[bytes], None], value: object) -> None:
@@ -94,8 +107,14 @@ def order_between(found: Sequence[FoundSection], settings: Settings) -> SceneOrd
     return SceneOrder(Order(tuple(loop.section for loop in found), settings), found)
 
 
+def order_from_model(model: Object | None, settings: Settings, depsgraph: Depsgraph) -> SceneOrder:
+    """Return the order for a part that is flattened from this mesh object."""
+    with refusals_in(settings.units):
+        return SceneOrder(ModelOrder(read_model(model, depsgraph), settings))
+
+
 def read_order(part: Object, depsgraph: Depsgraph, units: str | None = None) -> SceneOrder:
-    """Return the order that a part's sections, sizes, settings and cuts now make. Refuse any that cannot be read.
+    """Return the order that a part's sections or model, sizes, settings and cuts now make. Refuse any that cannot be read.
 
     It is in the units that the panel shows, unless others are given.
     """
@@ -104,6 +123,9 @@ def read_order(part: Object, depsgraph: Depsgraph, units: str | None = None) -> 
         return _read_uncut_order(other, depsgraph).run()
 
     uncut = _read_uncut_order(part, depsgraph, units)
+    if isinstance(uncut.order, ModelOrder):
+        models.check_no_cuts(part)
+        return uncut
     return replace(uncut, order=add_cuts(uncut.order, part, depsgraph, develop_uncut))
 
 
@@ -111,8 +133,10 @@ def _read_uncut_order(part: Object, depsgraph: Depsgraph, units: str | None = No
     stored, scene = store.part_data(part), store.scene_of(depsgraph)
     if stored.format > store.FORMAT:
         raise SheetDevError(f"'{part.name}' was made by a later Sheet Dev. Update the add-on to change or export it.")
-    values = read_options(stored.settings, PATTERN_OPTIONS, mm_per_unit(scene))
+    values = read_options(stored.settings, pattern_options_of(part), mm_per_unit(scene))
     settings = make_settings(values, units or shown_units(stored.settings, scene))
+    if stored.is_modelled:
+        return order_from_model(stored.sources[0].object, settings, depsgraph)
     with refusals_in(settings.units):
         if fitting := fittings.fitting_of(part):
             return SceneOrder(fittings.make_order(fitting, fittings.read_sizes(part, depsgraph), settings, depsgraph))
@@ -149,7 +173,10 @@ def _seam_near(point_mm: list[float], units: str) -> str:
 
 
 def _warn_of_unlikely_size(result: Result) -> list[str]:
-    size = float(np.ptp(result.loft.section_points, axis=0).max())
+    if result.loft:
+        size = float(np.ptp(result.loft.section_points, axis=0).max())
+    else:
+        size = max(float(body.size.max()) for body in required(result.model).bodies)
     if _LIKELY_SIZES[0] <= size <= _LIKELY_SIZES[1]:
         return []
     metric_unit = "mm" if size < _LIKELY_SIZES[0] else "m"

@@ -7,6 +7,7 @@ import hashlib
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import bpy
 import numpy as np
@@ -17,31 +18,48 @@ from ...connect.pins import Pin
 from ...errors import SheetDevError, refusals_in
 from ...fittings.declaration import Fitting, Values
 from ...fittings.transition import TRANSITION
+from ...geometry.model import ModelFault
 from ...geometry.space import Floats, affine, size_of, transform_points
+from ...options.option import Option
 from ...options.settings import Settings
 from ...pipeline.result import Result
 from ..common import mm_per_unit
 from ..meshes import fold
 from ..meshes.builder import build_flat, build_surface
-from ..meshes.companions import ensure_companion, show_thickness
+from ..meshes.companions import ensure_companion, set_display, show_thickness
 from ..scene.applied import keep_place, keep_points
 from ..scene.placement import lineage, scene_matrix
 from ..scene.sources import Source, read_sections
 from ..stored import store
 from ..stored.migration import upgrade
-from ..stored.option_properties import LOFT_OPTIONS, STORED_OPTIONS, OptionValues, resolve_units, write_options
+from ..stored.option_properties import (
+    FLATTEN_OPTIONS,
+    LOFT_OPTIONS,
+    STORED_OPTIONS,
+    OptionValues,
+    resolve_units,
+    write_options,
+)
 from ..stored.store import part_data
 from ..stored.unit_scale import follow_unit_scale
 from ..wording import refusal_text
-from . import added, anchors, fittings, shown, tools
+from . import added, anchors, fittings, models, shown, tools
 from .figures import store_figures
-from .orders import SceneOrder, make_settings, order_between, read_order
+from .orders import SceneOrder, make_settings, order_between, order_from_model, read_order
 
 _OUT_OF_DATE = "The part is out of date. Press Update, or turn on Live Update."
 _SAME_PIN = 1e-2
 """mm. A pin that has snapped by no more than this is left where it is stored."""
 _BLANK_GAP = 0.15
 """Between a part and its flat mesh, as a fraction of the part's size."""
+
+
+class FlattenedModel(NamedTuple):
+    """A mesh object whose order has been run, and how long that took."""
+
+    model: Object
+    order: SceneOrder
+    seconds: float
 
 
 def create(
@@ -93,8 +111,28 @@ def create_fitting(
     return part
 
 
-def _settings_for_new_part(values_mm: OptionValues, scene: Scene) -> Settings:
-    options = {option.name: values_mm[option.name] for option in LOFT_OPTIONS}
+def flatten_model(context: Context, model: Object, values_mm: OptionValues) -> FlattenedModel:
+    """Flatten a mesh object, or refuse it. Nothing is added to the scene yet."""
+    depsgraph, started = context.evaluated_depsgraph_get(), time.perf_counter()
+    settings = _settings_for_new_part(values_mm, store.scene_of(context), FLATTEN_OPTIONS)
+    order = order_from_model(model, settings, depsgraph)
+    order.run()
+    return FlattenedModel(model, order, time.perf_counter() - started)
+
+
+def create_modelled(context: Context, flattened: FlattenedModel, values_mm: OptionValues) -> Object:
+    """Add the part of a model that has been flattened, and return its object. Updates must be paused."""
+    depsgraph, started = context.evaluated_depsgraph_get(), time.perf_counter() - flattened.seconds
+    part = _add_object(context, values_mm, store.active_collection(context), f"{flattened.model.name} Part")
+    stored = part_data(part)
+    stored.is_modelled, stored.sources.add().object = True, flattened.model
+    set_display(part)
+    _show(part, flattened.order, depsgraph, started)
+    return part
+
+
+def _settings_for_new_part(values_mm: OptionValues, scene: Scene, taken: Sequence[Option] = LOFT_OPTIONS) -> Settings:
+    options = {option.name: values_mm[option.name] for option in taken}
     return make_settings(options, resolve_units(options["units"], values_mm.get("keeps_units", False), scene))
 
 
@@ -122,7 +160,7 @@ def refresh(part: Object, depsgraph: Depsgraph, rebuild: bool = True, force: boo
     if not store.is_editable(part):
         return None
     stored, started = part_data(part), time.perf_counter()
-    problem = refused = ""
+    problem, refused, has_faces = "", "", False
     rebuild |= upgrade(part)
     try:
         if stored.format == store.FORMAT:
@@ -139,9 +177,9 @@ def refresh(part: Object, depsgraph: Depsgraph, rebuild: bool = True, force: boo
                 raise
             order = _show(part, order, depsgraph, started)
     except SheetDevError as refusal:
-        problem = refusal_text(refusal)
+        problem, has_faces = refusal_text(refusal), isinstance(refusal, ModelFault) and bool(refusal.faces)
     if (stored.problem, stored.refused) != (problem, refused):  # Any write would set off another update.
-        stored.problem, stored.refused = problem, refused
+        stored.problem, stored.refused, stored.has_faulty_faces = problem, refused, has_faces
     return None if problem else order
 
 
@@ -161,7 +199,8 @@ def _check_may_rebuild(part: Object, rebuild: bool, force: bool) -> None:
     if not rebuild:
         raise SheetDevError(_OUT_OF_DATE)
     if any(obj and obj.mode != "OBJECT" for obj in (part, stored.flat, stored.preview)):
-        raise SheetDevError("The part cannot follow its sections while it is being edited. Go to Object Mode.")
+        followed = "model" if stored.is_modelled else "sections"
+        raise SheetDevError(f"The part cannot follow its {followed} while it is being edited. Go to Object Mode.")
 
 
 def current_result(part: Object, depsgraph: Depsgraph, units: str) -> Result:
@@ -215,7 +254,7 @@ def _show(part: Object, order: SceneOrder, depsgraph: Depsgraph, started: float,
     """Make the part's meshes and figures from an order. Return the order shown, which differs if pins have snapped."""
     stored, scene, result = part_data(part), _original_scene(depsgraph), order.run()
     scale = mm_per_unit(scene)
-    shown.recenter(part, result.loft.first_center / scale, depsgraph)
+    shown.recenter(part, _center_of(result) / scale, depsgraph)
     frame = fittings.frame_of(part, depsgraph)
     to_part = np.linalg.inv(affine(scale) @ shown.matrix_of(part, depsgraph)) @ frame
     build_surface(part, result, to_part)
@@ -229,6 +268,7 @@ def _show(part: Object, order: SceneOrder, depsgraph: Depsgraph, started: float,
         keep_points(obj)
     _keep_places(part, depsgraph)
     store_figures(stored, order.order, result, to_part, scale)
+    models.store_reading(stored, result)
     show_thickness(part)
     fold.remember(part, result, to_part, scene)
     shown.lock_transforms(part, depsgraph)
@@ -238,7 +278,7 @@ def _show(part: Object, order: SceneOrder, depsgraph: Depsgraph, started: float,
         end = stored.order.add()
         end.source, end.loop = found.source, found.loop
     # Pins move onto the points that they found, and so keep up with a section that is being edited.
-    snapped = result.loft.snap_pins(order.settings.pins)
+    snapped = result.loft.snap_pins(order.settings.pins) if result.loft else ()
     if len(snapped) != len(stored.pins) or (
         snapped and not np.allclose(snapped, order.settings.pins, rtol=0, atol=_SAME_PIN)
     ):
@@ -252,6 +292,14 @@ def _show(part: Object, order: SceneOrder, depsgraph: Depsgraph, started: float,
     stored.built_from = _digest_state(part, order, depsgraph)
     stored.seconds = time.perf_counter() - started
     return order
+
+
+def _center_of(result: Result) -> Floats:
+    """Return where a part's origin goes, in mm: on its first section, or in the middle of its model."""
+    if result.loft:
+        return result.loft.first_center
+    points = np.concatenate([piece.wall_corners[1] for piece in result.pieces])
+    return np.asarray((points.min(axis=0) + points.max(axis=0)) / 2)
 
 
 def _is_placed_by_user(flat: Object, part: Object) -> bool:

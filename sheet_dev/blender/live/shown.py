@@ -81,12 +81,13 @@ def check_true_shape(part: Object, depsgraph: Depsgraph) -> None:
 
 def check_not_deformed(obj: Object) -> None:
     """Refuse one of our meshes if a modifier or a shape key draws it in another shape than it has."""
+    sources = "the model" if store.is_modelled(store.owner_of(obj) or obj) else "the sections"
     for modifier in obj.modifiers:
         is_shading = modifier.type in _KEEP_THE_SHAPE or modifier.name.startswith(("Smooth by Angle", "Auto Smooth"))
         if modifier.show_viewport and modifier.name != THICKNESS and not is_shading:
             raise SheetDevError(
                 f"'{obj.name}' has the modifier '{modifier.name}', which the pattern cannot follow. "
-                "Turn it off in viewports, or put it on the sections."
+                f"Turn it off in viewports, or put it on {sources}."
             )
     mesh = _mesh_of(obj)
     if not (keys := mesh.shape_keys):
@@ -97,7 +98,7 @@ def check_not_deformed(obj: Object) -> None:
         if is_active and not np.array_equal(read_array(key.data, "co", 3), read_array(mesh.vertices, "co", 3)):
             raise SheetDevError(
                 f"'{obj.name}' has the shape key '{key.name}', which the pattern cannot follow. "
-                "Remove it, or put it on the sections."
+                f"Remove it, or put it on {sources}."
             )
 
 

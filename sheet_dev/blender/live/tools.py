@@ -52,6 +52,10 @@ def note_names(part: Object) -> None:
 
 def _read_stop(obj: Object, from_world: Floats, depsgraph: Depsgraph, develop_uncut: Develop) -> Stop:
     """Return what an object trims a part to: another part's wall, a plane, or a pipe of a curve's section."""
+    if store.is_part(obj) and store.is_modelled(obj):
+        raise SheetDevError(
+            f"No part can end on '{obj.name}', which is flattened from a mesh. Pick an empty, a flat mesh or a curve."
+        )
     if store.is_part(obj) and store.exists(obj):
         try:
             other = develop_uncut(obj)

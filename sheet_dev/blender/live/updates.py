@@ -19,6 +19,8 @@ SLOW_SECONDS = 0.1
 """A part that took longer than this waits until a drag is over."""
 PAUSE_SECONDS = 0.3
 """How long nothing must have changed before work that has waited is done."""
+_DRAGS = ("TRANSFORM_OT", "MESH_OT")
+"""How the names begin of the operators that change things as the pointer moves: Move, and Extrude, Inset or Bevel."""
 
 _waiting: set[int] = set()
 """The session_uid of each part whose update is waiting."""
@@ -49,7 +51,7 @@ def _windows() -> list[Window]:
 def is_user_busy() -> bool:
     """Tell whether a drag or a render is going on."""
     operators = (operator for window in _windows() for operator in window.modal_operators)
-    return bpy.app.is_job_running("RENDER") or any(o and o.bl_idname.startswith("TRANSFORM_OT") for o in operators)
+    return bpy.app.is_job_running("RENDER") or any(o and o.bl_idname.startswith(_DRAGS) for o in operators)
 
 
 def is_animated(part: Object, by_modifiers: bool = True) -> bool:

@@ -1,9 +1,9 @@
 """What goes with a part's formed mesh: its flat mesh, its fold preview, and the modifier that shows its thickness."""
 
 import bpy
-from bpy.types import Object, Scene, SolidifyModifier
+from bpy.types import IntAttribute, Object, Scene, SolidifyModifier
 
-from ..common import mesh_of
+from ..common import mesh_of, mm_per_unit
 from ..stored import store
 from ..stored.store import part_data
 
@@ -22,9 +22,32 @@ def ensure_companion(part: Object, role: store.Role, scene: Scene) -> Object:
         mesh.materials.append(material)
     obj = bpy.data.objects.new(name, mesh)
     store.collection_for(part, scene).objects.link(obj)
-    part_data(obj).owner, part_data(obj).is_added = part, bool(part_data(part).fitting)
+    part_data(obj).owner, part_data(obj).is_added = part, bool(part_data(part).fitting or store.is_modelled(part))
     setattr(part_data(part), role, obj)
     return obj
+
+
+def set_display(part: Object) -> None:
+    """Draw a part and its flat mesh as wire while the fold preview is shown, and otherwise as surfaces.
+
+    A modelled part lies where its model is, and would cover that. So it stays wire until its thickness is shown.
+    """
+    stored = part_data(part)
+    is_on_model = stored.is_modelled and not stored.show_thickness
+    for obj, is_wire in (
+        (part, stored.show_fold or is_on_model),
+        (store.find_companion(part, "flat"), stored.show_fold),
+    ):
+        if obj:
+            obj.display_type, obj.hide_render = "WIRE" if is_wire else "TEXTURED", is_wire
+
+
+def thickness_of(part: Object) -> float:
+    """Return the thickness of a part's sheet in scene units. Of a model's bodies, it is that of the thickest."""
+    stored = part_data(part)
+    if not stored.bodies:
+        return stored.settings.thickness
+    return max(body.thickness_mm for body in stored.bodies) / mm_per_unit(bpy.context.scene)
 
 
 def show_thickness(part: Object) -> None:
@@ -33,11 +56,26 @@ def show_thickness(part: Object) -> None:
     The mesh is the middle of the sheet, so the modifier grows it by half the thickness each way.
     """
     stored, modifier = part_data(part), part.modifiers.get(THICKNESS)
-    if stored.show_thickness and stored.settings.thickness > 0:
+    if stored.show_thickness and (thickness := thickness_of(part)) > 0:
         modifier = modifier or part.modifiers.new(THICKNESS, "SOLIDIFY")
         assert isinstance(modifier, SolidifyModifier)
         modifier.solidify_mode, modifier.offset, modifier.nonmanifold_merge_threshold = "NON_MANIFOLD", 0, 0
         object_scale = abs(part.matrix_world.determinant()) ** (1 / 3) or 1
-        modifier.thickness = stored.settings.thickness / object_scale
+        modifier.thickness = thickness / object_scale
+        if stored.is_modelled:
+            modifier.vertex_group = _weigh_bodies(part)
     elif modifier:
         part.modifiers.remove(modifier)
+
+
+def _weigh_bodies(part: Object) -> str:
+    """Return the name of a vertex group that thins each body to its own thickness, or none if all are alike."""
+    thicknesses, mesh = [body.thickness_mm for body in part_data(part).bodies], mesh_of(part)
+    if len(set(thicknesses)) == 1:
+        return ""
+    group, bodies = part.vertex_groups.get(THICKNESS) or part.vertex_groups.new(name=THICKNESS), mesh.attributes["part"]
+    assert isinstance(bodies, IntAttribute)
+    numbers = [body.value for body in bodies.data]
+    for face, number in zip(mesh.polygons, numbers, strict=True):
+        group.add(face.vertices[:], thicknesses[number - 1] / max(thicknesses), "REPLACE")
+    return THICKNESS

@@ -15,7 +15,7 @@ from ..stored.fold_record import StoredPiece
 from ..stored.old_fold_record import read_old_piece
 from ..stored.store import part_data
 from .builder import build_preview
-from .companions import ensure_companion
+from .companions import ensure_companion, set_display
 
 
 def remember(obj: Object, part: Part, to_part: Floats, scene: Scene) -> None:
@@ -28,8 +28,7 @@ def remember(obj: Object, part: Part, to_part: Floats, scene: Scene) -> None:
 def show(obj: Object, scene: Scene) -> None:
     """Make a part's preview or remove it, as its switch says. The other two meshes step back while it is shown."""
     stored, flat = part_data(obj), store.find_companion(obj, "flat")
-    for other in filter(None, (obj, flat)):
-        other.display_type, other.hide_render = "WIRE" if stored.show_fold else "TEXTURED", stored.show_fold
+    set_display(obj)
     if not stored.show_fold or not flat or not mesh_of(obj).get(store.FOLD_RECORD):
         if preview := store.find_companion(obj, "preview"):
             bpy.data.batch_remove([preview, mesh_of(preview)] if mesh_of(preview).users == 1 else [preview])

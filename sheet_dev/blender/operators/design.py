@@ -58,6 +58,8 @@ class _AnchorOperator(ChangingOperator):
     def poll(cls, context: Context) -> bool:
         if not super().poll(context):
             return False
+        if store.is_modelled(store.require_active_part(context)):
+            return cls.gray_unless(False, "A modelled part has its model's bends. Place its seams with Mark Seam")
         reason = "A fitting has no sections to hold a line. Choose its seam under Seams and Sheet"
         return cls.gray_unless(part_data(store.require_active_part(context)).sources, reason)
 

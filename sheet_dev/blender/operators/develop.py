@@ -173,7 +173,7 @@ class SHEET_DEV_OT_develop(NewPartOperator):
 
 
 class SHEET_DEV_OT_update(ChangingOperator):
-    """Make the part again from its present sections and settings"""
+    """Make the part again from its present sections or model, and its settings"""
 
     bl_idname, bl_label = "sheet_dev.update", "Update"
 

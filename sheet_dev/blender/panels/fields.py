@@ -8,9 +8,8 @@ import bpy
 from bpy.types import Context, Operator, PropertyGroup, UILayout
 
 from ...options.option import Option
-from ...options.settings import Material, options_in
 from ..common import mm_per_unit, required
-from ..stored.option_properties import label_of, read_options, switch_of, text_fields, value_in_use
+from ..stored.option_properties import label_of, material_in_use, switch_of, text_fields, value_in_use
 
 _LETTER_PIXELS = 6.4
 """The mean width of a letter, at an interface scale of 1."""
@@ -74,7 +73,7 @@ def _text_in_use(settings: PropertyGroup, option: Option) -> str:
     scale = mm_per_unit(bpy.context.scene)
     if option.name == "density":
         return f"{value_in_use(settings, option, scale):g} kg/m³"
-    material = Material(**read_options(settings, options_in("material"), scale))
+    material = material_in_use(settings, scale)
     if material.k_table.strip():
         return "By the table"
     return f"{float(k_factor(material.inside_radius, material)):.3f}"

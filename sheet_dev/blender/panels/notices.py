@@ -3,6 +3,7 @@
 from bpy.types import Context, Object, UILayout
 
 from ...options.quantities import shop_length
+from ...options.units import counted
 from ..live import updates
 from ..stored import last_metal, store
 from ..stored.option_properties import shown_units
@@ -17,13 +18,45 @@ def draw_part_notices(layout: UILayout, context: Context, part: Object) -> None:
         paragraph(layout, context, "Linked from another file. Make it local to change it.")
     elif stored.problem:
         alert(layout, context, stored.problem)
+        if stored.has_faulty_faces:
+            layout.operator("sheet_dev.select_faults", icon="FACESEL")
     for warning in stored.warnings:
         paragraph(layout, context, warning.text, "ERROR")
+    if stored.has_doubtful_faces and not stored.problem:
+        layout.operator("sheet_dev.select_faults", icon="FACESEL")
     if updates.is_animated(part, by_modifiers=False):
         if not scene_of(context).render.use_lock_interface:
             paragraph(layout, context, "Turn on Render > Lock Interface, so that the part follows in a render.")
         if stored.seconds > updates.SLOW_SECONDS:
             paragraph(layout, context, "The part is too slow to follow playback. It catches up when you stop.")
+
+
+def draw_measured_thickness(layout: UILayout, context: Context, part: Object) -> None:
+    """Draw the thickness of a modelled wall, in the place of the field that other parts have."""
+    row = layout.split(factor=0.4)
+    label = row.row()
+    label.alignment = "RIGHT"
+    label.label(text="Thickness")
+    row.label(text=f"{_word_walls(context, part)}, measured", translate=False)
+
+
+def draw_reading(layout: UILayout, context: Context, part: Object) -> None:
+    """Say how the bodies of a part's model were read."""
+    bodies = part_data(part).bodies
+    walls, closed = sum(body.is_wall for body in bodies), sum(body.is_closed and not body.is_wall for body in bodies)
+    counts = {"wall": walls, "closed shell": closed, "open shell": len(bodies) - walls - closed}
+    kinds = [counted(count, kind) for kind, count in counts.items() if count]
+    if walls:
+        kinds[0] += f", {_word_walls(context, part)} thick"
+    paragraph(layout, context, f"Read as {', and '.join(kinds)}.")
+
+
+def _word_walls(context: Context, part: Object) -> str:
+    """Return the thickness of a model's walls, or its range."""
+    stored = part_data(part)
+    units = shown_units(stored.settings, scene_of(context))
+    thicknesses = sorted(round(body.thickness_mm, 3) for body in stored.bodies if body.is_wall)
+    return " to ".join(dict.fromkeys(shop_length(thicknesses[end], units) for end in (0, -1)))
 
 
 def draw_other_problems(layout: UILayout, context: Context, active: Object | None) -> None:

@@ -13,6 +13,7 @@ from mathutils import Vector
 
 from ...writers.drawing.palette import BEND_DOWN, BEND_UP, GUIDE, SEAM
 from ..common import required
+from ..meshes.companions import thickness_of
 from ..stored import store
 from ..stored.schema import LineData, PartData
 
@@ -75,8 +76,8 @@ def _shown_meshes(context: Context) -> Iterator[_Shown]:
 def _lift_lines(context: Context, shown: _Shown, lines: Iterable[LineData]) -> list[list[Vector]]:
     """Return the two ends of each line in the world, brought toward the eye."""
     lift = _LIFT * max(shown.obj.dimensions[:])
-    if shown.stored.show_thickness:
-        lift += 2 * shown.stored.settings.thickness
+    if shown.stored.show_thickness or shown.stored.is_modelled:  # A model covers its part, as a thickness does.
+        lift += 2 * thickness_of(shown.stored.id_data)
     toward_eye, matrix = _toward_eye(context), shown.obj.matrix_world
     ends = ([matrix @ Vector(getattr(line, shown.ends)[k : k + 3]) for k in (0, 3)] for line in lines)
     return [[point + lift * toward_eye(point).normalized() for point in pair] for pair in ends]

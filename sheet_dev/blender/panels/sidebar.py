@@ -18,19 +18,25 @@ from ..stored import store
 from ..stored.schema import LineData, PartData
 from ..stored.store import part_data, scene_data, scene_of
 from .fields import alert, draw_options, paragraph
-from .notices import draw_last_metal, draw_other_problems, draw_part_notices
+from .notices import draw_last_metal, draw_measured_thickness, draw_other_problems, draw_part_notices, draw_reading
 
 _OUTPUT_OPTIONS = (
     "face", "cut_only", "bends_only", "ticks", "separate_files", "dxf_version", "pdf", "paper", "paper_size",
 )  # fmt: skip
 _MOST_NEST_LINES = 30
+_MOST_BLANKS = 8
+"""The sizes of more blanks than this are left out of the figures. A low-poly shell may have dozens."""
+_HINT = (
+    "Add a transition or a fitting. Or select two loops, and press Develop Selection. "
+    "Or select a mesh, and press Flatten Mesh."
+)
 
 
 def _draw_settings(layout: UILayout, context: Context, *names: str) -> None:
-    """Draw these options of the active part, or of the scene if there is no such part."""
-    settings, column = store.shown_settings(context), layout.column()
+    """Draw those of these options that apply to the active part, or the scene's if there is no such part."""
+    settings, part, column = store.shown_settings(context), store.find_active_part(context), layout.column()
     column.enabled = store.is_editable(settings.id_data)
-    draw_options(column, settings, [OPTIONS[name] for name in names], _pair_labels(store.find_active_part(context)))
+    draw_options(column, settings, [OPTIONS[name] for name in names if store.is_in_use(name, part)], _pair_labels(part))
 
 
 def _pair_labels(part: Object | None) -> dict[str, tuple[str, ...]]:
@@ -104,15 +110,17 @@ class SHEET_DEV_PT_main(_Tab, bpy.types.Panel):
         buttons.operator("sheet_dev.add_transition", icon="ADD").kind = of_scene.transition
         buttons.operator_menu_enum("sheet_dev.add_fitting", "kind", text="Add Fitting", icon="ADD")
         buttons.operator("sheet_dev.develop", text="Develop Selection", icon="MOD_TRIANGULATE")
+        buttons.operator("sheet_dev.flatten", icon="MOD_SOLIDIFY")
         buttons.operator("sheet_dev.export", icon="EXPORT")
+        if part and store.measured_thickness(part):
+            draw_measured_thickness(layout, context, part)
         _draw_settings(layout, context, "thickness", "segments", "pieces")
         if refusal := sizes.refusal_for(part or scene_of(context)):
             alert(layout, context, refusal)
         draw_other_problems(layout, context, part)
         if not part:
             draw_last_metal(layout, context)
-            hint = "Add a transition or a fitting. Or select two loops or a modelled tube, and press Develop Selection."
-            paragraph(layout, context, hint)
+            paragraph(layout, context, _HINT)
             return
         stored, box = part_data(part), layout.box()
         heading = box.row()
@@ -142,6 +150,23 @@ class SHEET_DEV_PT_sizes(_Tab, bpy.types.Panel):
                 column.prop(part_data(part).sizes, f"{name}_object")
 
 
+class SHEET_DEV_PT_model(_Tab, bpy.types.Panel):
+    bl_label, bl_parent_id = "Model", "SHEET_DEV_PT_main"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        """It is there before a mesh is flattened too, since a refusal may ask for another way to read that."""
+        part = store.find_active_part(context)
+        return store.is_modelled(part) if part else bool(store.selected_models(context))
+
+    def draw(self, context: Context) -> None:
+        if part := store.find_active_part(context):
+            draw_reading(self.layout, context, part)
+        _draw_settings(self.layout, context, "read_as", "flip", "keep_facets")
+        if part:
+            self.layout.operator("sheet_dev.mark_seams", icon="EDGESEL")
+
+
 class SHEET_DEV_PT_figures(_Tab, bpy.types.Panel):
     bl_label, bl_parent_id = "Figures", "SHEET_DEV_PT_main"
 
@@ -152,7 +177,11 @@ class SHEET_DEV_PT_figures(_Tab, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         stored = part_data(store.require_active_part(context))
         self.layout.active = not stored.problem
-        _draw_table(self.layout, [(row.name, row.text) for row in stored.figures])
+        rows = [(row.name, row.text) for row in stored.figures]
+        blanks = [row for row in rows if row[0].startswith("Blank ")]
+        if stored.is_modelled and len(blanks) > _MOST_BLANKS:
+            rows = [("Blanks", str(len(blanks))), *(row for row in rows if row not in blanks)]
+        _draw_table(self.layout, rows)
 
 
 class SHEET_DEV_UL_bends(bpy.types.UIList):
@@ -178,8 +207,9 @@ class SHEET_DEV_PT_review(_OfPart, bpy.types.Panel):
         row.prop_decorator(stored, "fold")
         layout.use_property_decorate = False
         layout.prop(stored, "show_thickness")
-        layout.prop(stored, "compare")
-        if stored.compare:
+        if not stored.is_modelled:
+            layout.prop(stored, "compare")
+        if stored.compare and not stored.is_modelled:
             rows = [(row.name, row.text, row.other) for row in stored.comparison]
             _draw_table(layout.box(), [("", "Bending", "Toyama"), *rows])
         layout.operator("sheet_dev.review", icon="RENDER_STILL")
@@ -194,6 +224,8 @@ class SHEET_DEV_PT_bends(_OfPart, bpy.types.Panel):
         for name in ("show_bends", "show_numbers", "show_angles"):
             row.prop(stored, name, toggle=True)
         layout.template_list("SHEET_DEV_UL_bends", "", stored, "bends", stored, "active_bend", rows=5)
+        if stored.is_modelled:
+            return
         row = layout.row(align=True)
         row.operator("sheet_dev.pin", icon="PINNED")
         row.operator("sheet_dev.seam", icon="EDGESEL")
@@ -263,6 +295,10 @@ class SHEET_DEV_PT_joint(_Closed, bpy.types.Panel):
 class SHEET_DEV_PT_ends(_Closed, bpy.types.Panel):
     bl_label = "Collars and Flanges"
 
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return not store.is_modelled(store.find_active_part(context))
+
     def draw(self, context: Context) -> None:
         settings = store.shown_settings(context)
         _draw_settings(self.layout, context, "collar", "flange", "bolts")
@@ -272,6 +308,14 @@ class SHEET_DEV_PT_ends(_Closed, bpy.types.Panel):
 
 class SHEET_DEV_PT_tools(_OfPart, bpy.types.Panel):
     bl_label = "Holes and Cut Ends"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        """A modelled part has it only while there is a cut to clear, which a script has set."""
+        if not (part := store.find_active_part(context)):
+            return False
+        stored = part_data(part)
+        return not stored.is_modelled or any(tool.name for tool in (*stored.holes, *stored.ends_on))
 
     def draw(self, context: Context) -> None:
         layout, stored = self.layout, part_data(store.require_active_part(context))
@@ -349,6 +393,7 @@ CLASSES = (
     SHEET_DEV_PT_joint_presets,
     SHEET_DEV_PT_main,
     SHEET_DEV_PT_sizes,
+    SHEET_DEV_PT_model,
     SHEET_DEV_PT_figures,
     SHEET_DEV_PT_bends,
     SHEET_DEV_PT_review,

@@ -93,7 +93,7 @@ def outline_arrays(obj: Object, depsgraph: Depsgraph) -> Arrays:
     """
     if obj.mode == "EDIT":
         raise SheetDevError(f"'{obj.name}' has an offset, and cannot be read while it is edited. Go to Object Mode.")
-    with _temporary_data(obj, depsgraph) as temporary:
+    with temporary_data(obj, depsgraph) as temporary:
         temporary.append(curve := curve_of(obj).copy())
         curve.extrude, curve.bevel_depth, curve.bevel_object = _BAND_EXTRUSION, 0, None
         # The stubs list only the modes of a 3D curve.
@@ -106,7 +106,7 @@ def outline_arrays(obj: Object, depsgraph: Depsgraph) -> Arrays:
 
 def _read_node_curves(obj: Object, depsgraph: Depsgraph) -> Arrays:
     """Read the curves that Geometry Nodes make. Python cannot get at them, but other nodes can turn them into edges."""
-    with _temporary_data(obj, depsgraph) as temporary:
+    with temporary_data(obj, depsgraph) as temporary:
         # The stubs list no kinds of tree.
         tree = bpy.data.node_groups.new("Sheet Dev Edges", "GeometryNodeTree")  # type: ignore[arg-type]
         temporary.append(tree)
@@ -116,11 +116,16 @@ def _read_node_curves(obj: Object, depsgraph: Depsgraph) -> Arrays:
         modifier = host.modifiers.new("Edges", "NODES")
         assert isinstance(modifier, NodesModifier)
         modifier.node_group = tree
-        temporary.append(scene := bpy.data.scenes.new("Sheet Dev Edges"))
-        scene.frame_current = depsgraph.scene.frame_current if depsgraph.scene else 1
-        scene.collection.objects.link(host)
-        scene.view_layers[0].update()
-        return _read_as_mesh(host.evaluated_get(required(scene.view_layers[0].depsgraph)))
+        return _read_as_mesh(host.evaluated_get(evaluate_apart(host, depsgraph, temporary)))
+
+
+def evaluate_apart(obj: Object, depsgraph: Depsgraph, temporary: list[ID]) -> Depsgraph:
+    """Evaluate a temporary object in a temporary scene, at the present frame, and return that scene's graph."""
+    temporary.append(scene := bpy.data.scenes.new("Sheet Dev"))
+    scene.frame_current = depsgraph.scene.frame_current if depsgraph.scene else 1
+    scene.collection.objects.link(obj)
+    scene.view_layers[0].update()
+    return required(scene.view_layers[0].depsgraph)
 
 
 def _wire_curves_to_edges(tree: NodeTree, obj: Object) -> None:
@@ -136,7 +141,7 @@ def _wire_curves_to_edges(tree: NodeTree, obj: Object) -> None:
 
 
 @contextmanager
-def _temporary_data(obj: Object, depsgraph: Depsgraph) -> Iterator[list[ID]]:
+def temporary_data(obj: Object, depsgraph: Depsgraph) -> Iterator[list[ID]]:
     """Yield a list for the data that reading an object needs, and remove all that is in it afterwards."""
     if depsgraph.mode == "RENDER":
         raise SheetDevError(

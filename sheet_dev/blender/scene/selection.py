@@ -131,19 +131,20 @@ def select_faces(obj: Object, middles: Sequence[Point], depsgraph: Depsgraph) ->
         return False
     mesh = mesh_of(obj)
     if obj.mode == "EDIT":
-        _select_only_faces(bmesh.from_edit_mesh(mesh), at_fault)
+        select_only_faces(bmesh.from_edit_mesh(mesh), at_fault)
         bmesh.update_edit_mesh(mesh)
     else:
         copy = bmesh.new()
         copy.from_mesh(mesh)
-        _select_only_faces(copy, at_fault)
+        select_only_faces(copy, at_fault)
         copy.to_mesh(mesh)
         copy.free()
     required(bpy.context.tool_settings).mesh_select_mode = False, False, True
     return True
 
 
-def _select_only_faces(mesh: bmesh.types.BMesh, indices: list[int]) -> None:
+def select_only_faces(mesh: bmesh.types.BMesh, indices: list[int]) -> None:
+    """Select these faces and nothing else."""
     mesh.select_mode = {"FACE"}
     _deselect_faces_and_edges(mesh)
     for vertex in mesh.verts:

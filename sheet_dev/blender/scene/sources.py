@@ -1,14 +1,15 @@
 """Reading objects, or the loops chosen in them, as sections in the world, in mm."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from bpy.types import Depsgraph, Object
+from bpy.types import Depsgraph, Mesh, Object
 
-from ...errors import SheetDevError
+from ...errors import SheetDevError, with_advice
 from ...geometry.space import Floats, norm, size_of, transform_points
 from ...options.units import counted, length_text
 from ...sections.loops import chain_order, drop_inner_loops, find_open_edges, sections_along_edges
@@ -62,7 +63,8 @@ def read_sections(
     for index, stored in enumerate(sources):
         source = _check_source(stored)
         name = f"'{source.object.name}'"
-        sections = _read_source(source, depsgraph, is_alone)
+        with _pointing_to_flatten(source, is_alone):
+            sections = _read_source(source, depsgraph, is_alone)
         # Two loops in one plane are a flat ring if they are all there is, and otherwise a plate with holes.
         may_be_plate = not source.chosen and len(sections) > (2 if is_alone else 1)
         if may_be_plate and len(outer := drop_inner_loops(sections)) == 1:
@@ -74,7 +76,8 @@ def read_sections(
             title = f"{name} (loop {loop + 1})" if len(sections) > 1 else name
             found.append(FoundSection(index, loop, section if section.name == title else replace(section, name=title)))
     if len(found) < 2:
-        raise SheetDevError(f"{found[0].section.name} is only one section. Select a second curve or loop as well.")
+        with _pointing_to_flatten(_check_source(sources[0]), is_alone):
+            raise SheetDevError(f"{found[0].section.name} is only one section. Select a second curve or loop as well.")
     return _put_in_order(found, [tuple(key) for key in before])
 
 
@@ -86,6 +89,19 @@ def read_loops(obj: Object, depsgraph: Depsgraph, use: str) -> list[Section]:
     sections = _read_source(Source(obj), depsgraph, is_alone=False)
     outer = drop_inner_loops(sections) if len(sections) > 1 else sections
     return [replace(section, name=name) for section in outer]
+
+
+@contextmanager
+def _pointing_to_flatten(source: Source, is_alone: bool) -> Iterator[None]:
+    """Add the other way in to a refusal, if that is of one mesh with faces."""
+    try:
+        yield
+    except SheetDevError as refusal:
+        mesh = source.object.data
+        has_faces = isinstance(mesh, Mesh) and bool(source.faces if source.chosen else mesh.polygons)
+        if not (is_alone and has_faces):
+            raise
+        raise with_advice(refusal, " Or press Flatten Mesh, which takes boxes, holes and solids as they are.") from None
 
 
 def _check_source(stored: Source | SourceData) -> Source:
@@ -228,7 +244,8 @@ def _find_rings(arrays: Arrays, matrix: Floats, name: str, is_alone: bool) -> li
         return []
     notes: tuple[str, ...] = ()
     if wall.caps:
-        notes = (f"The {counted(wall.caps, 'cap')} of {name} {'was' if wall.caps == 1 else 'were'} left out.",)
+        verb = "was" if wall.caps == 1 else "were"
+        notes = (f"The {counted(wall.caps, 'cap')} of {name} {verb} left out. Flatten Mesh keeps every face.",)
     noise = _noise_in_world(arrays, matrix)
     return [replace(ring.transformed(matrix), noise=noise, notes=notes) for ring in wall.rings]
 

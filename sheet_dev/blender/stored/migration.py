@@ -4,6 +4,7 @@ format 2 added the choices of forming and facets
 format 3 added fittings, holes, tabs and nests, and a new fold record
 format 4 added the scale that lengths were typed at, and a full record of each part in a nest
 format 5 stores a tree of panels as the fold record
+format 6 added parts that are flattened from a mesh, which an earlier release would take for sections
 """
 
 from __future__ import annotations

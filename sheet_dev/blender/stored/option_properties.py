@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from bpy import props
-from bpy.types import Operator, Scene, bpy_struct
+from bpy.types import Object, Operator, Scene, bpy_struct
 
 from ...options.nesting import NEST_OPTIONS, Nesting, usual_nesting
 from ...options.option import Option
@@ -65,6 +65,11 @@ _LABELS = {
     "wrap": "Wrap-Round Template",
     "units": "Output Units",
 }
+
+
+def pattern_options_of(part: Object) -> list[Option]:
+    """Return the options that change this part's meshes or figures."""
+    return MODEL_OPTIONS if store.is_modelled(part) else PATTERN_OPTIONS
 
 
 def label_of(option: Option) -> str:
@@ -172,7 +177,7 @@ def value_in_use(holder: bpy_struct, option: Option, mm_per_unit: float) -> Any:
         nesting, scene = Nesting(**read_options(holder, NEST_OPTIONS.values(), mm_per_unit)), holder.id_data
         sheet = usual_nesting(shown_units(store.settings_of(scene), scene)).sheet
         return {"sheet": sheet, "spacing": nesting.gap, "margin": nesting.edge}.get(option.name)
-    material = Material(**read_options(holder, options_in("material"), mm_per_unit))
+    material = material_in_use(holder, mm_per_unit)
     defaults = {
         "bend_radius": material.thickness,
         "density": DENSITIES[material.material],
@@ -182,6 +187,13 @@ def value_in_use(holder: bpy_struct, option: Option, mm_per_unit: float) -> Any:
         "stitch_width": STITCH_WIDTH,
     }
     return defaults.get(option.name)
+
+
+def material_in_use(holder: bpy_struct, mm_per_unit: float) -> Material:
+    """Return a holder's material. A part that is a modelled wall has its measured thickness, whatever is stored."""
+    values, owner = read_options(holder, options_in("material"), mm_per_unit), holder.id_data
+    measured = store.measured_thickness(owner) if isinstance(owner, Object) else 0.0
+    return Material(**values | {"thickness": measured or values["thickness"]})
 
 
 def _usual_joint_size(holder: object) -> float:

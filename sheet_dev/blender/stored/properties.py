@@ -109,7 +109,7 @@ class SHEET_DEV_PG_end(bpy.types.PropertyGroup):
     faces=props.StringProperty(),
 )
 class SHEET_DEV_PG_source(bpy.types.PropertyGroup):
-    """An object that a part takes sections from."""
+    """An object that a part takes sections from, or its model."""
 
 
 @with_properties(
@@ -137,6 +137,11 @@ class SHEET_DEV_PG_anchor(bpy.types.PropertyGroup):
 )
 class SHEET_DEV_PG_line(bpy.types.PropertyGroup):
     """A bend or a seam edge, with its two ends on each mesh."""
+
+
+@with_properties(is_wall=props.BoolProperty(), is_closed=props.BoolProperty(), thickness_mm=props.FloatProperty())
+class SHEET_DEV_PG_body(bpy.types.PropertyGroup):
+    """One body of a part's model, as it was read."""
 
 
 @with_properties(text=props.StringProperty(), other=props.StringProperty())
@@ -171,6 +176,10 @@ class SHEET_DEV_PG_row(bpy.types.PropertyGroup):
     settings=props.PointerProperty(type=SHEET_DEV_PG_settings),
     pins=props.CollectionProperty(type=SHEET_DEV_PG_anchor),
     seam_edge=props.CollectionProperty(type=SHEET_DEV_PG_anchor),
+    is_modelled=props.BoolProperty(),
+    bodies=props.CollectionProperty(type=SHEET_DEV_PG_body),
+    has_faulty_faces=props.BoolProperty(),
+    has_doubtful_faces=props.BoolProperty(),
     built_from=props.StringProperty(),
     refused=props.StringProperty(),
     problem=props.StringProperty(),
@@ -188,7 +197,7 @@ class SHEET_DEV_PG_row(bpy.types.PropertyGroup):
     ),
     live=props.BoolProperty(
         name="Live Update",
-        description="Update the part and its blank whenever a section or a setting changes",
+        description="Update the part and its blank whenever a section, its model or a setting changes",
         default=True,
         update=callbacks.changed,
     ),
@@ -270,6 +279,7 @@ CLASSES = (
     SHEET_DEV_PG_tool,
     SHEET_DEV_PG_anchor,
     SHEET_DEV_PG_line,
+    SHEET_DEV_PG_body,
     SHEET_DEV_PG_row,
     SHEET_DEV_PG_part,
     SHEET_DEV_PG_nest,

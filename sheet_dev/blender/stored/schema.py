@@ -161,7 +161,7 @@ class EndData(PropertyGroup):
 
 
 class SourceData(PropertyGroup):
-    """An object that a part takes sections from."""
+    """An object that a part takes sections from, or its model."""
 
     object: Object | None
     chosen: str
@@ -200,6 +200,15 @@ class LineData(PropertyGroup):
     """Its two ends on the formed mesh, as six numbers in that object's local space."""
     flat: Numbers
     """The same on the flat mesh."""
+
+
+class BodyData(PropertyGroup):
+    """One body of a part's model, as it was read."""
+
+    is_wall: bool
+    """Whether it is the metal itself, with its thickness. Otherwise it is a shell."""
+    is_closed: bool
+    thickness_mm: float
 
 
 class RowData(PropertyGroup):
@@ -250,6 +259,14 @@ class PartData(PropertyGroup):
     """A fitting's sizes as JSON. A transition has none: its sizes are measured from its sections."""
     fitting_frame: Numbers
     """Where a fitting lies in its object's local space after Apply or Set Origin: a 4 x 4 matrix, row by row."""
+
+    # On a part that was flattened from a mesh, which is its one source
+    is_modelled: bool
+    bodies: Rows[BodyData]
+    has_faulty_faces: bool
+    """Whether its problem lies in faces of the model."""
+    has_doubtful_faces: bool
+    """Whether its warnings do."""
 
     # What a part shows
     flat: Object | None

@@ -7,9 +7,11 @@ from bpy.types import ID, Collection, Context, Object, Scene
 
 from ...errors import SheetDevError
 from ...fittings.catalog import FITTINGS
+from ...options.settings import OF_MODELS, OPTIONS
+from ..common import tidy
 from .schema import PartData, SceneData, SettingsData, ToolData
 
-FORMAT = 5
+FORMAT = 6
 """Of what parts and scenes store."""
 FOLD_RECORD = "sheet_dev_pieces"
 """On a part's mesh. fold_record.py describes it."""
@@ -52,6 +54,24 @@ def _data_if_set(obj: Object | None) -> PartData | None:
 def is_part(obj: Object | None) -> bool:
     """Tell whether an object is a part, which is to say its formed mesh."""
     return bool((stored := _data_if_set(obj)) and stored.format and obj and obj.type == "MESH")
+
+
+def is_modelled(part: Object | None) -> bool:
+    """Tell whether there is a part, and it was flattened from a mesh."""
+    return bool(part and part_data(part).is_modelled)
+
+
+def measured_thickness(part: Object | None) -> float:
+    """Return the thickness in mm of a model that is all walls, or of its thickest. For any other part it is 0."""
+    bodies = list(part_data(part).bodies) if part else []
+    return tidy(max(body.thickness_mm for body in bodies)) if bodies and all(body.is_wall for body in bodies) else 0.0
+
+
+def is_in_use(option: str, part: Object | None) -> bool:
+    """Tell whether an option has any effect on a part. With no part, each may have."""
+    if not is_modelled(part):
+        return not part or OPTIONS[option].group != "model"
+    return option in OF_MODELS and not (option in ("thickness", "dimension") and measured_thickness(part))
 
 
 def is_ours(obj: Object) -> bool:
@@ -107,7 +127,7 @@ def find_companion(part: Object, role: Role) -> Object | None:
 
 
 def inputs_of(part: Object) -> list[Object | None]:
-    """Return the objects that a part is made from: sections, holes and what it ends on. A lost section is None."""
+    """Return the objects that a part is made from: sections or a model, and what cuts it. A lost source is None."""
     stored = part_data(part)
     ports = FITTINGS[stored.fitting].ports if stored.fitting in FITTINGS else ()
     picked: list[Object | None] = [getattr(stored.sizes, f"{port.name}_object") for port in ports]
@@ -196,6 +216,13 @@ def selected_parts(context: Context) -> list[Object]:
     """Return the parts of the selected objects, each once, and the active one first."""
     parts = (find_part(obj, scene_of(context)) for obj in (_active_object(context), *context.selected_objects))
     return list(dict.fromkeys(filter(None, parts)))
+
+
+def selected_models(context: Context) -> list[Object]:
+    """Return the user's meshes that are selected or being edited, by name but with the active one first."""
+    objects = context.objects_in_mode if context.mode.startswith("EDIT") else context.selected_objects
+    meshes = (obj for obj in objects if obj.type == "MESH" and not is_ours(obj))
+    return sorted(meshes, key=lambda obj: (obj != _active_object(context), obj.name))
 
 
 def shown_settings(context: Context) -> SettingsData:
