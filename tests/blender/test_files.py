@@ -160,7 +160,7 @@ def test_the_format_2_file_opens_whole_and_live():
     select(part)
     stored, found = part.sheet_dev, report()
     assert (stored.format, stored.settings.forming, stored.settings.units_choice, stored.fold) == (
-        5,
+        6,
         "rolled",
         "mm",
         0.5,

@@ -35,10 +35,11 @@ def store_reading(stored: PartData, result: Part) -> None:
         row.is_wall, row.is_closed, row.thickness_mm = body.read_as == "wall", body.is_closed, body.thickness
 
 
-def is_about_unused_thickness(warning: str, result: Part) -> bool:
-    """Tell whether a warning only says that a wall is not of the thickness in the settings.
+def list_warnings(result: Part) -> tuple[str, ...]:
+    """Return a part's warnings, but for one that a wall is not of the thickness in the settings.
 
     A part's settings always hold a thickness, most often that of the last part. So here it says nothing of a wall.
     """
-    is_all_walls = bool(result.model and all(body.read_as == "wall" for body in result.model.bodies))
-    return is_all_walls and "thickness" in options_named(warning)
+    if not (result.model and all(body.read_as == "wall" for body in result.model.bodies)):
+        return result.warnings
+    return tuple(warning for warning in result.warnings if "thickness" not in options_named(warning))

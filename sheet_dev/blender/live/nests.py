@@ -25,7 +25,7 @@ from ..stored.migration import is_format_3_nest_true
 from ..stored.option_properties import OptionValues, read_options
 from ..stored.store import part_data, scene_data, scene_of
 from ..wording import warning_text
-from . import parts, shown
+from . import models, parts, shown
 from .nest_records import Record, is_as_recorded, make_record
 from .orders import read_order
 
@@ -67,8 +67,6 @@ def read_entries(chosen: Sequence[Object], depsgraph: Depsgraph, options: Option
             try:
                 parts.current_result(part, depsgraph, units)
                 order = read_order(part, depsgraph, units).order
-                if store.measured_thickness(part):  # A wall takes none, and the job would warn of one that is stored.
-                    order = replace(order, settings=replace(order.settings, thickness=0.0))
                 entries.append(Entry(store.title_of(part), row, part_data(part).quantity, order, nesting))
             except SheetDevError as refusal:
                 faults.append((part.name, refusal))
@@ -99,9 +97,11 @@ def _develop(entries: Sequence[Entry], units: str) -> progress.Steps[tuple[JobPa
         yield "Developing", len(job_parts) / len(entries)
         with refusals_in(units):
             try:
-                job_parts.append(develop_entry(entry, units))
+                part = develop_entry(entry, units)
             except SheetDevError as refusal:
                 raise _refuse_parts([(entry.name, refusal)]) from None
+        developed = replace(part.developed, warnings=models.list_warnings(part.developed))
+        job_parts.append(replace(part, developed=developed))
         check_blank_count(sum(part.quantity * len(part.developed.pieces) for part in job_parts))
     return distinguish_marks(job_parts)
 

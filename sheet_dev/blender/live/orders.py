@@ -71,8 +71,7 @@ class SceneOrder:
         """Develop the order, unless its result is still kept. The warnings are in Blender's words."""
         if self.fingerprint not in _results:
             result = run_model(self.order) if isinstance(self.order, ModelOrder) else run(self.order)
-            kept = (warning for warning in result.warnings if not models.is_about_unused_thickness(warning, result))
-            warnings = (warning_text(warning, self.settings.units) for warning in kept)
+            warnings = (warning_text(warning, self.settings.units) for warning in models.list_warnings(result))
             _results[self.fingerprint] = replace(result, warnings=(*_warn_of_unlikely_size(result), *warnings))
             if len(_results) > _RESULTS_KEPT:
                 _results.popitem(last=False)
@@ -114,7 +113,7 @@ def order_from_model(model: Object | None, settings: Settings, depsgraph: Depsgr
 
 
 def read_order(part: Object, depsgraph: Depsgraph, units: str | None = None) -> SceneOrder:
-    """Return the order that a part's sections or model, sizes, settings and cuts now make. Refuse any that cannot be read.
+    """Return the order that a part's sources, sizes, settings and cuts now make. Refuse any that cannot be read.
 
     It is in the units that the panel shows, unless others are given.
     """

@@ -14,7 +14,7 @@ import numpy as np
 from bpy.types import Depsgraph, Object
 from mathutils.kdtree import KDTree
 
-from ...geometry.graphs import label_groups
+from ...geometry.graphs import label_groups, list_members
 from ...geometry.space import Bools, Floats, distance_to_segment, norm
 from ..common import mesh_of, required
 from .models import Traced, trace_model
@@ -133,11 +133,7 @@ def _join_steps(cuts: Floats, is_vertex: Bools) -> Iterator[Floats]:
     ends = cuts.reshape(-1, 3)
     loose = np.flatnonzero(~is_vertex)
     _, firsts, same = np.unique(np.round(ends[loose] / _ON_CUT), axis=0, return_index=True, return_inverse=True)
-    runs = label_groups(len(cuts), np.column_stack([loose, loose[firsts[same.ravel()]]]) // 2)
-    members = defaultdict(list)
-    for cut, run in enumerate(runs.tolist()):
-        members[run].append(cut)
-    for steps in members.values():
+    for steps in list_members(label_groups(len(cuts), loose // 2, loose[firsts[same.ravel()]] // 2)):
         vertices = [end for cut in steps for end in (2 * cut, 2 * cut + 1) if is_vertex[end]]
         yield from [ends[vertices]] if len(vertices) == 2 else cuts[steps]
 

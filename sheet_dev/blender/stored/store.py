@@ -62,8 +62,11 @@ def is_modelled(part: Object | None) -> bool:
 
 
 def measured_thickness(part: Object | None) -> float:
-    """Return the thickness in mm of a model that is all walls, or of its thickest. For any other part it is 0."""
-    bodies = list(part_data(part).bodies) if part else []
+    """Return the thickness in mm of a model that is all walls, or of its thickest. For any other part it is 0.
+
+    It is 0 for a refused part too, whose model may no longer be a wall.
+    """
+    bodies = list(part_data(part).bodies) if part and not part_data(part).problem else []
     return tidy(max(body.thickness_mm for body in bodies)) if bodies and all(body.is_wall for body in bodies) else 0.0
 
 
