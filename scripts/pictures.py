@@ -6,10 +6,15 @@ import tempfile
 from pathlib import Path
 
 import bpy
+import ezdxf
 import fitting_pictures
 import numpy as np
 from bridge import bridged
 from build_extension import build
+from ezdxf.addons.drawing import Frontend, RenderContext
+from ezdxf.addons.drawing.config import BackgroundPolicy, Configuration
+from ezdxf.addons.drawing.layout import Margins, Page
+from ezdxf.addons.drawing.svg import SVGBackend
 from PIL import Image, ImageDraw, ImageFont
 
 import sheet_dev
@@ -30,6 +35,23 @@ def screenshots(scratch):
     window.drive(window.install(next(scratch.glob("*.zip")), scratch / "profile"), scratch)
     for shot, name in (("part.png", "blender.png"), ("fold.png", "fold.png"), ("nest.png", "nest.png")):
         Image.open(scratch / shot).crop((0, 28, 1238, 846)).save(IMAGES / name, optimize=True)
+
+
+def modelled(scratch):
+    build(scratch)
+    window.drive(window.install(next(scratch.glob("*.zip")), scratch / "profile"), scratch, "window_models.py")
+    keep_modelled(scratch)
+
+
+def keep_modelled(scratch):
+    for name in ("tray-model.png", "tray-part.png", "tray-seams.png", "tray-refused.png", "bracket.png"):
+        Image.open(scratch / name).crop((0, 28, 1238, 846)).save(IMAGES / name, optimize=True)
+    drawing, backend = ezdxf.readfile(scratch / "tray/Tray.dxf"), SVGBackend()
+    on_white = Configuration(background_policy=BackgroundPolicy.WHITE, min_lineweight=6)
+    Frontend(RenderContext(drawing), backend, on_white).draw_layout(drawing.modelspace())
+    (scratch / "tray.svg").write_text(backend.get_string(Page(0, 0, margins=Margins.all(10))))
+    subprocess.run(["rsvg-convert", "-w", "900", "-o", scratch / "tray.png", scratch / "tray.svg"], check=True)
+    keep(Image.open(scratch / "tray.png"), "tray-dxf.png")
 
 
 def shop_files(scratch):
@@ -82,7 +104,7 @@ def fittings(scratch):
 
 if __name__ == "__main__":
     IMAGES.mkdir(parents=True, exist_ok=True)
-    for make in (screenshots, shop_files, review, fittings):
+    for make in (screenshots, modelled, shop_files, review, fittings):
         if make.__name__ not in (sys.argv[1:] or [make.__name__]):
             continue
         with tempfile.TemporaryDirectory() as folder:

@@ -223,7 +223,7 @@ def test_a_script_is_told_once_that_its_thickness_is_not_the_walls(capfd):
 
 def test_what_needs_a_loft_is_gray_or_refused():
     part = flattened(tray())
-    assert not (bpy.ops.sheet_dev.pin.poll() or bpy.ops.sheet_dev.seam.poll())
+    assert (bpy.ops.sheet_dev.pin.poll(), bpy.ops.sheet_dev.seam.poll()) == (False, False)
     part.sheet_dev.compare = True
     assert (part.sheet_dev.problem, len(part.sheet_dev.comparison)) == ("", 0)
     part.sheet_dev.next_hole = link("Window", None)

@@ -17,12 +17,12 @@ def install(archive, profile):
     return environment
 
 
-def drive(environment, folder):
+def drive(environment, folder, steps="window_steps.py"):
     """Returns all that Blender printed."""
     screen = ["xvfb-run", "-a", "-s", f"-screen 0 {WIDTH}x{HEIGHT}x24", "timeout", "-s", "KILL", "900"]
     blender = [os.environ["BLENDER"], "-noaudio", "--enable-event-simulate", "-p", "0", "0", str(WIDTH), str(HEIGHT)]
     done = subprocess.run(
-        [*screen, *blender, "--python", Path(__file__).with_name("window_steps.py")],
+        [*screen, *blender, "--python", Path(__file__).with_name(steps)],
         env=environment | {"SHEET_DEV_SHOTS": str(folder), "SHEET_DEV_PYTHON": sys.executable},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

@@ -1,7 +1,10 @@
 """A person's hands and eyes in a Blender window. A step that takes time yields, to let Blender draw."""
 
+import json
 import os
 import subprocess
+import sys
+import traceback
 from pathlib import Path
 
 import bpy
@@ -100,7 +103,7 @@ def type_into(name, text, **held):
     yield from press("RET", *place, **held)
 
 
-def export_to(folder, operator=None):
+def export_to(folder, operator=None, file_name="*.svg"):
     folder.mkdir(exist_ok=True)
     if operator:
         with bpy.context.temp_override(window=main_window(), area=view(), region=region("WINDOW")):
@@ -111,7 +114,29 @@ def export_to(folder, operator=None):
     browser = bpy.context.window_manager.windows[1]
     yield from until(lambda: browser.screen.areas[0].spaces.active.params, "the file browser's folder")
     browser.screen.areas[0].spaces.active.params.directory = bytes(folder)
+    if "*" not in file_name:
+        browser.screen.areas[0].spaces.active.params.filename = file_name
     yield from screenshot("export.png")
     footer = next(each for each in browser.screen.areas[0].regions if each.type == "EXECUTE")
     yield from click(footer.x + footer.width - 70, footer.y + footer.height / 2, browser)
-    yield from until(lambda: len(bpy.context.window_manager.windows) == 1 and any(folder.glob("*.svg")), "the SVG")
+    yield from until(lambda: len(bpy.context.window_manager.windows) == 1 and any(folder.glob(file_name)), file_name)
+
+
+def perform(steps, seen):
+    """Take one step at each tick. Then write what was seen, and quit."""
+
+    def advance():
+        try:
+            next(steps)
+            return 0.03
+        except StopIteration:
+            (FOLDER / "seen.json").write_text(json.dumps(seen))
+            status = 0
+        except BaseException:
+            traceback.print_exc()
+            status = 1
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)  # An exception alone would leave Blender running.
+
+    bpy.app.timers.register(advance, first_interval=1, persistent=True)

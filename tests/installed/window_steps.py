@@ -3,11 +3,9 @@
 Screenshots and seen.json go to the folder named by SHEET_DEV_SHOTS.
 """
 
-import json
 import os
 import subprocess
 import sys
-import traceback
 from pathlib import Path
 
 import bmesh
@@ -24,6 +22,7 @@ from window_hands import (  # noqa: E402
     find_button,
     main_window,
     middle,
+    perform,
     point_at,
     press,
     region,
@@ -286,8 +285,8 @@ def steps():
     for cls in panels:
         place = {"bl_space_type": "VIEW_3D", "bl_region_type": "UI", "bl_category": cls.bl_label[0]}
         body = {"bl_label": cls.bl_label, "draw": cls.draw, **place}
-        if cls.bl_label == "Sizes":
-            continue  # It is open already, and only on added parts.
+        if cls.bl_label in ("Sizes", "Model"):
+            continue  # These start open, on the parts that have them.
         bpy.utils.register_class(type(f"{cls.__name__}_open", (bpy.types.Panel,), body))
     view().tag_redraw()
     for category in dict.fromkeys(cls.bl_label[0] for cls in panels):
@@ -296,19 +295,4 @@ def steps():
         yield from screenshot(f"panel-{category}.png")
 
 
-def advance(script=steps()):  # noqa: B008
-    try:
-        next(script)
-        return 0.03
-    except StopIteration:
-        (FOLDER / "seen.json").write_text(json.dumps(seen))
-        status = 0
-    except BaseException:
-        traceback.print_exc()
-        status = 1
-    sys.stdout.flush()
-    sys.stderr.flush()
-    os._exit(status)  # An exception alone would leave Blender running.
-
-
-bpy.app.timers.register(advance, first_interval=1, persistent=True)
+perform(steps(), seen)
