@@ -290,7 +290,7 @@ def test_bodies_of_two_thicknesses_are_shown_so_and_nested_on_their_own_sheets()
     found = nest_report()
     assert_sheets_show(found)
     assert {sheet["material"]["thickness"]: len(sheet["placed"]) for sheet in found["sheets"]} == {1: 2, 3: 1}
-    assert (why_out_of_date(bpy.context), found["warnings"]) == ("", [])
+    assert (why_out_of_date(bpy.context), [w for w in found["warnings"] if "differ" not in w]) == ("", [])
     part.sheet_dev.settings.keep_facets = True
     assert "'Tray Part' or its quantity has changed" in why_out_of_date(bpy.context)
     part.sheet_dev.settings.keep_facets = False

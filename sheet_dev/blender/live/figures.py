@@ -13,14 +13,17 @@ from ...pipeline.order import Order
 from ...pipeline.result import Result
 from ...pipeline.run import run
 from ..stored.schema import LineData, PartData, RowData, Rows
-from ..wording import warning_text
+from ..wording import brief_figures, warning_text
+
+_MOST_BLANKS = 8
+"""The panel gives the sizes of at most so many blanks of a modelled part. A low-poly shell may have dozens."""
 
 
 def store_figures(
     stored: PartData, order: Order | ModelOrder, result: Result, to_part: Floats, mm_per_unit: float
 ) -> None:
     """Store a result's figures and warnings, and where its bends and seams lie on both meshes."""
-    _store_rows(stored.figures, result.figures())
+    _store_rows(stored.figures, brief_figures(result, _MOST_BLANKS) if result.model else result.figures())
     _store_rows(stored.warnings, [("", warning_text(warning, result.settings.units)) for warning in result.warnings])
     _store_rows(
         stored.comparison, _compare_objectives(order, result) if stored.compare and isinstance(order, Order) else []

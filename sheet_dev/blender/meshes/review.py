@@ -21,6 +21,7 @@ from ...writers.drawing.palette import BEND_DOWN, BEND_UP, CUT, GUIDE, SEAM, TEX
 from ...writers.drawing.pattern import layer_of
 from ...writers.files import write_all
 from ...writers.papers.page import squeezed
+from ..wording import brief_figures
 
 _WIDTH, _HEIGHT = 18.0, 9.0
 """Of the picture, in the scene's units. The camera looks straight down on it."""
@@ -42,9 +43,7 @@ def render_review(result: Result, path: Path, width: int) -> None:
         _draw_formed(canvas, result, view_axes(math.radians(210), from_below=True), np.array([(0.3, 0.3), (5.4, 4.4)]))
         _draw_pattern(canvas, result, np.array([(5.9, 1.3), (17.7, 7.9)]))
         canvas.write(squeezed(5.9, 8.3, one_line(result.settings.name), 0.42, 11.5))
-        figures = result.figures()
-        if len(result.pieces) > _MOST_SIZES:
-            figures = figures[len(result.pieces) :]  # The size of each blank comes first.
+        figures = brief_figures(result, _MOST_SIZES)
         canvas.write(squeezed(5.9, 0.3, ", ".join(": ".join(row) for row in figures), 0.24, 11))
         canvas.write(text(15.1, 0.75, f"{result.settings.face.capitalize()} face up", 0.26))
         for k, (layer, label) in enumerate(_LEGEND):

@@ -24,8 +24,6 @@ _OUTPUT_OPTIONS = (
     "face", "cut_only", "bends_only", "ticks", "separate_files", "dxf_version", "pdf", "paper", "paper_size",
 )  # fmt: skip
 _MOST_NEST_LINES = 30
-_MOST_BLANKS = 8
-"""The sizes of more blanks than this are left out of the figures. A low-poly shell may have dozens."""
 _HINT = (
     "Add a transition or a fitting. Or select two loops, and press Develop Selection. "
     "Or select a mesh, and press Flatten Mesh."
@@ -177,11 +175,7 @@ class SHEET_DEV_PT_figures(_Tab, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         stored = part_data(store.require_active_part(context))
         self.layout.active = not stored.problem
-        rows = [(row.name, row.text) for row in stored.figures]
-        blanks = [row for row in rows if row[0].startswith("Blank ")]
-        if stored.is_modelled and len(blanks) > _MOST_BLANKS:
-            rows = [("Blanks", str(len(blanks))), *(row for row in rows if row not in blanks)]
-        _draw_table(self.layout, rows)
+        _draw_table(self.layout, [(row.name, row.text) for row in stored.figures])
 
 
 class SHEET_DEV_UL_bends(bpy.types.UIList):
