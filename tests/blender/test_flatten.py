@@ -184,7 +184,7 @@ def test_what_does_not_change_the_model_does_not_flatten_it_again(runs):
     bpy.context.scene.frame_set(5)
     report()
     assert len(runs) == 1
-    mark(model, (0, 1))
+    mark(model, (0, 1), (0, 4), (1, 5))
     assert (len(report()["pieces"]), len(runs)) == (2, 2)
 
 

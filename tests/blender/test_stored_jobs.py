@@ -19,6 +19,7 @@ from sheet_dev.blender.live.nest_status import why_out_of_date
 from sheet_dev.blender.meshes import fold
 from sheet_dev.blender.stored import fold_record
 from sheet_dev.blender.stored.store import FORMAT
+from tests.blender.models import blank_size, square_bend, tray_blank
 from tests.blender.scene import assert_sheets_show, nest_report, reopen, report, select, world_points
 from tests.shapes import FIXTURES
 
@@ -104,6 +105,18 @@ def test_the_parts_are_live(number):
     bpy.data.objects.remove(objects["Window"])
     bpy.context.view_layer.update()
     assert "'Window', a hole, was deleted" in objects["Hood"].sheet_dev.problem
+
+
+@pytest.mark.parametrize("number", range(6, FORMAT + 1))
+def test_the_modelled_parts_keep_their_settings_and_follow_their_models(number):
+    for name, stored in open_job(number)["modelled"].items():
+        assert_holds(bpy.data.objects[name].sheet_dev.settings, stored["settings"], name)
+    objects = bpy.data.objects
+    assert [(body.is_wall, body.thickness_mm) for body in objects["Angle Part"].sheet_dev.bodies] == [(True, 3)]
+    assert blank_size(objects["Tray Part"]) == pytest.approx(tray_blank(), abs=0.01)
+    objects["Tray"].scale.z, objects["Angle"].modifiers["Solidify"].thickness = 2, 0.001
+    assert blank_size(objects["Tray Part"]) == pytest.approx(tray_blank(height=100), abs=0.01)
+    assert blank_size(objects["Angle Part"]) == pytest.approx([80, 160 + square_bend(1)], abs=0.01)
 
 
 CHANGES = {

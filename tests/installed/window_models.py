@@ -177,7 +177,13 @@ def a_solid_bracket():
     mesh.from_pydata([(x, y, z) for y in (-0.04, 0.04) for x, z in profile], [], faces)
     main_window().scene.collection.objects.link(bracket := bpy.data.objects.new("Bracket", mesh))
     bevel, solidify = bracket.modifiers.new("Bevel", "BEVEL"), bracket.modifiers.new("Solidify", "SOLIDIFY")
-    bevel.width, bevel.segments, solidify.thickness, solidify.offset, solidify.use_even_offset = 0.005, 6, 0.003, 0, True
+    bevel.width, bevel.segments, solidify.thickness, solidify.offset, solidify.use_even_offset = (
+        0.005,
+        6,
+        0.003,
+        0,
+        True,
+    )
     drill(bracket, 0.012, (-0.063, 0, 0), (0.063, 0, 0))
     drill(bracket, 0.04, (0, 0, 0.05))
     yield from click_button("flatten")
