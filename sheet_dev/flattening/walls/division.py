@@ -1,11 +1,11 @@
 """Divide a thin solid into its two faces and its rim.
 
-       front                 The faces spread from two patches that lie back to back, by three steps:
-    ___________              - through the metal, to a parallel patch at the wall's thickness;
-    ________    `.           - across a valley, since one side of every bend is one, and a cut edge is a ridge;
-      back  `.   |           - over a gentle ridge, as long as the other face stays a thickness away. So the
-             |___|             outside of a bend is face, and a chamfer or a countersink is not.
-              rim            What they never reach is rim, even the sides of a tab that is as wide as it is thick.
+   front                 The faces spread from two patches that lie back to back, by three steps:
+___________              - through the metal, to a parallel patch at the wall's thickness;
+________    `.           - across a valley, since one side of every bend is one, and a cut edge is a ridge;
+  back  `.   |           - over a gentle ridge, as long as the other face stays a thickness away. So the
+         |___|             outside of a bend is face, and a chamfer or a countersink is not.
+          rim            What they never reach is rim, even the sides of a tab that is as wide as it is thick.
 """
 
 import heapq
@@ -32,6 +32,12 @@ _ASKEW = math.radians(62)
 """Radians by which a facet may be out of parallel with what is behind it, as in a bend that is sharp on one side."""
 _LOOSELY_PARALLEL = math.radians(12)
 """Radians by which Solidify without Even Thickness may taper a short flange."""
+_TRULY_PARALLEL = math.radians(0.1)
+"""Radians within which two facets were made parallel."""
+_MOST_SAG, _MOST_SAG_ALIKE = 0.6, 0.05
+"""Fraction of the thickness that a facet may sag, and by which it may thin the wall if its partner sags with it."""
+_SLIGHT = math.radians(20)
+"""Radians. Over a steeper ridge than this, a patch that comes too near the other face is a chamfer."""
 _RAYS_PER_PATCH = 6
 _LEAST_CHAMFER = 2e-4
 """Fraction of the thickness by which a ridge must fall toward the other face to be the start of a rim."""
@@ -63,12 +69,29 @@ def cast_rays(patches: Patches, tree: TriangleTree, depth: float) -> Rays:
     return Rays(triangles, pairs, depths[hits >= 0] + lead, skews)
 
 
+def measure_sags(patches: Patches, rays: Rays, depth: float) -> Floats:
+    """Return the mm by which each patch may add to the thickness, or take from it, by being a facet of a curve."""
+    return np.minimum(patches.sags, depth * (_MOST_SAG_ALIKE if _is_alike(patches, rays) else _MOST_SAG))
+
+
+def _is_alike(patches: Patches, rays: Rays) -> bool:
+    """Say whether the two faces of the wall's curves are divided alike, so that their facets are parallel."""
+    on_curves = (patches.sags[rays.patches] > 0).all(axis=0) & (rays.skews < GENTLE / 2)
+    areas = patches.body.areas[rays.triangles[0, on_curves]]
+    return bool(areas @ (rays.skews[on_curves] > _TRULY_PARALLEL) <= EVEN * areas.sum())
+
+
 def divide(patches: Patches, rays: Rays, sounding: Sounding, is_loose: bool = False) -> Ints:
     """Return `FRONT`, `BACK` or `RIM` for each patch. If `is_loose`, the faces need not be an even distance apart."""
     depth, seeds = sounding.depth, patches.of[list(sounding.seed)]
-    doubt = float(patches.sags[seeds].sum()) + NOISE_MARGIN * patches.body.noise
+    sags = measure_sags(patches, rays, depth)
+    doubt = NOISE_MARGIN * patches.body.noise
+    if angle_between(patches.normals[seeds[0]], -patches.normals[seeds[1]]) > _TRULY_PARALLEL or not _is_alike(
+        patches, rays
+    ):
+        doubt += float(sags[seeds].sum())
     is_backed = (rays.depths > NEAREST * depth) & (rays.skews < _ASKEW)
-    is_even = np.abs(rays.depths - depth) < EVEN * depth + doubt + patches.sags[rays.patches].sum(axis=0)
+    is_even = np.abs(rays.depths - depth) < EVEN * depth + doubt + sags[rays.patches].sum(axis=0)
     is_link = is_backed & (rays.skews < _LOOSELY_PARALLEL if is_loose else (rays.skews < PARALLEL) & is_even)
     may_be_face = np.zeros(len(patches), bool)
     may_be_face[rays.patches[0, is_backed]] = may_be_face[rays.patches[1, is_link]] = True
@@ -124,9 +147,13 @@ def _cross_ridges(patches: Patches, sides: Ints, side: int, least: float, most: 
         return is_near
     others = patches.triangles_of(sides == -side)
     nearest, gaps = TriangleTree(body.points[others]).find_nearest(body.vertices[asked], most)
-    is_astray = np.zeros(len(body.vertices), bool)
-    is_astray[asked] = (nearest < 0) | (gaps < least - patches.ridge_sags[patches.of[others[nearest]]])
-    return _reach_from(patches, sides == side, is_near & ~patches.having(is_astray[body.triangles].any(axis=1)))
+    shortfalls, allowed = np.zeros((2, len(body.vertices)))
+    shortfalls[asked] = np.where(nearest < 0, np.inf, least - gaps)
+    allowed[asked] = np.minimum(patches.ridge_sags[patches.of[others[nearest]]], _MOST_SAG * least)
+    is_steep = np.zeros(len(patches), bool)
+    is_steep[patches.pairs[(patches.joints.angles > _SLIGHT) & (sides[patches.pairs[::-1]] == side)]] = True
+    is_astray = shortfalls[body.triangles] > allowed[body.triangles] * ~is_steep[patches.of, None]
+    return _reach_from(patches, sides == side, is_near & ~patches.having(is_astray.any(axis=1)))
 
 
 def _reach_from(patches: Patches, is_start: Bools, is_open: Bools) -> Bools:

@@ -15,6 +15,9 @@ GENTLE = math.radians(50)
 """Radians. The facets of a curve meet at less than this, however coarse the mesh."""
 _SLIVER = 300.0
 """A triangle no wider than this many times the noise could pass for coplanar with two different patches."""
+_LEAST_TOLERANCE = 2e-4
+"""mm. A CAD system puts its edges no closer than this to their surfaces, however many digits it writes."""
+_MOST_MERGES = 3
 _LIKE_FACETS = 6.0
 """A patch more than this many times as wide as its neighbor is a flat beside a curve, and no facet of it."""
 
@@ -50,6 +53,13 @@ class Patches:
     def pairs(self) -> Ints:
         """(2, k): the patch on each side of each joint."""
         return self.of[self.joints.triangles]
+
+    @cached_property
+    def largest(self) -> Ints:
+        """The largest triangle of each patch."""
+        largest, by_size = np.zeros(len(self), int), np.argsort(self.body.areas, kind="stable")
+        largest[self.of[by_size]] = by_size
+        return largest
 
     @cached_property
     def widths(self) -> Floats:
@@ -112,17 +122,49 @@ def find_patches(body: Body) -> Patches:
     thinner = heights[triangles].argmin(axis=0)
     is_flat &= may_join[thinner, np.arange(len(sides))]
     of = label_groups(len(heights), *triangles[:, is_flat])
+    for _ in range(_MOST_MERGES):
+        merged = _merge_splinters(body, of, triangles)
+        if merged.max() == of.max():
+            break
+        of = merged
 
-    # Patches that slivers have kept apart are joined by their own normals, which are far better known.
-    angles = _measure_angles(unit(sum_by(of, body.area_vectors))[of[triangles]], along)
-    of = label_groups(len(heights), *triangles[:, is_flat | (np.abs(angles) < np.minimum(play, MAX_IGNORED_BEND))])
-
-    areas, normals = np.bincount(of, body.areas), unit(sum_by(of, body.area_vectors))
-    centers = sum_by(of, body.points.mean(axis=1) * body.areas[:, None]) / np.maximum(areas, LEAST_DIVISOR)[:, None]
+    areas, normals, centers = _measure_planes(body, of)
     is_joint = of[triangles[0]] != of[triangles[1]]
     triangles, along = triangles[:, is_joint], along[is_joint]
     joints = Joints(triangles, ends[:, is_joint], norm(along), _measure_angles(normals[of[triangles]], along))
     return Patches(body, of, areas, normals, centers, joints)
+
+
+def tolerance_of(body: Body) -> float:
+    """Return the mm within which two places on a body are one."""
+    return max(NOISE_MARGIN * body.noise, _LEAST_TOLERANCE)
+
+
+def _merge_splinters(body: Body, of: Ints, triangles: Ints) -> Ints:
+    """Join each patch to the largest neighbor in whose plane it lies. Slivers and noise leave a flat in splinters."""
+    areas, normals, centers = _measure_planes(body, of)
+    pairs = of[triangles[:, of[triangles[0]] != of[triangles[1]]]]
+    smaller, larger = np.where(areas[pairs[0]] < areas[pairs[1]], pairs, pairs[::-1])
+    cosines = dot(normals[smaller], normals[larger])
+    is_likely = cosines > np.where(areas[larger] > _LIKE_FACETS * areas[smaller], 0.9, math.cos(MAX_IGNORED_BEND))
+    order = np.flatnonzero(is_likely)[np.argsort(areas[larger[is_likely]], kind="stable")]
+    targets = np.arange(len(areas))
+    is_level = np.abs(dot(centers[smaller[order]] - centers[larger[order]], normals[larger[order]])) < tolerance_of(
+        body
+    )
+    targets[smaller[order[is_level]]] = larger[order[is_level]]
+    asked = np.flatnonzero(targets[of] != of)
+    heights = dot(body.points[asked] - centers[targets[of[asked]], None], normals[targets[of[asked]], None])
+    apart = of[asked[(np.abs(heights) > tolerance_of(body)).any(axis=1)]]
+    targets[apart] = apart
+    return label_groups(len(areas), np.arange(len(areas)), targets)[of]
+
+
+def _measure_planes(body: Body, of: Ints) -> tuple[Floats, Floats, Floats]:
+    """Return the area, the normal and the center of each patch."""
+    areas, corners = np.bincount(of, body.areas), body.points[:, 0] + body.points[:, 1] + body.points[:, 2]
+    centers = sum_by(of, corners * body.areas[:, None]) / np.maximum(3 * areas, LEAST_DIVISOR)[:, None]
+    return areas, unit(sum_by(of, body.area_vectors)), centers
 
 
 def sum_by(groups: Ints, vectors: Floats, count: int = 0) -> Floats:

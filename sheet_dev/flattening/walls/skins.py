@@ -1,35 +1,88 @@
 """Read each body as a shell or as a wall, and return the face of it that is to be flattened."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
+from ... import progress
+from ...geometry.model import Doubt, ModelFault
 from ...options.settings import Settings
+from ...options.units import length_text
 from ..body import Body
 from ..skin import Skin
-from .division import BACK, FRONT, cast_rays, divide
-from .patches import find_patches
+from .hollows import join_hollows
+from .peeling import peel_wall
 from .search import TriangleTree
-from .sides import faces_inward, is_outer_face
-from .soundings import Verdict, judge, take_soundings
+from .sides import faces_inward
+from .soundings import Verdict, find_gaps, is_plainly_stout, judge, take_soundings
 
 
 def find_skins(bodies: Sequence[Body], settings: Settings) -> list[Skin]:
-    """Return the skin of each body."""
-    return [_read_body(body, settings) for body in bodies]
+    """Return the skin of each body. Two closed bodies that are the faces of one hollow wall give one skin."""
+    joined = bodies if settings.read_as == "shell" else join_hollows(bodies)
+    single = set(bodies)
+    skins = []
+    for number, body in enumerate(joined):
+        progress.report("Finding the sheet", number / len(joined))
+        if body.is_closed:
+            skins.append(_read_closed(body, settings, must_be_wall=settings.read_as == "wall" or body not in single))
+        else:
+            skins.append(_read_open(body, settings))
+    return skins
 
 
-def _read_body(body: Body, settings: Settings) -> Skin:
-    if not body.is_closed:
-        return Skin(body.flipped() if faces_inward(body) != settings.flip else body, settings, "shell")
+def _read_open(body: Body, settings: Settings) -> Skin:
+    if settings.read_as == "wall":
+        raise body.fault_at(
+            np.flatnonzero((body.twins < 0).any(axis=1)),
+            lambda voice, place: (
+                f"A wall must be a closed solid, but the mesh is open at {place}. Close it, or read it as a shell"
+                f"{voice.aside('read_as', 'shell')}."
+            ),
+            "read_as",
+        )
+    shell = body.flipped() if faces_inward(body) else body
+    if settings.read_as == "auto" and len(gaps := find_gaps(shell, settings.thickness)):
+        raise body.fault_at(
+            gaps,
+            lambda voice, place: (
+                f"The mesh looks like a solid wall, but it has a gap at {place}. Fill the gap. If both of its layers "
+                f"are to be made of sheet, read it as a shell{voice.aside('read_as', 'shell')}."
+            ),
+        )
+    return Skin(shell.flipped() if settings.flip else shell, settings, "shell")
+
+
+def _read_closed(body: Body, settings: Settings, must_be_wall: bool) -> Skin:
+    if not must_be_wall and (settings.read_as == "shell" or is_plainly_stout(body)):
+        return Skin(body, settings, "shell")
     tree = TriangleTree(body.points)
     sounding = take_soundings(body, tree, settings.thickness)
-    if settings.read_as == "shell" or sounding is None or judge(body, sounding, settings.thickness) is not Verdict.WALL:
+    verdict = Verdict.WALL if must_be_wall else judge(body, sounding, settings.thickness)
+    if sounding is None and must_be_wall:
+        raise body.fault_at(
+            np.arange(len(body.triangles)),
+            lambda voice, _: (
+                "The solid has no two faces a thickness apart, so it is no wall of sheet metal. Read it as a shell"
+                f"{voice.aside('read_as', 'shell')}."
+            ),
+            "read_as",
+        )
+    if sounding is None or verdict is Verdict.SHELL:
         return Skin(body, settings, "shell")
-    patches = find_patches(body)
-    sides = divide(patches, cast_rays(patches, tree, sounding.depth), sounding)
-    front, back = (body.part_of(patches.triangles_of(sides == side)) for side in (FRONT, BACK))
-    face = front if bool(is_outer_face(front)) != settings.flip else back
-    own = replace(settings, thickness=round(sounding.depth, 3), dimension="outside")
-    return Skin(face, own, "wall", body.volume, np.ptp(body.vertices, axis=0))
+    if verdict is not Verdict.SHALLOW_SHELL:
+        try:
+            return peel_wall(body, tree, sounding, settings)
+        except ModelFault:
+            if verdict is Verdict.WALL:
+                raise
+    return Skin(body, settings, "shell", doubts=(_tell_of_shell(sounding.depth),))
+
+
+def _tell_of_shell(depth: float) -> Doubt:
+    return Doubt(
+        lambda voice: (
+            f"The closed mesh is about {length_text(depth, voice.units, 3)} deep, and is read as a hollow shell with "
+            f"sheet on every side. If it is solid plate, read it as a wall{voice.aside('read_as', 'wall')}."
+        )
+    )

@@ -26,6 +26,8 @@ _LEAST_BOX, _ROOM_IN_A_BOX = 8.0, 5.0
 """A closed box is at least so many mm deep, and at least so many times as deep as its sheet is thick."""
 _LIKE_GIVEN = 0.1
 """Fraction within which a depth bears out the thickness that was given."""
+_BAR_EDGES = 0.6
+"""A square tube's sharp edges, times its depth, equal its area. A sheet's come to far less than this fraction."""
 
 # Stoutness is the depth over the root of one face's area: 0.01 for 1 mm in 100 x 100, and 0.58 for a cube.
 _ALWAYS_SHEET, _SHEET_IF_SHAPED, _THIN, _STOUTEST_SHEET = 0.01, 0.03, 0.12, 0.3
@@ -117,10 +119,6 @@ def find_gaps(body: Body, given: float) -> Ints:
         and judge(body, sounding, given) is Verdict.WALL
     )
     return np.flatnonzero(is_border.any(axis=1) & is_solid)
-
-
-_BAR_EDGES = 0.6
-"""A square tube's sharp edges, times its depth, equal its area. A sheet's come to far less than this fraction."""
 
 
 def _is_bar(body: Body, depth: float) -> bool:

@@ -1,0 +1,161 @@
+"""Peel the skin off a thin solid: divide it, check it, and choose the face that is best flattened."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...geometry.model import Doubt, ModelFault
+from ...geometry.space import Bools, area_vector
+from ...options.settings import Settings
+from ...options.units import counted
+from ..body import Body
+from ..skin import Skin
+from .division import BACK, FRONT, cast_rays, divide
+from .embossing import Embossing, find_embossing, mark_patches
+from .evenness import check_faces_are_whole, find_blurred_faces, find_uneven_bends
+from .patches import GENTLE, find_patches
+from .pressing import Pressed, press_face
+from .rims import Rim, measure_overhang, measure_wedges, survey_rim
+from .seams import carry_seams, find_seams_in
+from .search import TriangleTree
+from .sides import is_outer_face
+from .solidify import Original, find_original
+from .soundings import Sounding
+from .thickness import compare_with_order, measure_thickness
+from .wall import Wall
+
+_CLEARLY_LESS = 0.75
+"""One face is better than the other if it has less than this fraction as much of something."""
+_NEGLIGIBLE = 0.1
+"""Thicknesses of edge that are too little to choose a face by."""
+_WIDE = 2.0
+"""Thicknesses. Patches wider than this meet in a sharp bend, however slight its angle."""
+
+
+def peel_wall(body: Body, tree: TriangleTree, sounding: Sounding, settings: Settings) -> Skin:
+    """Return one face of a thin solid as its skin. A solid that is not one sheet raises a `ModelFault`."""
+    patches = find_patches(body)
+    rays = cast_rays(patches, tree, sounding.depth)
+    wall = Wall(patches, divide(patches, rays, sounding), rays, sounding.depth)
+    if original := find_original(wall, settings.thickness):
+        return _peel_original(wall, original, settings)
+    try:
+        return _peel_solid(replace(wall, thickness=measure_thickness(wall, settings.thickness)), settings)
+    except ModelFault:
+        wall = replace(wall, sides=divide(patches, rays, sounding, is_loose=True))
+        if original := find_original(wall, settings.thickness):
+            return _peel_original(wall, original, settings)
+        raise
+
+
+def _peel_original(wall: Wall, original: Original, settings: Settings) -> Skin:
+    """Return the surface that Solidify began with. Its border is the true one, whatever the rim does."""
+    wall = replace(wall, thickness=original.thickness)
+    outer = _find_outer_face(wall, settings.flip)
+    side = original.side or outer
+    forms = [form for form in find_embossing(wall) if form.side == side]
+    nothing = np.zeros(len(wall.patches))
+    pressed = press_face(wall, original.vertices, Rim(side, nothing.astype(int) - 1, nothing, nothing > 0), forms)
+    skin = _make_skin(wall, side, outer, pressed, forms, settings)
+    return replace(skin, settings=replace(skin.settings, dimension="middle")) if original.is_middle else skin
+
+
+def _peel_solid(wall: Wall, settings: Settings) -> Skin:
+    check_faces_are_whole(wall)
+    forms = find_embossing(wall)
+    is_uneven = find_uneven_bends(wall, mark_patches(wall, forms))
+    blurred = find_blurred_faces(wall)
+    rims = {side: survey_rim(wall, side, forms) for side in (FRONT, BACK) if side not in blurred}
+    outer = _find_outer_face(wall, settings.flip)
+    side = _choose_face(wall, rims, is_uneven, outer)
+    own_forms = [form for form in forms if form.side == side]
+    pressed = press_face(wall, wall.body.vertices, rims[side], own_forms)
+    skin = _make_skin(wall, side, outer, pressed, own_forms, settings)
+    volume = None if is_uneven.any() else _account_for_metal(wall, rims[side], pressed, forms)
+    return replace(skin, volume=volume, doubts=(*skin.doubts, *_tell_of_edges(wall, pressed, is_uneven, skin)))
+
+
+def _find_outer_face(wall: Wall, flip: bool) -> int:
+    """Return the face that is the outside of the part. If both are alike, it is the one that the model lists first."""
+    first = FRONT if wall.faces[FRONT][0] < wall.faces[BACK][0] else BACK
+    is_outer = is_outer_face(wall.body.part_of(wall.faces[first])) is not False
+    return first if is_outer != flip else -first
+
+
+def _choose_face(wall: Wall, rims: dict[int, Rim], is_uneven: Bools, outer: int) -> int:
+    """Return the face that shows the bends best, or that has the seams, or that the rim overhangs least."""
+    if len(rims) == 1:
+        return next(iter(rims))
+    patches, joints = wall.patches, wall.patches.joints
+    is_sharp = (np.abs(joints.angles) > GENTLE) | (patches.widths[patches.pairs] > _WIDE * wall.thickness).all(axis=0)
+    is_false_arc = is_uneven[patches.pairs].any(axis=0) & (joints.angles > 0)
+    drawbacks = [
+        [
+            joints.lengths @ (wall.joints_within(side) * is_false_arc * joints.angles),
+            joints.lengths @ (wall.joints_within(side) * is_sharp * np.abs(joints.angles)),
+            len(find_seams_in(wall, -side)) * wall.thickness,
+            measure_overhang(wall, rims[side]) / wall.thickness,
+        ]
+        for side in (outer, -outer)
+    ]
+    for of_outer, of_inner in zip(*drawbacks, strict=True):
+        if min(of_outer, of_inner) < _CLEARLY_LESS * max(of_outer, of_inner) - _NEGLIGIBLE * wall.thickness:
+            return outer if of_outer < of_inner else -outer
+    return outer
+
+
+def _make_skin(wall: Wall, side: int, outer: int, pressed: Pressed, forms: list[Embossing], settings: Settings) -> Skin:
+    face = replace(pressed.body, seams=carry_seams(wall, side)).part_of(np.arange(len(pressed.body.triangles)))
+    doubts = compare_with_order(wall.thickness, settings.thickness)
+    if forms:
+        doubts.append(_tell_of_embossing(wall, forms))
+    return Skin(
+        face if side == outer else face.flipped(),
+        replace(settings, thickness=wall.thickness, dimension="outside" if side == outer else "inside"),
+        "wall",
+        size=np.ptp(wall.body.vertices, axis=0),
+        marks=tuple(pressed.body.vertices[[*form.window, form.window[0]]] for form in forms),
+        doubts=tuple(doubts),
+    )
+
+
+def _account_for_metal(wall: Wall, rim: Rim, pressed: Pressed, forms: list[Embossing]) -> float:
+    """Return the solid's volume, with its rim cut square round the skin, and without the stretch of its embossing."""
+    patches, thickness = wall.patches, wall.thickness
+    gained = pressed.body.areas.sum() - wall.body.areas[wall.faces[rim.side]].sum()
+    for form in forms:
+        stretch = patches.areas[form.patches] @ (1 - patches.normals[form.patches] @ patches.normals[form.flat])
+        gained += stretch / 2 if form.side == rim.side else -stretch / 2
+    return float(wall.body.volume - measure_wedges(wall, rim) + thickness * gained)
+
+
+def _tell_of_embossing(wall: Wall, forms: list[Embossing]) -> Doubt:
+    largest = max(forms, key=lambda form: float(np.abs(area_vector(wall.body.vertices[form.window])).sum()))
+    count = counted(len(forms), "pressed form")
+    located = wall.body.doubt_at(
+        wall.patches.triangles_of(mark_patches(wall, [largest])),
+        lambda _, place: (
+            f"The wall has {count}, such as a dimple, rib, louver or extruded hole; one is at {place}. These cannot "
+            "be unfolded, so the blank is left flat there and their outlines are marked."
+        ),
+    )
+    faces = wall.body.faces[wall.patches.triangles_of(mark_patches(wall, forms))]
+    return replace(located, faces=tuple(np.unique(faces).tolist()))
+
+
+def _tell_of_edges(wall: Wall, pressed: Pressed, is_uneven: Bools, skin: Skin) -> list[Doubt]:
+    face = skin.settings.dimension
+    is_slanted = pressed.is_slanted & ~pressed.is_left
+    notes = [
+        (is_slanted, "The edge at {} is chamfered, rounded or countersunk. The blank is cut square, to the widest "
+         "outline and the narrowest hole: work such edges afterward."),
+        (pressed.is_left, "The edge at {} is cut at a slant through a curved wall. The blank is cut square, where "
+         f"the {face} face ends."),
+        (is_uneven, "The bend at {} is not as thick as the flats, as happens when Bevel follows Solidify. It is made "
+         f"to the shape of the {face} face."),
+    ]  # fmt: skip
+    return [
+        wall.body.doubt_at(wall.patches.triangles_of(is_meant), lambda _, place, text=text: text.format(place))
+        for is_meant, text in notes
+        if is_meant.any()
+    ]

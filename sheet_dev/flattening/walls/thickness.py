@@ -1,0 +1,114 @@
+"""Measure a wall's thickness, and compare it with the order's."""
+
+import numpy as np
+
+from ...errors import Voice
+from ...geometry.model import Doubt
+from ...geometry.space import Floats, dot, norm
+from ...options.units import MM_PER, length_text
+from .division import BACK, EVEN, FARTHEST, FRONT, PARALLEL, RIM
+from .wall import Wall
+
+AS_GIVEN = 0.01
+"""Fraction within which the order's thickness is the wall's."""
+_SHOP_STEPS = (0.01, 0.0254)
+"""mm. Sheet is sold in hundredths of a millimeter or in thousandths of an inch."""
+_DECIMALS = 4
+_MOST_VERTICES = 300
+"""So many vertices of a roll are enough to find one that has its partner straight behind it."""
+_MOST_CHORD_LOSS = 1.09
+"""The vertices of a curve are at most this many times as far apart as its chords, which turn by 45 degrees or less."""
+_UNIT_NAMES = {"mm": "millimeters", "cm": "centimeters", "m": "meters", "in": "inches"}
+
+
+def measure_thickness(wall: Wall, given: float) -> float:
+    """Return the distance between the two faces, given a wall whose thickness is only roughly known.
+
+    Flats give it directly. The facets of a roll are chords, which lie nearer together than the faces that they stand
+    for, so a wall that is mostly rolled is measured between its vertices.
+    """
+    patches, rays = wall.patches, wall.rays
+    is_pair = (wall.sides[rays.patches].prod(axis=0) < 0) & (rays.skews < PARALLEL)
+    is_pair &= np.abs(rays.depths - wall.thickness) < EVEN * wall.thickness + patches.sags[rays.patches].sum(axis=0)
+    weights = patches.areas[rays.patches].min(axis=0)
+    of_flats = is_pair & (patches.sags[rays.patches] == 0).all(axis=0)
+    if of_flats.any():
+        return round_off(_find_median(_measure_gaps(wall)[of_flats], weights[of_flats]), wall.tolerance)
+    across_vertices = _measure_between_vertices(wall)
+    if not is_pair.any():
+        return round_off(across_vertices, wall.tolerance)
+    gaps = _measure_gaps(wall)[is_pair]
+    across_facets = _find_median(gaps, weights[is_pair])
+    if weights[is_pair] @ (np.abs(gaps - across_facets) < wall.tolerance) < weights[is_pair].sum() / 2:
+        return round_off(across_vertices, wall.tolerance)
+    return choose_thickness(across_facets, across_vertices, given, wall.tolerance)
+
+
+def choose_thickness(across_facets: float, across_vertices: float, given: float, tolerance: float) -> float:
+    """Choose between the two readings of a wall whose faces are like polygons: as flats, or as chords of a curve.
+
+    The one that was given is taken, or else the one that is a size of sheet. Otherwise they are chords, unless they
+    meet more sharply than a curve's would.
+    """
+    if across_vertices > _MOST_CHORD_LOSS * across_facets:
+        return round_off(across_facets, tolerance)
+    readings = across_vertices, across_facets
+    chosen = min(readings, key=lambda reading: (abs(reading - given) > tolerance, not is_stock(reading, tolerance)))
+    return round_off(chosen, tolerance)
+
+
+def is_stock(thickness: float, tolerance: float) -> bool:
+    """Say whether a thickness is a round number of hundredths of a millimeter."""
+    return abs(thickness - round(thickness, 2)) <= tolerance
+
+
+def round_off(thickness: float, tolerance: float) -> float:
+    """Return the size of sheet that a measured thickness is within the noise of, or else the thickness itself."""
+    sizes = [round(thickness / step) * step for step in _SHOP_STEPS]
+    return round(next((size for size in sizes if size and abs(size - thickness) <= tolerance), thickness), _DECIMALS)
+
+
+def compare_with_order(thickness: float, given: float) -> list[Doubt]:
+    """Return a warning if the order gives a thickness that is not the wall's."""
+    if not given or abs(thickness - given) <= AS_GIVEN * thickness:
+        return []
+
+    def wording(voice: Voice) -> str:
+        text = (
+            f"The model's wall is {length_text(thickness, voice.units, 4)} thick, so that is used in place of the "
+            f"{length_text(given, voice.units, 4)} that was given."
+        )
+        for unit, name in _UNIT_NAMES.items():
+            if abs(thickness * MM_PER[unit] / MM_PER[voice.units] - given) <= AS_GIVEN * given:
+                return f"{text} The two would agree if the model were in {name}: check its units and its size."
+        return text
+
+    return [Doubt(wording)]
+
+
+def _measure_gaps(wall: Wall) -> Floats:
+    """Return, for each ray, how far the middle of the smaller of its patches is from the plane of the larger."""
+    patches, pairs = wall.patches, wall.rays.patches
+    smaller, larger = np.where(patches.areas[pairs[0]] < patches.areas[pairs[1]], pairs, pairs[::-1])
+    return dot(patches.centers[larger] - patches.centers[smaller], patches.normals[larger])
+
+
+def _measure_between_vertices(wall: Wall) -> float:
+    """Return the least distance from a vertex of one face to a vertex of the other: along the rim, or elsewhere."""
+    body, patches = wall.body, wall.patches
+    front = np.flatnonzero(patches.touch(wall.sides == FRONT))
+    sides = body.triangles[wall.sides[patches.of] == RIM][:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)
+    across = sides[np.isin(sides[:, 0], front) & patches.touch(wall.sides == BACK)[sides[:, 1]]]
+    gaps = [norm(body.vertices[across[:, 0]] - body.vertices[across[:, 1]])]
+    places, tree = body.vertices[front[:: len(front) // _MOST_VERTICES + 1]], wall.trees[BACK]
+    for queries, triangles in tree.pair_up(places[:, None], FARTHEST * wall.thickness):
+        gaps.append(norm(tree.points[triangles] - places[queries, None]).min(axis=1))
+    found = np.concatenate(gaps)
+    if not len(found) or found.min() > FARTHEST * wall.thickness:
+        return wall.thickness
+    return float(np.median(found[found < found.min() + 2 * wall.tolerance]))
+
+
+def _find_median(values: Floats, weights: Floats) -> float:
+    order = np.argsort(values)
+    return float(values[order[np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)]])

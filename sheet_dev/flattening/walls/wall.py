@@ -1,0 +1,69 @@
+"""A thin solid, divided into its two faces and its rim."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...geometry.model import ModelFault
+from ...geometry.space import Bools, Floats, Ints, angle_between, unit
+from ...options.units import length_text
+from ..body import Body
+from .division import BACK, FRONT, Rays
+from .patches import Patches, sum_by, tolerance_of
+from .search import TriangleTree
+
+
+@dataclass(frozen=True, eq=False)
+class Wall:
+    patches: Patches
+    sides: Ints
+    """`FRONT`, `BACK` or `RIM`, for each patch."""
+    rays: Rays
+    thickness: float
+
+    @property
+    def body(self) -> Body:
+        return self.patches.body
+
+    @property
+    def tolerance(self) -> float:
+        """mm within which two places are one."""
+        return tolerance_of(self.body)
+
+    @cached_property
+    def faces(self) -> dict[int, Ints]:
+        """The triangles of each face."""
+        return {side: self.patches.triangles_of(self.sides == side) for side in (FRONT, BACK)}
+
+    @cached_property
+    def trees(self) -> dict[int, TriangleTree]:
+        """Each face, ready to be searched. Its triangles are numbered as in `faces`."""
+        return {side: TriangleTree(self.body.points[triangles]) for side, triangles in self.faces.items()}
+
+    def joints_within(self, side: int) -> Bools:
+        """Say which joints have this face on both sides."""
+        return np.asarray((self.sides[self.patches.pairs] == side).all(axis=0))
+
+    def refuse_uneven(self, is_at_fault: Bools) -> ModelFault:
+        """Return the refusal of a wall whose thickness differs at these patches."""
+        return self.body.fault_at(
+            self.patches.triangles_of(is_at_fault),
+            lambda voice, place: (
+                f"The wall is {length_text(self.thickness, voice.units, 4)} thick in places, but not at {place}. "
+                "One sheet has one thickness: remove any step, taper, boss or rib, and if Solidify made the wall, "
+                "turn on Even Thickness. If the mesh is a hollow box, read it as a shell"
+                f"{voice.aside('read_as', 'shell')}."
+            ),
+        )
+
+
+def find_vertex_normals(vertices: Floats, triangles: Ints, normals: Floats) -> tuple[Floats, Floats]:
+    """Return each vertex's normal, weighted by angle as Blender's is, and how many thicknesses a wall is deep there."""
+    sides = vertices[triangles[:, [1, 2, 0]]] - vertices[triangles]
+    angles = angle_between(sides, -sides[:, [2, 0, 1]]).ravel()
+    corners, normals = triangles.ravel(), normals.repeat(3, axis=0)
+    at_vertices = unit(sum_by(corners, normals * angles[:, None], len(vertices)))
+    slants = 1 / np.abs((at_vertices[corners] * normals).sum(axis=1)).clip(min=1e-3)
+    totals = np.bincount(corners, angles, len(vertices))
+    return at_vertices, np.bincount(corners, angles * slants, len(vertices)) / np.where(totals > 0, totals, 1)
