@@ -57,6 +57,8 @@ class Doubt:
 
     message: str | Wording
     faces: tuple[int, ...] = ()
+    unused: str = ""
+    """The option whose value was not used, if that is all that it says."""
 
 
 def check_triangle_count(count: int, name: str) -> None:

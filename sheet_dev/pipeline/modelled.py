@@ -33,6 +33,8 @@ class ModelOrder:
     """The files that were read, other than the model's."""
     notes: tuple[str, ...] = ()
     """Doubts about what was typed."""
+    left_over: tuple[str, ...] = ()
+    """Options whose values may be left from other parts, as in Blender. If one is not used, that is no doubt."""
 
 
 def flatten(model: ModelSource, /, seams: Seams = (), **options: object) -> Result:
@@ -68,7 +70,8 @@ def run_model(order: ModelOrder) -> Result:
             raise _advise(conflict, order.settings) from None
     validate_on_request(flattened.pieces)
     skins = flattened.skins
-    notes = [*order.notes, *model.notes, *(doubt.message for doubt in flattened.doubts), *_warn_of_thickness(skins)]
+    doubts = [doubt for doubt in flattened.doubts if doubt.unused not in order.left_over]
+    notes = [*order.notes, *model.notes, *(doubt.message for doubt in doubts), *_warn_of_thickness(skins)]
     doubtful_faces = tuple(sorted({face for doubt in flattened.doubts for face in doubt.faces}))
     return Result(
         replace(order.settings, thickness=skins[0].settings.thickness),

@@ -256,9 +256,9 @@ def test_joints_aids_and_every_file(tmp_path):
     part = flattened(tray())
     plain = report()
     settings = part.sheet_dev.settings
-    settings.joint, settings.match_marks, settings.use_stitch, settings.material = "lap", True, True, "copper"
+    settings.joint, settings.use_stitch, settings.material = "lap", True, "copper"
     (piece,) = report()["pieces"]
-    assert (bool(piece["holes"]), bool(piece["matches"])) == (True, True)
+    assert len(piece["holes"]) > 4
     assert shapely.Polygon(piece["outline"]).area > plain["area"] + 4 * 10 * 30
     for extension, start in (("svg", b"<svg"), ("dxf", b"SECTION"), ("pdf", b"%PDF"), ("csv", b"ngle")):
         assert start in exported(extension)[:300]

@@ -2,7 +2,7 @@
 
 from bpy.types import Object
 
-from ...errors import SheetDevError, options_named
+from ...errors import SheetDevError
 from ...part.part import Part
 from ..scene.models import check_model
 from ..stored.schema import PartData
@@ -33,13 +33,3 @@ def store_reading(stored: PartData, result: Part) -> None:
     for body in result.model.bodies:
         row = stored.bodies.add()
         row.is_wall, row.is_closed, row.thickness_mm = body.read_as == "wall", body.is_closed, body.thickness
-
-
-def list_warnings(result: Part) -> tuple[str, ...]:
-    """Return a part's warnings, but for one that a wall is not of the thickness in the settings.
-
-    A part's settings always hold a thickness, most often that of the last part. So here it says nothing of a wall.
-    """
-    if not (result.model and all(body.read_as == "wall" for body in result.model.bodies)):
-        return result.warnings
-    return tuple(warning for warning in result.warnings if "thickness" not in options_named(warning))

@@ -25,7 +25,7 @@ from ..stored.migration import is_format_3_nest_true
 from ..stored.option_properties import OptionValues, read_options
 from ..stored.store import part_data, scene_data, scene_of
 from ..wording import warning_text
-from . import models, parts, shown
+from . import parts, shown
 from .nest_records import Record, is_as_recorded, make_record
 from .orders import read_order
 
@@ -97,11 +97,9 @@ def _develop(entries: Sequence[Entry], units: str) -> progress.Steps[tuple[JobPa
         yield "Developing", len(job_parts) / len(entries)
         with refusals_in(units):
             try:
-                part = develop_entry(entry, units)
+                job_parts.append(develop_entry(entry, units))
             except SheetDevError as refusal:
                 raise _refuse_parts([(entry.name, refusal)]) from None
-        developed = replace(part.developed, warnings=models.list_warnings(part.developed))
-        job_parts.append(replace(part, developed=developed))
         check_blank_count(sum(part.quantity * len(part.developed.pieces) for part in job_parts))
     return distinguish_marks(job_parts)
 

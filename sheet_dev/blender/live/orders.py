@@ -71,7 +71,7 @@ class SceneOrder:
         """Develop the order, unless its result is still kept. The warnings are in Blender's words."""
         if self.fingerprint not in _results:
             result = run_model(self.order) if isinstance(self.order, ModelOrder) else run(self.order)
-            warnings = (warning_text(warning, self.settings.units) for warning in models.list_warnings(result))
+            warnings = (warning_text(warning, self.settings.units) for warning in result.warnings)
             _results[self.fingerprint] = replace(result, warnings=(*_warn_of_unlikely_size(result), *warnings))
             if len(_results) > _RESULTS_KEPT:
                 _results.popitem(last=False)
@@ -109,7 +109,7 @@ def order_between(found: Sequence[FoundSection], settings: Settings) -> SceneOrd
 def order_from_model(model: Object | None, settings: Settings, depsgraph: Depsgraph) -> SceneOrder:
     """Return the order for a part that is flattened from this mesh object."""
     with refusals_in(settings.units):
-        return SceneOrder(ModelOrder(read_model(model, depsgraph), settings))
+        return SceneOrder(ModelOrder(read_model(model, depsgraph), settings, left_over=("thickness",)))
 
 
 def read_order(part: Object, depsgraph: Depsgraph, units: str | None = None) -> SceneOrder:
