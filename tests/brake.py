@@ -28,6 +28,8 @@ _GRAZING = 0.3
 """mm. A line that ends this near a cut does not run on past it."""
 _ON_A_PANEL = 1e-6
 """mm"""
+_AT_THE_FLAT = 5e-3
+"""mm. The metal of two bends may meet in a point where both begin. Leaving this much uncurled keeps them apart."""
 _CRUMB = 0.1
 """Square mm. A scrap this small may be left hanging on nothing where lines converge."""
 
@@ -195,7 +197,8 @@ class Brake:
         bends = self._hinges.bends[curling]
         starts, ends = self._lines[bends, 0], self._lines[bends, 1]
         far, back = _unit(ends - starts) * self.metal.length, self._hinges.onward[curling] * self._widths[bends, None]
-        corners = [starts - far - back / 2, ends + far - back / 2, ends + far + back, starts - far + back]
+        begins = _AT_THE_FLAT * self._hinges.onward[curling] - back / 2
+        corners = [starts - far + begins, ends + far + begins, ends + far + back, starts - far + back]
         strips = shapely.polygons(np.stack(corners, axis=1))
         overlaps = shapely.intersection(strips, self.panels[self._hinges.panels[curling]])
         zones, owners = shapely.get_parts(overlaps, return_index=True)

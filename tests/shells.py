@@ -171,3 +171,47 @@ def random_shell(kind, seed):
 
 
 KINDS = ["tray", "sloping tray", "tray with lips", "L-shaped tray", "box", "L-shaped box", "convex", "saddles"]
+
+
+def _plate_with_flange(start, end, lean=0.0):
+    vertices = [(0, 0, 0), (start, 0, 0), (end, 0, 0), (100, 0, 0), (100, 60, 0), (0, 60, 0)]
+    return [*vertices, (start - lean, 0, 30), (end + lean, 0, 30)], [(5, 4, 3, 2, 1, 0), (1, 2, 7, 6)]
+
+
+def _window_with_tab(gap):
+    """A tab that is bent out of a window. It is narrower than the window by the gap on each side."""
+    outer, window = rectangle(120, 90), [(30, 20), (90, 20), (90, 70), (30, 70)]
+    vertices = [(*point, 0) for point in (*outer, *window, (30 + gap, 20), (90 - gap, 20))]
+    vertices += [(30 + gap, 20, 35), (90 - gap, 20, 35)]
+    frame = [(4, 8, 9, 5, 1, 0) if gap else (4, 5, 1, 0), (5, 6, 2, 1), (6, 7, 3, 2), (7, 4, 0, 3)]
+    return vertices, [*frame, (8, 10, 11, 9) if gap else (4, 10, 11, 5)]
+
+
+def _channel_with_hole(levels, stations):
+    """A section that is drawn out along Y, without the middle cells of its inner strips."""
+    vertices = [(x, y, z) for x, z in stations for y in levels]
+    cells = itertools.product(range(len(stations) - 1), range(3))
+    kept = [(k, j) for k, j in cells if j != 1 or k in (0, len(stations) - 2)]
+    return vertices, [(4 * k + j, 4 * k + j + 1, 4 * k + j + 5, 4 * k + j + 4) for k, j in kept]
+
+
+def can(count, radius, height):
+    turns = np.arange(count) * 2 * np.pi / count
+    return tray(radius * np.column_stack([np.cos(turns), np.sin(turns)]), height)
+
+
+ODD_SHELLS = {
+    "flange on part of an edge": _plate_with_flange(30, 70),
+    "flaring flange": _plate_with_flange(30, 70, lean=20),
+    "tab in a window": _window_with_tab(5),
+    "tab as wide as its window": _window_with_tab(0),
+    "hole through a bend": _channel_with_hole((0, 30, 50, 90), [(0, 0), (40, 0), (60, 0), (60, 20), (60, 50)]),
+    "hole through two bends": _channel_with_hole(
+        (0, 30, 50, 90), [(0, 50), (0, 20), (0, 0), (60, 0), (60, 20), (60, 50)]
+    ),
+    "slanting bracket": (
+        [(0, 0, 0), (100, 0, 0), (130, 50, 0), (30, 50, 0), (-20, 0, 40), (60, 0, 40)],
+        [(3, 2, 1, 0), (0, 1, 5, 4)],
+    ),
+    "twelve-sided tray": can(12, 150, 50),
+}

@@ -79,7 +79,7 @@ class Mesh:
 
     def form(self, tree: PanelTree) -> Floats:
         """Return the (k, 3) points on the part, in the middle of the sheet. Only a lofted piece has sharp corners."""
-        is_added = np.isnan(self.designed[:, 0])
+        is_added = np.isnan(self.designed[:, 0]) | tree.is_relieved
         points = self.designed.copy()
         if is_added.any():
             points[is_added] = fold(tree).place(self.flat[is_added], self.point_panels[is_added], sharp=True)

@@ -25,7 +25,7 @@ _SAG = 0.05
 _WIDEST_SLICE = math.radians(22.5)
 _MOST_SLICES = 16
 """In each half of a bend."""
-_PAST_THE_ENDS = 0.02
+_PAST_THE_ENDS = 1e-3
 """mm by which a slice runs past the ends of its bend, so that it leaves no thread."""
 _SHORT_OF_THE_FLAT = 1e-3
 """mm. The slices stop this far short of the flat, whose edge may go on beside the bend."""
@@ -66,14 +66,14 @@ def _list_slices(tree: PanelTree) -> dict[int, list[Floats]]:
         is_wall = tree.panels.kinds[bend] == PanelKind.WALL
         for panel, way in ((int(hinges.parents[bend]), 1), (bend, -1)):
             # A wall's panel ends on the line, so its last slice may reach past that. A tab's line may lie anywhere.
-            steps = np.append(offsets[::way][:count], way * _PAST_THE_ENDS)[::way] if is_wall else offsets
+            steps = np.append(offsets[::way][:count], way * widths[bend] / 2)[::way] if is_wall else offsets
             rungs = line + steps[:, None, None] * tree.onward[bend]
             slices[panel] += list(np.concatenate([rungs[:-1], rungs[1:, ::-1]], axis=1))
     return slices
 
 
 def _open_windows(polygon: Floats) -> list[Floats]:
-    """Return the loops of a polygon that reaches its windows by cuts of no width, on which it comes back."""
+    """Return the loops of a polygon that reaches its windows and its other parts by cuts of no width, on which it comes back."""
     points = list(map(tuple, polygon.tolist()))
     if len(set(points)) == len(points):
         return [polygon]

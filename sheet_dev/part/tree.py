@@ -61,7 +61,7 @@ class Panels:
     """The points round each panel in turn, anticlockwise from outside the part.
 
     The side from a panel's last corner to its first lies along its bend. A panel that a seam has used up has only
-    those two corners.
+    those two corners. A modelled panel with a window, or in several parts, goes to each and comes back the same way.
     """
     starts: Ints
     """(panels + 1,): where each panel begins in `corners`."""

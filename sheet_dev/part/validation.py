@@ -129,7 +129,9 @@ def folds_onto_design(piece: Piece) -> bool:
     Every corner must lie in the plane of its panel. Within that plane a tip may be cut well short of its point, so only
     half of the corners need land there too. A panel that its bends have used up has no corners to check.
     """
-    panels, folded = piece.tree.panels, fold(piece.tree)
+    panels, angles = piece.tree.panels, piece.tree.hinges.angles
+    # The fold of a tab may reach into a modelled wall, whose design knows nothing of it.
+    folded = fold(piece.tree, angles * (panels.kinds == PanelKind.WALL) if piece.tree.is_relieved else angles)
     on_wall = ((panels.kinds == PanelKind.WALL) & (np.diff(panels.starts) > 2))[panels.owners]
     corners, owners = panels.corners[on_wall], panels.owners[on_wall]
     misses = folded.place(panels.points[corners], owners, sharp=True) - panels.formed[corners]

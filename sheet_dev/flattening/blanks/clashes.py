@@ -20,6 +20,7 @@ import numpy as np
 
 from ...geometry.graphs import label_groups
 from ...geometry.plane import convex_hull
+from ...geometry.regions import spread_ranges
 from ...geometry.space import Bools, Floats, Ints, cross, in_3d, norm, unit
 from .corners import Ends, match_strips
 from .sides import Sides
@@ -81,9 +82,7 @@ def _pair_corners(sides: Sides) -> Ints:
 def _pair_within(groups: Ints) -> Ints:
     """Return the (n, 2) pairs of things that are in the same group."""
     order = np.argsort(groups, kind="stable")
-    counts = np.searchsorted(groups[order], groups[order], "right") - np.arange(len(order)) - 1
-    firsts = np.arange(len(order)).repeat(counts)
-    seconds = firsts + 1 + np.arange(len(firsts)) - (np.cumsum(counts) - counts)[firsts]
+    firsts, seconds = spread_ranges(np.arange(len(order)) + 1, np.searchsorted(groups[order], groups[order], "right"))
     return np.column_stack([order[firsts], order[seconds]])
 
 

@@ -53,6 +53,16 @@ def refuse(surface: Surface, facets: Ints, harm: str) -> ModelFault:
     return surface.skin.body.fault_at(_list_triangles(surface, facets), word, "thickness")
 
 
+def refuse_overlaps(surface: Surface, overlaps: dict[int, float]) -> None:
+    """Refuse facets that lie over others on the blank by more than a sliver, given that area for each."""
+    most = max(_SPECK, _SLIVER * surface.skin.settings.thickness**2)
+    if facets := [facet for facet, area in overlaps.items() if area > most]:
+        raise surface.skin.body.fault_at(
+            _list_triangles(surface, np.array(facets)),
+            lambda _, place: f"The face at {place} would lie over another on the blank. Mark a seam between them.",
+        )
+
+
 def warn_of_slivers(surface: Surface, facets: Ints) -> Doubt:
     return surface.skin.body.doubt_at(
         _list_triangles(surface, facets),

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...geometry.regions import spread_ranges
 from ...geometry.space import Bools, Floats, Ints, dot, norm
 from ..facets import FREE, Net
 from .shapes import SAME_POINT, Shapes
@@ -20,12 +21,13 @@ _STEP_IN_A_ROLL = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Laid:
-    """The metal of one net's facets on the blank, as in `Shapes`. Panel k is the net's facet k."""
+    """The metal of one net's facets on the blank, as in `Shapes`."""
 
     net: Net
     points: Floats
     loops: Ints
-    panels: Ints
+    places: Ints
+    """The place in the net of each segment's facet."""
     sides: Ints
     hinges: Ints
     """The whole crease that each segment lies along, or `FREE`."""
@@ -41,7 +43,8 @@ class Border:
 
     points: Floats
     loops: Ints
-    panels: Ints
+    places: Ints
+    """The place in the net of each segment's facet."""
     sides: Ints
     """The side of a cut crease that each segment lies along, or -1."""
     after_roll: Bools
@@ -53,15 +56,13 @@ class Border:
 def lay_net(sides: Sides, shapes: Shapes, net: Net) -> Laid:
     """Lay the metal of a net's facets in their places on the blank."""
     firsts, lasts = (np.searchsorted(shapes.facets, net.facets, way) for way in ("left", "right"))
-    counts = lasts - firsts
-    panels = np.arange(len(counts)).repeat(counts)
-    chosen = np.arange(counts.sum()) + (firsts - np.cumsum(counts) + counts)[panels]
+    places, chosen = spread_ranges(firsts, lasts)
     on_sides = shapes.sides[chosen]
     creases = np.where(on_sides >= 0, sides.creases[on_sides], FREE)
     is_whole = sides.table.is_whole[creases] & np.isin(sides.table.facets[creases], net.facets).all(axis=1)
     loops = np.cumsum(np.diff(shapes.loops[chosen], prepend=-1) != 0) - 1
-    points = move_points(shapes.points[chosen], net.moves[panels])
-    return Laid(net, points, loops, panels, on_sides, np.where(is_whole, creases, FREE))
+    points = move_points(shapes.points[chosen], net.moves[places])
+    return Laid(net, points, loops, places, on_sides, np.where(is_whole, creases, FREE))
 
 
 def move_points(points: Floats, moves: Floats) -> Floats:
@@ -73,7 +74,7 @@ def trace_border(sides: Sides, laid: Laid) -> Border:
     """Join the borders of a net's facets across the creases that are whole."""
     on_hinge = np.flatnonzero(laid.hinges != FREE)
     creases, banks = laid.hinges[on_hinge], sides.banks[laid.sides[on_hinge]]
-    own = np.einsum("nij,nj->ni", laid.net.moves[laid.panels[on_hinge], :2, :2], sides.along[laid.sides[on_hinge]])
+    own = np.einsum("nij,nj->ni", laid.net.moves[laid.places[on_hinge], :2, :2], sides.along[laid.sides[on_hinge]])
     _, firsts, groups = np.unique(creases, return_index=True, return_inverse=True)
     along = (own * (1 - 2 * banks)[:, None])[firsts][groups]
 
@@ -96,7 +97,7 @@ def trace_border(sides: Sides, laid: Laid) -> Border:
     order, loops = order[is_loop], loops[is_loop]
     cut_sides = np.where(laid.hinges == FREE, laid.sides, -1)
     spans = _measure_spans(laid, on_hinge, groups, banks, along)
-    return Border(laid.points[order], loops, laid.panels[order], cut_sides[order], after_roll[order], spans)
+    return Border(laid.points[order], loops, laid.places[order], cut_sides[order], after_roll[order], spans)
 
 
 def _list_cycles(onward: Ints) -> tuple[Ints, Ints]:

@@ -13,16 +13,17 @@ from ...geometry import clipping
 from ...geometry.graphs import list_members
 from ...geometry.model import Doubt
 from ...geometry.plane import rotate_2d, signed_area
-from ...geometry.space import Floats, unit
+from ...geometry.space import Floats, Ints, unit
 from ...part.fold import Folded
 from ...part.piece import Piece
 from ..facets import Net, Surface
-from .bends import draw_lines, list_bends
+from .bends import list_bends
 from .clashes import clear_corners
 from .corners import Ends, shape_ends
-from .losses import drop_slivers, refuse
+from .losses import drop_slivers, refuse, refuse_overlaps
 from .outline import Border, Laid, lay_net, move_points, trace_border
-from .panels import grow_tree
+from .panels import draw_lines, grow_tree
+from .rings import group_facets
 from .seams import list_edges
 from .shapes import find_needed, gather_shapes, shape_facets
 from .sides import Sides, list_sides
@@ -37,8 +38,9 @@ def make_pieces(surface: Surface, nets: Sequence[Net]) -> tuple[list[Piece], lis
     blanks, doubts = _cut_blanks(sides, shape_facets(sides, ends, notches), nets, dict.fromkeys(notches, 0.0))
     blanks = [_turn(sides, *blank) for blank in blanks]
     overhangs, bend_numbers = _list_overhangs(sides, ends), itertools.count(1)
-    pieces, placed = zip(*(_make_piece(sides, *blank, overhangs, bend_numbers) for blank in blanks), strict=True)
-    edges = list_edges(sides, [laid.net for laid, _ in blanks], [border for _, border in blanks], placed)
+    made = [_make_piece(sides, *blank, overhangs, bend_numbers) for blank in blanks]
+    pieces, groups, placed = zip(*made, strict=True)
+    edges = list_edges(sides, [laid.net for laid, _ in blanks], [border for _, border in blanks], groups, placed)
     return [replace(piece, number=k + 1, edges=edges[k]) for k, piece in enumerate(pieces)], doubts
 
 
@@ -53,6 +55,7 @@ def _cut_blanks(
         return blanks, doubts
     metal = [clipping.carve(loops, slits[facet]) if facet in slits else loops for facet, loops in enumerate(metal)]
     overlaps = {facet: area for _, own in found for facet, area in own.items()}
+    refuse_overlaps(sides.surface, overlaps)
     return _trace_blanks(sides, metal, nets, notched | dict.fromkeys(slits, 0.0) | overlaps)
 
 
@@ -68,16 +71,18 @@ def _trace_blanks(
 
 def _make_piece(
     sides: Sides, laid: Laid, border: Border, overhangs: Floats, bend_numbers: Iterator[int]
-) -> tuple[Piece, Folded]:
-    """Make a piece without its edges. Also returns its tree with each panel where the model has it."""
+) -> tuple[Piece, Ints, Folded]:
+    """Make a piece without its edges. Also returns the panel of each facet, and where the model has each panel."""
     net, surface = laid.net, sides.surface
     if torn := [crease for crease in net.creases[1:].tolist() if crease not in border.spans]:
         raise refuse(surface, sides.table.facets[torn].ravel(), "leave nothing of the bend")
-    lines = draw_lines(sides, net, border.spans)
+    groups = group_facets(sides.table, net, border.spans)
     # A hinge reaches as far as any metal in its bend, and a drawn line only as far as the metal on that line.
-    reaches = (overhangs[net.creases] * (-1, 1))[..., None] * unit(lines[:, 1] - lines[:, 0])[:, None]
-    folded, cutouts = grow_tree(sides, laid, lines + reaches)
-    bends = list_bends(sides, net, folded.tree, bend_numbers)
+    creases, spans = list(border.spans), np.reshape(list(border.spans.values()), (-1, 2, 2))
+    spans = spans + (overhangs[creases] * (-1, 1))[..., None] * unit(spans[:, 1] - spans[:, 0])[:, None]
+    folded, cutouts = grow_tree(sides, laid, groups, dict(zip(creases, spans, strict=True)))
+    lines, heads = draw_lines(sides, net, groups, border.spans), np.unique(groups, return_index=True)[1]
+    bends = list_bends(sides, net.creases[heads], folded.tree.hinges.parents, bend_numbers)
 
     is_needed = find_needed(border.points, border.loops, 0.0)
     loops = [border.points[is_needed][own] for own in list_members(border.loops[is_needed]) if len(own) > 2]
@@ -101,7 +106,7 @@ def _make_piece(
         cutouts=tuple(cutouts),
         is_smooth=bool(sides.table.is_roll[net.creases].any()),
     )
-    return piece, folded
+    return piece, groups, folded
 
 
 def _list_overhangs(sides: Sides, ends: Ends) -> Floats:

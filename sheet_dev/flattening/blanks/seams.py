@@ -42,10 +42,13 @@ class _Rim:
 
 
 def list_edges(
-    sides: Sides, nets: Sequence[Net], borders: Sequence[Border], placed: Sequence[Folded]
+    sides: Sides, nets: Sequence[Net], borders: Sequence[Border], groups: Sequence[Ints], placed: Sequence[Folded]
 ) -> list[tuple[Edge, ...]]:
-    """Return the edges of each piece, in order round its outline and its holes."""
-    rim = _mark_seams(sides, nets, borders)
+    """Return the edges of each piece, in order round its outline and its holes.
+
+    For each piece, `groups` has the panel of each facet, and `placed` has each panel where the model has it.
+    """
+    rim = _mark_seams(sides, nets, borders, groups)
     following = following_in(rim.loops)
     of_pieces = list_members(rim.pieces)
     ends = np.stack([rim.points, rim.points[following]], axis=1)
@@ -79,15 +82,15 @@ def list_edges(
     return [tuple(own) for own in edges]
 
 
-def _mark_seams(sides: Sides, nets: Sequence[Net], borders: Sequence[Border]) -> _Rim:
+def _mark_seams(sides: Sides, nets: Sequence[Net], borders: Sequence[Border], groups: Sequence[Ints]) -> _Rim:
     """Gather the borders, and divide each straight bank where the metal of the other bank begins and ends."""
-    points, panels, on_sides, after_roll = (
-        np.concatenate([getattr(border, name) for border in borders])
-        for name in ("points", "panels", "sides", "after_roll")
+    points, on_sides, after_roll = (
+        np.concatenate([getattr(border, name) for border in borders]) for name in ("points", "sides", "after_roll")
     )
+    panels = np.concatenate([own[border.places] for own, border in zip(groups, borders, strict=True)])
     pieces = np.arange(len(borders)).repeat([len(border.points) for border in borders])
     loops = np.cumsum(np.concatenate([np.diff(border.loops, prepend=-1) != 0 for border in borders])) - 1
-    moves = np.concatenate([net.moves[border.panels] for net, border in zip(nets, borders, strict=True)])
+    moves = np.concatenate([net.moves[border.places] for net, border in zip(nets, borders, strict=True)])
     steps = points[following_in(loops)] - points
     lengths, runs = norm(steps), np.where(on_sides >= 0, sides.runs[on_sides], -1)
     runs[~_is_main_stretch(runs, lengths, loops, sides.is_straight[on_sides])] = -1

@@ -14,6 +14,7 @@ from ... import progress
 from ...geometry import clipping
 from ...geometry.graphs import list_members
 from ...geometry.plane import circle, contains, cross, intersect_lines, signed_area
+from ...geometry.regions import spread_ranges
 from ...geometry.space import Bools, Floats, Ints, distance_to_segment, dot, norm
 from ...geometry.tolerances import CUT_SAG
 from ..facets import FREE
@@ -183,9 +184,8 @@ def gather_shapes(sides: Sides, metal: Sequence[list[Floats]], trimmed: Mapping[
     firsts, lasts = (np.searchsorted(facets, sides.facets[creased], way) for way in ("left", "right"))
     following = following_in(of_loop)
     for batch in list_members(np.cumsum(lasts - firsts) // 500_000) if len(creased) else ():
-        counts = (lasts - firsts)[batch]
-        side = creased[batch].repeat(counts)
-        segment = np.arange(counts.sum()) + (firsts[batch] - np.cumsum(counts) + counts).repeat(counts)
+        owner, segment = spread_ranges(firsts[batch], lasts[batch])
+        side = creased[batch][owner]
         is_on = _lies_along(sides, side, points[segment], points[following[segment]])
         labels[segment[is_on]] = side[is_on]
     return Shapes(points, of_loop, facets, labels, lost)

@@ -30,12 +30,12 @@ def find_slits(laid: Laid, border: Border, slit: float) -> tuple[dict[int, list[
         for own, other in (pair, pair[::-1]):
             # A seam is drawn back along its whole length, so that it stays one straight edge.
             lines = [other, own] if is_alongside and border.sides[own] >= 0 else [other]
-            cuts[int(border.panels[own])] += [_widen(segments[line], slit / 2) for line in lines]
-    for earlier, later in np.unique(np.sort(border.panels[pairs[crosses]]), axis=0).tolist():
+            cuts[int(border.places[own])] += [_widen(segments[line], slit / 2) for line in lines]
+    for earlier, later in np.unique(np.sort(border.places[pairs[crosses]]), axis=0).tolist():
         if earlier != later:
             under, over = (_list_loops(laid, panel) for panel in (earlier, later))
             overlaps[later] += sum(map(signed_area, clipping.carve(over, within=under)))
-            cuts[later] += [*under, *(_widen(line, slit) for line in segments[border.panels == earlier])]
+            cuts[later] += [*under, *(_widen(line, slit) for line in segments[border.places == earlier])]
     facets, back = laid.net.facets.tolist(), np.linalg.inv(laid.net.moves)
     return (
         {facets[panel]: [move_points(cut, back[panel]) for cut in own] for panel, own in cuts.items()},
@@ -66,7 +66,7 @@ def _find_crossings(segments: Floats, pairs: Ints, near: float) -> Bools:
 
 
 def _list_loops(laid: Laid, panel: int) -> list[Floats]:
-    points, loops = laid.points[laid.panels == panel], laid.loops[laid.panels == panel]
+    points, loops = laid.points[laid.places == panel], laid.loops[laid.places == panel]
     return [points[own] for own in list_members(loops - loops[0])]
 
 
