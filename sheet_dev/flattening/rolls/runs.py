@@ -1,10 +1,33 @@
 """Find the smooth, singly curved runs of a skin, and unroll each as a row of narrow facets."""
 
+import math
 from dataclasses import dataclass
 
-from ...geometry.space import Bools, Ints
+import numpy as np
+
+from ... import progress
+from ...geometry.graphs import label_groups
+from ...geometry.space import Bools, Ints, angle_between
+from ...geometry.tolerances import GENTLE_CORNER
+from ..body import Body
 from ..facets import Crease, Facet
 from ..skin import Skin
+from .borders import crosses_rulings
+from .bows import COARSEST_SIDE
+from .cones import find_cones
+from .rows import find_rows
+from .rulings import Run
+from .strips import Strips, find_strips
+from .unrolling import unroll
+
+_GENTLE_IN_A_SOLID = math.radians(31)
+"""CAD may mesh a cylinder with 30 degrees to a facet."""
+_GENTLE_IF_ROLLED = math.radians(45.5)
+"""If the user asks for rolling, eight sides make a circle."""
+_MOST_BANDS = 3
+"""More runs than this, each kinked gently from the last, stand for a doubly curved face."""
+_TRIES = {"shell": 6, "wall": 40}
+"""The seeds in a row that may fail to give a cone. A thin mesh seldom comes from CAD, and may have thousands."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,4 +52,72 @@ class Runs:
 
 def unroll_runs(skin: Skin, is_free: Bools) -> Runs:
     """Unroll the runs among the triangles that are free. Flats and doubly curved regions are left."""
-    return Runs((), (), (), skin.body.faces[:0], is_free & False)
+    facets: list[Facet] = []
+    creases: list[Crease] = []
+    edges: list[tuple[Ints, ...]] = []
+    counts: list[int] = []
+    is_taken = np.zeros_like(is_free)
+    for run in _find_runs(skin, is_free):
+        progress.report("Unrolling")
+        if roll := unroll(skin, run, len(counts), len(facets), len(creases)):
+            facets += roll.facets
+            creases += roll.creases
+            edges += roll.edges
+            counts.append(len(roll.facets))
+            is_taken[run.triangles] = True
+    return Runs(tuple(facets), tuple(creases), tuple(edges), np.repeat(np.arange(len(counts)), counts), is_taken)
+
+
+def _find_runs(skin: Skin, is_free: Bools) -> list[Run]:
+    """Find the rows of strips, and then the cones among the triangles that are in no row."""
+    body, forming, is_solid = skin.body, skin.settings.forming, skin.read_as == "wall"
+    if not is_free.any() or (forming == "bent" and not is_solid):
+        return []
+    gentle = _GENTLE_IF_ROLLED if forming == "rolled" else _GENTLE_IN_A_SOLID if is_solid else GENTLE_CORNER
+    coarsest = max(gentle, COARSEST_SIDE)
+    strips = find_strips(body, is_free, coarsest)
+    rows = find_rows(body, strips, gentle, is_solid)
+    is_seed = _find_seeds(strips) & ~rows.is_regular
+    cones = find_cones(body, is_free, is_seed, gentle, _TRIES[skin.read_as]) if is_seed.any() else []
+    is_left = is_free.copy()
+    for cone in cones:
+        is_left[cone.triangles] = False
+    if forming == "bent" or not is_left.any():
+        return _drop_doubly_curved(body, cones, is_free)
+    if cones:
+        rows = find_rows(body, find_strips(body, is_left, coarsest), gentle, is_solid)
+    return _drop_doubly_curved(body, cones + rows.runs, is_free)
+
+
+def _find_seeds(strips: Strips) -> Bools:
+    """Tell which triangles may be a mesher's division of a curved face, since they are not part of a larger flat."""
+    sizes = np.bincount(strips.flats + 1)[strips.flats + 1]
+    return np.asarray((strips.flats >= 0) & (sizes <= 2))
+
+
+def _drop_doubly_curved(body: Body, runs: list[Run], is_free: Bools) -> list[Run]:
+    """Leave out the runs that are only bands of a doubly curved face, as those of a sphere or a torus are.
+
+    Such a band goes on smoothly past a curved edge: into what is no run, or through several more bands.
+    """
+    if not runs:
+        return runs
+    owners = np.full(len(is_free), len(runs))
+    for number, run in enumerate(runs):
+        owners[run.triangles] = number
+    ones, others, is_doubtful = [], [], np.zeros(len(runs), bool)
+    for number, run in enumerate(runs):
+        neighbors = body.neighbors[run.triangles]
+        own, sides = np.nonzero(crosses_rulings(run) & (neighbors >= 0) & (owners[neighbors] != number))
+        triangles, across = run.triangles[own], neighbors[own, sides]
+        kinks = angle_between(body.normals[triangles], body.normals[across])
+        for other in np.unique(owners[across]).tolist():
+            is_gentle = kinks[owners[across] == other] <= GENTLE_CORNER
+            if other == len(runs):
+                is_doubtful[number] = is_gentle.mean() > 0.5
+            elif is_gentle.all():
+                ones.append(number)
+                others.append(other)
+    groups = label_groups(len(runs), np.array(ones, int), np.array(others, int))
+    is_dropped = (np.bincount(groups) > _MOST_BANDS) | (np.bincount(groups, is_doubtful) > 0)
+    return [run for run, group in zip(runs, groups.tolist(), strict=True) if not is_dropped[group]]
