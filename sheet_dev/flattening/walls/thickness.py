@@ -83,7 +83,7 @@ def compare_with_order(thickness: float, given: float) -> list[Doubt]:
                 return f"{text} The two would agree if the model were in {name}: check its units and its size."
         return text
 
-    return [Doubt(wording)]
+    return [Doubt(wording, unused="thickness")]
 
 
 def _measure_gaps(wall: Wall) -> Floats:
