@@ -11,6 +11,7 @@ from ...geometry.space import Bools, Floats, Ints, distance_to_segment, dot, nor
 from .outline import Border, Laid, move_points
 from .sides import following_in
 
+_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 _ROUND_A_TIP = 2.0
 """mm along the border. Edges that touch no farther apart than this only form the tip of a narrow notch."""
 
@@ -28,9 +29,9 @@ def find_slits(laid: Laid, border: Border, slit: float) -> tuple[dict[int, list[
     cuts, overlaps = defaultdict(list), defaultdict[int, float](float)
     for pair, is_alongside in zip(pairs[touches > 0], touches[touches > 0] > 1, strict=True):
         for own, other in (pair, pair[::-1]):
-            # A seam is drawn back along its whole length, so that it stays one straight edge.
-            lines = [other, own] if is_alongside and border.sides[own] >= 0 else [other]
-            cuts[int(border.places[own])] += [_widen(segments[line], slit / 2) for line in lines]
+            cuts[int(border.places[own])].append(_widen(segments[other], slit / 2, beside=segments[own]))
+            if is_alongside and border.sides[own] >= 0:  # A seam goes back as a whole, and stays one straight edge.
+                cuts[int(border.places[own])].append(_widen(segments[own], slit / 2))
     for earlier, later in np.unique(np.sort(border.places[pairs[crosses]]), axis=0).tolist():
         if earlier != later:
             under, over = (_list_loops(laid, panel) for panel in (earlier, later))
@@ -70,7 +71,9 @@ def _list_loops(laid: Laid, panel: int) -> list[Floats]:
     return [points[own] for own in list_members(loops - loops[0])]
 
 
-def _widen(line: Floats, distance: float) -> Floats:
-    """Return the anticlockwise rectangle that stands this far off a line all round."""
-    along = distance * unit(line[1] - line[0])
-    return np.asarray(line[[0, 1, 1, 0]] + np.outer([-1, 1, 1, -1], along) + np.outer([-1, -1, 1, 1], left_of(along)))
+def _widen(line: Floats, distance: float, beside: Floats | None = None) -> Floats:
+    """Return the anticlockwise rectangle that stands this far off a line, or off its stretch beside another."""
+    along = unit(line[1] - line[0])
+    if beside is not None:
+        line = line[0] + np.outer(np.sort((beside - line[0]) @ along).clip(0, norm(line[1] - line[0])), along)
+    return np.asarray(line[[0, 1, 1, 0]] + distance * _CORNERS @ np.array([along, left_of(along)]))
