@@ -69,7 +69,9 @@ def _marks(piece: Piece, settings: Settings) -> Iterator[tuple[str, Floats, tupl
     bends, and need no figures.
     """
     slot = (settings.stitch_width or STITCH_WIDTH) if settings.stitch else 0.0
-    holes = (hole for hole in piece.holes if 2 * abs(signed_area(hole)) > slot * norm(successors(hole) - hole).sum())
+    holes = [hole for hole in piece.holes if 2 * abs(signed_area(hole)) > slot * norm(successors(hole) - hole).sum()]
+    if piece.is_modelled:
+        holes.sort(key=lambda hole: centroid(hole).round(1).tolist())
     for number, hole in enumerate(holes, 1):
         center = centroid(hole)
         radii = norm(np.concatenate([hole, (hole + successors(hole)) / 2]) - center)

@@ -35,6 +35,8 @@ _FINEST_LINE = 0.02
 
 def draw_formed(part: Part, piece: Piece, low: Floats, high: Floats) -> list[Item]:
     """Draw a piece four ways between two corners. One that is a whole body, set square, has that body's size too."""
+    if not (piece.bends or piece.is_smooth):
+        return [text(low[0] + 1, high[1] - 3, "Flat: it needs no forming.", 2.3)]
     body = find_whole_body(part, piece)
     sheet = sheet_of_body(body) if body else _sheet_of_piece(piece)
     frame = _choose_frame(sheet)

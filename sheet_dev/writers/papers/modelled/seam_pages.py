@@ -29,7 +29,9 @@ _VIEWS = {
 _HEADING, _CELL_ENDS = ("Seam", "Piece", "Piece", "Length", "Inside", "Joint"), (10, 20, 30, 44, 55, 68)
 _SUNK = 2.0
 """Thicknesses by which the middle of the sheet may lie behind the face that is drawn, along a slanting view."""
-_FONT, _SMALLEST_FONT = 4.0, 2.0
+_FONT, _SMALLEST_FONT = 4.0, 1.7
+_FONTS_IN_A_VIEW = 20.0
+"""mm. The font is this over the root of the number of pieces that show."""
 
 
 def seam_pages(part: Part, pieces: Sequence[Piece]) -> Iterator[Page]:
@@ -88,8 +90,8 @@ def _draw_assembly(body: BodyFigures, pieces: Sequence[Piece], paper: tuple[floa
         items += [
             text(corner[0] + 2, corner[1] + cell[1] - 4, name, 2.6),
             *draw_lines(view.draw_sheet() * scale + shift, FAINT),
-            *draw_lines(view.draw(seams, depth) * scale + shift, CUT),
             *(item for label in _number_pieces(places) for item in (Line(label.box, PAPER, True, 1.0), label)),
+            *draw_lines(view.draw(seams, depth) * scale + shift, CUT),
         ]
     return Page(paper, items)
 
@@ -106,5 +108,6 @@ def _number_pieces(places: dict[int, Floats]) -> list[Text]:
     for number, points in places.items():
         middle = points[norm(points - points.mean(axis=0)).argmin()]
         wishes.append(Wish(str(number), middle + np.array([(-_FONT, 0), (_FONT, 0)]), (0,)))
+    font = min(_FONT, _FONTS_IN_A_VIEW / math.sqrt(len(places) or 1))
     no_lines = np.zeros((0, 2, 2))
-    return list(filter(None, Room(no_lines, no_lines, _FONT).place(wishes, _FONT, _SMALLEST_FONT)))
+    return list(filter(None, Room(no_lines, no_lines, _FONT).place(wishes, font, _SMALLEST_FONT)))
