@@ -72,6 +72,12 @@ class Formed:
         self.brake = Brake(piece["outline"], piece["bends"], thickness, piece["holes"])
         flat, formed = (np.concatenate([panel[key] for panel in piece["panels"]]) for key in ("flat", "formed"))
         folded = self.brake.curled(flat)
+        self._fit(folded, formed)
+        misses = np.linalg.norm(folded @ self._turn + self._shift - formed, axis=1)
+        is_sure = misses <= max(np.quantile(misses, 0.75), 1e-3)  # A corner may lie a hair outside the bend that it belongs to.
+        self._fit(folded[is_sure], formed[is_sure])
+
+    def _fit(self, folded, formed):
         left, _, right = np.linalg.svd((folded - folded.mean(axis=0)).T @ (formed - formed.mean(axis=0)))
         self._turn = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
         self._shift = formed.mean(axis=0) - folded.mean(axis=0) @ self._turn
