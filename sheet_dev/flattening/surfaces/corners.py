@@ -44,7 +44,7 @@ def find_open_corners(skin: Skin, planes: Planes, bends: Sequence[Bend]) -> list
     triangles, sides = np.nonzero(is_beside)
     others = body.neighbors[triangles, sides]
     normals = planes.normals[labels[triangles]]
-    ends = np.array([[-np.sign(b.angle) * b.cylinder.at_turn(turn).axes[1] for turn in (0, b.turn)] for b in bends])
+    ends = np.array([[bend.normal_at(0), bend.normal_at(bend.turn)] for bend in bends])
     axes = np.array([bend.cylinder.axes[2] for bend in bends])[numbers[others]]
     spans = body.points[triangles, (sides + 1) % 3] - body.points[triangles, sides]
     is_tangent = dot(ends[numbers[others]], normals[:, None]).max(axis=1) > math.cos(SAME_PLANE)

@@ -115,6 +115,10 @@ class Bend:
         """The greatest distance across it."""
         return 2 * self.cylinder.radius * math.sin(min(self.turn, math.pi) / 2)
 
+    def normal_at(self, turn: float) -> Floats:
+        """Return the skin's outward normal at this angle from the start."""
+        return np.asarray(-np.sign(self.angle) * self.cylinder.at_turn(turn).axes[1])
+
     def turns_to(self, points: Floats) -> Floats:
         """Return the angle from its start to each point. The angle of a point just before its start is negative."""
         return self.cylinder.turns_to(points, self.turn / 2 - math.pi)

@@ -2,6 +2,8 @@
 
 import bisect
 import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,70 +11,82 @@ from ...geometry.space import Floats
 from .cylinders import Cylinder
 from .joints import Joints
 
+Members = dict[int, None]
+"""The planes of a bend, as a set that keeps its order."""
+
 _LEAST_CAP = 0.9
 """A plane whose normal has more than this along the axis closes a cylinder's end, though its vertices lie on it."""
 
 
-class Flooder:
-    """Holds a skin as plain lists, since a bend is followed one small plane at a time."""
+@dataclass(frozen=True, eq=False)
+class Reach:
+    """Where the vertices of a bend may lie."""
 
-    def __init__(self, joints: Joints) -> None:
-        self.joints = joints
-        self.is_taken = [False] * len(joints.planes)
-        """For each plane, whether it is in a bend already."""
-        self._points = joints.planes.body.vertices.tolist()
-        self._normals = joints.planes.normals.tolist()
-        self._others = joints.others.tolist()
-        self._is_marked = joints.is_marked.tolist()
+    cylinder: Cylinder
+    gate: float
+    """mm by which a vertex may be off the cylinder, or else off the profile."""
+    profile: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    """(k, 2): x and h of the edges of its strips. A hole that was cut through those has its vertices on them."""
+    turn: float = math.tau
+    """Radians: where the bend ends, if that is known."""
 
-    def flood(
-        self, members: dict[int, None], waiting: list[int], cylinder: Cylinder, gate: float, profile: Floats | None
-    ) -> list[int]:
-        """Add to the members all the planes that can be reached on the cylinder, and return those next to them.
-
-        A vertex may be `gate` mm off the cylinder, or else off the (k, 2) profile. A hole that was cut through the
-        strips of a coarse bend has its vertices on the profile. No seam is crossed.
-        """
-        (ax, ay, az), (bx, by, bz), (cx, cy, cz) = cylinder.axes.tolist()
-        ox, oy, oz = cylinder.origin.tolist()
-        radius = cylinder.radius
-        corners = [] if profile is None else profile.tolist()
+    def make_judge(self) -> Callable[[float, float, float], bool]:
+        """Return a test of one point, in plain numbers, since a bend is followed one small plane at a time."""
+        (ax, ay, az), (bx, by, bz), _ = self.cylinder.axes.tolist()
+        ox, oy, oz = self.cylinder.origin.tolist()
+        radius, gate, corners = self.cylinder.radius, self.gate, self.profile.tolist()
+        middle, half = self.turn / 2, self.turn / 2 + gate / radius
         turns = [0.0] + [math.atan2(x, radius - h) % math.tau for x, h in corners[1:]]
-        judged: dict[int, bool] = {}
 
-        def is_on(vertex: int) -> bool:
-            if vertex not in judged:
-                px, py, pz = self._points[vertex]
-                px, py, pz = px - ox, py - oy, pz - oz
-                x, h = ax * px + ay * py + az * pz, bx * px + by * py + bz * pz
-                judged[vertex] = abs(math.hypot(x, radius - h) - radius) <= gate or is_on_profile(x, h)
-            return judged[vertex]
-
-        def is_on_profile(x: float, h: float) -> bool:
-            if len(corners) < 2:
-                return False
-            turn = math.atan2(x, radius - h) % math.tau
+        def is_on_profile(x: float, h: float, turn: float) -> bool:
             strip = 1 if turn > math.pi + turns[-1] / 2 else min(bisect.bisect(turns, turn), len(turns) - 1)
             (x0, h0), (x1, h1) = corners[strip - 1], corners[strip]
             along = ((x - x0) * (x1 - x0) + (h - h0) * (h1 - h0)) / ((x1 - x0) ** 2 + (h1 - h0) ** 2)
             along = min(max(along, 0.0), 1.0)
             return math.hypot(x - x0 - along * (x1 - x0), h - h0 - along * (h1 - h0)) <= gate
 
-        refused: dict[int, None] = {}
+        def is_on(px: float, py: float, pz: float) -> bool:
+            px, py, pz = px - ox, py - oy, pz - oz
+            x, h = ax * px + ay * py + az * pz, bx * px + by * py + bz * pz
+            turn = math.atan2(x, radius - h) % math.tau
+            if abs(math.hypot(x, radius - h) - radius) <= gate:
+                return abs(math.remainder(turn - middle, math.tau)) <= half
+            return len(corners) > 1 and is_on_profile(x, h, turn)
+
+        return is_on
+
+
+class Flooder:
+    def __init__(self, joints: Joints) -> None:
+        self.is_taken = [False] * len(joints.planes)
+        """For each plane, whether it is in a bend already."""
+        self._joints = joints
+        self._points = joints.planes.body.vertices.tolist()
+        self._normals = joints.planes.normals.tolist()
+        self._others = joints.others.tolist()
+        self._is_marked = joints.is_marked.tolist()
+
+    def flood(self, members: Members, waiting: list[int], reach: Reach) -> list[int]:
+        """Add to the members all planes within reach of those waiting, and return the planes next to them.
+
+        No seam is crossed.
+        """
+        is_on, (ax, ay, az) = reach.make_judge(), reach.cylinder.axes[2].tolist()
+        refused: Members = {}
         while waiting:
             plane = waiting.pop()
             if plane in members or plane in refused:
                 continue
             nx, ny, nz = self._normals[plane]
-            is_cap = abs(nx * cx + ny * cy + nz * cz) > _LEAST_CAP
-            if self.is_taken[plane] or is_cap or not all(map(is_on, self.joints.vertices_of(plane).tolist())):
+            is_barred = self.is_taken[plane] or abs(nx * ax + ny * ay + nz * az) > _LEAST_CAP
+            if is_barred or not all(is_on(*self._points[k]) for k in self._joints.vertices_of(plane).tolist()):
                 refused[plane] = None
                 continue
             members[plane] = None
-            waiting += [self._others[joint] for joint in self.joints.of(plane) if not self._is_marked[joint]]
+            waiting += [self._others[joint] for joint in self._joints.of(plane) if not self._is_marked[joint]]
         return list(refused)
 
-    def points_of(self, members: dict[int, None]) -> Floats:
+    def points_of(self, members: Members) -> Floats:
         """Return the (n, 3) vertices of these planes."""
-        vertices = np.unique(np.concatenate([self.joints.vertices_of(plane) for plane in members]))
-        return self.joints.planes.body.vertices[vertices]
+        vertices = np.unique(np.concatenate([self._joints.vertices_of(plane) for plane in members]))
+        return self._joints.planes.body.vertices[vertices]

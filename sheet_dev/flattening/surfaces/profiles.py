@@ -32,7 +32,7 @@ _WARP = 0.04
 _OUT_OF_ROUND = 0.1
 """In radii: how far a profile may leave its circle, beyond what Blender's Bevel does."""
 _SHARPEST_BEVEL = math.radians(150)
-_CLEARLY_WIDER = 3.0
+CLEARLY_WIDER = 3.0
 """A plane that is this many times as wide as any strip is a flat, however rounding has blurred the strips."""
 
 
@@ -112,7 +112,7 @@ def _close(
     lopsided = abs(math.atan2(points[-1][1], points[-1][0]) - turn / 2)
     # A flat takes in those strips of a very small bend that lie within the tolerance of it.
     blur = math.sqrt(2 * tolerance / radius)
-    if first < 3 * blur and width > _CLEARLY_WIDER * chord:
+    if first < 3 * blur and width > CLEARLY_WIDER * chord:
         return radius if lopsided <= blur + _LOPSIDED * first and last < 3 * max(blur, first) else 0.0
     if lopsided > _LOPSIDED * first:
         return 0.0

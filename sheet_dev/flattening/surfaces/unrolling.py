@@ -10,9 +10,9 @@ from ...geometry.graphs import list_members
 from ...geometry.space import Bools, Floats, dot, norm
 from ...part.bend_allowance import k_factor
 from ..skin import Skin
-from .bends import GATE
 from .cylinders import Bend
 from .flats import tolerance_of
+from .growing import GATE
 from .tiles import NO_BEND, Tiles, split_tiles
 
 SAME_PLANE = math.radians(1.5)
@@ -47,7 +47,7 @@ def unroll_bends(skin: Skin, tiles: Tiles, bends: Sequence[Bend]) -> Tiles:
         neutral = bend.inside_radius + k_factor(bend.inside_radius, skin.settings) * skin.settings.thickness
         across, along = neutral * (turns[rows] - end_turn), end.locate(laid[rows])[..., 2]
         laid[rows] = end.origin + across[..., None] * end.axes[0] + along[..., None] * end.axes[2]
-        normals[rows] = -np.sign(bend.angle) * end.axes[1]
+        normals[rows] = bend.normal_at(end_turn)
     return replace(tiles, laid=laid, regions=regions, normals=normals, turns=turns)
 
 
