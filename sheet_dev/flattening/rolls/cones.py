@@ -29,6 +29,14 @@ _MOST_FITTED = 400
 _NORMAL_ERROR = 0.3
 """Radians by which a triangle may lean from the true face. Normals only choose among quadrics that fit alike."""
 _MOST_REFITS = 40
+_SETTLED = 1e-9
+"""An apex that moves by less than this fraction of its patch's size has been found."""
+_LOOSENINGS = (1, 6, 36, 216)
+"""Factors on the tolerance, for the wider patches that are tried."""
+_WIDEST_TRIANGLE = math.radians(50)
+"""A triangle that spans more of a cone is a flat cut on it, though its corners lie on the cone."""
+_STEEPEST_LEAN = math.radians(60)
+"""A thin triangle beside a hole may lean so far from the true face."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,15 +61,16 @@ class _Quadric:
 
 
 def find_cones(body: Body, is_free: Bools, is_seed: Bools, gentle: float, tries: int) -> list[Run]:
-    """Find cones among the free triangles, spreading from the seeds. Gives up after `tries` failures in a row.
+    """Find cones by spreading from the seeds. Gives up after `tries` failures in a row.
 
+    A cone takes in triangles that are not free as well, since a scrap of it may have passed for a bend.
     A band that has no vertex inside it may be meant as it is, and must turn by at most `gentle` to a triangle.
     """
-    is_smooth = (body.neighbors >= 0) & is_free[:, None] & is_free[body.neighbors]
+    is_smooth = body.neighbors >= 0
     is_smooth &= dot(body.normals[:, None], body.normals[body.neighbors]) > math.cos(2 * COARSEST_SIDE)
     ones, sides = np.nonzero(is_smooth)
     regions = label_groups(len(is_free), ones, body.neighbors[ones, sides])
-    members, is_left, is_seed = list_members(regions), is_free.copy(), is_seed.copy()
+    members, is_left, is_seed = list_members(regions), np.ones_like(is_free), is_seed.copy()
     neighbors = np.where(is_smooth, body.neighbors, -1)
     runs, failures = [], 0
     seeds = np.flatnonzero(is_seed)
@@ -75,7 +84,7 @@ def find_cones(body: Body, is_free: Bools, is_seed: Bools, gentle: float, tries:
             continue
         region = members[regions[seed]]
         spread = _spread(body, patch, region[is_left[region]])
-        run = None if spread is None else _read_cone(body, spread, gentle)
+        run = _read_cone(body, spread, gentle) if spread is not None and _is_mostly_free(body, spread, is_free) else None
         is_seed[patch[:3] if spread is None else spread] = is_seed[seed] = False
         failures = 0 if run else failures + 1
         if run:
@@ -84,6 +93,10 @@ def find_cones(body: Body, is_free: Bools, is_seed: Bools, gentle: float, tries:
         elif failures >= tries:
             break
     return runs
+
+
+def _is_mostly_free(body: Body, triangles: Ints, is_free: Bools) -> bool:
+    return bool(np.average(is_free[triangles], weights=body.areas[triangles]) > 0.25)
 
 
 def _gather_patch(body: Body, neighbors: Ints, is_seed: Bools, seed: int) -> Ints:
@@ -99,26 +112,59 @@ def _gather_patch(body: Body, neighbors: Ints, is_seed: Bools, seed: int) -> Int
 
 
 def _spread(body: Body, patch: Ints, region: Ints) -> Ints | None:
-    """Return all the triangles of a region that hang together on a patch's quadric, or None if it has none."""
+    """Return all the triangles of a region that hang together on a patch's quadric, or None if it has none.
+
+    A small patch foretells its surroundings only roughly. So where it stops, a wider patch is tried for the fit.
+    """
     tolerance, seed = tolerance_of(body), patch[0]
+    quadric = _fit_patch(body, patch)
+    if quadric.measure(body.points[patch])[0].max() > tolerance:
+        return None
+    misses = _measure_misses(body, quadric, region)
+    patch = _hang_on(body, seed, region[misses <= tolerance])
     for _ in range(_MOST_REFITS):
-        quadric = _fit_quadric(body, patch)
-        if quadric.measure(body.points[patch])[0].max() > tolerance:
-            return None
-        distances, normals = quadric.measure(body.points[region])
-        is_apex = ~normals.any(axis=2)
-        is_short = (dot(normals, normals[:, [1, 2, 0]]) > math.cos(COARSEST_SIDE)) | is_apex | is_apex[:, [1, 2, 0]]
-        faces_out = dot(unit(normals.sum(axis=1)), body.normals[region]) > math.cos(1.5 * COARSEST_SIDE)
-        on = region[(distances <= tolerance).all(axis=1) & is_short.all(axis=1) & faces_out]
-        if seed not in on:
-            return None
-        ones, sides = np.nonzero(np.isin(body.neighbors[on], on))
-        groups = label_groups(len(on), ones, np.searchsorted(on, body.neighbors[on[ones], sides]))
-        grown = on[groups == groups[np.searchsorted(on, seed)]]
-        if len(grown) <= len(patch):
-            return grown
-        patch = grown
-    return patch
+        tried = 0
+        for factor in _LOOSENINGS:
+            wider = _hang_on(body, seed, region[misses <= factor * tolerance])
+            if len(wider) > tried:
+                tried, new_misses = len(wider), _measure_misses(body, _fit_patch(body, wider), region)
+                grown = _hang_on(body, seed, region[new_misses <= tolerance])
+                if len(grown) > len(patch):
+                    patch, misses = grown, new_misses
+                    break
+        else:
+            break
+    return patch if len(patch) else None
+
+
+def _measure_misses(body: Body, quadric: _Quadric, triangles: Ints) -> Floats:
+    """Return the mm by which each triangle's corners miss a quadric. One that cuts across it misses without end."""
+    distances, normals = quadric.measure(body.points[triangles])
+    is_apex = ~normals.any(axis=2)
+    is_short = (dot(normals, normals[:, [1, 2, 0]]) > math.cos(_WIDEST_TRIANGLE)) | is_apex | is_apex[:, [1, 2, 0]]
+    faces_out = dot(unit(normals.sum(axis=1)), body.normals[triangles]) > math.cos(_STEEPEST_LEAN)
+    return np.where(is_short.all(axis=1) & faces_out, distances.max(axis=1), np.inf)
+
+
+def _hang_on(body: Body, seed: int, triangles: Ints) -> Ints:
+    """Return those of the triangles that hang together with the seed."""
+    numbers = np.full(len(body.triangles) + 1, -1)
+    numbers[triangles] = np.arange(len(triangles))
+    if numbers[seed] < 0:
+        return triangles[:0]
+    neighbors = numbers[body.neighbors[triangles]]
+    ones, sides = np.nonzero(neighbors >= 0)
+    groups = label_groups(len(triangles), ones, neighbors[ones, sides])
+    return triangles[groups == groups[numbers[seed]]]
+
+
+def _fit_patch(body: Body, patch: Ints) -> _Quadric:
+    """Return the cone through a patch if one fits, since many quadrics pass through two rims. Else return any."""
+    quadric, points = _fit_quadric(body, patch), body.vertices[_sample(np.unique(body.triangles[patch]))]
+    if quadric.measure(points)[0].max() > tolerance_of(body):
+        return quadric
+    cone = _fit_cone(quadric, points)[0]
+    return cone if cone.measure(points)[0].max() <= tolerance_of(body) else quadric
 
 
 def _sample(indices: Ints) -> Ints:
@@ -170,6 +216,8 @@ def _fit_cone(quadric: _Quadric, points: Floats) -> tuple[_Quadric, Floats]:
         rows = np.vstack([np.hstack([terms, shifting]), np.append(conic, np.zeros(3))])
         change = np.linalg.lstsq(rows, np.append(-terms @ conic, 0), rcond=None)[0]
         conic, move = conic + change[:6], move + change[6:]
+        if np.abs(change[6:]).max() < _SETTLED:
+            break
     view = others - np.outer(apex, move)
     return _Quadric(view @ _as_matrix(conic, 3) @ view.T, quadric.center, quadric.size), apex + others @ move
 

@@ -51,7 +51,10 @@ class Runs:
 
 
 def unroll_runs(skin: Skin, is_free: Bools) -> Runs:
-    """Unroll the runs among the triangles that are free. Flats and doubly curved regions are left."""
+    """Unroll the runs among the triangles that are free. Flats and doubly curved regions are left.
+
+    A cylinder or cone that is largely free is taken whole, with any scraps of it that are not.
+    """
     facets: list[Facet] = []
     creases: list[Crease] = []
     edges: list[tuple[Ints, ...]] = []
@@ -78,6 +81,11 @@ def _find_runs(skin: Skin, is_free: Bools) -> list[Run]:
     strips = find_strips(body, is_free, coarsest)
     rows = find_rows(body, strips, gentle, is_solid)
     is_seed = _find_seeds(strips) & ~rows.is_regular
+    if is_solid:
+        # A row that ends at a bend may be part of a tube, of which a scrap has passed for that bend.
+        for run in rows.runs:
+            neighbors = body.neighbors[run.triangles]
+            is_seed[run.triangles] = not is_free[neighbors[neighbors >= 0]].all()
     cones = find_cones(body, is_free, is_seed, gentle, _TRIES[skin.read_as]) if is_seed.any() else []
     is_left = is_free.copy()
     for cone in cones:
