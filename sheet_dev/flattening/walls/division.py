@@ -15,8 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...geometry.space import Bools, Floats, Ints, angle_between
-from ...geometry.tolerances import NOISE_MARGIN
-from .patches import GENTLE, Patches
+from .patches import GENTLE, Patches, tolerance_of
 from .search import TriangleTree
 from .soundings import Sounding
 
@@ -56,6 +55,18 @@ class Rays:
     """Radians by which the two are out of parallel."""
 
 
+@dataclass(frozen=True, eq=False)
+class _Gaps:
+    """How far a vertex of one face may be from the other face."""
+
+    depth: float
+    least: float
+    below: Floats
+    """mm by which it may be nearer than the least, for each patch that may be the nearest."""
+    above: Floats
+    """mm by which it may be farther than the depth, if the wall is even there."""
+
+
 def cast_rays(patches: Patches, tree: TriangleTree, depth: float) -> Rays:
     body = patches.body
     order = np.lexsort((-body.areas, patches.of))
@@ -70,26 +81,25 @@ def cast_rays(patches: Patches, tree: TriangleTree, depth: float) -> Rays:
 
 
 def measure_sags(patches: Patches, rays: Rays, depth: float) -> Floats:
-    """Return the mm by which each patch may add to the thickness, or take from it, by being a facet of a curve."""
-    return np.minimum(patches.sags, depth * (_MOST_SAG_ALIKE if _is_alike(patches, rays) else _MOST_SAG))
+    """Return the mm by which each patch may add to the thickness, or take from it, by being a facet of a curve.
 
-
-def _is_alike(patches: Patches, rays: Rays) -> bool:
-    """Say whether the two faces of the wall's curves are divided alike, so that their facets are parallel."""
-    on_curves = (patches.sags[rays.patches] > 0).all(axis=0) & (rays.skews < GENTLE / 2)
-    areas = patches.body.areas[rays.triangles[0, on_curves]]
-    return bool(areas @ (rays.skews[on_curves] > _TRULY_PARALLEL) <= EVEN * areas.sum())
+    Where the two faces are divided alike, their facets are parallel and sag together, which matters far less.
+    """
+    is_parallel = rays.skews < _TRULY_PARALLEL
+    is_paired, is_alike = np.zeros((2, len(patches)), bool)
+    is_paired[rays.patches[:, is_parallel]] = True
+    is_alike[rays.patches[:, is_parallel & (np.abs(rays.depths - depth) < _MOST_SAG_ALIKE * depth)]] = True
+    is_beside_unpaired = np.zeros(len(patches), bool)
+    is_beside_unpaired[patches.pairs[~is_paired[patches.pairs[::-1]] & (np.abs(patches.joints.angles) < GENTLE)]] = True
+    is_alike |= is_paired & ~is_beside_unpaired
+    return np.minimum(patches.sags, depth * np.where(is_alike, _MOST_SAG_ALIKE, _MOST_SAG))
 
 
 def divide(patches: Patches, rays: Rays, sounding: Sounding, is_loose: bool = False) -> Ints:
     """Return `FRONT`, `BACK` or `RIM` for each patch. If `is_loose`, the faces need not be an even distance apart."""
     depth, seeds = sounding.depth, patches.of[list(sounding.seed)]
     sags = measure_sags(patches, rays, depth)
-    doubt = NOISE_MARGIN * patches.body.noise
-    if angle_between(patches.normals[seeds[0]], -patches.normals[seeds[1]]) > _TRULY_PARALLEL or not _is_alike(
-        patches, rays
-    ):
-        doubt += float(sags[seeds].sum())
+    doubt = tolerance_of(patches.body) + (0.0 if sounding.is_exact else float(patches.sags[seeds].sum()))
     is_backed = (rays.depths > NEAREST * depth) & (rays.skews < _ASKEW)
     is_even = np.abs(rays.depths - depth) < EVEN * depth + doubt + sags[rays.patches].sum(axis=0)
     is_link = is_backed & (rays.skews < _LOOSELY_PARALLEL if is_loose else (rays.skews < PARALLEL) & is_even)
@@ -100,12 +110,14 @@ def divide(patches: Patches, rays: Rays, sounding: Sounding, is_loose: bool = Fa
 
     sides = np.zeros(len(patches), int)
     sides[seeds] = FRONT, BACK
-    least = depth * (1 - _LEAST_CHAMFER) - doubt
+    ridge_sags = np.minimum(patches.ridge_sags, sags)
+    ridge_sags[rays.patches[:, (rays.skews < _TRULY_PARALLEL) & (np.abs(rays.depths - depth) < doubt)]] = 0
+    gaps = _Gaps(depth, depth * (1 - _LEAST_CHAMFER) - doubt, ridge_sags, sags + doubt + _MOST_SAG_ALIKE * depth)
     while True:
         sides = _spread_through(sides, valleys, links)
         count = np.count_nonzero(sides)
         for side in (FRONT, BACK):
-            sides[_cross_ridges(patches, sides, side, least, FARTHEST * depth)] = side
+            sides[_cross_ridges(patches, sides, side, gaps)] = side
         if np.count_nonzero(sides) == count:
             return _fill_islands(patches, sides)
 
@@ -137,28 +149,34 @@ def _spread_through(sides: Ints, valleys: Ints, links: dict[int, list[tuple[floa
     return np.where(sides == RIM, found[valleys], sides)
 
 
-def _cross_ridges(patches: Patches, sides: Ints, side: int, least: float, most: float) -> Bools:
+def _cross_ridges(patches: Patches, sides: Ints, side: int, gaps: _Gaps) -> Bools:
     """Return the patches that carry a face on over gentle ridges, with every vertex clear of the other face."""
-    body = patches.body
+    body, joints = patches.body, patches.joints
     is_clear = (sides == RIM) & ~patches.having(patches.touch(sides == -side)[body.triangles].any(axis=1))
-    is_near = _reach_from(patches, sides == side, is_clear)
-    asked = np.flatnonzero(patches.touch(is_near) & ~patches.touch(sides == side))
-    if not len(asked):
+    is_near = _reach_from(patches, sides == side, is_clear, joints.angles < GENTLE)
+    if not is_near.any():
         return is_near
-    others = patches.triangles_of(sides == -side)
-    nearest, gaps = TriangleTree(body.points[others]).find_nearest(body.vertices[asked], most)
-    shortfalls, allowed = np.zeros((2, len(body.vertices)))
-    shortfalls[asked] = np.where(nearest < 0, np.inf, least - gaps)
-    allowed[asked] = np.minimum(patches.ridge_sags[patches.of[others[nearest]]], _MOST_SAG * least)
+    asked, others = np.flatnonzero(patches.touch(is_near)), patches.triangles_of(sides == -side)
+    nearest, found = TriangleTree(body.points[others]).find_nearest(body.vertices[asked], FARTHEST * gaps.depth)
+    behind = patches.of[others[nearest]]
+    shortfalls, allowed, excesses = np.zeros((3, len(body.vertices)))
+    shortfalls[asked], allowed[asked] = np.where(nearest < 0, np.inf, gaps.least - found), gaps.below[behind]
+    shortfalls[patches.touch(sides == side)] = 0
+    excesses[asked] = found - gaps.depth - gaps.above[behind]
     is_steep = np.zeros(len(patches), bool)
-    is_steep[patches.pairs[(patches.joints.angles > _SLIGHT) & (sides[patches.pairs[::-1]] == side)]] = True
+    is_steep[patches.pairs[(joints.angles > _SLIGHT) & (sides[patches.pairs[::-1]] == side)]] = True
     is_astray = shortfalls[body.triangles] > allowed[body.triangles] * ~is_steep[patches.of, None]
-    return _reach_from(patches, sides == side, is_near & ~patches.having(is_astray.any(axis=1)))
+
+    # Where a bend is thicker than the wall, the rounded edge at its end is clear of the other face too. The bend's
+    # own facets are told from that by their length.
+    is_thick = patches.having((excesses[body.triangles] > 0).all(axis=1))
+    is_way = (joints.angles < GENTLE) & ((joints.lengths > gaps.depth) | ~is_thick[patches.pairs].any(axis=0))
+    return _reach_from(patches, sides == side, is_near & ~patches.having(is_astray.any(axis=1)), is_way)
 
 
-def _reach_from(patches: Patches, is_start: Bools, is_open: Bools) -> Bools:
-    """Return the open patches that gentle joints lead to from the starting ones."""
-    groups = patches.group((patches.joints.angles < GENTLE) & (is_start | is_open)[patches.pairs].all(axis=0))
+def _reach_from(patches: Patches, is_start: Bools, is_open: Bools, is_way: Bools) -> Bools:
+    """Return the open patches that these joints lead to from the starting ones."""
+    groups = patches.group(is_way & (is_start | is_open)[patches.pairs].all(axis=0))
     return np.asarray(is_open & (np.bincount(groups, is_start) > 0)[groups])
 
 

@@ -9,13 +9,13 @@ Each stands in a window of one flat. So does a tab, but a tab hangs on one strai
      |__ dimple ____ tab ___|
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...geometry.graphs import label_groups, list_members
-from ...geometry.space import Bools, Ints, area_vector, cross, dot, norm, principal_axes
-from .division import BACK, FARTHEST, FRONT
+from ...geometry.space import Bools, Floats, Ints, area_vector, cross, dot, norm, principal_axes
+from .division import BACK, FARTHEST, FRONT, RIM
 from .wall import Wall
 
 _ALWAYS_PRESSED = 3.0
@@ -36,19 +36,35 @@ class Embossing:
     """The vertices round the window in order, anticlockwise from outside the metal."""
     fills_window: bool
     """Whether nothing else hangs in the window, and it has no hole of its own."""
+    is_collar: bool = False
+    """Whether it is a thinned collar round a hole, which shows on this face alone."""
 
 
 def find_embossing(wall: Wall) -> list[Embossing]:
     """Return the embossing on both faces. A form that shows on only one is a boss or a pocket, and is refused."""
     front, back = (_find_on(wall, side) for side in (FRONT, BACK))
+    rays, checked = wall.rays, []
+    is_thinned = np.zeros(len(wall.patches), bool)
+    is_thinned[rays.patches[0, (rays.depths < wall.thickness) & (wall.sides[rays.patches[1]] == RIM)]] = True
     for forms, others in ((front, back), (back, front)):
-        is_opposite = mark_patches(wall, others)
         is_struck = np.zeros(len(wall.patches), bool)
-        is_struck[wall.rays.patches[is_opposite[wall.rays.patches[::-1]]]] = True
+        is_struck[rays.patches[mark_patches(wall, others)[rays.patches[::-1]]]] = True
         for form in forms:
-            if not is_struck[form.patches].any():
+            is_collar = not is_struck[form.patches].any()
+            if is_collar and np.average(is_thinned[form.patches], weights=wall.patches.areas[form.patches]) < 0.5:
                 raise wall.refuse_uneven(mark_patches(wall, [form]))
-    return front + back
+            checked.append(replace(form, is_collar=is_collar))
+    return checked
+
+
+def trace_windows(wall: Wall, vertices: Floats, forms: list[Embossing], side: int) -> tuple[Floats, ...]:
+    """Return a closed path on one face round each form."""
+    return tuple(
+        vertices[[*form.window, form.window[0]]]
+        - (form.side != side) * wall.thickness * wall.patches.normals[form.flat]
+        for form in forms
+        if form.side == side or form.is_collar
+    )
 
 
 def mark_patches(wall: Wall, forms: list[Embossing]) -> Bools:

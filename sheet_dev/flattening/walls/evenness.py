@@ -69,6 +69,7 @@ def _compare_rays(wall: Wall) -> tuple[Bools, Bools]:
     is_even = np.zeros(len(patches), bool)
     is_even[rays.patches[0, is_across & is_right & ((rays.skews < GENTLE) & (sags[0] > 0))]] = True
     is_even[rays.patches[:, is_parallel & is_right]] = True
+    is_even[rays.patches[0, (wall.sides[rays.patches[1]] == RIM) & (rays.depths < thickness + limits)]] = True
 
     # Between two flats, the corners of the smaller must be as far from the larger as its middle is.
     smaller = (patches.areas[rays.patches[0]] > patches.areas[rays.patches[1]]).astype(int)
@@ -83,7 +84,10 @@ def _compare_rays(wall: Wall) -> tuple[Bools, Bools]:
 
 
 def _measure_errors(wall: Wall, is_odd: Bools) -> Floats:
-    """Return the most by which a vertex of each odd patch misses being a thickness from the other face."""
+    """Return the most by which a vertex of each odd patch misses being a thickness from the other face.
+
+    It is inf on a fin, such as a gusset, which has the same face of the wall on both its sides.
+    """
     patches, body = wall.patches, wall.body
     sags = measure_sags(patches, wall.rays, wall.thickness)
     errors = np.zeros(len(patches))
@@ -95,6 +99,8 @@ def _measure_errors(wall: Wall, is_odd: Bools) -> Floats:
         at_vertices[asked] = np.abs(gaps - wall.thickness) - sags[patches.of[wall.faces[-side][nearest]]]
         triangles = patches.triangles_of(is_asked)
         np.maximum.at(errors, patches.of[triangles], at_vertices[body.triangles[triangles]].max(axis=1))
+    is_fin = (wall.sides[wall.rays.patches].prod(axis=0) > 0) & (wall.rays.skews < PARALLEL)
+    errors[wall.rays.patches[0, is_fin & is_odd[wall.rays.patches[0]]]] = np.inf
     return errors
 
 
@@ -109,7 +115,7 @@ def find_blurred_faces(wall: Wall) -> set[int]:
     middles = wall.body.vertices[joints.ends[:, is_meeting]].mean(axis=0)
     blurred = set()
     for side in (FRONT, BACK) if is_meeting.any() else ():
-        triangles = joints.triangles[:, is_meeting].T[wall.sides[patches.pairs[:, is_meeting]].T == side]
+        triangles = np.where(wall.sides[patches.pairs[0]] == side, *joints.triangles)[is_meeting]
         starts = middles + unit(wall.body.points[triangles].mean(axis=1) - middles) * wall.thickness * _NOTABLE
         _, depths = wall.trees[-side].cast(starts, -patches.normals[patches.of[triangles]], FARTHEST * wall.thickness)
         if (np.abs(depths - wall.thickness) > _NOTABLE * wall.thickness).any():

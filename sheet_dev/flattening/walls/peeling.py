@@ -11,11 +11,11 @@ from ...options.units import counted
 from ..body import Body
 from ..skin import Skin
 from .division import BACK, FRONT, cast_rays, divide
-from .embossing import Embossing, find_embossing, mark_patches
+from .embossing import Embossing, find_embossing, mark_patches, trace_windows
 from .evenness import check_faces_are_whole, find_blurred_faces, find_uneven_bends
 from .patches import GENTLE, find_patches
 from .pressing import Pressed, press_face
-from .rims import Rim, measure_overhang, measure_wedges, survey_rim
+from .rims import Rim, measure_overhang, measure_surplus, survey_rim
 from .seams import carry_seams, find_seams_in
 from .search import TriangleTree
 from .sides import is_outer_face
@@ -53,11 +53,20 @@ def _peel_original(wall: Wall, original: Original, settings: Settings) -> Skin:
     wall = replace(wall, thickness=original.thickness)
     outer = _find_outer_face(wall, settings.flip)
     side = original.side or outer
-    forms = [form for form in find_embossing(wall) if form.side == side]
+    forms = find_embossing(wall)
     nothing = np.zeros(len(wall.patches))
-    pressed = press_face(wall, original.vertices, Rim(side, nothing.astype(int) - 1, nothing, nothing > 0), forms)
+    pressed = press_face(wall, original.vertices, Rim(side, nothing.astype(int) - 1, nothing, nothing, nothing > 0), forms)
     skin = _make_skin(wall, side, outer, pressed, forms, settings)
-    return replace(skin, settings=replace(skin.settings, dimension="middle")) if original.is_middle else skin
+    if original.is_middle:
+        skin = replace(skin, settings=replace(skin.settings, dimension="middle"))
+    return replace(skin, volume=wall.body.volume) if not forms and _has_true_volume(wall) else skin
+
+
+def _has_true_volume(wall: Wall) -> bool:
+    """Say whether a solidified wall is as thick as it was meant to be. Only then does its volume check its blanks."""
+    rays = wall.rays
+    is_across = (wall.sides[rays.patches].prod(axis=0) < 0) & (rays.skews < GENTLE / 2)
+    return bool((np.abs(rays.depths[is_across] - wall.thickness) < wall.tolerance).all())
 
 
 def _peel_solid(wall: Wall, settings: Settings) -> Skin:
@@ -68,9 +77,8 @@ def _peel_solid(wall: Wall, settings: Settings) -> Skin:
     rims = {side: survey_rim(wall, side, forms) for side in (FRONT, BACK) if side not in blurred}
     outer = _find_outer_face(wall, settings.flip)
     side = _choose_face(wall, rims, is_uneven, outer)
-    own_forms = [form for form in forms if form.side == side]
-    pressed = press_face(wall, wall.body.vertices, rims[side], own_forms)
-    skin = _make_skin(wall, side, outer, pressed, own_forms, settings)
+    pressed = press_face(wall, wall.body.vertices, rims[side], forms)
+    skin = _make_skin(wall, side, outer, pressed, forms, settings)
     volume = None if is_uneven.any() else _account_for_metal(wall, rims[side], pressed, forms)
     return replace(skin, volume=volume, doubts=(*skin.doubts, *_tell_of_edges(wall, pressed, is_uneven, skin)))
 
@@ -108,30 +116,27 @@ def _make_skin(wall: Wall, side: int, outer: int, pressed: Pressed, forms: list[
     face = replace(pressed.body, seams=carry_seams(wall, side)).part_of(np.arange(len(pressed.body.triangles)))
     doubts = compare_with_order(wall.thickness, settings.thickness)
     if forms:
-        doubts.append(_tell_of_embossing(wall, forms))
+        doubts.append(_tell_of_embossing(wall, forms, side))
     return Skin(
         face if side == outer else face.flipped(),
         replace(settings, thickness=wall.thickness, dimension="outside" if side == outer else "inside"),
         "wall",
         size=np.ptp(wall.body.vertices, axis=0),
-        marks=tuple(pressed.body.vertices[[*form.window, form.window[0]]] for form in forms),
+        marks=trace_windows(wall, pressed.body.vertices, forms, side),
         doubts=tuple(doubts),
     )
 
 
 def _account_for_metal(wall: Wall, rim: Rim, pressed: Pressed, forms: list[Embossing]) -> float:
-    """Return the solid's volume, with its rim cut square round the skin, and without the stretch of its embossing."""
-    patches, thickness = wall.patches, wall.thickness
-    gained = pressed.body.areas.sum() - wall.body.areas[wall.faces[rim.side]].sum()
-    for form in forms:
-        stretch = patches.areas[form.patches] @ (1 - patches.normals[form.patches] @ patches.normals[form.flat])
-        gained += stretch / 2 if form.side == rim.side else -stretch / 2
-    return float(wall.body.volume - measure_wedges(wall, rim) + thickness * gained)
+    """Return the solid's volume, with its rim cut square round the skin, and its embossing pressed flat."""
+    unformed = wall.patches.areas @ ((wall.sides == rim.side) & ~mark_patches(wall, forms))
+    gained = pressed.body.areas.sum() - unformed
+    return float(wall.body.volume - measure_surplus(wall, rim, forms) + wall.thickness * gained)
 
 
-def _tell_of_embossing(wall: Wall, forms: list[Embossing]) -> Doubt:
+def _tell_of_embossing(wall: Wall, forms: list[Embossing], side: int) -> Doubt:
     largest = max(forms, key=lambda form: float(np.abs(area_vector(wall.body.vertices[form.window])).sum()))
-    count = counted(len(forms), "pressed form")
+    count = counted(sum(form.side == side or form.is_collar for form in forms), "pressed form")
     located = wall.body.doubt_at(
         wall.patches.triangles_of(mark_patches(wall, [largest])),
         lambda _, place: (

@@ -36,7 +36,7 @@ def press_face(wall: Wall, vertices: Floats, rim: Rim, forms: list[Embossing]) -
     patches, body = wall.patches, wall.body
     is_kept, flats = wall.sides == rim.side, np.full(len(patches), -1)
     is_leaning, caps = rim.leans > 0, []
-    for form in forms:
+    for form in (form for form in forms if form.side == rim.side):
         flats[form.patches] = form.flat
         if form.fills_window:
             is_kept[form.patches], flats[form.patches] = False, -1
@@ -58,8 +58,17 @@ def press_face(wall: Wall, vertices: Floats, rim: Rim, forms: list[Embossing]) -
         face = replace(
             face, triangles=np.vstack([face.triangles, *triangles]), faces=np.concatenate([face.faces, faces])
         )
-    is_slanted = (rim.leans != 0) & ~rim.is_formed & (is_leaning | (patches.sags[rim.hosts] == 0))
-    return Pressed(face, is_slanted, is_leaning & ~on_one_flat & ~is_widened)
+    return Pressed(
+        face, is_leaning & ~rim.is_formed | _find_chamfers_behind(wall, rim), is_leaning & ~on_one_flat & ~is_widened
+    )
+
+
+def _find_chamfers_behind(wall: Wall, rim: Rim) -> Bools:
+    """Return the chamfers of the other face. A hole that is drilled through a curved wall slants too, but is none."""
+    patches, is_behind = wall.patches, (rim.leans < 0) & ~rim.is_formed
+    rims = patches.group(wall.joints_within(RIM))
+    on_flats = np.bincount(rims, patches.areas * is_behind * np.where(patches.sags[rim.hosts] == 0, 1, -1))
+    return np.asarray(is_behind & (on_flats > 0)[rims])
 
 
 def _fill(loop: Floats) -> Ints:

@@ -22,6 +22,8 @@ _SQUARE = math.radians(1.5)
 """Radians within which a rim is square to its face."""
 _WIDEST_CHAMFER = 3.0
 """Thicknesses. A wider slope or ledge is a taper or a step, and no treatment of an edge."""
+_HOST_REACHES = (0.6, 1.2, _WIDEST_CHAMFER + 1)
+"""Thicknesses within which a rim patch's host is sought in turn. A near search is far quicker than a wide one."""
 _PROUD = 0.05
 """Fraction of the thickness by which a rim may stand out beyond a face."""
 
@@ -35,6 +37,8 @@ class Rim:
     """For a rim patch that may not be square, the patch of the face that it belongs to. Others have -1."""
     leans: Floats
     """The cosine of the angle from its host's normal to its own, or 0 if it is square."""
+    depths: Floats
+    """mm from its host's plane down to a place on it that is near the host."""
     is_formed: Bools
     """Whether it is the edge of something embossed, whose flat is then its host."""
 
@@ -56,12 +60,12 @@ def survey_rim(wall: Wall, side: int, forms: list[Embossing]) -> Rim:
         flats[form.patches] = form.flat
     is_formed = np.zeros(len(patches), bool)
     is_formed[patches.pairs[is_edge & (flats[beside] >= 0)]] = True
-    hosts = _find_hosts(wall, side, is_doubtful | is_formed)
+    hosts, places = _find_hosts(wall, side, is_doubtful | is_formed)
     is_formed |= (hosts >= 0) & (flats[hosts] >= 0)
     hosts = np.where((hosts >= 0) & (flats[hosts] >= 0), flats[hosts], hosts)
     leans = dot(patches.normals, patches.normals[hosts])
     leans[(hosts < 0) | (np.abs(leans) < np.sin(plays[hosts]) + noise_plays)] = 0
-    rim = Rim(side, hosts, leans, is_formed)
+    rim = Rim(side, hosts, leans, dot(patches.centers[hosts] - places, patches.normals[hosts]), is_formed)
     if (is_at_fault := (is_doubtful & (hosts < 0)) | _find_oversize(wall, rim)).any():
         raise wall.refuse_uneven(is_at_fault)
     return rim
@@ -72,11 +76,20 @@ def measure_overhang(wall: Wall, rim: Rim) -> float:
     return float(wall.patches.areas @ rim.leans.clip(min=0))
 
 
-def measure_wedges(wall: Wall, rim: Rim) -> float:
-    """Return the mm3 by which the solid exceeds a sheet that is cut square round this face."""
-    patches = wall.patches
-    depths = dot(patches.centers[rim.hosts] - patches.centers, patches.normals[rim.hosts])
-    return float((patches.areas * rim.leans) @ np.where(rim.is_formed, wall.thickness / 2, wall.thickness - depths))
+def measure_surplus(wall: Wall, rim: Rim, forms: list[Embossing]) -> float:
+    """Return the mm3 by which the solid exceeds a sheet that is cut square round this face's unformed part.
+
+    Seen from the face, every patch has a column of metal under it, down to the level of the other face. Those that
+    look toward the face add their columns, and those that look away take theirs off again.
+    """
+    patches, thickness = wall.patches, wall.thickness
+    hosts, leans = rim.hosts.copy(), rim.leans.copy()
+    for form in forms:
+        hosts[form.patches] = form.flat
+        leans[form.patches] = patches.normals[form.patches] @ patches.normals[form.flat]
+    heights = dot(patches.centers - patches.centers[hosts], patches.normals[hosts])
+    heights[(rim.hosts >= 0) & ~rim.is_formed & (patches.sags[hosts] > 0)] = -thickness / 2
+    return float((patches.areas * leans) @ (heights + thickness * (wall.sides[hosts] == rim.side)))
 
 
 def _measure_turns(wall: Wall) -> Floats:
@@ -88,26 +101,29 @@ def _measure_turns(wall: Wall) -> Floats:
     return turns
 
 
-def _find_hosts(wall: Wall, side: int, is_asked: Bools) -> Ints:
-    """Return the patch of the face that each of these shares its longest edge with, or else is nearest to."""
-    patches, hosts = wall.patches, np.full(len(wall.patches), -1)
+def _find_hosts(wall: Wall, side: int, is_asked: Bools) -> tuple[Ints, Floats]:
+    """Return the patch of the face that each of these shares its longest edge with, or else is nearest to.
+
+    Also return a place on each that is near its host, which the center of a ring is not.
+    """
+    patches, hosts, triangles = wall.patches, np.full(len(wall.patches), -1), wall.patches.largest.copy()
     rows, joints = np.nonzero(is_asked[patches.pairs] & (wall.sides[patches.pairs[::-1]] == side))
     order = np.argsort(patches.joints.lengths[joints], kind="stable")
-    hosts[patches.pairs[rows, joints][order]] = patches.pairs[1 - rows, joints][order]
-    for reach in (0.5, 1.2, _WIDEST_CHAMFER + 1):
+    rows, joints = rows[order], joints[order]
+    hosts[patches.pairs[rows, joints]] = patches.pairs[1 - rows, joints]
+    triangles[patches.pairs[rows, joints]] = patches.joints.triangles[rows, joints]
+    places = wall.body.points[triangles].mean(axis=1)
+    for reach in _HOST_REACHES:
         if len(left := np.flatnonzero(is_asked & (hosts < 0))):
-            nearest, _ = wall.trees[side].find_nearest(
-                wall.body.points[patches.largest[left]].mean(axis=1), reach * wall.thickness
-            )
+            nearest, _ = wall.trees[side].find_nearest(places[left], reach * wall.thickness)
             hosts[left] = np.where(nearest < 0, -1, patches.of[wall.faces[side][nearest]])
-    return hosts
+    return hosts, places
 
 
 def _find_oversize(wall: Wall, rim: Rim) -> Bools:
     """Return the rim patches that are too wide, or that stand out of the sheet."""
     patches, thickness = wall.patches, wall.thickness
     is_slanted = (rim.leans != 0) & ~rim.is_formed
-    depths = dot(patches.centers[rim.hosts] - patches.centers, patches.normals[rim.hosts])
-    is_proud = np.abs(depths - thickness / 2) > thickness * (0.5 + _PROUD) + patches.sags[rim.hosts]
+    is_proud = np.abs(rim.depths - thickness / 2) > thickness * (0.5 + _PROUD) + patches.sags[rim.hosts]
     is_wide = patches.widths * np.where(is_slanted, np.abs(rim.leans), 1) > _WIDEST_CHAMFER * thickness
     return np.asarray((is_slanted & is_proud) | ((wall.sides == RIM) & is_wide))

@@ -18,7 +18,7 @@ def carry_seams(wall: Wall, side: int) -> Ints:
     if not len(others):
         return own
     body, triangles, ends = wall.body, wall.faces[-side], others.ravel()
-    normals, slants = find_vertex_normals(body.vertices, body.triangles[triangles], body.normals[triangles])
+    normals, slants = find_vertex_normals(body.vertices, body.triangles[triangles], wall.patches.of[triangles])
     behind = body.vertices[ends] - normals[ends] * slants[ends, None] * wall.thickness
     nearest, _ = wall.trees[side].find_nearest(behind, FARTHEST * wall.thickness)
     corners = body.triangles[wall.faces[side][nearest]]

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...geometry.space import Floats, Ints, cross, dot, norm, unit
+from ...geometry.space import Bools, Floats, Ints, cross, dot, norm
 from ...geometry.tolerances import LEAST_DIVISOR
 from ...options.units import length_text
 from .division import BACK, FARTHEST, FRONT, RIM
@@ -23,10 +23,14 @@ from .wall import Wall, find_vertex_normals
 
 _FIT = 0.01
 """Fraction of the thickness by which a partner may be from where Solidify would put it, as on a warped quad."""
+_FIT_ASIDE = 0.08
+"""The same, along the wall and away from its rim, where it changes no size."""
+_UNLIKE_FACETS = 0.25
+"""Patches whose widths differ by more than this fraction of their sum are not two facets of one curve."""
 _TRIAL_VERTICES = 40
 """So many vertices are tried first, since most solids are not Solidify's."""
-_LIKE_ARCS = 1e-3
-"""Surfaces whose facets are as regular as this, or whose fit is as good within this fraction, tie."""
+_LIKE_ARCS = 2e-4
+"""Surfaces tie if their facets are equally regular within this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +49,7 @@ class _Reading:
     vertices: Floats
     is_middle: bool
     misfit: float
-    """mm by which the worst partner is from where Solidify would put it."""
+    """mm by which the partners are, on average, from where Solidify would put it."""
     plain: float
     """The thickness without Even Thickness, or 0 if the wall was not made so."""
     even: float
@@ -54,11 +58,9 @@ class _Reading:
 
 def find_original(wall: Wall, given: float) -> Original | None:
     """Return the surface that Solidify made a wall from, or None if the wall is not its work."""
-    on_faces = [np.flatnonzero(wall.patches.touch(wall.sides == side)) for side in (FRONT, BACK)]
-    is_paired = 2 * len(on_faces[0]) == 2 * len(on_faces[1]) == len(wall.body.vertices)
-    if not is_paired or not wall.joints_within(FRONT).any():
+    if not _is_two_copies(wall):
         return None
-    readings = [*_read_from(wall, FRONT, on_faces[0]), *_read_from(wall, BACK, on_faces[1])]
+    readings = [*_read_from(wall, FRONT), *_read_from(wall, BACK)]
     if not readings:
         return None
     best = min(reading.misfit for reading in readings)
@@ -71,25 +73,43 @@ def find_original(wall: Wall, given: float) -> Original | None:
     return Original(RIM if is_either else chosen.side, chosen.vertices, thickness, chosen.is_middle)
 
 
-def _read_from(wall: Wall, side: int, own: Ints) -> list[_Reading]:
-    """Return the readings that fit, of this face and of the middle as the original."""
-    vertices, corners = wall.body.vertices, wall.body.triangles[wall.faces[side]]
-    normals, slants = find_vertex_normals(vertices, corners, wall.patches.normals[wall.patches.of[wall.faces[side]]])
+def _is_two_copies(wall: Wall) -> bool:
+    """Say whether the faces are bent, alike in their counts, and joined by a rim with no vertex of its own."""
+    front, back = (wall.patches.touch(wall.sides == side) for side in (FRONT, BACK))
+    rim = wall.body.triangles[wall.patches.triangles_of(wall.sides == RIM)]
+    return bool(
+        wall.joints_within(FRONT).any()
+        and len(wall.faces[FRONT]) == len(wall.faces[BACK])
+        and front.sum() == back.sum()
+        and (front != back).all()
+        and (front[rim].any(axis=1) & back[rim].any(axis=1)).all()
+    )
+
+
+def _read_from(wall: Wall, side: int) -> list[_Reading]:
+    """Return the readings that fit, of this face and of the middle as the original.
+
+    The modifier worked on the model's own faces, or on its flats if a file has since divided those into triangles.
+    """
+    vertices, triangles = wall.body.vertices, wall.faces[side]
+    corners, groupings = wall.body.triangles[triangles], (wall.body.faces[triangles], wall.patches.of[triangles])
+    own = np.unique(corners)
+    normals, slants = find_vertex_normals(vertices, corners, groupings[0])
     trial = own[np.argsort(-slants[own], kind="stable")[:_TRIAL_VERTICES]]
     if (_find_partners(wall, side, trial, normals) < 0).any():
         return []
     partners = _find_partners(wall, side, own, normals)
     if partners.min() < 0 or len(np.unique(partners)) < len(own):
         return []
-    shifts = vertices[own] - vertices[partners]
-    middle = vertices.copy()
+    shifts, middle = vertices[own] - vertices[partners], vertices.copy()
     middle[own] -= shifts / 2
-    a, b, c = middle[corners].transpose(1, 0, 2)
-    middle_normals, middle_slants = find_vertex_normals(middle, corners, unit(cross(b - a, c - a)))
-    readings = [
-        _Reading(side, vertices, False, *_fit(wall, shifts, normals[own], slants[own])),
-        _Reading(side, middle, True, *_fit(wall, shifts, middle_normals[own], middle_slants[own])),
-    ]
+    is_on_rim = wall.patches.touch(wall.sides == RIM)[own]
+    readings = []
+    for places in (vertices, middle):
+        for polygons in groupings:
+            normals, slants = find_vertex_normals(places, corners, polygons)
+            fit = _fit(wall, shifts, normals[own], slants[own], is_on_rim)
+            readings.append(_Reading(side, places, places is middle, *fit))
     return [reading for reading in readings if reading.plain or reading.even]
 
 
@@ -110,25 +130,29 @@ def _find_partners(wall: Wall, side: int, own: Ints, normals: Floats) -> Ints:
     return partners
 
 
-def _fit(wall: Wall, shifts: Floats, normals: Floats, slants: Floats) -> tuple[float, float, float]:
+def _fit(wall: Wall, shifts: Floats, normals: Floats, slants: Floats, is_on_rim: Bools) -> tuple[float, float, float]:
     """Return the misfit, and the thickness without and with Even Thickness, each 0 if that does not fit."""
     depths = dot(shifts, normals)
-    plain, even = float(np.median(depths)), float(np.median(depths / slants))
-    misfits = [
-        float(norm(shifts - moves[:, None] * normals).max()) for moves in (np.full_like(slants, plain), even * slants)
-    ]
-    limit = min(_FIT * wall.thickness, 2 * min(misfits)) + wall.tolerance
-    return min(misfits), plain if misfits[0] <= limit else 0.0, even if misfits[1] <= limit else 0.0
+    aside = norm(shifts - depths[:, None] * normals)
+    if (aside > np.where(is_on_rim, _FIT, _FIT_ASIDE) * wall.thickness + wall.tolerance).any():
+        return np.inf, 0.0, 0.0
+    plain, even = float(np.median(norm(shifts))), float(np.median(depths / slants))
+    errors = np.abs([norm(shifts) - plain, depths - even * slants])
+    misfits = errors.mean(axis=1)
+    fits = (errors.max(axis=1) <= _FIT * wall.thickness + wall.tolerance) & (
+        misfits <= 2 * misfits.min() + wall.tolerance
+    )
+    return float(misfits.min() + aside.mean()), plain if fits[0] else 0.0, even if fits[1] else 0.0
 
 
 def _measure_irregularity(wall: Wall, reading: _Reading) -> float:
     """Return how unlike in width the facets of each curve are. Bevel makes them alike, and an offset spoils that."""
-    patches, joints = wall.patches, wall.patches.joints
+    joints = wall.patches.joints
     on_curves = wall.joints_within(reading.side) & (np.abs(joints.angles) < GENTLE)
-    on_curves &= (patches.sags[patches.pairs] > 0).all(axis=0)
     points = reading.vertices[wall.body.triangles[joints.triangles[:, on_curves]]]
     first, second = norm(cross(points[..., 1, :] - points[..., 0, :], points[..., 2, :] - points[..., 0, :]))
-    return float((np.abs(first - second) / np.maximum(first + second, LEAST_DIVISOR)).sum() / max(len(first), 1))
+    differences = np.abs(first - second) / np.maximum(first + second, LEAST_DIVISOR)
+    return float(differences[differences < _UNLIKE_FACETS].sum() / max(len(first), 1))
 
 
 def _choose_thickness(wall: Wall, reading: _Reading, given: float, is_either: bool) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...geometry.space import Ints, dot, norm
 from ..body import Body
-from .patches import GENTLE, find_patches
+from .patches import GENTLE, find_patches, tolerance_of
 from .search import TriangleTree
 
 THICKEST_SHEET = 25.4
@@ -52,6 +52,8 @@ class Sounding:
     """Fraction of the area that has an opposed face behind it."""
     stoutness: float
     is_bent: bool
+    is_exact: bool
+    """Whether many rays found just that depth, as they do between flats, and not between unlike facets."""
 
 
 def take_soundings(body: Body, tree: TriangleTree, given: float) -> Sounding | None:
@@ -74,7 +76,8 @@ def take_soundings(body: Body, tree: TriangleTree, given: float) -> Sounding | N
     depth = float(depths[best])
     is_bent = bool((np.abs(body.normals[sources[alike]] @ body.normals[sources[best]]) < _OPPOSITE).any())
     seed = int(sources[best]), int(hits[best])
-    return Sounding(depth, seed, float(is_backed.mean()), depth / math.sqrt(area / 2), is_bent)
+    is_exact = np.count_nonzero(np.abs(depths - depth) < tolerance_of(body)) > _LEAST_BACKED * len(depths)
+    return Sounding(depth, seed, float(is_backed.mean()), depth / math.sqrt(area / 2), is_bent, is_exact)
 
 
 def is_plainly_stout(body: Body) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...errors import Voice
 from ...geometry.model import Doubt
-from ...geometry.space import Floats, dot, norm
+from ...geometry.space import Floats, dot
 from ...options.units import MM_PER, length_text
 from .division import BACK, EVEN, FARTHEST, FRONT, PARALLEL, RIM
 from .wall import Wall
@@ -14,7 +14,7 @@ AS_GIVEN = 0.01
 _SHOP_STEPS = (0.01, 0.0254)
 """mm. Sheet is sold in hundredths of a millimeter or in thousandths of an inch."""
 _DECIMALS = 4
-_MOST_VERTICES = 300
+_MOST_VERTICES = 600
 """So many vertices of a roll are enough to find one that has its partner straight behind it."""
 _MOST_CHORD_LOSS = 1.09
 """The vertices of a curve are at most this many times as far apart as its chords, which turn by 45 degrees or less."""
@@ -94,19 +94,22 @@ def _measure_gaps(wall: Wall) -> Floats:
 
 
 def _measure_between_vertices(wall: Wall) -> float:
-    """Return the least distance from a vertex of one face to a vertex of the other: along the rim, or elsewhere."""
-    body, patches = wall.body, wall.patches
-    front = np.flatnonzero(patches.touch(wall.sides == FRONT))
-    sides = body.triangles[wall.sides[patches.of] == RIM][:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)
-    across = sides[np.isin(sides[:, 0], front) & patches.touch(wall.sides == BACK)[sides[:, 1]]]
-    gaps = [norm(body.vertices[across[:, 0]] - body.vertices[across[:, 1]])]
-    places, tree = body.vertices[front[:: len(front) // _MOST_VERTICES + 1]], wall.trees[BACK]
-    for queries, triangles in tree.pair_up(places[:, None], FARTHEST * wall.thickness):
-        gaps.append(norm(tree.points[triangles] - places[queries, None]).min(axis=1))
+    """Return the least distance from a vertex on the outside of a curve to the other face.
+
+    The inside's chords sag away from such a vertex, so none is nearer than the thickness, and some are just that far.
+    """
+    body, joints = wall.body, wall.patches.joints
+    gaps = []
+    for side in (FRONT, BACK):
+        bending = np.tile(wall.joints_within(side) * joints.angles * joints.lengths, 2)
+        on_ridges = np.flatnonzero(np.bincount(joints.ends.ravel(), bending) > wall.tolerance)
+        on_rim = np.intersect1d(on_ridges, np.flatnonzero(wall.patches.touch(wall.sides == RIM)))
+        asked = np.concatenate([some[:: len(some) // _MOST_VERTICES + 1] for some in (on_ridges, on_rim)])
+        gaps.append(wall.trees[-side].find_nearest(body.vertices[asked], FARTHEST * wall.thickness)[1])
     found = np.concatenate(gaps)
-    if not len(found) or found.min() > FARTHEST * wall.thickness:
+    if not np.isfinite(found).any():
         return wall.thickness
-    return float(np.median(found[found < found.min() + 2 * wall.tolerance]))
+    return float(np.median(found[found < found.min() + wall.tolerance]))
 
 
 def _find_median(values: Floats, weights: Floats) -> float:
