@@ -201,6 +201,15 @@ def _channel_with_hole(levels, stations):
     return vertices, [(4 * k + j, 4 * k + j + 1, 4 * k + j + 5, 4 * k + j + 4) for k, j in kept]
 
 
+def trough(count, radius=60, has_ends=False):
+    """A half round with a flat flange along each edge."""
+    turns = np.linspace(0, np.pi, count + 1)
+    section = [(radius + 30, 0), *zip(radius * np.cos(turns), -radius * np.sin(turns), strict=True), (-radius - 30, 0)]
+    faces = [(2 * k, 2 * k + 1, 2 * k + 3, 2 * k + 2) for k in range(count + 2)]
+    ends = [tuple(range(2, 2 * count + 4, 2)), tuple(range(2 * count + 3, 1, -2))]
+    return [(x, y, z) for x, z in section for y in (0, 200)], faces + ends * has_ends
+
+
 def can(count, radius, height):
     turns = np.arange(count) * 2 * np.pi / count
     return tray(radius * np.column_stack([np.cos(turns), np.sin(turns)]), height)

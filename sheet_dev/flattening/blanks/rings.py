@@ -13,7 +13,7 @@ from ...geometry.graphs import label_groups
 from ...geometry.plane import cross
 from ...geometry.space import Floats, Ints, unit
 from ..facets import Net
-from .sides import Creases
+from .sides import FLUSH, Creases
 
 _SAME_LINE = 0.05
 """mm"""
@@ -39,7 +39,7 @@ def group_facets(table: Creases, net: Net, spans: dict[int, Floats]) -> Ints:
     parents, creases = find_parents(table, net).tolist(), net.creases.tolist()
     links = []
     for tie in net.ties:
-        if tie not in spans or not table.is_bend[net.creases].any():
+        if tie not in spans:
             continue
         # Each step of the ring: a crease, the facet before it, and the facet after it.
         one, other = place_in(net, table.facets[tie]).tolist()
@@ -50,9 +50,7 @@ def group_facets(table: Creases, net: Net, spans: dict[int, Floats]) -> Ints:
             else:
                 down.append((creases[other], parents[other], other))
                 other = parents[other]
-        ring = up + down[::-1]
-        if any(table.is_bend[crease] for crease, _, _ in ring):
-            links += _zip_ring(table, ring, spans)
+        links += _zip_ring(table, up + down[::-1], spans)
     return label_groups(len(parents), *np.array(links, int).reshape(-1, 2).T)
 
 
@@ -67,7 +65,7 @@ def _zip_ring(table: Creases, ring: list[tuple[int, int, int]], spans: dict[int,
     """Return the pairs of facets that are one panel, found by undoing each step that the next one takes back."""
     links, left = [], list[tuple[int, int, int]]()
     for crease, before, after in ring:
-        if abs(table.angles[crease]) < _SAME_ANGLE and not table.is_bend[crease]:
+        if abs(table.angles[crease]) <= FLUSH:
             links.append((before, after))
         elif left and are_one_bend(table, spans, left[-1][0], crease):
             _, first, second = left.pop()

@@ -52,29 +52,39 @@ class Shapes:
 def shape_facets(sides: Sides, ends: Ends, notches: Mapping[int, Sequence[Floats]]) -> list[list[Floats]]:
     """Make the loops round every facet. `notches` are taken out of the flats of the facets that they are listed for."""
     spans = measure_strips(sides, ends)
-    strips = _rectangles(sides, spans, -sides.growths, sides.insets + _OVERLAP)
     has_strip = sides.has_strip & (spans[:, 1] > spans[:, 0] + SAME_POINT)
     cuts, is_cut = _list_cuts(sides, ends)
     reliefs = _place_round_reliefs(sides, ends)
-    is_plain = np.bincount(
-        sides.facets, (sides.creases == FREE) | ends.is_wide[:, 0] | ~sides.is_sharp_bend & has_strip
-    )
-    is_plain = (is_plain == 0) & np.array([len(facet.loops) == 1 for facet in sides.surface.facets])
-
+    is_plain, borders = _draw_plain_borders(sides, ends, spans, has_strip)
     shapes = []
     for facet, own in enumerate(sides.of_facets):
         if not facet % 256:
             progress.report("Shaping the corners", facet / len(is_plain))
-        loops = [sides.starts[own]]
-        if not is_plain[facet]:
-            loops = np.split(loops[0], np.flatnonzero(np.diff(sides.loops[own])) + 1)
+        if is_plain[facet] and facet not in notches and facet not in reliefs:
+            shapes.append([borders[own].reshape(-1, 2)])
+            continue
+        loops = np.split(sides.starts[own], np.flatnonzero(np.diff(sides.loops[own])) + 1)
         if sides.is_inset[facet] or facet in notches:
-            bent = own[has_strip[own]]
-            added = strips[bent] if is_plain[facet] else _stretch_bands(sides, loops, bent, spans)
+            strips = _stretch_bands(sides, loops, own[has_strip[own]], spans)
             taken = [*cuts[own][is_cut[own]], *notches.get(facet, ())]
-            loops = clipping.carve(loops, taken, added, reliefs.get(facet, ()))
+            loops = clipping.carve(loops, taken, strips, reliefs.get(facet, ()))
         shapes.append(loops)
     return shapes
+
+
+def _draw_plain_borders(sides: Sides, ends: Ends, spans: Floats, has_strip: Bools) -> tuple[Bools, Floats]:
+    """Tell which facets are convex, with a crease on every side and room for each. They need no clipping.
+
+    Also returns the (sides, 6, 2) points of their borders: along the flat, round the strip if any, and on.
+    """
+    flats = np.column_stack([ends.flats[:, 0], sides.lengths - ends.flats[:, 1]])
+    is_odd = (sides.creases == FREE) | ends.is_wide[:, 0] | (flats[:, 1] < flats[:, 0] + SAME_POINT)
+    is_odd |= sides.has_strip & ~(sides.is_sharp_bend & has_strip)
+    strips = np.where(has_strip[:, None], spans, flats)
+    distances = np.column_stack([flats[:, 0], strips[:, [0, 0, 1, 1]], flats[:, 1]])
+    depths = np.column_stack([sides.insets, -sides.growths])[:, [0, 0, 1, 1, 0, 0]]
+    is_plain = (np.bincount(sides.facets, is_odd) == 0) & sides.is_inset
+    return is_plain, sides.point_at(np.arange(len(flats))[:, None], distances, depths)
 
 
 def find_needed(points: Floats, loops: Ints, near: Floats | float) -> Bools:
