@@ -1,12 +1,13 @@
 """Time, memory and quality. Each job runs in a process of its own, so that its peak memory is its own.
 
-scripts/benchmark [release] [jobs] [search] [quality] [nesting] [blender] [reading]
+scripts/benchmark [release] [jobs] [search] [quality] [nesting] [blender] [reading] [models] [shells]
 """
 
 import csv
 import inspect
 import itertools
 import json
+import math
 import os
 import statistics
 import subprocess
@@ -243,10 +244,47 @@ def in_blender():
     return [["Enabling, imports included", duration(enabling)], ["Moving another object", duration(seconds_of(nudge))]]
 
 
+def flattening(path, thickness):
+    """From an STL file to its pieces. The memory is what that adds to the process."""
+    import sheet_dev
+
+    sheet_dev.flatten(([(0, 0, 0), (9, 0, 0), (0, 9, 0)], [(0, 1, 2)]))  # Imports are not part of the job.
+    before = peak_mb()
+    seconds = seconds_of(lambda: sheet_dev.flatten(path, thickness=thickness), budget=8, most=5)
+    return seconds, peak_mb() - before
+
+
+def flattened_models():
+    import models
+
+    from tests.mesh_files import write_stl
+
+    kinds = [("Perforated solid channel", models.perforated_channel, 30_000), ("Rough shell", models.rough_ball, 1280)]
+    with tempfile.TemporaryDirectory() as folder:
+        for label, make, count in kinds:
+            figures = []
+            for vertices, faces in (make(count), make(10 * count)):
+                write_stl(Path(folder, "model.stl"), vertices, faces)
+                figures.append((len(faces), *apart(flattening, f"{folder}/model.stl", 2)))
+                yield [label, f"{len(faces):,}", duration(figures[-1][1]), f"{figures[-1][2]:.0f} MB"]
+            yield ["Ratio", *(f"{large / small:.1f}" for small, large in zip(*figures, strict=True))]
+
+
+def flattened_shells():
+    import models
+
+    import sheet_dev
+
+    for sphere, thickness in itertools.product(models.ICO_SPHERES, (0, 2)):
+        model, started = models.ico_sphere(*sphere), time.perf_counter()
+        result = sheet_dev.flatten(model, thickness=thickness)
+        seconds = time.perf_counter() - started
+        seam = sum(math.dist(*cut) for cut in result.model.cuts)
+        yield [f"{len(model[1]):,}", f"{thickness} mm", len(result.pieces), f"{seam / 1000:.2f} m", duration(seconds)]
+
+
 def reading(kind, count):
     """A polygon of `count` loose lines or rows, or for a count of 0 a large file past the limits."""
-    import math
-
     import sheet_dev
 
     points = [(1000 * math.cos(k * math.tau / count), 1000 * math.sin(k * math.tau / count)) for k in range(count)]
@@ -361,6 +399,8 @@ TABLES = {
         ["Format", "2,000 entities", "20,000 entities", "Refusing a file past the limits"],
         ([kind, *(apart(reading, kind, n) for n in (2000, 20_000, 0))] for kind in ("dxf", "svg", "csv")),
     ),
+    "models": lambda: ("Flattening an STL file", ["Model", "Triangles", "Time", "Memory"], flattened_models()),
+    "shells": lambda: ("Rough ico spheres", ["Faces", "Sheet", "Pieces", "Seam", "Time"], flattened_shells()),
 }
 
 if __name__ == "__main__":
