@@ -74,8 +74,11 @@ def _find_curves(skin: Skin, planes: Planes) -> tuple[list[Bend], list[Ints], Ru
     cylinders = find_bends(skin, planes)
     corners = find_open_corners(skin, planes, cylinders)
     widest = widest_punch(skin.settings) + tolerance_of(skin.body)
-    bends = check_radii(skin, [bend for bend in cylinders if bend.inside_radius <= widest])
-    return bends, corners, unroll_runs(skin, _all_but(skin, *corners, *(bend.triangles for bend in bends)))
+    bends = [bend for bend in cylinders if bend.inside_radius <= widest]
+    runs = unroll_runs(skin, _all_but(skin, *corners, *(bend.triangles for bend in bends)))
+    # A scrap of a cone or a tube can pass for a bend, until the whole is found.
+    bends = check_radii(skin, [bend for bend in bends if not runs.is_taken[bend.triangles].any()])
+    return bends, [corner for corner in corners if not runs.is_taken[corner].any()], runs
 
 
 def _list_facets(
