@@ -1,5 +1,6 @@
 """The last word on a set of pieces: they are judged on their real metal, as they would be cut."""
 
+from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +11,9 @@ from .metal import metal_as_cut
 from .overlap import Overlaps
 from .sheet_fit import Stock
 from .sides import Sides
+
+_ENOUGH_PAIRS = 50
+"""Of one piece. More are not looked for until these are mended."""
 
 
 class Inspection:
@@ -32,15 +36,17 @@ class Inspection:
 
     @cached_property
     def overlapping(self) -> list[tuple[int, int]]:
-        """Pairs of facets that overlap. Every piece that overlaps itself has at least one of them."""
+        """Pairs of facets that overlap: some for each piece that overlaps itself."""
         seats = {seat.facet: seat for piece in self.pieces for seat in piece}
         collide = Overlaps(self.metal).collide
-        found = []
+        found: dict[Tree, list[tuple[int, int]]] = defaultdict(list)
         for one, other in self._pair_by_borders().tolist():
             turn, shift = seats[one].turn, seats[one].shift
-            if collide(one, other, seats[other].turn / turn, (seats[other].shift - shift) / turn):
-                found.append((one, other))
-        return found
+            pairs = found[seats[one].tree]
+            is_wanted = len(pairs) < _ENOUGH_PAIRS
+            if is_wanted and collide(one, other, seats[other].turn / turn, (seats[other].shift - shift) / turn):
+                pairs.append((one, other))
+        return [pair for pairs in found.values() for pair in pairs]
 
     def outline_alone(self, facet: int) -> Floats:
         """Return the convex hull of one facet, with its tabs."""

@@ -9,7 +9,7 @@ from ...geometry.tolerances import NOISE_MARGIN, SAME_CHOICE
 from ..facets import FREE, Choice
 from .sides import Sides, as_complex, directions_of
 
-_PIECE_COST = 4.0
+_PIECE_COST = 6.0
 """One more piece is as bad as welding this many creases of average length."""
 
 

@@ -10,8 +10,9 @@ from ...geometry.space import Floats, norm, successors
 from .metal import Metal
 from .sides import Points, as_complex, as_pairs
 
-_MOVE_DECIMALS = 7
-"""Two facets lie as they did before if the move between them agrees to this many decimals."""
+_STEPS_PER_MM = 1e4
+_PROBE = complex(math.pi, math.e) * 1e3 * _STEPS_PER_MM
+"""Two facets lie as they did before if their move takes this far and odd point to the same step."""
 _WORK_OF_CLIPPING = 100
 """Clipping two hollow facets takes about as long as comparing this many convex ones."""
 
@@ -23,11 +24,19 @@ class Overlaps:
         self.metal = metal
         self.work = 0
         """Counts the pairs that were compared, so that a search can be bounded without a clock."""
-        self._known: dict[tuple[float, ...], bool] = {}
+        self._known: dict[tuple[int, int, int, int], bool] = {}
 
     def collide(self, facet: int, other: int, turn: complex, shift: complex) -> bool:
         """Tell whether a facet is overlapped by another, which this move takes into its coordinates."""
         self.work += 1
+        probe = turn * _PROBE + shift * _STEPS_PER_MM
+        key = (facet, other, round(probe.real), round(probe.imag))
+        verdict = self._known.get(key)
+        if verdict is None:
+            verdict = self._known[key] = self._compare(facet, other, turn, shift)
+        return verdict
+
+    def _compare(self, facet: int, other: int, turn: complex, shift: complex) -> bool:
         metal = self.metal
         shape, other_shape = metal.shape(facet), metal.shape(other)
         points = [turn * point + shift for point in other_shape.points]
@@ -35,14 +44,11 @@ class Overlaps:
             return False
         if _lie_beyond_an_edge([(point - shift) / turn for point in shape.points], other_shape.edges, metal.touch):
             return False
-        if shape.is_exact and other_shape.is_exact:
-            corners = self._list_shared_corners(facet, other, turn, shift)
-            return not corners or not _is_relieved(_clip(points, shape.edges, metal.touch), corners)
-        key = (facet, other, *(round(x, _MOVE_DECIMALS) for x in (turn.real, turn.imag, shift.real, shift.imag)))
-        if key not in self._known:
+        if not (shape.is_exact and other_shape.is_exact):
             self.work += _WORK_OF_CLIPPING
-            self._known[key] = self._collide_hollow(facet, other, turn, shift)
-        return self._known[key]
+            return self._collide_hollow(facet, other, turn, shift)
+        corners = self._list_shared_corners(facet, other, turn, shift)
+        return not corners or not _is_relieved(_clip(points, shape.edges, metal.touch), corners)
 
     def _collide_hollow(self, facet: int, other: int, turn: complex, shift: complex) -> bool:
         metal = self.metal

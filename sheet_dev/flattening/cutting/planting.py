@@ -16,9 +16,9 @@ from .sheet_fit import Stock, measure_tabs
 
 _FACETS_FOR_ROOTS = 400
 """A small part is grown from several roots, until this many facets have been laid."""
-_WORK_PER_FACET = 120
+_WORK_PER_FACET = 80
 """Of the search, in comparisons of two facets."""
-_LEAST_WORK = 60_000
+_LEAST_WORK = 40_000
 """What the search may spend on a model, however small it is."""
 _UNEVENNESS = (1.001, 1.1, 1.3)
 """Times an equal share: limits on the area of a piece that are tried, so that the last is no sliver."""

@@ -13,6 +13,8 @@ from .overlap import Overlaps
 from .sheet_fit import Stock
 from .sides import directions_of
 
+_CELL = 3.0
+"""The side of a cell of the grid, in radii of an average facet."""
 _ROW = 1 << 24
 """A cell of the grid is numbered column x this + row."""
 _TURNS = 90
@@ -32,15 +34,16 @@ class Floor:
         self.links, self.overlaps, self.stock = links, overlaps, stock
         self.most_area = math.inf
         """mm2 that a piece may have, by which pieces are made equal."""
-        self.work = 0
-        self._grids: defaultdict[Tree, defaultdict[int, set[Seat]]] = defaultdict(lambda: defaultdict(set))
+        self.work = 0.0
+        self._grids: defaultdict[Tree, defaultdict[int, dict[int, Seat]]] = defaultdict(lambda: defaultdict(dict))
         self._extents: dict[Tree, Floats] = {}
         """How far each piece reaches in each direction of its compass. Lifting a facet makes that unknown."""
         self._reaches: defaultdict[Tree, dict[int, Floats]] = defaultdict(dict)
         self._norths: dict[Tree, complex] = {}
         self._measured: tuple[Seat | None, Floats] = None, np.empty(0)
         if overlaps:
-            self._cell = 2 * math.sqrt(sum(overlaps.metal.shape(facet).radius ** 2 for facet in facets) / len(facets))
+            self._cell = _CELL * math.sqrt(sum(overlaps.metal.shape(facet).radius ** 2 for facet in facets) / len(facets))
+            self._convex = {facet for facet in facets if overlaps.metal.shape(facet).is_exact}
             self._rolls = {
                 facet: max((links.creases[link.crease].roll for link in links.of_facet[facet]), default=-1)
                 for facet in facets
@@ -74,18 +77,17 @@ class Floor:
             return
         self._locate(seat)
         grid, center, radius = self._grids[seat.tree], seat.center, seat.radius
-        near: set[Seat] = set().union(*[grid[cell] for cell in seat.cells])
+        near: dict[int, Seat] = {}
+        for cell in seat.cells:
+            near.update(grid[cell])
         self.work += len(near) // _SEEN_PER_WORK
-        facet, roll, back, collide = seat.facet, self._rolls[seat.facet], 1 / seat.turn, self.overlaps.collide
-        parent = seat.link.facet if seat.link and self.overlaps.metal.shape(facet).is_exact else -1
-        # A set's order changes from run to run, and the count of work must not.
-        for other in sorted((one for one in near if abs(one.center - center) < one.radius + radius), key=_facet_of):
-            if other.facet == parent and self.overlaps.metal.shape(parent).is_exact:
-                continue
-            # The strips of a roll are many and lie close. If ever they overlap, the last check finds it.
-            if (roll < 0 or roll != self._rolls[other.facet]) and collide(
-                facet, other.facet, other.turn * back, (other.shift - seat.shift) * back
-            ):
+        facet, rolls, back, collide = seat.facet, self._rolls, 1 / seat.turn, self.overlaps.collide
+        if seat.link and facet in self._convex and seat.link.facet in self._convex:
+            near.pop(seat.link.facet, None)
+        for other in [one for one in near.values() if abs(one.center - center) < one.radius + radius]:
+            # The strips of a roll are many and lie close. If ever they overlap, the last inspection finds it.
+            is_same_roll = rolls[facet] == rolls[other.facet] >= 0
+            if not is_same_roll and collide(facet, other.facet, other.turn * back, (other.shift - seat.shift) * back):
                 yield other.facet
 
     def enter(self, seat: Seat) -> None:
@@ -94,7 +96,7 @@ class Floor:
             self._locate(seat)
             grid = self._grids[tree]
             for cell in seat.cells:
-                grid[cell].add(seat)
+                grid[cell][seat.facet] = seat
         if self.stock:
             reach = self._reaches[tree][seat.facet] = self._measure(seat)
             if tree in self._extents:
@@ -104,7 +106,7 @@ class Floor:
         tree = seat.tree
         self.work += 1
         for cell in seat.cells:
-            self._grids[tree][cell].discard(seat)
+            del self._grids[tree][cell][seat.facet]
         if self.stock:
             del self._reaches[tree][seat.facet]
             self._extents.pop(tree, None)
@@ -132,7 +134,3 @@ class Floor:
             points = (seat.turn * self.stock.most_metal(seat.facet) + seat.shift) / self._norths[seat.tree]
             self._measured = seat, (points[:, None] * _COMPASS).real.max(axis=0)
         return self._measured[1]
-
-
-def _facet_of(seat: Seat) -> int:
-    return seat.facet

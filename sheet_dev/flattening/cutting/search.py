@@ -19,16 +19,19 @@ from .forest import Forest, Seat
 from .links import Link
 from .room import Floor
 
-_MOST_LIFTED = 24
+_MOST_LIFTED = 32
 """Facets in one move. Laying a larger branch again strands more facets than the move can gain."""
-_SMALL_PIECE = 24
-"""Facets. A piece with no more is worth trying to get rid of."""
-_MERGING = 0.7
-"""The fraction of the moves that go to small pieces, while there are any."""
-_SCATTER_COST = 0.25
+_SMALL_PIECE = 200
+"""Facets. A piece with no more is worth trying to get rid of, and the more so the smaller it is."""
+_MERGING = 0.98
+"""The fraction of the tries that go to small pieces, while there are any."""
+_STEP_ASIDE = 0.6
+"""The chance of moving a neighbor instead, and again the neighbor's neighbor. It may be that which leaves no room."""
+_SCATTER_COST = 0.1
 """Times the cost of a piece. It leads facets from small pieces to large ones, before any piece is saved."""
-_MERGING_HEAT, _SHORTENING_HEAT = 0.6, 0.02
+_MERGING_HEAT, _SHORTENING_HEAT = 1.5, 0.02
 """Times the mean length of a crease: the loss that is usually put up with, in the two kinds of move."""
+_WORK_OF_A_TRY = 0.3
 _MOVES_PER_LINK = 30
 """A forest with few creases is given up after this many moves for each, with no gain."""
 _LEAST_GAIN = 1e-4
@@ -60,7 +63,7 @@ class _Search:
         since_best: Changes = {}
         while (done := (self._work() - start) / work) < 1 and idle < _MOVES_PER_LINK * len(self.all_links):
             idle += 1
-            self.floor.work += 1
+            self.floor.work += _WORK_OF_A_TRY
             link, heat = self._pick()
             if link is None or forest.is_whole(link.crease):
                 continue
@@ -77,7 +80,7 @@ class _Search:
                 progress.report("Choosing the cuts", done)
         self._restore(since_best)
 
-    def _work(self) -> int:
+    def _work(self) -> float:
         return self.floor.work + (self.floor.overlaps.work if self.floor.overlaps else 0)
 
     def _energy(self) -> float:
@@ -95,9 +98,10 @@ class _Search:
             strays.pop()
             self._listed.remove(facet)
             return None, 0.0
+        if dice.random() * self.forest.seats[facet].tree.count > 1:
+            return None, 0.0
         link = self._choose(self.links.of_facet[facet])
-        # Now and then a neighbor is moved instead, since it may be the neighbor that leaves no room.
-        while link and dice.random() < 0.5:
+        while link and dice.random() < _STEP_ASIDE:
             link = self._choose(self.links.of_facet[link.other])
         return link and link.back, _MERGING_HEAT
 
@@ -115,16 +119,17 @@ class _Search:
         forest, floor = self.forest, self.floor
         seat, old = forest.beside(link), forest.seats[link.other]
         first = link.other
-        if old.tree is not seat.tree and old.tree.count <= _SMALL_PIECE:
+        if old.tree is not seat.tree and old.tree.count <= _MOST_LIFTED:
             while parent := forest.seats[first].link:
                 first = parent.facet
         floor.work += 2
-        lifted = forest.list_branch(first, _MOST_LIFTED)
+        most = 2 + _MOST_LIFTED * self.dice.random() ** 3  # Small moves are quick, and gain the most for their work.
+        lifted = forest.list_branch(first, most)
         if lifted is None or link.facet in lifted:
             return False
         for obstacle in floor.find_obstacles(seat):
             if obstacle not in lifted:
-                branch = forest.list_branch(obstacle, _MOST_LIFTED - len(lifted))
+                branch = forest.list_branch(obstacle, most - len(lifted))
                 if branch is None or link.facet in branch:
                     return False
                 lifted += [facet for facet in branch if facet not in lifted]
