@@ -86,6 +86,9 @@ def test_each_selected_mesh_gets_a_part_from_either_mode():
         "One Part": close_to(tray_blank()),
         "Other Part": close_to(tray_blank(height=30)),
     }
+    with pytest.raises(RuntimeError, match="Select a mesh that you have modelled"):
+        bpy.ops.sheet_dev.flatten()
+    transition()
     assert not bpy.ops.sheet_dev.flatten.poll()
 
 

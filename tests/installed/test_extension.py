@@ -8,6 +8,7 @@ import sys
 import tomllib
 import zipfile
 
+import ezdxf.bbox
 import numpy as np
 import pytest
 from PIL import Image
@@ -193,3 +194,25 @@ def test_clicks_drags_and_undo_in_a_real_window(installed, tmp_path):
 
     for color in ((0x00, 0x72, 0xB2), (0x00, 0x9E, 0x73), (240, 227, 66)):  # Up, seam, highlight.
         assert count("part.png", color) > count("empty.png", color) + 100
+
+
+@needs_a_window
+@pytest.mark.slow
+def test_the_walk_from_a_modelled_tray_to_its_dxf_in_a_real_window(installed, tmp_path):
+    printed = window.drive(installed, tmp_path, "window_models.py")
+    assert "Traceback" not in printed
+    # Each bend, of radius 1.5 in 1.5 mm sheet, adds 0.1 mm to the inside sizes, and takes 2.9 mm off the outside ones.
+    assert json.loads((tmp_path / "seen.json").read_text()) == {
+        "flattened": [300.2, 400.2],
+        "redone": [294.2, 394.2],
+        "objects": ["Tray", "Tray Part", "Tray Part Flat"],
+        "slow, during the drag": [294.2, 394.2],
+        "dragged": [334.2, 434.2],
+        "seams": 4,
+        "at fault": 3,
+        "wall": [3.0, 0],
+        "solid, edited": [10, 3],
+    }
+    cuts = ezdxf.readfile(tmp_path / "tray/Tray.dxf").modelspace().query("LWPOLYLINE[layer=='CUT']")
+    sizes = sorted(sorted(ezdxf.bbox.extents([cut]).size.vec2) for cut in cuts)
+    assert np.array(sizes) == pytest.approx(np.array([(60, 90), (294.2, 394.2)]), abs=0.05)

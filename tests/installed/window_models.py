@@ -84,7 +84,7 @@ def model_a_tray():
     tray = bpy.data.objects["Cube"]
     tray.name, tray.dimensions, tray.location.z = "Tray", (0.3, 0.2, 0.05), 0.025
     view().spaces.active.overlay.show_cursor = False
-    look_at((0.08, 0, 0), 0.75)
+    look_at((0.02, 0, 0), 0.6)
     yield from key("TAB")
     choose("FACE", lambda x, y, z: z > 0.9)
     with in_view():
@@ -96,6 +96,7 @@ def model_a_tray():
     yield from key("N")
     yield from screenshot("tabs.png")
     region("UI").active_panel_category = "Sheet Dev"
+    yield from screenshot("tabs.png")
     yield from type_into("thickness_text", "1.5")
     yield from screenshot("tray-model.png")
 
@@ -109,8 +110,9 @@ def flatten_and_export():
         bpy.ops.ed.undo_redo()
     yield
     seen["redone"] = blank()
+    seen["objects"] = sorted(bpy.data.objects.keys())
     stored().show_angles = True
-    look_at((0.37, 0.03, 0), 1.45, (0.75, 0, 0.1))
+    look_at((0.35, 0.0, 0), 1.0, (0.75, 0, 0.1))
     yield from screenshot("tray-part.png")
     yield from export_to(FOLDER / "tray", file_name="Tray.dxf")
 
@@ -124,7 +126,7 @@ def drag_the_rim():
     before, stored().seconds = blank(), 5  # As if it were a slow part.
     yield from key("G")
     yield from press("Z", *middle())
-    for name, letter in (("PERIOD", "."), ("ZERO", "0"), ("TWO", "2")):
+    for name, letter in (("ZERO", "0"), ("PERIOD", "."), ("ZERO", "0"), ("TWO", "2")):
         yield from press(name, *middle(), unicode=letter)
     for _ in range(15):
         yield
@@ -149,7 +151,7 @@ def move_a_seam():
         with in_view():
             bpy.ops.mesh.mark_seam("EXEC_DEFAULT", True, clear=is_cleared)
     yield from until(lambda: blank() != before, "the seam to move")
-    look_at((0.42, 0.03, 0), 1.6, (0.75, 0, 0.1))
+    look_at((0.45, 0.0, 0), 1.2, (0.75, 0, 0.1))
     yield from screenshot("tray-seams.png")
 
 
@@ -163,7 +165,7 @@ def make_a_fault():
     yield from click_button("select_faults")
     yield from until(lambda: bpy.data.objects["Tray"].mode == "EDIT", "Edit Mode")
     seen["at fault"] = bpy.data.objects["Tray"].data.total_face_sel
-    look_at((0.08, 0, 0), 0.75, (0.7, 0, -0.35))
+    look_at((0.02, 0, 0), 0.6, (0.7, 0, -0.35))
     yield from screenshot("tray-refused.png")
     yield from key("TAB")
     bpy.data.batch_remove(list(bpy.data.objects))
@@ -189,7 +191,7 @@ def a_solid_bracket():
     yield from click_button("flatten")
     yield from until(lambda: "Bracket Part" in bpy.data.objects, "a part")
     seen["wall"] = [round(stored("Bracket").bodies[0].thickness_mm, 2), len(stored("Bracket").warnings)]
-    look_at((0.2, 0.02, 0), 0.78, (0.85, 0, 0.15))
+    look_at((0.195, 0.02, 0), 0.56, (0.85, 0, 0.15))
     yield from screenshot("bracket.png")
     activate("Bracket")
     yield from key("TAB")

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from ...pipeline.result import Result
     from ..scene.marking import CutEdges, SelectedFaces
 
+_SELECT_A_MESH = "Select a mesh that you have modelled or imported"
 _SAME_THICKNESS = 0.02
 """The fraction by which a script's thickness may differ from a wall's, and not be remarked on."""
 
@@ -41,7 +42,9 @@ class SHEET_DEV_OT_flatten(NewPartOperator):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return cls.gray_unless(store.selected_models(context), "Select a mesh that you have modelled or imported")
+        """Blender shows the redo panel only while this holds, and by then the new part alone is selected."""
+        is_on_part = store.is_modelled(store.find_active_part(context))
+        return cls.gray_unless(is_on_part or store.selected_models(context), _SELECT_A_MESH)
 
     def invoke(self, context: Context, event: Event) -> Outcome:
         self.from_button = True
@@ -82,6 +85,8 @@ def _flatten_selection(context: Context, values_mm: OptionValues) -> list[Object
     from ..live import parts
 
     models, depsgraph = store.selected_models(context), context.evaluated_depsgraph_get()
+    if not models:
+        raise SheetDevError(f"{_SELECT_A_MESH}. A part follows its model by itself.")
     prepared = []
     for model in models:
         try:

@@ -67,10 +67,15 @@ def _shown_meshes(context: Context) -> Iterator[_Shown]:
         stored = store.part_data(part)
         if stored.show_fold:
             continue
-        if part.visible_get(viewport=space):
+        if part.visible_get(viewport=space) and not _is_model_being_edited(stored):
             yield _Shown(part, stored, "formed")
         if (flat := store.find_companion(part, "flat")) and flat.visible_get(viewport=space):
             yield _Shown(flat, stored, "flat")
+
+
+def _is_model_being_edited(stored: PartData) -> bool:
+    """Lines would then cover what Blender shows on the model's edges: the selection and the marked seams."""
+    return bool(stored.is_modelled and (model := stored.sources[0].object) and model.mode == "EDIT")
 
 
 def _lift_lines(context: Context, shown: _Shown, lines: Iterable[LineData]) -> list[list[Vector]]:

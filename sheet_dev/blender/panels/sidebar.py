@@ -65,7 +65,7 @@ def _draw_table(layout: UILayout, rows: Iterable[Sequence[str]]) -> None:
     column = layout.column(align=True)
     column.scale_y = 0.85
     for label, *cells in rows:
-        split = column.split(factor=0.42)
+        split = column.split(factor=0.2 if label == "Model" else 0.42)  # That row has three sizes.
         split.label(text=label)
         values = split.row()
         for cell in cells:
@@ -108,7 +108,9 @@ class SHEET_DEV_PT_main(_Tab, bpy.types.Panel):
         buttons.operator("sheet_dev.add_transition", icon="ADD").kind = of_scene.transition
         buttons.operator_menu_enum("sheet_dev.add_fitting", "kind", text="Add Fitting", icon="ADD")
         buttons.operator("sheet_dev.develop", text="Develop Selection", icon="MOD_TRIANGULATE")
-        buttons.operator("sheet_dev.flatten", icon="MOD_SOLIDIFY")
+        flatten = buttons.row()
+        flatten.enabled = bool(store.selected_models(context))
+        flatten.operator("sheet_dev.flatten", icon="MOD_SOLIDIFY")
         buttons.operator("sheet_dev.export", icon="EXPORT")
         if part and store.measured_thickness(part):
             draw_measured_thickness(layout, context, part)
