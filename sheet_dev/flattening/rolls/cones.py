@@ -29,6 +29,8 @@ _MOST_FITTED = 400
 _NORMAL_ERROR = 0.3
 """Radians by which a triangle may lean from the true face. Normals only choose among quadrics that fit alike."""
 _MOST_REFITS = 40
+_STRAYING = 0.1
+"""mm by which a vertex on the edge of a face may miss it."""
 _SETTLED = 1e-9
 """An apex that moves by less than this fraction of its patch's size has been found."""
 _LOOSENINGS = (1, 6, 36, 216)
@@ -84,12 +86,16 @@ def find_cones(body: Body, is_free: Bools, is_seed: Bools, gentle: float, tries:
             continue
         region = members[regions[seed]]
         spread = _spread(body, patch, region[is_left[region]])
-        run = _read_cone(body, spread, gentle) if spread is not None and _is_mostly_free(body, spread, is_free) else None
+        run = (
+            _read_cone(body, spread, region[is_left[region]], gentle)
+            if spread is not None and _is_mostly_free(body, spread, is_free)
+            else None
+        )
         is_seed[patch[:3] if spread is None else spread] = is_seed[seed] = False
         failures = 0 if run else failures + 1
         if run:
             runs.append(run)
-            is_left[run.triangles] = False
+            is_left[run.triangles] = is_seed[run.triangles] = False
         elif failures >= tries:
             break
     return runs
@@ -134,7 +140,9 @@ def _spread(body: Body, patch: Ints, region: Ints) -> Ints | None:
                     break
         else:
             break
-    return patch if len(patch) else None
+    if not len(patch):
+        return None
+    return patch
 
 
 def _measure_misses(body: Body, quadric: _Quadric, triangles: Ints) -> Floats:
@@ -222,17 +230,19 @@ def _fit_cone(quadric: _Quadric, points: Floats) -> tuple[_Quadric, Floats]:
     return _Quadric(view @ _as_matrix(conic, 3) @ view.T, quadric.center, quadric.size), apex + others @ move
 
 
-def _read_cone(body: Body, triangles: Ints, gentle: float) -> Run | None:
+def _read_cone(body: Body, triangles: Ints, region: Ints, gentle: float) -> Run | None:
     """Return triangles as a run, if they lie on a cone or a cylinder whose section is a circle or an ellipse."""
     vertices = np.unique(body.triangles[triangles])
     if len(vertices) < _FEWEST_VERTICES:
         return None
     cone, apex = _fit_cone(_fit_quadric(body, triangles), body.vertices[_sample(vertices)])
-    distances, normals = cone.measure(body.points[triangles])
+    distances = cone.measure(body.points[triangles])[0]
     matrix = cone.matrix * np.sign(np.linalg.eigvalsh(cone.matrix[:3, :3])[1])
     values, axes = np.linalg.eigh(matrix[:3, :3])
     if distances.max() > tolerance_of(body) or values[1] <= 1e-6 * values[2]:
         return None
+    triangles = _add_stragglers(body, cone, triangles, region)
+    vertices, normals = np.unique(body.triangles[triangles]), cone.measure(body.points[triangles])[1]
     # The section through the origin, square to the axis.
     middle = -axes[:, 1:] @ (matrix[3, :3] @ axes[:, 1:] / values[1:])
     level = -(middle @ matrix[3, :3] + matrix[3, 3])
@@ -257,6 +267,19 @@ def _read_cone(body: Body, triangles: Ints, gentle: float) -> Run | None:
     directions, is_closed = unit(apex[:3] - apex[3] * origins), sweep == math.tau
     strips = strips if is_closed else strips.clip(0, count - 1)
     return place_on_rulings(body, triangles, strips, cone.center + cone.size * origins, directions, is_closed)
+
+
+def _add_stragglers(body: Body, cone: _Quadric, triangles: Ints, region: Ints) -> Ints:
+    """Add the scraps of a region that lie wholly near the cone. CAD only approximates the edge of a hole in one."""
+    rest = np.setdiff1d(region, triangles)
+    if not len(rest):
+        return triangles
+    neighbors = body.neighbors[rest]
+    ones, sides = np.nonzero(np.isin(neighbors, rest))
+    scraps = label_groups(len(rest), ones, np.searchsorted(rest, neighbors[ones, sides]))
+    is_off = np.bincount(scraps, _measure_misses(body, cone, rest) > _STRAYING) > 0
+    touches = np.bincount(scraps, np.isin(neighbors, triangles).any(axis=1)) > 0
+    return np.union1d(triangles, rest[(touches & ~is_off)[scraps]])
 
 
 def _unwrap(angles: Floats, is_apex: Bools) -> Floats:

@@ -1,7 +1,7 @@
 """Find the smooth, singly curved runs of a skin, and unroll each as a row of narrow facets."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from ..skin import Skin
 from .borders import crosses_rulings
 from .bows import COARSEST_SIDE
 from .cones import find_cones
-from .rows import find_rows
+from .rows import Rows, find_rows
 from .rulings import Run
 from .strips import Strips, find_strips
 from .unrolling import unroll
@@ -48,6 +48,8 @@ class Runs:
     """For each facet, the number of its run."""
     is_taken: Bools
     """For each triangle of the skin, whether it is in a run."""
+    apexes: dict[int, float] = field(default_factory=dict)
+    """The vertices at which cones come to a point, with the radians that each cone's flat fans out."""
 
 
 def unroll_runs(skin: Skin, is_free: Bools) -> Runs:
@@ -59,6 +61,7 @@ def unroll_runs(skin: Skin, is_free: Bools) -> Runs:
     creases: list[Crease] = []
     edges: list[tuple[Ints, ...]] = []
     counts: list[int] = []
+    apexes: dict[int, float] = {}
     is_taken = np.zeros_like(is_free)
     for run in _find_runs(skin, is_free):
         progress.report("Unrolling")
@@ -66,9 +69,11 @@ def unroll_runs(skin: Skin, is_free: Bools) -> Runs:
             facets += roll.facets
             creases += roll.creases
             edges += roll.edges
+            apexes |= roll.apexes
             counts.append(len(roll.facets))
             is_taken[run.triangles] = True
-    return Runs(tuple(facets), tuple(creases), tuple(edges), np.repeat(np.arange(len(counts)), counts), is_taken)
+    rolls = np.repeat(np.arange(len(counts)), counts)
+    return Runs(tuple(facets), tuple(creases), tuple(edges), rolls, is_taken, apexes)
 
 
 def _find_runs(skin: Skin, is_free: Bools) -> list[Run]:
@@ -80,12 +85,7 @@ def _find_runs(skin: Skin, is_free: Bools) -> list[Run]:
     coarsest = max(gentle, COARSEST_SIDE)
     strips = find_strips(body, is_free, coarsest)
     rows = find_rows(body, strips, gentle, is_solid)
-    is_seed = _find_seeds(strips) & ~rows.is_regular
-    if is_solid:
-        # A row that ends at a bend may be part of a tube, of which a scrap has passed for that bend.
-        for run in rows.runs:
-            neighbors = body.neighbors[run.triangles]
-            is_seed[run.triangles] = not is_free[neighbors[neighbors >= 0]].all()
+    is_seed = _find_seeds(body, strips, rows, is_solid)
     cones = find_cones(body, is_free, is_seed, gentle, _TRIES[skin.read_as]) if is_seed.any() else []
     is_left = is_free.copy()
     for cone in cones:
@@ -97,10 +97,22 @@ def _find_runs(skin: Skin, is_free: Bools) -> list[Run]:
     return _drop_doubly_curved(body, cones + rows.runs, is_free)
 
 
-def _find_seeds(strips: Strips) -> Bools:
-    """Tell which triangles may be a mesher's division of a curved face, since they are not part of a larger flat."""
+def _find_seeds(body: Body, strips: Strips, rows: Rows, is_solid: bool) -> Bools:
+    """Tell which triangles may be a mesher's division of a curved face: those in no larger flat, and in no row.
+
+    In a solid, a row that goes on smoothly into anything but a real flat may be a scrap of such a face too.
+    """
     sizes = np.bincount(strips.flats + 1)[strips.flats + 1]
-    return np.asarray((strips.flats >= 0) & (sizes <= 2))
+    is_seed = np.asarray((strips.flats >= 0) & (sizes <= 2))
+    if not is_solid:
+        return is_seed & ~rows.is_regular
+    is_real = np.append(strips.is_real, False)[strips.flats] & (sizes > 1)
+    for run in rows.runs:
+        neighbors = body.neighbors[run.triangles]
+        is_smooth = angle_between(body.normals[run.triangles, None], body.normals[neighbors]) <= COARSEST_SIDE
+        is_open = (neighbors >= 0) & is_smooth & ~is_real[neighbors] & ~np.isin(neighbors, run.triangles)
+        is_seed[run.triangles] &= is_open.any() and not np.isnan(run.steps).any()
+    return is_seed
 
 
 def _drop_doubly_curved(body: Body, runs: list[Run], is_free: Bools) -> list[Run]:

@@ -26,6 +26,7 @@ class Roll:
     facets: list[Facet]
     creases: list[Crease]
     edges: list[tuple[Ints, ...]]
+    apexes: dict[int, float]
 
 
 def unroll(skin: Skin, run: Run, number: int, first_facet: int, first_crease: int) -> Roll | None:
@@ -87,7 +88,9 @@ def unroll(skin: Skin, run: Run, number: int, first_facet: int, first_crease: in
                 guide=float(stations.guides[at[k]]),
             )
         )
-    return Roll(facets, creases, [tuple(slices.edges[loop] for loop in loops) for loops in slices.outlines])
+    fan = float(np.ptp(np.unwrap(np.angle(development.flat_directions))))
+    apexes = dict.fromkeys(body.triangles[run.triangles][np.isnan(run.steps)].tolist(), fan)
+    return Roll(facets, creases, [tuple(slices.edges[loop] for loop in loops) for loops in slices.outlines], apexes)
 
 
 def _list_seams(run: Run, is_seam: Bools) -> Floats:
