@@ -9,7 +9,7 @@ from ..errors import SheetDevError, SizeConflict, refusals_about
 from ..geometry.space import Floats, norm
 from ..loft.cuts.formed_surface import FormedSurface
 from ..loft.cuts.holes import HoleCut, find_first_hit
-from ..loft.cuts.trims import Plane, Solid, Trim, find_end_fractions
+from ..loft.cuts.trims import Cutter, Plane, Trim, find_end_fractions
 from ..loft.plan import Cut, Plan
 from ..sections.derived import middle_of, normal_of, whole_stretch
 from ..sections.section import Section
@@ -23,7 +23,7 @@ _TIE_DECIMALS = 4
 """Distances in mm that agree to so many decimals tie, so that noise cannot choose a wall."""
 
 
-def add_holes_and_stops(plan: Plan, holes: Sequence[Section], stops: Sequence[Plane | Solid]) -> Plan:
+def add_holes_and_stops(plan: Plan, holes: Sequence[Section], stops: Sequence[Cutter]) -> Plan:
     """Return the plan with a cut for each hole, and for each thing that the part is to end on.
 
     The cuts are worked out later, once the walls are formed. One that misses the part is refused then.
@@ -61,7 +61,7 @@ def _cut_hole(plan: Plan, hole: Section, index: int, surface_of: SurfaceOf) -> C
     return min(distances, key=distances.__getitem__), HoleCut(rays, seeds, fault, hole=index)
 
 
-def _cut_end(plan: Plan, stop: Plane | Solid, surface_of: SurfaceOf) -> Cut:
+def _cut_end(plan: Plan, stop: Cutter, surface_of: SurfaceOf) -> Cut:
     """Of the ends that the stop can cut off, take the shortest. In a tie, a wall's second rim goes before its first."""
     cuts: dict[tuple[float, int, int], Cut] = {}
     for opening in plan.openings:
@@ -79,7 +79,7 @@ def _cut_end(plan: Plan, stop: Plane | Solid, surface_of: SurfaceOf) -> Cut:
     return cuts[min(cuts)]
 
 
-def _try_trim(surface: FormedSurface, side: int, stop: Plane | Solid) -> tuple[Trim, float] | None:
+def _try_trim(surface: FormedSurface, side: int, stop: Cutter) -> tuple[Trim, float] | None:
     """Return the trim of one rim by the stop, and the mean length that it takes off; or None if it takes none."""
     u = surface.seeds(np.inf)
     rulings = surface.lines_at(u, surface.material.named_depth)

@@ -14,7 +14,7 @@ from ..fittings.catalog import FITTINGS, NOT_OF_FITTINGS
 from ..fittings.declaration import Fitting, Values
 from ..geometry.space import Floats, principal_axes, size_of
 from ..geometry.tolerances import PLANAR
-from ..loft.cuts.trims import Plane, Solid
+from ..loft.cuts.trims import Cutter, Plane, Solid
 from ..loft.plan import Plan, chain_plan
 from ..options.gauges import bare_gauge_warnings
 from ..options.settings import OPTIONS, Settings, options_in
@@ -30,7 +30,7 @@ _DEFAULTS = Settings()
 _MISSPELLING = 0.75
 """How alike an unknown name and a size's must be, from 0 to 1, for that size to be suggested."""
 
-Stop = Plane | Solid | Section
+Stop = Cutter | Section
 """What a part may end on. A section stands for a pipe along its normal."""
 
 
@@ -126,7 +126,9 @@ def usual_sizes(fitting: Fitting, sections: Sequence[Section | None], given: Val
 def stop_on_part(part: Result, placed_by: Floats | None = None) -> Stop:
     """Return a part's formed walls, moved by a rigid 4 x 4 transform if one is given, for another part to end on."""
     if part.loft is None:
-        raise SheetDevError("A part cannot end on a flattened mesh. Give a plane or a pipe.", option="end_on")
+        from .model_stop import stop_on_model  # Loaded only now, so that a transition does not wait for it.
+
+        return stop_on_model(part.pieces, placed_by)
     walls = part.loft.form_walls()
     return Solid(walls if placed_by is None else [wall.transformed(placed_by) for wall in walls])
 

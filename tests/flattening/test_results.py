@@ -37,11 +37,6 @@ def test_an_option_of_lofted_parts_is_refused():
         sheet_dev.flatten(TRAY, collar=20)
 
 
-def test_a_part_cannot_end_on_a_flattened_one():
-    with pytest.raises(SheetDevError, match="cannot end on a flattened mesh"):
-        sheet_dev.develop("round:50", "round:50", height=100, end_on=[sheet_dev.flatten(TRAY)])
-
-
 def plant(monkeypatch, stage, spoil):
     real = getattr(assembly, stage)
     monkeypatch.setattr(assembly, stage, lambda *given: spoil(real(*given)))
