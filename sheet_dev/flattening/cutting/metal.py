@@ -52,7 +52,7 @@ def measure_offsets(sides: Sides) -> tuple[Floats, Floats]:
 
 def metal_as_cut(sides: Sides, is_whole: Bools) -> "Metal":
     """Return the real metal of the facets, given which creases stay whole."""
-    return Metal(sides, np.where(is_whole, *measure_offsets(sides)), is_whole)
+    return Metal(sides, np.where(is_whole, *measure_offsets(sides)))
 
 
 def least_metal(sides: Sides, cut: set[int]) -> "Metal":
@@ -61,22 +61,22 @@ def least_metal(sides: Sides, cut: set[int]) -> "Metal":
     is_open = np.array([crease.choice == Choice.OPEN for crease in sides.surface.creases], bool)
     may_bend = ~np.isin(np.arange(len(bent)), list(cut))
     least = np.where(is_open, np.minimum(bent, drawn_back), bent)
-    return Metal(sides, np.where(may_bend, least, drawn_back), may_bend)
+    return Metal(sides, np.where(may_bend, least, drawn_back))
 
 
 class Metal:
     """The facets, with the sides on each crease moved outward by its offset. Each is worked out when first needed."""
 
-    def __init__(self, sides: Sides, offsets: Floats, is_whole: Bools) -> None:
+    def __init__(self, sides: Sides, offsets: Floats) -> None:
         self.sides, skin = sides, sides.surface.skin
         self.touch = _TOUCH[skin.read_as] + NOISE_MARGIN * skin.body.noise
         self.offsets = sides.spread(offsets)
         thickness = skin.settings.thickness
         reaches = [
             math.sqrt(2) * (half_allowance(crease, thickness) + abs(crease.growth)) + thickness
-            if whole and crease.kind == HingeKind.BEND
+            if crease.kind == HingeKind.BEND
             else 0.0
-            for crease, whole in zip(sides.surface.creases, is_whole.tolist(), strict=True)
+            for crease in sides.surface.creases
         ]
         self.reaches = sides.spread(reaches)
         self._mitered, self._is_convex = self._miter()

@@ -36,6 +36,12 @@ class Overlaps:
             verdict = self._known[key] = self._compare(facet, other, turn, shift)
         return verdict
 
+    def forbid(self, facet: int, other: int, turn: complex, shift: complex) -> None:
+        """Take two facets to collide when they lie so, though this metal of theirs does not."""
+        for one, two, move in ((facet, other, (turn, shift)), (other, facet, (1 / turn, -shift / turn))):
+            probe = move[0] * _PROBE + move[1] * _STEPS_PER_MM
+            self._known[one, two, round(probe.real), round(probe.imag)] = True
+
     def _compare(self, facet: int, other: int, turn: complex, shift: complex) -> bool:
         metal = self.metal
         shape, other_shape = metal.shape(facet), metal.shape(other)

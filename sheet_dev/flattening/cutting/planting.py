@@ -20,6 +20,10 @@ _WORK_PER_FACET = 80
 """Of the search, in comparisons of two facets."""
 _LEAST_WORK = 40_000
 """What the search may spend on a model, however small it is."""
+_SECOND_THOUGHTS = 2
+"""Times that the search goes on after the real metal has shown an overlap. After that, a crease is simply cut."""
+_SECOND_SEARCH = 20
+"""Each of those has this many times less work than the first."""
 _UNEVENNESS = (1.001, 1.1, 1.3)
 """Times an equal share: limits on the area of a piece that are tried, so that the last is no sliver."""
 
@@ -62,8 +66,16 @@ def make_sound(links: Links, forests: list[Forest], inspection: Inspection) -> t
         forest.room.most_area = math.inf
         improve(forest, forest.room, work_per_facet * len(plain.seats))
         forests.append(forest)
-    while _mend(links, forests, inspection := Inspection(sides, forests, stock)):
-        pass
+    inspection = Inspection(sides, forests, stock)
+    for _ in range(_SECOND_THOUGHTS):
+        if not (moved := _move_apart(forests, inspection, overlaps)):
+            break
+        for forest in moved:
+            assert isinstance(forest.room, Floor)
+            improve(forest, forest.room, work_per_facet * len(forest.seats) // _SECOND_SEARCH)
+        inspection = Inspection(sides, forests, stock)
+    while _cut_faults(links, forests, inspection):
+        inspection = Inspection(sides, forests, stock)
     return forests, inspection
 
 
@@ -115,7 +127,29 @@ def _measure_spread(forest: Forest) -> float:
     return spread
 
 
-def _mend(links: Links, forests: list[Forest], inspection: Inspection) -> bool:
+def _move_apart(forests: list[Forest], inspection: Inspection, overlaps: Overlaps) -> list[Forest]:
+    """Tell the search of the overlaps that only the real metal has, and lay the smaller branch of each again.
+
+    The search judges the least metal that a facet can have, since it does not know yet which creases will be bent.
+    """
+    moved = []
+    for forest in forests:
+        seats = forest.seats
+        lifted: dict[int, None] = {}
+        for one, other in inspection.overlapping:
+            if forest.room and one in seats:
+                turn, shift = seats[one].turn, seats[one].shift
+                overlaps.forbid(one, other, seats[other].turn / turn, (seats[other].shift - shift) / turn)
+                lifted |= dict.fromkeys(min((forest.list_branch(facet) or [] for facet in (one, other)), key=len))
+        if lifted:
+            for facet in lifted:
+                forest.lift(facet)
+            forest.grow(lifted)
+            moved.append(forest)
+    return moved
+
+
+def _cut_faults(links: Links, forests: list[Forest], inspection: Inspection) -> bool:
     """Cut one crease for each fault that the search could not see, and tell whether there was any."""
     forest_of = {facet: forest for forest in forests for facet in forest.seats}
     paths = [forest_of[one].find_path(one, other) for one, other in inspection.overlapping]

@@ -25,7 +25,8 @@ def review_cuts(surface: Surface, first: Inspection, last: Inspection, unbendabl
     if kept := [k for k in cut if creases[k].choice == Choice.KEEP]:
         _refuse_cut(surface, first, kept)
     doubts = []
-    modelled = [k for k in parting if creases[k].choice == Choice.MODELLED and first.is_whole[k]]
+    is_formed = [crease.kind == HingeKind.BEND or crease.roll >= 0 for crease in creases]
+    modelled = [k for k in parting if creases[k].choice == Choice.MODELLED and is_formed[k] and first.is_whole[k]]
     if modelled and first.overlapping:
         doubts.append(
             body.doubt_at(

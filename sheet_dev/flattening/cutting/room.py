@@ -42,7 +42,9 @@ class Floor:
         self._norths: dict[Tree, complex] = {}
         self._measured: tuple[Seat | None, Floats] = None, np.empty(0)
         if overlaps:
-            self._cell = _CELL * math.sqrt(sum(overlaps.metal.shape(facet).radius ** 2 for facet in facets) / len(facets))
+            self._cell = _CELL * math.sqrt(
+                sum(overlaps.metal.shape(facet).radius ** 2 for facet in facets) / len(facets)
+            )
             self._convex = {facet for facet in facets if overlaps.metal.shape(facet).is_exact}
             self._rolls = {
                 facet: max((links.creases[link.crease].roll for link in links.of_facet[facet]), default=-1)
