@@ -1,5 +1,7 @@
 """A random blank is formed into a solid by OpenCascade, placed anywhere, meshed, flattened, and must come back."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 import shapely
@@ -58,12 +60,12 @@ def list_alignments(found, true):
             moved = (corners - corners[k]) * turn + targets[longest]
             matched = corners[np.abs(targets[:, None] - moved).argmin(axis=1)]
             turn = np.exp(1j * np.angle(np.vdot(matched - matched.mean(), targets - targets.mean())))
+            yield partial(move_rigidly, is_mirrored, turn, targets.mean() - turn * matched.mean()), is_mirrored
 
-            def move(points, turn=turn, center=matched.mean(), is_mirrored=is_mirrored):
-                moved = (points @ (1, -1j if is_mirrored else 1j) - center) * turn + targets.mean()
-                return np.stack([moved.real, moved.imag], axis=-1)
 
-            yield move, is_mirrored
+def move_rigidly(is_mirrored, turn, shift, points):
+    moved = points @ (1, -1j if is_mirrored else 1j) * turn + shift
+    return np.stack([moved.real, moved.imag], axis=-1)
 
 
 def measure_misses(piece, blank):
