@@ -111,7 +111,7 @@ def _find_seeds(body: Body, strips: Strips, rows: Rows, is_solid: bool) -> Bools
         neighbors = body.neighbors[run.triangles]
         is_smooth = angle_between(body.normals[run.triangles, None], body.normals[neighbors]) <= COARSEST_SIDE
         is_open = (neighbors >= 0) & is_smooth & ~is_real[neighbors] & ~np.isin(neighbors, run.triangles)
-        is_seed[run.triangles] &= is_open.any() and not np.isnan(run.steps).any()
+        is_seed[run.triangles] &= is_open.any() and not np.isnan(run.steps).any(axis=1).all()
     return is_seed
 
 

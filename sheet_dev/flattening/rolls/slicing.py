@@ -79,6 +79,10 @@ def slice_borders(development: Development, stations: Stations, borders: list[Bo
         np.append(pieces.edges, np.full(len(lasts), NO_EDGE)),
     )
     heights = _stop_where_rulings_cross(development, stations, strips + numbers, heights)
+    for apex in np.unique(pieces.vertices[pieces.edges == NO_EDGE]):
+        # The rulings of an oblique cone cross at different heights. All stop at the first of those.
+        at_apex = heights[vertices == apex]
+        heights[vertices == apex] = at_apex[np.abs(at_apex).argmin()]
     flat = development.flatten(stations.step_of(strips + numbers), heights)
     following = np.append(following, rejoins)
     is_kept = (np.abs(flat[following] - flat) > _SAME_POINT) | (edges != NO_EDGE) | (np.arange(len(flat)) >= count)

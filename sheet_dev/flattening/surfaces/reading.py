@@ -13,6 +13,7 @@ from ...geometry.plane import contains
 from ...geometry.space import Bools, Floats, Ints, norm
 from ..facets import FREE, Facet, Surface
 from ..rolls.runs import Runs, unroll_runs
+from ..rolls.tips import trim_tips
 from ..skin import Skin
 from .bends import find_bends, widest_punch
 from .corners import find_open_corners, refuse_double_curves
@@ -53,7 +54,8 @@ def read_surface(skin: Skin) -> Surface:
         for facet, loops in zip(facets, make_loops(sides, numbers, len(facets), tolerance_of(skin.body)), strict=True)
     ]
     doubts = doubt_warped_faces(planes, is_flat) + doubt_open_corners(skin, corners) + doubt_out_of_round(skin, bends)
-    return Surface(skin, _add_marks(skin, facets), (*runs.creases, *creases), doubts, open_corners)
+    facets, creases = trim_tips(facets, [*runs.creases, *creases], runs.apexes)
+    return Surface(skin, _add_marks(skin, facets), tuple(creases), doubts, open_corners)
 
 
 def _keeps_facets(skin: Skin) -> bool:
