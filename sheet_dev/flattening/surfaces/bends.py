@@ -9,7 +9,7 @@ from ..skin import Skin
 from .cylinders import Bend
 from .flats import Planes
 from .growing import Grower, Grown, Start
-from .joints import STEEPEST_START, Joints, find_joints, list_starts
+from .joints import STEEPEST_START, Joints, divide_inflections, find_joints, list_starts
 from .profiles import LEAST_TURN
 
 _PUNCH_THICKNESSES, _PUNCH_RADIUS = 10.0, 25.0
@@ -28,7 +28,10 @@ def widest_punch(settings: Settings) -> float:
 def find_bends(skin: Skin, planes: Planes) -> list[Bend]:
     """Return the rounded bends of any radius. An inside radius is negative if the sheet is too thick for it."""
     joints = find_joints(planes)
-    if not len(joints.owners) or not (starts := list_starts(joints)):
+    if not len(joints.owners):
+        return []
+    joints = divide_inflections(joints)
+    if not (starts := list_starts(joints)):
         return []
     grower, bends, followed = Grower(skin, joints, starts), [], set()
     is_taken = grower.flooder.is_taken
@@ -45,8 +48,8 @@ def find_bends(skin: Skin, planes: Planes) -> list[Bend]:
         bends.append(_describe(skin, grower, start, grown))
         if grown.flat < 0:
             waiting += _start_from_bend(joints, bends[-1], grown)
-        elif grown.flat not in followed and planes.widths[grown.flat] < bends[-1].chord:
-            # So narrow a flat may have been passed over as a strip.
+        elif grown.flat not in followed:
+            # A narrow flat may have been passed over as a strip.
             followed.add(grown.flat)
             gentle = [joint for joint in joints.of(grown.flat) if joints.angles[joint] <= STEEPEST_START]
             waiting[:0] = [_start_from_flat(joints, joint) for joint in gentle]

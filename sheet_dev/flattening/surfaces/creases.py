@@ -7,7 +7,7 @@ import numpy as np
 
 from ...geometry import plane
 from ...geometry.space import Bools, Floats, Ints, cross, dot, norm, unit
-from ...geometry.tolerances import FOLDED_BACK, LEAST_DIVISOR, SHARPEST_BEND
+from ...geometry.tolerances import COPLANAR_ANGLE, FOLDED_BACK, LEAST_DIVISOR, SHARPEST_BEND
 from ...options.settings import Settings
 from ...part.bend_allowance import LEAST_FOLD, bend_allowance, depth_in_bend, k_factor, setback
 from ...part.tree import HingeKind
@@ -20,6 +20,8 @@ from .tiles import NO_BEND
 
 _TANGENT_TO_A_ROLL = np.radians(10)
 """Where a roll meets another facet at less than this, the roll simply goes on into it."""
+_SAME_BEND = 0.1
+"""mm. A slot may divide a bend, whose parts are then measured apart. Their middles are one line within this."""
 _NO_RADIUS = 0.02
 """In thicknesses. A rounded bend of a smaller inside radius was drawn with none."""
 
@@ -35,6 +37,7 @@ class _Meetings:
     lengths: Floats
     angles: Floats
     is_curved: Bools
+    is_mitre: Bools
 
 
 def find_creases(
@@ -61,12 +64,13 @@ def find_creases(
 
 def _group_by_line(sides: Sides, firsts: Ints, is_curved: Bools, tolerance: float) -> Ints:
     """Number the creases: sides of one kind, between the same two facets, and on one line."""
-    kinds = 4 * (sides.bends[firsts] + 1) + 2 * is_curved[firsts] + sides.is_marked[firsts]
+    is_middle = sides.bends[firsts] != NO_BEND
+    kinds = 4 * is_middle + 2 * is_curved[firsts] + sides.is_marked[firsts]
     pairs = sides.facets[firsts] * (sides.facets.max() + 1) + sides.facets[sides.across[firsts]]
     keys = pairs * (kinds.max() + 1) + kinds
     starts, ends = sides.starts[firsts], sides.ends[firsts]
-    # A bend's middle is one line by its making, and a curved crease needs none.
-    needs_no_line = is_curved[firsts] & ~sides.is_marked[firsts] | (sides.bends[firsts] != NO_BEND)
+    needs_no_line = is_curved[firsts] & ~sides.is_marked[firsts]
+    slack = _SAME_BEND * is_middle
     groups, left = np.full(len(firsts), -1), np.arange(len(firsts))
     while len(left):
         numbers = np.unique(keys[left], return_inverse=True)[1]
@@ -76,7 +80,7 @@ def _group_by_line(sides: Sides, firsts: Ints, is_curved: Bools, tolerance: floa
         is_in_line = dot(ends[left] - starts[left], along) >= 0
         for points in (starts, ends):
             offsets = points[left] - starts[longest]
-            is_in_line &= np.abs(plane.cross(along, offsets)) <= 2 * tolerance * (length + norm(offsets))
+            is_in_line &= np.abs(plane.cross(along, offsets)) <= 2 * tolerance * (length + norm(offsets)) + slack[left] * length
         is_in_line |= needs_no_line[left] | (left == longest)
         groups[left[is_in_line]] = groups.max() + 1 + numbers[is_in_line]
         left = left[~is_in_line]
@@ -100,7 +104,7 @@ def _measure(sides: Sides, firsts: Ints, groups: Ints, frames: Floats, is_curved
     axes = np.einsum("nij,nj->ni", frames[facets[:, 0], :3, :2], unit(spans[:, 0]))
     inward, other_inward = frames[facets[:, 0], :3, 2], frames[facets[:, 1], :3, 2]
     angles = np.arctan2(dot(axes, cross(other_inward, inward)), dot(inward, other_inward))
-    return _Meetings(longest, facets, lines, np.bincount(groups, lengths), angles, is_curved[longest])
+    return _Meetings(longest, facets, lines, np.bincount(groups, lengths), angles, is_curved[longest], sides.is_mitre[longest])
 
 
 def _refuse_folded_back(skin: Skin, sides: Sides, meetings: _Meetings) -> None:
@@ -129,7 +133,9 @@ def _make_sharp(skin: Skin, meetings: _Meetings, is_marked: Bools, bends: Sequen
         radii[depths == 0] = 0.0
     factors = k_factor(radii, settings)
     growths = bend_allowance(angles, radii, factors, thickness) / 2 - setback(angles, radii + depths)
-    choices = np.select([is_marked, is_curved, is_flush], [Choice.MARKED, Choice.CUT, Choice.MODELLED], Choice.OPEN)
+    # Two faces of a faceted shell may happen to be nearly flush, and are no worse to weld for that.
+    is_smooth = is_flush & ((roll >= 0) | (np.abs(angles) < COPLANAR_ANGLE) | (skin.read_as == "wall"))
+    choices = np.select([is_marked, is_curved, is_smooth], [Choice.MARKED, Choice.CUT, Choice.MODELLED], Choice.OPEN)
     columns = (
         meetings.lengths,
         angles,
@@ -137,7 +143,7 @@ def _make_sharp(skin: Skin, meetings: _Meetings, is_marked: Bools, bends: Sequen
         factors,
         is_flush,
         np.where(is_flush | is_curved, 0.0, growths),
-        np.where(is_flush, 0.0, setback(angles, depths)),
+        np.where(is_flush | meetings.is_mitre, 0.0, setback(angles, depths)),
         choices,
         np.where(is_flush & ~is_curved, roll, -1),
     )

@@ -39,6 +39,8 @@ _LEAST_PROOF = 4
 """A bend with only one flat must have this many vertices off that flat, since any one vertex fits some cylinder."""
 _MOST_PARTNERS = 4000
 """Second flats are sought only among this many joints, those of the largest flats."""
+_SMALL_BEND = 500.0
+"""In tolerances: the chord of a bend whose strips rounding may have blurred."""
 _PARALLEL = math.radians(0.2)
 
 
@@ -157,7 +159,10 @@ class Grower:
         inward = (start.side_of(cylinder) * sides)[:, None] * self._planes.normals[flats]
         turns = np.arctan2(-inward @ cylinder.axes[0], sides * dot(inward, cylinder.axes[1])) % math.tau
         chords = np.hypot(x, h)
-        is_touched = (turns > LEAST_TURN) & (np.abs(np.arctan2(np.abs(h), x) - turns / 2) * chords <= 2 * self._gate)
+        misses = np.abs(np.arctan2(np.abs(h), x) - turns / 2) * chords
+        # The flats of a very small bend take in its first strips, and perhaps more on one side than on the other.
+        blurs = np.where(chords < _SMALL_BEND * self._tolerance, np.sqrt(chords * self._tolerance), 0.0)
+        is_touched = (turns > LEAST_TURN) & (misses <= 2 * self._gate + blurs)
         is_touched &= (ends[..., 2].max(axis=1) > -half - chords) & (ends[..., 2].min(axis=1) < half + chords)
         is_touched &= (chords > self._gate) & (turns < math.tau - LEAST_TURN)
         if not is_touched.any():
@@ -165,9 +170,13 @@ class Grower:
         best = np.where(is_touched, chords, np.inf).argmin()
         radius, flat = float(chords[best] / (2 * math.sin(turns[best] / 2))), int(flats[best])
         cylinder = Cylinder(cylinder.origin, cylinder.axes * [[1], [sides[best]], [1]], radius)
-        members, refused = self._flood_from(start, self._loosely(cylinder, float(turns[best])))
+        reach = self._loosely(cylinder, float(turns[best]))
+        members, refused = self._flood_from(start, replace(reach, gate=reach.gate + 2 * float(blurs[best])))
         if len(members) < 2 or flat not in refused or self.flooder.is_taken[flat]:
             return None
+        if blurs[best]:
+            members.pop(int(self.joints.owners[start.joint]), None)
+            cylinder = self._fit(start, cylinder, self.flooder.points_of(members))
         between = cylinder.turns_to(self.flooder.points_of(members), -LEAST_TURN) / turns[best]
         return self._end_at_flat(start, cylinder, members, flat) if (np.abs(between - 0.5) < 0.45).any() else None
 
@@ -185,8 +194,10 @@ class Grower:
         self.flooder.flood(members, refused, self._loosely(cylinder, turn))
         half_step, others = float(np.diff(np.sort(turns)).max()) / 2, self._list_neighbors(members)
         misses = norm(start.side_of(cylinder) * self._planes.normals[others] - cylinder.at_turn(turn).axes[1])
-        is_wide = self._planes.widths[others] > CLEARLY_WIDER * 2 * half_step * cylinder.radius
-        if len(flats := others[misses <= _TANGENT * half_step + blur * is_wide]):
+        widths = self._planes.widths[others].clip(self._tolerance)
+        slack = np.minimum(_TANGENT * half_step, 2 * self._gate * (1 / cylinder.radius + 1 / widths))
+        is_wide = widths > CLEARLY_WIDER * 2 * half_step * cylinder.radius
+        if len(flats := others[misses <= slack + blur * is_wide]):
             return self._end_at_flat(start, cylinder, members, int(flats[self._planes.areas[flats].argmax()]))
         return Grown(cylinder, turn, members, -1) if len(off_flat) >= _LEAST_PROOF else None
 
@@ -196,20 +207,23 @@ class Grower:
         count = 0
         while len(members) > count:
             count = len(members)
-            for gate in (_LEAP * self._gate, self._gate):
-                more = dict(members)
-                beyond = self.flooder.flood(more, list(refused), replace(reach, gate=gate))
-                if len(more) < 2:
-                    break
-                # The vertices of a hole through the strips lie inside the cylinder.
-                points = self.flooder.points_of(more)
-                points = points[np.abs(reach.cylinder.misses(points)) <= gate]
-                fitted = self._fit(start, reach.cylinder, points)
-                if fitted.radius > self._gate and (np.abs(fitted.misses(points)) <= self._gate).all():
+            if count > 1 and (fitted := self._fit_closely(start, reach, members)):
+                reach = replace(reach, cylinder=fitted)
+                refused = self.flooder.flood(members, refused, reach)
+            if len(members) == count:
+                more, leap = dict(members), replace(reach, gate=_LEAP * self._gate)
+                beyond = self.flooder.flood(more, list(refused), leap)
+                if len(more) > count and (fitted := self._fit_closely(start, leap, more)):
                     reach, members, refused = replace(reach, cylinder=fitted), more, beyond
-                    break
-                members, refused = (more, beyond) if gate == self._gate else (members, refused)
         return reach.cylinder, members, refused
+
+    def _fit_closely(self, start: Start, reach: Reach, members: Members) -> Cylinder | None:
+        """Return the cylinder that these planes lie on, if there is one."""
+        points = self.flooder.points_of(members)
+        # The vertices of a hole through the strips lie inside the cylinder.
+        points = points[np.abs(reach.cylinder.misses(points)) <= reach.gate]
+        fitted = self._fit(start, reach.cylinder, points)
+        return fitted if fitted.radius > self._gate and (np.abs(fitted.misses(points)) <= self._gate).all() else None
 
     def _list_neighbors(self, members: Members) -> Ints:
         """Return the planes next to these that are in no bend."""

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...geometry.space import Bools, Floats, Ints, angle_between, dot, norm
+from ...geometry.graphs import label_groups
+from ...geometry.space import Bools, Floats, Ints, angle_between, cross, dot, norm, unit
 from ...geometry.tolerances import GENTLE_CORNER, SMOOTH_JOINT
-from .flats import Planes, find_marked_sides
+from .flats import Planes, find_marked_sides, tolerance_of
 from .sides import find_greatest
 
 STEEPEST_START = math.radians(35)
@@ -20,6 +21,8 @@ _WIDER_IF_SURROUNDED = 3.0
 _COARSE_CURVE = math.radians(31)
 _COARSE_CHORD = 25.0
 """mm. Edges up to this long stand for a curve if they turn by `_COARSE_CURVE`; longer ones only if they turn gently."""
+_WIDEST_INFLECTION = 12.0
+"""Times the width of a strip beside it. One bend of a joggle may have many times the radius of the other."""
 _LIKE_LENGTH = 1.5
 """An edge that is this many times as long as its neighbors is a straight between curves."""
 
@@ -91,6 +94,29 @@ def find_joints(planes: Planes) -> Joints:
     last = ends[find_greatest(groups, dot(body.vertices[ends], along))]
     is_marked = np.bincount(groups, ~find_marked_sides(body)[triangles, sides]) == 0
     return Joints(planes, owners[longest], others[longest], np.stack([first, last], axis=1), is_marked)
+
+
+def divide_inflections(joints: Joints) -> Joints:
+    """Divide each narrow plane that lies between opposite bends, at any edge within it that is parallel to them.
+
+    Where a joggle's two bends are meshed in equal steps, the last strip of one is in the plane of the other's first.
+    """
+    planes, body = joints.planes, joints.planes.body
+    spans = joints.lines[:, 1] - joints.lines[:, 0]
+    turns = dot(cross(planes.normals[joints.owners], planes.normals[joints.others]), spans)
+    is_strip = planes.widths[joints.owners] < _WIDEST_INFLECTION * planes.widths[joints.others]
+    is_strip &= joints.angles <= 2 * STEEPEST_START
+    between = np.intersect1d(joints.owners[is_strip & (turns > 0)], joints.owners[is_strip & (turns < 0)])
+    if not len(between):
+        return joints
+    rulings = np.zeros((len(planes), 3))
+    longest = find_greatest(joints.owners, joints.lengths * is_strip)
+    rulings[joints.owners[longest]] = unit(spans[longest])
+    is_within = (body.neighbors >= 0) & (planes.labels[body.neighbors] == planes.labels[:, None])
+    across = norm(cross(body.points[:, [1, 2, 0]] - body.points, rulings[planes.labels, None]))
+    is_within &= ~(np.isin(planes.labels, between)[:, None] & (across <= 4 * tolerance_of(body)))
+    labels = label_groups(len(is_within), np.nonzero(is_within)[0], body.neighbors[is_within])
+    return find_joints(Planes(body, labels)) if labels.max() >= len(planes) else joints
 
 
 def list_starts(joints: Joints) -> list[int]:

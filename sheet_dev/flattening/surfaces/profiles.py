@@ -27,6 +27,8 @@ _HALF_STEP = (0.18, 0.8)
 """The least and the most that a bend turns at a flat, as a fraction of its next step. A circle's is 0.5."""
 _LOPSIDED = 0.2
 """In half steps: how far a bend's chord may be from halving its angle. One strip short of the flat, it is 0.5."""
+_LOPSIDED_IF_NARROW = 0.03
+"""The same if the plane is narrower than the strip before it, and so may be the first strip of a tighter bend."""
 _WARP = 0.04
 """In thicknesses: how far Solidify may move the two ends of a strip's edge apart."""
 _OUT_OF_ROUND = 0.1
@@ -114,7 +116,8 @@ def _close(
     blur = math.sqrt(2 * tolerance / radius)
     if first < 3 * blur and width > CLEARLY_WIDER * chord:
         return radius if lopsided <= blur + _LOPSIDED * first and last < 3 * max(blur, first) else 0.0
-    if lopsided > _LOPSIDED * first:
+    is_narrow = width < math.dist(points[-1], points[-2])
+    if lopsided > (_LOPSIDED_IF_NARROW if is_narrow else _LOPSIDED) * first:
         return 0.0
     if len(points) > 2:
         steps = (headings[2] - first, headings[-1] - headings[-2])

@@ -46,6 +46,7 @@ def list_run_sides(body: Body, runs: Runs) -> Sides:
         np.concatenate([loop for facet in facets for loop in facet.creases]),
         np.full(len(owners), NO_BEND),
         ~(is_ruling & (vertices >= 0) & (vertices[following] >= 0)),
+        np.zeros(len(owners), bool),
         (edges >= 0) & find_marked_sides(body).ravel()[edges],
     )
 

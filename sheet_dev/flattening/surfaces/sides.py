@@ -38,6 +38,8 @@ class Sides:
     """The rounded bend that it is the middle of, or `NO_BEND`."""
     is_curved: Bools
     """Whether it runs through a bend or round a roll, where no other bend can be made."""
+    is_mitre: Bools
+    """Whether it lies between two rounded bends that cross, and has been drawn back already."""
     is_marked: Bools
 
     @property
@@ -102,6 +104,7 @@ def trace_sides(skin: Skin, tiles: Tiles, is_joined: Bools, facets: Ints) -> tup
         np.full(len(border), FREE),
         np.where(is_middle, bends, NO_BEND),
         ~is_at_end & ~is_middle & ~tiles.is_parted.ravel()[border],
+        (others >= 0) & (bends != NO_BEND) & (tiles.bends[others] != bends) & (tiles.bends[others] != NO_BEND),
         is_marked,
     )
     return sides, frames

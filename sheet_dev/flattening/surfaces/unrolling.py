@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...geometry.graphs import list_members
-from ...geometry.space import Bools, Floats, dot, norm
+from ...geometry.space import Bools, Floats, cross, dot, norm, unit
 from ...part.bend_allowance import k_factor
 from ..skin import Skin
 from .cylinders import Bend
@@ -40,12 +40,13 @@ def unroll_bends(skin: Skin, tiles: Tiles, bends: Sequence[Bend]) -> Tiles:
     bent = np.flatnonzero(tiles.bends != NO_BEND)
     halves = 2 * tiles.bends[bent] + (levels[bent].sum(axis=1) > 0)
     regions[bent] = regions.max() + 1 + halves
+    clearances = _clear_mitres(tiles, bends, skin.settings.thickness)
     for half, members in enumerate(list_members(halves)):
         rows, bend = bent[members], bends[half // 2]
         end_turn = half % 2 * bend.turn
         end = bend.cylinder.at_turn(end_turn)
         neutral = bend.inside_radius + k_factor(bend.inside_radius, skin.settings) * skin.settings.thickness
-        across, along = neutral * (turns[rows] - end_turn), end.locate(laid[rows])[..., 2]
+        across, along = neutral * (turns[rows] - end_turn), end.locate(laid[rows])[..., 2] + clearances[rows]
         laid[rows] = end.origin + across[..., None] * end.axes[0] + along[..., None] * end.axes[2]
         normals[rows] = bend.normal_at(end_turn)
     return replace(tiles, laid=laid, regions=regions, normals=normals, turns=turns)
@@ -58,6 +59,37 @@ def _measure_turns(skin: Skin, bend: Bend) -> Floats:
     for exact in (0.0, bend.turn / 2, bend.turn):
         turns[np.abs(turns - exact) <= snap] = exact
     return turns
+
+
+def _clear_mitres(tiles: Tiles, bends: Sequence[Bend], thickness: float) -> Floats:
+    """Return how far each corner of each tile must move along its bend's axis, to clear another bend that it meets.
+
+    The sheet is cut square, so its edge must stop where the first of its two faces reaches the plane of the mitre.
+    """
+    mesh, shifts = tiles.mesh, np.zeros(tiles.turns.shape)
+    others = np.where(mesh.neighbors < 0, NO_BEND, tiles.bends[mesh.neighbors])
+    rows, sides = np.nonzero((others != tiles.bends[:, None]) & (np.minimum(others, tiles.bends[:, None]) != NO_BEND))
+    axes = np.array([bend.cylinder.axes[2] for bend in bends])
+    is_crossing = np.abs(dot(axes[tiles.bends[rows]], axes[others[rows, sides]])) < math.cos(SAME_PLANE)
+    rows, sides = rows[is_crossing], sides[is_crossing]
+    if not len(rows):
+        return shifts
+    numbers, ends = tiles.bends[rows], np.stack([sides, (sides + 1) % 3], axis=1)
+    points = mesh.points[rows[:, None], ends]
+    hands = np.sign(dot(cross(mesh.normals[rows], points[:, 1] - points[:, 0]), axes[numbers]))
+    into = hands[:, None] * axes[numbers]
+    mitres = unit(into - into[np.searchsorted(3 * rows + sides, mesh.twins[rows, sides])])
+    centers = np.array([bend.cylinder.origin + bend.cylinder.radius * bend.cylinder.axes[1] for bend in bends])
+    offsets = centers[numbers, None] - points
+    to_axis = unit(offsets - dot(offsets, into[:, None])[..., None] * into[:, None])
+    rates = -dot(to_axis, mitres[:, None]) / dot(into, mitres).clip(math.sin(SAME_PLANE))[:, None]
+    depths = np.array([bend.cylinder.radius - bend.inside_radius for bend in bends])[numbers, None]
+    moves = hands[:, None] * np.maximum(depths * rates, (depths - thickness) * rates)
+
+    keys, first = np.unique(numbers[:, None] * len(mesh.vertices) + mesh.triangles[rows[:, None], ends], return_index=True)
+    wanted = tiles.bends[:, None] * len(mesh.vertices) + mesh.triangles
+    found = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
+    return np.where(keys[found] == wanted, moves.ravel()[first][found], 0.0)
 
 
 def find_joined_sides(tiles: Tiles) -> Bools:
