@@ -109,7 +109,7 @@ class Brake:
             regions += [(zone, self._uncurled(local, k)) for k, zone in zip(hinges[is_own], zones[is_own], strict=True)]
             for region, flat in regions:
                 near = np.flatnonzero(np.abs(flat[:, 2]) < half)
-                near = near[shapely.contains_xy(region, *flat[near, :2].T)]
+                near = near[shapely.contains_xy(region.buffer(-depth) if depth < 0 else region, *flat[near, :2].T)]
                 near = near[shapely.contains_xy(core, *flat[near, :2].T)]
                 found.append((near, flat[near, :2]))
         return tuple(map(np.concatenate, zip(*found, strict=True)))

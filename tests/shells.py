@@ -74,7 +74,9 @@ class Formed:
         folded = self.brake.curled(flat)
         self._fit(folded, formed)
         misses = np.linalg.norm(folded @ self._turn + self._shift - formed, axis=1)
-        is_sure = misses <= max(np.quantile(misses, 0.75), 1e-3)  # A corner may lie a hair outside the bend that it belongs to.
+        is_sure = misses <= max(
+            np.quantile(misses, 0.75), 1e-3
+        )  # A corner may lie a hair outside the bend that it belongs to.
         self._fit(folded[is_sure], formed[is_sure])
 
     def _fit(self, folded, formed):

@@ -17,6 +17,7 @@ from ..options.settings import Settings
 from ..part.edges import Mate
 from ..part.layout import lay_out
 from ..part.piece import Piece
+from .blanks.lands import make_lands
 from .blanks.pieces import make_pieces
 from .checks import check_flattened
 from .cutting.nets import choose_cuts, trace_cuts
@@ -47,7 +48,7 @@ def flatten_model(model: Model, settings: Settings) -> Flattened:
     for number, skin in enumerate(skins, 1):
         progress.report("Flattening", number / (len(skins) + 1))
         surface = read_surface(skin)
-        surface, nets = choose_cuts(surface if settings.keep_facets else restore_arcs(surface))
+        surface, nets = choose_cuts(make_lands(surface if settings.keep_facets else restore_arcs(surface)))
         bare, of_corners = make_pieces(surface, nets)
         check_flattened(surface, nets, bare)
         finished, of_joints = finish_pieces(bare, skin.settings, seam_numbers)

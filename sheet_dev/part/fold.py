@@ -146,7 +146,8 @@ def fold_part_way(tree: PanelTree, amount: float, blank_matrix: Floats) -> Folde
     """Fold a piece on its way from the blank to the part, for an animation.
 
     At an amount of 0 it lies flat, where the 4 x 4 matrix puts the blank, and at 1 it is in its place. The middle
-    panel of the wall travels evenly between the two, and the others fold about it. Of a modelled piece, that is the root.
+    panel of the wall travels evenly between the two, and the others fold about it. A modelled piece folds
+    about its root.
     """
     middle = 0 if tree.is_relieved else (int((tree.panels.faces >= 0).sum()) - 1) // 2
     folded, formed_matrix = fold(tree, tree.hinges.angles * amount), fold(tree).moves[middle]

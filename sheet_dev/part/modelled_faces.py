@@ -73,7 +73,7 @@ def _list_slices(tree: PanelTree) -> dict[int, list[Floats]]:
 
 
 def _open_windows(polygon: Floats) -> list[Floats]:
-    """Return the loops of a polygon that reaches its windows and its other parts by cuts of no width, on which it comes back."""
+    """Return the loops of a polygon that goes to its windows and its other parts, and comes back the same way."""
     points = list(map(tuple, polygon.tolist()))
     if len(set(points)) == len(points):
         return [polygon]

@@ -24,7 +24,8 @@ _TAPERED_END = 0.5
 _CORNERS = 2
 """Outside radii of a bend, by which a corner of the real metal may lie from the sharp corner of the design."""
 _ROLLED = 2e-3
-"""Fraction of a modelled piece's size by which the rigid steps of its rolls may stray."""
+"""Fraction of a modelled piece's size by which the rigid steps of its rolls may stray. The flat land at the end
+of a roll may add a thickness to that."""
 _SAME_ANGLE = 1e-9
 """Degrees."""
 
@@ -136,7 +137,9 @@ def folds_onto_design(piece: Piece) -> bool:
     corners, owners = panels.corners[on_wall], panels.owners[on_wall]
     misses = folded.place(panels.points[corners], owners, sharp=True) - panels.formed[corners]
     if piece.tree.is_relieved:  # Its design follows the bends, so every corner must land.
-        return bool(norm(misses).max() <= SAME_LENGTH + piece.is_smooth * _ROLLED * norm(piece.size))
+        return bool(
+            norm(misses).max() <= SAME_LENGTH + piece.is_smooth * (_ROLLED * norm(piece.size) + piece.tree.thickness)
+        )
     off_plane = np.abs(dot(misses, folded.moves[owners, :3, 2])).max()
     miss = max(off_plane, np.sort(norm(misses))[(len(misses) - 1) // 2])
     leeway = SAME_LENGTH + _CORNERS * _corner_size(piece) + (_twist_leeway(piece) if piece.is_smooth else 0.0)

@@ -53,7 +53,7 @@ class _Tips:
 
 
 def clear_corners(sides: Sides, ends: Ends) -> tuple[Ends, dict[int, list[Floats]]]:
-    """Return the ends drawn back until no two sheets overlap at a vertex, and the notches in each facet's wide corners."""
+    """Return the ends drawn back until no two sheets overlap at a vertex, and the notches in wide corners, by facet."""
     pairs = _pair_corners(sides)
     if not sides.surface.skin.settings.thickness or not len(pairs):
         return ends, {}

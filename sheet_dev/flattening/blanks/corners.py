@@ -7,7 +7,7 @@
     _______|__                  |  flat             |  flat
 
 Where two bends meet, each strip is only as long as the flats on both sides of it, which leaves the least relief that
-clears them. At an open end the strip follows the model's edge. In a wide corner a slot parts it from the metal beside it.
+clears them. At an open end the strip follows the model's edge. In a wide corner a slot parts it from the flat.
 """
 
 from dataclasses import dataclass

@@ -46,8 +46,8 @@ def refuse(surface: Surface, facets: Ints, harm: str) -> ModelFault:
         relief = f", a smaller relief{voice.aside('relief')}" if settings.relief else ""
         return (
             f"In sheet {length_text(settings.thickness, voice.units)} thick, the bends and corners {harm} at {place}. "
-            f"Use thinner sheet{voice.aside('thickness')}{relief} or a smaller bend radius{voice.aside('bend_radius')}, "
-            "or make the model larger there."
+            f"Use thinner sheet{voice.aside('thickness')}{relief} or a smaller bend radius"
+            f"{voice.aside('bend_radius')}, or make the model larger there."
         )
 
     return surface.skin.body.fault_at(_list_triangles(surface, facets), word, "thickness")
@@ -67,7 +67,7 @@ def warn_of_slivers(surface: Surface, facets: Ints) -> Doubt:
     return surface.skin.body.doubt_at(
         _list_triangles(surface, facets),
         lambda voice, place: (
-            f"The face at {place} is so narrow that a sliver of it is left out, to let the sheets clear each other. "
+            f"A sliver of the face at {place} is left out, so that the sheets clear each other. "
             f"Fill the gap with weld, or use thinner sheet{voice.aside('thickness')}."
         ),
     )

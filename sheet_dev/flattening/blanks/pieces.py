@@ -1,6 +1,6 @@
 """From nets to pieces.
 
-sides -> corners -> clashes -> shapes -> outline -> slits -> turning -> panels, bends and seams
+sides -> corners -> clashes -> metal -> shapes -> outline -> slits -> turning -> rings -> panels, bends, seams
 """
 
 import itertools
@@ -21,14 +21,18 @@ from .bends import list_bends
 from .clashes import clear_corners
 from .corners import Ends, shape_ends
 from .losses import drop_slivers, refuse, refuse_overlaps
+from .metal import shape_facets
 from .outline import Border, Laid, lay_net, move_points, trace_border
 from .panels import draw_lines, grow_tree
 from .rings import group_facets
 from .seams import list_edges
-from .shapes import find_needed, gather_shapes, shape_facets
+from .shapes import find_needed, gather_shapes
 from .sides import Sides, list_sides
 from .slits import find_slits
 from .turning import choose_turn
+
+_SLITTING_PASSES = 8
+"""A slit may lay bare an edge that touches another in its turn. Two or three passes settle that."""
 
 
 def make_pieces(surface: Surface, nets: Sequence[Net]) -> tuple[list[Piece], list[Doubt]]:
@@ -45,28 +49,30 @@ def make_pieces(surface: Surface, nets: Sequence[Net]) -> tuple[list[Piece], lis
 
 
 def _cut_blanks(
-    sides: Sides, metal: Sequence[list[Floats]], nets: Sequence[Net], notched: dict[int, float]
-) -> tuple[list[tuple[Laid, Border]], list[Doubt]]:
-    """Lay the metal of each net out and trace its border. Where edges touch, cut slits and trace it again."""
-    blanks, doubts = _trace_blanks(sides, metal, nets, notched)
-    found = [find_slits(*blank, sides.slit) for blank in blanks]
-    slits = {facet: cuts for own, _ in found for facet, cuts in own.items()}
-    if not slits:
-        return blanks, doubts
-    metal = [clipping.carve(loops, slits[facet]) if facet in slits else loops for facet, loops in enumerate(metal)]
-    overlaps = {facet: area for _, own in found for facet, area in own.items()}
-    refuse_overlaps(sides.surface, overlaps)
-    return _trace_blanks(sides, metal, nets, notched | dict.fromkeys(slits, 0.0) | overlaps)
-
-
-def _trace_blanks(
     sides: Sides, metal: Sequence[list[Floats]], nets: Sequence[Net], trimmed: dict[int, float]
 ) -> tuple[list[tuple[Laid, Border]], list[Doubt]]:
-    """`trimmed` has each facet that was notched or slit, with the area that it lost by lying over another."""
-    shapes = gather_shapes(sides, metal, trimmed)
-    nets, doubts = drop_slivers(sides, shapes, nets)
-    laid = [lay_net(sides, shapes, net) for net in nets]
-    return [(own, trace_border(sides, own)) for own in laid], doubts
+    """Lay the metal of each net out and trace its border. Where edges touch, cut slits and trace it again.
+
+    `trimmed` has each facet that is notched or slit, with the area that it has lost by lying over another.
+    """
+    finished: dict[int, tuple[Laid, Border]] = {}
+    for _ in range(_SLITTING_PASSES):
+        shapes = gather_shapes(sides, metal, trimmed)
+        left, doubts = drop_slivers(sides, shapes, nets)
+        slits: dict[int, list[Floats]] = {}
+        for net in (net for net in left if net.facets[0] not in finished):
+            laid = lay_net(sides, shapes, net)
+            border = trace_border(sides, laid)
+            cuts, overlaps = find_slits(laid, border, sides.slit)
+            refuse_overlaps(sides.surface, overlaps)
+            trimmed = trimmed | {facet: trimmed.get(facet, 0.0) + overlaps.get(facet, 0.0) for facet in cuts}
+            slits |= cuts
+            if not cuts:
+                finished[net.facets[0]] = laid, border
+        if not slits:
+            return [finished[net.facets[0]] for net in left], doubts
+        metal = [clipping.carve(loops, slits[facet]) if facet in slits else loops for facet, loops in enumerate(metal)]
+    raise refuse(sides.surface, np.array(list(slits)), "crowd the edges together")
 
 
 def _make_piece(

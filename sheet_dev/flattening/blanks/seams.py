@@ -118,9 +118,10 @@ def _mark_seams(sides: Sides, nets: Sequence[Net], borders: Sequence[Border], gr
 
 
 def _is_along_roll(sides: Sides) -> Bools:
-    """Tell which sides end on a step of a roll, or face one that does. Each bank keeps its own length there."""
+    """Tell which sides run round a roll, or face one that does. Each bank keeps its own length there."""
     is_step = (sides.table.is_roll & sides.table.is_whole)[sides.creases]
-    is_beside = is_step[sides.preceding] | is_step[sides.following]
+    is_rolled = np.array([facet.is_rolled for facet in sides.surface.facets])[sides.facets]
+    is_beside = is_step[sides.preceding] | is_step[sides.following] | is_rolled & sides.table.must_be_cut[sides.creases]
     return np.asarray(is_beside | is_beside[sides.twins] & (sides.twins >= 0))
 
 
@@ -145,10 +146,12 @@ def _find_breaks(sides: Sides, rim: _Rim, formed: Floats) -> Bools:
         breaks & (rim.runs >= 0) & (rim.runs[before] >= 0) & (angle_between(steps[before], steps) < _SMOOTH_TURN)
     )
     joints = {(int(rim.runs[before[point]]), int(rim.runs[point])): point for point in np.flatnonzero(is_smooth)}
+    is_along_roll = _is_along_roll(sides)
     for (earlier, later), point in joints.items():
         facing = joints.get((int(sides.twins[later]), int(sides.twins[earlier])))
-        if facing is not None and (rim.after_roll[point] or rim.after_roll[facing]):
-            breaks[point] = False
+        if facing is not None:
+            is_one_curve = is_along_roll[earlier] and is_along_roll[later]
+            breaks[point] = not (is_one_curve or rim.after_roll[point] or rim.after_roll[facing])
     return breaks
 
 

@@ -1,32 +1,21 @@
-"""The metal of each facet, in its own coordinates: its flat, with a strip along each sharp bend.
+"""The metal of all the facets in one table, tidied, with the crease that each segment lies along."""
 
-A facet that has no sharp crease is passed on untouched, so a part from CAD comes out as it was modelled.
-"""
-
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ... import progress
-from ...geometry import clipping
 from ...geometry.graphs import list_members
-from ...geometry.plane import circle, contains, cross, intersect_lines, signed_area
+from ...geometry.plane import contains, cross, signed_area
 from ...geometry.regions import spread_ranges
-from ...geometry.space import Bools, Floats, Ints, distance_to_segment, dot, norm
-from ...geometry.tolerances import CUT_SAG
+from ...geometry.space import Bools, Floats, Ints, distance_to_segment, dot, norm, unit
 from ..facets import FREE
-from .corners import Ends, measure_bands, measure_strips
 from .sides import Sides, following_in
 
-_OVERLAP = 2e-5
-"""mm by which a strip reaches into its flat, so that the two are sure to join."""
-_OUTSIDE = 0.01
-"""mm by which a band reaches out past its side, so that it leaves no thread."""
 SAME_POINT = 2.5e-3
 """mm. The overlaps and margins that make clipping sure leave steps of less than this."""
+_PAIRS_AT_ONCE = 200_000
 _IN_LINE = 1e-4
 """mm"""
 
@@ -47,124 +36,6 @@ class Shapes:
     @cached_property
     def following(self) -> Ints:
         return following_in(self.loops)
-
-
-def shape_facets(sides: Sides, ends: Ends, notches: Mapping[int, Sequence[Floats]]) -> list[list[Floats]]:
-    """Make the loops round every facet. `notches` are taken out of the flats of the facets that they are listed for."""
-    spans = measure_strips(sides, ends)
-    has_strip = sides.has_strip & (spans[:, 1] > spans[:, 0] + SAME_POINT)
-    cuts, is_cut = _list_cuts(sides, ends)
-    reliefs = _place_round_reliefs(sides, ends)
-    is_plain, borders = _draw_plain_borders(sides, ends, spans, has_strip)
-    shapes = []
-    for facet, own in enumerate(sides.of_facets):
-        if not facet % 256:
-            progress.report("Shaping the corners", facet / len(is_plain))
-        if is_plain[facet] and facet not in notches and facet not in reliefs:
-            shapes.append([borders[own].reshape(-1, 2)])
-            continue
-        loops = np.split(sides.starts[own], np.flatnonzero(np.diff(sides.loops[own])) + 1)
-        if sides.is_inset[facet] or facet in notches:
-            strips = _stretch_bands(sides, loops, own[has_strip[own]], spans)
-            taken = [*cuts[own][is_cut[own]], *notches.get(facet, ())]
-            loops = clipping.carve(loops, taken, strips, reliefs.get(facet, ()))
-        shapes.append(loops)
-    return shapes
-
-
-def _draw_plain_borders(sides: Sides, ends: Ends, spans: Floats, has_strip: Bools) -> tuple[Bools, Floats]:
-    """Tell which facets are convex, with a crease on every side and room for each. They need no clipping.
-
-    Also returns the (sides, 6, 2) points of their borders: along the flat, round the strip if any, and on.
-    """
-    flats = np.column_stack([ends.flats[:, 0], sides.lengths - ends.flats[:, 1]])
-    is_odd = (sides.creases == FREE) | ends.is_wide[:, 0] | (flats[:, 1] < flats[:, 0] + SAME_POINT)
-    is_odd |= sides.has_strip & ~(sides.is_sharp_bend & has_strip)
-    strips = np.where(has_strip[:, None], spans, flats)
-    distances = np.column_stack([flats[:, 0], strips[:, [0, 0, 1, 1]], flats[:, 1]])
-    depths = np.column_stack([sides.insets, -sides.growths])[:, [0, 0, 1, 1, 0, 0]]
-    is_plain = (np.bincount(sides.facets, is_odd) == 0) & sides.is_inset
-    return is_plain, sides.point_at(np.arange(len(flats))[:, None], distances, depths)
-
-
-def find_needed(points: Floats, loops: Ints, near: Floats | float) -> Bools:
-    """Tell which points of some loops are needed: those that neither double the next one nor lie within a side."""
-    is_needed = norm(points[following_in(loops)] - points) > near
-    while True:
-        kept = np.flatnonzero(is_needed)
-        following = following_in(loops[kept])
-        preceding, here = np.argsort(following), points[kept]
-        is_idle = distance_to_segment(here, here[preceding], here[following]) < _IN_LINE
-        is_idle |= norm(here[preceding] - here[following]) < _IN_LINE
-        # Each was judged with its neighbors in place, so two neighbors never go at once.
-        is_odd = np.arange(len(kept)) % 2 == 1
-        is_idle &= np.where(is_odd, True, ~(is_idle & is_odd)[preceding] & ~(is_idle & is_odd)[following])
-        if not is_idle.any():
-            return is_needed
-        is_needed[kept[is_idle]] = False
-
-
-def _rectangles(sides: Sides, spans: Floats, outer: Floats, inner: Floats) -> Floats:
-    """Return a (4, 2) anticlockwise rectangle along each side, between two distances and two depths."""
-    depths = np.column_stack([outer, outer, inner, inner])
-    return sides.point_at(np.arange(len(spans))[:, None], spans[:, [0, 1, 1, 0]], depths)
-
-
-def _list_cuts(sides: Sides, ends: Ends) -> tuple[Floats, Bools]:
-    """Return (sides, 2, 4, 2): the band along each side, and the tip of its corner. Also tells which are taken off."""
-    past_bend = np.where(sides.is_sharp_bend, sides.growths + sides.table.widths[sides.creases] / 2, 0.0)
-    past_bend *= ends.is_wide.any(axis=1)
-    bands = _rectangles(sides, measure_bands(sides, ends), -past_bend.clip(0) - _OUTSIDE, sides.insets)
-    every, before = np.arange(len(bands)), sides.preceding
-    tips = sides.point_at(every, ends.miters[:, 0], sides.insets)
-    onward = sides.point_at(every, ends.flats[:, 0], sides.insets)
-    back = sides.point_at(before, sides.lengths[before] - ends.flats[before, 1], sides.insets[before])
-    beyond = 2 * tips - (onward + back) / 2
-    is_blunted = np.minimum(norm(onward - tips), norm(back - tips)) > _IN_LINE
-    cuts = np.stack([bands, np.stack([beyond, beyond, onward, back], axis=1)], axis=1)
-    return cuts, np.column_stack([sides.insets > 0, is_blunted])
-
-
-def _stretch_bands(sides: Sides, loops: Sequence[Floats], bent: Ints, spans: Floats) -> list[Floats]:
-    """Make strips by stretching a facet's own bands to the width that they take up, with any holes and slants."""
-    strips = []
-    for side in bent.tolist():
-        inset, inward = sides.insets[side], sides.inward[side]
-        depths = np.array([-_OVERLAP, -_OVERLAP, inset + _OVERLAP, inset + _OVERLAP])
-        band = sides.point_at(np.array(side), spans[side, [0, 1, 1, 0]], depths)
-        for loop in clipping.carve(loops, within=[band]):
-            shares = (1 - (loop - sides.starts[side]) @ inward / inset).clip(0, 1)
-            strips.append(loop - np.outer(shares * sides.growths[side], inward))
-    return strips
-
-
-def _place_round_reliefs(sides: Sides, ends: Ends) -> dict[int, list[Floats]]:
-    """Return the round reliefs that were asked for, by facet. Each is centered where two bend lines cross."""
-    reliefs: dict[int, list[Floats]] = defaultdict(list)
-    if not (diameter := sides.surface.skin.settings.relief):
-        return reliefs
-    is_bend = sides.is_sharp_bend
-    for side in np.flatnonzero(is_bend & is_bend[sides.preceding]).tolist():
-        pair, facet = np.array([side, sides.preceding[side]]), int(sides.facets[side])
-        (center, other), (along, other_along) = sides.point_at(pair, 0.0, -sides.growths[pair]), sides.along[pair]
-        if not ends.is_wide[side, 0] or abs(cross(along, other_along)) > 0.5:
-            center = center + intersect_lines(center, along, other, other_along) * along
-        relief = circle(center, diameter / 2, CUT_SAG)
-        reliefs[facet].append(relief)
-        for crease in (sides.surface.creases[k] for k in sides.creases[pair]):
-            move = crease.lay_beside(crease.other(facet))
-            reliefs[crease.other(facet)].append(relief @ move[:2, :2].T + move[:2, 2])
-    return reliefs
-
-
-def _keep_largest(loops: Sequence[Floats]) -> tuple[list[Floats], list[Floats]]:
-    """Return the largest border with its holes, and the other borders. Threads that clipping left are in neither."""
-    areas = np.array([signed_area(loop) for loop in loops])
-    real = [k for k in np.argsort(-areas) if abs(areas[k]) > SAME_POINT * np.ptp(loops[k], axis=0).max()]
-    borders, holes = [loops[k] for k in real if areas[k] > 0], [loops[k] for k in real if areas[k] < 0]
-    if len(borders) > 1:
-        holes = [hole for hole in holes if contains(borders[0], hole[:1])[0]]
-    return borders[:1] + holes, borders[1:]
 
 
 def gather_shapes(sides: Sides, metal: Sequence[list[Floats]], trimmed: Mapping[int, float]) -> Shapes:
@@ -190,15 +61,63 @@ def gather_shapes(sides: Sides, metal: Sequence[list[Floats]], trimmed: Mapping[
     labels[~is_clipped[facets]] = np.where(sides.creases == FREE, -1, np.arange(len(sides.starts)))[
         ~is_clipped[sides.facets]
     ]
+    steps = unit(points[following_in(of_loop)] - points)
+    segment, side = _match_sides(sides, is_clipped, points, of_loop, facets)
+    distances = dot(sides.starts[side] - points[segment], steps[segment])
+    order = np.lexsort((distances, segment))
+    segment, side, distances = segment[order], side[order], distances[order]
+    # A segment that runs along several sides in a line is divided where each further one begins.
+    is_first = np.diff(segment, prepend=-1) != 0
+    labels[segment[is_first]] = side[is_first]
+    segment, side, distances = segment[~is_first], side[~is_first], distances[~is_first]
+    added = points[segment] + distances[:, None] * steps[segment], of_loop[segment], facets[segment], side
+    points, of_loop, facets, labels = (
+        np.insert(column, segment + 1, more, axis=0)
+        for column, more in zip((points, of_loop, facets, labels), added, strict=True)
+    )
+    return Shapes(points, of_loop, facets, labels, lost)
+
+
+def find_needed(points: Floats, loops: Ints, near: Floats | float) -> Bools:
+    """Tell which points of some loops are needed: those that neither double the next one nor lie within a side."""
+    is_needed = norm(points[following_in(loops)] - points) > near
+    while True:
+        kept = np.flatnonzero(is_needed)
+        following = following_in(loops[kept])
+        preceding, here = np.argsort(following), points[kept]
+        is_idle = distance_to_segment(here, here[preceding], here[following]) < _IN_LINE
+        is_idle |= norm(here[preceding] - here[following]) < _IN_LINE
+        # Each was judged with its neighbors in place, so two neighbors never go at once.
+        is_odd = np.arange(len(kept)) % 2 == 1
+        is_idle &= np.where(is_odd, True, ~(is_idle & is_odd)[preceding] & ~(is_idle & is_odd)[following])
+        if not is_idle.any():
+            return is_needed
+        is_needed[kept[is_idle]] = False
+
+
+def _keep_largest(loops: Sequence[Floats]) -> tuple[list[Floats], list[Floats]]:
+    """Return the largest border with its holes, and the other borders. Threads that clipping left are in neither."""
+    areas = np.array([signed_area(loop) for loop in loops])
+    real = [k for k in np.argsort(-areas) if abs(areas[k]) > SAME_POINT * np.ptp(loops[k], axis=0).max()]
+    borders, holes = [loops[k] for k in real if areas[k] > 0], [loops[k] for k in real if areas[k] < 0]
+    if len(borders) > 1:
+        holes = [hole for hole in holes if contains(borders[0], hole[:1])[0]]
+    return borders[:1] + holes, borders[1:]
+
+
+def _match_sides(sides: Sides, is_clipped: Bools, points: Floats, loops: Ints, facets: Ints) -> tuple[Ints, Ints]:
+    """Pair the segments of the clipped facets with the sides of creases that they lie along."""
     creased = np.flatnonzero((sides.creases != FREE) & is_clipped[sides.facets])
     firsts, lasts = (np.searchsorted(facets, sides.facets[creased], way) for way in ("left", "right"))
-    following = following_in(of_loop)
-    for batch in list_members(np.cumsum(lasts - firsts) // 500_000) if len(creased) else ():
+    following, found = following_in(loops), [np.empty((2, 0), int)]
+    for batch in list_members(np.cumsum(lasts - firsts) // _PAIRS_AT_ONCE) if len(creased) else ():
         owner, segment = spread_ranges(firsts[batch], lasts[batch])
         side = creased[batch][owner]
-        is_on = _lies_along(sides, side, points[segment], points[following[segment]])
-        labels[segment[is_on]] = side[is_on]
-    return Shapes(points, of_loop, facets, labels, lost)
+        found.append(
+            np.array([segment, side])[:, _lies_along(sides, side, points[segment], points[following[segment]])]
+        )
+    segments, matches = np.concatenate(found, axis=1)
+    return segments, matches
 
 
 def _lies_along(sides: Sides, side: Ints, starts: Floats, ends: Floats) -> Bools:

@@ -19,7 +19,7 @@ from ...geometry.plane import cross, left_of
 from ...geometry.space import Bools, Floats, Ints, dot, norm, unit
 from ...part.bend_allowance import bend_allowance
 from ...part.tree import HingeKind
-from ..facets import FREE, Net, Surface
+from ..facets import FREE, Choice, Net, Surface
 
 _SLIT = 0.1
 """mm, about a laser's kerf. Edges that come within a tenth of this on the blank are parted by this much."""
@@ -49,6 +49,7 @@ class Creases:
     is_whole: Bools
     is_bend: Bools
     """Whether it is whole, and bent on the brake."""
+    must_be_cut: Bools
     is_roll: Bools
     is_rounded: Bools
     """Whether it is the middle of a bend that is already unrolled into its facets."""
@@ -231,6 +232,7 @@ def _list_creases(surface: Surface, nets: Sequence[Net]) -> Creases:
         widths=allowances * is_whole,
         is_whole=is_whole,
         is_bend=can_bend & is_whole,
+        must_be_cut=np.array([*(crease.choice == Choice.CUT for crease in creases), False]),
         is_roll=is_roll > 0,
         is_rounded=(allowances > 0) & (growths == 0),
     )

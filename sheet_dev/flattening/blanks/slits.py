@@ -11,7 +11,8 @@ from ...geometry.space import Bools, Floats, Ints, distance_to_segment, dot, nor
 from .outline import Border, Laid, move_points
 from .sides import following_in
 
-_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+_CORNERS = np.array([(-2, -1), (2, -1), (2, 1), (-2, 1)])
+"""A cut runs on past its ends by twice its depth, so that the mouth of a slit is no narrower than the slit."""
 _ROUND_A_TIP = 2.0
 """mm along the border. Edges that touch no farther apart than this only form the tip of a narrow notch."""
 

@@ -1,0 +1,49 @@
+"""Thin meshes are flattened, and folded on the tests' brake from their reports alone, in sheet of real thickness."""
+
+import pytest
+
+import sheet_dev
+from sheet_dev.flattening.blanks import pieces as making
+from tests import shells
+
+
+def check_on_the_brake(model, options):
+    result = sheet_dev.flatten(model, **options)
+    pieces = shells.form_all(result.report())
+    assert all(piece.brake.metal.is_valid for piece in pieces)
+    assert shells.measure_miss(pieces, *model, options["dimension"]) < 0.02
+    assert not len(shells.find_gaps(pieces, *model, 6 * options["thickness"]))
+    assert not len(shells.find_overlaps(pieces))
+
+
+@pytest.mark.parametrize("kind", shells.KINDS)
+@pytest.mark.parametrize("seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 12))])
+def test_seeded_shells_land_on_their_models_and_do_not_overlap(kind, seed):
+    check_on_the_brake(*shells.random_shell(kind, seed))
+
+
+@pytest.mark.parametrize("name", shells.ODD_SHELLS)
+@pytest.mark.parametrize("dimension", ["inside", "middle", "outside"])
+def test_flanges_windows_and_holes_land_and_do_not_overlap(name, dimension):
+    check_on_the_brake(shells.ODD_SHELLS[name], {"thickness": 2, "dimension": dimension})
+
+
+@pytest.mark.parametrize("kind", ["sloping tray", "L-shaped box", "convex", "saddles"])
+@pytest.mark.parametrize("seed", range(3))
+def test_separate_plates_do_not_overlap(kind, seed):
+    model, options = shells.random_shell(kind, seed)
+    check_on_the_brake(model, options | {"plates": True})
+
+
+def test_clearances_alone_would_let_sheets_overlap_at_a_saddle(monkeypatch):
+    monkeypatch.setattr(making, "clear_corners", lambda sides, ends: (ends, {}))
+    model, options = shells.random_shell("saddles", 1)
+    assert len(shells.find_overlaps(shells.form_all(sheet_dev.flatten(model, **options, plates=True).report())))
+
+
+def test_a_wrong_bend_allowance_would_miss_the_model():
+    model, options = shells.random_shell("tray", 2)
+    report = sheet_dev.flatten(model, **options).report()
+    for bend in report["pieces"][0]["bends"]:
+        bend["k"] += 0.03
+    assert shells.measure_miss(shells.form_all(report), *model, options["dimension"]) > 0.02
