@@ -157,7 +157,8 @@ def _cross_ridges(patches: Patches, sides: Ints, side: int, gaps: _Gaps) -> Bool
     if not is_near.any():
         return is_near
     asked, others = np.flatnonzero(patches.touch(is_near)), patches.triangles_of(sides == -side)
-    nearest, found = TriangleTree(body.points[others]).find_nearest(body.vertices[asked], FARTHEST * gaps.depth)
+    tree = TriangleTree(body.points[others])
+    nearest, found = tree.find_nearest(body.vertices[asked], FARTHEST * gaps.depth)
     behind = patches.of[others[nearest]]
     shortfalls, allowed, excesses = np.zeros((3, len(body.vertices)))
     shortfalls[asked], allowed[asked] = np.where(nearest < 0, np.inf, gaps.least - found), gaps.below[behind]
@@ -166,12 +167,15 @@ def _cross_ridges(patches: Patches, sides: Ints, side: int, gaps: _Gaps) -> Bool
     is_steep = np.zeros(len(patches), bool)
     is_steep[patches.pairs[(joints.angles > _SLIGHT) & (sides[patches.pairs[::-1]] == side)]] = True
     is_astray = shortfalls[body.triangles] > allowed[body.triangles] * ~is_steep[patches.of, None]
+    is_open = is_near & ~patches.having(is_astray.any(axis=1))
 
-    # Where a bend is thicker than the wall, the rounded edge at its end is clear of the other face too. The bend's
-    # own facets are told from that by their length.
-    is_thick = patches.having((excesses[body.triangles] > 0).all(axis=1))
+    # Where a bend is thicker than the wall, the corners of a rounded edge beside it are clear of the other face too.
+    # The bend's own facets are long, and are clear of it in their middles as well.
+    is_far = excesses[body.triangles] > 0
+    is_asked, is_thick = is_open & patches.having(is_far.all(axis=1)), is_open & patches.having(is_far.any(axis=1))
+    is_open[is_asked] = tree.find_nearest(patches.centers[is_asked], gaps.least)[0] < 0
     is_way = (joints.angles < GENTLE) & ((joints.lengths > gaps.depth) | ~is_thick[patches.pairs].any(axis=0))
-    return _reach_from(patches, sides == side, is_near & ~patches.having(is_astray.any(axis=1)), is_way)
+    return _reach_from(patches, sides == side, is_open, is_way)
 
 
 def _reach_from(patches: Patches, is_start: Bools, is_open: Bools, is_way: Bools) -> Bools:

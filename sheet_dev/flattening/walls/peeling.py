@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...geometry.model import Doubt, ModelFault
-from ...geometry.space import Bools, area_vector
+from ...geometry.model import ModelFault
+from ...geometry.space import Bools
 from ...options.settings import Settings
-from ...options.units import counted
 from ..body import Body
 from ..skin import Skin
+from .bevels import remove_bevels
 from .division import BACK, FRONT, cast_rays, divide
 from .embossing import Embossing, find_embossing, mark_patches, trace_windows
 from .evenness import check_faces_are_whole, find_blurred_faces, find_uneven_bends
+from .notices import refuse_bevels, tell_of_bevels, tell_of_edges, tell_of_embossing
 from .patches import GENTLE, find_patches
 from .pressing import Pressed, press_face
 from .rims import Rim, measure_overhang, measure_surplus, survey_rim
@@ -55,8 +56,10 @@ def _peel_original(wall: Wall, original: Original, settings: Settings) -> Skin:
     side = original.side or outer
     forms = find_embossing(wall)
     nothing = np.zeros(len(wall.patches))
-    pressed = press_face(wall, original.vertices, Rim(side, nothing.astype(int) - 1, nothing, nothing, nothing > 0), forms)
-    skin = _make_skin(wall, side, outer, pressed, forms, settings)
+    pressed = press_face(
+        wall, original.vertices, Rim(side, nothing.astype(int) - 1, nothing, nothing, nothing > 0), forms
+    )
+    skin = _make_skin(wall, side, outer, pressed.body, forms, settings)
     if original.is_middle:
         skin = replace(skin, settings=replace(skin.settings, dimension="middle"))
     return replace(skin, volume=wall.body.volume) if not forms and _has_true_volume(wall) else skin
@@ -73,14 +76,22 @@ def _peel_solid(wall: Wall, settings: Settings) -> Skin:
     check_faces_are_whole(wall)
     forms = find_embossing(wall)
     is_uneven = find_uneven_bends(wall, mark_patches(wall, forms))
+    outer = _find_outer_face(wall, settings.flip)
+    if is_uneven.any() and not forms and (sharp := remove_bevels(wall, outer, carry_seams(wall, outer))):
+        survey_rim(wall, outer, forms)
+        skin = _make_skin(wall, outer, outer, sharp, forms, settings)
+        return replace(skin, doubts=(*skin.doubts, tell_of_bevels(wall, is_uneven)))
     blurred = find_blurred_faces(wall)
     rims = {side: survey_rim(wall, side, forms) for side in (FRONT, BACK) if side not in blurred}
-    outer = _find_outer_face(wall, settings.flip)
     side = _choose_face(wall, rims, is_uneven, outer)
     pressed = press_face(wall, wall.body.vertices, rims[side], forms)
-    skin = _make_skin(wall, side, outer, pressed, forms, settings)
+    skin = _make_skin(wall, side, outer, pressed.body, forms, settings)
+    if is_uneven.any() and pressed.is_left.any():
+        raise refuse_bevels(wall, is_uneven)
     volume = None if is_uneven.any() else _account_for_metal(wall, rims[side], pressed, forms)
-    return replace(skin, volume=volume, doubts=(*skin.doubts, *_tell_of_edges(wall, pressed, is_uneven, skin)))
+    return replace(
+        skin, volume=volume, doubts=(*skin.doubts, *tell_of_edges(wall, pressed, is_uneven, skin.settings.dimension))
+    )
 
 
 def _find_outer_face(wall: Wall, flip: bool) -> int:
@@ -112,17 +123,17 @@ def _choose_face(wall: Wall, rims: dict[int, Rim], is_uneven: Bools, outer: int)
     return outer
 
 
-def _make_skin(wall: Wall, side: int, outer: int, pressed: Pressed, forms: list[Embossing], settings: Settings) -> Skin:
-    face = replace(pressed.body, seams=carry_seams(wall, side)).part_of(np.arange(len(pressed.body.triangles)))
+def _make_skin(wall: Wall, side: int, outer: int, whole: Body, forms: list[Embossing], settings: Settings) -> Skin:
+    face = whole.part_of(np.arange(len(whole.triangles)))
     doubts = compare_with_order(wall.thickness, settings.thickness)
     if forms:
-        doubts.append(_tell_of_embossing(wall, forms, side))
+        doubts.append(tell_of_embossing(wall, forms, side))
     return Skin(
         face if side == outer else face.flipped(),
         replace(settings, thickness=wall.thickness, dimension="outside" if side == outer else "inside"),
         "wall",
         size=np.ptp(wall.body.vertices, axis=0),
-        marks=trace_windows(wall, pressed.body.vertices, forms, side),
+        marks=trace_windows(wall, whole.vertices, forms, side),
         doubts=tuple(doubts),
     )
 
@@ -132,35 +143,3 @@ def _account_for_metal(wall: Wall, rim: Rim, pressed: Pressed, forms: list[Embos
     unformed = wall.patches.areas @ ((wall.sides == rim.side) & ~mark_patches(wall, forms))
     gained = pressed.body.areas.sum() - unformed
     return float(wall.body.volume - measure_surplus(wall, rim, forms) + wall.thickness * gained)
-
-
-def _tell_of_embossing(wall: Wall, forms: list[Embossing], side: int) -> Doubt:
-    largest = max(forms, key=lambda form: float(np.abs(area_vector(wall.body.vertices[form.window])).sum()))
-    count = counted(sum(form.side == side or form.is_collar for form in forms), "pressed form")
-    located = wall.body.doubt_at(
-        wall.patches.triangles_of(mark_patches(wall, [largest])),
-        lambda _, place: (
-            f"The wall has {count}, such as a dimple, rib, louver or extruded hole; one is at {place}. These cannot "
-            "be unfolded, so the blank is left flat there and their outlines are marked."
-        ),
-    )
-    faces = wall.body.faces[wall.patches.triangles_of(mark_patches(wall, forms))]
-    return replace(located, faces=tuple(np.unique(faces).tolist()))
-
-
-def _tell_of_edges(wall: Wall, pressed: Pressed, is_uneven: Bools, skin: Skin) -> list[Doubt]:
-    face = skin.settings.dimension
-    is_slanted = pressed.is_slanted & ~pressed.is_left
-    notes = [
-        (is_slanted, "The edge at {} is chamfered, rounded or countersunk. The blank is cut square, to the widest "
-         "outline and the narrowest hole: work such edges afterward."),
-        (pressed.is_left, "The edge at {} is cut at a slant through a curved wall. The blank is cut square, where "
-         f"the {face} face ends."),
-        (is_uneven, "The bend at {} is not as thick as the flats, as happens when Bevel follows Solidify. It is made "
-         f"to the shape of the {face} face."),
-    ]  # fmt: skip
-    return [
-        wall.body.doubt_at(wall.patches.triangles_of(is_meant), lambda _, place, text=text: text.format(place))
-        for is_meant, text in notes
-        if is_meant.any()
-    ]

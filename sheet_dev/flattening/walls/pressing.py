@@ -13,6 +13,7 @@ from .division import RIM
 from .embossing import Embossing, mark_patches
 from .patches import sum_by
 from .rims import Rim
+from .seams import carry_seams
 from .wall import Wall
 from .widening import widen_border
 
@@ -46,10 +47,12 @@ def press_face(wall: Wall, vertices: Floats, rim: Rim, forms: list[Embossing]) -
     is_over = is_leaning | _find_risers(wall, rim, is_leaning)
     on_one_flat = _is_on_one_flat(wall, rim, is_over)
     flats[on_one_flat] = rim.hosts[on_one_flat]
-    vertices, is_widened = widen_border(wall, vertices, rim.side, is_over & ~on_one_flat)
+    moves, is_widened = widen_border(wall, rim, is_over & ~on_one_flat)
+    vertices = vertices + moves
 
     chosen = patches.triangles_of(is_kept | on_one_flat)
     face = replace(body, vertices=vertices, triangles=body.triangles[chosen], faces=body.faces[chosen])
+    face = replace(face, seams=carry_seams(wall, rim.side))
     if (flats >= 0).any():
         face = _project(wall, face, flats[patches.of[chosen]], chosen)
     if caps:
@@ -98,11 +101,11 @@ def _is_on_one_flat(wall: Wall, rim: Rim, is_over: Bools) -> Bools:
     groups = patches.group(is_over[patches.pairs].all(axis=0))
     host = np.zeros(len(patches), int)
     host[groups[is_over]] = rim.hosts[is_over]
-    is_other = is_over & (dot(patches.normals[rim.hosts], patches.normals[host[groups]]) < _COPLANAR)
-    is_other |= is_over & (patches.sags[rim.hosts] > 0) & (patches.widths[rim.hosts] < wall.thickness)
-    is_attached = np.zeros(len(patches), bool)
-    is_attached[groups[patches.pairs[wall.sides[patches.pairs[::-1]] == rim.side]]] = True
-    return np.asarray(is_over & is_attached[groups] & (np.bincount(groups, is_other) == 0)[groups])
+    rows, joints = np.nonzero(is_over[patches.pairs] & (wall.sides[patches.pairs[::-1]] == rim.side))
+    attached, beside = groups[patches.pairs[rows, joints]], patches.pairs[1 - rows, joints]
+    is_elsewhere = dot(patches.normals[beside], patches.normals[host[attached]]) < _COPLANAR
+    is_elsewhere &= ~rim.is_formed[patches.pairs[rows, joints]]
+    return np.asarray(is_over & np.isin(groups, attached) & ~np.isin(groups, attached[is_elsewhere]))
 
 
 def _project(wall: Wall, face: Body, flats: Ints, sources: Ints) -> Body:

@@ -24,6 +24,8 @@ _WIDEST_CHAMFER = 3.0
 """Thicknesses. A wider slope or ledge is a taper or a step, and no treatment of an edge."""
 _HOST_REACHES = (0.6, 1.2, _WIDEST_CHAMFER + 1)
 """Thicknesses within which a rim patch's host is sought in turn. A near search is far quicker than a wide one."""
+_SPECK = 0.1
+"""Thicknesses squared. The corner of a rounded edge has such patches, which belong to no one flat."""
 _PROUD = 0.05
 """Fraction of the thickness by which a rim may stand out beyond a face."""
 
@@ -88,7 +90,8 @@ def measure_surplus(wall: Wall, rim: Rim, forms: list[Embossing]) -> float:
         hosts[form.patches] = form.flat
         leans[form.patches] = patches.normals[form.patches] @ patches.normals[form.flat]
     heights = dot(patches.centers - patches.centers[hosts], patches.normals[hosts])
-    heights[(rim.hosts >= 0) & ~rim.is_formed & (patches.sags[hosts] > 0)] = -thickness / 2
+    is_ring = (rim.hosts >= 0) & ~rim.is_formed & (np.abs(heights + thickness / 2) > thickness)
+    heights[is_ring] = -thickness / 2
     return float((patches.areas * leans) @ (heights + thickness * (wall.sides[hosts] == rim.side)))
 
 
@@ -125,5 +128,6 @@ def _find_oversize(wall: Wall, rim: Rim) -> Bools:
     patches, thickness = wall.patches, wall.thickness
     is_slanted = (rim.leans != 0) & ~rim.is_formed
     is_proud = np.abs(rim.depths - thickness / 2) > thickness * (0.5 + _PROUD) + patches.sags[rim.hosts]
+    is_proud &= patches.areas > _SPECK * thickness**2
     is_wide = patches.widths * np.where(is_slanted, np.abs(rim.leans), 1) > _WIDEST_CHAMFER * thickness
     return np.asarray((is_slanted & is_proud) | ((wall.sides == RIM) & is_wide))
