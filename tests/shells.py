@@ -64,6 +64,22 @@ def ball(count, radius, rng, noise=0.0):
     return points * (1 + rng.uniform(-noise, noise, (count, 1))), faces
 
 
+def blocks(count, size, rng):
+    """The skin of columns of cubes on a square of 3 by 3, which has convex, hollow and saddle corners."""
+    heights = np.pad(rng.integers(1, count + 1, (3, 3)), 1)
+    rises = heights[:-1, :-1], heights[1:, 1:], heights[:-1, 1:], heights[1:, :-1]
+    if any((np.minimum(*rises[k : k + 2]) > np.maximum(*rises[2 - k : 4 - k])).any() for k in (0, 2)):
+        return blocks(count, size, rng)  # Two columns would touch along an edge.
+    cubes = {(x, y, z) for (x, y), height in np.ndenumerate(heights) for z in range(height)}
+    numbers, faces = {}, []
+    for cube, axis, way in itertools.product(sorted(cubes), range(3), (-1, 1)):
+        out, across, up = np.roll(np.eye(3, dtype=int), -axis, axis=0)
+        if tuple(cube + way * out) not in cubes:
+            corners = cube + max(way, 0) * out + np.array([0 * up, across, across + up, up])[::way]
+            faces.append([numbers.setdefault(tuple(corner), len(numbers)) for corner in corners])
+    return size * np.array(list(numbers), float), faces
+
+
 class Formed:
     """One piece of a report, folded on the brake and moved as a whole to where its panels say that it belongs."""
 
@@ -173,12 +189,13 @@ def random_shell(kind, seed):
         "L-shaped box": lambda: box(ell(length, width), height, flare * (seed % 2)),
         "convex": lambda: ball(int(rng.integers(4, 16)), length, rng),
         "saddles": lambda: ball(int(rng.integers(14, 26)), length, rng, 0.35),
+        "blocks": lambda: blocks(2, height + 40, rng),
     }[kind]()
     dimension = ("inside", "middle", "outside")[seed % 3]
     return model, {"thickness": thickness, "bend_radius": thickness * rng.uniform(0.3, 2), "dimension": dimension}
 
 
-KINDS = ["tray", "sloping tray", "tray with lips", "L-shaped tray", "box", "L-shaped box", "convex", "saddles"]
+KINDS = ["tray", "sloping tray", "tray with lips", "L-shaped tray", "box", "L-shaped box", "convex", "saddles", "blocks"]
 
 
 def _plate_with_flange(start, end, lean=0.0):

@@ -93,7 +93,8 @@ def test_a_flange_is_bent_from_the_end_of_a_roll():
     piece = only_piece(shells.trough(24), dimension="middle", k_factor=0.5)
     assert [bend.kind for bend in piece.bends].count("bend") == 2
     assert piece.is_smooth
-    assert piece.size.max() == pytest.approx(np.pi * 60 + 60 - 2 * 4 * (2 - np.pi / 2), abs=0.1)
+    turn = np.arccos(4 / 64)  # Of the roll, up to the bend that touches both it and the flange, and of that bend.
+    assert piece.size.max() == pytest.approx(2 * (64 * turn + 90 - 64 * np.sin(turn)), abs=0.1)
 
 
 def test_a_bend_that_its_reliefs_use_up_is_refused_with_its_faces():
