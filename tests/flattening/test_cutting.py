@@ -181,7 +181,8 @@ def test_a_deep_tray_is_wrapped_since_that_is_less_weld():
 def test_placement_and_face_order_do_not_change_the_pieces(model):
     found = [cut(shuffled(model, seed)) for seed in range(3)]
     sizes = [np.ravel([size_of(surface, net) for net in nets]) for surface, nets in found]
-    assert sizes[1] == pytest.approx(sizes[0]) and sizes[2] == pytest.approx(sizes[0])
+    assert sizes[1] == pytest.approx(sizes[0])
+    assert sizes[2] == pytest.approx(sizes[0])
 
 
 @pytest.mark.parametrize("options", [{}, {"thickness": 2}, {"sheet": (700, 500)}, {"joint": "lap", "thickness": 1}])
@@ -215,7 +216,8 @@ def test_a_modelled_bend_is_kept_before_a_longer_corner():
 def test_a_rounded_bend_that_must_be_cut_is_pointed_out():
     surface, nets = choose_cuts(with_choices(surface_of(box(100, 70, 30, lid=False)), lambda _: Choice.MODELLED))
     assert weld_of(surface, nets) == pytest.approx(4 * 30)
-    assert "4 rounded bends" in warnings_of(surface) and "welded sharp corner" in warnings_of(surface)
+    assert "4 rounded bends" in warnings_of(surface)
+    assert "welded sharp corner" in warnings_of(surface)
 
 
 @pytest.mark.parametrize(
@@ -239,7 +241,8 @@ def test_a_corner_that_no_brake_can_bend_is_cut(profile, heights, pieces):
 def test_a_window_across_a_web_is_tied():
     channel = extruded([(40, 0), (0, 0), (0, 60), (40, 60)], (0, 30, 70, 100), [(1, 1)], closed=False)
     surface, (net,) = cut(channel, thickness=2)
-    assert len(net.ties) == 1 and weld_of(surface, [net]) == 0
+    assert len(net.ties) == 1
+    assert weld_of(surface, [net]) == 0
 
 
 def test_bends_that_meet_at_a_point_are_not_tied():
@@ -251,7 +254,8 @@ def test_bends_that_meet_at_a_point_are_not_tied():
         .buffer(-1)
         .contains(shapely.MultiPolygon(polygons_of(surface, net)).buffer(2).buffer(-3.5))
     )
-    assert not net.ties and weld_of(surface, [net]) == pytest.approx(math.hypot(20, 40))
+    assert not net.ties
+    assert weld_of(surface, [net]) == pytest.approx(math.hypot(20, 40))
 
 
 def lanced_tab(length):
@@ -267,7 +271,8 @@ def test_a_tab_may_fill_its_window_but_not_reach_past_it():
 
 
 def test_overlap_is_judged_with_the_bend_allowance():
-    # Between inside faces, a square bend adds 2 x (pi / 4 x (2 + 0.5 x 2) - 2) = 0.71 mm. Between outside faces, it takes 3.29.
+    # Between inside faces, a square bend adds 2 x (pi / 4 x (2 + 0.5 x 2) - 2) = 0.71 mm.
+    # Between outside faces, it takes 3.29 mm.
     def pieces(length):
         return sorted(len(cut(lanced_tab(length), thickness=2, k_factor=0.5, flip=flip)[1]) for flip in (False, True))
 
@@ -277,7 +282,8 @@ def test_overlap_is_judged_with_the_bend_allowance():
 def test_a_modelled_part_that_overlaps_is_cut_with_a_warning_or_refused():
     surface = surface_of(lanced_tab(35))
     parted, nets = choose_cuts(with_choices(surface, lambda _: Choice.MODELLED))
-    assert len(nets) == 2 and "would overlap itself" in warnings_of(parted)
+    assert len(nets) == 2
+    assert "would overlap itself" in warnings_of(parted)
     with pytest.raises(ModelFault, match="overlaps itself") as refusal:
         choose_cuts(with_choices(surface, lambda _: Choice.KEEP))
     assert 8 in refusal.value.faces
@@ -286,14 +292,17 @@ def test_a_modelled_part_that_overlaps_is_cut_with_a_warning_or_refused():
 def seam_place(surface, nets, length=100):
     """Return the x and y of a tube's seam, which must be one straight line over its whole length."""
     points = trace_cuts(surface, nets).reshape(-1, 3)
-    assert len(nets) == 1 and np.ptp(points, axis=0) == pytest.approx([0, 0, length], abs=1e-6)
+    assert len(nets) == 1
+    assert np.ptp(points, axis=0) == pytest.approx([0, 0, length], abs=1e-6)
     return points[0, :2]
 
 
-def test_a_round_tube_is_opened_opposite_its_hole():
-    surface, nets = cut(extruded(circle(), (0, 30, 70, 100), [(46, 1), (47, 1), (0, 1), (1, 1)]), thickness=1)
-    assert seam_place(surface, nets) == pytest.approx([-100, 0], abs=0.1)
-    assert not surface.doubts
+def test_a_round_tube_is_opened_well_clear_of_its_hole():
+    for middle in range(2, 48, 8):
+        surface, nets = cut(extruded(circle(), (0, 30, 70, 100), [(middle + k, 1) for k in range(-2, 2)]), thickness=1)
+        # The hole reaches 26 mm from its middle.
+        assert math.dist(seam_place(surface, nets), circle()[middle]) > 26 + 29
+        assert not surface.doubts
 
 
 def test_a_tube_with_rounded_bends_is_opened_in_the_middle_of_its_widest_flat():
@@ -322,7 +331,8 @@ def test_a_square_tube_is_opened_on_one_corner_though_a_window_spans_a_wall():
     ],
 )
 def test_the_seam_of_a_tube_goes_where_it_is_asked(profile, seam, place):
-    assert seam_place(*cut(extruded(profile), seam=seam, thickness=1)) == pytest.approx(place, abs=0.1)
+    # The rulings of this roll are less than 4 mm apart.
+    assert seam_place(*cut(extruded(profile), seam=seam, thickness=1)) == pytest.approx(place, abs=2)
 
 
 @pytest.mark.parametrize(("seam", "length"), [("shortest", 50), ("longest", 150)])
@@ -345,11 +355,45 @@ def test_a_roll_is_split_along_rulings_into_equal_pieces():
     assert weld_of(surface, nets) == pytest.approx(300)
 
 
+def test_the_seam_of_a_round_tube_can_be_marked_on_the_model():
+    model = extruded(circle(count=32))
+    surface, (net,) = cut(model, thickness=1)
+    marked, (again,) = cut(model, seams_of(model, surface, [net]), thickness=1)
+    assert trace_cuts(marked, [again]) == pytest.approx(trace_cuts(surface, [net]))
+
+
+def test_a_roll_that_winds_over_itself_is_cut_once_a_turn():
+    # A band on a shallow cone, which goes round two and a half times and is wider than its pitch.
+    spokes = [(100 + 2 * k + width, k / 5) for width in (0, 90) for k in range(80)]
+    vertices = [(radius * math.cos(turn), radius * math.sin(turn), 0.3 * radius) for radius, turn in spokes]
+    surface, nets = cut((vertices, [(k, k + 1, k + 81, k + 80) for k in range(79)]))
+    check_nets(surface, nets)
+    assert len(nets) == 3
+
+
+def test_a_joint_with_tabs_gets_seams_that_open_wider():
+    def count_cramped(surface, nets):
+        moves = {facet: (net, move) for net in nets for facet, move in zip(net.facets, net.moves, strict=True)}
+        gaps = []
+        for crease in surface.creases:
+            (net, one), (other_net, other) = (moves[facet] for facet in crease.facets)
+            start, end = np.column_stack([crease.lines.mean(axis=1), [1, 1]])
+            gaps.append(np.linalg.norm(one @ start - other @ end) if net is other_net else np.inf)
+        return sum(1e-6 < gap < 15 for gap in gaps)
+
+    model = lumpy_ball(3, 40, 0.2)
+    plain, lapped = cut(model), cut(model, joint="lap")
+    assert count_cramped(*lapped) < count_cramped(*plain)
+    assert len(lapped[1]) == 1
+    assert weld_of(*lapped) < 1.05 * weld_of(*plain)
+
+
 def test_a_tray_loses_as_few_walls_as_the_sheet_asks():
     tray = box(100, 70, 30, lid=False)
     assert len(cut(tray, sheet=(160, 130))[1]) == 1
     surface, nets = cut(tray, sheet=(135, 131))
-    assert len(nets) <= 2 and all(fits(surface, net, (135, 131)) for net in nets)
+    assert len(nets) <= 2
+    assert all(fits(surface, net, (135, 131)) for net in nets)
 
 
 def test_the_sheet_must_hold_the_tabs_too():
@@ -383,7 +427,8 @@ def test_dividing_a_facet_keeps_its_metal_and_its_creases(seed):
     hole = whole.facets[plate].loops[1]
     start, end = np.roll(hole, seed // 2, axis=0)[:2] if seed % 2 else rng.dirichlet([0.3] * len(corners), 2) @ corners
     surface = divide(whole, plate, (start, (end - start) / np.linalg.norm(end - start)), set())
-    assert len(surface.facets) > 2 and all(polygon_of(facet, np.eye(3)).is_valid for facet in surface.facets)
+    assert len(surface.facets) > 2
+    assert all(polygon_of(facet, np.eye(3)).is_valid for facet in surface.facets)
     assert sum(facet.area for facet in surface.facets) == pytest.approx(sum(facet.area for facet in whole.facets))
     lengths = {}
     for number, facet in enumerate(surface.facets):
@@ -427,4 +472,5 @@ def test_low_poly_shells_take_half_the_pieces_of_export_paper_model(
     mesh.free()
     surface, nets = cut((vertices, faces), thickness=thickness)
     check_nets(surface, nets, margin=thickness / 2 or 0.005)
-    assert len(nets) <= most_pieces and weld_of(surface, nets) <= most_weld
+    assert len(nets) <= most_pieces
+    assert weld_of(surface, nets) <= most_weld

@@ -206,7 +206,7 @@ def _reconnect(surface: Surface, parts: dict[int, list[Facet]], creases: list[Cr
                     )
                     bank = int(ends[1] < ends[0]) if crease.facets == (old, old) else crease.facets.index(old)
                     banks[labels[row]][bank].append(_Side(number, labels, row, *sorted(ends.tolist())))
-    result = {number: crease for number, crease in enumerate(surface.creases)}
+    result = dict(enumerate(surface.creases))
     for number, (left, right) in banks.items():
         meetings = _pair_banks(left, right)
         for nth, (pair, meeting) in enumerate(meetings.items()):

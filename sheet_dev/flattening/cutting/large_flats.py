@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ...geometry.model import Doubt, ModelFault
-from ...geometry.space import Floats, unit
 from ...geometry.plane import cross
+from ...geometry.space import Floats, unit
 from ...options.units import shop_size
 from ..facets import FREE, Surface
 from .dividing import Line

@@ -47,6 +47,8 @@ class Links:
         self.piece_cost = _PIECE_COST * self.mean_length
         self.of_facet = self._list_round_facets(self._make_links(lengths))
         """The links from each facet, in the order of its sides."""
+        self.rolls = [max((self.creases[link.crease].roll for link in links), default=-1) for links in self.of_facet]
+        """The roll that each facet is a strip of, or -1. A roll that winds over itself is not to be trusted as one."""
         self.places = self._put_in_order()
         """The place of each facet, from the best root to the worst."""
 

@@ -16,7 +16,7 @@ from .sheet_fit import Stock, measure_tabs
 
 _FACETS_FOR_ROOTS = 400
 """A small part is grown from several roots, until this many facets have been laid."""
-_WORK_PER_FACET = 80
+_WORK_PER_FACET = 90
 """Of the search, in comparisons of two facets."""
 _LEAST_WORK = 40_000
 """What the search may spend on a model, however small it is."""
@@ -54,13 +54,14 @@ def make_sound(links: Links, forests: list[Forest], inspection: Inspection) -> t
     ]
     if not wanting:
         return forests, inspection
+    winding = {links.rolls[one] for one, other in inspection.overlapping if links.rolls[one] == links.rolls[other]}
+    links.rolls = [-1 if roll in winding else roll for roll in links.rolls]
     overlaps = Overlaps(least_metal(sides, links.cut))
     work_per_facet = max(_WORK_PER_FACET, _LEAST_WORK // sum(len(forest.seats) for forest in wanting))
     forests = [forest for forest in forests if forest not in wanting]
     for plain in wanting:
         # A tree with no other way to hang its facets cannot come to overlap by being cut.
-        has_choice = any(not plain.is_whole(link.crease) for link in plain.list_closing_links())
-        judge = overlaps if has_choice or not overlapping.isdisjoint(plain.seats) else None
+        judge = overlaps if _has_choice(plain) or not overlapping.isdisjoint(plain.seats) else None
         forest = _pick_best(list(_grow_with_room(plain, judge, stock)))
         assert isinstance(forest.room, Floor)
         forest.room.most_area = math.inf
@@ -79,6 +80,11 @@ def make_sound(links: Links, forests: list[Forest], inspection: Inspection) -> t
     return forests, inspection
 
 
+def _has_choice(tree: Forest) -> bool:
+    """Tell whether a tree cuts any crease that could have been bent."""
+    return any(not tree.is_whole(link.crease) for link in tree.list_closing_links())
+
+
 def _grow_with_room(plain: Forest, overlaps: Overlaps | None, stock: Stock | None) -> Iterator[Forest]:
     """Yield some sound forests over the facets of a tree, for the search to start from."""
     links = plain.links
@@ -92,10 +98,11 @@ def _grow_with_room(plain: Forest, overlaps: Overlaps | None, stock: Stock | Non
 
     by_size = sorted(plain.seats, key=links.places.__getitem__)
     roots = by_size[: _FACETS_FOR_ROOTS // len(by_size)]
-    for root in roots or ([] if stock else by_size[:1]):
+    fills_from_ends = stock is not None or not _has_choice(plain)
+    for root in roots or ([] if fills_from_ends else by_size[:1]):
         yield grow([root, *(facet for facet in by_size if facet != root)])
-    if stock:
-        # Sheets are filled from the ends of the part inward. From its middle, a scrap would be left at each end.
+    if fills_from_ends:
+        # Pieces are filled from the ends of the part inward. From its middle, a scrap would be left at each end.
         from_ends = sorted(by_size, key=lambda facet: -plain.seats[facet].depth)
         yield (full := grow(from_ends))
         share = sum(links.areas[facet] for facet in by_size) / full.pieces

@@ -59,8 +59,8 @@ def review_cuts(surface: Surface, first: Inspection, last: Inspection, unbendabl
 
 def note_unused_seam() -> Doubt:
     return Doubt(
-        lambda voice: f"The place of the seam{voice.aside('seam')} is not used, since it is only for a closed tube that "
-        "has no seam yet. Mark seams on the model to choose other cuts."
+        lambda voice: f"The place of the seam{voice.aside('seam')} is not used, since it is only for a closed tube "
+        "that has no seam yet. Mark seams on the model to choose other cuts."
     )
 
 

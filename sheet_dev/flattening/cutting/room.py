@@ -46,10 +46,6 @@ class Floor:
                 sum(overlaps.metal.shape(facet).radius ** 2 for facet in facets) / len(facets)
             )
             self._convex = {facet for facet in facets if overlaps.metal.shape(facet).is_exact}
-            self._rolls = {
-                facet: max((links.creases[link.crease].roll for link in links.of_facet[facet]), default=-1)
-                for facet in facets
-            }
 
     def admits(self, seat: Seat) -> bool:
         return self.fits_sheet(seat) and next(self.find_obstacles(seat), None) is None
@@ -83,11 +79,11 @@ class Floor:
         for cell in seat.cells:
             near.update(grid[cell])
         self.work += len(near) // _SEEN_PER_WORK
-        facet, rolls, back, collide = seat.facet, self._rolls, 1 / seat.turn, self.overlaps.collide
+        facet, rolls, back, collide = seat.facet, self.links.rolls, 1 / seat.turn, self.overlaps.collide
         if seat.link and facet in self._convex and seat.link.facet in self._convex:
             near.pop(seat.link.facet, None)
         for other in [one for one in near.values() if abs(one.center - center) < one.radius + radius]:
-            # The strips of a roll are many and lie close. If ever they overlap, the last inspection finds it.
+            # The strips of a roll are many and lie close, and the first inspection has found them clear.
             is_same_roll = rolls[facet] == rolls[other.facet] >= 0
             if not is_same_roll and collide(facet, other.facet, other.turn * back, (other.shift - seat.shift) * back):
                 yield other.facet

@@ -71,7 +71,7 @@ class Stock:
 
 
 def smallest_rectangle(hull: Floats) -> tuple[complex, Floats, Floats]:
-    """Return the direction of the long side of the smallest rectangle round a hull, and its two corners in that turn."""
+    """Return the long direction of the smallest rectangle round a hull, and its two corners in that turn."""
     along = complex(np.exp(-1j * (best_turn(hull, _UP) or 0.0)))
     turned = as_pairs(as_complex(hull) / along)
     return along, turned.min(axis=0), turned.max(axis=0)

@@ -45,6 +45,7 @@ class Sides:
         self.rows = [slice(*pair) for pair in pairwise(self.bounds.tolist())]
         self.facets = np.repeat(np.arange(len(facets)), np.diff(self.bounds))
         self.creases = np.concatenate([creases for facet in facets for creases in facet.creases]).astype(int)
+        self.vertices = np.concatenate([loop for facet in facets for loop in facet.vertices]).astype(int)
         self.following = np.arange(1, ends[-1] + 1)
         self.following[ends - 1] = ends - sizes
         self.preceding = np.argsort(self.following)

@@ -16,7 +16,7 @@ def trace_cuts(surface: Surface, nets: list[Net]) -> Floats:
     firsts = sides.spread([crease.facets[0] for crease in surface.creases])
     starts = np.flatnonzero((sides.spread(is_cut) > 0) & (firsts == sides.facets))
     rows = np.column_stack([starts, sides.following[starts]])
-    vertices = np.concatenate([loop for facet in surface.facets for loop in facet.vertices]).astype(int)[rows]
+    vertices = sides.vertices[rows]
     lines = body.vertices[vertices]
     for at in zip(*np.nonzero(vertices < 0), strict=True):
         facet = surface.facets[sides.facets[rows[at]]]

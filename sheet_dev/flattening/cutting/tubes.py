@@ -72,10 +72,10 @@ def _runs_side_by_side(ring: list[Link]) -> bool:
     """Tell whether the way round a ring leaves each facet opposite to where it came in."""
     for entry, leaving in zip(ring, ring[1:] + ring[:1], strict=True):
         one, other = entry.back.start - entry.back.end, leaving.end - leaving.start
-        if (one * other.conjugate()).real < _SIDE_BY_SIDE * abs(one * other):
-            # Beside a hole, the way may turn back along the ruling that it came by.
-            if abs((one * other.conjugate()).imag) > SAME_CHOICE * abs(one * other):
-                return False
+        turn = one * other.conjugate()
+        # Beside a hole, the way may turn back along the ruling that it came by.
+        if turn.real < _SIDE_BY_SIDE * abs(turn) and abs(turn.imag) > SAME_CHOICE * abs(turn):
+            return False
     return True
 
 
@@ -124,7 +124,11 @@ class _Tube:
         is_split = [
             not place.width and self.rings_through[self.ring[place.at].crease] != self.rings_round for place in places
         ]
-        merits = [widths, np.minimum(clearances, _CLEAR_OF_HOLES), -lengths, clearances]
+        # A seam can be marked on the model only if it is on the model's own edges, and most rulings are not.
+        sides = self.links.sides
+        is_markable = ~np.isin([self.ring[place.at].crease for place in places], sides.creases[sides.vertices < 0])
+        is_markable |= widths > 0
+        merits = [widths, np.minimum(clearances, _CLEAR_OF_HOLES), is_markable * lengths.max(), -lengths, clearances]
         if seam.kind in ("shortest", "longest"):
             merits[:0] = [-np.array(is_split, float) * lengths.max(), lengths if seam.kind == "longest" else -lengths]
         elif seam.kind == "near":
