@@ -14,6 +14,8 @@ import pytest
 import shapely
 
 from sheet_dev import SheetDevError, develop, flatten, job
+from sheet_dev.geometry.plane import left_of
+from sheet_dev.geometry.space import unit
 from sheet_dev.nesting.check import check_nest
 from sheet_dev.writers.drawing.items import Text
 from sheet_dev.writers.drawing.modelled import label_piece, seam_text
@@ -119,8 +121,8 @@ def test_ticks_are_at_the_ends_of_each_bend_and_on_metal(tmp_path):
 )
 @pytest.mark.parametrize("units", ["mm", "in"])
 def test_every_format_is_written_with_every_option(units, options, tmp_path):
-    unit = {"mm": 1, "in": 25.4}[units]
-    part = flatten((np.array(TWO_WALLS[0]) / unit, TWO_WALLS[1]), units=units, name="Clips")
+    mm = {"mm": 1, "in": 25.4}[units]
+    part = flatten((np.array(TWO_WALLS[0]) / mm, TWO_WALLS[1]), units=units, name="Clips")
     paths = part.save(*(tmp_path / f"a.{kind}" for kind in ("svg", "dxf", "pdf", "csv", "json")), **options)
     first = {path.suffix: path for path in reversed(paths)}
     assert len(paths) == (8 if "separate_files" in options else 5)
@@ -130,7 +132,7 @@ def test_every_format_is_written_with_every_option(units, options, tmp_path):
     area = shapely.Polygon([point.vec2 for point in ezdxf.path.make_path(cut).flattening(1e-3)]).area
     assert area == pytest.approx(json.loads(first[".json"].read_text())["pieces"][0]["area"])
     rows = csv.DictReader(first[".csv"].read_text().splitlines())
-    figures = sorted((float(row["thickness"]) * unit, float(row["radius"]) * unit) for row in rows)
+    figures = sorted((float(row["thickness"]) * mm, float(row["radius"]) * mm) for row in rows)
     assert np.array(figures) == pytest.approx(np.array([(1, 2), (3, 4)]), abs=2e-3)
 
 
@@ -186,3 +188,10 @@ def test_a_nest_keeps_thicknesses_apart_and_its_numbers_on_the_metal(tmp_path):
     assert "3 mm thick" in page_text(nest.save(tmp_path / "nest.pdf")[0], 1)
     with pytest.raises(SheetDevError, match="two thicknesses"):
         check_nest(replace(nest, sheets=(replace(thin, placed=thin.placed + thick.placed),)))
+
+
+def test_a_seam_beside_a_bend_still_gets_its_number():
+    (piece,) = tray().pieces
+    seam = next(edge for edge in piece.edges if edge.number)
+    fence = seam.flat[[0, -1]] + left_of(unit(seam.flat[-1] - seam.flat[0]))
+    assert label_piece(replace(piece, marks=(fence,)), 3, "mm").bare_seams == 0

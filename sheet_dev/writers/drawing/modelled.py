@@ -17,8 +17,8 @@ from .room import Room, Wish
 
 SMALLEST_FONT = 1.5
 """mm, on metal. A smaller number cannot be read once it is engraved."""
-_SEAM_FONTS, _SEAM_FONTS_ALONG = (4.0, 15.0), 40
-"""A seam's number is meant to be between these mm, and so many would fit along its blank. It stays on the part."""
+_SEAM_FONTS, _SEAM_FONTS_ALONG = (4.0, 12.0), 10
+"""A seam's number is meant to be between these mm, and so many would fit along its piece's usual seam."""
 _LEAST_STANDOFF = 1.0
 """mm. A label may stand off by this and a thickness, to clear a row of slots or an edge that was drawn back."""
 _TURNED_DIGITS = str.maketrans("69", "96")
@@ -64,9 +64,10 @@ def label_piece(piece: Piece, largest: float, units: str) -> Labels:
 @lru_cache(256)
 def number_seams(piece: Piece) -> Labels:
     """Return what is engraved on a piece: the number of each seam, and the piece that each match mark leads to."""
-    font = float(np.clip(piece.size.max() / _SEAM_FONTS_ALONG, *_SEAM_FONTS))
+    usual_seam = np.median([edge.length for edge in piece.edges if edge.number] or [0.0])
+    font = float(np.clip(usual_seam / _SEAM_FONTS_ALONG, *_SEAM_FONTS))
     room = find_room(piece, font)
-    numbers = room.place(seam_wishes(piece), font, SMALLEST_FONT)
+    numbers = room.insist(seam_wishes(piece), font, SMALLEST_FONT)
     mates = room.place(match_wishes(piece), font / 2, SMALLEST_FONT)
     return Labels(list(filter(None, [*numbers, *mates])), 0, numbers.count(None))
 

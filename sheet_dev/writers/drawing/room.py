@@ -115,18 +115,29 @@ class Room:
             fonts = np.maximum(fonts * _SHRINK, smallest)
         return labels
 
+    def insist(self, wishes: Sequence[Wish], largest: float, smallest: float) -> list[Text | None]:
+        """Place labels that must be there. One that has no room between the fences may lie across them."""
+        labels = self.place(wishes, largest, smallest)
+        fences, self._fences = self._fences, self._fences[:0]
+        rest = iter(
+            self.place([wish for wish, label in zip(wishes, labels, strict=True) if not label], largest, smallest)
+        )
+        self._fences = fences
+        return [label or next(rest) for label in labels]
+
     def place_anywhere(self, words: str, centers: Floats, angles: Floats, smallest: float) -> Text | None:
         """Return a label as large as fits on the metal, about the first of the (n, 2) centers where it does."""
         centers = centers[are_inside(self._cuts, centers)]
-        ways = np.repeat(np.column_stack([np.cos(angles), np.sin(angles)]), len(centers), axis=0)
-        centers, font = np.tile(centers, (len(angles), 1)), self._largest
+        ways, font = np.column_stack([np.cos(angles), np.sin(angles)]), self._largest
         while font >= smallest:
             halves = font * np.array([text_width(words) / 2 + _PADDING, _HALF_HEIGHT])
-            boxes = _Boxes(centers, ways, np.tile(halves, (len(centers), 1)))
-            for sign in (1, -1):  # Most fail at a corner, which is quicker to find.
-                for flip in (1, -1):
-                    corners = boxes.centers + sign * (halves[0] * boxes.ways + flip * halves[1] * left_of(boxes.ways))
-                    boxes = boxes.pick(are_inside(self._cuts, corners))
+            # Most centers have no room even for a square that lies within the label at every angle.
+            square = np.full(centers.shape, halves.min() / math.sqrt(2))
+            roomy = centers[_Boxes(centers, np.tile(ways[0], (len(centers), 1)), square).miss(self._cuts)]
+            places = np.tile(roomy, (len(ways), 1))
+            boxes = _Boxes(places, np.repeat(ways, len(roomy), axis=0), np.tile(halves, (len(places), 1)))
+            for sign in (1, -1):  # Most of the rest fail at an end, which is quicker to find.
+                boxes = boxes.pick(are_inside(self._cuts, boxes.centers + sign * halves[0] * boxes.ways))
             for row in np.flatnonzero(boxes.miss(self._cuts)).tolist():
                 if label := self._take(boxes, row, words, TEXT):
                     return label

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....geometry.polyline import distances_along
-from ....geometry.space import Floats
+from ....geometry.space import Floats, norm
 from ....geometry.views import fit_to_box
 from ....options.quantities import drawn_number
 from ....options.settings import Settings
 from ....part.piece import Piece
-from ...drawing.items import Item, Line, bounds, break_up, rectangle, shifted, text
+from ...drawing.items import Item, Line, Text, bounds, break_up, rectangle, shifted, text
 from ...drawing.modelled import find_room, seam_wishes
 from ...drawing.palette import CUT, FAINT, PAPER
 from ...drawing.pattern import piece_lines
@@ -25,6 +25,8 @@ from .dimensions import ORDINATE_PITCH, draw_datum, draw_ordinates, draw_overall
 _MOST_NUMBERS = 3
 """An ordinate names no more of the bends that lie on it."""
 _MOST_TILES_ACROSS = 5
+_CROWD = 100
+"""Bends."""
 
 # In mm on the page.
 _FONT, _SMALLEST_FONT = 3.0, 1.7
@@ -32,6 +34,8 @@ _SIZE_AWAY = 7.0
 _FOR_SIZE = 13.0
 _ROOMY_LINE = 16.0
 """A line of this length has room for its number, even on a triangle."""
+_CRAMPED_LINE = 8.0
+"""A crowd of lines that are shorter than this would be hidden by their numbers, so only the enlargement has those."""
 _OVERLAP = 12.0
 _TITLE_HEIGHT = 9.0
 
@@ -48,7 +52,7 @@ def draw_pattern(piece: Piece, low: Floats, high: Floats, settings: Settings) ->
     scale, shift = fit_to_box(piece.outline, low + _FOR_SIZE, high - beside)
     corner, far_corner = piece.corner * scale + shift, (piece.corner + piece.size) * scale + shift
     width, height = (f"{drawn_number(side, settings.units)} {settings.units}" for side in piece.size)
-    blank, bare = _draw_blank(piece, scale, shift)
+    blank, bare = _draw_blank(piece, scale, shift, may_leave_bare=True)
     items = [
         Line(np.array([(corner[0], far_corner[1]), corner, (far_corner[0], corner[1])]), FAINT),
         *draw_datum(corner),
@@ -83,7 +87,7 @@ def draw_details(piece: Piece, bare: Sequence[Floats], paper: tuple[float, float
             corner = step * (column, row) - _OVERLAP / 2
             is_seen = ((highs >= corner) & (lows <= corner + step + _OVERLAP)).all(axis=1)
             where = f"Row {grid[1] - row} of {grid[1]}, column {column + 1} of {grid[0]}" if grid.prod() > 1 else ""
-            heading = [
+            heading: list[Item] = [
                 rectangle(low, high),
                 squeezed(low[0] + 2, high[1] - 5, f"{title}: enlarged", 3.5, high[0] - low[0] - 60),
                 text(high[0] - 2, high[1] - 5, where, 3.0, 1.0),
@@ -94,12 +98,19 @@ def draw_details(piece: Piece, bare: Sequence[Floats], paper: tuple[float, float
     return pages
 
 
-def _draw_blank(piece: Piece, scale: float, shift: Floats) -> tuple[list[Item], list[Floats]]:
+def _draw_blank(
+    piece: Piece, scale: float, shift: Floats, may_leave_bare: bool = False
+) -> tuple[list[Item], list[Floats]]:
     """Draw a blank's lines and numbers on the page. Also returns the paths on the blank that got no number."""
     drawn = piece.moved(lambda points: points * scale + shift)
     room = find_room(drawn, _FONT, standoff=piece.tree.thickness * scale)
     seams, bends = seam_wishes(drawn), [Wish(str(bend.number), line, (0,)) for bend, line in drawn.lines]
-    seam_labels, bend_labels = (room.place(wishes, _FONT, _SMALLEST_FONT) for wishes in (seams, bends))
+    if may_leave_bare and len(bends) > _CROWD and np.median(norm(np.diff(drawn.bend_lines, axis=1))) < _CRAMPED_LINE:
+        seam_labels: Sequence[Text | None] = [None] * len(seams)
+        bend_labels: Sequence[Text | None] = [None] * len(bends)
+    else:
+        seam_labels = room.insist(seams, _FONT, _SMALLEST_FONT)
+        bend_labels = room.place(bends, _FONT, _SMALLEST_FONT)
     lines = break_up([Line(each.points * scale + shift, each.layer, each.closed) for each in piece_lines(piece)])
     items: list[Item] = [
         *(each for each in lines if each.layer != CUT),

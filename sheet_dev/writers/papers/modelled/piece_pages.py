@@ -10,7 +10,7 @@ from ....options.quantities import drawn_size
 from ....options.units import counted, first_few, mass_text
 from ....part.part import Part
 from ....part.piece import Piece
-from ...drawing.items import line, one_line, rectangle, text
+from ...drawing.items import Item, line, one_line, rectangle, text
 from ...drawing.pattern import forming_words, material_text, piece_title
 from ..columns import ROW
 from ..hole_page import hole_pages
@@ -32,7 +32,7 @@ def piece_pages(part: Part, piece: Piece, more_facts: Sequence[str] = ()) -> lis
     divide = high[0] - side_width(paper)
     table, how_to_read = tabulate_bends(piece, settings.units)
     if not table.rows:
-        table_top, figures, continued = low[1] + ROW, [], list[Page]()
+        table_top, figures, continued = low[1] + ROW, list[Item](), list[Page]()
         how_to_read = "No bends."
     elif len(table.rows) > _MOST_ROWS_BELOW * table.count_columns(divide - low[0]):
         table_top, figures = low[1] + ROW, []

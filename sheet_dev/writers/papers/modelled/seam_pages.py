@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -102,7 +102,7 @@ def _find_panel_middles(piece: Piece) -> Floats:
     return np.asarray(middles[(panels.kinds == PanelKind.WALL) & ~np.isnan(middles[:, 0])])
 
 
-def _number_pieces(places: dict[int, Floats]) -> list[Text]:
+def _number_pieces(places: Mapping[int, Floats]) -> list[Text]:
     """Number each piece on the most central of its (n, 2) places on the page."""
     wishes = []
     for number, points in places.items():
