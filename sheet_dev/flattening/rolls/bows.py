@@ -34,6 +34,8 @@ _SMOOTH_SIDES = 6
 """The fewest sides that stand for a curve which is no circle."""
 _SMOOTH_CHANGE = 3.0
 """The factor by which the lengths of its sides, or its curvature, may change from one to the next."""
+_TANGENT_TURN = 0.9
+"""An arc of two sides ends where the polygon turns by less than this fraction of its turn between them."""
 _WIDEST_STEP = math.radians(12)
 """The most that a traced curve turns at a point, so that the writers see no corner in a small hole."""
 
@@ -167,6 +169,8 @@ class _Polygon:
             self._try_arc(sides, is_last_chance=False)
         if self.is_open.any():
             is_even = np.abs(self.lengths - predecessors(self.lengths)) <= 2 * self.tolerance
+            beside = np.minimum(predecessors(self.turns) * self.turns, successors(self.turns) * self.turns)
+            is_even &= beside < _TANGENT_TURN * self.turns**2
             for point in np.flatnonzero(is_even & self.is_open & (np.abs(self.turns) <= _COARSEST_TANGENT_SIDE)):
                 self._try_arc(np.array([point - 1, point]) % len(self.points), is_last_chance=False)
             self._bow_smooth_curves()
@@ -191,7 +195,7 @@ class _Polygon:
         if len(sides) < 2 or (np.diff(sides) % len(self.points) != 1).any():
             return
         before, after = sides[0] - 1, (sides[-1] + 1) % len(self.points)
-        radius = _fit_radius(self.points[np.append(sides, after)], self.tolerance)
+        radius = fit_radius(self.points[np.append(sides, after)], self.tolerance)
         if radius is None:
             return
         leans = np.arcsin(np.minimum(self.lengths[sides] / 2 / radius, 1)) * np.sign(self.turns[sides[1]])
@@ -225,7 +229,7 @@ class _Polygon:
                     self.leans[side], self.is_open[side] = self.guesses[side, end], False
 
 
-def _fit_radius(points: Points, tolerance: float) -> float | None:
+def fit_radius(points: Points, tolerance: float) -> float | None:
     """Return the radius of the circle on which all the points lie, or None if there is none."""
     points = points - points.mean()
     squares = np.abs(points) ** 2

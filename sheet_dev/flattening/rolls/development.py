@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...geometry.space import Floats, angle_between, cross, dot, norm, unit
+from ...geometry.space import Floats, angle_between, cross, dot, norm, principal_axes, unit
 from ...options.settings import Material
 from ...part.bend_allowance import depth_in_bend, k_factor, roll_deduction
-from .bows import Points
+from .bows import Points, as_complex, fit_radius
 from .rulings import Run
 
 SLIVER = math.radians(0.125)
@@ -145,12 +145,38 @@ def _pair_up(values: Floats, is_closed: bool) -> tuple[Floats, Floats]:
 
 
 def _draw_slivers(run: Run) -> tuple[Floats, Floats, Floats]:
-    """Return the steps, bases and directions of many rulings between the run's own.
+    """Return the steps, bases and directions of many rulings between the run's own."""
+    rim = _find_round_rim(run)
+    if rim is None:
+        steps, slivers = _blend(run, np.hstack([run.bases, run.directions]))
+        return steps, slivers[:, :3], slivers[:, 3:]
+    height = run.heights[np.isnan(run.steps)].mean()
+    apex, (steps, points) = (run.bases + height * run.directions).mean(axis=0), _blend(run, rim)
+    directions = np.sign(height) * unit(apex - points)
+    return steps, apex - height * directions, directions
 
-    The base line is a row of Bezier curves, which are arcs wherever its points lie on a circle. The directions are
-    blended with the same weights, so that rulings which meet at an apex still do.
+
+def _find_round_rim(run: Run) -> Floats | None:
+    """Return the rim of a fan of triangles if it is a circle, as at a corner of a square-to-round.
+
+    A curve through that rim is exact, where one through the base line is only close.
     """
-    rulings = np.hstack([run.bases, run.directions])
+    is_rim = ~np.isnan(run.steps)
+    if (is_rim.sum(axis=1) != 2).any() or (run.steps[is_rim] % 1).any() or len(run.triangles) != run.period:
+        return None
+    heights = np.zeros(run.period + 1)
+    heights[run.steps[is_rim].astype(int)] = run.heights[is_rim]
+    rim = run.bases + heights[:, None] * run.directions
+    local = (rim - rim.mean(axis=0)) @ principal_axes(rim).T
+    return rim if np.ptp(local[:, 2]) <= 2 * run.tolerance and fit_radius(as_complex(local), run.tolerance) else None
+
+
+def _blend(run: Run, rulings: Floats) -> tuple[Floats, Floats]:
+    """Return fine steps, and rows for them between those of the rulings. Each row begins with a point.
+
+    The points follow Bezier curves, which are arcs wherever they lie on a circle. The rest of a row is blended with
+    the same weights, so that rulings which meet at an apex still do.
+    """
     chords = np.diff(rulings, axis=0)
     lengths = norm(chords[:, :3])[:, None]
     slopes = chords / lengths
@@ -171,4 +197,4 @@ def _draw_slivers(run: Run) -> tuple[Floats, Floats, Floats]:
     at = (np.arange(len(strips)) - (np.cumsum(counts) - counts)[strips]) / counts[strips]
     weights = np.column_stack([(1 - at) ** 3, 3 * at * (1 - at) ** 2, 3 * at**2 * (1 - at), at**3])
     slivers = np.concatenate([np.einsum("ij,ijk->ik", weights, controls[strips]), rulings[-1:]])
-    return np.append(strips + at, run.period), slivers[:, :3], slivers[:, 3:]
+    return np.append(strips + at, run.period), slivers

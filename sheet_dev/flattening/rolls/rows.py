@@ -34,7 +34,10 @@ class Rows:
 def find_rows(body: Body, strips: Strips, gentle: float, is_solid: bool) -> Rows:
     """Return the rows that turn by at most `gentle` radians to a crease, on average."""
     groups = label_groups(len(strips.normals), *strips.links.T)
-    is_long = np.bincount(groups) >= _FEWEST_CREASES
+    sizes = np.bincount(groups)
+    contacts = np.unique(groups[strips.contacts] @ [len(sizes), 1]) // len(sizes)
+    # A few triangles that line up by chance, amid a mesher's, touch about as many other groups as they are long.
+    is_long = (sizes >= _FEWEST_CREASES) & (np.bincount(contacts, minlength=len(sizes)) <= np.maximum(sizes / 3, 2))
     runs, is_regular = [], np.zeros(len(strips.flats), bool)
     if not is_long.any():
         return Rows(runs, is_regular)

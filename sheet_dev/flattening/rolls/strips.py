@@ -43,6 +43,8 @@ class Strips:
     side_links: Ints
     is_tangent: Bools
     """For each flat, whether it runs smoothly into a real flat."""
+    contacts: Ints
+    """(k, 2): flats that meet gently, but not along a ruling. Neither is real."""
 
 
 def find_strips(body: Body, is_free: Bools, coarsest: float) -> Strips:
@@ -93,6 +95,7 @@ def find_strips(body: Body, is_free: Bools, coarsest: float) -> Strips:
         sides[on_link],
         (np.cumsum(is_link) - 1)[side_links[on_link]],
         is_tangent,
+        np.column_stack([own, other])[~is_ruling & ~is_real[own] & ~is_real[other]],
     )
 
 
