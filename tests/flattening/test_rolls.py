@@ -132,7 +132,7 @@ def test_a_mitred_tube_has_a_true_wave_and_its_seam_where_it_is_shortest():
     top[:, 2] = 200 + 0.8 * top[:, 0]
     outline = blank_of(moved(loft(ring(100), top), 5), thickness=2).outline
     x, y = (outline - outline.min(axis=0)).T
-    y = y if (y < 0.01).sum() > (y > 279.99).sum() or (y[x < 0.01] < 0.01).any() else 280 - y
+    y = y if y[x < 0.01].min() < 0.01 else 280 - y
     assert y[y > 1] == pytest.approx(200 - 80 * np.cos(x[y > 1] / 101), abs=0.02)
 
 

@@ -223,10 +223,23 @@ class _Polygon:
         for inner in list_stretches(is_smooth & successors(is_smooth) & (is_steady | is_changing_hands)):
             if len(inner) + 2 < _SMOOTH_SIDES:
                 continue
-            self.leans[inner], self.is_open[inner] = self.guesses[inner], False
-            for side, end in ((inner[0] - 1, 1), ((inner[-1] + 1) % len(lengths), 0)):
-                if self.is_open[side]:
-                    self.leans[side], self.is_open[side] = self.guesses[side, end], False
+            self._bow_row(inner)
+
+    def _bow_row(self, inner: Ints) -> None:
+        """Bow each side of a row as the cubic through four points does, and the side past each end likewise."""
+        own, before, after = (
+            lengths[inner] for lengths in (self.lengths, predecessors(self.lengths), successors(self.lengths))
+        )
+        # A sixth of the rate at which the curvature changes along each side.
+        rates = (self.guesses[inner, 1] - self.guesses[inner, 0]) / own / (before + own + after)
+        self.leans[inner] = self.guesses[inner] + (rates * own)[:, None] * np.column_stack([before, -after])
+        self.is_open[inner] = False
+        first, last = inner[0] - 1, (inner[-1] + 1) % len(self.lengths)
+        if self.is_open[first]:
+            self.leans[first] = self.guesses[first, 1] - rates[0] * before[0] * (own[0] + np.array([before[0], 0]))
+        if self.is_open[last]:
+            self.leans[last] = self.guesses[last, 0] + rates[-1] * after[-1] * (own[-1] + np.array([0, after[-1]]))
+        self.is_open[[first, last]] = False
 
 
 def fit_radius(points: Points, tolerance: float) -> float | None:
