@@ -19,7 +19,7 @@ from .cylinders import Cylinder
 from .flats import tolerance_of
 from .flooding import Flooder, Members, Reach
 from .joints import STEEPEST_START, Joints
-from .profiles import CLEARLY_WIDER, LEAST_TURN, Profile, follow_strips
+from .profiles import CLEARLY_WIDER, LEAST_TURN, Profile, follow_strips, narrowest_flat
 
 GATE = 3.0
 """In tolerances: how far a vertex may lie from a cylinder, which is itself only fitted."""
@@ -165,9 +165,11 @@ class Grower:
         is_touched = (turns > LEAST_TURN) & (misses <= 2 * self._gate + blurs)
         is_touched &= (ends[..., 2].max(axis=1) > -half - chords) & (ends[..., 2].min(axis=1) < half + chords)
         is_touched &= (chords > self._gate) & (turns < math.tau - LEAST_TURN)
-        if not is_touched.any():
+        nearest = sorted(np.flatnonzero(is_touched).tolist(), key=chords.__getitem__)
+        widths = self._planes.widths[flats]
+        best = next((k for k in nearest if widths[k] > narrowest_flat(chords[k] / turns[k], self._tolerance)), None)
+        if best is None:
             return None
-        best = np.where(is_touched, chords, np.inf).argmin()
         radius, flat = float(chords[best] / (2 * math.sin(turns[best] / 2))), int(flats[best])
         cylinder = Cylinder(cylinder.origin, cylinder.axes * [[1], [sides[best]], [1]], radius)
         reach = self._loosely(cylinder, float(turns[best]))
@@ -197,7 +199,9 @@ class Grower:
         widths = self._planes.widths[others].clip(self._tolerance)
         slack = np.minimum(_TANGENT * half_step, 2 * self._gate * (1 / cylinder.radius + 1 / widths))
         is_wide = widths > CLEARLY_WIDER * 2 * half_step * cylinder.radius
-        if len(flats := others[misses <= slack + blur * is_wide]):
+        is_tangent = misses <= slack + blur * is_wide
+        is_tangent &= (half_step > 3 * blur) | (widths > narrowest_flat(cylinder.radius, self._tolerance))
+        if len(flats := others[is_tangent]):
             return self._end_at_flat(start, cylinder, members, int(flats[self._planes.areas[flats].argmax()]))
         return Grown(cylinder, turn, members, -1) if len(off_flat) >= _LEAST_PROOF else None
 

@@ -116,6 +116,8 @@ def _close(
     blur = math.sqrt(2 * tolerance / radius)
     if first < 3 * blur and width > CLEARLY_WIDER * chord:
         return radius if lopsided <= blur + _LOPSIDED * first and last < 3 * max(blur, first) else 0.0
+    if first < 3 * blur and width < narrowest_flat(radius, tolerance):
+        return 0.0
     is_narrow = width < math.dist(points[-1], points[-2])
     if lopsided > (_LOPSIDED_IF_NARROW if is_narrow else _LOPSIDED) * first:
         return 0.0
@@ -125,6 +127,11 @@ def _close(
             return 0.0
     misses = np.abs(norm(np.array(points) - (0, radius)) - radius)
     return radius if misses.max() <= (_OUT_OF_ROUND + _bevel_miss(turn)) * radius else 0.0
+
+
+def narrowest_flat(radius: float, tolerance: float) -> float:
+    """Return the width below which a plane may be just some fine strips of a bend, run together by rounding."""
+    return 6 * math.sqrt(radius * tolerance) + 30 * tolerance
 
 
 def _bevel_miss(turn: float) -> float:
