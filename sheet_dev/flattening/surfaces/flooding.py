@@ -2,7 +2,7 @@
 
 import bisect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -83,8 +83,12 @@ class Flooder:
                 refused[plane] = None
                 continue
             members[plane] = None
-            waiting += [self._others[joint] for joint in self._joints.of(plane) if not self._is_marked[joint]]
+            waiting += self.list_next((plane,))
         return list(refused)
+
+    def list_next(self, planes: Iterable[int]) -> list[int]:
+        """Return the neighbors of these planes, except across seams."""
+        return [self._others[k] for plane in planes for k in self._joints.of(plane) if not self._is_marked[k]]
 
     def points_of(self, members: Members) -> Floats:
         """Return the (n, 3) vertices of these planes."""

@@ -127,9 +127,11 @@ class Grower:
         return Grown(cylinder, cylinder.turn_of(inward), members, flat) if members and cylinder.radius > 0 else None
 
     def _grow_along_profile(self, start: Start, cylinder: Cylinder, profile: Profile) -> Grown | None:
-        members, refused = self._flood_from(start, Reach(cylinder, self._gate + profile.warp, profile.points))
-        if not members:
+        if any(self.flooder.is_taken[plane] for plane in profile.strips):
             return None
+        members = dict.fromkeys(profile.strips)
+        reach = Reach(cylinder, self._gate + profile.warp, profile.points)
+        refused = self.flooder.flood(members, self.flooder.list_next(profile.strips), reach)
         points = self.flooder.points_of(members)
         fitted = self._fit(start, cylinder, points)
         if fitted.radius > 0 and np.abs(fitted.misses(points)).max() <= self._gate:

@@ -127,15 +127,21 @@ def list_starts(joints: Joints) -> list[int]:
     has_corner[planes.labels[(planes.body.neighbors < 0).any(axis=1)]] = True
     ratios = np.where(has_corner[joints.owners], _WIDER, _WIDER_IF_SURROUNDED)
     is_wider = planes.areas[joints.owners] > ratios * planes.areas[joints.others]
-    starts = np.flatnonzero(is_gentle & is_wider & ~_find_curved_edges(joints, is_gentle))
+    # A curved edge is the border of one flat, as of a can's lid, or else of many narrow ones, as of its side.
+    is_curved = _find_chords(joints, is_gentle, joints.owners[:, None] * len(planes.body.vertices) + joints.ends)
+    is_curved |= _find_chords(joints, is_gentle & is_wider, joints.ends)
+    starts = np.flatnonzero(is_gentle & is_wider & ~is_curved)
     return list(starts[np.lexsort((-joints.lengths[starts], -planes.areas[joints.owners[starts]]))].tolist())
 
 
-def _find_curved_edges(joints: Joints, is_gentle: Bools) -> Bools:
-    """Tell which joints are the chords of a curved edge. What is rounded off along one is doubly curved."""
-    is_curved = np.zeros(len(is_gentle), bool)
-    rows = np.flatnonzero(is_gentle)
-    keys = joints.owners[rows, None] * len(joints.planes.body.vertices) + joints.ends[rows]
+def _find_chords(joints: Joints, is_wanted: Bools, places: Ints) -> Bools:
+    """Tell which wanted joints are the chords of a curved edge. What is rounded off along one is doubly curved.
+
+    One joint follows another if it begins where that ends, by the (n, 2) numbers of their places.
+    """
+    is_curved = np.zeros(len(is_wanted), bool)
+    rows = np.flatnonzero(is_wanted)
+    keys = places[rows]
     _, before, after = np.intersect1d(keys[:, 1], keys[:, 0], return_indices=True)
     before, after = rows[before], rows[after]
     spans, lengths = joints.lines[:, 1] - joints.lines[:, 0], joints.lengths
