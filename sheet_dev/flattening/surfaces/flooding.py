@@ -49,8 +49,8 @@ class Reach:
             px, py, pz = px - ox, py - oy, pz - oz
             x, h = ax * px + ay * py + az * pz, bx * px + by * py + bz * pz
             turn = math.atan2(x, radius - h) % math.tau
-            if abs(math.hypot(x, radius - h) - radius) <= gate:
-                return abs(math.remainder(turn - middle, math.tau)) <= half
+            if abs(math.hypot(x, radius - h) - radius) <= gate and abs(math.remainder(turn - middle, math.tau)) <= half:
+                return True
             return len(corners) > 1 and is_on_profile(x, h, turn)
 
         return is_on

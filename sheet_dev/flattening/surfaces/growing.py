@@ -130,13 +130,13 @@ class Grower:
         if any(self.flooder.is_taken[plane] for plane in profile.strips):
             return None
         members = dict.fromkeys(profile.strips)
-        reach = Reach(cylinder, self._gate + profile.warp, profile.points)
-        refused = self.flooder.flood(members, self.flooder.list_next(profile.strips), reach)
-        points = self.flooder.points_of(members)
-        fitted = self._fit(start, cylinder, points)
-        if fitted.radius > 0 and np.abs(fitted.misses(points)).max() <= self._gate:
-            cylinder = fitted
+        fitted = self._fit_closely(start, Reach(cylinder, math.inf), members)
+        cylinder = fitted or cylinder
         turn = cylinder.turn_of(start.side_of(cylinder) * self._planes.normals[profile.flat])
+        # The two flats are members for now, so that the flood cannot pass through a narrow one.
+        members |= dict.fromkeys([int(self.joints.owners[start.joint]), profile.flat])
+        reach = Reach(cylinder, self._gate + (0.0 if fitted else profile.warp), profile.points, turn)
+        refused = self.flooder.flood(members, self.flooder.list_next(profile.strips), reach)
         self.flooder.flood(members, refused, self._loosely(cylinder, turn))
         return self._end_at_flat(start, cylinder, members, profile.flat)
 

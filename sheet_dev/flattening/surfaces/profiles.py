@@ -86,7 +86,7 @@ def follow_strips(joints: Joints, start: int, cylinder: Cylinder, tolerance: flo
         points.append(edge.point)
         headings.append(heading)
         strips += edge.passed
-        warp = max(warp, min(edge.miss, _WARP * thickness))
+        warp = max(warp, edge.miss * edge.is_parallel)
         flat = int(joints.others[edge.joint])
         turn = cylinder.turn_of(side * planes.normals[flat])
         if edge.is_parallel and (radius := _close(points, headings, turn, float(planes.widths[flat]), tolerance)):
