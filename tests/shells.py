@@ -195,7 +195,17 @@ def random_shell(kind, seed):
     return model, {"thickness": thickness, "bend_radius": thickness * rng.uniform(0.3, 2), "dimension": dimension}
 
 
-KINDS = ["tray", "sloping tray", "tray with lips", "L-shaped tray", "box", "L-shaped box", "convex", "saddles", "blocks"]
+KINDS = [
+    "tray",
+    "sloping tray",
+    "tray with lips",
+    "L-shaped tray",
+    "box",
+    "L-shaped box",
+    "convex",
+    "saddles",
+    "blocks",
+]
 
 
 def _plate_with_flange(start, end, lean=0.0):

@@ -18,15 +18,20 @@ from ..part.edges import Mate
 from ..part.layout import lay_out
 from ..part.piece import Piece
 from .blanks.lands import make_lands
+from .blanks.losses import UsedUp, weld_instead
 from .blanks.pieces import make_pieces
 from .checks import check_flattened
 from .cutting.nets import choose_cuts, trace_cuts
+from .facets import Net, Surface
 from .finishing.finish import finish_pieces
 from .mending.bodies import find_bodies
 from .rolls.true_arcs import restore_arcs
 from .skin import Skin
 from .surfaces.reading import read_surface
 from .walls.skins import find_skins
+
+_MOST_TRIES = 8
+"""Each choice of cuts may bend other small faces than the one before. A sheet that needs more is too thick."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +53,8 @@ def flatten_model(model: Model, settings: Settings) -> Flattened:
     for number, skin in enumerate(skins, 1):
         progress.report("Flattening", number / (len(skins) + 1))
         surface = read_surface(skin)
-        surface, nets = choose_cuts(make_lands(surface if settings.keep_facets else restore_arcs(surface)))
-        bare, of_corners = make_pieces(surface, nets)
+        surface = make_lands(surface if settings.keep_facets else restore_arcs(surface))
+        surface, nets, bare, of_corners = _cut_into_pieces(surface)
         check_flattened(surface, nets, bare)
         finished, of_joints = finish_pieces(bare, skin.settings, seam_numbers)
         finished = [_renumber(piece, number, len(pieces)) for piece in finished]
@@ -58,6 +63,18 @@ def flatten_model(model: Model, settings: Settings) -> Flattened:
         doubts += [*skin.doubts, *surface.doubts, *of_corners, *of_joints]
         doubts += map(Doubt, check_modelled(finished, skin.settings))
     return Flattened(tuple(skins), lay_out(pieces, settings.face), np.concatenate(cuts), tuple(doubts))
+
+
+def _cut_into_pieces(surface: Surface) -> tuple[Surface, list[Net], list[Piece], list[Doubt]]:
+    """Choose the cuts and make the pieces. Where the corners leave too little of a bend, cut it and choose again."""
+    for _ in range(_MOST_TRIES - 1):
+        surface, nets = choose_cuts(surface)
+        try:
+            return surface, nets, *make_pieces(surface, nets)
+        except UsedUp as fault:
+            surface = weld_instead(surface, fault)
+    surface, nets = choose_cuts(surface)
+    return surface, nets, *make_pieces(surface, nets)
 
 
 def _renumber(piece: Piece, body: int, earlier: int) -> Piece:

@@ -1,5 +1,8 @@
 """Thin meshes are flattened, and folded on the tests' brake from their reports alone, in sheet of real thickness."""
 
+import itertools
+
+import numpy as np
 import pytest
 
 import sheet_dev
@@ -7,13 +10,15 @@ from sheet_dev.flattening.blanks import pieces as making
 from tests import shells
 
 
-def check_on_the_brake(model, options):
+def check_on_the_brake(model, options, covers=True):
     result = sheet_dev.flatten(model, **options)
     pieces = shells.form_all(result.report())
     assert all(piece.brake.metal.is_valid for piece in pieces)
     assert shells.measure_miss(pieces, *model, options["dimension"]) < 0.02
-    assert not len(shells.find_gaps(pieces, *model, 6 * options["thickness"]))
+    assert not covers or not len(shells.find_gaps(pieces, *model, 6 * options["thickness"]))
     assert not len(shells.find_overlaps(pieces))
+    assert not any("no relief can clear" in text for text in result.warnings)
+    return result
 
 
 @pytest.mark.parametrize("kind", shells.KINDS)
@@ -35,8 +40,16 @@ def test_separate_plates_do_not_overlap(kind, seed):
     check_on_the_brake(model, options | {"plates": True})
 
 
+@pytest.mark.parametrize(("chamfer", "warning"), [(2, "sliver"), (5, "sliver"), (10, "too small to bend")])
+def test_faces_that_are_small_for_their_sheet_are_welded_with_a_warning(chamfer, warning):
+    corners = np.array(list(itertools.product((-1, 1), repeat=3)))
+    model = shells.hull(np.concatenate([corners * ((100, 80, 60) - chamfer * axis) for axis in np.eye(3)]))
+    result = check_on_the_brake(model, {"thickness": 4, "dimension": "outside", "read_as": "shell"}, covers=False)
+    assert any(warning in text for text in result.warnings)
+
+
 def test_clearances_alone_would_let_sheets_overlap_at_a_saddle(monkeypatch):
-    monkeypatch.setattr(making, "clear_corners", lambda sides, ends: (ends, {}))
+    monkeypatch.setattr(making, "clear_corners", lambda sides, ends: (ends, {}, []))
     model, options = shells.random_shell("saddles", 1)
     assert len(shells.find_overlaps(shells.form_all(sheet_dev.flatten(model, **options, plates=True).report())))
 

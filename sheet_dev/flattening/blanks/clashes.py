@@ -52,22 +52,28 @@ class _Tips:
     """(tips, 2, 3)"""
 
 
-def clear_corners(sides: Sides, ends: Ends) -> tuple[Ends, dict[int, list[Floats]]]:
-    """Return the ends drawn back until no two sheets overlap at a vertex, and the notches in wide corners, by facet."""
+def clear_corners(sides: Sides, ends: Ends) -> tuple[Ends, dict[int, list[Floats]], Ints]:
+    """Return the ends drawn back until no two sheets overlap at a vertex, and the notches in wide corners, by facet.
+
+    Also returns the facets of any corners that no plane can part, as where the model passes through itself.
+    """
     pairs = _pair_corners(sides)
     if not sides.surface.skin.settings.thickness or not len(pairs):
-        return ends, {}
+        return ends, {}, np.empty(0, int)
     tips = _list_tips(sides, ends, np.unique(pairs))
     vertices = label_groups(len(sides.starts), *pairs.T)
     facing = _pair_within(vertices[tips.corners])
     facing = facing[~_are_one_flat(sides, tips.corners[facing])]
     retreats = np.zeros((len(sides.starts), 2, 2))
+    unparted = []
     for batch in np.array_split(facing, 1 + len(facing) // _PAIRS_AT_ONCE):
-        np.maximum.at(retreats, (tips.sides[batch], tips.ends[batch]), _part_tips(tips, batch))
+        needed, costs = _part_tips(tips, batch)
+        np.maximum.at(retreats, (tips.sides[batch], tips.ends[batch]), needed)
+        unparted.append(tips.corners[batch[np.isinf(costs)]])
     flats = ends.flats + retreats[..., 0] * ~ends.is_wide
     strips = np.maximum(ends.strips + retreats[..., 1], flats)
     ends = replace(ends, flats=flats, strips=match_strips(sides, strips))
-    return ends, _cast_shadows(sides, ends, pairs)
+    return ends, _cast_shadows(sides, ends, pairs), np.unique(sides.facets[np.concatenate(unparted)])
 
 
 def _pair_corners(sides: Sides) -> Ints:
@@ -132,8 +138,11 @@ def _outline_strips(sides: Sides, arms: Ints) -> tuple[Floats, Floats]:
     return -radii * np.sin(turns), np.where(angles < 0, -1, 1) * (inside + thickness / 2 - radii * np.cos(turns))
 
 
-def _part_tips(tips: _Tips, pairs: Ints) -> Floats:
-    """Return (pairs, tip, arm, 2): how far each flat and each strip must draw back, for the best plane between them."""
+def _part_tips(tips: _Tips, pairs: Ints) -> tuple[Floats, Floats]:
+    """Return (pairs, tip, arm, 2): how far each flat and each strip must draw back, for the best plane between them.
+
+    Also returns each pair's sum of those, which is infinite if no plane lies between them.
+    """
     # The second tip is turned inside out, so that each must lie on the positive side of the plane.
     signs = np.array([1.0, -1.0])[:, None, None]
     origins = tips.sections[pairs[:, :1], :1, :1]
@@ -146,7 +155,8 @@ def _part_tips(tips: _Tips, pairs: Ints) -> Floats:
         others, other_costs = _draw_back(sections[rest], headings[rest], planes)
         is_better = other_costs < costs[rest]
         retreats[rest[is_better]] = others[is_better]
-    return retreats
+        costs[rest[is_better]] = other_costs[is_better]
+    return retreats, costs
 
 
 def _list_planes(headings: Floats, normals: Floats, inward: Floats) -> Floats:

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...geometry.plane import cross, intersect_lines
 from ...geometry.space import Bools, Floats, Ints
 from ..facets import FREE
 from .sides import Sides
@@ -60,7 +61,7 @@ def shape_ends(sides: Sides) -> Ends:
     miters[is_wide] = 0.0
     is_open &= np.where(sides.twins[:, None] >= 0, is_open[sides.twins, ::-1], True)
 
-    strips = miters.clip(0)
+    strips = np.maximum(miters, _miter_across_short_sides(sides, miters, is_wide)).clip(0)
     bends_meet = is_wide & sides.is_sharp_bend[:, None] & sides.is_sharp_bend[beside]
     strips[bends_meet] = np.maximum(_slot_width(sides) / 2, sides.growths[beside[bends_meet]])
     return Ends(miters, miters.copy(), match_strips(sides, strips), overhangs, is_open, is_wide)
@@ -89,6 +90,19 @@ def measure_bands(sides: Sides, ends: Ends) -> Floats:
     slots = np.where(sides.is_sharp_bend[:, None], _slot_width(sides) - ends.strips, 0.0)
     past = np.where(ends.is_wide, np.maximum(round_hollow, slots), np.maximum(ends.overhangs, -ends.miters))
     return _from_start(sides, -past - _PAST_THE_EDGE)
+
+
+def _miter_across_short_sides(sides: Sides, miters: Floats, is_wide: Bools) -> Floats:
+    """Return the miters between the neighbors of each side that their insets use up, and 0 at all other ends."""
+    before, after = sides.preceding, sides.following
+    is_used_up = (miters.sum(axis=1) > sides.lengths) & ~is_wide.any(axis=1)
+    short = np.flatnonzero(is_used_up & (cross(sides.along[before], sides.along[after]) > np.sin(np.pi - _WIDE)))
+    before, after = before[short], after[short]
+    one = sides.point_at(before, sides.lengths[before], sides.insets[before]), -sides.along[before]
+    other = sides.point_at(after, 0.0, sides.insets[after]), sides.along[after]
+    across = np.zeros_like(miters)
+    across[before, 1], across[after, 0] = intersect_lines(*one, *other), intersect_lines(*other, *one)
+    return across
 
 
 def _follow_edge(sides: Sides, side: int, end: int) -> tuple[float, bool]:

@@ -13,14 +13,14 @@ from ...geometry import clipping
 from ...geometry.graphs import list_members
 from ...geometry.model import Doubt
 from ...geometry.plane import rotate_2d, signed_area
-from ...geometry.space import Floats, Ints, unit
+from ...geometry.space import Floats, Ints, norm, unit
 from ...part.fold import Folded
 from ...part.piece import Piece
 from ..facets import Net, Surface
 from .bends import list_bends
 from .clashes import clear_corners
 from .corners import Ends, shape_ends
-from .losses import drop_slivers, refuse, refuse_overlaps
+from .losses import drop_slivers, refuse, refuse_overlaps, warn_of_clashes
 from .metal import shape_facets
 from .outline import Border, Laid, lay_net, move_points, trace_border
 from .panels import draw_lines, grow_tree
@@ -38,8 +38,12 @@ _SLITTING_PASSES = 8
 def make_pieces(surface: Surface, nets: Sequence[Net]) -> tuple[list[Piece], list[Doubt]]:
     """Make a piece of each net, inside up and turned as it is to lie, with its seams still bare."""
     sides = list_sides(surface, nets)
-    ends, notches = clear_corners(sides, shape_ends(sides))
+    ends, notches, unparted = clear_corners(sides, shape_ends(sides))
     blanks, doubts = _cut_blanks(sides, shape_facets(sides, ends, notches), nets, dict.fromkeys(notches, 0.0))
+    if len(unparted):
+        doubts.append(warn_of_clashes(surface, unparted))
+    if torn := [k for laid, border in blanks for k in laid.net.creases[1:].tolist() if k not in border.spans]:
+        raise refuse(sides, sides.table.facets[torn].ravel(), "leave nothing of the bend", np.array(torn))
     blanks = [_turn(sides, *blank) for blank in blanks]
     overhangs, bend_numbers = _list_overhangs(sides, ends), itertools.count(1)
     made = [_make_piece(sides, *blank, overhangs, bend_numbers) for blank in blanks]
@@ -72,7 +76,7 @@ def _cut_blanks(
         if not slits:
             return [finished[net.facets[0]] for net in left], doubts
         metal = [clipping.carve(loops, slits[facet]) if facet in slits else loops for facet, loops in enumerate(metal)]
-    raise refuse(sides.surface, np.array(list(slits)), "crowd the edges together")
+    raise refuse(sides, np.array(list(slits)), "crowd the edges together")
 
 
 def _make_piece(
@@ -80,8 +84,6 @@ def _make_piece(
 ) -> tuple[Piece, Ints, Folded]:
     """Make a piece without its edges. Also returns the panel of each facet, and where the model has each panel."""
     net, surface = laid.net, sides.surface
-    if torn := [crease for crease in net.creases[1:].tolist() if crease not in border.spans]:
-        raise refuse(surface, sides.table.facets[torn].ravel(), "leave nothing of the bend")
     groups = group_facets(sides.table, net, border.spans)
     # A hinge reaches as far as any metal in its bend, and a drawn line only as far as the metal on that line.
     creases, spans = list(border.spans), np.reshape(list(border.spans.values()), (-1, 2, 2))
@@ -93,6 +95,9 @@ def _make_piece(
     is_needed = find_needed(border.points, border.loops, 0.0)
     loops = [border.points[is_needed][own] for own in list_members(border.loops[is_needed]) if len(own) > 2]
     outline, *holes = sorted(loops, key=signed_area, reverse=True)
+    if holes and signed_area(holes[0]) > 0:
+        nearest = norm(border.points - holes[0][0]).argmin()
+        raise refuse(sides, net.facets[border.places[[nearest]]], "cut right through the face")
     marks = [
         move_points(mark, move)
         for facet, move in zip(net.facets.tolist(), net.moves, strict=True)
