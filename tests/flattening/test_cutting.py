@@ -157,9 +157,10 @@ def bendable(surface):
     return replace(surface, creases=tuple(replace(crease, angle=1.0) for crease in surface.creases))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [0, 1, 2, 23, 27, 31, 51, 65, 66, 70, 88, 97, 103])
 def test_a_small_polyhedron_has_the_least_weld_of_any_net(seed):
-    surface, nets = choose_cuts(bendable(surface_of(lumpy_ball(seed, 8, 0.75))))
+    # From seed 23 on, these are the ones on which the longest creases alone give a net that overlaps.
+    surface, nets = choose_cuts(bendable(surface_of(lumpy_ball(seed, 8, 0.95))))
     check_nets(surface, nets)
     assert len(nets) == 1
     assert weld_of(surface, nets) == pytest.approx(least_weld(surface))

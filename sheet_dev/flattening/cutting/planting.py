@@ -18,8 +18,8 @@ _FACETS_FOR_ROOTS = 400
 """A small part is grown from several roots, until this many facets have been laid."""
 _WORK_PER_FACET = 90
 """Of the search, in comparisons of two facets."""
-_LEAST_WORK = 40_000
-"""What the search may spend on a model, however small it is."""
+_LEAST_WORK, _MOST_WORK = 40_000, 1_000_000
+"""What the search may spend on a body, however small or large it is."""
 _SECOND_THOUGHTS = 2
 """Times that the search goes on after the real metal has shown an overlap. After that, a crease is simply cut."""
 _SECOND_SEARCH = 20
@@ -57,7 +57,8 @@ def make_sound(links: Links, forests: list[Forest], inspection: Inspection) -> t
     winding = {links.rolls[one] for one, other in inspection.overlapping if links.rolls[one] == links.rolls[other]}
     links.rolls = [-1 if roll in winding else roll for roll in links.rolls]
     overlaps = Overlaps(least_metal(sides, links.cut))
-    work_per_facet = max(_WORK_PER_FACET, _LEAST_WORK // sum(len(forest.seats) for forest in wanting))
+    count = sum(len(forest.seats) for forest in wanting)
+    work_per_facet = min(max(_WORK_PER_FACET * count, _LEAST_WORK), _MOST_WORK) / count
     forests = [forest for forest in forests if forest not in wanting]
     for plain in wanting:
         # A tree with no other way to hang its facets cannot come to overlap by being cut.
@@ -73,7 +74,7 @@ def make_sound(links: Links, forests: list[Forest], inspection: Inspection) -> t
             break
         for forest in moved:
             assert isinstance(forest.room, Floor)
-            improve(forest, forest.room, work_per_facet * len(forest.seats) // _SECOND_SEARCH)
+            improve(forest, forest.room, work_per_facet * len(forest.seats) / _SECOND_SEARCH)
         inspection = Inspection(sides, forests, stock)
     while _cut_faults(links, forests, inspection):
         inspection = Inspection(sides, forests, stock)

@@ -31,8 +31,10 @@ _SCATTER_COST = 0.1
 """Times the cost of a piece. It leads facets from small pieces to large ones, before any piece is saved."""
 _MERGING_HEAT, _SHORTENING_HEAT = 1.5, 0.02
 """Times the mean length of a crease: the loss that is usually put up with, in the two kinds of move."""
+_SHARED_HEAT = 3.0
+"""A part of few facets has few moves, and must put up with more to get anywhere: this, shared among its facets."""
 _WORK_OF_A_TRY = 0.3
-_MOVES_PER_LINK = 30
+_MOVES_PER_LINK = 60
 """A forest with few creases is given up after this many moves for each, with no gain."""
 _LEAST_GAIN = 1e-4
 """Times the mean length of a crease. A smaller gain is noise."""
@@ -41,7 +43,7 @@ Changes = dict[int, Seat]
 """The seats that facets had before they were moved."""
 
 
-def improve(forest: Forest, floor: Floor, work: int) -> None:
+def improve(forest: Forest, floor: Floor, work: float) -> None:
     """Search until this much work is done, and leave the forest at the best that was found."""
     _Search(forest, floor).run(work)
 
@@ -57,7 +59,7 @@ class _Search:
         self._listed: set[int] = set()
         self._note_strays(self.facets)
 
-    def run(self, work: int) -> None:
+    def run(self, work: float) -> None:
         forest, mean_length = self.forest, self.links.mean_length
         start, best, idle = self._work(), forest.cost, 0
         since_best: Changes = {}
@@ -77,7 +79,7 @@ class _Search:
                 since_best.setdefault(facet, seat)
             if forest.cost < best - _LEAST_GAIN * mean_length:
                 best, idle, since_best = forest.cost, 0, {}
-                progress.report("Choosing the cuts", done)
+            progress.report("Choosing the cuts", done)
         self._restore(since_best)
 
     def _work(self) -> float:
@@ -90,7 +92,7 @@ class _Search:
         """Return a link to try, and the heat of that kind of move."""
         dice, strays = self.dice, self.strays
         if self.forest.pieces == 1 or not strays or dice.random() > _MERGING:
-            return self._choose(self.all_links), _SHORTENING_HEAT
+            return self._choose(self.all_links), max(_SHORTENING_HEAT, _SHARED_HEAT / len(self.facets))
         at = int(dice.random() * len(strays))
         facet = strays[at]
         if self.forest.seats[facet].tree.count > _SMALL_PIECE:
