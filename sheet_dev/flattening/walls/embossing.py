@@ -21,7 +21,9 @@ from .wall import Wall
 _ALWAYS_PRESSED = 3.0
 """Thicknesses. Nothing lower can be made by bending and welding."""
 _HIGHEST_PRESSED = 15.0
-"""Thicknesses. A rounded form up to this height is pressed. A higher one is a part of its own, such as a neck."""
+"""Thicknesses. A small form up to this height is pressed. A higher one is a part of its own, such as a neck."""
+_MINOR = 0.15
+"""Fraction of its flat that a small form with sharp corners covers. A larger one is a well, to be cut and welded."""
 _STRAIGHT = 0.05
 """Fraction of the thickness within which the sides that a tab hangs on are in one line."""
 
@@ -139,11 +141,9 @@ def _is_pressed(wall: Wall, flat: int, triangles: Ints) -> bool:
     """Say whether a form is low and small enough to be pressed, unlike a tray inside its brim."""
     patches = wall.patches
     height = np.abs((wall.body.points[triangles] - patches.centers[flat]) @ patches.normals[flat]).max()
-    is_rounded = patches.sags[patches.of[triangles]].any()
-    is_small = wall.body.area_vectors[triangles].sum(axis=0) @ patches.normals[flat] < patches.areas[flat]
-    return bool(
-        _STRAIGHT < height / wall.thickness <= (_HIGHEST_PRESSED if is_rounded and is_small else _ALWAYS_PRESSED)
-    )
+    share = wall.body.area_vectors[triangles].sum(axis=0) @ patches.normals[flat] / patches.areas[flat]
+    is_minor = share < (1 if patches.sags[patches.of[triangles]].any() else _MINOR)
+    return bool(_STRAIGHT < height / wall.thickness <= (_HIGHEST_PRESSED if is_minor else _ALWAYS_PRESSED))
 
 
 def _fills(wall: Wall, flat: int, triangles: Ints, loop: Ints) -> bool:

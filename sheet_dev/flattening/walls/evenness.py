@@ -79,7 +79,7 @@ def _compare_rays(wall: Wall) -> tuple[Bools, Bools]:
     is_wide = (patches.widths[rays.patches] > _WIDE * thickness).all(axis=0)
     is_astray = is_parallel & is_wide & (np.abs(gaps - thickness).max(axis=1) > limits + sags.sum(axis=0))
     is_tapered = np.zeros(len(patches), bool)
-    is_tapered[patches.of[triangles[is_astray]]] = True
+    is_tapered[rays.patches[:, is_astray]] = True
     return is_even, is_tapered
 
 

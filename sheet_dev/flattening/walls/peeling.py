@@ -106,7 +106,8 @@ def _choose_face(wall: Wall, rims: dict[int, Rim], is_uneven: Bools, outer: int)
     if len(rims) == 1:
         return next(iter(rims))
     patches, joints = wall.patches, wall.patches.joints
-    is_sharp = (np.abs(joints.angles) > GENTLE) | (patches.widths[patches.pairs] > _WIDE * wall.thickness).all(axis=0)
+    is_flat = (patches.widths > _WIDE * wall.thickness) & (patches.sags == 0)
+    is_sharp = (np.abs(joints.angles) > GENTLE) | is_flat[patches.pairs].all(axis=0)
     is_false_arc = is_uneven[patches.pairs].any(axis=0) & (joints.angles > 0)
     drawbacks = [
         [

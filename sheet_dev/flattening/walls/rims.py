@@ -16,16 +16,16 @@ from ...geometry.space import Bools, Floats, Ints, dot
 from .division import RIM
 from .embossing import Embossing
 from .patches import GENTLE
-from .wall import Wall
+from .wall import WIDEST_RIM, Wall
 
 _SQUARE = math.radians(1.5)
 """Radians within which a rim is square to its face."""
-_WIDEST_CHAMFER = 3.0
-"""Thicknesses. A wider slope or ledge is a taper or a step, and no treatment of an edge."""
-_HOST_REACHES = (0.6, 1.2, _WIDEST_CHAMFER + 1)
+_HOST_REACHES = (0.6, 1.2, WIDEST_RIM + 1)
 """Thicknesses within which a rim patch's host is sought in turn. A near search is far quicker than a wide one."""
 _SPECK = 0.1
 """Thicknesses squared. The corner of a rounded edge has such patches, which belong to no one flat."""
+_PLAIN_CHAMFER = 0.45
+"""A lean from which the edge of a flat is chamfered, however slightly."""
 _PROUD = 0.05
 """Fraction of the thickness by which a rim may stand out beyond a face."""
 
@@ -67,6 +67,7 @@ def survey_rim(wall: Wall, side: int, forms: list[Embossing]) -> Rim:
     hosts = np.where((hosts >= 0) & (flats[hosts] >= 0), flats[hosts], hosts)
     leans = dot(patches.normals, patches.normals[hosts])
     leans[(hosts < 0) | (np.abs(leans) < np.sin(plays[hosts]) + noise_plays)] = 0
+    leans[_find_twists(wall, hosts, leans) & ~is_formed] = 0
     rim = Rim(side, hosts, leans, dot(patches.centers[hosts] - places, patches.normals[hosts]), is_formed)
     if (is_at_fault := (is_doubtful & (hosts < 0)) | _find_oversize(wall, rim)).any():
         raise wall.refuse_uneven(is_at_fault)
@@ -104,6 +105,15 @@ def _measure_turns(wall: Wall) -> Floats:
     return turns
 
 
+def _find_twists(wall: Wall, hosts: Ints, leans: Floats) -> Bools:
+    """Return the patches that lean only because triangles cannot follow the twisted side of a hole through a bend."""
+    patches = wall.patches
+    groups = patches.group(leans[patches.pairs].prod(axis=0) > 0)
+    is_chamfer = (np.abs(leans) > _PLAIN_CHAMFER) & (patches.sags[hosts] == 0)
+    is_slight = np.bincount(groups, patches.areas * np.abs(leans)) < _SPECK * wall.thickness**2
+    return np.asarray((is_slight & (np.bincount(groups, ~is_chamfer) > 0))[groups])
+
+
 def _find_hosts(wall: Wall, side: int, is_asked: Bools) -> tuple[Ints, Floats]:
     """Return the patch of the face that each of these shares its longest edge with, or else is nearest to.
 
@@ -129,5 +139,5 @@ def _find_oversize(wall: Wall, rim: Rim) -> Bools:
     is_slanted = (rim.leans != 0) & ~rim.is_formed
     is_proud = np.abs(rim.depths - thickness / 2) > thickness * (0.5 + _PROUD) + patches.sags[rim.hosts]
     is_proud &= patches.areas > _SPECK * thickness**2
-    is_wide = patches.widths * np.where(is_slanted, np.abs(rim.leans), 1) > _WIDEST_CHAMFER * thickness
+    is_wide = patches.widths * np.where(is_slanted, np.abs(rim.leans), 1) > WIDEST_RIM * thickness
     return np.asarray((is_slanted & is_proud) | ((wall.sides == RIM) & is_wide))

@@ -117,7 +117,6 @@ def find_gaps(body: Body, given: float) -> Ints:
     sounding = take_soundings(body, TriangleTree(body.points), given) if border < sharp else None
     is_solid = (
         sounding is not None
-        and sounding.backed > 0.5
         and sharp * sounding.depth < _BAR_EDGES * body.areas.sum()
         and judge(body, sounding, given) is Verdict.WALL
     )

@@ -13,6 +13,9 @@ AS_GIVEN = 0.01
 """Fraction within which the order's thickness is the wall's."""
 _SHOP_STEPS = (0.01, 0.0254)
 """mm. Sheet is sold in hundredths of a millimeter or in thousandths of an inch."""
+_MOST_ROUNDING = 6e-4
+"""mm. However noisy its vertices, a thickness is a mean of many, and is known at least this well."""
+_SMOOTHINGS = 4
 _DECIMALS = 4
 _MOST_VERTICES = 600
 """So many vertices of a roll are enough to find one that has its partner straight behind it."""
@@ -64,6 +67,7 @@ def is_stock(thickness: float, tolerance: float) -> bool:
 
 def round_off(thickness: float, tolerance: float) -> float:
     """Return the size of sheet that a measured thickness is within the noise of, or else the thickness itself."""
+    tolerance = min(tolerance, _MOST_ROUNDING)
     sizes = [round(thickness / step) * step for step in _SHOP_STEPS]
     return round(next((size for size in sizes if size and abs(size - thickness) <= tolerance), thickness), _DECIMALS)
 
@@ -101,8 +105,12 @@ def _measure_between_vertices(wall: Wall) -> float:
     body, joints = wall.body, wall.patches.joints
     gaps = []
     for side in (FRONT, BACK):
-        bending = np.tile(wall.joints_within(side) * joints.angles * joints.lengths, 2)
-        on_ridges = np.flatnonzero(np.bincount(joints.ends.ravel(), bending) > wall.tolerance)
+        ends = joints.ends[:, wall.joints_within(side)]
+        bending = np.tile((joints.angles * joints.lengths)[wall.joints_within(side)], 2)
+        for _ in range(_SMOOTHINGS):  # One edge of an irregular mesh may bend against its curve.
+            at_vertices = np.bincount(ends.ravel(), bending, len(body.vertices))
+            bending = np.tile(at_vertices[ends].mean(axis=0), 2)
+        on_ridges = np.flatnonzero(at_vertices > wall.tolerance)
         on_rim = np.intersect1d(on_ridges, np.flatnonzero(wall.patches.touch(wall.sides == RIM)))
         asked = np.concatenate([some[:: len(some) // _MOST_VERTICES + 1] for some in (on_ridges, on_rim)])
         gaps.append(wall.trees[-side].find_nearest(body.vertices[asked], FARTHEST * wall.thickness)[1])

@@ -9,10 +9,12 @@ from ...geometry.model import ModelFault
 from ...geometry.space import Bools, Floats, Ints, angle_between, cross, dot, unit
 from ...options.units import length_text
 from ..body import Body
-from .division import BACK, FRONT, Rays
+from .division import BACK, FRONT, RIM, Rays
 from .patches import Patches, sum_by, tolerance_of
 from .search import TriangleTree
 
+WIDEST_RIM = 3.0
+"""Thicknesses. A wider slope or ledge is a taper or a step, and no treatment of an edge."""
 _LEAST_WEIGHT = 1e-7
 """Keeps a vertex in the middle of a flat, where no border turns, from having no weight at all."""
 
@@ -49,7 +51,8 @@ class Wall:
         return np.asarray((self.sides[self.patches.pairs] == side).all(axis=0))
 
     def refuse_uneven(self, is_at_fault: Bools) -> ModelFault:
-        """Return the refusal of a wall whose thickness differs at these patches."""
+        """Return the refusal of a wall whose thickness differs at these patches, and at any too wide to be rim."""
+        is_at_fault = is_at_fault | (self.sides == RIM) & (self.patches.widths > WIDEST_RIM * self.thickness)
         return self.body.fault_at(
             self.patches.triangles_of(is_at_fault),
             lambda voice, place: (
