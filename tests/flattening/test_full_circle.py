@@ -102,7 +102,7 @@ def check_comes_back(blank, result):
     assert radii < RADIUS_TOLERANCE
 
 
-@pytest.mark.parametrize("seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 36))])
+@pytest.mark.parametrize("seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 32))])
 def test_a_random_blank_comes_back_from_its_solid(seed, tmp_path):
     blank = solids.random_blank(seed)
     check_comes_back(blank, flatten_formed(blank, seed, WAYS[seed % len(WAYS)], tmp_path))

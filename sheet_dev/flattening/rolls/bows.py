@@ -36,6 +36,8 @@ _SMOOTH_CHANGE = 3.0
 """The factor by which the lengths of its sides, or its curvature, may change from one to the next."""
 _TANGENT_TURN = 0.9
 """An arc of two sides ends where the polygon turns by less than this fraction of its turn between them."""
+_HALVINGS = 30
+"""Of a chord, to find where its curve meets a bend."""
 _WIDEST_STEP = math.radians(12)
 """The most that a traced curve turns at a point, so that the writers see no corner in a small hole."""
 
@@ -123,13 +125,20 @@ def _bow(fractions: Floats, leans: Floats) -> Points:
 
 
 def _slide_on_rails(fractions: Floats, points: Points, rails: Points, leans: Floats) -> Floats:
-    """Return the fractions at which curves from 0 to 1 meet the rails through points of their chords."""
-    is_steep = np.abs(rails.imag) > np.abs(rails) * np.sin(np.abs(leans).max(axis=1) * 2)
-    slopes = np.divide(rails.real, rails.imag, out=np.zeros(len(rails)), where=is_steep)
-    for _ in range(12 * bool(is_steep.any())):
-        off = _bow(fractions, leans) - points
-        fractions = fractions - is_steep * (off.real - slopes * off.imag)
-    return fractions
+    """Return the fractions at which curves from 0 to 1 meet the rails through points of their chords.
+
+    A chord's ends lie on either side of its rail, so its curve crosses that too, however shallow their angle is.
+    """
+    sliding = np.flatnonzero((rails != 0) & (fractions > 0))
+    points, rails, leans = points[sliding], rails[sliding], leans[sliding]
+    lows, highs = np.zeros(len(sliding)), np.ones(len(sliding))
+    for _ in range(_HALVINGS):
+        middles = (lows + highs) / 2
+        is_short = ((_bow(middles, leans) - points) / rails).imag * (-points / rails).imag > 0
+        lows, highs = np.where(is_short, middles, lows), np.where(is_short, highs, middles)
+    slid = fractions.copy()
+    slid[sliding] = (lows + highs) / 2
+    return slid
 
 
 def _find_corners(points: Points, is_loose: Bools, tolerance: float) -> Ints:
