@@ -130,8 +130,7 @@ def read_stl(name):
 
 
 def mesh_step(name, fineness):
-    from tests import solids  # noqa: PLC0415
-
+    solids = pytest.importorskip("tests.solids")
     reader = pytest.importorskip("OCP.STEPControl").STEPControl_Reader()
     reader.ReadFile(str(MODELS / f"{name}.step"))
     reader.TransferRoots()

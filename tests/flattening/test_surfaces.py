@@ -101,7 +101,9 @@ class Strip:
         rim = np.empty((0, 2)) if hole is None else shapely.get_coordinates(hole.exterior)[:-1]
         for start, end in zip(self.bounds, self.bounds[1:], strict=False):
             inner = stations[(stations > start + 1e-9) & (stations < end - 1e-9)]
-            nudged = [(inner + rng.uniform(-0.3, 0.3, len(inner)) * (end - start) / (len(inner) + 1), y) for y in (0, WIDTH)]
+            nudged = [
+                (inner + rng.uniform(-0.3, 0.3, len(inner)) * (end - start) / (len(inner) + 1), y) for y in (0, WIDTH)
+            ]
             own = [(x, y) for xs, y in nudged for x in xs] + [(x, y) for x in (start, end) for y in (0, WIDTH)]
             own = np.concatenate([own, rim[(rim[:, 0] > start) & (rim[:, 0] < end)]])
             found = Delaunay(own * (1, 0.02 if hole is None else 0.4)).simplices[:, ::-1]
@@ -145,7 +147,7 @@ def test_tray_loses_its_bend_deductions():
     assert sorted(facet.area for facet in surface.facets) == pytest.approx([2800, 2800, 4000, 4000, 7000])
     assert choices_of(surface) == [Choice.OPEN] * 8
     for crease in surface.creases:
-        assert 100 + 2 * 40 + 4 * crease.growth == pytest.approx(171.50, abs=0.005)
+        assert 4 * crease.growth == pytest.approx(171.50 - (40 + 100 + 40), abs=0.005)
         assert (crease.angle, crease.clearance) == pytest.approx((np.pi / 2, T))
 
 
@@ -257,14 +259,17 @@ def test_a_hole_within_a_bend_keeps_its_shape():
     hole = shapely.Point(38, 20).buffer(5, 8)
     surface = read(*strip.mesh_without_strips(0, hole))
     strip.assert_is(surface, lost=hole.area)
-    assert surface.creases[0].length == pytest.approx(WIDTH - hole.intersection(shapely.LineString([(30 + strip.lengths[1] / 2, y) for y in (0, WIDTH)])).length, abs=0.05)
+    assert surface.creases[0].length == pytest.approx(
+        WIDTH - hole.intersection(shapely.LineString([(30 + strip.lengths[1] / 2, y) for y in (0, WIDTH)])).length,
+        abs=0.05,
+    )
 
 
 def test_an_edge_that_leaves_its_cylinder_does_not_break_the_bend():
     strip = Strip(50, (90, 2.4), 30)
     vertices, faces = strip.mesh_without_strips(3)
     within = np.flatnonzero((vertices[:, 2] > 1e-6) & (vertices[:, 2] < 4.3))
-    vertices[within[:: 3], 2] += 0.013
+    vertices[within[::3], 2] += 0.013
     strip.assert_is(read(vertices, faces, read_as="wall"))
 
 
@@ -367,7 +372,9 @@ def test_a_bevel_is_the_bend_that_leaves_the_flats_where_it_does(degrees, segmen
 def test_the_corners_of_a_bevelled_box_are_left_open(mesh, flats, bends, segments):
     surface = read(*bevelled(*mesh, segments))
     assert len(surface.facets) == flats
-    assert [(crease.angle, crease.radius) for crease in surface.creases] == [pytest.approx((np.pi / 2, 3), abs=1e-3)] * bends
+    assert [(crease.angle, crease.radius) for crease in surface.creases] == [
+        pytest.approx((np.pi / 2, 3), abs=1e-3)
+    ] * bends
     (doubt,) = surface.doubts
     assert doubt.faces == tuple(np.unique(surface.skin.body.faces[surface.open_corners]))
     assert 0.75 < surface.skin.body.areas[surface.open_corners].sum() / ((bends - 4) * np.pi * 25 / 2) < 1.01
@@ -383,6 +390,30 @@ def test_bends_that_meet_in_a_mitre_do_not_overlap(segments):
 def test_a_base_cannot_be_bent_along_a_rounded_corner(segments):
     surface = read(*bevelled(*TRAY, segments, edges=lambda a, b: a.z != b.z))
     assert choices_of(surface) == [Choice.OPEN] * 4 + [Choice.MODELLED] * 4 + [Choice.CUT] * 4
+
+
+@pytest.mark.parametrize("segments", [3, 6])
+def test_the_warped_strips_of_a_bevelled_hopper_are_bends(segments):
+    vertices = np.array(TRAY[0], float)
+    vertices[4:, :2] = 1.5 * vertices[4:, :2] - (25, 17.5)
+    surface = read(*bevelled(vertices, TRAY[1], segments))
+    sharp = sorted(crease.angle for crease in read(vertices, TRAY[1]).creases)
+    assert sorted(crease.angle for crease in surface.creases) == pytest.approx(sharp, abs=1e-4)
+    assert choices_of(surface) == [Choice.MODELLED] * 8
+
+
+def test_a_bevelled_inside_corner_is_left_open():
+    plan = [(0, 0), (100, 0), (100, 50), (50, 50), (50, 100), (0, 100)]
+    faces = [(5, 4, 3, 2, 1, 0)] + [(k, (k + 1) % 6, (k + 1) % 6 + 6, k + 6) for k in range(6)]
+    surface = read(*bevelled([(x, y, z) for z in (0, 20) for x, y in plan], faces, 4))
+    assert choices_of(surface) == [Choice.MODELLED] * 12
+
+
+def test_the_rounded_rim_of_a_can_is_refused():
+    turns = np.arange(32) * np.pi / 16
+    vertices, faces = extruded(80 * np.stack([np.cos(turns), np.sin(turns)], 1), True)
+    with pytest.raises(ModelFault, match="curves both ways"):
+        read(*bevelled(vertices, [*faces, tuple(range(32))], 8, edges=lambda a, b: a.y == b.y))
 
 
 def test_a_fillet_round_a_rounded_corner_is_left_open():

@@ -18,7 +18,7 @@ from .unrolling import SAME_PLANE
 
 _COARSEST_STEP = math.radians(50)
 """The most that the faces of a coarse mesh turn by, where the true surface is smooth."""
-_WIDEST_CORNER = 2.0
+_WIDEST_CORNER = 3.0
 """A corner patch is no more than this many times as wide as the widest bend that runs into it."""
 _MOST_LEFT_OPEN = 0.1
 """The fraction of a skin that its corners may be. With more, the part is round rather than a box."""

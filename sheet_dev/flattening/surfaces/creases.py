@@ -80,7 +80,9 @@ def _group_by_line(sides: Sides, firsts: Ints, is_curved: Bools, tolerance: floa
         is_in_line = dot(ends[left] - starts[left], along) >= 0
         for points in (starts, ends):
             offsets = points[left] - starts[longest]
-            is_in_line &= np.abs(plane.cross(along, offsets)) <= 2 * tolerance * (length + norm(offsets)) + slack[left] * length
+            is_in_line &= (
+                np.abs(plane.cross(along, offsets)) <= 2 * tolerance * (length + norm(offsets)) + slack[left] * length
+            )
         is_in_line |= needs_no_line[left] | (left == longest)
         groups[left[is_in_line]] = groups.max() + 1 + numbers[is_in_line]
         left = left[~is_in_line]
@@ -104,7 +106,9 @@ def _measure(sides: Sides, firsts: Ints, groups: Ints, frames: Floats, is_curved
     axes = np.einsum("nij,nj->ni", frames[facets[:, 0], :3, :2], unit(spans[:, 0]))
     inward, other_inward = frames[facets[:, 0], :3, 2], frames[facets[:, 1], :3, 2]
     angles = np.arctan2(dot(axes, cross(other_inward, inward)), dot(inward, other_inward))
-    return _Meetings(longest, facets, lines, np.bincount(groups, lengths), angles, is_curved[longest], sides.is_mitre[longest])
+    return _Meetings(
+        longest, facets, lines, np.bincount(groups, lengths), angles, is_curved[longest], sides.is_mitre[longest]
+    )
 
 
 def _refuse_folded_back(skin: Skin, sides: Sides, meetings: _Meetings) -> None:

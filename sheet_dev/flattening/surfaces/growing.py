@@ -86,7 +86,8 @@ class Grower:
         profile = follow_strips(self.joints, start.joint, cylinder, self._tolerance, wall)
         if profile.flat >= 0 and not self.flooder.is_taken[profile.flat]:
             grown = self._grow_along_profile(start, replace(cylinder, radius=profile.radius), profile)
-            return grown if grown and (len(profile.points) > 2 or self._allows_lone_strip(start, grown, wall)) else None
+            if grown:
+                return grown if len(profile.points) > 2 or self._allows_lone_strip(start, grown, wall) else None
         return self._grow_to_partner(start, cylinder) or self._grow_on_cylinder(start, cylinder, profile)
 
     def _first_strip(self, start: Start) -> Floats:
@@ -120,6 +121,9 @@ class Grower:
         return Reach(cylinder, self._gate + min(_SLOPPY_EDGE, _SLOPPY_RADII * cylinder.radius), turn=turn)
 
     def _end_at_flat(self, start: Start, cylinder: Cylinder, members: Members, flat: int) -> Grown | None:
+        """Return the bend that ends at this plane, unless that lies on its cylinder too and so is no flat."""
+        if np.abs(cylinder.misses(self.flooder.points_of({flat: None}))).max() <= 2 * self._gate:
+            return None
         members.pop(int(self.joints.owners[start.joint]), None)
         members.pop(flat, None)
         inward = start.side_of(cylinder) * self._planes.normals[flat]

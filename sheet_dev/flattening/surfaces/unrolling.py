@@ -86,7 +86,9 @@ def _clear_mitres(tiles: Tiles, bends: Sequence[Bend], thickness: float) -> Floa
     depths = np.array([bend.cylinder.radius - bend.inside_radius for bend in bends])[numbers, None]
     moves = hands[:, None] * np.maximum(depths * rates, (depths - thickness) * rates)
 
-    keys, first = np.unique(numbers[:, None] * len(mesh.vertices) + mesh.triangles[rows[:, None], ends], return_index=True)
+    keys, first = np.unique(
+        numbers[:, None] * len(mesh.vertices) + mesh.triangles[rows[:, None], ends], return_index=True
+    )
     wanted = tiles.bends[:, None] * len(mesh.vertices) + mesh.triangles
     found = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
     return np.where(keys[found] == wanted, moves.ravel()[first][found], 0.0)
