@@ -356,6 +356,13 @@ def test_a_roll_is_split_along_rulings_into_equal_pieces():
     assert weld_of(surface, nets) == pytest.approx(300)
 
 
+def test_a_roll_is_split_clear_of_its_holes():
+    holes = [(middle + k, 1) for middle in (12, 36) for k in range(-2, 2)]
+    surface, nets = cut(extruded(circle(50), (0, 85, 115, 200), holes), sheet=(210, 120), thickness=1)
+    assert len(nets) == 3
+    assert weld_of(surface, nets) == pytest.approx(3 * 200)
+
+
 def test_the_seam_of_a_round_tube_can_be_marked_on_the_model():
     model = extruded(circle(count=32))
     surface, (net,) = cut(model, thickness=1)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...geometry.graphs import list_members
 from ...geometry.space import Floats, Ints
 from ...geometry.tolerances import NOISE_MARGIN, SAME_CHOICE
 from ..facets import FREE, Choice
@@ -11,6 +12,10 @@ from .sides import Sides, as_complex, directions_of
 
 _PIECE_COST = 6.0
 """One more piece is as bad as welding this many creases of average length."""
+_FULL_RULING = 0.9
+"""The quantile of a roll's rulings that is taken as its full length."""
+_LEVELLING = 0.95
+"""The fraction of what a ruling lacks of that length that is made up."""
 
 
 @dataclass(eq=False, slots=True)
@@ -45,7 +50,7 @@ class Links:
         lengths = np.array([crease.length for crease in self.creases])
         self.mean_length = float(lengths.mean()) if len(lengths) else 1.0
         self.piece_cost = _PIECE_COST * self.mean_length
-        self.of_facet = self._list_round_facets(self._make_links(lengths))
+        self.of_facet = self._list_round_facets(self._make_links(self._level_rulings(lengths)))
         """The links from each facet, in the order of its sides."""
         self.rolls = [max((self.creases[link.crease].roll for link in links), default=-1) for links in self.of_facet]
         """The roll that each facet is a strip of, or -1. A roll that winds over itself is not to be trusted as one."""
@@ -71,6 +76,17 @@ class Links:
                     group += fresh
                 groups.append(sorted(group, key=self.places.__getitem__))
         return groups
+
+    def _level_rulings(self, lengths: Floats) -> Floats:
+        """Count the short rulings of a roll as nearly full ones, lest a seam be drawn to the middle of a hole."""
+        levelled = lengths.copy()
+        rolls = np.array([crease.roll for crease in self.creases], int)
+        for members in list_members(rolls + 1)[1:]:
+            if len(members):
+                levelled[members] += _LEVELLING * (np.quantile(lengths[members], _FULL_RULING) - lengths[members]).clip(
+                    0
+                )
+        return levelled
 
     def _make_links(self, lengths: Floats) -> dict[tuple[int, int], Link]:
         """Return the links by their crease and the facet that they lead from."""

@@ -24,7 +24,7 @@ _SECOND_THOUGHTS = 2
 """Times that the search goes on after the real metal has shown an overlap. After that, a crease is simply cut."""
 _SECOND_SEARCH = 20
 """Each of those has this many times less work than the first."""
-_UNEVENNESS = (1.001, 1.1, 1.3)
+_UNEVENNESS = (1.001, 1.02, 1.05, 1.1, 1.3)
 """Times an equal share: limits on the area of a piece that are tried, so that the last is no sliver."""
 
 
