@@ -9,6 +9,7 @@ Either way the original surface and the thickness are what the user meant, and b
               | |                        if the modifier's Offset is 0.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -115,12 +116,9 @@ def _read_from(wall: Wall, side: int) -> list[_Reading]:
 
 def _find_partners(wall: Wall, side: int, own: Ints, normals: Floats) -> Ints:
     """Return the vertex of the other face that lies most nearly behind each of these, or -1."""
-    starts, inward, reach = wall.body.vertices[own], -normals[own], 2 * FARTHEST * wall.thickness
+    starts, inward = wall.body.vertices[own], -normals[own]
     partners, least = np.full(len(own), -1), np.full(len(own), wall.thickness / 2)
-    corners = wall.body.triangles[wall.faces[-side]]
-    segments = np.stack([starts, starts + reach * inward], axis=1)
-    for queries, triangles in wall.trees[-side].pair_up(segments, wall.thickness / 10):
-        queries, found = queries.repeat(3), corners[triangles].ravel()
+    for queries, found in _list_candidates(wall, side, own, inward):
         offsets = wall.body.vertices[found] - starts[queries]
         depths = dot(offsets, inward[queries])
         misses = norm(offsets - depths[:, None] * inward[queries]) + _FIT * depths
@@ -128,6 +126,20 @@ def _find_partners(wall: Wall, side: int, own: Ints, normals: Floats) -> Ints:
         better = better[np.argsort(-misses[better], kind="stable")]
         partners[queries[better]], least[queries[better]] = found[better], misses[better]
     return partners
+
+
+def _list_candidates(wall: Wall, side: int, own: Ints, inward: Floats) -> Iterator[tuple[Ints, Ints]]:
+    """Yield places in `own`, each with a vertex that may be its partner. On the border, the rim leads to it."""
+    body, places = wall.body, np.full(len(wall.body.vertices), -1)
+    places[own] = np.arange(len(own))
+    rim = body.triangles[wall.patches.triangles_of(wall.sides == RIM)]
+    starts, ends = rim.ravel(), rim[:, [1, 2, 0]].ravel()
+    is_across = (places[starts] >= 0) & wall.patches.touch(wall.sides == -side)[ends]
+    yield places[starts[is_across]], ends[is_across]
+    within, corners = np.flatnonzero(~np.isin(own, starts)), body.triangles[wall.faces[-side]]
+    segments = body.vertices[own[within], None] + inward[within, None] * [[0], [2 * FARTHEST * wall.thickness]]
+    for queries, triangles in wall.trees[-side].pair_up(segments, wall.thickness / 10):
+        yield within[queries].repeat(3), corners[triangles].ravel()
 
 
 def _fit(wall: Wall, shifts: Floats, normals: Floats, slants: Floats, is_on_rim: Bools) -> tuple[float, float, float]:
