@@ -89,6 +89,8 @@ class Bows:
 def find_bows(points: Points, is_loose: Bools, noise: float) -> Bows | None:
     """Find the curves along a closed polygon, or return None if it has none. Only loose sides may bow."""
     tolerance = max(NOISE_MARGIN * noise, _LEAST_TOLERANCE)
+    if is_loose.all() and (circle := _find_even_circle(points, tolerance)):
+        return circle
     corners = _find_corners(points, is_loose, tolerance)
     if len(corners) < 3 or (points[corners] == successors(points[corners])).any():
         return None
@@ -139,6 +141,16 @@ def _slide_on_rails(fractions: Floats, points: Points, rails: Points, leans: Flo
     slid = fractions.copy()
     slid[sliding] = (lows + highs) / 2
     return slid
+
+
+def _find_even_circle(points: Points, tolerance: float) -> Bows | None:
+    """Return the circle of a regular polygon of enough sides. Most holes are that, and there may be thousands."""
+    count, spokes = len(points), points - points.sum() / len(points)
+    step = math.copysign(math.tau / count, (spokes[1] * spokes[0].conjugate()).imag)
+    every = np.arange(count)
+    if abs(step) > COARSEST_SIDE or np.abs(spokes - spokes[0] * np.exp(1j * step * every)).max() > tolerance:
+        return None
+    return Bows(points, every, every, np.full((count, 2), step / 2))
 
 
 def _find_corners(points: Points, is_loose: Bools, tolerance: float) -> Ints:
