@@ -21,8 +21,8 @@ _JUST_TOUCHING = 0.02
 
 
 def is_hem(bend: Bend) -> bool:
-    """Tell whether a bend folds the sheet back on itself."""
-    return not bend.is_guide and bend.angle > _LEAST_HEM
+    """Tell whether a bend folds the sheet back on itself. The hook of a lock does too, but stays open."""
+    return bend.kind == "bend" and bend.angle > _LEAST_HEM
 
 
 def measure_strokes(piece: Piece) -> list[float]:

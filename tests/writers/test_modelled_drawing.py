@@ -43,6 +43,20 @@ def test_a_hem_is_named_and_each_bend_has_its_own_radius(tmp_path):
     assert "1 hem" in page
 
 
+def test_the_hooks_of_a_lock_are_not_called_hems(tmp_path):
+    turns = np.arange(32) * np.pi / 16
+    vertices = [(80 * np.cos(turn), 80 * np.sin(turn), z) for z in (0, 100) for turn in turns]
+    faces = [(k, (k + 1) % 32, (k + 1) % 32 + 32, k + 32) for k in range(32)]
+    words = "".join(pages_of(flatten((vertices, faces), thickness=1, joint="grooved"), tmp_path))
+    assert ("180.0°" in words, "hem" in words) == (True, False)
+
+
+def test_a_part_that_stands_askew_is_given_no_formed_size(tmp_path):
+    vertices, faces = solid_profile([60, (90, 3), 30], 1)
+    (page,) = pages_of(flatten((vertices @ view_axes(0.5), faces)), tmp_path)
+    assert re.findall(r"(Blank|Formed) \d", page) == ["Blank"]
+
+
 def test_holes_are_located_from_the_same_edges(tmp_path):
     part = angle_with_holes()
     (x, y), (width, height) = (

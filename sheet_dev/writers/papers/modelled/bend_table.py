@@ -16,6 +16,7 @@ _SQUARE = 0.02
 """mm by which the two ends of a bend may differ in X or in Y, and one figure still locates it."""
 _FORMING = "No.", "Angle", "Inside", "Way", "Radius", "K", "Length"
 _FORMING_ENDS = 9, 20, 31, 40, 52, 61, 75
+_UNIT_NAMES = {"in": "inches"}
 _EDGES = ("left", "right"), ("bottom", "top")
 
 
@@ -44,13 +45,16 @@ def tabulate_bends(piece: Piece, units: str) -> tuple[Table, str]:
         ends = [[fine_number(figure, units) for figure in row] for row in lines.reshape(-1, 4).tolist()]
         rows = [(*cells, *figures) for cells, figures in zip(forming, ends, strict=True)]
         table = Table((*_FORMING, "X1", "Y1", "X2", "Y2"), (*_FORMING_ENDS, 90, 105, 120, 135), rows)
-        return table, f"In {units}. The middle of each bend runs from X1, Y1 to X2, Y2, measured from the datum 0."
+        return (
+            table,
+            f"Lengths in {_UNIT_NAMES.get(units, units)}. The middle of each bend runs from X1, Y1 to X2, Y2, measured from the datum 0.",
+        )
     rows = []
     for cells, axis, middle in zip(forming, axes, lines.mean(axis=1).tolist(), strict=True):
         near, far = (fine_number(mm, units) for mm in (middle[axis], piece.size[axis] - middle[axis]))
         rows.append((*cells, _EDGES[axis][0], near, _EDGES[axis][1], far))
     table = Table((*_FORMING, "From", "", "or from", ""), (*_FORMING_ENDS, 88, 102, 116, 130), rows)
-    return table, f"In {units}, from the blank's outermost edges to the middle of each bend. Radii are inside."
+    return table, f"Lengths in {_UNIT_NAMES.get(units, units)}, from the outermost edges to the middle of each bend."
 
 
 def _describe(piece: Piece, bend: Bend, units: str) -> Cells:

@@ -1,6 +1,7 @@
 """A modelled piece as it is once formed: from the top, the front and the side, and askew."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def draw_formed(part: Part, piece: Piece, low: Floats, high: Floats) -> list[Ite
     askew = View(sheet, view_axes(math.radians(30), opens_downward) @ frame)
     scale, shift = fit_to_box(askew.points[:, :2], np.array([low[0] + 2, divide + 2]), high - (2, 5))
     title = "Formed, from below" if opens_downward else "Formed"
-    size = body.size if body and np.array_equal(frame, np.eye(3)) else None
+    size = body.size if body and stands_square(body) else None
     return [
         text(low[0] + 1, high[1] - 3, title, 2.3),
         *draw_lines(askew.draw_sheet() * scale + shift),
@@ -61,6 +62,12 @@ def find_whole_body(part: Part, piece: Piece) -> BodyFigures | None:
     return part.model.bodies[piece.wall - 1]
 
 
+def stands_square(body: BodyFigures) -> bool:
+    """Tell whether a body stands square to the model's axes, so that its size along them is worth stating."""
+    return np.array_equal(_choose_frame(sheet_of_body(body)), np.eye(3))
+
+
+@lru_cache(1)
 def sheet_of_body(body: BodyFigures) -> FormedSheet:
     """Return the face of a body that was unfolded, as it was modelled."""
     sides = body.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)

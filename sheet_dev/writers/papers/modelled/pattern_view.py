@@ -14,7 +14,7 @@ from ....options.quantities import drawn_number
 from ....options.settings import Settings
 from ....part.piece import Piece
 from ...drawing.items import Item, Line, Text, bounds, break_up, rectangle, shifted, text
-from ...drawing.modelled import find_room, seam_wishes
+from ...drawing.modelled import bend_stretches, find_room, seam_wishes
 from ...drawing.palette import CUT, FAINT, PAPER
 from ...drawing.pattern import piece_lines
 from ...drawing.room import Wish
@@ -104,7 +104,11 @@ def _draw_blank(
     """Draw a blank's lines and numbers on the page. Also returns the paths on the blank that got no number."""
     drawn = piece.moved(lambda points: points * scale + shift)
     room = find_room(drawn, _FONT, standoff=piece.tree.thickness * scale)
-    seams, bends = seam_wishes(drawn), [Wish(str(bend.number), line, (0,)) for bend, line in drawn.lines]
+    seams = seam_wishes(drawn)
+    bends = [
+        Wish(str(bend.number), _choose_stretch(spans, line), (0,))
+        for (bend, spans), line in zip(bend_stretches(drawn), drawn.bend_lines, strict=True)
+    ]
     if may_leave_bare and len(bends) > _CROWD and np.median(norm(np.diff(drawn.bend_lines, axis=1))) < _CRAMPED_LINE:
         seam_labels: Sequence[Text | None] = [None] * len(seams)
         bend_labels: Sequence[Text | None] = [None] * len(bends)
@@ -120,6 +124,12 @@ def _draw_blank(
     ]
     pairs = zip([*seams, *bends], [*seam_labels, *bend_labels], strict=True)
     return items, [(wish.path - shift) / scale for wish, label in pairs if not label]
+
+
+def _choose_stretch(spans: Floats, line: Floats) -> Floats:
+    """Return the longest of a bend's (n, 2, 2) stretches on metal, or all its line if they are only bridges."""
+    lengths = norm(spans[:, 1] - spans[:, 0])
+    return spans[lengths.argmax()] if lengths.max(initial=0) > _CRAMPED_LINE else line
 
 
 def _list_ordinates(piece: Piece, axis: int, units: str) -> dict[str, Floats]:

@@ -17,7 +17,7 @@ from ..hole_page import hole_pages
 from ..page import MARGIN, Page
 from ..title_block import brake_facts, closing_facts, draw_title_block, joint_facts, side_width
 from .bend_table import tabulate_bends
-from .formed_views import draw_formed, find_whole_body
+from .formed_views import draw_formed, find_whole_body, stands_square
 from .pattern_view import draw_details, draw_pattern
 
 _MOST_ROWS_BELOW = 18
@@ -72,7 +72,7 @@ def _list_facts(part: Part, piece: Piece, more: Sequence[str], width: float) -> 
             facts.append(f"{counted(hems, 'hem')}: bend acute, and then press shut")
         facts.append(f"Mass {mass_text(piece.area * settings.kg_per_mm2, units)}")
     facts.append(f"Blank {drawn_size(piece.size, units)}")
-    if body := find_whole_body(part, piece):
+    if (body := find_whole_body(part, piece)) and stands_square(body):
         face = "overall" if body.read_as == "wall" or not settings.thickness else settings.dimension
         facts.append(f"Formed {drawn_size(body.size, units)}, {face}")
     if any(edge.kind == "seam" for edge in piece.edges):
