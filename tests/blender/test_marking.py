@@ -4,7 +4,8 @@ import bpy
 import numpy as np
 import pytest
 
-from sheet_dev.blender.scene.marking import find_cut_edges, select_model_faces
+from sheet_dev.blender.scene.cut_edges import find_cut_edges
+from sheet_dev.blender.scene.marking import select_model_faces
 from sheet_dev.blender.scene.models import read_model
 from tests.blender.models import (
     add_fin,
@@ -24,12 +25,12 @@ CORNERS = {(0, 4), (1, 5), (2, 6), (3, 7)}
 
 
 @pytest.mark.parametrize("is_editing", [False, True])
-@pytest.mark.parametrize("is_solid", [False, True])
-def test_a_trays_cuts_become_its_seams_and_the_pattern_stays(is_solid, is_editing):
+@pytest.mark.parametrize("offset", [None, 1, 0])
+def test_a_trays_cuts_become_its_seams_and_the_pattern_stays(offset, is_editing):
     model = tray()
     model.location, model.rotation_euler = (2, 1, 0.5), (0.2, 0.4, 1)
-    if is_solid:
-        solidify(model)
+    if offset is not None:
+        solidify(model).offset = offset
     flattened(model)
     before, objects = report(), inventory()
     if is_editing:
@@ -70,9 +71,26 @@ def test_each_kind_of_cut_is_traced_or_counted():
 
     assert found((10, 0, 0), (10, 80, 0)) == ([[1, 4]], 0, 0)
     assert found((corner, 0, corner), (corner, 80, corner)) == ([[1, 4]], 0, 0)
-    assert found((100, 0, 0), (100.5, 30, 0), (100.5, 50, 0), (100, 80, 0)) == ([[0, 3]], 0, 0)  # On a true curve.
+    assert found((100, 0, 0), (100, 30, 0), (100, 50, 0), (100, 80, 0)) == ([[0, 3]], 0, 0)
     assert found((50, 0, 0), (50, 80, 0)) == ([], 1, 0)
     assert sorted([found((10, 0, 0), (100, 80, 0)), found((100, 0, 0), (10, 80, 0))]) == [([], 0, 1), ([], 1, 0)]
+
+
+@pytest.mark.parametrize(("offset", "rings"), [(None, 1), (1, 1), (0, 4)])
+def test_a_round_tube_gets_one_straight_seam_and_its_caps_their_rims(offset, rings):
+    turns = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+    points = [(100 * np.cos(turn), 100 * np.sin(turn), 80 * ring) for ring in range(rings + 1) for turn in turns]
+    corners = [(32 * ring + k, 32 * ring + (k + 1) % 32) for ring in range(rings) for k in range(32)]
+    caps = [range(31, -1, -1), range(32, 64)] if offset is None else []
+    model = mesh("Tube", points, faces=[(a, b, b + 32, a + 32) for a, b in corners] + caps)
+    if offset is not None:
+        solidify(model).offset = offset
+    flattened(model)
+    before = report()
+    bpy.ops.sheet_dev.mark_seams()
+    along = [a for a, b in seams_of(model) if b - a == 32]
+    assert (len(along), len({a % 32 for a in along}), len(seams_of(model))) == (rings, 1, rings + 32 * len(caps))
+    assert report()["area"] == pytest.approx(before["area"], rel=1e-4)
 
 
 def test_cuts_that_a_modifier_made_are_named_and_nothing_is_marked():

@@ -27,7 +27,8 @@ from .develop import ChangingOperator, NewPartOperator, new_part_properties
 
 if TYPE_CHECKING:
     from ...pipeline.result import Result
-    from ..scene.marking import CutEdges, SelectedFaces
+    from ..scene.cut_edges import CutEdges
+    from ..scene.marking import SelectedFaces
 
 _SELECT_A_MESH = "Select a mesh that you have modelled or imported"
 _SAME_THICKNESS = 0.02
@@ -153,7 +154,8 @@ class SHEET_DEV_OT_mark_seams(_ModelOperator):
     bl_idname, bl_label = "sheet_dev.mark_seams", "Mark Cuts as Seams"
 
     def run(self, context: Context) -> None:
-        from ..scene.marking import find_cut_edges, set_seams
+        from ..scene.cut_edges import find_cut_edges
+        from ..scene.marking import set_seams
 
         part = store.require_active_part(context)
         with updates.paused():
@@ -175,7 +177,8 @@ class SHEET_DEV_OT_mark_seams(_ModelOperator):
         self.warn(_word_unmarked(model, found))
         if len(after.pieces) != len(before.pieces):
             pieces = counted(len(after.pieces), "piece")
-            self.warn([f"The part is now in {pieces}. A modifier may repeat a seam where there was no cut."])
+            cause = " A modifier may repeat a seam where there was no cut." if model.modifiers else ""
+            self.warn([f"With these seams, the part is in {pieces}, not {len(before.pieces)}.{cause}"])
 
 
 def _shown_result(part: Object, context: Context, rebuild: bool = False) -> "Result":

@@ -30,6 +30,8 @@ class Traced:
     model: Model
     edges: Ints
     """(k, 2), by the model's vertices."""
+    corner_edges: Ints
+    """The edges round each face in turn. The model's `starts` say where each face begins."""
     own_faces: Ints
     """(faces,)"""
     own_edges: Ints
@@ -57,6 +59,7 @@ def trace_model(obj: Object, depsgraph: Depsgraph) -> Traced:
         return Traced(
             _make_model(mesh, world_matrix(obj, depsgraph), obj.name),
             read_array(mesh.edges, "vertices", 2, np.int32),
+            read_array(mesh.loops, "edge_index", 1, np.int32).ravel(),
             _read_numbers(mesh, _FACE_NUMBER, len(mesh.polygons)),
             _read_numbers(mesh, _EDGE_NUMBER, len(mesh.edges)),
         )
