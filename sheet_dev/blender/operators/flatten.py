@@ -120,12 +120,12 @@ def _select_faces(model: Object, faces: Sequence[int], depsgraph: Depsgraph) -> 
 
 
 def _word_selection(model: Object, selected: "SelectedFaces") -> str:
-    if not selected.count:
+    if not selected.found:
         return f"The faces are made by the modifiers of '{model.name}', so none could be selected."
     where = "" if model.mode == "EDIT" else ", as Edit Mode shows"
     more = " Others are made by its modifiers." if selected.unfound else ""
-    verb = "is" if selected.count == 1 else "are"
-    return f"{counted(selected.count, 'face')} of '{model.name}' {verb} selected{where}.{more}"
+    verb = "is" if selected.found == 1 else "are"
+    return f"{counted(selected.found, 'face')} of '{model.name}' {verb} selected{where}.{more}"
 
 
 class _ModelOperator(ChangingOperator):
@@ -211,7 +211,7 @@ class SHEET_DEV_OT_select_faults(_ModelOperator):
             if not (faces := _find_faces_in_question(part, depsgraph)):
                 raise SheetDevError(f"No face of '{model.name}' is at fault.")
             selected = _select_faces(model, faces, depsgraph)
-            if not selected.count:
+            if not selected.found:
                 raise SheetDevError(_word_selection(model, selected))
             if model.mode != "EDIT" and model.visible_get() and not model.hide_select:
                 select_only(context, model)

@@ -15,7 +15,7 @@ from .selection import select_only_faces
 
 
 class SelectedFaces(NamedTuple):
-    count: int
+    found: int
     """How many of the object's own faces are selected."""
     unfound: int
     """How many of the model's faces come from none, since a modifier made them."""

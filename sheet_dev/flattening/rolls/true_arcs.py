@@ -12,7 +12,7 @@ import numpy as np
 
 from ... import progress
 from ...geometry.space import Bools, Floats, Ints, predecessors
-from ..facets import Choice, Facet, Surface
+from ..facets import Choice, Crease, Facet, Surface
 from .bows import Bows, Points, as_complex, as_pairs, find_bows, list_stretches
 from .crossings import find_crossed_sides
 
@@ -84,9 +84,15 @@ def restore_arcs(surface: Surface) -> Surface:
     return replace(surface, facets=tuple(facets))
 
 
+def _may_be_curved(surface: Surface, crease: Crease) -> bool:
+    """Say whether a crease cannot be a bend. The user may have marked such a one, as round the lid of a tube."""
+    is_on_roll = any(surface.facets[facet].is_rolled for facet in crease.facets)
+    return crease.choice == Choice.CUT or (crease.choice == Choice.MARKED and is_on_roll)
+
+
 def _list_stretches(surface: Surface) -> Iterator[_Stretch]:
     # FREE is -1, and so picks the last of each.
-    is_cut = np.array([*(crease.choice == Choice.CUT for crease in surface.creases), True])
+    is_cut = np.array([*(_may_be_curved(surface, crease) for crease in surface.creases), True])
     is_rounded = np.array(
         [*(not c.growth and c.choice in (Choice.MODELLED, Choice.KEEP) for c in surface.creases), False]
     )
