@@ -146,3 +146,9 @@ def test_a_flange_with_no_relief_gives_the_face_that_does_not_run_into_the_rim()
 def test_what_is_added_to_one_face_is_refused(make):
     with pytest.raises(ModelFault, match="One sheet has one thickness"):
         peel(make(), solids.COARSE)
+
+
+def test_the_broad_facets_of_a_coarse_tube_do_not_pass_for_flats():
+    tube = cut(cone(10, 10, 20, 1), cylinder(3, 300, (0, 0, 10), (1, 1, 0)))
+    skin = skin_of(*solids.mesh(tube, solids.COARSE))
+    assert (skin.settings.thickness, skin.doubts) == (1, ())

@@ -16,6 +16,8 @@ _SHOP_STEPS = (0.01, 0.0254)
 _MOST_ROUNDING = 6e-4
 """mm. However noisy its vertices, a thickness is a mean of many, and is known at least this well."""
 _SMOOTHINGS = 4
+_SURELY_FLATS = 0.25
+"""Fraction of the area. Fewer flats than this may be only the broadest facets of a coarse roll."""
 _DECIMALS = 4
 _MOST_VERTICES = 600
 """So many vertices of a roll are enough to find one that has its partner straight behind it."""
@@ -35,9 +37,12 @@ def measure_thickness(wall: Wall, given: float) -> float:
     is_pair &= np.abs(rays.depths - wall.thickness) < EVEN * wall.thickness + patches.sags[rays.patches].sum(axis=0)
     weights = patches.areas[rays.patches].min(axis=0)
     of_flats = is_pair & (patches.sags[rays.patches] == 0).all(axis=0)
-    if of_flats.any():
-        return round_off(_find_median(_measure_gaps(wall)[of_flats], weights[of_flats]), wall.tolerance)
+    across_flats = _find_median(_measure_gaps(wall)[of_flats], weights[of_flats]) if of_flats.any() else 0.0
+    if patches.areas[np.unique(rays.patches[:, of_flats])].sum() > _SURELY_FLATS * patches.areas.sum():
+        return round_off(across_flats, wall.tolerance)
     across_vertices = _measure_between_vertices(wall)
+    if across_flats:
+        return choose_thickness(across_flats, across_vertices, given, wall.tolerance)
     if not is_pair.any():
         return round_off(across_vertices, wall.tolerance)
     gaps = _measure_gaps(wall)[is_pair]
