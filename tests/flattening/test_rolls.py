@@ -193,12 +193,14 @@ def solids():
     return importlib.import_module("tests.solids")
 
 
-@pytest.mark.parametrize(("radius", "thickness", "fineness"), [(100, 2, "MEDIUM"), (10, 1, "COARSE"), (10, 1, "FINE")])
-def test_a_drilled_tube_from_cad(solids, radius, thickness, fineness):
-    drill = solids.cylinder(0.3 * radius, 300, (0, 0, radius), (1, 1, 0))
-    tube = solids.cut(solids.cone(radius, radius, 2 * radius, thickness), drill)
+@pytest.mark.parametrize(
+    ("radius", "length", "thickness", "fineness"), [(100, 200, 2, "MEDIUM"), (10, 60, 1, "COARSE"), (10, 20, 1, "FINE")]
+)
+def test_a_drilled_tube_from_cad(solids, radius, length, thickness, fineness):
+    drill = solids.cylinder(0.3 * radius, 300, (0, 0, length / 2), (1, 1, 0))
+    tube = solids.cut(solids.cone(radius, radius, length, thickness), drill)
     piece = blank_of(moved(solids.mesh(tube, getattr(solids, fineness)), 8))
-    assert size_of(piece) == pytest.approx([2 * radius, TAU * (radius + thickness / 2)], abs=0.02)
+    assert size_of(piece) == pytest.approx([length, TAU * (radius + thickness / 2)], abs=0.02)
     (hole,) = piece.holes
     assert np.ptp(hole, axis=0).min() == pytest.approx(0.6 * radius, rel=0.05)
 

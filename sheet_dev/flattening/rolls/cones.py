@@ -241,7 +241,7 @@ def _read_cone(body: Body, triangles: Ints, region: Ints, gentle: float) -> Run 
     values, axes = np.linalg.eigh(matrix[:3, :3])
     if distances.max() > tolerance_of(body) or values[1] <= 1e-6 * values[2]:
         return None
-    triangles = _add_stragglers(body, cone, triangles, region)
+    triangles = _add_folded(body, cone, _add_stragglers(body, cone, triangles, region))
     vertices, normals = np.unique(body.triangles[triangles]), cone.measure(body.points[triangles])[1]
     # The section through the origin, square to the axis.
     middle = -axes[:, 1:] @ (matrix[3, :3] @ axes[:, 1:] / values[1:])
@@ -280,6 +280,14 @@ def _add_stragglers(body: Body, cone: _Quadric, triangles: Ints, region: Ints) -
     is_off = np.bincount(scraps, _measure_misses(body, cone, rest) > _STRAYING) > 0
     touches = np.bincount(scraps, np.isin(neighbors, triangles).any(axis=1)) > 0
     return np.union1d(triangles, rest[(touches & ~is_off)[scraps]])
+
+
+def _add_folded(body: Body, cone: _Quadric, triangles: Ints) -> Ints:
+    """Add the neighbors that lie on the cone but face backward. A mesher may fold one over at the edge of a hole."""
+    beside = np.setdiff1d(body.neighbors[triangles], np.append(triangles, -1))
+    distances, normals = cone.measure(body.points[beside])
+    is_folded = (dot(normals, body.normals[beside, None]) < -math.cos(COARSEST_SIDE)) & (distances <= _STRAYING)
+    return np.union1d(triangles, beside[is_folded.all(axis=1)])
 
 
 def _unwrap(angles: Floats, is_apex: Bools) -> Floats:
