@@ -43,9 +43,11 @@ def divide_faces(faces: Sequence[Face], tree: PanelTree, cutouts: Sequence[Float
         if cuts:
             is_near = ((boxes[:, 0] < face.corners.max(axis=0)) & (boxes[:, 1] > face.corners.min(axis=0))).all(axis=1)
             loops = clipping.carve(loops, [cuts[k] for k in np.flatnonzero(is_near)]) if is_near.any() else loops
-        regions = [loops]
-        if own:
-            regions = [clipping.carve(loops, own), *(clipping.carve(loops, within=[band]) for band in own)]
+        regions = []
+        for band in own:  # Each takes from what is left, since two bends may reach into one corner.
+            regions.append(clipping.carve(loops, within=[band]))
+            loops = clipping.carve(loops, [band])
+        regions.append(loops)
         divided += [Face(loop[::way], face.panel) for region in regions for loop in _divide_through_holes(region)]
     return divided
 
