@@ -119,7 +119,7 @@ class Part:
                 self,
                 settings=replace(self.settings, thickness=body.thickness),
                 pieces=lay_out(
-                    _stand_alone([piece for piece in self.pieces if piece.wall == wall]), self.settings.face
+                    [*_stand_alone([piece for piece in self.pieces if piece.wall == wall])], self.settings.face
                 ),
                 wall_names=(name,),
                 model=replace(self.model, bodies=(body,)),

@@ -37,6 +37,7 @@ def tabulate_bends(piece: Piece, units: str) -> tuple[Table, str]:
     If all the bends are square to the blank, each is located from both edges. Otherwise each has its two ends.
     """
     axes, lines = find_square_axes(piece).tolist(), piece.bend_lines - piece.corner
+    unit = _UNIT_NAMES.get(units, units)
     forming = [
         (*_describe(piece, bend, units), drawn_number(length, units))
         for bend, length in zip(piece.bends, norm(lines[:, 1] - lines[:, 0]).tolist(), strict=True)
@@ -47,14 +48,14 @@ def tabulate_bends(piece: Piece, units: str) -> tuple[Table, str]:
         table = Table((*_FORMING, "X1", "Y1", "X2", "Y2"), (*_FORMING_ENDS, 90, 105, 120, 135), rows)
         return (
             table,
-            f"Lengths in {_UNIT_NAMES.get(units, units)}. The middle of each bend runs from X1, Y1 to X2, Y2, measured from the datum 0.",
+            f"Lengths in {unit}. The middle of each bend runs from X1, Y1 to X2, Y2, from the datum 0.",
         )
     rows = []
     for cells, axis, middle in zip(forming, axes, lines.mean(axis=1).tolist(), strict=True):
         near, far = (fine_number(mm, units) for mm in (middle[axis], piece.size[axis] - middle[axis]))
         rows.append((*cells, _EDGES[axis][0], near, _EDGES[axis][1], far))
     table = Table((*_FORMING, "From", "", "or from", ""), (*_FORMING_ENDS, 88, 102, 116, 130), rows)
-    return table, f"Lengths in {_UNIT_NAMES.get(units, units)}, from the outermost edges to the middle of each bend."
+    return table, f"Lengths in {unit}, from the outermost edges to the middle of each bend."
 
 
 def _describe(piece: Piece, bend: Bend, units: str) -> Cells:
