@@ -141,5 +141,6 @@ def _make_net(forest: Forest, piece: list[Seat]) -> Net:
     shifts = (np.array([seat.shift for seat in order], complex) - root.shift) / root.turn
     turns /= np.abs(turns)
     moves = np.tile(np.eye(3), (len(order), 1, 1))
-    moves[:, :2] = np.moveaxis([[turns.real, -turns.imag, shifts.real], [turns.imag, turns.real, shifts.imag]], 2, 0)
+    columns = np.column_stack([turns, 1j * turns, shifts])
+    moves[:, 0], moves[:, 1] = columns.real, columns.imag
     return Net(np.array(list(hinges)), np.array(list(hinges.values())), moves, tuple(sorted(ties)))

@@ -148,7 +148,8 @@ def _move_apart(forests: list[Forest], inspection: Inspection, overlaps: Overlap
             if forest.room and one in seats:
                 turn, shift = seats[one].turn, seats[one].shift
                 overlaps.forbid(one, other, seats[other].turn / turn, (seats[other].shift - shift) / turn)
-                lifted |= dict.fromkeys(min((forest.list_branch(facet) or [] for facet in (one, other)), key=len))
+                smaller = min((forest.list_branch(facet) or [] for facet in (one, other)), key=len)
+                lifted |= dict.fromkeys(smaller)
         if lifted:
             for facet in lifted:
                 forest.lift(facet)

@@ -137,7 +137,7 @@ class _Tube:
             merits.insert(0, self._cosines_to_side(ends, np.array(seam.numbers)) * self.widths.sum())
         tolerance = max(self.links.noise, SAME_CHOICE * float(np.median(self.widths)))
         orders = [min(self.ring[place.at].order, self.ring[place.at].back.order) for place in places]
-        for k in np.lexsort([orders, *(rank_falling(merit, tolerance) for merit in merits[::-1])]):
+        for k in np.lexsort([np.array(orders), *(rank_falling(merit, tolerance) for merit in merits[::-1])]):
             yield places[k]
 
     def _cosines_to_side(self, ends: Floats, direction: Floats) -> Floats:
