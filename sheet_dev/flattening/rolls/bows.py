@@ -70,7 +70,7 @@ class Bows:
         spans = successors(self.points[self.corners])[self.chords] - starts
         spans[spans == 0] = LEAST_DIVISOR
         leans = self.leans[self.chords]
-        begins = ((self.points - starts) / spans).real
+        begins: Floats = ((self.points - starts) / spans).real
         if rails is not None:
             begins = _slide_on_rails(begins, (self.points - starts) / spans, rails / spans, leans)
         ends = np.where(successors(self.chords) == self.chords, successors(begins), 1.0)
@@ -133,7 +133,8 @@ def _slide_on_rails(fractions: Floats, points: Points, rails: Points, leans: Flo
     """
     sliding = np.flatnonzero((rails != 0) & (fractions > 0))
     points, rails, leans = points[sliding], rails[sliding], leans[sliding]
-    lows, highs = np.zeros(len(sliding)), np.ones(len(sliding))
+    lows: Floats = np.zeros(len(sliding))
+    highs: Floats = np.ones(len(sliding))
     for _ in range(_HALVINGS):
         middles = (lows + highs) / 2
         is_short = ((_bow(middles, leans) - points) / rails).imag * (-points / rails).imag > 0
