@@ -152,6 +152,6 @@ def test_a_hole_across_a_bend_is_one_circle():
 @pytest.mark.parametrize(("choice", "area"), [(Choice.CUT, np.pi * 400), (Choice.OPEN, 1200)])
 def test_a_cap_is_round_only_where_its_edge_cannot_be_bent(choice, area):
     cap = facet_of(polygon(20, 12), creases=(np.zeros(12, int),))
-    assert restore_arcs(Surface(SKIN, (cap,), (crease_along_y(choice),))).facets[0].area == pytest.approx(
-        area, rel=1e-3
-    )
+    assert restore_arcs(Surface(SKIN, (cap, facet_of(PLATE)), (crease_along_y(choice),))).facets[
+        0
+    ].area == pytest.approx(area, rel=1e-3)
