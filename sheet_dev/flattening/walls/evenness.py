@@ -91,12 +91,15 @@ def _measure_errors(wall: Wall, is_odd: Bools) -> Floats:
     patches, body = wall.patches, wall.body
     sags = measure_sags(patches, wall.rays, wall.thickness)
     errors = np.zeros(len(patches))
+    # A narrow patch may be a chord, and so lie nearer, even where the slivers beside it show no sag.
+    chords = np.maximum(patches.sags, (patches.widths < _WIDE * wall.thickness) * patches.widths * GENTLE / 4)
     for side in (FRONT, BACK):
         is_asked = is_odd & (wall.sides == side)
         asked = np.flatnonzero(patches.touch(is_asked))
         nearest, gaps = wall.trees[-side].find_nearest(body.vertices[asked], FARTHEST * wall.thickness)
         at_vertices = np.zeros(len(body.vertices))
-        at_vertices[asked] = np.abs(gaps - wall.thickness) - sags[patches.of[wall.faces[-side][nearest]]]
+        behind = patches.of[wall.faces[-side][nearest]]
+        at_vertices[asked] = np.maximum(gaps - wall.thickness - sags[behind], wall.thickness - gaps - chords[behind])
         triangles = patches.triangles_of(is_asked)
         np.maximum.at(errors, patches.of[triangles], at_vertices[body.triangles[triangles]].max(axis=1))
     is_fin = (wall.sides[wall.rays.patches].prod(axis=0) > 0) & (wall.rays.skews < PARALLEL)

@@ -97,7 +97,8 @@ def _peel_solid(wall: Wall, settings: Settings) -> Skin:
 def _find_outer_face(wall: Wall, flip: bool) -> int:
     """Return the face that is the outside of the part. If both are alike, it is the one that the model lists first."""
     first = FRONT if wall.faces[FRONT][0] < wall.faces[BACK][0] else BACK
-    is_outer = is_outer_face(wall.body.part_of(wall.faces[first])) is not False
+    faces = wall.body.part_of(wall.faces[first]), wall.body.part_of(wall.faces[-first])
+    is_outer = is_outer_face(*faces) is not False
     return first if is_outer != flip else -first
 
 

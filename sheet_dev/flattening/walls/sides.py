@@ -18,17 +18,17 @@ def faces_inward(shell: Body) -> bool:
     return measure_hollowness(shell) < -_PLAINLY_HOLLOW
 
 
-def is_outer_face(face: Body) -> bool | None:
+def is_outer_face(face: Body, other: Body) -> bool | None:
     """Say whether a wall's face, whose normals point out of the metal, is the outside of the part.
 
     The inside is the plainly hollow side, or else the side toward which the wall mostly bends. Returns None if the
     two sides are alike, as those of a flat plate or an even Z are.
     """
-    hollowness = measure_hollowness(face)
+    hollowness = (measure_hollowness(face) - measure_hollowness(other)) / 2
     if abs(hollowness) > _PLAINLY_HOLLOW:
         return hollowness > 0
-    joints = find_patches(face).joints
-    bending = joints.lengths * joints.angles
+    own, others = find_patches(face).joints, find_patches(other).joints
+    bending = np.concatenate([own.lengths * own.angles, -others.lengths * others.angles])
     if abs(bending.sum()) > _TIE * np.abs(bending).sum():
         return bool(bending.sum() > 0)
     return hollowness > 0 if abs(hollowness) > _TIE else None
