@@ -58,7 +58,7 @@ def _list_slices(tree: PanelTree) -> dict[int, list[Floats]]:
     halves, radii = np.abs(hinges.angles) / 2, hinges.radii + tree.thickness / 2
     sag = _SAG * tree.thickness
     is_curved = (widths > 10 * CLIPPING_ERROR) & (radii * (1 - np.cos(halves)) > sag)
-    slices = defaultdict(list)
+    slices: dict[int, list[Floats]] = defaultdict(list)
     for bend in np.flatnonzero(is_curved).tolist():
         widest = min(_WIDEST_SLICE, math.sqrt(8 * sag / radii[bend]))
         count = min(math.ceil(halves[bend] / widest - 1e-6), _MOST_SLICES)

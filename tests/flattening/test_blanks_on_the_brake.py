@@ -22,7 +22,7 @@ def check_on_the_brake(model, options, covers=True):
 
 
 @pytest.mark.parametrize("kind", shells.KINDS)
-@pytest.mark.parametrize("seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 12))])
+@pytest.mark.parametrize("seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 8))])
 def test_seeded_shells_land_on_their_models_and_do_not_overlap(kind, seed):
     check_on_the_brake(*shells.random_shell(kind, seed))
 

@@ -55,7 +55,7 @@ class Border:
 
 def lay_net(sides: Sides, shapes: Shapes, net: Net) -> Laid:
     """Lay the metal of a net's facets in their places on the blank."""
-    firsts, lasts = (np.searchsorted(shapes.facets, net.facets, way) for way in ("left", "right"))
+    firsts, lasts = np.searchsorted(shapes.facets, [net.facets, net.facets + 1])
     places, chosen = spread_ranges(firsts, lasts)
     on_sides = shapes.sides[chosen]
     creases = np.where(on_sides >= 0, sides.creases[on_sides], FREE)
@@ -102,7 +102,7 @@ def trace_border(sides: Sides, laid: Laid) -> Border:
 
 def _list_cycles(onward: Ints) -> tuple[Ints, Ints]:
     """Return the points of each cycle in turn, given the one after each, and the number of the cycle of each."""
-    steps, order, sizes = onward.tolist(), [], []
+    steps, order, sizes = onward.tolist(), list[int](), list[int]()
     for first in range(len(steps)):
         here, before = first, len(order)
         while steps[here] >= 0:

@@ -57,7 +57,7 @@ def gather_shapes(sides: Sides, metal: Sequence[list[Floats]], trimmed: Mapping[
     kept[~kept] = find_needed(points[~kept], of_loop[~kept], SAME_POINT)
     points, of_loop, facets = points[kept], of_loop[kept], facets[kept]
 
-    labels = np.full(len(points), -1)
+    labels: Ints = np.full(len(points), -1)
     labels[~is_clipped[facets]] = np.where(sides.creases == FREE, -1, np.arange(len(sides.starts)))[
         ~is_clipped[sides.facets]
     ]
@@ -108,8 +108,9 @@ def _keep_largest(loops: Sequence[Floats]) -> tuple[list[Floats], list[Floats]]:
 def _match_sides(sides: Sides, is_clipped: Bools, points: Floats, loops: Ints, facets: Ints) -> tuple[Ints, Ints]:
     """Pair the segments of the clipped facets with the sides of creases that they lie along."""
     creased = np.flatnonzero((sides.creases != FREE) & is_clipped[sides.facets])
-    firsts, lasts = (np.searchsorted(facets, sides.facets[creased], way) for way in ("left", "right"))
-    following, found = following_in(loops), [np.empty((2, 0), int)]
+    firsts, lasts = np.searchsorted(facets, [sides.facets[creased], sides.facets[creased] + 1])
+    following = following_in(loops)
+    found: list[Ints] = [np.empty((2, 0), int)]
     for batch in list_members(np.cumsum(lasts - firsts) // _PAIRS_AT_ONCE) if len(creased) else ():
         owner, segment = spread_ranges(firsts[batch], lasts[batch])
         side = creased[batch][owner]
