@@ -6,8 +6,10 @@
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...geometry.plane import cross
 from ...geometry.space import Ints, unit
@@ -76,7 +78,7 @@ def _absorb(facets: list[Facet], creases: list[Crease], steps: set[int], end: in
     order = np.concatenate([np.arange(here), order, np.arange(here + 1, len(land.loops[0]))])
     loops = [move_points(loop, move) for loop in other.loops]
 
-    def splice(own: tuple[np.ndarray, ...], added: tuple[np.ndarray, ...]) -> tuple[np.ndarray, ...]:
+    def splice(own: tuple[NDArray[Any], ...], added: tuple[NDArray[Any], ...]) -> tuple[NDArray[Any], ...]:
         return np.concatenate([own[0], added[0]])[order], *own[1:], *added[1:]
 
     facets[end] = replace(

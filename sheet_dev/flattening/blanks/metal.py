@@ -33,7 +33,7 @@ def shape_facets(sides: Sides, ends: Ends, notches: Mapping[int, Sequence[Floats
     cuts, is_cut = _list_cuts(sides, ends)
     reliefs = _place_round_reliefs(sides, ends)
     is_plain, borders = _draw_plain_borders(sides, ends, spans, has_strip)
-    shapes = []
+    shapes: list[list[Floats]] = []
     for facet, own in enumerate(sides.of_facets):
         if not facet % 256:
             progress.report("Shaping the corners", facet / len(is_plain))

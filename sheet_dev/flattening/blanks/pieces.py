@@ -86,7 +86,8 @@ def _make_piece(
     net, surface = laid.net, sides.surface
     groups = group_facets(sides.table, net, border.spans)
     # A hinge reaches as far as any metal in its bend, and a drawn line only as far as the metal on that line.
-    creases, spans = list(border.spans), np.reshape(list(border.spans.values()), (-1, 2, 2))
+    creases = list(border.spans)
+    spans: Floats = np.reshape(list(border.spans.values()), (-1, 2, 2))
     spans = spans + (overhangs[creases] * (-1, 1))[..., None] * unit(spans[:, 1] - spans[:, 0])[:, None]
     folded, cutouts = grow_tree(sides, laid, groups, dict(zip(creases, spans, strict=True)))
     lines, heads = draw_lines(sides, net, groups, border.spans), np.unique(groups, return_index=True)[1]
@@ -137,7 +138,7 @@ def _turn(sides: Sides, laid: Laid, border: Border) -> tuple[Laid, Border]:
     lines = np.reshape([line for crease, line in border.spans.items() if sides.table.is_bend[crease]], (-1, 2, 2))
     move = np.eye(3)
     move[:2, :2] = rotate_2d(np.eye(2), choose_turn(outline, lines, sides.surface.skin.settings.sheet)).T
-    spans = {crease: line @ move[:2, :2].T for crease, line in border.spans.items()}
+    spans: dict[int, Floats] = {crease: line @ move[:2, :2].T for crease, line in border.spans.items()}
     return (
         replace(laid, net=replace(laid.net, moves=move @ laid.net.moves), points=move_points(laid.points, move)),
         replace(border, points=move_points(border.points, move), spans=spans),
