@@ -361,3 +361,43 @@ def test_develop_selection_points_to_flatten_mesh():
         with pytest.raises(RuntimeError, match="Or press Flatten Mesh"):
             developed(model)
         assert not flattened(model).sheet_dev.problem
+
+
+def test_shape_keys_count_as_object_mode_mixes_them():
+    model = tray()
+    model.shape_key_add()
+    key = model.shape_key_add()
+    for point in key.data[4:]:
+        point.co.z = 0.09
+    key.value = 0.5
+    part = flattened(model)
+    assert blank_size(part) == close_to(tray_blank(height=70))
+    edit(model)
+    assert sorted(report()["pieces"][0]["size"]) == close_to(tray_blank(height=70))
+
+
+def test_a_linked_part_is_exported_and_its_model_is_not_changed(tmp_path):
+    flattened(tray())
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "library.blend"))
+    bpy.ops.wm.read_homefile(use_empty=True)
+    for name in ("Tray", "Tray Part", "Tray Part Flat"):
+        bpy.ops.wm.link(directory=f"{tmp_path}/library.blend/Object/", filename=name)
+    select(bpy.data.objects["Tray Part"])
+    assert sorted(report()["pieces"][0]["size"]) == close_to(tray_blank())
+    assert blank_size(flattened(bpy.data.objects["Tray"])) == close_to(tray_blank())
+    with pytest.raises(RuntimeError, match="'Tray' is linked from another file"):
+        bpy.ops.sheet_dev.mark_seams()
+
+
+@pytest.mark.parametrize("fault", ["no size", "no number", "no faces"])
+def test_a_ruined_model_is_refused_in_words(fault):
+    part = flattened(model := tray())
+    if fault == "no size":
+        model.scale = 0, 0, 0
+    elif fault == "no number":
+        model.data.vertices[0].co.x = float("nan")
+    else:
+        model.data.clear_geometry()
+    with pytest.raises(RuntimeError, match="shows an old pattern, so nothing was written. '?T"):
+        report()
+    assert blank_size(part) == close_to(tray_blank())

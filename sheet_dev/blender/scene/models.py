@@ -12,6 +12,7 @@ from bpy.types import Depsgraph, Mesh, Object
 from ...errors import SheetDevError
 from ...geometry.model import Model, check_triangle_count
 from ...geometry.space import Floats, Ints, norm, transform_points
+from ...geometry.tolerances import MAX_COORDINATE
 from ...sections.section import float32_noise
 from ..common import mesh_of, required
 from ..stored.store import exists
@@ -140,11 +141,14 @@ def _make_model(mesh: Mesh, matrix: Floats, name: str) -> Model:
         raise SheetDevError(f"'{name}' has no faces. Fill its edges, or press Develop Selection to join its loops.")
     check_triangle_count(len(mesh.loops) - 2 * len(mesh.polygons), f"'{name}'")
     points = read_array(mesh.vertices, "co", 3)
+    vertices = transform_points(points, matrix)
+    if not np.abs(vertices).max() < MAX_COORDINATE:
+        raise SheetDevError(f"'{name}' has a vertex that is nowhere, or too far away. Delete it, or check the scale.")
     corners = read_array(mesh.loops, "vertex_index", 1, np.int32).ravel()
     starts = np.append(read_array(mesh.polygons, "loop_start", 1, np.int32), len(corners))
     is_seam = read_array(mesh.edges, "use_seam", 1, np.bool_).ravel() > 0
     return Model(
-        transform_points(points, matrix),
+        vertices,
         _turn_faces_over(corners, starts) if np.linalg.det(matrix) < 0 else corners,
         starts,
         seams=read_array(mesh.edges, "vertices", 2, np.int32)[is_seam],
