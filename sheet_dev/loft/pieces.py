@@ -97,7 +97,7 @@ def _check_butts_match(strip: Strip, blanks: Sequence[Blank]) -> None:
 
 def _check_bends_have_room(strip: Strip, piece: Piece) -> None:
     """Raise `Interference` if a piece is so largely made of bends that they have swallowed the shape of its edge."""
-    if not piece.tree.thickness:
+    if not (piece.tree.thickness and piece.setting_out):
         return
     is_mostly_bends = piece.tree.bend_allowances.sum() > _MOSTLY_BENDS * piece.setting_out.girths.max()
     if is_mostly_bends and not folds_onto_design(piece):

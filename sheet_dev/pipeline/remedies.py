@@ -259,6 +259,7 @@ def _middle_of_widest_face(part: Result, mm_per_unit: float) -> tuple[list[float
 
     Both are rounded as they will be typed.
     """
+    assert part.loft, "only a lofted part is given holes"
     center, (x, y, z) = part.loft.find_widest_face()
     typed_center = (center / mm_per_unit).round(0 if mm_per_unit == 1 else _PLACE_DECIMALS)
     turns = np.degrees([-math.asin(y), math.atan2(x, z), 0]).round()

@@ -154,7 +154,7 @@ def test_tray_loses_its_bend_deductions():
 @pytest.mark.parametrize(("dimension", "inset"), [("outside", 1), ("middle", 0), ("inside", -1)])
 def test_frames_lie_in_the_middle_of_the_sheet_and_face_inward(dimension, inset):
     base = max(read(*TRAY, dimension=dimension).facets, key=lambda facet: facet.area)
-    assert base.frame[:3, 2:].T == pytest.approx(np.array([(0, 0, 1), (50, 35, inset)]))
+    assert pytest.approx(np.array([(0, 0, 1), (50, 35, inset)])) == base.frame[:3, 2:].T
     assert np.linalg.det(base.frame) == pytest.approx(1)
 
 

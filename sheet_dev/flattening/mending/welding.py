@@ -76,7 +76,7 @@ def _find_points_on(vertices: Floats, sides: Ints, candidates: Ints, tolerance: 
     candidates = candidates[np.argsort(heights[candidates])]
     firsts = np.searchsorted(heights[candidates], heights[sides].min(axis=1) - tolerance)
     counts = np.searchsorted(heights[candidates], heights[sides].max(axis=1) + tolerance) - firsts
-    found = [np.empty((2, 0), int)]
+    found: list[Ints] = [np.empty((2, 0), int)]
     for batch in list_members((np.cumsum(counts) - counts) // _PAIRS_AT_ONCE):
         many = counts[batch]
         side = batch.repeat(many)

@@ -46,7 +46,7 @@ def _pair_sides(mesh: Body, sides: Ints) -> tuple[Ints, Ints]:
     """Return the pairs of sides at which the surface goes on from one triangle to the next."""
     edges, counts = name_edges(sides), count_on_edge(sides)
     plain = np.flatnonzero(counts == 2)
-    pairs = [plain[np.argsort(edges[plain], kind="stable")].reshape(-1, 2)]
+    pairs: list[Ints] = [plain[np.argsort(edges[plain], kind="stable")].reshape(-1, 2)]
     if len(crowded := np.flatnonzero(counts > 2)):
         for members in list_members(np.unique(edges[crowded], return_inverse=True)[1]):
             if (found := _pair_round_edge(mesh, sides, crowded[members])) is None:

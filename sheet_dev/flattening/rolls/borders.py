@@ -67,8 +67,8 @@ def trace_borders(body: Body, run: Run, is_border: Bools) -> list[Border]:
 
 def _list_loops(body: Body, run: Run, is_border: Bools) -> list[Ints]:
     """Return the border's sides in order, as 3 x the run's own triangle + side. They run against the triangles."""
-    twins = body.twins[run.triangles].ravel()
-    twins = 3 * np.searchsorted(run.triangles, twins // 3) + twins % 3
+    in_body = body.twins[run.triangles].ravel()
+    twins = 3 * np.searchsorted(run.triangles, in_body // 3) + in_body % 3
     sides, is_border = np.flatnonzero(is_border), is_border.ravel()
     following = sides - sides % 3 + (sides + 2) % 3
     turning = np.flatnonzero(~is_border[following])
@@ -159,7 +159,7 @@ def _trace(development: Development, border: Border, bows: Bows | None) -> tuple
     first = count * bool(border.lap)
     points, sides = bows.trace()
     is_own = (sides >= first) & (sides < first + count)
-    points, is_bowed, sides = points[is_own], bows.leans.any(axis=1)[bows.chords[sides[is_own]]], sides[is_own] - first
+    points, is_bowed, sides = points[is_own], bows.leans[bows.chords[sides[is_own]]].any(axis=1), sides[is_own] - first
     steps, heights = border.steps[sides], border.heights[sides]
     guesses = (steps + border.next_steps[sides]) / 2
     steps[is_bowed], heights[is_bowed] = development.locate(points[is_bowed], guesses[is_bowed])

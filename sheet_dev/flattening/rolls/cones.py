@@ -148,7 +148,7 @@ def _spread(body: Body, patch: Ints, region: Ints) -> Ints | None:
 def _measure_misses(body: Body, quadric: _Quadric, triangles: Ints) -> Floats:
     """Return the mm by which each triangle's corners miss a quadric. One that cuts across it misses without end."""
     distances, normals = quadric.measure(body.points[triangles])
-    is_apex = ~normals.any(axis=2)
+    is_apex = dot(normals, normals) == 0
     is_short = (dot(normals, normals[:, [1, 2, 0]]) > math.cos(_WIDEST_TRIANGLE)) | is_apex | is_apex[:, [1, 2, 0]]
     faces_out = dot(unit(normals.sum(axis=1)), body.normals[triangles]) > math.cos(_STEEPEST_LEAN)
     return np.where(is_short.all(axis=1) & faces_out, distances.max(axis=1), np.inf)
@@ -252,7 +252,7 @@ def _read_cone(body: Body, triangles: Ints, region: Ints, gentle: float) -> Run 
     corners = cone.lift(body.points[triangles])
     seen = corners - apex * (corners[..., :3] @ axes[:, 0] / (apex[:3] @ axes[:, 0]))[..., None]
     places = (seen[..., :3] - seen[..., 3:] * middle) @ (spokes / dot(spokes, spokes)[:, None]).T
-    angles = _unwrap(np.arctan2(places[..., 1], places[..., 0]), ~normals.any(axis=2))
+    angles = _unwrap(np.arctan2(places[..., 1], places[..., 0]), dot(normals, normals) == 0)
     is_band = np.isin(vertices, body.triangles[triangles][~np.isin(body.neighbors[triangles], triangles)]).all()
     if is_band and np.ptp(angles, axis=1).mean() > gentle:
         return None

@@ -38,7 +38,8 @@ def find_rows(body: Body, strips: Strips, gentle: float, is_solid: bool) -> Rows
     contacts = np.unique(groups[strips.contacts] @ [len(sizes), 1]) // len(sizes)
     # A few triangles that line up by chance, amid a mesher's, touch about as many other groups as they are long.
     is_long = (sizes >= _FEWEST_CREASES) & (np.bincount(contacts, minlength=len(sizes)) <= np.maximum(sizes / 3, 2))
-    runs, is_regular = [], np.zeros(len(strips.flats), bool)
+    runs: list[Run] = []
+    is_regular = np.zeros(len(strips.flats), bool)
     if not is_long.any():
         return Rows(runs, is_regular)
     free = np.flatnonzero(strips.flats >= 0)

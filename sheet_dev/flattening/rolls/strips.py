@@ -125,13 +125,13 @@ def _find_real_flats(row: _Row, widths: Floats, angles: Floats) -> Bools:
     """Tell which flats are far wider than the strips beside them, or tangent to an evenly divided arc."""
     first, second = widths[row.other], row.beyond(widths[row.other])
     beside = row.widest(np.maximum(first, second) * (second > 0))
-    is_real = ((beside > 0) & (widths[:, None] > WIDER * beside)).any(axis=1)
+    is_real = np.asarray(((beside > 0) & (widths[:, None] > WIDER * beside)).any(axis=1))
     # A tangent turns half as far from the first chord as each chord does from the last.
     following, further = row.beyond(angles), row.beyond(row.beyond(angles))
     is_even = (np.abs(first - second) <= _ALIKE * first) & (np.abs(following - further) <= _ALIKE * following)
     is_half = (np.abs(2 * angles - following) <= _ALIKE * following) & (widths[row.own] > first / WIDER)
     is_real[row.own[row.is_ruling & is_even & is_half]] = True
-    return np.asarray(is_real)
+    return is_real
 
 
 def _group_flats(body: Body, is_free: Bools, sides: Ints) -> Ints:

@@ -59,7 +59,7 @@ def find_open_corners(skin: Skin, planes: Planes, bends: Sequence[Bend]) -> list
     steps = angle_between(normals, planes.normals[labels[others]])
     touched, which = np.unique(groups[triangles[rim]], return_inverse=True)
     candidates = np.flatnonzero(np.isin(groups, touched))
-    corners = []
+    corners: list[Ints] = []
     for edges, members in zip(
         list_members(which), list_members(np.searchsorted(touched, groups[candidates])), strict=True
     ):
@@ -83,7 +83,7 @@ def refuse_double_curves(skin: Skin, planes: Planes, is_flat: Bools) -> None:
     # Gentle corners belong together if they are on one face. The triangles are counted after the vertices.
     triangles, corners = np.nonzero(is_gentle[body.triangles])
     groups = label_groups(
-        len(is_gentle) + len(is_curved), body.triangles[triangles, corners], len(is_gentle) + triangles
+        len(is_gentle) + len(body.triangles), body.triangles[triangles, corners], len(is_gentle) + triangles
     )
     regions = groups[len(is_gentle) :]
     counts = np.bincount(groups[: len(is_gentle)], is_gentle, groups.max() + 1)

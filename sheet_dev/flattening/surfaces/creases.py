@@ -71,7 +71,8 @@ def _group_by_line(sides: Sides, firsts: Ints, is_curved: Bools, tolerance: floa
     starts, ends = sides.starts[firsts], sides.ends[firsts]
     needs_no_line = is_curved[firsts] & ~sides.is_marked[firsts]
     slack = _SAME_BEND * is_middle
-    groups, left = np.full(len(firsts), -1), np.arange(len(firsts))
+    groups = np.full(len(firsts), -1)
+    left: Ints = np.arange(len(firsts))
     while len(left):
         numbers = np.unique(keys[left], return_inverse=True)[1]
         longest = left[find_greatest(numbers, norm(ends[left] - starts[left]))][numbers]
@@ -106,8 +107,15 @@ def _measure(sides: Sides, firsts: Ints, groups: Ints, frames: Floats, is_curved
     axes = np.einsum("nij,nj->ni", frames[facets[:, 0], :3, :2], unit(spans[:, 0]))
     inward, other_inward = frames[facets[:, 0], :3, 2], frames[facets[:, 1], :3, 2]
     angles = np.arctan2(dot(axes, cross(other_inward, inward)), dot(inward, other_inward))
+    totals = np.bincount(groups, lengths).astype(float)
     return _Meetings(
-        longest, facets, lines, np.bincount(groups, lengths), angles, is_curved[longest], sides.is_mitre[longest]
+        longest,
+        facets,
+        lines,
+        np.bincount(groups, lengths).astype(float),
+        angles,
+        is_curved[longest],
+        sides.is_mitre[longest],
     )
 
 

@@ -29,7 +29,7 @@ class Planes:
 
     @cached_property
     def areas(self) -> Floats:
-        return np.bincount(self.labels, self.body.areas)
+        return np.bincount(self.labels, self.body.areas).astype(float)
 
     @cached_property
     def normals(self) -> Floats:

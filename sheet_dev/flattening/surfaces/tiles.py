@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from ...geometry.space import Bools, Floats, Ints
+from ...geometry.space import Bools, Floats, Ints, Scalar
 from ..body import Body
 from .flats import Planes, find_marked_sides
 
@@ -79,7 +80,7 @@ def _split_sides(tiles: Tiles, levels: Floats, sides: Ints, fractions: Floats) -
     mesh = tiles.mesh
     starts, ends = mesh.points[sides // 3, sides % 3], mesh.points[sides // 3, (sides + 1) % 3]
     vertices = np.concatenate([mesh.vertices, starts + fractions[:, None] * (ends - starts)])
-    new = len(mesh.vertices) + np.arange(len(sides))
+    new: Ints = len(mesh.vertices) + np.arange(len(sides))
     twins = mesh.twins.ravel()[sides]
     has_twin = twins >= 0
     sides, new = np.append(sides, twins[has_twin]), np.append(new, new[has_twin])
@@ -92,12 +93,12 @@ def _split_sides(tiles: Tiles, levels: Floats, sides: Ints, fractions: Floats) -
         weights = fractions.reshape(-1, *[1] * (values.ndim - 2))
         return np.asarray(values[rows, first] + weights * (values[rows, second] - values[rows, first]))
 
-    def at_corners(values: np.ndarray, middles: np.ndarray | float) -> np.ndarray:
+    def at_corners(values: NDArray[Scalar], middles: ArrayLike) -> NDArray[Scalar]:
         values = values[order]
         values[rows, second] = values[copies, first] = middles
         return np.asarray(values)
 
-    def at_sides(values: np.ndarray, inner: int) -> np.ndarray:
+    def at_sides(values: NDArray[Scalar], inner: int) -> NDArray[Scalar]:
         values = values[order]
         values[rows, second] = values[copies, third] = inner
         return np.asarray(values)

@@ -108,7 +108,7 @@ def divide(patches: Patches, rays: Rays, sounding: Sounding, is_loose: bool = Fa
     valleys = patches.group((patches.joints.angles < 0) & may_be_face[patches.pairs].all(axis=0))
     links = _list_links(valleys[rays.patches[:, is_link]], patches.areas[rays.patches[:, is_link]].min(axis=0))
 
-    sides = np.zeros(len(patches), int)
+    sides: Ints = np.zeros(len(patches), int)
     sides[seeds] = FRONT, BACK
     ridge_sags = np.minimum(patches.ridge_sags, sags)
     ridge_sags[rays.patches[:, (rays.skews < _TRULY_PARALLEL) & (np.abs(rays.depths - depth) < doubt)]] = 0

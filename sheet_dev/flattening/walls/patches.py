@@ -79,7 +79,7 @@ class Patches:
         """The same, for curves that bulge outward."""
         return self._measure_sags(self.joints.angles)
 
-    def group(self, is_joined: Bools) -> Ints:
+    def group(self, is_joined: Bools | np.bool_) -> Ints:
         """Number the groups of patches that hang together by these joints."""
         return label_groups(len(self), *self.pairs[:, is_joined])
 
@@ -92,7 +92,7 @@ class Patches:
         is_touched[self.body.triangles[is_chosen[self.of]]] = True
         return is_touched
 
-    def having(self, is_marked: Bools) -> Bools:
+    def having(self, is_marked: Bools | np.bool_) -> Bools:
         """Return whether each patch has one of these triangles."""
         return np.asarray(np.bincount(self.of[is_marked], minlength=len(self)) > 0)
 
@@ -164,7 +164,7 @@ def _measure_planes(body: Body, of: Ints) -> tuple[Floats, Floats, Floats]:
     """Return the area, the normal and the center of each patch."""
     areas, corners = np.bincount(of, body.areas), body.points[:, 0] + body.points[:, 1] + body.points[:, 2]
     centers = sum_by(of, corners * body.areas[:, None]) / np.maximum(3 * areas, LEAST_DIVISOR)[:, None]
-    return areas, unit(sum_by(of, body.area_vectors)), centers
+    return areas.astype(float), unit(sum_by(of, body.area_vectors)), centers
 
 
 def sum_by(groups: Ints, vectors: Floats, count: int = 0) -> Floats:

@@ -50,7 +50,7 @@ class TriangleTree:
         """Yield, in batches, each of the (k, corners, 3) shapes with each triangle whose box is within `margin`."""
         lows, highs = self._box(shapes)
         lows, highs = (lows - margin).T[:, :, None].copy(), (highs + margin).T[:, :, None].copy()
-        waiting = [(0, np.arange(len(shapes)), np.zeros(len(shapes), int))]
+        waiting: list[tuple[int, Ints, Ints]] = [(0, np.arange(len(shapes)), np.zeros(len(shapes), int))]
         while waiting:
             level, queries, boxes = waiting.pop()
             if len(queries) > _MOST_PAIRS:
@@ -79,7 +79,7 @@ def nearest_points(places: Floats, points: Floats) -> Floats:
     fractions = (dot(offsets, sides) / np.maximum(dot(sides, sides), LEAST_DIVISOR)).clip(0, 1)
     misses = offsets - fractions[..., None] * sides
     to_border = misses[np.arange(len(places)), dot(misses, misses).argmin(axis=1)]
-    is_over = (dot(cross(sides, offsets), normals[:, None]) > 0).all(axis=1)
+    is_over = dot(cross(sides, offsets), normals[:, None]).min(axis=1) > 0
     return places - np.where(is_over[:, None], dot(offsets[:, 0], normals)[:, None] * normals, to_border)
 
 

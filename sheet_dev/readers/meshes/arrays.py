@@ -87,6 +87,7 @@ def _read_vertices(given: Any) -> Floats:
 def _read_faces(given: Any) -> tuple[Ints, Ints]:
     """Return the corners of all the faces in turn, and how many each face has."""
     try:
+        sizes: Ints
         if isinstance(given, np.ndarray) and given.ndim == 2:
             sizes, corners = np.full(len(given), given.shape[1]), _whole_numbers(given.ravel())
         else:
