@@ -112,7 +112,7 @@ def _measure(sides: Sides, firsts: Ints, groups: Ints, frames: Floats, is_curved
         longest,
         facets,
         lines,
-        np.bincount(groups, lengths).astype(float),
+        totals,
         angles,
         is_curved[longest],
         sides.is_mitre[longest],
