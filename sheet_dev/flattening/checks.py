@@ -35,14 +35,14 @@ def check_flattened(surface: Surface, nets: Sequence[Net], pieces: Sequence[Piec
     """Refuse bare blanks that have not all of their skin's faces and area, or all of their wall's volume."""
     skin, body = surface.skin, surface.skin.body
     is_placed = np.zeros(len(body.triangles), bool)
-    is_placed[np.concatenate([surface.facets[k].triangles for net in nets for k in net.facets.tolist()])] = True
+    is_placed[surface.triangles_of(facet for net in nets for facet in net.facets.tolist())] = True
     is_placed[surface.open_corners] = True
     if len(lost := np.flatnonzero(~is_placed & (body.areas > body.noise * norm(np.ptp(body.points, axis=1))))):
         raise _refuse(body, lost, f"{counted(len(np.unique(body.faces[lost])), 'face')} found no place in a blank")
 
     facets_area = sum(facet.area for facet in surface.facets)
     open_area = float(body.areas[surface.open_corners].sum())
-    leeway = _ROUNDING * facets_area + _leeway_of_facets(surface) + _leeway_of_open_corners(surface)
+    leeway = _ROUNDING * facets_area + _leeway_of_facets(surface) + open_area
     on_skin = facets_area + sum(_gain_at_depth(crease, surface, 0.0) for crease in surface.creases)
     _compare(body, "area", on_skin, float(body.areas.sum()) - open_area, leeway)
 
@@ -89,10 +89,6 @@ def _leeway_of_facets(surface: Surface) -> float:
     return _CHORD_LOSS * curved + beside_border
 
 
-def _leeway_of_open_corners(surface: Surface) -> float:
-    return float(surface.skin.body.areas[surface.open_corners].sum())
-
-
 def _border_steps(body: Body) -> tuple[Floats, Floats]:
     """Return each side on a body's border as a vector, and the side that follows it."""
     triangles, sides = np.nonzero(body.twins < 0)
@@ -105,15 +101,14 @@ def _border_steps(body: Body) -> tuple[Floats, Floats]:
 def _foresee_blanks(surface: Surface, nets: Sequence[Net]) -> tuple[float, float]:
     """Return the area that the blanks should have, and how much of it their corners and reliefs may take."""
     settings = surface.skin.settings
-    whole = {crease for net in nets for crease in (*net.creases.tolist(), *net.ties)}
     area, leeway = sum(facet.area for facet in surface.facets), 0.0
-    for number, crease in enumerate(surface.creases):
-        shift = crease.growth if number in whole else -crease.clearance
+    for crease, is_whole in zip(surface.creases, surface.find_whole(nets).tolist(), strict=True):
+        shift = crease.growth if is_whole else -crease.clearance
         area += 2 * shift * crease.length
         if crease.kind == HingeKind.BEND:
             reach = 2 * (crease.radius + settings.thickness + abs(shift)) + (settings.relief or 0.0)
             leeway += 2 * reach * min(_NARROWEST_CORNER * reach, crease.length)
-        if number not in whole:
+        if not is_whole:
             leeway += _SLIT * crease.length
     return area, leeway
 

@@ -9,6 +9,7 @@ A sharp crease lies on the corner of the skin. A rounded bend is already unrolle
 side, so its crease is the middle of the bend and has no growth. A roll is a row of narrow facets, unrolled too.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
@@ -17,7 +18,8 @@ import numpy as np
 
 from ..geometry.model import Doubt
 from ..geometry.plane import left_of, signed_area
-from ..geometry.space import Floats, Ints, unit
+from ..geometry.space import Bools, Floats, Ints, unit
+from ..part.bend_allowance import bend_allowance
 from ..part.tree import HingeKind
 from .skin import Skin
 
@@ -47,6 +49,10 @@ class Facet:
     @cached_property
     def area(self) -> float:
         return sum(map(signed_area, self.loops))
+
+    def form(self, points: Floats) -> Floats:
+        """Return where (..., 2) points of the facet lie on the part, if it stays flat."""
+        return points @ self.frame[:3, :2].T + self.frame[:3, 3]
 
 
 class Choice(IntEnum):
@@ -80,6 +86,7 @@ class Crease:
     """Inside."""
     k: float
     kind: HingeKind
+    """`BEND` for a sharp corner or a rounded bend. `ROLL` for a step of a roll, and where the facets are flush."""
     growth: float
     """mm that each facet gains if this is bent, up to the middle of the bend. It may be negative."""
     clearance: float
@@ -94,6 +101,15 @@ class Crease:
     def other(self, facet: int) -> int:
         """Return the facet across the crease from this one."""
         return self.facets[0] + self.facets[1] - facet
+
+    def line_in(self, facet: int) -> Floats:
+        """Return its start and its end, in the coordinates of one of its facets."""
+        return np.asarray(self.lines[self.facets.index(facet)])
+
+    def half_allowance(self, thickness: float) -> float:
+        """Return the mm from the middle of its bend to where the sheet is flat again. A step of a roll has none."""
+        is_bend = self.kind == HingeKind.BEND
+        return float(bend_allowance(self.angle, self.radius, self.k, thickness)) / 2 if is_bend else 0.0
 
     def bend_line(self, facet: int) -> Floats:
         """Return the middle of the bend in a facet's coordinates, from the crease's start to its end."""
@@ -121,6 +137,16 @@ class Surface:
     doubts: tuple[Doubt, ...] = ()
     open_corners: Ints = field(default_factory=lambda: np.empty(0, int))
     """The triangles of the skin that are in no facet: the doubly curved patches where rounded bends meet."""
+
+    def triangles_of(self, facets: Iterable[int]) -> Ints:
+        """Return the triangles of the skin that these facets come from."""
+        return np.concatenate([self.facets[facet].triangles for facet in facets])
+
+    def find_whole(self, nets: "Iterable[Net]") -> Bools:
+        """Tell which creases the nets hang on or tie. All the others are cut."""
+        is_whole = np.zeros(len(self.creases), bool)
+        is_whole[[crease for net in nets for crease in (*net.creases[1:].tolist(), *net.ties)]] = True
+        return is_whole
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from ...geometry.plane import cross
 from ...geometry.space import Ints, unit
-from ...part.bend_allowance import bend_allowance
 from ...part.tree import HingeKind
 from ..facets import FREE, Choice, Crease, Facet, Surface
 from .outline import move_points
@@ -35,8 +34,7 @@ def make_lands(surface: Surface) -> Surface:
         corner = creases[number]
         if corner.kind != HingeKind.BEND or corner.choice == Choice.CUT or not corner.growth:
             continue
-        half_width = float(bend_allowance(corner.angle, corner.radius, corner.k, thickness)) / 2
-        needed = max(half_width - corner.growth, corner.clearance) + _TO_SPARE * thickness
+        needed = max(corner.half_allowance(thickness) - corner.growth, corner.clearance) + _TO_SPARE * thickness
         for bank in (0, 1):
             end = creases[number].facets[bank]
             while (step := _find_near_step(facets, creases, steps, number, end, needed)) is not None:
@@ -61,8 +59,8 @@ def _find_near_step(
     """Return the one step of an end facet, if it lies too near the corner and the roll goes on plainly past it."""
     if not facets[end].is_rolled or len(own := _list_steps(facets[end], steps)) != 1:
         return None
-    step, line = creases[own[0]], creases[corner].lines[creases[corner].facets.index(end)]
-    depths = np.abs(cross(unit(line[1] - line[0]), step.lines[step.facets.index(end)] - line[0]))
+    step, line = creases[own[0]], creases[corner].line_in(end)
+    depths = np.abs(cross(unit(line[1] - line[0]), step.line_in(end) - line[0]))
     onward = _list_steps(facets[step.other(end)], steps)
     is_plain = len(onward) == 2 and onward.count(own[0]) == 1 and abs(step.angle) < _MOST_TURN
     return own[0] if depths.min() < needed and depths.max() < 4 * needed and is_plain else None

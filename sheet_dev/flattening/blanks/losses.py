@@ -60,7 +60,7 @@ def refuse(sides: Sides, facets: Ints, harm: str, bends: Ints | None = None) -> 
             f"{voice.aside('bend_radius')}, or make the model larger there."
         )
 
-    found = surface.skin.body.fault_at(_list_triangles(surface, facets), word)
+    found = surface.skin.body.fault_at(surface.triangles_of(facets), word)
     fault = UsedUp(found.wording, found.points, found.faces, "thickness")
     fault.bends = np.flatnonzero(table.is_bend & np.isin(table.facets, facets).any(axis=1)) if bends is None else bends
     return fault
@@ -75,9 +75,7 @@ def weld_instead(surface: Surface, fault: UsedUp) -> Surface:
     for number in corners:
         creases[number] = replace(creases[number], choice=Choice.CUT)
     doubt = surface.skin.body.doubt_at(
-        _list_triangles(
-            surface, np.array([min(creases[k].facets, key=lambda f: surface.facets[f].area) for k in corners])
-        ),
+        surface.triangles_of(min(creases[k].facets, key=lambda f: surface.facets[f].area) for k in corners),
         lambda voice, place: (
             f"The face at {place} is too small to bend in this sheet, so it is cut and welded. To bend it, use thinner "
             f"sheet{voice.aside('thickness')} or a smaller bend radius{voice.aside('bend_radius')}."
@@ -91,14 +89,14 @@ def refuse_overlaps(surface: Surface, overlaps: dict[int, float]) -> None:
     most = max(_SPECK, _SLIVER * surface.skin.settings.thickness**2)
     if facets := [facet for facet, area in overlaps.items() if area > most]:
         raise surface.skin.body.fault_at(
-            _list_triangles(surface, np.array(facets)),
+            surface.triangles_of(facets),
             lambda _, place: f"The face at {place} would lie over another on the blank. Mark a seam between them.",
         )
 
 
 def warn_of_slivers(surface: Surface, facets: Ints) -> Doubt:
     return surface.skin.body.doubt_at(
-        _list_triangles(surface, facets),
+        surface.triangles_of(facets),
         lambda voice, place: (
             f"A sliver of the face at {place} is left out, so that the sheets clear each other. "
             f"Fill the gap with weld, or use thinner sheet{voice.aside('thickness')}."
@@ -108,13 +106,9 @@ def warn_of_slivers(surface: Surface, facets: Ints) -> Doubt:
 
 def warn_of_clashes(surface: Surface, facets: Ints) -> Doubt:
     return surface.skin.body.doubt_at(
-        _list_triangles(surface, facets),
+        surface.triangles_of(facets),
         lambda _, place: (
             f"The face at {place} runs into another at a corner, and no relief can clear them. "
             "Move them apart in the model, or grind them to fit."
         ),
     )
-
-
-def _list_triangles(surface: Surface, facets: Ints) -> Ints:
-    return np.concatenate([surface.facets[facet].triangles for facet in facets])

@@ -121,7 +121,7 @@ class Sides:
 
     @property
     def slit(self) -> float:
-        return _SLIT if self.surface.skin.settings.thickness else _HAIRLINE
+        return _slit_width(self.surface)
 
     @cached_property
     def banks(self) -> Ints:
@@ -211,14 +211,17 @@ def following_in(loops: Ints) -> Ints:
     return following
 
 
+def _slit_width(surface: Surface) -> float:
+    return _SLIT if surface.skin.settings.thickness else _HAIRLINE
+
+
 def _list_creases(surface: Surface, nets: Sequence[Net]) -> Creases:
     creases, thickness = surface.creases, surface.skin.settings.thickness
     rows = [(c.angle, c.radius, c.k, c.growth, c.clearance, c.kind == HingeKind.BEND, c.roll >= 0) for c in creases]
     angles, radii, k_factors, growths, clearances, on_brake, is_roll = np.array([*rows, (0.0,) * 7], float).T
     facets = np.array([*(crease.facets for crease in creases), (-1, -1)])
     lines = np.array([*(crease.lines for crease in creases), np.zeros((2, 2, 2))])
-    is_whole = np.zeros(len(angles), bool)
-    is_whole[[crease for net in nets for crease in (*net.creases[1:].tolist(), *net.ties)]] = True
+    is_whole = np.append(surface.find_whole(nets), False)
     can_bend = (on_brake > 0) & (np.abs(angles) > FLUSH)
     allowances = np.where(can_bend, bend_allowance(angles, radii, k_factors, thickness), 0.0)
     clearances = clearances + _widen_closed_cuts(surface, nets, facets, lines, clearances)
@@ -243,7 +246,7 @@ def _widen_closed_cuts(
 ) -> Floats:
     """Return the further clearance that makes a slit of each crease whose banks would lie together in the flat."""
     moves, owners = np.zeros((len(surface.facets), 3, 3)), np.zeros(len(surface.facets), int)
-    slit = _SLIT if surface.skin.settings.thickness else _HAIRLINE
+    slit = _slit_width(surface)
     for number, net in enumerate(nets):
         moves[net.facets], owners[net.facets] = net.moves, number
     inward = left_of(unit(lines[:, :, 1] - lines[:, :, 0])) * np.array([1, -1])[:, None]

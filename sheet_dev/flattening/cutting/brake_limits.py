@@ -20,11 +20,6 @@ def is_sharp_corner(crease: Crease) -> bool:
     return crease.choice == Choice.OPEN and crease.kind == HingeKind.BEND
 
 
-def half_allowance(crease: Crease, thickness: float) -> float:
-    """Return the mm from the middle of a crease's bend to where the sheet is flat again."""
-    return abs(crease.angle) * (crease.radius + crease.k * thickness) / 2 if crease.kind == HingeKind.BEND else 0.0
-
-
 def list_ordered_cuts(surface: Surface) -> set[int]:
     """Return the creases that the model or the options say must be cut."""
     plates = surface.skin.settings.plates
@@ -61,7 +56,8 @@ def list_crowded_bends(sides: Sides, is_whole: Bools) -> set[int]:
 
 
 def _setback(crease: Crease, thickness: float) -> float:
-    return half_allowance(crease, thickness) - crease.growth if is_sharp_corner(crease) else 0.0
+    """Return the mm of each facet that a sharp corner takes up if it is bent."""
+    return crease.half_allowance(thickness) - crease.growth if is_sharp_corner(crease) else 0.0
 
 
 def _find_narrow_facets(sides: Sides, is_whole: Bools) -> dict[int, list[int]]:

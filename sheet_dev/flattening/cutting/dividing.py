@@ -47,7 +47,7 @@ def divide(surface: Surface, facet: int, line: Line, cut: set[int]) -> Surface:
         loops = [_Loop(*loop) for loop in zip(whole.loops, whole.creases, whole.vertices, strict=True)]
         for crease, fractions in crossings.items():
             if number in creases[crease].facets:
-                start, end = creases[crease].lines[creases[crease].facets.index(number)]
+                start, end = creases[crease].line_in(number)
                 for fraction in fractions:
                     across = (start + fraction * (end - start), unit(end - start)[::-1] * (1, -1))
                     loops = [_add_crossings(loop, across, crease) for loop in loops]
@@ -71,14 +71,14 @@ def _follow(surface: Surface, facet: int, line: Line, cut: set[int]) -> tuple[di
         point, direction = lines[number]
         for index in sorted(set(np.concatenate(surface.facets[number].creases).tolist()) - {FREE}):
             crease = surface.creases[index]
-            ends = crease.lines[crease.facets.index(number)]
+            ends = crease.line_in(number)
             first, last = cross(direction, ends - point)
             if first * last >= 0 or min(abs(first), abs(last)) < _ON_THE_LINE:
                 continue
             crossings[index].append(float(first / (first - last)))
             other = crease.other(number)
             if index not in cut and other not in lines and abs(first - last) > _SQUARE_ENOUGH * norm(ends[1] - ends[0]):
-                start, end = crease.lines[crease.facets.index(other)]
+                start, end = crease.line_in(other)
                 lines[other] = (
                     start + crossings[index][-1] * (end - start),
                     crease.lay_beside(other)[:2, :2] @ direction,
@@ -198,7 +198,7 @@ def _reconnect(surface: Surface, parts: dict[int, list[Facet]], creases: list[Cr
             for points, labels in zip(part.loops, part.creases, strict=True):
                 for row in np.flatnonzero(np.isin(labels, list(changed))).tolist():
                     crease = creases[labels[row]]
-                    start, end = crease.lines[crease.facets.index(old)]
+                    start, end = crease.line_in(old)
                     ends = (
                         (points[[row, (row + 1) % len(points)]] - start)
                         @ (end - start)

@@ -69,6 +69,6 @@ def _count_parts(length: float, room: float, tab: float) -> int:
 
 def _is_of_a_cone(surface: Surface, facet: int) -> bool:
     creases = [surface.creases[k] for k in np.unique(np.concatenate(surface.facets[facet].creases)) if k != FREE]
-    lines = [crease.lines[crease.facets.index(facet)] for crease in creases if crease.roll >= 0]
+    lines = [crease.line_in(facet) for crease in creases if crease.roll >= 0]
     rulings = [unit(end - start) for start, end in lines]
     return any(abs(cross(rulings[0], ruling)) > _PARALLEL for ruling in rulings[1:])

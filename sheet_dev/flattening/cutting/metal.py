@@ -11,7 +11,6 @@ from ...geometry.space import Bools, Floats
 from ...geometry.tolerances import NOISE_MARGIN
 from ...part.tree import HingeKind
 from ..facets import Choice
-from .brake_limits import half_allowance
 from .sides import Points, Sides, as_complex, as_pairs, directions_of
 
 _TOUCH = {"shell": 1e-3, "wall": 0.02}
@@ -73,7 +72,7 @@ class Metal:
         self.offsets = sides.spread(offsets)
         thickness = skin.settings.thickness
         reaches = [
-            math.sqrt(2) * (half_allowance(crease, thickness) + abs(crease.growth)) + thickness
+            math.sqrt(2) * (crease.half_allowance(thickness) + abs(crease.growth)) + thickness
             if crease.kind == HingeKind.BEND
             else 0.0
             for crease in sides.surface.creases
@@ -121,8 +120,8 @@ class Metal:
             before = sides.preceding[rows]
             reaches = np.maximum(self.reaches[rows], self.reaches[before])
             is_end = (reaches > 0) & (sides.creases[rows] != sides.creases[before])
-            points, frame = sides.starts[rows][is_end], sides.surface.facets[facet].frame
-            on_part = (as_pairs(points) @ frame[:3, :2].T + frame[:3, 3]).tolist()
+            points = sides.starts[rows][is_end]
+            on_part = sides.surface.facets[facet].form(as_pairs(points)).tolist()
             self._corners[facet] = list(map(Corner, points.tolist(), map(tuple, on_part), reaches[is_end].tolist()))
         return self._corners[facet]
 

@@ -30,7 +30,7 @@ def review_cuts(surface: Surface, first: Inspection, last: Inspection, unbendabl
     if modelled and first.overlapping:
         doubts.append(
             body.doubt_at(
-                np.concatenate([surface.facets[facet].triangles for facet in first.overlapping[0]]),
+                surface.triangles_of(first.overlapping[0]),
                 lambda voice, place: f"In one piece, the blank would overlap itself near {place}, so it is cut apart "
                 "along a bend or a roll. To keep it whole, make room between those faces.",
             )

@@ -11,8 +11,7 @@ from .sides import Sides, as_pairs
 def trace_cuts(surface: Surface, nets: list[Net]) -> Floats:
     """Return the (n, 2, 3) lines along which the skin is cut. Each is given once, though it has two banks."""
     sides, body = Sides(surface), surface.skin.body
-    is_cut = np.ones(len(surface.creases), bool)
-    is_cut[[crease for net in nets for crease in (*net.creases[1:].tolist(), *net.ties)]] = False
+    is_cut = ~surface.find_whole(nets)
     firsts = sides.spread([crease.facets[0] for crease in surface.creases])
     starts = np.flatnonzero((sides.spread(is_cut) > 0) & (firsts == sides.facets))
     rows = np.column_stack([starts, sides.following[starts]])
@@ -20,7 +19,7 @@ def trace_cuts(surface: Surface, nets: list[Net]) -> Floats:
     lines = body.vertices[vertices]
     for at in zip(*np.nonzero(vertices < 0), strict=True):
         facet = surface.facets[sides.facets[rows[at]]]
-        point = facet.frame[:3, :2] @ as_pairs(sides.starts[rows[at]]) + facet.frame[:3, 3]
+        point = facet.form(as_pairs(sides.starts[rows[at]]))
         lines[at] = _find_nearest(point, body.points[facet.triangles])
     return lines[norm(lines[:, 1] - lines[:, 0]) > 0]
 

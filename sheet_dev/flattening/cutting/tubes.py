@@ -186,7 +186,7 @@ class _Tube:
         spans = spans_inside(np.array([point, point + direction]), facet.loops)
         ends = point + np.outer([spans.min(initial=0), spans.max(initial=0)], direction)
         clearance = 0.0 if len(spans) > 1 else _CLEAR_OF_HOLES
-        return _Place(at, ends @ facet.frame[:3, :2].T + facet.frame[:3, 3], float(self.widths[at]), clearance)
+        return _Place(at, facet.form(ends), float(self.widths[at]), clearance)
 
     def _open_flat(self, at: int) -> TubeSeam | None:
         """Return the seam down the middle of a flat, unless the tube would stay closed by a way round that flat."""
@@ -210,11 +210,9 @@ class _Tube:
 
     def _ends_on_part(self, link: Link) -> Floats:
         """Return the (2, 3) ends of a crease, halfway between where its two facets put them."""
-        ends = []
-        for facet, points in ((link.facet, [link.start, link.end]), (link.other, [link.back.end, link.back.start])):
-            frame = self.surface.facets[facet].frame
-            ends.append(as_pairs(points) @ frame[:3, :2].T + frame[:3, 3])
-        return np.asarray((ends[0] + ends[1]) / 2)
+        one = self.surface.facets[link.facet].form(as_pairs([link.start, link.end]))
+        other = self.surface.facets[link.other].form(as_pairs([link.back.end, link.back.start]))
+        return (one + other) / 2
 
 
 def _label_rings(forest: Forest, cuts: list[Link]) -> tuple[dict[int, int], int]:
