@@ -21,7 +21,8 @@ from .blanks.lands import make_lands
 from .blanks.losses import UsedUp, weld_instead
 from .blanks.pieces import make_pieces
 from .checks import check_flattened
-from .cutting.nets import choose_cuts, trace_cuts
+from .cutting.nets import choose_cuts
+from .cutting.tracing import trace_cuts
 from .facets import Net, Surface
 from .finishing.finish import finish_pieces
 from .mending.bodies import find_bodies

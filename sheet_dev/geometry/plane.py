@@ -46,6 +46,11 @@ def rotate_2d(points: Floats, radians: float) -> Floats:
     return points * math.cos(radians) + left_of(points) * math.sin(radians)
 
 
+def move_points(points: Floats, moves: Floats) -> Floats:
+    """Apply a 3 x 3 move to (..., 2) points: one move to them all, or its own to each."""
+    return np.asarray(np.einsum("...ij,...j->...i", moves[..., :2, :2], points) + moves[..., :2, 2])
+
+
 def intersect_lines(start: Floats, direction: Floats, other_start: Floats, other_direction: Floats) -> Floats:
     """Return how many `direction`s from `start` each line meets the other line.
 

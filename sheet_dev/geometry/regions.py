@@ -22,11 +22,27 @@ def sides_of(loops: Sequence[Floats]) -> Floats:
     return np.stack([np.concatenate(loops), np.concatenate([successors(loop) for loop in loops])], axis=1)
 
 
+def following_in(loops: Ints) -> Ints:
+    """Return the index of the next point round each point's loop, given the loop of each.
+
+    The points of one loop must stand together, in their order.
+    """
+    following = np.arange(1, len(loops) + 1)
+    firsts = np.flatnonzero(np.diff(loops, prepend=-1))
+    following[np.append(firsts[1:], len(loops))[: len(firsts)] - 1] = firsts
+    return following
+
+
 def spread_ranges(firsts: Ints, ends: Ints) -> tuple[Ints, Ints]:
     """List every number from each first up to its end. Returns the range that each is of, and the numbers."""
     counts = np.maximum(ends - firsts, 0)
     owners = np.repeat(np.arange(len(counts)), counts)
     return owners, np.arange(len(owners)) + (firsts - np.cumsum(counts) + counts)[owners]
+
+
+def count_through(counts: Ints) -> tuple[Ints, Ints]:
+    """Return each index as many times as its count, and beside it 0, 1, 2 and so on."""
+    return spread_ranges(np.zeros_like(counts), counts)
 
 
 def are_inside(sides: Floats, points: Floats) -> Bools:
@@ -93,5 +109,5 @@ def _sample(segments: Floats, step: float) -> tuple[Ints, Floats]:
     """Divide segments into parts no longer than a step. Returns the segment of each part, and its middle."""
     along = segments[:, 1] - segments[:, 0]
     counts = np.ceil(norm(along) / max(step, LEAST_DIVISOR)).astype(int).clip(1)
-    owners, nth = spread_ranges(0 * counts, counts)
+    owners, nth = count_through(counts)
     return owners, segments[owners, 0] + along[owners] * ((nth + 0.5) / counts[owners])[:, None]

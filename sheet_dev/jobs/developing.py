@@ -22,7 +22,6 @@ from ..pipeline.order import Order
 from ..pipeline.run import run
 from ..writers.drawing.items import one_line
 
-_UP = np.array([0.0, 1.0])
 _SAME_LENGTH = 1e-6
 """mm. Lengths that differ by less are equal, so that noise neither turns a square blank nor refuses an exact fit."""
 _THICKNESS_DECIMALS = 4
@@ -143,7 +142,7 @@ def _turn_to_fit(piece: Piece, nesting: Nesting) -> float | None:
     """Return the turn, in radians, at which a blank fits the stock, or None. Lengthwise is preferred."""
     lengthwise = 0.0 if piece.size[0] >= piece.size[1] - _SAME_LENGTH else np.pi / 2
     room = np.array(nesting.usable) + _SAME_LENGTH
-    for turn in (lengthwise, best_turn(piece.outline, _UP, nesting.usable)):
+    for turn in (lengthwise, best_turn(piece.outline, sheet=nesting.usable)):
         if turn is not None and (np.ptp(rotate_2d(piece.outline, turn), axis=0) <= room).all():
             return turn
     return None

@@ -15,6 +15,7 @@ _FINE_TURNS = np.linspace(0, math.pi, 1800, endpoint=False)
 _GAP = 0.03
 """Between pieces, as a fraction of the largest one; never under `_LEAST_GAP` mm."""
 _LEAST_GAP = 10.0
+_UP = np.array([0.0, 1.0])
 _JUST_FITS = 1e-6
 """mm by which a blank may be larger than its sheet."""
 _JUST_COVERS = 1.0
@@ -47,7 +48,7 @@ def lay_out(pieces: Sequence[Piece], face: str) -> tuple[Piece, ...]:
     return tuple(replace(piece, number=number) for number, piece in enumerate(placed, 1))
 
 
-def best_turn(outline: Floats, up: Floats, sheet: tuple[float, float] | None = None) -> float | None:
+def best_turn(outline: Floats, up: Floats = _UP, sheet: tuple[float, float] | None = None) -> float | None:
     """Return the turn in radians that gives an outline its smallest rectangle within the sheet, or None if none fits.
 
     Without a sheet, the rectangle is wider than high. Of turns that tie, the one is taken that leaves

@@ -12,7 +12,8 @@ from scipy.spatial.transform import Rotation
 
 from sheet_dev.errors import Message, SheetDevError
 from sheet_dev.flattening.cutting.dividing import divide
-from sheet_dev.flattening.cutting.nets import choose_cuts, trace_cuts
+from sheet_dev.flattening.cutting.nets import choose_cuts
+from sheet_dev.flattening.cutting.tracing import trace_cuts
 from sheet_dev.flattening.facets import FREE, Choice
 from sheet_dev.flattening.mending.bodies import find_bodies
 from sheet_dev.flattening.surfaces.reading import read_surface

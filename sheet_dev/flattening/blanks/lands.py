@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...geometry.plane import cross
+from ...geometry.plane import cross, move_points
 from ...geometry.space import Ints, unit
 from ...part.tree import HingeKind
 from ..facets import FREE, Choice, Crease, Facet, Surface
-from .outline import move_points
 
 _MOST_TURN = np.radians(25)
 """A roll that turns by more within its land is too tight to be taken as flat there."""

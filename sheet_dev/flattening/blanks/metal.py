@@ -10,7 +10,7 @@ import numpy as np
 
 from ... import progress
 from ...geometry import clipping
-from ...geometry.plane import circle, cross, intersect_lines
+from ...geometry.plane import circle, cross, intersect_lines, move_points
 from ...geometry.space import Bools, Floats, Ints, norm
 from ...geometry.tolerances import CUT_SAG
 from ..facets import FREE
@@ -113,5 +113,5 @@ def _place_round_reliefs(sides: Sides, ends: Ends) -> dict[int, list[Floats]]:
         reliefs[facet].append(relief)
         for crease in (sides.surface.creases[k] for k in sides.creases[pair]):
             move = crease.lay_beside(crease.other(facet))
-            reliefs[crease.other(facet)].append(relief @ move[:2, :2].T + move[:2, 2])
+            reliefs[crease.other(facet)].append(move_points(relief, move))
     return reliefs

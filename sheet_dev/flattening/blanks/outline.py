@@ -9,11 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ...geometry.regions import spread_ranges
+from ...geometry.plane import move_points
+from ...geometry.regions import following_in, spread_ranges
 from ...geometry.space import Bools, Floats, Ints, dot, norm
 from ..facets import FREE, Net
 from .shapes import SAME_POINT, Shapes
-from .sides import Sides, following_in
+from .sides import Sides
 
 _STEP_IN_A_ROLL = 0.05
 """mm. The facets of a roll each have their own clearance. A smaller step between two of them is smoothed out."""
@@ -63,11 +64,6 @@ def lay_net(sides: Sides, shapes: Shapes, net: Net) -> Laid:
     loops = np.cumsum(np.diff(shapes.loops[chosen], prepend=-1) != 0) - 1
     points = move_points(shapes.points[chosen], net.moves[places])
     return Laid(net, points, loops, places, on_sides, np.where(is_whole, creases, FREE))
-
-
-def move_points(points: Floats, moves: Floats) -> Floats:
-    """Apply a 3 x 3 move to each point."""
-    return np.asarray(np.einsum("...ij,...j->...i", moves[..., :2, :2], points) + moves[..., :2, 2])
 
 
 def trace_border(sides: Sides, laid: Laid) -> Border:

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...geometry.graphs import list_members
+from ...geometry.plane import move_points
 from ...geometry.space import Floats, Ints, norm, unit
 from ...part.fold import Folded
 from ...part.tree import Anchor, HingeKind, Hinges, PanelKind, Panels, PanelTree
 from ..facets import FREE, Net
-from .outline import Laid, move_points
+from .outline import Laid
 from .rings import are_one_bend, find_parents, place_in
 from .sides import Sides
 

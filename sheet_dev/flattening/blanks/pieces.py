@@ -12,7 +12,7 @@ import numpy as np
 from ...geometry import clipping
 from ...geometry.graphs import list_members
 from ...geometry.model import Doubt
-from ...geometry.plane import rotate_2d, signed_area
+from ...geometry.plane import move_points, rotate_2d, signed_area
 from ...geometry.space import Floats, Ints, norm, unit
 from ...part.fold import Folded
 from ...part.piece import Piece
@@ -22,7 +22,7 @@ from .clashes import clear_corners
 from .corners import Ends, shape_ends
 from .losses import drop_slivers, refuse, refuse_overlaps, warn_of_clashes
 from .metal import shape_facets
-from .outline import Border, Laid, lay_net, move_points, trace_border
+from .outline import Border, Laid, lay_net, trace_border
 from .panels import draw_lines, grow_tree
 from .rings import group_facets
 from .seams import list_edges

@@ -13,13 +13,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...geometry.graphs import list_members
+from ...geometry.plane import move_points
+from ...geometry.regions import following_in
 from ...geometry.space import Bools, Floats, Ints, angle_between, dot, norm
 from ...part.edges import Edge, Mate
 from ...part.fold import Folded
 from ..facets import Net
-from .outline import Border, move_points
+from .outline import Border
 from .shapes import SAME_POINT
-from .sides import Sides, following_in
+from .sides import Sides
 
 _SHORTEST_SEAM = 0.05
 """mm"""

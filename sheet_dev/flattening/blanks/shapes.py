@@ -8,10 +8,10 @@ import numpy as np
 
 from ...geometry.graphs import list_members
 from ...geometry.plane import contains, cross, signed_area
-from ...geometry.regions import spread_ranges
+from ...geometry.regions import following_in, spread_ranges
 from ...geometry.space import Bools, Floats, Ints, distance_to_segment, dot, norm, unit
 from ..facets import FREE
-from .sides import Sides, following_in
+from .sides import Sides
 
 SAME_POINT = 2.5e-3
 """mm. The overlaps and margins that make clipping sure leave steps of less than this."""

@@ -16,6 +16,7 @@ import numpy as np
 
 from ...geometry.graphs import label_groups, list_members
 from ...geometry.plane import cross, left_of
+from ...geometry.regions import following_in
 from ...geometry.space import Bools, Floats, Ints, dot, norm, unit
 from ...part.bend_allowance import bend_allowance
 from ...part.tree import HingeKind
@@ -201,14 +202,6 @@ def list_sides(surface: Surface, nets: Sequence[Net]) -> Sides:
     kept = np.ones(len(points), bool)
     kept[following[goes_on & (dot(steps, steps[following]) >= 0)]] = False
     return Sides(surface, table, points[kept], of_loop[kept], facets[kept], creases[kept], ~is_curved[creases[kept]])
-
-
-def following_in(loops: Ints) -> Ints:
-    """Return the index of the next point round each point's loop, given the loop of each. A loop's lie together."""
-    following = np.arange(1, len(loops) + 1)
-    firsts = np.flatnonzero(np.diff(loops, prepend=-1))
-    following[np.append(firsts[1:], len(loops))[: len(firsts)] - 1] = firsts
-    return following
 
 
 def _slit_width(surface: Surface) -> float:

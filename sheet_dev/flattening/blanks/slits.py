@@ -6,10 +6,10 @@ import numpy as np
 
 from ...geometry import clipping
 from ...geometry.graphs import list_members
-from ...geometry.plane import cross, left_of, signed_area, touching_segments
+from ...geometry.plane import cross, left_of, move_points, signed_area, touching_segments
+from ...geometry.regions import following_in
 from ...geometry.space import Bools, Floats, Ints, distance_to_segment, dot, norm, unit
-from .outline import Border, Laid, move_points
-from .sides import following_in
+from .outline import Border, Laid
 
 _CORNERS = np.array([(-2, -1), (2, -1), (2, 1), (-2, 1)])
 """A cut runs on past its ends by twice its depth, so that the mouth of a slit is no narrower than the slit."""

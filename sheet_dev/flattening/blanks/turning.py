@@ -6,7 +6,6 @@ from ...geometry.plane import rotate_2d
 from ...geometry.space import Floats, norm, successors
 from ...part.layout import best_turn
 
-_UP = np.array([0.0, 1.0])
 _SQUARE = 1e-3
 """Radians by which lines may miss being parallel or square to each other."""
 _MOST = 0.6
@@ -18,7 +17,7 @@ def choose_turn(outline: Floats, bend_lines: Floats, sheet: tuple[float, float] 
 
     If they have no such direction, or if it misses the sheet, the blank is turned to its smallest rectangle.
     """
-    on_sheet = best_turn(outline, _UP, sheet) if sheet else None
+    on_sheet = best_turn(outline, sheet=sheet) if sheet else None
     steps = np.concatenate([successors(outline) - outline, bend_lines[:, 1] - bend_lines[:, 0]])
     if (square := _find_square_turn(steps)) is not None:
         size = np.ptp(rotate_2d(outline, square), axis=0)
@@ -26,7 +25,7 @@ def choose_turn(outline: Floats, bend_lines: Floats, sheet: tuple[float, float] 
         for turn, turned in turns:
             if on_sheet is None or (turned <= np.array(sheet) + 1e-6).all():
                 return turn
-    return (best_turn(outline, _UP) or 0.0) if on_sheet is None else on_sheet
+    return (best_turn(outline) or 0.0) if on_sheet is None else on_sheet
 
 
 def _find_square_turn(steps: Floats) -> float | None:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...geometry.regions import count_through
 from ...geometry.space import Floats, Ints
 from .forest import Forest, Seat, Tree
 from .metal import metal_as_cut
@@ -74,13 +75,13 @@ class Inspection:
 
         # Divide the sides into steps no longer than a cell, and list the cells that the box of each step covers.
         steps = np.ceil(np.abs(spans) / cell).astype(int).clip(1)
-        side, nth = _count_through(steps)
+        side, nth = count_through(steps)
         facets, step = facets[side], turns[facets[side]] * (spans / steps)[side]
         middles = turns[facets] * starts[side] + shifts[facets] + (nth + 0.5) * step
         middles, halves = np.array([middles.real, middles.imag]), np.abs([step.real, step.imag]) / 2 + margins[side]
         low, high = (np.floor((middles + sign * halves) / cell).astype(np.int64) for sign in (-1, 1))
         columns, rows = high - low + 1
-        box, nth = _count_through(columns * rows)
+        box, nth = count_through(columns * rows)
         entries = np.array(
             [facets[box], low[0, box] + nth // rows[box], low[1, box] + nth % rows[box], pieces[facets[box]]]
         )
@@ -89,11 +90,5 @@ class Inspection:
 
         # Pair each entry with those after it in its cell.
         cells = np.cumsum(np.append(False, np.diff(entries[1:]).any(axis=0)))
-        first, nth = _count_through(np.searchsorted(cells, cells, side="right") - np.arange(len(cells)) - 1)
+        first, nth = count_through(np.searchsorted(cells, cells, side="right") - np.arange(len(cells)) - 1)
         return np.column_stack(np.divmod(np.unique(entries[0, first] * count + entries[0, first + nth + 1]), count))
-
-
-def _count_through(counts: Ints) -> tuple[Ints, Ints]:
-    """Return each index as many times as its count, and beside it 0, 1, 2 and so on."""
-    owners = np.repeat(np.arange(len(counts)), counts)
-    return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]

@@ -26,10 +26,7 @@ from .planting import grow_longest_first, make_sound
 from .remarks import note_unused_seam, review_cuts
 from .sheet_fit import Stock
 from .sides import Sides, as_pairs
-from .tracing import trace_cuts
 from .tubes import TubeSeam, find_tube_seam
-
-__all__ = ["choose_cuts", "trace_cuts"]
 
 
 def choose_cuts(surface: Surface) -> tuple[Surface, list[Net]]:

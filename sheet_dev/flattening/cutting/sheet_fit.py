@@ -12,7 +12,6 @@ from .forest import Seat
 from .metal import Metal, measure_offsets
 from .sides import Points, Sides, as_complex, as_pairs
 
-_UP = np.array([0.0, 1.0])
 _JUST_FITS = 5e-7
 """mm by which rounding may make a piece larger than a sheet of its own size."""
 
@@ -60,7 +59,7 @@ class Stock:
 
     def holds(self, hull: Floats) -> bool:
         """Tell whether a convex outline fits the sheet in some turn."""
-        return bool(np.hypot(*np.ptp(hull, axis=0)) <= self.short) or best_turn(hull, _UP, self.sheet) is not None
+        return bool(np.hypot(*np.ptp(hull, axis=0)) <= self.short) or best_turn(hull, sheet=self.sheet) is not None
 
     def _move_out(self, rows: slice, distances: Floats, is_wanted: Bools) -> Points:
         """Return both ends of some sides, moved outward."""
@@ -72,6 +71,6 @@ class Stock:
 
 def smallest_rectangle(hull: Floats) -> tuple[complex, Floats, Floats]:
     """Return the long direction of the smallest rectangle round a hull, and its two corners in that turn."""
-    along = complex(np.exp(-1j * (best_turn(hull, _UP) or 0.0)))
+    along = complex(np.exp(-1j * (best_turn(hull) or 0.0)))
     turned = as_pairs(as_complex(hull) / along)
     return along, turned.min(axis=0), turned.max(axis=0)

@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from ...geometry.regions import following_in
 from ...geometry.space import Floats
 from ...geometry.tolerances import LEAST_DIVISOR
 from ..facets import Surface
@@ -46,8 +47,7 @@ class Sides:
         self.facets = np.repeat(np.arange(len(facets)), np.diff(self.bounds))
         self.creases = np.concatenate([creases for facet in facets for creases in facet.creases]).astype(int)
         self.vertices = np.concatenate([loop for facet in facets for loop in facet.vertices]).astype(int)
-        self.following = np.arange(1, ends[-1] + 1)
-        self.following[ends - 1] = ends - sizes
+        self.following = following_in(np.arange(len(loops)).repeat(sizes))
         self.preceding = np.argsort(self.following)
         self.starts = as_complex(np.concatenate(loops))
         self.ends = self.starts[self.following]

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from ...errors import SizeConflict
 from ...features.bend_aids import cut_stitches
 from ...features.match_marks import add_match_marks
@@ -17,8 +15,6 @@ from ...part.edges import SAME_LENGTH, Mate
 from ...part.layout import best_turn
 from ...part.piece import Piece
 from .joining import add_joints
-
-_UP = np.array([0.0, 1.0])
 
 
 def finish_pieces(
@@ -50,7 +46,7 @@ def _number_seams(pieces: Sequence[Piece], numbers: Iterator[int]) -> list[Piece
 
 def _turn_onto_sheet(piece: Piece, settings: Settings) -> Piece:
     """Turn a piece anew, since its tabs have changed its outline."""
-    if (turn := best_turn(piece.outline, _UP, settings.sheet)) is None:
+    if (turn := best_turn(piece.outline, sheet=settings.sheet)) is None:
         raise SizeConflict(
             lambda voice: f"With its joints, a piece of {shop_size(piece.size, voice.units)} does not fit the sheet.",
             sheet=1,

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from ...geometry.graphs import list_members
+from ...geometry.regions import spread_ranges
 from ...geometry.space import Floats, Ints, distance_to_segment, norm
 from .sides import count_on_edge, list_sides
 
@@ -78,9 +79,8 @@ def _find_points_on(vertices: Floats, sides: Ints, candidates: Ints, tolerance: 
     counts = np.searchsorted(heights[candidates], heights[sides].max(axis=1) + tolerance) - firsts
     found: list[Ints] = [np.empty((2, 0), int)]
     for batch in list_members((np.cumsum(counts) - counts) // _PAIRS_AT_ONCE):
-        many = counts[batch]
-        side = batch.repeat(many)
-        point = candidates[(firsts[batch] - np.cumsum(many) + many).repeat(many) + np.arange(len(side))]
+        owners, ranks = spread_ranges(firsts[batch], firsts[batch] + counts[batch])
+        side, point = batch[owners], candidates[ranks]
         at, start, end = vertices[point], vertices[sides[side, 0]], vertices[sides[side, 1]]
         is_on = distance_to_segment(at, start, end) <= tolerance
         is_on &= np.minimum(norm(at - start), norm(at - end)) > 2 * tolerance

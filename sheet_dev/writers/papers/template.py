@@ -103,7 +103,7 @@ def _turn_onto_one_page(piece: Piece, paper: tuple[float, float]) -> Piece:
     if any(_count_tiles(piece, size).prod() == 1 for size in (paper, paper[::-1])):
         return piece
     width, height = _window_size(paper) - 2 * _BORDER - _SURE_FIT
-    turn = best_turn(piece.outline, np.array([0.0, 1.0]), (width, height))
+    turn = best_turn(piece.outline, sheet=(width, height))
     return piece if turn is None else piece.moved(lambda points: rotate_2d(points, turn))
 
 
