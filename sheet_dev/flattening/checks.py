@@ -25,7 +25,7 @@ _ROUNDING = 1e-4
 """Fraction of the area."""
 _NARROWEST_CORNER = 4
 """Times its own width that a relief may run along a bend, in a narrow corner."""
-_SLIT = 0.5
+_TAKEN_BY_A_CUT = 0.5
 """mm that may be taken along a cut, to keep its two banks apart."""
 _SLANT_OF_RIM = 0.25
 """Thicknesses by which the middle of a wall's edges may lie from its face's, on average. Edges need not be square."""
@@ -109,7 +109,7 @@ def _foresee_blanks(surface: Surface, nets: Sequence[Net]) -> tuple[float, float
             reach = 2 * (crease.radius + settings.thickness + abs(shift)) + (settings.relief or 0.0)
             leeway += 2 * reach * min(_NARROWEST_CORNER * reach, crease.length)
         if not is_whole:
-            leeway += _SLIT * crease.length
+            leeway += _TAKEN_BY_A_CUT * crease.length
     return area, leeway
 
 

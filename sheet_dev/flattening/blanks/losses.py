@@ -34,18 +34,18 @@ def drop_slivers(sides: Sides, shapes: Shapes, nets: Sequence[Net]) -> tuple[lis
         parents = table.facets[net.creases[1:]].sum(axis=1) - net.facets[1:]
         is_held[parents[~is_gone[net.facets[1:]]]] = True
     if is_gone.all() or (is_gone & is_held).any():
-        raise refuse(sides, np.flatnonzero(is_gone & (is_held | is_gone.all())), "leave nothing of the face")
+        raise refuse_used_up(sides, np.flatnonzero(is_gone & (is_held | is_gone.all())), "leave nothing of the face")
 
     scraps = {facet: area for facet, area in shapes.lost.items() if area > _SPECK}
     if parted := [facet for facet, area in scraps.items() if area > _SLIVER * surface.skin.settings.thickness**2]:
-        raise refuse(sides, np.array(parted), "cut right through the face")
+        raise refuse_used_up(sides, np.array(parted), "cut right through the face")
     slivers = np.array([*np.flatnonzero(is_gone), *scraps], int)
     kept = [(net, ~is_gone[net.facets]) for net in nets]
     nets = [Net(net.facets[left], net.creases[left], net.moves[left], net.ties) for net, left in kept if left.any()]
     return list(nets), [warn_of_slivers(surface, slivers)] if len(slivers) else []
 
 
-def refuse(sides: Sides, facets: Ints, harm: str, bends: Ints | None = None) -> UsedUp:
+def refuse_used_up(sides: Sides, facets: Ints, harm: str, bends: Ints | None = None) -> UsedUp:
     """Return the refusal of facets that are too small for their sheet. `harm` says what the corners do to them.
 
     `bends` are the creases at fault, if not all the bends of these facets are.

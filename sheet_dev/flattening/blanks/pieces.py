@@ -20,7 +20,7 @@ from ..facets import Net, Surface
 from .bends import list_bends
 from .clashes import clear_corners
 from .corners import Ends, shape_ends
-from .losses import drop_slivers, refuse, refuse_overlaps, warn_of_clashes
+from .losses import drop_slivers, refuse_overlaps, refuse_used_up, warn_of_clashes
 from .metal import shape_facets
 from .outline import Border, Laid, lay_net, trace_border
 from .panels import draw_lines, grow_tree
@@ -43,7 +43,7 @@ def make_pieces(surface: Surface, nets: Sequence[Net]) -> tuple[list[Piece], lis
     if len(unparted):
         doubts.append(warn_of_clashes(surface, unparted))
     if torn := [k for laid, border in blanks for k in laid.net.creases[1:].tolist() if k not in border.spans]:
-        raise refuse(sides, sides.table.facets[torn].ravel(), "leave nothing of the bend", np.array(torn))
+        raise refuse_used_up(sides, sides.table.facets[torn].ravel(), "leave nothing of the bend", np.array(torn))
     blanks = [_turn(sides, *blank) for blank in blanks]
     overhangs, bend_numbers = _list_overhangs(sides, ends), itertools.count(1)
     made = [_make_piece(sides, *blank, overhangs, bend_numbers) for blank in blanks]
@@ -76,7 +76,7 @@ def _cut_blanks(
         if not slits:
             return [finished[net.facets[0]] for net in left], doubts
         metal = [clipping.carve(loops, slits[facet]) if facet in slits else loops for facet, loops in enumerate(metal)]
-    raise refuse(sides, np.array(list(slits)), "crowd the edges together")
+    raise refuse_used_up(sides, np.array(list(slits)), "crowd the edges together")
 
 
 def _make_piece(
@@ -98,7 +98,7 @@ def _make_piece(
     outline, *holes = sorted(loops, key=signed_area, reverse=True)
     if holes and signed_area(holes[0]) > 0:
         nearest = norm(border.points - holes[0][0]).argmin()
-        raise refuse(sides, net.facets[border.places[[nearest]]], "cut right through the face")
+        raise refuse_used_up(sides, net.facets[border.places[[nearest]]], "cut right through the face")
     marks = [
         move_points(mark, move)
         for facet, move in zip(net.facets.tolist(), net.moves, strict=True)

@@ -31,7 +31,7 @@ _SAME_ANGLE = np.radians(0.5)
 
 
 @dataclass(frozen=True, eq=False)
-class _Rim:
+class _Borders:
     """The borders of all the pieces together. Segment k runs from point k to the next of its loop."""
 
     points: Floats
@@ -50,31 +50,31 @@ def list_edges(
 
     For each piece, `groups` has the panel of each facet, and `placed` has each panel where the model has it.
     """
-    rim = _mark_seams(sides, nets, borders, groups)
-    following = following_in(rim.loops)
-    of_pieces = list_members(rim.pieces)
-    ends = np.stack([rim.points, rim.points[following]], axis=1)
+    joined = _mark_seams(sides, nets, borders, groups)
+    following = following_in(joined.loops)
+    of_pieces = list_members(joined.pieces)
+    ends = np.stack([joined.points, joined.points[following]], axis=1)
     formed = np.concatenate(
         [
-            folded.place(ends[own].reshape(-1, 2), rim.panels[own].repeat(2)).reshape(-1, 2, 3)
+            folded.place(ends[own].reshape(-1, 2), joined.panels[own].repeat(2)).reshape(-1, 2, 3)
             for folded, own in zip(placed, of_pieces, strict=True)
         ]
     )
-    chains = _list_chains(rim.loops, _find_breaks(sides, rim, formed))
+    chains = _list_chains(joined.loops, _find_breaks(sides, joined, formed))
 
-    runs, pieces = rim.runs.tolist(), rim.pieces.tolist()
+    runs, pieces = joined.runs.tolist(), joined.pieces.tolist()
     counts, places = [0] * len(nets), {}
     for chain in chains:
         piece = pieces[chain[0]]
         places.update({runs[segment]: Mate(piece + 1, counts[piece]) for segment in chain})
         counts[piece] += 1
     edges: list[list[Edge]] = [[] for _ in nets]
-    angles = sides.table.angles[sides.creases[rim.runs]].tolist()
+    angles = sides.table.angles[sides.creases[joined.runs]].tolist()
     points, formed_points = ends.reshape(-1, 2), formed.reshape(-1, 3)
     for chain in chains:
         own, run = edges[pieces[chain[0]]], runs[chain[0]]
         corners = np.array([*(2 * segment for segment in chain), 2 * chain[-1] + 1])
-        shape = points[corners], formed_points[corners], rim.panels[chain], len(own)
+        shape = points[corners], formed_points[corners], joined.panels[chain], len(own)
         if run < 0:
             own.append(Edge("free", *shape))
         else:
@@ -84,7 +84,7 @@ def list_edges(
     return [tuple(own) for own in edges]
 
 
-def _mark_seams(sides: Sides, nets: Sequence[Net], borders: Sequence[Border], groups: Sequence[Ints]) -> _Rim:
+def _mark_seams(sides: Sides, nets: Sequence[Net], borders: Sequence[Border], groups: Sequence[Ints]) -> _Borders:
     """Gather the borders, and divide each straight bank where the metal of the other bank begins and ends."""
     points, on_sides, after_roll = (
         np.concatenate([getattr(border, name) for border in borders]) for name in ("points", "sides", "after_roll")
@@ -116,7 +116,7 @@ def _mark_seams(sides: Sides, nets: Sequence[Net], borders: Sequence[Border], gr
     shares = np.column_stack([0 * lows, lows * has_lead, highs])[segment, part] / lengths[segment]
     points = points[segment] + shares[:, None] * steps[segment]
     runs = np.where(part == 1, runs[segment], -1)
-    return _Rim(points, loops[segment], pieces[segment], panels[segment], runs, after_roll[segment] & (shares == 0))
+    return _Borders(points, loops[segment], pieces[segment], panels[segment], runs, after_roll[segment] & (shares == 0))
 
 
 def _is_along_roll(sides: Sides) -> Bools:
@@ -139,21 +139,21 @@ def _is_main_stretch(runs: Ints, lengths: Floats, loops: Ints, is_straight: Bool
     return np.asarray(longest[runs] == stretches)
 
 
-def _find_breaks(sides: Sides, rim: _Rim, formed: Floats) -> Bools:
+def _find_breaks(sides: Sides, joined: _Borders, formed: Floats) -> Bools:
     """Tell at which points an edge begins. A seam goes on from one run to the next only if its mate does too."""
-    before = np.argsort(following_in(rim.loops))
-    breaks = rim.runs != rim.runs[before]
+    before = np.argsort(following_in(joined.loops))
+    breaks = joined.runs != joined.runs[before]
     steps = formed[:, 1] - formed[:, 0]
     is_smooth = (
-        breaks & (rim.runs >= 0) & (rim.runs[before] >= 0) & (angle_between(steps[before], steps) < _SMOOTH_TURN)
+        breaks & (joined.runs >= 0) & (joined.runs[before] >= 0) & (angle_between(steps[before], steps) < _SMOOTH_TURN)
     )
-    joints = {(int(rim.runs[before[point]]), int(rim.runs[point])): point for point in np.flatnonzero(is_smooth)}
+    joints = {(int(joined.runs[before[point]]), int(joined.runs[point])): point for point in np.flatnonzero(is_smooth)}
     is_along_roll = _is_along_roll(sides)
     for (earlier, later), point in joints.items():
         facing = joints.get((int(sides.twins[later]), int(sides.twins[earlier])))
         if facing is not None:
             is_one_curve = is_along_roll[earlier] and is_along_roll[later]
-            breaks[point] = not (is_one_curve or rim.after_roll[point] or rim.after_roll[facing])
+            breaks[point] = not (is_one_curve or joined.after_roll[point] or joined.after_roll[facing])
     return breaks
 
 

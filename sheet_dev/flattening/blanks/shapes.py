@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -32,10 +31,6 @@ class Shapes:
     """The side of a crease that each segment lies along, or -1."""
     lost: dict[int, float]
     """By facet, the area that its corners have cut loose, or that lay over another facet."""
-
-    @cached_property
-    def following(self) -> Ints:
-        return following_in(self.loops)
 
 
 def gather_shapes(sides: Sides, metal: Sequence[list[Floats]], trimmed: Mapping[int, float]) -> Shapes:

@@ -35,13 +35,13 @@ def find_slits(laid: Laid, border: Border, slit: float) -> tuple[dict[int, list[
                 cuts[int(border.places[own])].append(_widen(segments[own], slit / 2))
     for earlier, later in np.unique(np.sort(border.places[pairs[crosses]]), axis=0).tolist():
         if earlier != later:
-            under, over = (_list_loops(laid, panel) for panel in (earlier, later))
+            under, over = (_list_loops(laid, place) for place in (earlier, later))
             overlaps[later] += sum(map(signed_area, clipping.carve(over, within=under)))
             cuts[later] += [*under, *(_widen(line, slit) for line in segments[border.places == earlier])]
     facets, back = laid.net.facets.tolist(), np.linalg.inv(laid.net.moves)
     return (
-        {facets[panel]: [move_points(cut, back[panel]) for cut in own] for panel, own in cuts.items()},
-        {facets[panel]: area for panel, area in overlaps.items()},
+        {facets[place]: [move_points(cut, back[place]) for cut in own] for place, own in cuts.items()},
+        {facets[place]: area for place, area in overlaps.items()},
     )
 
 
@@ -67,8 +67,8 @@ def _find_crossings(segments: Floats, pairs: Ints, near: float) -> Bools:
     return np.asarray(straddles.all(axis=1))
 
 
-def _list_loops(laid: Laid, panel: int) -> list[Floats]:
-    points, loops = laid.points[laid.places == panel], laid.loops[laid.places == panel]
+def _list_loops(laid: Laid, place: int) -> list[Floats]:
+    points, loops = laid.points[laid.places == place], laid.loops[laid.places == place]
     return [points[own] for own in list_members(loops - loops[0])]
 
 

@@ -23,7 +23,7 @@ class Tree:
 
 
 @dataclass(eq=False, slots=True)
-class Seat:
+class Pose:
     """Where a facet lies: `turn * point + shift` takes its points to the blank."""
 
     facet: int
@@ -42,9 +42,9 @@ class Seat:
 class Room(Protocol):
     """Says where facets may lie."""
 
-    def admits(self, seat: Seat) -> bool: ...
-    def enter(self, seat: Seat) -> None: ...
-    def leave(self, seat: Seat) -> None: ...
+    def admits(self, pose: Pose) -> bool: ...
+    def enter(self, pose: Pose) -> None: ...
+    def leave(self, pose: Pose) -> None: ...
 
 
 class Forest:
@@ -52,7 +52,7 @@ class Forest:
 
     def __init__(self, links: Links, tab_room: float = 0.0, room: Room | None = None) -> None:
         self.links, self.tab_room, self.room = links, tab_room, room
-        self.seats: dict[int, Seat] = {}
+        self.poses: dict[int, Pose] = {}
         self.savings: dict[int, float] = {}
         """The worth of each crease that stays whole, and minus the penalty of each cramped seam."""
         self.cost = 0.0
@@ -64,35 +64,35 @@ class Forest:
     def is_whole(self, crease: int) -> bool:
         return self.savings.get(crease, 0.0) > 0
 
-    def beside(self, link: Link) -> Seat:
-        """Return the seat that a link leads to, without taking it."""
-        seat = self.seats[link.facet]
-        turn, shift = seat.turn * link.turn, seat.turn * link.shift + seat.shift
-        return Seat(link.other, seat.tree, link, seat.depth + 1, turn, shift)
+    def beside(self, link: Link) -> Pose:
+        """Return the pose that a link leads to, without taking it."""
+        pose = self.poses[link.facet]
+        turn, shift = pose.turn * link.turn, pose.turn * link.shift + pose.shift
+        return Pose(link.other, pose.tree, link, pose.depth + 1, turn, shift)
 
-    def lay(self, seat: Seat) -> None:
-        seats = self.seats
-        seats[seat.facet] = seat
-        self._count(seat, 1)
-        for link in self.links.of_facet[seat.facet]:
-            other = seats.get(link.other)
-            if other and other.tree is seat.tree:
-                saving = link.worth if link.back is seat.link else self._judge_closing(link, seat, other)
+    def lay(self, pose: Pose) -> None:
+        poses = self.poses
+        poses[pose.facet] = pose
+        self._count(pose, 1)
+        for link in self.links.of_facet[pose.facet]:
+            other = poses.get(link.other)
+            if other and other.tree is pose.tree:
+                saving = link.worth if link.back is pose.link else self._judge_closing(link, pose, other)
                 if saving:
                     self.savings[link.crease] = saving
                     self.cost -= saving
         if self.room:
-            self.room.enter(seat)
+            self.room.enter(pose)
 
-    def lift(self, facet: int) -> Seat:
+    def lift(self, facet: int) -> Pose:
         """Take a facet out. Those that hang on it must be lifted too."""
-        seat = self.seats.pop(facet)
-        self._count(seat, -1)
+        pose = self.poses.pop(facet)
+        self._count(pose, -1)
         for link in self.links.of_facet[facet]:
             self.cost += self.savings.pop(link.crease, 0.0)
         if self.room:
-            self.room.leave(seat)
-        return seat
+            self.room.leave(pose)
+        return pose
 
     def grow(self, loose: Iterable[int]) -> None:
         """Lay loose facets, always by the crease of most worth that has room (Prim's method).
@@ -100,37 +100,37 @@ class Forest:
         Of equal creases, the one nearest to the root is taken, which makes a cross of a tray. When no facet can be
         hung, the first that is still loose begins a new piece.
         """
-        seats, of_facet, room = self.seats, self.links.of_facet, self.room
-        loose = [facet for facet in loose if facet not in seats]
+        poses, of_facet, room = self.poses, self.links.of_facet, self.room
+        loose = [facet for facet in loose if facet not in poses]
         offers = [
-            (link.rank, seats[link.other].depth, link.back.order, link.back)
+            (link.rank, poses[link.other].depth, link.back.order, link.back)
             for facet in loose
             for link in of_facet[facet]
-            if link.other in seats
+            if link.other in poses
         ]
         heapq.heapify(offers)
         for root in loose:
-            while root not in seats:
+            while root not in poses:
                 if not offers:
-                    seat = Seat(root, Tree())
-                elif (link := heapq.heappop(offers)[-1]).other in seats:
+                    pose = Pose(root, Tree())
+                elif (link := heapq.heappop(offers)[-1]).other in poses:
                     continue
                 else:
-                    seat = self.beside(link)
-                    if room and not room.admits(seat):
+                    pose = self.beside(link)
+                    if room and not room.admits(pose):
                         continue
-                self.lay(seat)
-                for link in of_facet[seat.facet]:
-                    if link.other not in seats:
-                        heapq.heappush(offers, (link.rank, seat.depth, link.order, link))
+                self.lay(pose)
+                for link in of_facet[pose.facet]:
+                    if link.other not in poses:
+                        heapq.heappush(offers, (link.rank, pose.depth, link.order, link))
 
     def list_branch(self, facet: int, most: float = math.inf) -> list[int] | None:
         """Return a facet and all that hang on it, or None if they are more than `most`."""
-        seats, of_facet = self.seats, self.links.of_facet
+        poses, of_facet = self.poses, self.links.of_facet
         branch = [facet]
         for parent in branch:
             for link in of_facet[parent]:
-                if (child := seats.get(link.other)) and child.link is link:
+                if (child := poses.get(link.other)) and child.link is link:
                     branch.append(link.other)
             if len(branch) > most:
                 return None
@@ -139,47 +139,47 @@ class Forest:
     def find_path(self, start: int, end: int) -> list[Link]:
         """Return the links that lead from one facet to another of the same piece."""
         up, down = [], []
-        one, other = self.seats[start], self.seats[end]
+        one, other = self.poses[start], self.poses[end]
         while one is not other:
             if one.link and one.depth >= other.depth:
                 up.append(one.link.back)
-                one = self.seats[one.link.facet]
+                one = self.poses[one.link.facet]
             else:
                 assert other.link, "The facets are in different pieces."
                 down.append(other.link)
-                other = self.seats[other.link.facet]
+                other = self.poses[other.link.facet]
         return up + down[::-1]
 
-    def list_pieces(self) -> list[list[Seat]]:
-        pieces: dict[Tree, list[Seat]] = {}
-        for seat in self.seats.values():
-            pieces.setdefault(seat.tree, []).append(seat)
+    def list_pieces(self) -> list[list[Pose]]:
+        pieces: dict[Tree, list[Pose]] = {}
+        for pose in self.poses.values():
+            pieces.setdefault(pose.tree, []).append(pose)
         return list(pieces.values())
 
     def list_closing_links(self) -> list[Link]:
         """Return one link of each crease that no facet hangs on. Each is either a tie or a cut."""
-        seats = self.seats
+        poses = self.poses
         return [
             link
-            for facet, seat in seats.items()
+            for facet, pose in poses.items()
             for link in self.links.of_facet[facet]
-            if link.order < link.back.order and link.back is not seat.link and link is not seats[link.other].link
+            if link.order < link.back.order and link.back is not pose.link and link is not poses[link.other].link
         ]
 
-    def _count(self, seat: Seat, change: int) -> None:
-        tree = seat.tree
+    def _count(self, pose: Pose, change: int) -> None:
+        tree = pose.tree
         before, tree.count = tree.count, tree.count + change
-        tree.area += change * self.links.areas[seat.facet]
+        tree.area += change * self.links.areas[pose.facet]
         if before and tree.count:
             self.scatter += math.log(tree.count / before)
         else:
             self.pieces += change
             self.cost += change * self.links.piece_cost
 
-    def _judge_closing(self, link: Link, seat: Seat, other: Seat) -> float:
+    def _judge_closing(self, link: Link, pose: Pose, other: Pose) -> float:
         """Return what is saved at a crease between two facets of one piece, of which neither hangs on the other."""
-        at_start = seat.turn * link.start + seat.shift - other.turn * link.back.end - other.shift
-        at_end = seat.turn * link.end + seat.shift - other.turn * link.back.start - other.shift
+        at_start = pose.turn * link.start + pose.shift - other.turn * link.back.end - other.shift
+        at_end = pose.turn * link.end + pose.shift - other.turn * link.back.start - other.shift
         if max(abs(at_start), abs(at_end)) < _TOGETHER + self.links.noise and self._folds_as_one(link):
             return link.worth
         if abs(at_start + at_end) / 2 < self.tab_room:
@@ -202,9 +202,9 @@ class Forest:
         """
         crossed: list[tuple[complex, complex, float]] = []
         for step in (link, *self.find_path(link.other, link.facet)):
-            crease, seat = self.links.creases[step.crease], self.seats[step.facet]
+            crease, pose = self.links.creases[step.crease], self.poses[step.facet]
             if crease.kind == HingeKind.BEND:
-                bend = (seat.turn * step.start + seat.shift, seat.turn * step.end + seat.shift, crease.angle)
+                bend = (pose.turn * step.start + pose.shift, pose.turn * step.end + pose.shift, crease.angle)
                 if crossed and self._undoes(bend, crossed[-1]):
                     crossed.pop()
                 else:

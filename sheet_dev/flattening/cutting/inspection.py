@@ -7,7 +7,7 @@ import numpy as np
 
 from ...geometry.regions import count_through
 from ...geometry.space import Floats, Ints
-from .forest import Forest, Seat, Tree
+from .forest import Forest, Pose, Tree
 from .metal import metal_as_cut
 from .overlap import Overlaps
 from .sheet_fit import Stock
@@ -28,7 +28,7 @@ class Inspection:
         self.metal = metal_as_cut(sides, self.is_whole)
 
     @cached_property
-    def oversize(self) -> list[list[Seat]]:
+    def oversize(self) -> list[list[Pose]]:
         """The pieces that fit the sheet in no turn."""
         stock = self.stock
         if not stock:
@@ -38,21 +38,21 @@ class Inspection:
     @cached_property
     def overlapping(self) -> list[tuple[int, int]]:
         """Pairs of facets that overlap: some for each piece that overlaps itself."""
-        seats = {seat.facet: seat for piece in self.pieces for seat in piece}
+        poses = {pose.facet: pose for piece in self.pieces for pose in piece}
         collide = Overlaps(self.metal).collide
         found: dict[Tree, list[tuple[int, int]]] = defaultdict(list)
         for one, other in self._pair_by_borders().tolist():
-            turn, shift = seats[one].turn, seats[one].shift
-            pairs = found[seats[one].tree]
+            turn, shift = poses[one].turn, poses[one].shift
+            pairs = found[poses[one].tree]
             is_wanted = len(pairs) < _ENOUGH_PAIRS
-            if is_wanted and collide(one, other, seats[other].turn / turn, (seats[other].shift - shift) / turn):
+            if is_wanted and collide(one, other, poses[other].turn / turn, (poses[other].shift - shift) / turn):
                 pairs.append((one, other))
         return [pair for pairs in found.values() for pair in pairs]
 
     def outline_alone(self, facet: int) -> Floats:
         """Return the convex hull of one facet, with its tabs."""
         assert self.stock
-        return self.stock.outline([Seat(facet, Tree())], self.metal, self.is_whole)
+        return self.stock.outline([Pose(facet, Tree())], self.metal, self.is_whole)
 
     def _pair_by_borders(self) -> Ints:
         """Return the (n, 2) pairs of facets of one piece whose stretches of its border share a cell of a grid.
@@ -63,8 +63,8 @@ class Inspection:
         sides, count = self.sides, len(self.sides.areas)
         turns, shifts, pieces = np.zeros(count, complex), np.zeros(count, complex), np.zeros(count, int)
         for number, piece in enumerate(self.pieces):
-            for seat in piece:
-                turns[seat.facet], shifts[seat.facet], pieces[seat.facet] = seat.turn, seat.shift, number
+            for pose in piece:
+                turns[pose.facet], shifts[pose.facet], pieces[pose.facet] = pose.turn, pose.shift, number
         is_border = (sides.spread(self.is_whole) == 0) & (np.bincount(pieces) > 1)[pieces[sides.facets]]
         if not is_border.any():
             return np.empty((0, 2), int)

@@ -18,7 +18,7 @@ from ...options.units import MM_PER
 from ..facets import Choice, Net, Surface
 from .brake_limits import list_crowded_bends, list_ordered_cuts, list_unbendable
 from .dividing import divide
-from .forest import Forest, Seat
+from .forest import Forest, Pose
 from .inspection import Inspection
 from .large_flats import MOST_DIVISIONS, note_division, plan_division, refuse_flat
 from .links import Links
@@ -76,7 +76,7 @@ class _Plan:
     def find_large_flat(self, inspection: Inspection) -> int | None:
         """Return the largest facet that is too large for the sheet, even with nothing hung on it."""
         facets = sorted(
-            (seat.facet for piece in inspection.oversize for seat in piece), key=self.links.places.__getitem__
+            (pose.facet for piece in inspection.oversize for pose in piece), key=self.links.places.__getitem__
         )
         return next((k for k in facets if self.stock and not self.stock.holds(inspection.outline_alone(k))), None)
 
@@ -122,20 +122,20 @@ def _find_tube_seams(plan: _Plan, seam: Seam) -> list[TubeSeam]:
     return [one for forest in forests if (one := find_tube_seam(forest, seam))]
 
 
-def _make_net(forest: Forest, piece: list[Seat]) -> Net:
+def _make_net(forest: Forest, piece: list[Pose]) -> Net:
     """Hang a piece from its largest facet, which stays where it is in its own coordinates."""
-    links, seats = forest.links, forest.seats
-    root = min(piece, key=lambda seat: links.places[seat.facet])
+    links, poses = forest.links, forest.poses
+    root = min(piece, key=lambda pose: links.places[pose.facet])
     order, hinges, ties = [root], {root.facet: -1}, set()
-    for seat in order:
-        for link in links.of_facet[seat.facet]:
-            if link.back is not seat.link and link is not seats[link.other].link:
+    for pose in order:
+        for link in links.of_facet[pose.facet]:
+            if link.back is not pose.link and link is not poses[link.other].link:
                 ties |= {link.crease} if forest.is_whole(link.crease) else set()
             elif link.other not in hinges:
                 hinges[link.other] = link.crease
-                order.append(seats[link.other])
-    turns = np.array([seat.turn for seat in order], complex) / root.turn
-    shifts = (np.array([seat.shift for seat in order], complex) - root.shift) / root.turn
+                order.append(poses[link.other])
+    turns = np.array([pose.turn for pose in order], complex) / root.turn
+    shifts = (np.array([pose.shift for pose in order], complex) - root.shift) / root.turn
     turns /= np.abs(turns)
     moves = np.tile(np.eye(3), (len(order), 1, 1))
     columns = np.column_stack([turns, 1j * turns, shifts])

@@ -50,23 +50,23 @@ def make_sound(links: Links, forests: list[Forest], inspection: Inspection) -> t
     wanting = [
         forest
         for forest in forests
-        if len(forest.seats) > 1 and (not faulty.isdisjoint(forest.seats) or min(forest.savings.values()) < 0)
+        if len(forest.poses) > 1 and (not faulty.isdisjoint(forest.poses) or min(forest.savings.values()) < 0)
     ]
     if not wanting:
         return forests, inspection
     winding = {links.rolls[one] for one, other in inspection.overlapping if links.rolls[one] == links.rolls[other]}
     links.rolls = [-1 if roll in winding else roll for roll in links.rolls]
     overlaps = Overlaps(least_metal(sides, links.cut))
-    count = sum(len(forest.seats) for forest in wanting)
+    count = sum(len(forest.poses) for forest in wanting)
     work_per_facet = min(max(_WORK_PER_FACET * count, _LEAST_WORK), _MOST_WORK) / count
     forests = [forest for forest in forests if forest not in wanting]
     for plain in wanting:
         # A tree with no other way to hang its facets cannot come to overlap by being cut.
-        judge = overlaps if _has_choice(plain) or not overlapping.isdisjoint(plain.seats) else None
+        judge = overlaps if _has_choice(plain) or not overlapping.isdisjoint(plain.poses) else None
         forest = _pick_best(list(_grow_with_room(plain, judge, stock)))
         assert isinstance(forest.room, Floor)
         forest.room.most_area = math.inf
-        improve(forest, forest.room, work_per_facet * len(plain.seats))
+        improve(forest, forest.room, work_per_facet * len(plain.poses))
         forests.append(forest)
     inspection = Inspection(sides, forests, stock)
     for _ in range(_SECOND_THOUGHTS):
@@ -74,7 +74,7 @@ def make_sound(links: Links, forests: list[Forest], inspection: Inspection) -> t
             break
         for forest in moved:
             assert isinstance(forest.room, Floor)
-            improve(forest, forest.room, work_per_facet * len(forest.seats) / _SECOND_SEARCH)
+            improve(forest, forest.room, work_per_facet * len(forest.poses) / _SECOND_SEARCH)
         inspection = Inspection(sides, forests, stock)
     while _cut_faults(links, forests, inspection):
         inspection = Inspection(sides, forests, stock)
@@ -97,14 +97,14 @@ def _grow_with_room(plain: Forest, overlaps: Overlaps | None, stock: Stock | Non
         forest.grow(facets)
         return forest
 
-    by_size = sorted(plain.seats, key=links.places.__getitem__)
+    by_size = sorted(plain.poses, key=links.places.__getitem__)
     roots = by_size[: _FACETS_FOR_ROOTS // len(by_size)]
     fills_from_ends = stock is not None or not _has_choice(plain)
     for root in roots or ([] if fills_from_ends else by_size[:1]):
         yield grow([root, *(facet for facet in by_size if facet != root)])
     if fills_from_ends:
         # Pieces are filled from the ends of the part inward. From its middle, a scrap would be left at each end.
-        from_ends = sorted(by_size, key=lambda facet: -plain.seats[facet].depth)
+        from_ends = sorted(by_size, key=lambda facet: -plain.poses[facet].depth)
         yield (full := grow(from_ends))
         share = sum(links.areas[facet] for facet in by_size) / full.pieces
         for unevenness in _UNEVENNESS if full.pieces > 1 and (roots or not overlaps) else ():
@@ -129,7 +129,7 @@ def _measure_spread(forest: Forest) -> float:
     areas, centers = forest.links.areas, forest.links.sides.centers
     spread = 0.0
     for piece in forest.list_pieces():
-        masses = [(abs(areas[seat.facet]), seat.turn * complex(centers[seat.facet]) + seat.shift) for seat in piece]
+        masses = [(abs(areas[pose.facet]), pose.turn * complex(centers[pose.facet]) + pose.shift) for pose in piece]
         middle = sum(area * center for area, center in masses) / (sum(area for area, _ in masses) or 1.0)
         spread += sum(area * abs(center - middle) ** 2 for area, center in masses)
     return spread
@@ -142,12 +142,12 @@ def _move_apart(forests: list[Forest], inspection: Inspection, overlaps: Overlap
     """
     moved = []
     for forest in forests:
-        seats = forest.seats
+        poses = forest.poses
         lifted: dict[int, None] = {}
         for one, other in inspection.overlapping:
-            if forest.room and one in seats:
-                turn, shift = seats[one].turn, seats[one].shift
-                overlaps.forbid(one, other, seats[other].turn / turn, (seats[other].shift - shift) / turn)
+            if forest.room and one in poses:
+                turn, shift = poses[one].turn, poses[one].shift
+                overlaps.forbid(one, other, poses[other].turn / turn, (poses[other].shift - shift) / turn)
                 smaller = min((forest.list_branch(facet) or [] for facet in (one, other)), key=len)
                 lifted |= dict.fromkeys(smaller)
         if lifted:
@@ -160,9 +160,9 @@ def _move_apart(forests: list[Forest], inspection: Inspection, overlaps: Overlap
 
 def _cut_faults(links: Links, forests: list[Forest], inspection: Inspection) -> bool:
     """Cut one crease for each fault that the search could not see, and tell whether there was any."""
-    forest_of = {facet: forest for forest in forests for facet in forest.seats}
+    forest_of = {facet: forest for forest in forests for facet in forest.poses}
     paths = [forest_of[one].find_path(one, other) for one, other in inspection.overlapping]
-    paths += [[seat.link for seat in piece if seat.link] for piece in inspection.oversize if len(piece) > 1]
+    paths += [[pose.link for pose in piece if pose.link] for piece in inspection.oversize if len(piece) > 1]
     crowded = list_crowded_bends(links.sides, inspection.is_whole)
     paths += [
         [link]
@@ -181,7 +181,7 @@ def _cut_faults(links: Links, forests: list[Forest], inspection: Inspection) -> 
 
 
 def _cut_and_regrow(forest: Forest, link: Link) -> None:
-    child = link.other if forest.seats[link.other].link is link else link.facet
+    child = link.other if forest.poses[link.other].link is link else link.facet
     branch = forest.list_branch(child) or []
     for facet in branch:
         forest.lift(facet)

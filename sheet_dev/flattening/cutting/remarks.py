@@ -19,7 +19,7 @@ def review_cuts(surface: Surface, first: Inspection, last: Inspection, unbendabl
     `first` is the inspection of the pieces that the longest creases alone would give.
     """
     body, creases = surface.skin.body, surface.creases
-    piece_of = {seat.facet: number for number, piece in enumerate(last.pieces) for seat in piece}
+    piece_of = {pose.facet: number for number, piece in enumerate(last.pieces) for pose in piece}
     cut = np.flatnonzero(~last.is_whole).tolist()
     parting = [k for k in cut if piece_of[creases[k].facets[0]] != piece_of[creases[k].facets[1]]]
     if kept := [k for k in cut if creases[k].choice == Choice.KEEP]:

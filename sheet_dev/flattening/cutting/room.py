@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...geometry.space import Floats
-from .forest import Seat, Tree
+from .forest import Pose, Tree
 from .links import Links
 from .overlap import Overlaps
 from .sheet_fit import Stock
@@ -20,7 +20,7 @@ _ROW = 1 << 24
 _TURNS = 90
 """A piece is tried on the sheet in this many turns within a quarter of a circle."""
 _COMPASS = np.exp(-0.5j * math.pi * np.arange(4 * _TURNS) / _TURNS)
-_WORK_OF_A_SEAT = 5
+_WORK_OF_A_POSE = 5
 """Finding a facet's neighbors, and laying it, takes about as long as comparing this many pairs."""
 _WORK_OF_THE_SHEET = 10
 _SEEN_PER_WORK = 20
@@ -35,100 +35,100 @@ class Floor:
         self.most_area = math.inf
         """mm2 that a piece may have, by which pieces are made equal."""
         self.work = 0.0
-        self._grids: defaultdict[Tree, defaultdict[int, dict[int, Seat]]] = defaultdict(lambda: defaultdict(dict))
+        self._grids: defaultdict[Tree, defaultdict[int, dict[int, Pose]]] = defaultdict(lambda: defaultdict(dict))
         self._extents: dict[Tree, Floats] = {}
         """How far each piece reaches in each direction of its compass. Lifting a facet makes that unknown."""
         self._reaches: defaultdict[Tree, dict[int, Floats]] = defaultdict(dict)
         self._norths: dict[Tree, complex] = {}
-        self._measured: tuple[Seat | None, Floats] = None, np.empty(0)
+        self._measured: tuple[Pose | None, Floats] = None, np.empty(0)
         if overlaps:
             self._cell = _CELL * math.sqrt(
                 sum(overlaps.metal.shape(facet).radius ** 2 for facet in facets) / len(facets)
             )
             self._convex = {facet for facet in facets if overlaps.metal.shape(facet).is_exact}
 
-    def admits(self, seat: Seat) -> bool:
-        return self.fits_sheet(seat) and next(self.find_obstacles(seat), None) is None
+    def admits(self, pose: Pose) -> bool:
+        return self.fits_sheet(pose) and next(self.find_obstacles(pose), None) is None
 
-    def fits_sheet(self, seat: Seat) -> bool:
+    def fits_sheet(self, pose: Pose) -> bool:
         """Tell whether a piece would still fit the sheet with this facet."""
-        self.work += _WORK_OF_A_SEAT
+        self.work += _WORK_OF_A_POSE
         if not self.stock:
             return True
         self.work += _WORK_OF_THE_SHEET
-        tree = seat.tree
-        if tree.area + self.links.areas[seat.facet] / 2 > self.most_area:
+        tree = pose.tree
+        if tree.area + self.links.areas[pose.facet] / 2 > self.most_area:
             return False
         if tree not in self._extents:
             self.work += tree.count // _SEEN_PER_WORK
             self._extents[tree] = np.max(list(self._reaches[tree].values()), axis=0)
-        extents = np.maximum(self._extents[tree], self._measure(seat))
+        extents = np.maximum(self._extents[tree], self._measure(pose))
         widths = extents[: 2 * _TURNS] + extents[2 * _TURNS :]
         along, across = widths[:_TURNS], widths[_TURNS:]
         return bool(
             ((np.maximum(along, across) <= self.stock.long) & (np.minimum(along, across) <= self.stock.short)).any()
         )
 
-    def find_obstacles(self, seat: Seat) -> Iterator[int]:
-        """Yield the facets that one would overlap in this seat."""
+    def find_obstacles(self, pose: Pose) -> Iterator[int]:
+        """Yield the facets that one would overlap in this pose."""
         if not self.overlaps:
             return
-        self._locate(seat)
-        grid, center, radius = self._grids[seat.tree], seat.center, seat.radius
-        near: dict[int, Seat] = {}
-        for cell in seat.cells:
+        self._locate(pose)
+        grid, center, radius = self._grids[pose.tree], pose.center, pose.radius
+        near: dict[int, Pose] = {}
+        for cell in pose.cells:
             near.update(grid[cell])
         self.work += len(near) // _SEEN_PER_WORK
-        facet, rolls, back, collide = seat.facet, self.links.rolls, 1 / seat.turn, self.overlaps.collide
-        if seat.link and facet in self._convex and seat.link.facet in self._convex:
-            near.pop(seat.link.facet, None)
+        facet, rolls, back, collide = pose.facet, self.links.rolls, 1 / pose.turn, self.overlaps.collide
+        if pose.link and facet in self._convex and pose.link.facet in self._convex:
+            near.pop(pose.link.facet, None)
         for other in [one for one in near.values() if abs(one.center - center) < one.radius + radius]:
             # The strips of a roll are many and lie close, and the first inspection has found them clear.
             is_same_roll = rolls[facet] == rolls[other.facet] >= 0
-            if not is_same_roll and collide(facet, other.facet, other.turn * back, (other.shift - seat.shift) * back):
+            if not is_same_roll and collide(facet, other.facet, other.turn * back, (other.shift - pose.shift) * back):
                 yield other.facet
 
-    def enter(self, seat: Seat) -> None:
-        tree = seat.tree
+    def enter(self, pose: Pose) -> None:
+        tree = pose.tree
         if self.overlaps:
-            self._locate(seat)
+            self._locate(pose)
             grid = self._grids[tree]
-            for cell in seat.cells:
-                grid[cell][seat.facet] = seat
+            for cell in pose.cells:
+                grid[cell][pose.facet] = pose
         if self.stock:
-            reach = self._reaches[tree][seat.facet] = self._measure(seat)
+            reach = self._reaches[tree][pose.facet] = self._measure(pose)
             if tree in self._extents:
                 self._extents[tree] = np.maximum(self._extents[tree], reach)
 
-    def leave(self, seat: Seat) -> None:
-        tree = seat.tree
+    def leave(self, pose: Pose) -> None:
+        tree = pose.tree
         self.work += 1
-        for cell in seat.cells:
-            del self._grids[tree][cell][seat.facet]
+        for cell in pose.cells:
+            del self._grids[tree][cell][pose.facet]
         if self.stock:
-            del self._reaches[tree][seat.facet]
+            del self._reaches[tree][pose.facet]
             self._extents.pop(tree, None)
         if not tree.count:
             self._grids.pop(tree, None)
 
-    def _locate(self, seat: Seat) -> None:
-        """Note the circle round a seat, and the cells of the grid that it touches."""
-        if seat.cells or not self.overlaps:
+    def _locate(self, pose: Pose) -> None:
+        """Note the circle round a pose, and the cells of the grid that it touches."""
+        if pose.cells or not self.overlaps:
             return
-        shape, cell = self.overlaps.metal.shape(seat.facet), self._cell
-        center, radius = seat.center, seat.radius = seat.turn * shape.center + seat.shift, shape.radius
+        shape, cell = self.overlaps.metal.shape(pose.facet), self._cell
+        center, radius = pose.center, pose.radius = pose.turn * shape.center + pose.shift, shape.radius
         rows = range(int((center.imag - radius) // cell), int((center.imag + radius) // cell) + 1)
         columns = range(int((center.real - radius) // cell), int((center.real + radius) // cell) + 1)
-        seat.cells = [column * _ROW + row for column in columns for row in rows]
+        pose.cells = [column * _ROW + row for column in columns for row in rows]
 
-    def _measure(self, seat: Seat) -> Floats:
+    def _measure(self, pose: Pose) -> Floats:
         """Return how far a facet reaches in each direction of a compass that is square to its piece's first bend."""
         assert self.stock
-        if self._measured[0] is not seat:
-            if seat.tree not in self._norths:
-                links = self.links.of_facet[seat.facet]
+        if self._measured[0] is not pose:
+            if pose.tree not in self._norths:
+                links = self.links.of_facet[pose.facet]
                 first = min(links, key=lambda link: (link.rank, link.order), default=None)
-                self._norths[seat.tree] = complex(directions_of(np.array(first.end - first.start))) if first else 1
-            points = (seat.turn * self.stock.most_metal(seat.facet) + seat.shift) / self._norths[seat.tree]
-            self._measured = seat, (points[:, None] * _COMPASS).real.max(axis=0)
+                self._norths[pose.tree] = complex(directions_of(np.array(first.end - first.start))) if first else 1
+            points = (pose.turn * self.stock.most_metal(pose.facet) + pose.shift) / self._norths[pose.tree]
+            self._measured = pose, (points[:, None] * _COMPASS).real.max(axis=0)
         return self._measured[1]

@@ -15,7 +15,7 @@ import math
 import random
 
 from ... import progress
-from .forest import Forest, Seat
+from .forest import Forest, Pose
 from .links import Link
 from .room import Floor
 
@@ -39,8 +39,8 @@ _MOVES_PER_LINK = 60
 _LEAST_GAIN = 1e-4
 """Times the mean length of a crease. A smaller gain is noise."""
 
-Changes = dict[int, Seat]
-"""The seats that facets had before they were moved."""
+Changes = dict[int, Pose]
+"""The poses that facets had before they were moved."""
 
 
 def improve(forest: Forest, floor: Floor, work: float) -> None:
@@ -52,7 +52,7 @@ class _Search:
     def __init__(self, forest: Forest, floor: Floor) -> None:
         self.forest, self.floor, self.links = forest, floor, forest.links
         self.dice = random.Random(0)
-        self.facets = sorted(forest.seats, key=self.links.places.__getitem__)
+        self.facets = sorted(forest.poses, key=self.links.places.__getitem__)
         self.all_links = [link for facet in self.facets for link in self.links.of_facet[facet]]
         self.strays: list[int] = []
         """Facets that were in small pieces when last seen."""
@@ -75,8 +75,8 @@ class _Search:
                 self._restore(changes)
                 continue
             self._note_strays(list(changes))
-            for facet, seat in changes.items():
-                since_best.setdefault(facet, seat)
+            for facet, pose in changes.items():
+                since_best.setdefault(facet, pose)
             if forest.cost < best - _LEAST_GAIN * mean_length:
                 best, idle, since_best = forest.cost, 0, {}
             progress.report("Choosing the cuts", done)
@@ -95,12 +95,12 @@ class _Search:
             return self._choose(self.all_links), max(_SHORTENING_HEAT, _SHARED_HEAT / len(self.facets))
         at = int(dice.random() * len(strays))
         facet = strays[at]
-        if self.forest.seats[facet].tree.count > _SMALL_PIECE:
+        if self.forest.poses[facet].tree.count > _SMALL_PIECE:
             strays[at] = strays[-1]
             strays.pop()
             self._listed.remove(facet)
             return None, 0.0
-        if dice.random() * self.forest.seats[facet].tree.count > 1:
+        if dice.random() * self.forest.poses[facet].tree.count > 1:
             return None, 0.0
         link = self._choose(self.links.of_facet[facet])
         while link and dice.random() < _STEP_ASIDE:
@@ -112,40 +112,40 @@ class _Search:
 
     def _note_strays(self, facets: list[int]) -> None:
         for facet in facets:
-            if facet not in self._listed and self.forest.seats[facet].tree.count <= _SMALL_PIECE:
+            if facet not in self._listed and self.forest.poses[facet].tree.count <= _SMALL_PIECE:
                 self._listed.add(facet)
                 self.strays.append(facet)
 
     def _close(self, link: Link, changes: Changes) -> bool:
         """Hang a facet by this link, and tell whether that could be done. Every facet that is lifted is noted."""
         forest, floor = self.forest, self.floor
-        seat, old = forest.beside(link), forest.seats[link.other]
+        pose, old = forest.beside(link), forest.poses[link.other]
         first = link.other
-        if old.tree is not seat.tree and old.tree.count <= _MOST_LIFTED:
-            while parent := forest.seats[first].link:
+        if old.tree is not pose.tree and old.tree.count <= _MOST_LIFTED:
+            while parent := forest.poses[first].link:
                 first = parent.facet
         floor.work += 2
         most = 2 + _MOST_LIFTED * self.dice.random() ** 3  # Small moves are quick, and gain the most for their work.
         lifted = forest.list_branch(first, most)
         if lifted is None or link.facet in lifted:
             return False
-        for obstacle in floor.find_obstacles(seat):
+        for obstacle in floor.find_obstacles(pose):
             if obstacle not in lifted:
                 branch = forest.list_branch(obstacle, most - len(lifted))
                 if branch is None or link.facet in branch:
                     return False
                 lifted += [facet for facet in branch if facet not in lifted]
         changes.update((facet, forest.lift(facet)) for facet in lifted)
-        if not floor.fits_sheet(seat):
+        if not floor.fits_sheet(pose):
             return False
-        forest.lay(seat)
+        forest.lay(pose)
         forest.grow(lifted)
         return True
 
     def _restore(self, changes: Changes) -> None:
         forest = self.forest
         for facet in changes:
-            if facet in forest.seats:
+            if facet in forest.poses:
                 forest.lift(facet)
-        for seat in sorted(changes.values(), key=lambda seat: seat.depth):
-            forest.lay(seat)
+        for pose in sorted(changes.values(), key=lambda pose: pose.depth):
+            forest.lay(pose)

@@ -8,7 +8,7 @@ from ...geometry.space import Bools, Floats
 from ...options.settings import Settings
 from ...part.layout import best_turn
 from ..facets import FREE, Choice
-from .forest import Seat
+from .forest import Pose
 from .metal import Metal, measure_offsets
 from .sides import Points, Sides, as_complex, as_pairs
 
@@ -46,15 +46,15 @@ class Stock:
             self._hulls[facet] = points if len(points) < 20 else as_complex(convex_hull(as_pairs(points)))
         return self._hulls[facet]
 
-    def outline(self, seats: list[Seat], metal: Metal, is_whole: Bools) -> Floats:
+    def outline(self, poses: list[Pose], metal: Metal, is_whole: Bools) -> Floats:
         """Return the convex hull of a piece as it is really cut, with its tabs."""
         placed = []
-        for seat in seats:
-            points, rows = metal.outer_points(seat.facet), self.sides.rows[seat.facet]
+        for pose in poses:
+            points, rows = metal.outer_points(pose.facet), self.sides.rows[pose.facet]
             if self.tab and len(is_whole):
                 is_seam = (self.sides.creases[rows] != FREE) & ~is_whole[self.sides.creases[rows]]
                 points = np.concatenate([points, self._move_out(rows, metal.offsets[rows] + self.tab, is_seam)])
-            placed.append(seat.turn * points + seat.shift)
+            placed.append(pose.turn * points + pose.shift)
         return convex_hull(as_pairs(np.concatenate(placed)))
 
     def holds(self, hull: Floats) -> bool:

@@ -84,7 +84,7 @@ class _Tube:
         self.links, self.surface, self.ring = forest.links, forest.links.sides.surface, ring
         self.rings_through, self.rings_round = _label_rings(forest, cuts)
         self.all_links = [
-            link for facet in forest.seats for link in self.links.of_facet[facet] if link.order < link.back.order
+            link for facet in forest.poses for link in self.links.of_facet[facet] if link.order < link.back.order
         ]
         self.all_ends = np.array([self._ends_on_part(link) for link in self.all_links])
         self.ends = np.array([self._ends_on_part(link) for link in ring])
@@ -227,8 +227,8 @@ def _label_rings(forest: Forest, cuts: list[Link]) -> tuple[dict[int, int], int]
         through[link.crease] = 1 << bit
         below[link.facet] ^= 1 << bit
         below[link.other] ^= 1 << bit
-    for seat in sorted(forest.seats.values(), key=lambda seat: -seat.depth):
-        if seat.link:
-            through[seat.link.crease] = below[seat.facet]
-            below[seat.link.facet] ^= below[seat.facet]
+    for pose in sorted(forest.poses.values(), key=lambda pose: -pose.depth):
+        if pose.link:
+            through[pose.link.crease] = below[pose.facet]
+            below[pose.link.facet] ^= below[pose.facet]
     return through, sum(through[link.crease] for link in cuts)

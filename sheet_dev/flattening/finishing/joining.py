@@ -20,13 +20,13 @@ from ...part.edges import Allowance, Edge, Mate
 from ...part.fold import fold
 from ...part.piece import Piece
 from ...part.tabs import Tab, add_tabs
-from .room import empty_floor, floor_of_panels, shape_tabs
+from .room import footprints_of_panels, no_footprints, shape_tabs
 
 _INTO_THE_WALL = 1e-3
 """mm by which a tab reaches over its base, so that their outlines are sure to join."""
 _KERF = 0.2
 """mm that must be left between a tab and other metal, for the cut."""
-_LANDS = 0.9
+_ON_ITS_MATE = 0.9
 """Fraction of a lap that must lie on the piece which it joins. The rest is over a relief or a rounded corner."""
 _MOST_NAMED = 8
 
@@ -59,9 +59,9 @@ class _Joiner:
 
     def __init__(self, pieces: Sequence[Piece], settings: Settings) -> None:
         self._pieces, self._settings = pieces, settings
-        self._panels = {piece.number: floor_of_panels(piece) for piece in pieces}
-        self._tab_floors = {piece.number: empty_floor(piece) for piece in pieces}
-        self._landed_laps = {piece.number: empty_floor(piece) for piece in pieces}
+        self._panels = {piece.number: footprints_of_panels(piece) for piece in pieces}
+        self._tab_footprints = {piece.number: no_footprints(piece) for piece in pieces}
+        self._landed_laps = {piece.number: no_footprints(piece) for piece in pieces}
         self._allowances: dict[Mate, Allowance] = {}
         self._tabs: dict[int, dict[int, Tab]] = defaultdict(dict)
         self._fold_numbers = itertools.count(1 + max((b.number for piece in pieces for b in piece.bends), default=0))
@@ -80,7 +80,7 @@ class _Joiner:
             self._allowances.update(zip(names, (first, last), strict=True))
             for name, tab in tabs.items():
                 self._tabs[name.piece][name.edge] = tab
-                self._tab_floors[name.piece].add(tab.polygon)
+                self._tab_footprints[name.piece].add(tab.polygon)
                 if (landed := self._land_lap(name, tab.polygon)) is not None:
                     self._landed_laps[self._mate_of(name).piece].add(landed)
             return True
@@ -123,12 +123,12 @@ class _Joiner:
         if not self._panels[name.piece].is_clear(polygon):
             return False
         with_kerf = clipping.grow_loop(polygon, _KERF / 2)
-        if not self._tab_floors[name.piece].is_clear(with_kerf) or clipping.intersection([with_kerf], facing):
+        if not self._tab_footprints[name.piece].is_clear(with_kerf) or clipping.intersection([with_kerf], facing):
             return False
         if (landed := self._land_lap(name, polygon)) is None:
             return True
         mate = self._mate_of(name).piece
-        is_on_mate = self._panels[mate].covered_area(landed) >= _LANDS * signed_area(landed)
+        is_on_mate = self._panels[mate].covered_area(landed) >= _ON_ITS_MATE * signed_area(landed)
         return is_on_mate and self._landed_laps[mate].is_clear(landed)
 
     def _land_lap(self, name: Mate, polygon: Floats) -> Floats | None:

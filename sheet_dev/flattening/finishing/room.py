@@ -38,7 +38,7 @@ def shape_tabs(base: Floats, width: float) -> Iterable[Floats]:
             yield np.concatenate([path, base[-2:0:-1]])
 
 
-class Floor:
+class Footprints:
     """Polygons on one blank, in a grid, so that those near to a tab are quickly found."""
 
     def __init__(self, cell: float) -> None:
@@ -67,18 +67,18 @@ class Floor:
         return itertools.product(*(range(int(a), int(b) + 1) for a, b in zip(low, high, strict=True)))
 
 
-def empty_floor(piece: Piece) -> Floor:
-    """Return a floor whose cells suit this piece: about one to a panel."""
-    return Floor(float(piece.size.max()) / math.sqrt(len(piece.tree.panels)))
+def no_footprints(piece: Piece) -> Footprints:
+    """Return an empty grid whose cells suit this piece: about one to a panel."""
+    return Footprints(float(piece.size.max()) / math.sqrt(len(piece.tree.panels)))
 
 
-def floor_of_panels(piece: Piece) -> Floor:
-    """Return a floor with all the panels of a piece on it."""
-    floor, panels = empty_floor(piece), piece.tree.panels
+def footprints_of_panels(piece: Piece) -> Footprints:
+    """Return the footprints of all the panels of a piece."""
+    footprints, panels = no_footprints(piece), piece.tree.panels
     for loop in panels.loops:
         if len(loop) > 2:
-            floor.add(panels.points[loop])
-    return floor
+            footprints.add(panels.points[loop])
+    return footprints
 
 
 def _area_of(loops: Sequence[Floats]) -> float:
