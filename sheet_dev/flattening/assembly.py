@@ -32,11 +32,13 @@ from .surfaces.reading import read_surface
 from .walls.skins import find_skins
 
 _MOST_TRIES = 8
-"""Each choice of cuts may bend other small faces than the one before. A sheet that needs more is too thick."""
+"""Times that the cuts are chosen, since new cuts may bend other faces that are too small. Then the part is refused."""
 
 
 @dataclass(frozen=True, eq=False)
 class Flattened:
+    """The pieces of all the bodies of a model, laid out together."""
+
     skins: tuple[Skin, ...]
     pieces: tuple[Piece, ...]
     cuts: Floats
@@ -78,11 +80,11 @@ def _cut_into_pieces(surface: Surface) -> tuple[Surface, list[Net], list[Piece],
     return surface, nets, *make_pieces(surface, nets)
 
 
-def _renumber(piece: Piece, body: int, earlier: int) -> Piece:
+def _renumber(piece: Piece, body_number: int, earlier: int) -> Piece:
     """Count a body's piece, and its mates, on from the pieces of the bodies before."""
     edges = tuple(
         replace(edge, mate=Mate(edge.mate.piece + earlier, edge.mate.edge)) if edge.mate and earlier else edge
         for edge in piece.edges
     )
     matches = tuple(replace(match, mate_piece=match.mate_piece + earlier) for match in piece.matches)
-    return replace(piece, number=piece.number + earlier, wall=body, edges=edges, matches=matches)
+    return replace(piece, number=piece.number + earlier, wall=body_number, edges=edges, matches=matches)

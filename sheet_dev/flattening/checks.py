@@ -22,7 +22,7 @@ _COARSEST_STEP = np.radians(46)
 _CHORD_LOSS = 0.03
 """Fraction by which such facets are smaller than their curve."""
 _ROUNDING = 1e-4
-"""Fraction of the area."""
+"""Fraction by which two areas may always differ."""
 _NARROWEST_CORNER = 4
 """Times its own width that a relief may run along a bend, in a narrow corner."""
 _TAKEN_BY_A_CUT = 0.5

@@ -16,7 +16,7 @@ _GAP = 0.03
 """Between pieces, as a fraction of the largest one; never under `_LEAST_GAP` mm."""
 _LEAST_GAP = 10.0
 _UP = np.array([0.0, 1.0])
-_JUST_FITS = 1e-6
+JUST_FITS = 1e-6
 """mm by which a blank may be larger than its sheet."""
 _JUST_COVERS = 1.0
 """mm2 by which its rectangle may be."""
@@ -64,7 +64,7 @@ def best_turn(outline: Floats, up: Floats = _UP, sheet: tuple[float, float] | No
         fits = (
             width >= height * (1 - SAME_CHOICE)
             if sheet is None
-            else np.maximum(width - sheet[0], height - sheet[1]) < _JUST_FITS
+            else np.maximum(width - sheet[0], height - sheet[1]) < JUST_FITS
         )
         if fits.any():
             areas = np.where(fits, width * height, np.inf)
@@ -73,7 +73,7 @@ def best_turn(outline: Floats, up: Floats = _UP, sheet: tuple[float, float] | No
             across, upward = (up @ row for row in _rows(tied))
             return float(tied[np.argmax(upward + _LEAN * across)])
         if sheet and (
-            height.min() > min(sheet) + _JUST_FITS or (width * height).min() > sheet[0] * sheet[1] + _JUST_COVERS
+            height.min() > min(sheet) + JUST_FITS or (width * height).min() > sheet[0] * sheet[1] + _JUST_COVERS
         ):
             break  # Its least width and least area are flush too.
     return None
@@ -108,7 +108,7 @@ def _skyline(loops: Sequence[Floats], x: Floats) -> Floats:
     )
     edge = np.repeat(np.arange(len(x0)), ends - firsts)
     at = np.arange(len(edge)) - (np.cumsum(ends - firsts) - ends)[edge]
-    fractions = (x[at] - x0[edge]) / np.where(x0 == x1, _JUST_FITS, x1 - x0)[edge]
+    fractions = (x[at] - x0[edge]) / np.where(x0 == x1, JUST_FITS, x1 - x0)[edge]
     heights = np.full(len(x), -np.inf)
     np.maximum.at(heights, at, y0[edge] + fractions.clip(0, 1) * (y1 - y0)[edge])
     return heights

@@ -30,6 +30,9 @@ _CONTACT = 1e-3
 _ALONG_THE_PLANE = 1e-3
 """A side that leaves a plane at a lower slope runs along it, and cannot be drawn back from it."""
 _PAIRS_AT_ONCE = 1000
+"""Bounds the memory that trying every plane between two tips takes."""
+_NO_NORMAL = 1e-6
+"""A shorter normal comes from arms that are parallel or opposed, and gives no plane."""
 _REACH = 10.0
 """Thicknesses and insets from a vertex, within which a wide corner is notched."""
 
@@ -48,8 +51,9 @@ class _Tips:
     sections: Floats
     """(tips, 2, 7, 3): for each arm, two points where the flat's edge begins, and five round the end of its strip."""
     normals: Floats
+    """(tips, 3): toward the inside of the part."""
     inward: Floats
-    """(tips, 2, 3)"""
+    """(tips, 2, 3): from each arm into its facet."""
 
 
 def clear_corners(sides: Sides, ends: Ends) -> tuple[Ends, dict[int, list[Floats]], Ints]:
@@ -173,7 +177,7 @@ def _list_planes(headings: Floats, normals: Floats, inward: Floats) -> Floats:
 
 def _draw_back(sections: Floats, headings: Floats, planes: Floats) -> tuple[Floats, Floats]:
     """Return the retreats for the best of each pair's planes, and their sum. That is infinite if no plane will do."""
-    count, is_plane, normals = len(planes), norm(planes) > 1e-6, unit(planes).swapaxes(1, 2)
+    count, is_plane, normals = len(planes), norm(planes) > _NO_NORMAL, unit(planes).swapaxes(1, 2)
     slopes = (headings.reshape(count, 4, 3) @ normals).reshape(count, 2, 2, 1, planes.shape[1])
     heights = (sections.reshape(count, 28, 3) @ normals).reshape(count, 2, 2, 7, planes.shape[1])
     heights = np.stack([heights[:, :, :, :2].min(axis=3), heights[:, :, :, 2:].min(axis=3)], axis=3)

@@ -25,6 +25,8 @@ _LONGEST_MITER = 3.0
 """Insets. Past this, the metal beside a bend or a cut is left standing."""
 _LEAST_SLOT = 0.5
 """mm. A bend relief is as wide as the sheet is thick, but no narrower than this."""
+_LEAST_SINE = 1e-9
+"""Stands in for the sine of a corner that is straight, whose miter would be divided by 0."""
 _PAST_THE_EDGE = 1e-3
 """mm. A band goes this far past the metal that it is to take, so that it leaves no thread."""
 
@@ -42,14 +44,18 @@ class Ends:
     overhangs: Floats
     """How far a bend's metal reaches back past the corner, at an open end."""
     is_open: Bools
+    """Whether a bend runs out there to a free edge."""
     is_wide: Bools
+    """Whether the corner has no tip to cut off, so that room is made by a slot or a notch."""
 
 
 def shape_ends(sides: Sides) -> Ends:
     """Find where each flat and each strip ends, before the facets round a corner make room for each other."""
     beside, angles, insets = _list_beside(sides), _at_both_ends(sides, sides.corner_angles), sides.insets[:, None]
     sines = np.sin(angles)
-    miters = (sides.insets[beside] + insets * np.cos(angles)) / np.where(np.abs(sines) < 1e-9, 1e-9, sines)
+    miters = (sides.insets[beside] + insets * np.cos(angles)) / np.where(
+        np.abs(sines) < _LEAST_SINE, _LEAST_SINE, sines
+    )
     is_long = miters < -_LONGEST_MITER * insets - _PAST_THE_EDGE
     is_wide = (angles > _WIDE) | is_long | is_long[beside, [1, 0]]
 

@@ -20,6 +20,8 @@ _MOST_TURN = np.radians(25)
 """A roll that turns by more within its land is too tight to be taken as flat there."""
 _TO_SPARE = 0.25
 """Thicknesses of flat that a land keeps beside its bend."""
+_WIDEST_LAND = 4
+"""Times the width that is needed. A step that slants farther from the corner than this is not taken into a land."""
 
 
 def make_lands(surface: Surface) -> Surface:
@@ -62,7 +64,7 @@ def _find_near_step(
     depths = np.abs(cross(unit(line[1] - line[0]), step.line_in(end) - line[0]))
     onward = _list_steps(facets[step.other(end)], steps)
     is_plain = len(onward) == 2 and onward.count(own[0]) == 1 and abs(step.angle) < _MOST_TURN
-    return own[0] if depths.min() < needed and depths.max() < 4 * needed and is_plain else None
+    return own[0] if depths.min() < needed and depths.max() < _WIDEST_LAND * needed and is_plain else None
 
 
 def _absorb(facets: list[Facet], creases: list[Crease], steps: set[int], end: int, number: int) -> None:

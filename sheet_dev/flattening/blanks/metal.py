@@ -23,7 +23,10 @@ _OVERLAP = 2e-5
 _OUTSIDE = 0.01
 """mm by which a band reaches out past its side, so that it leaves no thread."""
 _LEAST_TIP = 1e-4
-"""mm"""
+"""mm. A shorter tip is not cut off."""
+_CLEAR_CROSSING = 0.5
+"""The sine of the least angle at which the bend lines of a wide corner cross near enough to center a relief on."""
+_FACETS_PER_REPORT = 256
 
 
 def shape_facets(sides: Sides, ends: Ends, notches: Mapping[int, Sequence[Floats]]) -> list[list[Floats]]:
@@ -35,7 +38,7 @@ def shape_facets(sides: Sides, ends: Ends, notches: Mapping[int, Sequence[Floats
     is_plain, borders = _draw_plain_borders(sides, ends, spans, has_strip)
     shapes: list[list[Floats]] = []
     for facet, own in enumerate(sides.of_facets):
-        if not facet % 256:
+        if not facet % _FACETS_PER_REPORT:
             progress.report("Shaping the corners", facet / len(is_plain))
         if is_plain[facet] and facet not in notches and facet not in reliefs:
             shapes.append([borders[own].reshape(-1, 2)])
@@ -99,7 +102,7 @@ def _stretch_bands(sides: Sides, loops: Sequence[Floats], bent: Ints, spans: Flo
 
 
 def _place_round_reliefs(sides: Sides, ends: Ends) -> dict[int, list[Floats]]:
-    """Return the round reliefs that were asked for, by facet. Each is centered where two bend lines cross."""
+    """Return the round reliefs that were asked for, by facet. Each is centered where two bend lines meet."""
     reliefs: dict[int, list[Floats]] = defaultdict(list)
     if not (diameter := sides.surface.skin.settings.relief):
         return reliefs
@@ -107,7 +110,7 @@ def _place_round_reliefs(sides: Sides, ends: Ends) -> dict[int, list[Floats]]:
     for side in np.flatnonzero(is_bend & is_bend[sides.preceding]).tolist():
         pair, facet = np.array([side, sides.preceding[side]]), int(sides.facets[side])
         (center, other), (along, other_along) = sides.point_at(pair, 0.0, -sides.growths[pair]), sides.along[pair]
-        if not ends.is_wide[side, 0] or abs(cross(along, other_along)) > 0.5:
+        if not ends.is_wide[side, 0] or abs(cross(along, other_along)) > _CLEAR_CROSSING:
             center = center + intersect_lines(center, along, other, other_along) * along
         relief = circle(center, diameter / 2, CUT_SAG)
         reliefs[facet].append(relief)

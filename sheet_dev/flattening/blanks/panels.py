@@ -15,6 +15,7 @@ from .rings import are_one_bend, find_parents, place_in
 from .sides import Sides
 
 _ANCHOR = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
+"""A triangle on the root facet. Scaled to the size of the blank, it fixes where the piece lies on the model."""
 
 
 def grow_tree(sides: Sides, laid: Laid, groups: Ints, spans: dict[int, Floats]) -> tuple[Folded, list[Floats]]:
@@ -27,6 +28,7 @@ def grow_tree(sides: Sides, laid: Laid, groups: Ints, spans: dict[int, Floats]) 
     facets, creases = net.facets[heads], net.creases[heads]
     polygons, cutouts = _list_polygons(laid, groups, creases)
     points, starts = np.concatenate(polygons), np.cumsum([0, *map(len, polygons)])
+    # Each panel names the model's face of its first triangle. The sum gives 0 for a facet that has none.
     faces = np.array([surface.skin.body.faces[surface.facets[facet].triangles[:1]].sum() for facet in facets])
     kinds = np.full(len(polygons), PanelKind.WALL)
     panels = Panels(points, np.empty((0, 3)), np.arange(len(points)), starts, kinds, faces)

@@ -16,9 +16,9 @@ from ..facets import Net
 from .sides import FLUSH, Creases
 
 _SAME_LINE = 0.05
-"""mm"""
+"""mm within which two creases lie on one line of the blank."""
 _SAME_ANGLE = 1e-3
-"""Radians"""
+"""Radians within which two creases turn alike."""
 
 
 def find_parents(table: Creases, net: Net) -> Ints:
@@ -46,7 +46,8 @@ def group_facets(table: Creases, net: Net, spans: dict[int, Floats]) -> Ints:
         up, down = [(tie, other, one)], []
         while one != other:
             if one > other:
-                up.append((creases[one], one, one := parents[one]))
+                up.append((creases[one], one, parents[one]))
+                one = parents[one]
             else:
                 down.append((creases[other], parents[other], other))
                 other = parents[other]

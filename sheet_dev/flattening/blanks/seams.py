@@ -24,10 +24,11 @@ from .shapes import SAME_POINT
 from .sides import Sides
 
 _SHORTEST_SEAM = 0.05
-"""mm"""
+"""mm. Banks that face each other for less than this are free edges."""
 _SMOOTH_TURN = np.radians(40)
 """A seam that turns by more at a step of a roll has a corner there, and is two seams."""
 _SAME_ANGLE = np.radians(0.5)
+"""A seam whose corner varies by more along its length has no one angle."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,9 @@ from .sides import Sides
 SAME_POINT = 2.5e-3
 """mm. The overlaps and margins that make clipping sure leave steps of less than this."""
 _PAIRS_AT_ONCE = 200_000
+"""Bounds the memory that matching segments with sides takes."""
 _IN_LINE = 1e-4
-"""mm"""
+"""mm. A point that is nearer to the line between its neighbors is not needed."""
 
 
 @dataclass(frozen=True, eq=False)

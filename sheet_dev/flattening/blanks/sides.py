@@ -23,7 +23,9 @@ from ...part.tree import HingeKind
 from ..facets import FREE, Choice, Net, Surface
 
 _SLIT = 0.1
-"""mm, about a laser's kerf. Edges that come within a tenth of this on the blank are parted by this much."""
+"""mm, about a laser's kerf. Edges that touch on the blank are parted by this much."""
+TOUCHES_PER_SLIT = 10
+"""Edges touch if the gap between them is this many times narrower than a slit."""
 _HAIRLINE = 0.012
 """mm. This parts them where the sheet has no thickness, so that the cut is not lost."""
 FLUSH = 1e-7
@@ -44,7 +46,7 @@ class Creases:
     radii: Floats
     k_factors: Floats
     growths: Floats
-    """Of a cut, this is its clearance with the other sign."""
+    """mm by which its sides move outward. Of a cut, this is minus its clearance."""
     widths: Floats
     """The bend allowance of those that are bent, and 0 for the others."""
     is_whole: Bools
@@ -62,6 +64,7 @@ class Sides:
 
     surface: Surface
     table: Creases
+    """The figures of all the creases. `table.angles[creases]` gives each side the angle of its own."""
     starts: Floats
     """(n, 2), in the facet's coordinates."""
     loops: Ints
@@ -102,6 +105,7 @@ class Sides:
 
     @cached_property
     def has_strip(self) -> Bools:
+        """Whether a band of the facet is stretched along it: for a sharp bend, or to run a cut out to a corner."""
         return np.where(self.table.is_whole[self.creases], self.growths != 0, self.growths > 0)
 
     @cached_property
@@ -133,7 +137,10 @@ class Sides:
 
     @cached_property
     def runs(self) -> Ints:
-        """The first side of each side's run, which is all its neighbors along the same curved crease."""
+        """The first side of each side's run, which is all its neighbors along the same curved crease.
+
+        A straight side is a run by itself. These runs have nothing to do with the runs of `rolls`.
+        """
         goes_on = np.flatnonzero(~self.is_straight & (self.creases == self.creases[self.following]))
         groups = label_groups(len(self.starts), goes_on, self.following[goes_on])
         return np.asarray(np.unique(groups, return_index=True)[1][groups])
@@ -245,6 +252,8 @@ def _widen_closed_cuts(
     inward = left_of(unit(lines[:, :, 1] - lines[:, :, 0])) * np.array([1, -1])[:, None]
     banks = lines + (inward * clearances[:, None, None])[:, :, None]
     laid = np.einsum("cbij,cbej->cbei", moves[facets, :2, :2], banks) + moves[facets, :2, 2][:, :, None]
-    is_closed = (norm(laid[:, 0] - laid[:, 1]).max(axis=1) < slit / 10) & (owners[facets[:, 0]] == owners[facets[:, 1]])
+    is_closed = (norm(laid[:, 0] - laid[:, 1]).max(axis=1) < slit / TOUCHES_PER_SLIT) & (
+        owners[facets[:, 0]] == owners[facets[:, 1]]
+    )
     is_closed[FREE] = False
     return np.where(is_closed, slit / 2, 0.0)

@@ -10,9 +10,10 @@ from ...geometry.plane import cross, left_of, move_points, signed_area, touching
 from ...geometry.regions import following_in
 from ...geometry.space import Bools, Floats, Ints, distance_to_segment, dot, norm, unit
 from .outline import Border, Laid
+from .sides import TOUCHES_PER_SLIT
 
 _CORNERS = np.array([(-2, -1), (2, -1), (2, 1), (-2, 1)])
-"""A cut runs on past its ends by twice its depth, so that the mouth of a slit is no narrower than the slit."""
+"""Of a cut, along and across its line. It runs on past each end, so that the mouth of a slit is not pinched."""
 _ROUND_A_TIP = 2.0
 """mm along the border. Edges that touch no farther apart than this only form the tip of a narrow notch."""
 
@@ -23,9 +24,10 @@ def find_slits(laid: Laid, border: Border, slit: float) -> tuple[dict[int, list[
     Also returns, by facet, the area that lay over another facet, and that is cut away too.
     """
     segments = np.stack([border.points, border.points[following_in(border.loops)]], axis=1)
-    pairs = touching_segments(segments[:, 0], segments[:, 1], slit / 10, skip=())
-    touches = _find_touches(border, segments, pairs, slit / 10)
-    crosses = _find_crossings(segments, pairs, slit / 10)
+    near = slit / TOUCHES_PER_SLIT
+    pairs = touching_segments(segments[:, 0], segments[:, 1], near, skip=())
+    touches = _find_touches(border, segments, pairs, near)
+    crosses = _find_crossings(segments, pairs, near)
 
     cuts, overlaps = defaultdict(list), defaultdict[int, float](float)
     for pair, is_alongside in zip(pairs[touches > 0], touches[touches > 0] > 1, strict=True):
@@ -46,7 +48,7 @@ def find_slits(laid: Laid, border: Border, slit: float) -> tuple[dict[int, list[
 
 
 def _find_touches(border: Border, segments: Floats, pairs: Ints, near: float) -> Ints:
-    """Count, for each pair of segments, the places at which an end of one touches the other: none, 1, or more."""
+    """Return 0 for each pair of segments that is clear, 1 if they touch at a point, and 2 if they lie alongside."""
     lengths = norm(segments[:, 1] - segments[:, 0])
     reached, rounds = np.cumsum(lengths) - lengths, np.bincount(border.loops, lengths)[border.loops]
     own, other, end = pairs[:, [0, 0, 1, 1]], pairs[:, [1, 1, 0, 0]], np.array([0, 1, 0, 1])
@@ -56,7 +58,7 @@ def _find_touches(border: Border, segments: Floats, pairs: Ints, near: float) ->
     is_far = (np.minimum(apart, rounds[own] - apart) > _ROUND_A_TIP) | (border.loops[own] != border.loops[other])
     places = dot(points, unit(segments[pairs[:, :1], 1] - segments[pairs[:, :1], 0]))
     spread = np.where(is_near, places, -np.inf).max(axis=1) - np.where(is_near, places, np.inf).min(axis=1)
-    return np.asarray((is_near & is_far).any(axis=1) * (1 + (spread > 10 * near)))
+    return np.asarray((is_near & is_far).any(axis=1) * (1 + (spread > TOUCHES_PER_SLIT * near)))
 
 
 def _find_crossings(segments: Floats, pairs: Ints, near: float) -> Bools:

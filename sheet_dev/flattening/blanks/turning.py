@@ -4,12 +4,14 @@ import numpy as np
 
 from ...geometry.plane import rotate_2d
 from ...geometry.space import Floats, norm, successors
-from ...part.layout import best_turn
+from ...part.layout import JUST_FITS, best_turn
 
 _SQUARE = 1e-3
 """Radians by which lines may miss being parallel or square to each other."""
 _MOST = 0.6
-"""Fraction of the length of all the edges and bends."""
+"""Fraction of the length of all the edges and bends that must lie square, for the blank to be turned by them."""
+_SAME_SIZE = 1e-3
+"""mm. A blank whose width and height differ by less is a square, and is not turned to lie lengthwise."""
 
 
 def choose_turn(outline: Floats, bend_lines: Floats, sheet: tuple[float, float] | None) -> float:
@@ -21,9 +23,9 @@ def choose_turn(outline: Floats, bend_lines: Floats, sheet: tuple[float, float] 
     steps = np.concatenate([successors(outline) - outline, bend_lines[:, 1] - bend_lines[:, 0]])
     if (square := _find_square_turn(steps)) is not None:
         size = np.ptp(rotate_2d(outline, square), axis=0)
-        turns = [(square, size), (square + np.pi / 2, size[::-1])][:: 1 if size[0] >= size[1] - _SQUARE else -1]
+        turns = [(square, size), (square + np.pi / 2, size[::-1])][:: 1 if size[0] >= size[1] - _SAME_SIZE else -1]
         for turn, turned in turns:
-            if on_sheet is None or (turned <= np.array(sheet) + 1e-6).all():
+            if on_sheet is None or (turned <= np.array(sheet) + JUST_FITS).all():
                 return turn
     return (best_turn(outline) or 0.0) if on_sheet is None else on_sheet
 

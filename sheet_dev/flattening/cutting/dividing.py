@@ -57,10 +57,26 @@ def divide(surface: Surface, facet: int, line: Line, cut: set[int]) -> Surface:
                 whole, [_add_crossings(loop, lines[number]) for loop in loops], lines[number], len(creases)
             )
             ends = np.array([[point, point + direction]] * 2)
-            creases.append(Crease((number, number), ends, 0.0, 0.0, 0.0, 0.5, HingeKind.ROLL, 0.0, 0.0, Choice.CUT))
+            creases.append(_make_flush_cut(number, ends))
         else:
             parts[number] = [_make_facet(whole, loops, whole.marks)]
     return _reconnect(surface, parts, creases)
+
+
+def _make_flush_cut(facet: int, lines: Floats) -> Crease:
+    """Return the crease of a cut through a facet. `_reconnect` gives it its length, and the parts beside it."""
+    return Crease(
+        (facet, facet),
+        lines,
+        length=0.0,
+        angle=0.0,
+        radius=0.0,
+        k=0.5,
+        kind=HingeKind.ROLL,
+        growth=0.0,
+        clearance=0.0,
+        choice=Choice.CUT,
+    )
 
 
 def _follow(surface: Surface, facet: int, line: Line, cut: set[int]) -> tuple[dict[int, Line], dict[int, list[float]]]:

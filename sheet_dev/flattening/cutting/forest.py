@@ -18,6 +18,8 @@ _CRAMPED = 0.25
 
 @dataclass(eq=False, slots=True)
 class Tree:
+    """One piece: how many facets it has, and their area."""
+
     count: int = 0
     area: float = 0.0
 
@@ -36,7 +38,7 @@ class Pose:
     cells: list[int] = field(default_factory=list)
     center: complex = 0
     radius: float = 0.0
-    """These three are for a `Room` to find its neighbors by."""
+    """With `center`, the circle round the facet. By that and by its `cells`, a `Room` finds its neighbors."""
 
 
 class Room(Protocol):
@@ -62,6 +64,7 @@ class Forest:
         """The sum of the logarithms of the pieces' counts. It falls as facets go from small pieces to large ones."""
 
     def is_whole(self, crease: int) -> bool:
+        """Tell whether a facet hangs on a crease, or it is a tie."""
         return self.savings.get(crease, 0.0) > 0
 
     def beside(self, link: Link) -> Pose:
@@ -71,6 +74,7 @@ class Forest:
         return Pose(link.other, pose.tree, link, pose.depth + 1, turn, shift)
 
     def lay(self, pose: Pose) -> None:
+        """Put a facet in its pose, and count what is saved at each crease that it has with its own piece."""
         poses = self.poses
         poses[pose.facet] = pose
         self._count(pose, 1)

@@ -36,6 +36,7 @@ class Link:
     rank: int
     """0 for those of most worth. Creases that differ only by noise have one rank."""
     back: "Link" = None  # type: ignore[assignment]
+    """The same crease, crossed the other way. It is set as soon as both are made."""
     order: int = 0
     """Settles ties by the shape of the part alone, and not by how it is placed or numbered."""
 
@@ -53,7 +54,7 @@ class Links:
         self.of_facet = self._list_round_facets(self._make_links(self._level_rulings(lengths)))
         """The links from each facet, in the order of its sides."""
         self.rolls = [max((self.creases[link.crease].roll for link in links), default=-1) for links in self.of_facet]
-        """The roll that each facet is a strip of, or -1. A roll that winds over itself is not to be trusted as one."""
+        """The roll that each facet is a strip of, or -1. Strips of one roll are taken to clear each other."""
         self.places = self._put_in_order()
         """The place of each facet, from the best root to the worst."""
 
@@ -83,9 +84,8 @@ class Links:
         rolls = np.array([crease.roll for crease in self.creases], int)
         for members in list_members(rolls + 1)[1:]:
             if len(members):
-                levelled[members] += _LEVELLING * (np.quantile(lengths[members], _FULL_RULING) - lengths[members]).clip(
-                    0
-                )
+                full = np.quantile(lengths[members], _FULL_RULING)
+                levelled[members] += _LEVELLING * (full - lengths[members]).clip(0)
         return levelled
 
     def _make_links(self, lengths: Floats) -> dict[tuple[int, int], Link]:
@@ -126,7 +126,10 @@ class Links:
         return of_facet
 
     def _put_in_order(self) -> list[int]:
-        """Number the links by a walk from the largest facet, which goes round each facet from where it came in."""
+        """Give the links their `order`, and return the place of each facet, from the best root to the worst.
+
+        The order is that of a walk from the largest facet, which goes round each facet from where it came in.
+        """
         sizes = np.sqrt(np.abs(self.areas))
         size_ranks = rank_falling(sizes, max(self.noise, SAME_CHOICE * float(sizes.mean()))).tolist()
         merits = [

@@ -81,6 +81,7 @@ class _Plan:
         return next((k for k in facets if self.stock and not self.stock.holds(inspection.outline_alone(k))), None)
 
     def divide_flat(self, facet: int, earlier: int) -> "_Plan":
+        """Return a new plan in which a facet is divided. `earlier` counts the divisions that were made before."""
         assert self.stock
         hull = convex_hull(as_pairs(self.stock.most_metal(facet)))
         if earlier == MOST_DIVISIONS:

@@ -11,6 +11,7 @@ from .metal import Metal
 from .sides import Points, as_complex, as_pairs
 
 _STEPS_PER_MM = 1e4
+"""Verdicts are remembered by where one facet lies from the other, rounded to these steps."""
 _PROBE = complex(math.pi, math.e) * 1e3 * _STEPS_PER_MM
 """Two facets lie as they did before if their move takes this far and odd point to the same step."""
 _WORK_OF_CLIPPING = 100

@@ -54,6 +54,7 @@ def make_sound(links: Links, forests: list[Forest], inspection: Inspection) -> t
     ]
     if not wanting:
         return forests, inspection
+    # The strips of a roll that winds over itself must be compared like any other facets.
     winding = {links.rolls[one] for one, other in inspection.overlapping if links.rolls[one] == links.rolls[other]}
     links.rolls = [-1 if roll in winding else roll for roll in links.rolls]
     overlaps = Overlaps(least_metal(sides, links.cut))

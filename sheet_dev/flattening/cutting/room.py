@@ -20,15 +20,17 @@ _ROW = 1 << 24
 _TURNS = 90
 """A piece is tried on the sheet in this many turns within a quarter of a circle."""
 _COMPASS = np.exp(-0.5j * math.pi * np.arange(4 * _TURNS) / _TURNS)
+"""Those turns all round the circle, as factors that bring each direction onto X."""
 _WORK_OF_A_POSE = 5
 """Finding a facet's neighbors, and laying it, takes about as long as comparing this many pairs."""
 _WORK_OF_THE_SHEET = 10
+"""And trying a piece on the sheet, as long as this many."""
 _SEEN_PER_WORK = 20
 """This many distant facets are passed over in the time of one comparison."""
 
 
 class Floor:
-    """Holds the pieces of one forest. With no `overlaps` to judge them, facets are taken to be clear of each other."""
+    """The `Room` of one forest. With no `overlaps` to judge them, facets are taken to be clear of each other."""
 
     def __init__(self, links: Links, facets: list[int], overlaps: Overlaps | None, stock: Stock | None) -> None:
         self.links, self.overlaps, self.stock = links, overlaps, stock

@@ -34,6 +34,7 @@ _MERGING_HEAT, _SHORTENING_HEAT = 1.5, 0.02
 _SHARED_HEAT = 3.0
 """A part of few facets has few moves, and must put up with more to get anywhere: this, shared among its facets."""
 _WORK_OF_A_TRY = 0.3
+"""In comparisons of two facets. It is counted even if nothing moves, so that the search is sure to end."""
 _MOVES_PER_LINK = 60
 """A forest with few creases is given up after this many moves for each, with no gain."""
 _LEAST_GAIN = 1e-4

@@ -6,14 +6,14 @@ from ...features.joints import joint_allowances
 from ...geometry.plane import convex_hull
 from ...geometry.space import Bools, Floats
 from ...options.settings import Settings
-from ...part.layout import best_turn
+from ...part.layout import JUST_FITS, best_turn
 from ..facets import FREE, Choice
 from .forest import Pose
 from .metal import Metal, measure_offsets
 from .sides import Points, Sides, as_complex, as_pairs
 
-_JUST_FITS = 5e-7
-"""mm by which rounding may make a piece larger than a sheet of its own size."""
+_FEW_POINTS = 20
+"""Fewer points are quicker to measure than to take the hull of."""
 
 
 def measure_tabs(settings: Settings) -> tuple[float, float]:
@@ -27,7 +27,7 @@ class Stock:
 
     def __init__(self, sides: Sides, cut: set[int], sheet: tuple[float, float]) -> None:
         self.sides, self.sheet = sides, sheet
-        self.short, self.long = (side + _JUST_FITS for side in sorted(sheet))
+        self.short, self.long = (side + JUST_FITS / 2 for side in sorted(sheet))  # Stricter than the final layout.
         self.tab = max(measure_tabs(sides.surface.skin.settings))
         bent, drawn_back = measure_offsets(sides)
         is_kept = np.array([crease.choice == Choice.KEEP for crease in sides.surface.creases], bool)
@@ -37,13 +37,13 @@ class Stock:
         self._hulls: dict[int, Points] = {}
 
     def most_metal(self, facet: int) -> Points:
-        """Return the convex hull of a facet and its tabs, whatever becomes of its creases."""
+        """Return points whose convex hull holds a facet and its tabs, whatever becomes of its creases."""
         if facet not in self._hulls:
             rows = self.sides.rows[facet]
             points = np.concatenate(
                 [self.sides.starts[rows], self._move_out(rows, self._most[rows], self._most[rows] > 0)]
             )
-            self._hulls[facet] = points if len(points) < 20 else as_complex(convex_hull(as_pairs(points)))
+            self._hulls[facet] = points if len(points) < _FEW_POINTS else as_complex(convex_hull(as_pairs(points)))
         return self._hulls[facet]
 
     def outline(self, poses: list[Pose], metal: Metal, is_whole: Bools) -> Floats:

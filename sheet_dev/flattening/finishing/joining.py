@@ -29,6 +29,7 @@ _KERF = 0.2
 _ON_ITS_MATE = 0.9
 """Fraction of a lap that must lie on the piece which it joins. The rest is over a relief or a rounded corner."""
 _MOST_NAMED = 8
+"""Seams that a warning lists by number."""
 
 
 def add_joints(pieces: Sequence[Piece], settings: Settings) -> tuple[list[Piece], list[Doubt]]:

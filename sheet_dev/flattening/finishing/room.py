@@ -26,8 +26,9 @@ _SLOPES = tuple(map(math.radians, (60, 45, 30, 20, 12)))
 _ENDS = sorted(itertools.product(_SLOPES, repeat=2), key=lambda ends: sum(1 / math.tan(end) for end in ends))
 """Pairs of those, from the fullest tab to the most tapered."""
 _NO_OVERLAP = 0.01
-"""mm2"""
+"""mm2. A tab that covers less of other metal only touches it."""
 _WHOLE_WIDTH = 0.999
+"""Fraction of its width that a tab must reach. On a short base, its sloping ends may meet before that."""
 
 
 def shape_tabs(base: Floats, width: float) -> Iterable[Floats]:

@@ -12,6 +12,7 @@ from .sides import count_on_edge, list_sides
 _ASKEW = np.array([0.5377, 0.6143, 0.5775])
 """A direction along which the vertices of a model that is square to the axes still lie well apart."""
 _PAIRS_AT_ONCE = 1_000_000
+"""Bounds the memory that looking for vertices on sides takes."""
 
 
 def weld(vertices: Floats, triangles: Ints, tolerance: float) -> Ints:
