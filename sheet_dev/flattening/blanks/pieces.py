@@ -1,7 +1,4 @@
-"""From nets to pieces.
-
-sides -> corners -> clashes -> metal -> shapes -> outline -> slits -> turning -> rings -> panels, bends, seams
-"""
+"""From nets to pieces, by the steps that `__init__.py` lists."""
 
 import itertools
 from collections.abc import Iterator, Sequence

@@ -1,1 +1,18 @@
-"""Read a skin as flats, rounded bends and rolls, and find the creases between them."""
+"""Read a skin as flats, rounded bends and rolls, and find the creases between them.
+
+`reading.read_surface` takes these steps:
+
+    flats          gather the triangles into planes
+    joints         list the lines along which planes meet. They are not the joints of seams.
+    bends          find the rounded bends. `growing` grows each from a joint, by `profiles` or by `flooding`, and
+                   `cylinders` holds its shape.
+    corners        leave small doubly curved patches open, and refuse others
+    (../rolls)     unroll the rolled walls among what is left
+    tiles          cut the triangles of flats and bends, so that each lies in one facet
+    unrolling      unroll half of each bend into the flat on each side
+    slits          gather the tiles into facets, with every marked seam between two of them
+    sides          trace the sides round each facet
+    roll_borders   pair the sides of the rolls with those that they meet
+    creases        gather the sides into creases, each with its growth and its clearance
+    doubts         tell the user how the skin was read
+"""
