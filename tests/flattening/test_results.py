@@ -8,6 +8,7 @@ import pytest
 import sheet_dev
 from sheet_dev import SheetDevError
 from sheet_dev.flattening import assembly
+from tests.flattening.rolled_meshes import loft, ring
 
 CORNERS = np.array([(x, y, z) for z in (0, 40) for y in (0, 70) for x in (0, 100)], float)
 BOX = [(0, 2, 3, 1), (0, 1, 5, 4), (1, 3, 7, 5), (3, 2, 6, 7), (2, 0, 4, 6), (4, 5, 7, 6)]
@@ -72,3 +73,24 @@ def test_a_wall_that_holds_more_metal_than_its_blanks_is_refused(monkeypatch):
     plant(monkeypatch, "find_skins", lambda skins: [replace(skin, volume=1.03 * skin.volume) for skin in skins])
     with pytest.raises(SheetDevError, match="less volume"):
         sheet_dev.flatten(plate(1))
+
+
+def test_a_wall_without_its_rim_is_refused_but_stacked_copies_are_not():
+    outer = (CORNERS - (50, 35, 40)) * (104 / 100, 74 / 70, 42 / 40) + (50, 35, 40)
+    points, faces = np.concatenate([outer, CORNERS]), BOX[:5] + [[8 + k for k in face[::-1]] for face in BOX[:5]]
+    with pytest.raises(SheetDevError, match="two faces of a wall, with no rim"):
+        sheet_dev.flatten((points, faces))
+    assert len(sheet_dev.flatten((points, faces), read_as="shell").pieces) == 2
+    stack = np.concatenate([CORNERS[:4], CORNERS[:4] + (0, 0, 3)]), [(0, 1, 3, 2), (4, 5, 7, 6)]
+    assert len(sheet_dev.flatten(stack).pieces) == 2
+
+
+@pytest.mark.parametrize(("bands", "sides", "options"), [(6, 32, {}), (6, 64, {}), (12, 32, {"forming": "rolled"})])
+def test_a_flared_funnel_is_rolled_as_cones(bands, sides, options):
+    steps = np.linspace(0, 1, bands + 1)
+    radii, heights = 30 + 150 * steps**2, 300 * steps
+    funnel = loft(*(ring(radius, sides, z) for radius, z in zip(radii, heights, strict=True)))
+    result = sheet_dev.flatten(funnel, **options)
+    cones = np.pi * (radii[1:] + radii[:-1]) * np.hypot(np.diff(radii), np.diff(heights))
+    assert sorted(piece.area for piece in result.pieces) == pytest.approx(cones, rel=1e-3)
+    assert all(bend.is_guide for piece in result.pieces for bend in piece.bends)

@@ -12,6 +12,7 @@ from ...geometry.tolerances import GENTLE_CORNER
 from ..body import Body
 from ..facets import Crease, Facet
 from ..skin import Skin
+from ..surfaces.flats import find_marked_sides
 from .borders import crosses_rulings
 from .bows import COARSEST_SIDE
 from .cones import find_cones
@@ -24,8 +25,8 @@ _GENTLE_IN_A_SOLID = math.radians(31)
 """CAD may mesh a cylinder with 30 degrees to a facet."""
 _GENTLE_IF_ROLLED = math.radians(45.5)
 """If the user asks for rolling, eight sides make a circle."""
-_MOST_BANDS = 3
-"""More runs than this, each kinked gently from the last, stand for a doubly curved face."""
+_MOST_BANDS = 7
+"""More runs than this, each kinked gently from the last, stand for a doubly curved face. Blender's dome has eight."""
 _TRIES = {"shell": 6, "wall": 40}
 """The seeds in a row that may fail to give a cone. A thin mesh seldom comes from CAD, and may have thousands."""
 
@@ -91,10 +92,10 @@ def _find_runs(skin: Skin, is_free: Bools) -> list[Run]:
     for cone in cones:
         is_left[cone.triangles] = False
     if forming == "bent" or not is_left.any():
-        return _drop_doubly_curved(body, cones, is_free)
+        return _drop_doubly_curved(skin, cones, is_free)
     if cones:
         rows = find_rows(body, find_strips(body, is_left, coarsest), gentle, is_solid)
-    return _drop_doubly_curved(body, cones + rows.runs, is_free)
+    return _drop_doubly_curved(skin, cones + rows.runs, is_free)
 
 
 def _find_seeds(body: Body, strips: Strips, rows: Rows, is_solid: bool) -> Bools:
@@ -115,20 +116,24 @@ def _find_seeds(body: Body, strips: Strips, rows: Rows, is_solid: bool) -> Bools
     return is_seed
 
 
-def _drop_doubly_curved(body: Body, runs: list[Run], is_free: Bools) -> list[Run]:
+def _drop_doubly_curved(skin: Skin, runs: list[Run], is_free: Bools) -> list[Run]:
     """Leave out the runs that are only bands of a doubly curved face, as those of a sphere or a torus are.
 
-    Such a band goes on smoothly past a curved edge: into what is no run, or through several more bands.
+    Such a band goes on smoothly past a curved edge: into what is no run, or through many more bands. Bands stay if
+    the user has parted them by seams, or asks for rolling.
     """
     if not runs:
         return runs
+    body, is_marked = skin.body, find_marked_sides(skin.body)
+    most_bands = len(runs) if skin.settings.forming == "rolled" else _MOST_BANDS
     owners = np.full(len(is_free), len(runs))
     for number, run in enumerate(runs):
         owners[run.triangles] = number
     ones, others, is_doubtful = [], [], np.zeros(len(runs), bool)
     for number, run in enumerate(runs):
         neighbors = body.neighbors[run.triangles]
-        own, sides = np.nonzero(crosses_rulings(run) & (neighbors >= 0) & (owners[neighbors] != number))
+        is_across = (owners[neighbors] != number) & ~is_marked[run.triangles]
+        own, sides = np.nonzero(crosses_rulings(run) & (neighbors >= 0) & is_across)
         triangles, across = run.triangles[own], neighbors[own, sides]
         kinks = angle_between(body.normals[triangles], body.normals[across])
         for other in np.unique(owners[across]).tolist():
@@ -139,5 +144,5 @@ def _drop_doubly_curved(body: Body, runs: list[Run], is_free: Bools) -> list[Run
                 ones.append(number)
                 others.append(other)
     groups = label_groups(len(runs), np.array(ones, int), np.array(others, int))
-    is_dropped = (np.bincount(groups) > _MOST_BANDS) | (np.bincount(groups, is_doubtful) > 0)
+    is_dropped = (np.bincount(groups) > most_bands) | (np.bincount(groups, is_doubtful) > 0)
     return [run for run, group in zip(runs, groups.tolist(), strict=True) if not is_dropped[group]]

@@ -116,7 +116,10 @@ def _refusal(skin: Skin, triangles: Ints) -> ModelFault:
     def word(voice: Voice, place: str) -> str:
         remedy = "Model it from flats, cylinders and cones"
         if skin.read_as == "shell":
-            remedy += f", or have each of its faces bent as a flat{voice.aside('forming', 'bent')}"
+            remedy += (
+                f", or have each ring of it rolled as a cone{voice.aside('forming', 'rolled')}, "
+                f"or each face bent as a flat{voice.aside('forming', 'bent')}"
+            )
         return (
             f"The surface near {place} curves both ways, as a dome does, so flat sheet cannot be bent to it. {remedy}."
         )

@@ -1,16 +1,20 @@
-"""Pair a closed body with another just inside it. The two are the faces of one wall, as in a solidified cube."""
+"""Find pairs of bodies that are the two faces of one wall: closed, as in a solidified cube, or left without a rim."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ...geometry.space import dot
+from ...geometry.space import dot, norm
 from ..body import Body
 from .search import TriangleTree
 
 _THICKEST = 0.08
 """The gap between the two, over the root of their area. A cube of 100 mm may have walls of 16 mm."""
+_THICKEST_PLATE = 25.4
+"""mm"""
+_MOST_TWINS = 4
+"""Of a stack of like bodies, only so many are tried as the other face of each."""
 _RAYS = 64
 _MOSTLY = 0.7
 """Fraction of the rays from the inner body that must find the outer one close by."""
@@ -38,12 +42,34 @@ def join_hollows(bodies: Sequence[Body]) -> list[Body]:
 def _lines(inner: Body, outer: Body) -> bool:
     area = float(inner.areas.sum() + outer.areas.sum()) / 2
     gap = (outer.volume - inner.volume) / area
-    if not 0 < gap < _THICKEST * area**0.5:
-        return False
+    return 0 < gap < _THICKEST * area**0.5 and _lies_behind(inner, outer, 2 * gap)
+
+
+def _lies_behind(inner: Body, outer: Body, reach: float) -> bool:
+    """Tell whether most rays along one body's normals strike another from behind, within this many mm."""
     sources = np.searchsorted(np.cumsum(inner.areas), (np.arange(_RAYS) + 0.5) / _RAYS * inner.areas.sum())
     normals = inner.normals[sources]
-    hits, _ = TriangleTree(outer.points).cast(inner.points[sources].mean(axis=1), normals, 2 * gap)
+    hits, _ = TriangleTree(outer.points).cast(inner.points[sources].mean(axis=1), normals, reach)
     return bool(((hits >= 0) & (dot(normals, outer.normals[hits]) > _MOSTLY)).mean() >= _MOSTLY)
+
+
+def refuse_rimless_walls(bodies: Sequence[Body]) -> None:
+    """Refuse two like open bodies that lie back to back. Read as shells, they would double the metal."""
+    opened = [body for body in bodies if not body.is_closed]
+    counts = np.array([len(body.triangles) for body in opened])
+    middles = np.array([body.vertices.mean(axis=0) for body in opened])
+    for number, body in enumerate(opened[:-1]):
+        reach = min(_THICKEST * float(body.areas.sum()) ** 0.5, _THICKEST_PLATE)
+        is_twin = (counts == counts[number]) & (norm(middles - middles[number]) <= reach)
+        for other in np.flatnonzero(is_twin[number + 1 :])[:_MOST_TWINS] + number + 1:
+            if _lies_behind(body.flipped(), opened[other], reach):
+                raise body.fault_at(
+                    np.flatnonzero((body.twins < 0).any(axis=1)),
+                    lambda voice, place: (
+                        f"The mesh looks like the two faces of a wall, with no rim between them at {place}. Fill the "
+                        f"rim. If both are to be made of sheet, read them as shells{voice.aside('read_as', 'shell')}."
+                    ),
+                )
 
 
 def _join(first: Body, second: Body) -> Body:

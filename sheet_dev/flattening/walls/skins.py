@@ -10,7 +10,7 @@ from ...options.settings import Settings
 from ...options.units import length_text
 from ..body import Body
 from ..skin import Skin
-from .hollows import join_hollows
+from .hollows import join_hollows, refuse_rimless_walls
 from .peeling import peel_wall
 from .search import TriangleTree
 from .sides import faces_inward
@@ -19,6 +19,8 @@ from .soundings import Verdict, find_gaps, is_plainly_stout, judge, take_soundin
 
 def find_skins(bodies: Sequence[Body], settings: Settings) -> list[Skin]:
     """Return the skin of each body. Two closed bodies that are the faces of one hollow wall give one skin."""
+    if settings.read_as == "auto":
+        refuse_rimless_walls(bodies)
     joined = bodies if settings.read_as == "shell" else join_hollows(bodies)
     single = set(bodies)
     skins = []
