@@ -21,7 +21,8 @@ _CHANCE_FRACTION = 0.7
 _COARSEST_STEP = 0.26
 """mm. Numbers in steps coarser than a hundredth of an inch are always meant."""
 _SAMPLE = 30_000
-_SHOWN_LETTERS = 60
+SHOWN_LETTERS = 60
+"""Of a bad line, in the message that quotes it."""
 _RESPELLED = str.maketrans({",": ".", "\u2212": "-", "d": "e", "D": "e"})
 """Decimal commas, a typeset minus, and Fortran's exponent."""
 
@@ -39,7 +40,7 @@ def read_coordinates(rows: list[str], name: str) -> Floats:
     except ValueError:
         bad = next((row for row, plain in zip(rows, respelled, strict=True) if not _is_point(plain)), rows[0])
     raise SheetDevError(
-        f"{name} has the vertex {bad.strip()[:_SHOWN_LETTERS]!r}, which is not three numbers. Export the model again."
+        f"{name} has the vertex {bad.strip()[:SHOWN_LETTERS]!r}, which is not three numbers. Export the model again."
     )
 
 

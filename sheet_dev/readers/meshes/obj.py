@@ -9,13 +9,12 @@ from ...errors import SheetDevError
 from ...geometry.model import Model, check_triangle_count
 from ...geometry.space import Ints
 from .arrays import starts_of
-from .digits import read_coordinates
+from .digits import SHOWN_LETTERS, read_coordinates
 
 _CONTINUATION = re.compile(r"\\[ \t]*\n")
 _TEXTURE_AND_NORMAL = re.compile(r"/\S*")
 _STATED_FACES = re.compile(r"^# *(?:Faces: *(\d+)|(\d+) (?:faces|triangles)\b(?!.*[1-9])).*$", re.MULTILINE)
 """The count that MeshLab and others write in a comment."""
-_SHOWN_LETTERS = 60
 
 
 @dataclass
@@ -92,7 +91,7 @@ def _read_faces(statements: _Statements, name: str) -> tuple[Ints, Ints]:
     check_triangle_count(int((sizes - 2).sum()), name)
 
     def refuse(face: int, cause: str) -> SheetDevError:
-        shown = statements.faces[face].strip()[:_SHOWN_LETTERS]
+        shown = statements.faces[face].strip()[:SHOWN_LETTERS]
         return SheetDevError(f"{name} has the face {shown!r}, {cause}. Export the model again.")
 
     if (sizes < 3).any():
