@@ -45,6 +45,8 @@ _THICKEST_USUAL_PLATE = 12
 """mm. Plate up to this is ordered every day, so its thickness is no sign of a gauge."""
 _SAME_THICKNESS = 2e-5
 """mm. A thickness that Blender has stored as a float32 is still this close to its gauge."""
+GAUGE_SIZES = sorted({size for sizes in _MM.values() for size in sizes.values()})
+"""Every thickness that has a gauge, in mm."""
 
 
 def gauge_thickness(text: str, material: str) -> float | None:

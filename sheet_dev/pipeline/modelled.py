@@ -70,8 +70,9 @@ def run_model(order: ModelOrder) -> Result:
             raise _advise(conflict, order.settings) from None
     validate_on_request(flattened.pieces)
     skins = flattened.skins
+    typed = order.notes if any(skin.read_as == "shell" for skin in skins) else ()  # A wall has its own thickness.
     doubts = [doubt for doubt in flattened.doubts if doubt.unused not in order.left_over]
-    notes = [*order.notes, *model.notes, *(doubt.message for doubt in doubts), *_warn_of_thickness(skins)]
+    notes = [*typed, *model.notes, *(doubt.message for doubt in doubts), *_warn_of_thickness(skins)]
     doubtful_faces = tuple(sorted({face for doubt in flattened.doubts for face in doubt.faces}))
     return Result(
         replace(order.settings, thickness=skins[0].settings.thickness),
@@ -112,7 +113,7 @@ def _warn_of_thickness(skins: Sequence[Skin]) -> list[Wording]:
     return [
         lambda voice: "The bodies differ in thickness: "
         f"{', '.join(length_text(thickness, voice.units, 3) for thickness in thicknesses)}. "
-        "Cut each piece from the sheet that its label names."
+        "Cut each piece from sheet of its own thickness, which the summary and the drawing give."
     ]
 
 

@@ -147,3 +147,24 @@ def test_match_marks_come_in_pairs_also_in_a_second_body():
     marks = Counter((piece["number"], match["piece"]) for piece in pieces for match in piece["matches"])
     assert marks == {(p["number"], e["mate"]["piece"]): 2 for p in pieces for e in p["edges"] if e["mate"]}
     assert len(marks) == 32
+
+
+def test_a_plate_takes_a_tab_on_every_side():
+    result = sheet_dev.flatten(TRAY, thickness=1, joint="pittsburgh", plates=True)
+    assert {edge["joint"] for edge in seams_of(result.report())} == {"pittsburgh"}
+
+
+def test_a_blank_with_laps_lies_square_to_its_bends():
+    cube = np.array(CORNERS) / (200, 140, 80) * 100, BOX
+    (piece,) = sheet_dev.flatten(cube, thickness=1, joint="lap").pieces
+    assert np.abs(np.diff(piece.bend_lines, axis=1)).min(axis=2).max() < 1e-6
+
+
+def test_a_root_gap_that_takes_much_of_a_piece_is_refused():
+    with pytest.raises(SheetDevError, match="root gap would take much of a piece. Give a smaller joint size"):
+        sheet_dev.flatten(TRAY, thickness=1, joint="weld", joint_size=100)
+
+
+def test_stitches_that_find_no_room_are_not_left_out_in_silence():
+    (warning,) = sheet_dev.flatten(TRAY, thickness=1, stitch=True, stitch_width=60).warnings
+    assert warning.startswith("No bend has room for a stitch")

@@ -94,3 +94,28 @@ def test_a_flared_funnel_is_rolled_as_cones(bands, sides, options):
     cones = np.pi * (radii[1:] + radii[:-1]) * np.hypot(np.diff(radii), np.diff(heights))
     assert sorted(piece.area for piece in result.pieces) == pytest.approx(cones, rel=1e-3)
     assert all(bend.is_guide for piece in result.pieces for bend in piece.bends)
+
+
+def test_arrays_are_read_in_the_files_unit_too():
+    (piece,) = sheet_dev.flatten(TRAY, file_units="in").pieces
+    assert piece.size == pytest.approx([180 * 25.4, 150 * 25.4])
+
+
+@pytest.mark.parametrize(("given", "thickness", "size"), [(0, 12, (220, 220)), (10, 10, (2 * np.pi * 105, 12))])
+def test_a_narrow_ring_is_cut_from_plate_unless_its_width_is_the_thickness(given, thickness, size):
+    points, faces = loft(*(ring(radius, 64, z) for radius, z in [(110, 0), (110, 12), (100, 12), (100, 0), (110, 0)]))
+    (piece,) = sheet_dev.flatten((points, faces), thickness=given).pieces
+    assert piece.tree.thickness == thickness
+    assert piece.size == pytest.approx(size, abs=0.02)
+
+
+def test_a_block_among_walls_is_named():
+    points = np.concatenate([plate(1)[0], CORNERS + 200])
+    result = sheet_dev.flatten((points, BOX + [[8 + k for k in face] for face in BOX]), thickness=1)
+    assert any("If it is a pin, a bolt or a block" in warning for warning in result.warnings)
+    assert result.model.doubtful_faces == tuple(range(6, 12))
+
+
+def test_a_wall_of_a_gauge_has_just_that_gauges_thickness():
+    gauge = sheet_dev.flatten(TRAY, thickness="16ga").settings.thickness
+    assert sheet_dev.flatten(plate(gauge + 1e-5)).settings.thickness == gauge

@@ -70,7 +70,8 @@ def list_edges(
         places.update({runs[segment]: Mate(piece + 1, counts[piece]) for segment in chain})
         counts[piece] += 1
     edges: list[list[Edge]] = [[] for _ in nets]
-    angles = sides.table.angles[sides.creases[joined.runs]].tolist()
+    corner_angles = np.where(sides.table.is_roll, 0.0, sides.table.angles)  # A seam in a roll is on no corner.
+    angles = corner_angles[sides.creases[joined.runs]].tolist()
     points, formed_points = ends.reshape(-1, 2), formed.reshape(-1, 3)
     for chain in chains:
         own, run = edges[pieces[chain[0]]], runs[chain[0]]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from ...errors import SizeConflict
+from ...errors import SizeConflict, Voice
 from ...features.bend_aids import cut_stitches
 from ...features.match_marks import add_match_marks
 from ...geometry.model import Doubt
@@ -14,6 +14,7 @@ from ...options.units import shop_size
 from ...part.edges import SAME_LENGTH, Mate
 from ...part.layout import best_turn
 from ...part.piece import Piece
+from ..blanks.turning import choose_turn
 from .joining import add_joints
 
 
@@ -25,10 +26,20 @@ def finish_pieces(
     joined, doubts = add_joints(bare, settings)
     finished = [new if new is old else _turn_onto_sheet(new, settings) for new, old in zip(joined, bare, strict=True)]
     if settings.stitch:
-        finished = [cut_stitches(piece, *settings.stitch, settings.stitch_width or STITCH_WIDTH) for piece in finished]
+        whole, width = finished, settings.stitch_width or STITCH_WIDTH
+        finished = [cut_stitches(piece, *settings.stitch, width) for piece in whole]
+        if finished == whole and any(not bend.is_guide for piece in whole for bend in piece.bends):
+            doubts.append(Doubt(_tell_of_no_stitches))
     if settings.match_marks:
         finished = add_match_marks(finished, settings.thickness + SAME_LENGTH)
     return finished, doubts
+
+
+def _tell_of_no_stitches(voice: Voice) -> str:
+    return (
+        "No bend has room for a stitch, so none is cut. "
+        f"Give shorter bridges{voice.aside('stitch')} or narrower slots{voice.aside('stitch_width')}."
+    )
 
 
 def _number_seams(pieces: Sequence[Piece], numbers: Iterator[int]) -> list[Piece]:
@@ -46,10 +57,10 @@ def _number_seams(pieces: Sequence[Piece], numbers: Iterator[int]) -> list[Piece
 
 def _turn_onto_sheet(piece: Piece, settings: Settings) -> Piece:
     """Turn a piece anew, since its tabs have changed its outline."""
-    if (turn := best_turn(piece.outline, sheet=settings.sheet)) is None:
+    if settings.sheet and best_turn(piece.outline, sheet=settings.sheet) is None:
         raise SizeConflict(
             lambda voice: f"With its joints, a piece of {shop_size(piece.size, voice.units)} does not fit the sheet.",
             sheet=1,
             joint_size=-1,
         )
-    return piece.moved(partial(rotate_2d, radians=turn))
+    return piece.moved(partial(rotate_2d, radians=choose_turn(piece.outline, piece.bend_lines, settings.sheet)))

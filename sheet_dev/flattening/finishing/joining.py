@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...errors import SheetDevError, SizeConflict
+from ...errors import SheetDevError, SizeConflict, Voice
 from ...features.cutouts import cut_out
 from ...features.joints import check_joint_suits, fold_joint, joint_allowances
 from ...geometry import clipping
@@ -28,6 +28,10 @@ _KERF = 0.2
 """mm that must be left between a tab and other metal, for the cut."""
 _ON_ITS_MATE = 0.9
 """Fraction of a lap that must lie on the piece which it joins. The rest is over a relief or a rounded corner."""
+_AT_A_CORNER = _KERF**2
+"""mm2 of the kerf that are lost where two tabs stand on one corner."""
+_MOST_GAP = 0.25
+"""Fraction of a blank that its root gaps may take."""
 _MOST_NAMED = 8
 """Seams that a warning lists by number."""
 
@@ -52,7 +56,7 @@ def add_joints(pieces: Sequence[Piece], settings: Settings) -> tuple[list[Piece]
     butts = [joiner.edge(one).number for one, other in seams if not joiner.join(one, other, first, last)]
     if len(butts) == len(seams):
         raise SizeConflict("No seam has room for the joint's tabs.", joint_size=-1, seam_allowance=-1)
-    return [joiner.finish(piece) for piece in pieces], [_doubt_butts(butts)] if butts else []
+    return [joiner.finish(piece) for piece in pieces], [_doubt_butts(butts, settings.plates)] if butts else []
 
 
 class _Joiner:
@@ -124,7 +128,9 @@ class _Joiner:
         if not self._panels[name.piece].is_clear(polygon):
             return False
         with_kerf = clipping.grow_loop(polygon, _KERF / 2)
-        if not self._tab_footprints[name.piece].is_clear(with_kerf) or clipping.intersection([with_kerf], facing):
+        if self._tab_footprints[name.piece].covered_area(with_kerf) > _AT_A_CORNER:
+            return False
+        if clipping.intersection([with_kerf], facing):
             return False
         if (landed := self._land_lap(name, polygon)) is None:
             return True
@@ -187,7 +193,10 @@ def _cut_root_gaps(piece: Piece) -> Piece:
         if edge.allowance.gap
         for loop in clipping.widen_path(edge.flat, edge.allowance.gap)
     ]
-    return cut_out(piece, cuts, SizeConflict("The root gap would cut a piece in two.", joint_size=-1))
+    too_wide = SizeConflict("The root gap would take much of a piece.", joint_size=-1)
+    if (left := cut_out(piece, cuts, too_wide)).area < (1 - _MOST_GAP) * piece.area:
+        raise too_wide
+    return left
 
 
 def _find_outer_leg(piece: Piece, tab: Tab) -> int:
@@ -197,11 +206,16 @@ def _find_outer_leg(piece: Piece, tab: Tab) -> int:
     return int(panels.owners[len(apart) - 1 - apart[::-1].argmin()])
 
 
-def _doubt_butts(numbers: list[int]) -> Doubt:
+def _doubt_butts(numbers: list[int], is_in_plates: bool) -> Doubt:
     named = ", ".join(map(str, sorted(numbers)[:_MOST_NAMED]))
     more = f" and {len(numbers) - _MOST_NAMED} more" if len(numbers) > _MOST_NAMED else ""
     subject = f"Seam {named} has" if len(numbers) == 1 else f"Seams {named}{more} have"
-    return Doubt(
-        lambda voice: f"{subject} no room for the joint's tabs, so the edges butt there. Weld them, or give a smaller "
-        f"joint size{voice.aside('joint_size')}, or cut the sides apart{voice.aside('plates')}."
-    )
+
+    def wording(voice: Voice) -> str:
+        apart = "" if is_in_plates else f", or cut the sides apart{voice.aside('plates')}"
+        return (
+            f"{subject} no room for the joint's tabs, so the edges butt there. Weld them, or give a smaller "
+            f"joint size{voice.aside('joint_size')}{apart}."
+        )
+
+    return Doubt(wording)

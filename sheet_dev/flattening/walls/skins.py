@@ -1,6 +1,7 @@
 """Read each body as a shell or as a wall, and return the face of it that is to be flattened."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,7 +31,21 @@ def find_skins(bodies: Sequence[Body], settings: Settings) -> list[Skin]:
             skins.append(_read_closed(body, settings, must_be_wall=settings.read_as == "wall" or body not in single))
         else:
             skins.append(_read_open(body, settings))
+    if settings.read_as == "auto" and any(skin.read_as == "wall" for skin in skins):
+        return [_doubt_block(skin) if skin.read_as == "shell" and skin.body.is_closed else skin for skin in skins]
     return skins
+
+
+def _doubt_block(skin: Skin) -> Skin:
+    """Warn of a closed shell in a model of walls. It is more likely a bolt or a block than a box of sheet."""
+    doubt = skin.body.doubt_at(
+        np.arange(len(skin.body.triangles)),
+        lambda voice, place: (
+            f"The body at {place} is no thin wall, as others are, so it is flattened as a hollow box. If it is a pin, "
+            "a bolt or a block, take it out of the model."
+        ),
+    )
+    return replace(skin, doubts=(doubt,))
 
 
 def _read_open(body: Body, settings: Settings) -> Skin:

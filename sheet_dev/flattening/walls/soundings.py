@@ -20,6 +20,8 @@ _OPPOSITE = math.cos(math.radians(20))
 """Faces whose normals are this nearly opposed may be the two sides of a sheet."""
 _SAME_DEPTH = 0.02
 """Fraction within which two rays are taken to have found the same thickness."""
+_FAVOR_PLATE, _FAVOR_GIVEN = 2, 4
+"""A narrow ring may be cut from plate or rolled from strip. Plate is preferred, and the given thickness more so."""
 _LEAST_BACKED = 0.3
 """Fraction of a sheet's area, at the least, that has the other face behind it. The rest is rim."""
 _LEAST_BOX, _ROOM_IN_A_BOX = 8.0, 5.0
@@ -70,7 +72,9 @@ def take_soundings(body: Body, tree: TriangleTree, given: float) -> Sounding | N
         return None
     sources, hits, depths = sources[is_backed], hits[is_backed], depths[is_backed] + body.noise
     is_alike = np.abs(depths[:, None] - depths) < _SAME_DEPTH * depths
-    votes = is_alike.sum(axis=0) * np.where(np.abs(depths - given) < _SAME_DEPTH * given, 2, 1) / np.sqrt(depths)
+    is_plate = ~(is_alike & (np.abs(body.normals[sources] @ body.normals[sources].T) < _OPPOSITE)).any(axis=0)
+    favors = np.where(np.abs(depths - given) < _SAME_DEPTH * given, _FAVOR_GIVEN, np.where(is_plate, _FAVOR_PLATE, 1))
+    votes = is_alike.sum(axis=0) * favors / np.sqrt(depths)
     alike = np.flatnonzero(is_alike[:, votes.argmax()])
     best = alike[np.minimum(body.areas[sources[alike]], body.areas[hits[alike]]).argmax()]
     depth = float(depths[best])

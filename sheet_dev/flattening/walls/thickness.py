@@ -5,6 +5,7 @@ import numpy as np
 from ...errors import Voice
 from ...geometry.model import Doubt
 from ...geometry.space import Floats, dot
+from ...options.gauges import GAUGE_SIZES
 from ...options.units import MM_PER, length_text
 from .division import BACK, EVEN, FARTHEST, FRONT, PARALLEL, RIM
 from .wall import Wall
@@ -18,7 +19,7 @@ _MOST_ROUNDING = 6e-4
 _SMOOTHINGS = 4
 _SURELY_FLATS = 0.25
 """Fraction of the area. Fewer flats than this may be only the broadest facets of a coarse roll."""
-_DECIMALS = 4
+_DECIMALS = 3
 _MOST_VERTICES = 600
 """So many vertices of a roll are enough to find one that has its partner straight behind it."""
 _MOST_CHORD_LOSS = 1.09
@@ -73,8 +74,8 @@ def is_stock(thickness: float, tolerance: float) -> bool:
 def round_off(thickness: float, tolerance: float) -> float:
     """Return the size of sheet that a measured thickness is within the noise of, or else the thickness itself."""
     tolerance = min(tolerance, _MOST_ROUNDING)
-    sizes = [round(thickness / step) * step for step in _SHOP_STEPS]
-    return round(next((size for size in sizes if size and abs(size - thickness) <= tolerance), thickness), _DECIMALS)
+    sizes = [*(round(round(thickness / step) * step, 4) for step in _SHOP_STEPS), *GAUGE_SIZES]
+    return next((size for size in sizes if size and abs(size - thickness) <= tolerance), round(thickness, _DECIMALS))
 
 
 def compare_with_order(thickness: float, given: float) -> list[Doubt]:

@@ -45,7 +45,7 @@ def read_model(source: ModelSource, settings: Reading, seams: Seams = ()) -> Mod
     if isinstance(source, str | os.PathLike):
         model = _read_file(Path(source), settings)
     else:
-        model = _scale(read_arrays(source), MM_PER[settings.units])
+        model = _scale(read_arrays(source), _mm_per_unit(settings))
     _check_numbers(model)
     return replace(model, seams=read_seams(seams, model))
 
@@ -59,7 +59,7 @@ def _read_file(path: Path, settings: Reading) -> Model:
     data = read_file_bytes(path, name, _MOST_BYTES)
     if not data.strip():
         raise SheetDevError(f"{name} is empty. Export the model again.")
-    mm_per_unit = MM_PER[settings.units if settings.file_units == "auto" else settings.file_units]
+    mm_per_unit = _mm_per_unit(settings)
     if model_format == "STL" and is_binary_stl(data):
         return replace(_scale(read_binary_stl(data, name), mm_per_unit), file=path)
     _check_content(data, name, model_format)
@@ -78,6 +78,11 @@ def _check_content(data: bytes, name: str, model_format: str) -> None:
             raise SheetDevError(f"{name} holds {found}, not {model_format}. Rename it to end in .{found.lower()}.")
     elif found := identify_content(data):
         raise SheetDevError(f"{name} holds {found}, not {model_format}. Export the model as STL, OBJ or STEP.")
+
+
+def _mm_per_unit(settings: Reading) -> float:
+    """Return the unit of a model that declares none."""
+    return MM_PER[settings.units if settings.file_units == "auto" else settings.file_units]
 
 
 def _scale(model: Model, mm_per_unit: float) -> Model:
