@@ -105,7 +105,9 @@ def divide(patches: Patches, rays: Rays, sounding: Sounding, is_loose: bool = Fa
     is_link = is_backed & (rays.skews < _LOOSELY_PARALLEL if is_loose else (rays.skews < PARALLEL) & is_even)
     may_be_face = np.zeros(len(patches), bool)
     may_be_face[rays.patches[0, is_backed]] = may_be_face[rays.patches[1, is_link]] = True
-    valleys = patches.group((patches.joints.angles < 0) & may_be_face[patches.pairs].all(axis=0))
+    # Solidify may warp a quad, and so leave a faint ridge across it in the hollow face too.
+    is_valley = patches.joints.angles < (_LOOSELY_PARALLEL if is_loose else 0)
+    valleys = patches.group(is_valley & may_be_face[patches.pairs].all(axis=0))
     links = _list_links(valleys[rays.patches[:, is_link]], patches.areas[rays.patches[:, is_link]].min(axis=0))
 
     sides: Ints = np.zeros(len(patches), int)

@@ -20,7 +20,7 @@ from .rims import Rim, measure_overhang, measure_surplus, survey_rim
 from .seams import carry_seams, find_seams_in
 from .search import TriangleTree
 from .sides import is_outer_face
-from .solidify import Original, find_original
+from .solidify.original import Original, find_original
 from .soundings import Sounding
 from .thickness import compare_with_order, measure_thickness
 from .wall import Wall

@@ -1,10 +1,13 @@
 """Carry the seams that are marked on one face of a wall over to the other."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...geometry.space import Bools, Ints, norm
 from .division import FARTHEST
-from .wall import Wall, find_vertex_normals
+from .solidify.offsets import find_corners
+from .wall import Wall
 
 
 def find_seams_in(wall: Wall, side: int) -> Ints:
@@ -18,8 +21,8 @@ def carry_seams(wall: Wall, side: int) -> Ints:
     if not len(others):
         return own
     body, triangles, ends = wall.body, wall.faces[-side], others.ravel()
-    normals, slants = find_vertex_normals(body.vertices, body.triangles[triangles], wall.patches.of[triangles])
-    behind = body.vertices[ends] - normals[ends] * slants[ends, None] * wall.thickness
+    other = find_corners(replace(body, triangles=body.triangles[triangles], faces=wall.patches.of[triangles]))
+    behind = body.vertices[ends] - other.even_out(other.vertex_normals)[ends] * wall.thickness
     nearest, _ = wall.trees[side].find_nearest(behind, FARTHEST * wall.thickness)
     corners = body.triangles[wall.faces[side][nearest]]
     gaps = norm(body.vertices[corners] - behind[:, None])

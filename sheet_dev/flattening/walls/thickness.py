@@ -22,7 +22,7 @@ _SURELY_FLATS = 0.25
 _DECIMALS = 3
 _MOST_VERTICES = 600
 """So many vertices of a roll are enough to find one that has its partner straight behind it."""
-_MOST_CHORD_LOSS = 1.09
+MOST_CHORD_LOSS = 1.09
 """The vertices of a curve are at most this many times as far apart as its chords, which turn by 45 degrees or less."""
 _UNIT_NAMES = {"mm": "millimeters", "cm": "centimeters", "m": "meters", "in": "inches"}
 
@@ -59,7 +59,7 @@ def choose_thickness(across_facets: float, across_vertices: float, given: float,
     The one that was given is taken, or else the one that is a size of sheet. Otherwise they are chords, unless they
     meet more sharply than a curve's would.
     """
-    if across_vertices > _MOST_CHORD_LOSS * across_facets:
+    if across_vertices > MOST_CHORD_LOSS * across_facets:
         return round_off(across_facets, tolerance)
     readings = across_vertices, across_facets
     chosen = min(readings, key=lambda reading: (abs(reading - given) > tolerance, not is_stock(reading, tolerance)))

@@ -6,17 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from ...geometry.model import ModelFault
-from ...geometry.space import Bools, Floats, Ints, angle_between, cross, dot, unit
+from ...geometry.space import Bools, Ints
 from ...options.units import length_text
 from ..body import Body
 from .division import BACK, FRONT, RIM, Rays
-from .patches import Patches, sum_by, tolerance_of
+from .patches import Patches, tolerance_of
 from .search import TriangleTree
 
 WIDEST_RIM = 3.0
 """Thicknesses. A wider slope or ledge is a taper or a step, and no treatment of an edge."""
-_LEAST_WEIGHT = 1e-7
-"""Keeps a vertex in the middle of a flat, where no border turns, from having no weight at all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,22 +60,3 @@ class Wall:
                 f"{voice.aside('read_as', 'shell')}."
             ),
         )
-
-
-def find_vertex_normals(vertices: Floats, triangles: Ints, polygons: Ints) -> tuple[Floats, Floats]:
-    """Return each vertex's normal as Blender has it, and how many thicknesses Even Thickness moves the vertex.
-
-    `polygons` says which triangles are one face. The faces count toward the normal by the angle of their corner,
-    and toward the move by the angle that their border turns there.
-    """
-    sides = vertices[triangles[:, [1, 2, 0]]] - vertices[triangles]
-    keys, corner_of = np.unique((polygons[:, None] * len(vertices) + triangles).ravel(), return_inverse=True)
-    owners, corners = np.divmod(keys, len(vertices))
-    turns = np.abs(np.pi - np.bincount(corner_of, angle_between(sides, -sides[:, [2, 0, 1]]).ravel()))
-    normals = unit(sum_by(polygons, cross(sides[:, 0], sides[:, 1])))[owners]
-    at_vertices = unit(
-        sum_by(corners, normals * np.abs(np.pi - turns)[:, None] + _LEAST_WEIGHT * normals, len(vertices))
-    )
-    slants = 1 / np.abs(dot(at_vertices[corners], normals)).clip(min=_LEAST_WEIGHT)
-    totals = np.bincount(corners, turns + _LEAST_WEIGHT, len(vertices)).clip(min=_LEAST_WEIGHT)
-    return at_vertices, np.bincount(corners, (turns + _LEAST_WEIGHT) * slants, len(vertices)) / totals

@@ -1,0 +1,1 @@
+"""Undo Blender's Solidify modifier."""
