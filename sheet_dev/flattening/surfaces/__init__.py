@@ -2,6 +2,7 @@
 
 `reading.read_surface` takes these steps:
 
+    marked_bends   take the seams on both borders of a rounded bend as one cut
     flats          gather the triangles into planes
     joints         list the lines along which planes meet. They are not the joints of seams.
     bends          find the rounded bends. `growing` grows each from a joint, by `profiles` or by `flooding`, and

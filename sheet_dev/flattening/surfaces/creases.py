@@ -171,7 +171,6 @@ def _make_sharp(skin: Skin, meetings: _Meetings, is_marked: Bools, bends: Sequen
 def _make_rounded(crease: Crease, bend: Bend, settings: Settings) -> Crease:
     """Make the crease along the middle of a rounded bend."""
     radius, k = bend.inside_radius, float(k_factor(bend.inside_radius, settings))
-    can_be_cut = bend.has_flats and bend.turn <= SHARPEST_BEND + LEAST_FOLD
     clearance = bend_allowance(bend.turn, radius, k, settings.thickness) / 2 - setback(bend.turn, radius)
     return Crease(
         crease.facets,
@@ -182,6 +181,6 @@ def _make_rounded(crease: Crease, bend: Bend, settings: Settings) -> Crease:
         k,
         HingeKind.BEND,
         growth=0.0,
-        clearance=float(clearance) if can_be_cut else 0.0,
-        choice=Choice.MODELLED if can_be_cut else Choice.KEEP,
+        clearance=float(clearance) if bend.can_be_cut else 0.0,
+        choice=(Choice.MARKED if bend.is_marked else Choice.MODELLED) if bend.can_be_cut else Choice.KEEP,
     )

@@ -14,6 +14,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...geometry.space import Floats, Ints, cross, dot, unit
+from ...geometry.tolerances import SHARPEST_BEND
+from ...part.bend_allowance import LEAST_FOLD
 
 _FITTING_STEPS = 4
 _WELL_APART = 0.2
@@ -105,6 +107,13 @@ class Bend:
     """Whether it has a flat at both ends, and not a free edge or another curve."""
     out_of_round: float
     """mm by which the model's vertices leave the cylinder."""
+    is_marked: bool = False
+    """Whether the user marked it to be cut."""
+
+    @property
+    def can_be_cut(self) -> bool:
+        """Whether its flats can run on to a welded sharp corner, as a hem's cannot."""
+        return self.has_flats and self.turn <= SHARPEST_BEND + LEAST_FOLD
 
     @property
     def turn(self) -> float:

@@ -21,6 +21,7 @@ from .creases import find_creases
 from .cylinders import Bend
 from .doubts import check_radii, doubt_open_corners, doubt_out_of_round, doubt_warped_faces
 from .flats import Planes, find_planes, tolerance_of
+from .marked_bends import lift_seams_from_bends
 from .roll_borders import list_run_sides, pair_along_edges
 from .sides import Sides, make_loops, trace_sides
 from .slits import gather_facets
@@ -37,8 +38,10 @@ def read_surface(skin: Skin) -> Surface:
 
     A surface that curves both ways is refused, and so is a bend that is too tight for the sheet.
     """
+    skin, is_cut = (skin, ~_all_but(skin)) if _keeps_facets(skin) else lift_seams_from_bends(skin)
     planes = find_planes(skin.body)
     bends, corners, runs = _find_curves(skin, planes)
+    bends = [replace(bend, is_marked=bool(is_cut[bend.triangles].any())) for bend in bends]
     open_corners = np.concatenate([_NONE, *corners])
     is_tiled = _all_but(skin, open_corners) & ~runs.is_taken
     is_flat = is_tiled & _all_but(skin, *(bend.triangles for bend in bends))
