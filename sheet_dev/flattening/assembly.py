@@ -50,7 +50,7 @@ def flatten_model(model: Model, settings: Settings) -> Flattened:
     """Flatten every body of a model, and lay all their pieces out. What cannot be flattened raises a `ModelFault`."""
     progress.report("Reading the model", 0.0)
     doubts: list[Doubt] = []
-    skins = find_skins(find_bodies(model), settings)
+    skins = find_skins(find_bodies(model), settings, model.is_solid)
     pieces: list[Piece] = []
     cuts, seam_numbers = [], itertools.count(1)
     for number, skin in enumerate(skins, 1):

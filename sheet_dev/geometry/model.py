@@ -35,6 +35,8 @@ class Model:
     file: Path | None = None
     notes: tuple[str | Wording, ...] = ()
     """Doubts from reading it, which become warnings."""
+    is_solid: bool = False
+    """Whether its closed bodies are known to be the metal itself, as Solidify's are, however deep they may be."""
 
 
 class ModelFault(SheetDevError):

@@ -1,6 +1,7 @@
 """Read each body as a shell or as a wall, and return the face of it that is to be flattened."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,24 +17,40 @@ from .peeling import peel_wall
 from .search import TriangleTree
 from .sides import faces_inward
 from .soundings import Verdict, find_gaps, is_plainly_stout, judge, take_soundings
+from .thickness import AS_GIVEN
 
 
-def find_skins(bodies: Sequence[Body], settings: Settings) -> list[Skin]:
-    """Return the skin of each body. Two closed bodies that are the faces of one hollow wall give one skin."""
+def find_skins(bodies: Sequence[Body], settings: Settings, are_solid: bool = False) -> list[Skin]:
+    """Return the skin of each body. Two closed bodies that are the faces of one hollow wall give one skin.
+
+    With `are_solid`, each closed body is a wall, unless the order says otherwise.
+    """
     if settings.read_as == "auto":
         refuse_rimless_walls(bodies)
     joined = bodies if settings.read_as == "shell" else join_hollows(bodies)
     single = set(bodies)
+    are_walls = settings.read_as == "wall" or (are_solid and settings.read_as == "auto")
     skins = []
     for number, body in enumerate(joined):
         progress.report("Finding the sheet", number / len(joined))
         if body.is_closed:
-            skins.append(_read_closed(body, settings, must_be_wall=settings.read_as == "wall" or body not in single))
+            skins.append(_read_closed(body, settings, must_be_wall=are_walls or body not in single))
         else:
             skins.append(_read_open(body, settings))
-    if settings.read_as == "auto" and any(skin.read_as == "wall" for skin in skins):
-        return [_doubt_block(skin) if skin.read_as == "shell" and skin.body.is_closed else skin for skin in skins]
+    thicknesses = sorted({skin.settings.thickness for skin in skins if skin.read_as == "wall"})
+    if settings.read_as == "auto" and thicknesses:
+        return [_read_among_walls(s, thicknesses) if s.read_as == "shell" and s.body.is_closed else s for s in skins]
     return skins
+
+
+def _read_among_walls(shell: Skin, thicknesses: Sequence[float]) -> Skin:
+    """Read a stout body as a wall if it is just as thick as the walls beside it, as the dot of a cut letter is."""
+    for thickness in thicknesses:
+        with suppress(ModelFault):
+            wall = _read_closed(shell.body, replace(shell.settings, thickness=thickness), must_be_wall=True)
+            if abs(wall.settings.thickness - thickness) <= AS_GIVEN * thickness:
+                return wall
+    return _doubt_block(shell)
 
 
 def _doubt_block(skin: Skin) -> Skin:
