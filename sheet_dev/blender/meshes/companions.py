@@ -16,6 +16,7 @@ def ensure_companion(part: Object, role: store.Role, scene: Scene) -> Object:
     """Return a part's flat mesh or fold preview. If it has none, make an empty one beside it in the outliner."""
     if existing := store.find_companion(part, role):
         return existing
+    _remove_deleted(part, role)
     name = f"{part.name} {_SUFFIXES[role]}"
     mesh = bpy.data.meshes.new(name)
     for material in mesh_of(part).materials:
@@ -25,6 +26,14 @@ def ensure_companion(part: Object, role: store.Role, scene: Scene) -> Object:
     part_data(obj).owner, part_data(obj).is_added = part, bool(part_data(part).fitting or store.is_modelled(part))
     setattr(part_data(part), role, obj)
     return obj
+
+
+def _remove_deleted(part: Object, role: store.Role) -> None:
+    """Free the name of a mesh that the user has deleted. It has lived on only because the part points at it."""
+    deleted: Object | None = getattr(part_data(part), role)
+    if deleted and store.is_editable(deleted) and store.owner_of(deleted) == part:
+        data = deleted.data
+        bpy.data.batch_remove([deleted, data] if data and data.users == 1 else [deleted])
 
 
 def set_display(part: Object) -> None:
