@@ -43,6 +43,11 @@ def solidify(obj, thickness=2.0):
     return modifier
 
 
+def bevel(obj, width=5.0, segments=4):
+    modifier = obj.modifiers.new("Bevel", "BEVEL")
+    modifier.width, modifier.segments = width / 1000, segments
+
+
 def drill(obj, at, diameter=20.0):
     """Cut a hole along Z with a Boolean, and return the cutter."""
     bpy.ops.mesh.primitive_cylinder_add(radius=diameter / 2000, depth=0.02, location=np.divide(at, 1000))

@@ -3,6 +3,7 @@
 import bpy
 import numpy as np
 import pytest
+import shapely
 
 from sheet_dev.blender.scene.cut_edges import find_cut_edges
 from sheet_dev.blender.scene.marking import select_model_faces
@@ -10,6 +11,7 @@ from sheet_dev.blender.scene.models import read_model
 from tests.blender.models import (
     add_fin,
     angle,
+    bevel,
     drawn_sidebar,
     drill,
     flattened,
@@ -38,6 +40,53 @@ def test_a_trays_cuts_become_its_seams_and_the_pattern_stays(offset, is_editing)
     bpy.ops.sheet_dev.mark_seams()
     assert (seams_of(model), inventory(), model.mode == "EDIT") == (CORNERS, objects, is_editing)
     assert report()["area"] == pytest.approx(before["area"])
+
+
+@pytest.mark.parametrize("is_solid", [False, True])
+@pytest.mark.parametrize("segments", [3, 4])
+def test_a_bevelled_tray_keeps_its_pattern_when_its_cuts_are_marked(segments, is_solid):
+    bevel(model := tray(), segments=segments)
+    if is_solid:
+        solidify(model)
+    flattened(model)
+    (before,) = report()["pieces"]
+    bpy.ops.sheet_dev.mark_seams()
+    (after,) = report()["pieces"]
+    assert seams_of(model) == CORNERS
+    assert shapely.Polygon(before["outline"]).hausdorff_distance(shapely.Polygon(after["outline"])) < 1e-3
+
+
+@pytest.mark.parametrize("is_solid", [False, True])
+def test_a_seam_on_a_bevelled_edge_is_one_cut_at_a_sharp_corner(is_solid):
+    bevel(model := angle())
+    if is_solid:
+        solidify(model)
+    mark(model, (1, 4))
+    flattened(model)
+    sizes = sorted(sorted(piece["size"]) for piece in report()["pieces"])
+    assert np.array(sizes) == pytest.approx(np.array([[60, 80], [80, 100]]), abs=0.01)
+
+
+@pytest.mark.parametrize("is_solid", [False, True])
+def test_a_seam_on_a_chamfered_edge_leaves_the_chamfer_on_one_leg(is_solid):
+    bevel(model := angle(), width=20, segments=1)
+    if is_solid:
+        solidify(model)
+    mark(model, (1, 4))
+    flattened(model)
+    assert sorted(len(piece["bends"]) for piece in report()["pieces"]) == [0, 1]
+
+
+def test_nothing_is_marked_if_that_would_change_the_pieces():
+    """A mirrored square tube is cut on one corner, and a seam there would cut the opposite one too."""
+    points = [(x, y, z) for z in (0, 300) for x, y in ((0, -50), (50, -50), (50, 50), (0, 50))]
+    model = mesh("Half", points, faces=[(k, k + 1, k + 5, k + 4) for k in range(3)])
+    model.modifiers.new("Mirror", "MIRROR")
+    flattened(model)
+    before = report()["pieces"]
+    with pytest.raises(RuntimeError, match="No seam was marked, since the part would then be in .* Apply the mod"):
+        bpy.ops.sheet_dev.mark_seams()
+    assert (seams_of(model), report()["pieces"]) == (set(), before)
 
 
 def test_the_seams_can_then_be_moved():

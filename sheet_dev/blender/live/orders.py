@@ -10,8 +10,9 @@ import bpy
 import numpy as np
 from bpy.types import Depsgraph, Object
 
-from ...errors import SheetDevError, refusals_in
+from ...errors import SheetDevError, Wording, refusals_in
 from ...fittings.declaration import Fitting
+from ...geometry.model import ModelFault
 from ...options.seam_choice import parse_seam
 from ...options.settings import Settings
 from ...options.units import MM_PER, length_text
@@ -21,7 +22,9 @@ from ...pipeline.result import Result
 from ...pipeline.run import run
 from ...readers.tables.k_table import load_k_table
 from ..common import mm_per_unit, required
-from ..scene.models import read_model
+from ..scene.models import check_model, read_model
+from ..scene.modifiers import find_likely_causes, is_solidified
+from ..scene.placement import world_matrix
 from ..scene.sources import FoundSection, read_sections
 from ..stored import store
 from ..stored.option_properties import (
@@ -53,6 +56,10 @@ class SceneOrder:
     order: Order | ModelOrder
     found: Sequence[FoundSection] = ()
     """Where its sections come from. A fitting or a modelled part has none."""
+    likely_causes: Sequence[Wording] = ()
+    """What is amiss in its model's modifiers. A refusal of the model begins with these."""
+    first_reading: str = ""
+    """How its model was read when it was flattened, if a change from that is to be warned of."""
 
     @property
     def settings(self) -> Settings:
@@ -70,15 +77,42 @@ class SceneOrder:
     def run(self) -> Result:
         """Develop the order, unless its result is still kept. The warnings are in Blender's words."""
         if self.fingerprint not in _results:
-            result = run_model(self.order) if isinstance(self.order, ModelOrder) else run(self.order)
+            result = self._flatten(self.order) if isinstance(self.order, ModelOrder) else run(self.order)
             warnings = (warning_text(warning, self.settings.units) for warning in result.warnings)
             _results[self.fingerprint] = replace(result, warnings=(*_warn_of_unlikely_size(result), *warnings))
             if len(_results) > _RESULTS_KEPT:
                 _results.popitem(last=False)
         result = _results[self.fingerprint]
         if result.model:  # A wall has the thickness that was measured.
-            return replace(result, settings=replace(self.settings, thickness=result.settings.thickness))
+            settings = replace(self.settings, thickness=result.settings.thickness)
+            changes = models.warn_of_new_reading(self.first_reading, result.model)
+            return replace(result, settings=settings, warnings=(*changes, *result.warnings))
         return replace(result, settings=self.settings)
+
+    def _flatten(self, order: ModelOrder) -> Result:
+        try:
+            return run_model(order)
+        except ModelFault as fault:
+            raise _begin_with(self.likely_causes, fault) from None
+
+    def known_as_solid(self) -> "SceneOrder":
+        """Return the order as it will be read from now on, once its model has been found to be solid walls.
+
+        Knowing that beforehand changes nothing, so the result is handed on.
+        """
+        assert isinstance(self.order, ModelOrder)
+        known = replace(self, order=replace(self.order, model=replace(self.order.model, is_solid=True)))
+        if self.fingerprint in _results:
+            _results[known.fingerprint] = _results.pop(self.fingerprint)
+        return known
+
+
+def _begin_with(causes: Sequence[Wording], fault: ModelFault) -> ModelFault:
+    """Return a refusal with the same fields, and these sentences before its message."""
+    sentences = [*causes, fault.wording]
+    told = ModelFault(lambda voice: " ".join(say(voice) for say in sentences), fault.points, fault.faces, fault.option)
+    told.units = fault.units
+    return told
 
 
 def _feed_digest(feed: Callable[[bytes], None], value: object) -> None:
@@ -106,10 +140,17 @@ def order_between(found: Sequence[FoundSection], settings: Settings) -> SceneOrd
     return SceneOrder(Order(tuple(loop.section for loop in found), settings), found)
 
 
-def order_from_model(model: Object | None, settings: Settings, depsgraph: Depsgraph) -> SceneOrder:
-    """Return the order for a part that is flattened from this mesh object."""
+def order_from_model(model: Object | None, settings: Settings, depsgraph: Depsgraph, part: Object | None) -> SceneOrder:
+    """Return the order for a part that is flattened from this mesh object. A part that is there keeps its reading."""
+    stored = store.part_data(part) if part and settings.read_as == "auto" else None
     with refusals_in(settings.units):
-        return SceneOrder(ModelOrder(read_model(model, depsgraph), settings, left_over=("thickness",)))
+        obj = check_model(model)
+        is_solid = is_solidified(obj) or bool(stored and stored.stays_solid)
+        return SceneOrder(
+            ModelOrder(replace(read_model(obj, depsgraph), is_solid=is_solid), settings, left_over=("thickness",)),
+            likely_causes=find_likely_causes(obj, world_matrix(obj, depsgraph)),
+            first_reading=stored.first_reading if stored else "",
+        )
 
 
 def read_order(part: Object, depsgraph: Depsgraph, units: str | None = None) -> SceneOrder:
@@ -135,7 +176,7 @@ def _read_uncut_order(part: Object, depsgraph: Depsgraph, units: str | None = No
     values = read_options(stored.settings, pattern_options_of(part), mm_per_unit(scene))
     settings = make_settings(values, units or shown_units(stored.settings, scene))
     if stored.is_modelled:
-        return order_from_model(stored.sources[0].object, settings, depsgraph)
+        return order_from_model(stored.sources[0].object, settings, depsgraph, part)
     with refusals_in(settings.units):
         if fitting := fittings.fitting_of(part):
             return SceneOrder(fittings.make_order(fitting, fittings.read_sizes(part, depsgraph), settings, depsgraph))

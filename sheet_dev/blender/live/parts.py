@@ -37,6 +37,7 @@ from ..stored.option_properties import (
     LOFT_OPTIONS,
     STORED_OPTIONS,
     OptionValues,
+    read_options,
     resolve_units,
     write_options,
 )
@@ -111,11 +112,18 @@ def create_fitting(
     return part
 
 
-def flatten_model(context: Context, model: Object, values_mm: OptionValues) -> FlattenedModel:
-    """Flatten a mesh object, or refuse it. Nothing is added to the scene yet."""
-    depsgraph, started = context.evaluated_depsgraph_get(), time.perf_counter()
-    settings = _settings_for_new_part(values_mm, store.scene_of(context), FLATTEN_OPTIONS)
-    order = order_from_model(model, settings, depsgraph)
+def flatten_model(context: Context, model: Object, values_mm: OptionValues, part: Object | None) -> FlattenedModel:
+    """Flatten a mesh object, or refuse it. Nothing in the scene is changed yet.
+
+    If it has a part already, that part's settings stand in for the values that are left out.
+    """
+    depsgraph, started, scene = context.evaluated_depsgraph_get(), time.perf_counter(), store.scene_of(context)
+    if part:
+        own = part_data(part).settings
+        values_mm = (
+            read_options(own, FLATTEN_OPTIONS, mm_per_unit(scene)) | {"keeps_units": own.keeps_units} | values_mm
+        )
+    order = order_from_model(model, _settings_for_new_part(values_mm, scene, FLATTEN_OPTIONS), depsgraph, part)
     order.run()
     return FlattenedModel(model, order, time.perf_counter() - started)
 
@@ -128,6 +136,19 @@ def create_modelled(context: Context, flattened: FlattenedModel, values_mm: Opti
     stored.is_modelled, stored.sources.add().object = True, flattened.model
     set_display(part)
     _show(part, flattened.order, depsgraph, started)
+    return part
+
+
+def update_modelled(context: Context, part: Object, values_mm: OptionValues) -> Object:
+    """Give a modelled part these values, and make it again, accepting how it is now read. Updates must be paused."""
+    stored, given = part_data(part), [option for option in STORED_OPTIONS if option.name in values_mm]
+    write_options(stored.settings, given, values_mm, mm_per_unit(store.scene_of(context)))
+    stored.first_reading = ""
+    if values_mm.get("name"):
+        part.name = values_mm["name"]
+        stored.named_as = part.name
+    if not refresh(part, context.evaluated_depsgraph_get(), force=True):
+        raise SheetDevError(stored.problem)
     return part
 
 
@@ -269,6 +290,8 @@ def _show(part: Object, order: SceneOrder, depsgraph: Depsgraph, started: float,
     _keep_places(part, depsgraph)
     store_figures(stored, order.order, result, to_part, scale)
     models.store_reading(stored, result)
+    if stored.stays_solid:
+        order = order.known_as_solid()
     show_thickness(part)
     fold.remember(part, result, to_part, scene)
     shown.lock_transforms(part, depsgraph)

@@ -1,15 +1,18 @@
 """Making a part from a modelled mesh, and pointing out its cuts and its faults on that mesh."""
 
-from collections.abc import Sequence
+import json
+import math
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import bpy
+from bpy import props
 from bpy.types import Context, Depsgraph, Event, Object
 
 from ...errors import SheetDevError, with_advice
 from ...options.units import counted, length_text
 from ..common import Outcome, mesh_of, mm_per_unit, required, select_only, to_object_mode, with_properties
-from ..live import updates
+from ..live import redo, updates
 from ..panels.fields import draw_options
 from ..stored import store
 from ..stored.option_properties import (
@@ -20,6 +23,7 @@ from ..stored.option_properties import (
     fill_unset,
     read_options,
     shown_units,
+    switch_of,
     write_options,
 )
 from ..stored.store import part_data, scene_data, scene_of
@@ -31,24 +35,38 @@ if TYPE_CHECKING:
     from ..scene.marking import SelectedFaces
 
 _SELECT_A_MESH = "Select a mesh that you have modelled or imported"
+_CONVERTIBLE = ("FONT", "CURVE", "SURFACE", "META")
+_SAME_AREA = 1e-3
+"""The fraction by which a piece's area may change when its cuts are marked, as a tube's seam moves to an edge."""
 _SAME_THICKNESS = 0.02
 """The fraction by which a script's thickness may differ from a wall's, and not be remarked on."""
 
 
-@with_properties(**declare_options(FLATTEN_OPTIONS), **new_part_properties())
+@with_properties(
+    **declare_options(FLATTEN_OPTIONS),
+    **new_part_properties(),
+    given_names=props.StringProperty(options={"HIDDEN", "SKIP_SAVE"}),
+    first_values=props.StringProperty(options={"HIDDEN", "SKIP_SAVE"}),
+)
 class SHEET_DEV_OT_flatten(NewPartOperator):
     """Lay the selected mesh flat, with its holes. It may be a thin tray or shell, or a solid with its thickness"""
 
     bl_idname, bl_label = "sheet_dev.flatten", "Flatten Mesh"
+    given_names: str
+    """As JSON: the options that the caller gave. In a redo, every option counts as set."""
+    first_values: str
+    """As JSON: the values of the first run, which show what the redo panel has changed since."""
 
     @classmethod
     def poll(cls, context: Context) -> bool:
         """Blender shows the redo panel only while this holds, and by then the new part alone is selected."""
         is_on_part = store.is_modelled(store.find_active_part(context))
-        return cls.gray_unless(is_on_part or store.selected_models(context), _SELECT_A_MESH)
+        reason = _word_unconverted(context) or _SELECT_A_MESH
+        return cls.gray_unless(is_on_part or store.selected_models(context), reason)
 
     def invoke(self, context: Context, event: Event) -> Outcome:
         self.from_button = True
+        self._note_given_names()
         if not store.find_active_part(context):  # A model that has a part already passes on all its settings.
             self.fill_metal(context)
         passed_on = [option for option in FLATTEN_OPTIONS if option.name not in ("seam", "name")]
@@ -61,37 +79,67 @@ class SHEET_DEV_OT_flatten(NewPartOperator):
         draw_options(required(self.layout), self, options)
 
     def run(self, context: Context) -> None:
-        scale, settings = mm_per_unit(context.scene), scene_data(scene_of(context)).settings
+        scene, unconverted = scene_of(context), _word_unconverted(context)
+        scale, settings = mm_per_unit(scene), scene_data(scene).settings
+        models = {model: store.find_part_of_model(model, scene) for model in store.selected_models(context)}
+        if not models:
+            raise SheetDevError(f"{unconverted or _SELECT_A_MESH}. A part follows its model by itself.")
         has_own_thickness = self.is_given("thickness") and not self.from_button
+        self._note_given_names()
+        existing = list(filter(None, models.values()))
+        if is_only_update := len(existing) == len(models):
+            fill_unset(self, FLATTEN_OPTIONS, part_data(existing[0]).settings, scale)
         self.fill_metal(context)
         fill_unset(self, FLATTEN_OPTIONS, settings, scale)
         asked = read_options(self.properties, FLATTEN_OPTIONS, scale)
-        kept = self.edits_to_keep(context, asked)
+        # A part that is only updated outlasts the undo with which a redo begins.
+        kept = redo.edits_to_keep(self.run_number, asked, []) if is_only_update else self.edits_to_keep(context, asked)
         edited = [option for option in FLATTEN_OPTIONS if option.name in kept]
         write_options(self, edited, kept, scale)  # So that the redo panel shows them too.
         asked = asked | read_options(self, edited, scale)
+        for_new, for_existing = asked | {"keeps_units": settings.keeps_units} | kept, self._pick_given(asked) | kept
         with updates.paused():
-            made = _flatten_selection(context, asked | {"keeps_units": settings.keeps_units} | kept)
+            made = _flatten_models(context, models, for_new, for_existing)
             for part in reversed(made):  # The last one presented is the one whose edits a redo keeps.
                 self.present(context, part, asked, kept)
             if visible := [part for part in made if part.visible_get()]:
                 select_only(context, *visible)
+        for part in existing:
+            self.report({"INFO"}, f"Updated '{part.name}'. For a second part of the same model, duplicate that.")
+        self.warn([f"{unconverted}."] if unconverted else [])
         if has_own_thickness:
             self.warn(text for part in made for text in _warn_of_unused_thickness(part, asked["thickness"], context))
 
+    def _note_given_names(self) -> None:
+        names = [o.name for o in FLATTEN_OPTIONS if self.is_given(o.name) or self.is_given(switch_of(o) or o.name)]
+        self.given_names = self.given_names or json.dumps(names)
 
-def _flatten_selection(context: Context, values_mm: OptionValues) -> list[Object]:
-    """Add a part for each selected mesh, or none if one is refused."""
+    def _pick_given(self, asked: OptionValues) -> OptionValues:
+        """Return the values that the caller gave or the redo panel has changed, and not those that were filled in."""
+        self.first_values = self.first_values or json.dumps(asked)
+        names, first = json.loads(self.given_names), json.loads(self.first_values)
+        return {name: value for name, value in asked.items() if name in names or value != first[name]}
+
+
+def _word_unconverted(context: Context) -> str:
+    """Say what to do with a selected text, curve or the like, if there is one."""
+    others = (obj for obj in context.selected_objects if obj.type in _CONVERTIBLE and not store.owner_of(obj))
+    if obj := next(others, None):
+        return f"'{obj.name}' is not a mesh. To flatten it, first use Object > Convert > Mesh"
+    return ""
+
+
+def _flatten_models(
+    context: Context, models: Mapping[Object, Object | None], for_new: OptionValues, for_existing: OptionValues
+) -> list[Object]:
+    """Add a part for each mesh, or update the one that it has. If one mesh is refused, change none."""
     from ...geometry.model import ModelFault
     from ..live import parts
 
-    models, depsgraph = store.selected_models(context), context.evaluated_depsgraph_get()
-    if not models:
-        raise SheetDevError(f"{_SELECT_A_MESH}. A part follows its model by itself.")
-    prepared = []
-    for model in models:
+    prepared, depsgraph = [], context.evaluated_depsgraph_get()
+    for model, part in models.items():
         try:
-            prepared.append(parts.flatten_model(context, model, values_mm))
+            prepared.append(parts.flatten_model(context, model, for_existing if part else for_new, part))
         except SheetDevError as refusal:
             advice = f" That is in '{model.name}', so no mesh was flattened." if len(models) > 1 else ""
             if isinstance(refusal, ModelFault) and refusal.faces and store.is_editable(mesh_of(model)):
@@ -101,7 +149,10 @@ def _flatten_selection(context: Context, values_mm: OptionValues) -> list[Object
             advised = with_advice(refusal, advice)
             advised.units = refusal.units
             raise advised from None
-    return [parts.create_modelled(context, flattened, values_mm) for flattened in prepared]
+    return [
+        parts.update_modelled(context, part, for_existing) if part else parts.create_modelled(context, flat, for_new)
+        for flat, part in zip(prepared, models.values(), strict=True)
+    ]
 
 
 def _warn_of_unused_thickness(part: Object, given_mm: float, context: Context) -> list[str]:
@@ -168,17 +219,28 @@ class SHEET_DEV_OT_mark_seams(_ModelOperator):
                 raise SheetDevError(" ".join(_word_unmarked(model, found)))
             marked = set_seams(model, found.edges, True)
             try:
-                after = _shown_result(part, context, rebuild=True)
+                harm = _word_change(model, before, _shown_result(part, context, rebuild=True))
             except SheetDevError as refusal:
+                harm = f"the part would then be refused. {refusal}"
+            if harm:
                 set_seams(model, marked, False)
                 _shown_result(part, context, rebuild=True)
-                raise SheetDevError(f"No seam was marked, since the part would then be refused. {refusal}") from None
+                raise SheetDevError(f"No seam was marked, since {harm}")
         self.report({"INFO"}, f"Marked {counted(len(marked), 'more edge')} of '{model.name}'.")
         self.warn(_word_unmarked(model, found))
-        if len(after.pieces) != len(before.pieces):
-            pieces = counted(len(after.pieces), "piece")
-            cause = " A modifier may repeat a seam where there was no cut." if model.modifiers else ""
-            self.warn([f"With these seams, the part is in {pieces}, not {len(before.pieces)}.{cause}"])
+
+
+def _word_change(model: Object, before: "Result", after: "Result") -> str:
+    """Say how marking the cuts has changed the pieces, if it has."""
+    old, new = (sorted(piece.area for piece in result.pieces) for result in (before, after))
+    if len(old) != len(new):
+        change = f"the part would then be in {counted(len(new), 'piece')}, not {len(old)}."
+    elif not all(math.isclose(one, other, rel_tol=_SAME_AREA) for one, other in zip(old, new, strict=True)):
+        change = "the pieces would then change their shape."
+    else:
+        return ""
+    cause = " A modifier repeats a seam where there was no cut. Apply the modifiers first."
+    return change + (cause if model.modifiers else " Mark the edges that you want cut with Edge > Mark Seam.")
 
 
 def _shown_result(part: Object, context: Context, rebuild: bool = False) -> "Result":

@@ -70,6 +70,14 @@ class _EdgeSearch:
         """Return the faces that have this edge."""
         return self._face_of_corner[self._corners_of_edge[edge]]
 
+    def edges_abreast(self, edge: int) -> list[int]:
+        """Return this edge, and then those that face it across the quads on both sides of it."""
+        starts, abreast = self.traced.model.starts, [edge]
+        for face in self.faces_beside(edge):
+            sides = self.traced.corner_edges[starts[face] : starts[face + 1]].tolist()
+            abreast += [sides[sides.index(edge) - 2]] if len(sides) == 4 else []
+        return abreast
+
     def follow(self, start: Floats, end: Floats) -> list[int]:
         """Return the edges that make up a cut, or none if any of it runs across a face."""
         start, end = start - self._middle, end - self._middle
@@ -121,15 +129,18 @@ class _EdgeSearch:
 def _find_own_edges(obj: Object, search: _EdgeSearch, edges: Iterable[int]) -> dict[int, int]:
     """Return the object's own edge that each of these edges of its model comes from, or -1.
 
-    An edge in the middle of a Bevel comes from none. It stands for the edge between the faces on its two sides.
+    An edge in the middle of a Bevel comes from none. It stands for the edge between the faces on its two sides. So
+    does the edge next to it, since a Bevel of an odd number of segments has a strip in its middle.
     """
     own = {edge: int(search.traced.own_edges[edge]) for edge in edges}
     with editing(obj, is_changed=False) as mesh:
         mesh.faces.ensure_lookup_table()
         mesh.edges.index_update()
         for edge in [edge for edge, origin in own.items() if origin < 0]:
-            faces = set(search.traced.own_faces[search.faces_beside(edge)].tolist()) - {-1}
-            sides = [{side.index for side in mesh.faces[face].edges} for face in faces]
-            if len(sides) == 2 and len(shared := sides[0] & sides[1]) == 1:
-                own[edge] = shared.pop()
+            for near in (near for near in search.edges_abreast(edge) if search.traced.own_edges[near] < 0):
+                faces = set(search.traced.own_faces[search.faces_beside(near)].tolist()) - {-1}
+                sides = [{side.index for side in mesh.faces[face].edges} for face in faces]
+                if len(sides) == 2 and len(shared := sides[0] & sides[1]) == 1:
+                    own[edge] = shared.pop()
+                    break
     return own

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import bmesh
 import bpy
 import numpy as np
-from bpy.types import Depsgraph, Mesh, Object
+from bpy.types import BevelModifier, Depsgraph, Mesh, Object
 
 from ...errors import SheetDevError
 from ...geometry.model import Model, check_triangle_count
@@ -42,6 +42,28 @@ class Traced:
 def read_model(obj: Object | None, depsgraph: Depsgraph) -> Model:
     """Return a mesh object as Object Mode shows it, with its marked seams. Refuse one that cannot be read whole."""
     obj = check_model(obj)
+    model = _read_as_shown(obj, depsgraph)
+    has_chamfer = any(isinstance(m, BevelModifier) and m.show_viewport and m.segments == 1 for m in obj.modifiers)
+    if has_chamfer and len(model.seams):
+        return replace(model, seams=_keep_one_seam_to_a_chamfer(trace_model(obj, depsgraph)))
+    return model
+
+
+def _keep_one_seam_to_a_chamfer(traced: Traced) -> Ints:
+    """Return a model's seams, with one of each two that Bevel has made of one. Both would cut the chamfer loose.
+
+    The two seams of a rounded edge are taken as one cut when its bend is found.
+    """
+    model, count = traced.model, len(traced.model.vertices)
+    is_seam = np.isin(traced.edges @ [count, 1], model.seams @ [count, 1])
+    quads = traced.corner_edges[model.starts[:-1][np.diff(model.starts) == 4, None] + np.arange(4)]
+    pairs = np.concatenate([quads[:, ::2], quads[:, 1::2]])
+    one, other = traced.own_edges[pairs].T
+    is_seam[pairs[is_seam[pairs].all(axis=1) & (one == other) & (one >= 0)].max(axis=1)] = False
+    return traced.edges[is_seam]
+
+
+def _read_as_shown(obj: Object, depsgraph: Depsgraph) -> Model:
     matrix, own = world_matrix(obj, depsgraph), mesh_of(obj)
     if not (own.is_editmode or is_modified(obj)):
         return _make_model(own, matrix, obj.name)

@@ -178,6 +178,8 @@ class SHEET_DEV_PG_row(bpy.types.PropertyGroup):
     seam_edge=props.CollectionProperty(type=SHEET_DEV_PG_anchor),
     is_modelled=props.BoolProperty(),
     bodies=props.CollectionProperty(type=SHEET_DEV_PG_body),
+    first_reading=props.StringProperty(),
+    stays_solid=props.BoolProperty(),
     has_faulty_faces=props.BoolProperty(),
     has_doubtful_faces=props.BoolProperty(),
     built_from=props.StringProperty(),

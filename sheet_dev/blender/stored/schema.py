@@ -263,6 +263,10 @@ class PartData(PropertyGroup):
     # On a part that was flattened from a mesh, which is its one source
     is_modelled: bool
     bodies: Rows[BodyData]
+    first_reading: str
+    """How Auto read the model when it was flattened: "wall", "shell" or "both". It is empty while Read As is set."""
+    stays_solid: bool
+    """Whether Auto last read the model as solid walls, and so goes on reading what is closed in it as a wall."""
     has_faulty_faces: bool
     """Whether its problem lies in faces of the model."""
     has_doubtful_faces: bool

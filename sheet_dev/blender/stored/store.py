@@ -199,6 +199,12 @@ def find_part(obj: Object | None, scene: Scene) -> Object | None:
     return next((part for part in list_parts(scene) if obj in inputs_of(part)), None)
 
 
+def find_part_of_model(model: Object, scene: Scene) -> Object | None:
+    """Return the first part of this file that is flattened from a mesh. The mesh may be an input of others too."""
+    parts = (part for part in list_parts(scene) if is_modelled(part) and is_editable(part))
+    return next((part for part in parts if part_data(part).sources[0].object == model), None)
+
+
 def _active_object(context: Context) -> Object | None:
     return context.view_layer.objects.active if context.view_layer else None
 
