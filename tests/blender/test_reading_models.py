@@ -1,9 +1,12 @@
 """A model is read as its modifiers mean it, keeps that reading or says so, and has one part."""
 
+import json
+
 import bpy
 import pytest
 
-from tests.blender.models import angle, bevel, blank_size, flattened, solidify, tray, tray_blank
+from sheet_dev.blender.stored.option_properties import FLATTEN_OPTIONS, read_options
+from tests.blender.models import METAL, angle, bevel, blank_size, flattened, solidify, tray, tray_blank
 from tests.blender.scene import delete, inventory, mesh, report, select, transition
 
 
@@ -93,6 +96,16 @@ def test_a_second_press_updates_the_part_with_just_the_options_given(capfd):
     assert (one.sheet_dev.settings.read_as, one.sheet_dev.problem) == ("auto", "")
 
 
+def test_a_redo_of_an_update_passes_on_only_what_was_changed_in_its_panel():
+    one, other = flattened(tray("One")), flattened(tray("Other"), k_factor=0.3)
+    models = bpy.data.objects["One"], bpy.data.objects["Other"]
+    first = read_options(one.sheet_dev.settings, FLATTEN_OPTIONS, 1000)
+    select(*models)
+    bpy.ops.sheet_dev.flatten(**METAL, dimension="outside", given_names="[]", first_values=json.dumps(first))
+    assert (one.sheet_dev.settings.dimension, other.sheet_dev.settings.dimension) == ("outside", "outside")
+    assert other.sheet_dev.settings.k_factor == pytest.approx(0.3)
+
+
 def scaled_unevenly(model):
     solidify(model)
     model.scale.x = 1.2
@@ -130,6 +143,16 @@ def test_a_refusal_begins_with_what_is_amiss_in_the_modifiers(spoil):
     assert [advice for advice in ADVICE.values() if advice in part.sheet_dev.problem] == [ADVICE[spoil]]
     assert part.sheet_dev.has_faulty_faces
     with pytest.raises(RuntimeError, match=ADVICE[spoil]):
+        flattened(model)
+
+
+@pytest.mark.parametrize(("place", "advice"), [(0, "uses up whole faces"), (1, "Bevel comes after Solidify")])
+def test_so_does_that_of_a_tray_with_both_modifiers_as_blender_adds_them(place, advice):
+    model = tray()
+    model.modifiers.new("Bevel", "BEVEL")
+    model.modifiers.new("Solidify", "SOLIDIFY")
+    model.modifiers.move(0, place)
+    with pytest.raises(RuntimeError, match=advice):
         flattened(model)
 
 

@@ -1,6 +1,6 @@
 """What a model's modifiers tell that its mesh cannot: that it is solid metal, and why it may have been refused."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,9 +82,7 @@ def _merges_copies(modifier: Modifier) -> bool:
 
 def _check_radius(stack: _Stack) -> Iterator[Wording]:
     """A square corner's radius is the Bevel's width. The wall may grow into that from either side of the mesh."""
-    bevels = [modifier for modifier in stack.before if isinstance(modifier, BevelModifier)]
-    widths = [bevel.width for bevel in bevels if bevel.width and bevel.offset_type != "PERCENT"]
-    thickness = abs(stack.solidify.thickness)
+    widths, thickness = _bevel_widths(stack.before), abs(stack.solidify.thickness)
     if widths and min(widths) < thickness * (1 + abs(stack.solidify.offset)) / 2:
         scale = abs(float(np.linalg.det(stack.stretch))) ** (1 / 3)
         yield lambda voice: (
@@ -94,4 +92,19 @@ def _check_radius(stack: _Stack) -> Iterator[Wording]:
         )
 
 
-_CHECKS: tuple[Callable[[_Stack], Iterator[Wording]], ...] = (_check_scale, _check_order, _check_radius)
+def _check_bevel_fits(stack: _Stack) -> Iterator[Wording]:
+    """A Bevel is 100 mm wide when it is added, which leaves nothing of a tray's sides or of a wall's rim."""
+    if max(_bevel_widths(stack.after), default=0) > abs(stack.solidify.thickness) / 2:
+        yield lambda _: "Bevel comes after Solidify, and eats into the wall. Put Solidify last."
+    points = read_array(mesh_of(stack.obj).vertices, "co", 3)
+    sizes = np.ptp(points, axis=0) if len(points) else np.empty(0)
+    if max(_bevel_widths(stack.before), default=0) >= sizes[sizes > 0].min(initial=np.inf):
+        yield lambda _: "The Bevel is so wide that it uses up whole faces. Give it a smaller Amount."
+
+
+def _bevel_widths(modifiers: list[Modifier]) -> list[float]:
+    bevels = [modifier for modifier in modifiers if isinstance(modifier, BevelModifier)]
+    return [bevel.width for bevel in bevels if bevel.width and bevel.offset_type != "PERCENT"]
+
+
+_CHECKS = (_check_scale, _check_order, _check_radius, _check_bevel_fits)
