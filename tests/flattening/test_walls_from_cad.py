@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import sheet_dev
 from sheet_dev.geometry.model import ModelFault
 from tests import solids
 from tests.flattening.test_walls import ANGLE, doubts_of, placed, skin_of
@@ -152,3 +153,43 @@ def test_the_broad_facets_of_a_coarse_tube_do_not_pass_for_flats():
     tube = cut(cone(10, 10, 20, 1), cylinder(3, 300, (0, 0, 10), (1, 1, 0)))
     skin = skin_of(*solids.mesh(tube, solids.COARSE))
     assert (skin.settings.thickness, skin.doubts) == (1, ())
+
+
+@MESHES
+def test_a_cone_with_level_ends_has_the_size_of_its_outside_on_any_mesh(fineness):
+    result = sheet_dev.flatten(solids.mesh(revolve([(38, 0), (40, 0), (22, 50), (20, 50)]), fineness), k_factor=0.5)
+    slant = np.hypot(18, 50)
+    assert [piece.area for piece in result.pieces] == pytest.approx(
+        [np.pi * (62 - 2 * (50 / slant) ** 2) * slant], rel=1e-4
+    )
+    assert ["cut at a slant" in str(warning) for warning in result.warnings] == [True]
+
+
+@pytest.mark.parametrize(("fineness", "rise"), [(solids.MEDIUM, 0.5), ((0.012, 0.3), 0)])
+def test_a_drilled_cone_is_not_called_chamfered(fineness, rise):
+    drilled = cut(cone(100, 50, 100, 2), cylinder(15, 300, (0, 0, 50), (1, 1, rise)))
+    result = sheet_dev.flatten(solids.mesh(drilled, fineness))
+    assert [len(piece.holes) for piece in result.pieces] == [1]
+    assert ["cut at a slant" in str(warning) for warning in result.warnings] == [True]
+
+
+def test_a_cut_may_run_through_a_bend_and_along_a_flange():
+    quarter = cut(cylinder(6, 100), cylinder(3, 100), box((9, 20, 100), (-9, -9, 0)), box((20, 9, 100), (-9, 0, 0)))
+    angle = fuse(quarter, box((40, 3, 100), (-40, -6, 0)), box((3, 40, 100), (3, 0, 0)))
+    result = sheet_dev.flatten(solids.mesh(cut(angle, cylinder(8, 99, (2, -9, 50), (0, 1, 0)))), k_factor=0.5)
+    (piece,) = result.pieces
+    outline = piece.outline - piece.outline.min(axis=0)
+    assert outline.max(axis=0) == pytest.approx([100, 80 + np.pi / 2 * 4.5], abs=0.005)
+    # The gap in the flange is narrowest on the outside, 4 mm from the axis of the drill.
+    is_at_tip = (np.abs(outline[:, 0] - 50) < 9) & (np.abs(outline[:, 1] - outline[:, 1].max() / 2) > 43)
+    assert np.diff(np.sort(outline[is_at_tip, 0])).max() == pytest.approx(2 * np.sqrt(8**2 - 4**2), abs=0.02)
+
+
+@pytest.mark.parametrize("level", [-0.8, -0.95, 1.8], ids=["under", "faint", "over"])
+def test_engraving_is_marked_and_the_blank_is_left_whole(level):
+    letter = cut(box((30, 20, 1), (-15, -10, level)), box((20, 10, 1), (-10, -5, level)))
+    skin = peel(cut(plate(2), letter))
+    (mark,) = skin.marks
+    assert np.linalg.norm(np.diff(mark, axis=0), axis=1).sum() == pytest.approx(100, abs=0.01)
+    assert (skin.body.areas.sum(), skin.volume) == pytest.approx((6000, 12000), rel=1e-4)
+    assert "engraved" in doubts_of(skin)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import sheet_dev
 from sheet_dev.geometry.model import ModelFault
 from tests.flattening.test_mending import BOX, CORNERS
 from tests.flattening.test_walls import doubts_of, placed, skin_of, strip
@@ -80,3 +81,84 @@ def test_even_thickness_is_asked_for_only_where_no_true_size_can_be_had():
         skin_of(*modify((CORNERS, BOX), solidify(is_even=False)))
     with pytest.raises(ModelFault, match="turn on Even Thickness"):
         skin_of(*modify(SHAPES["tray"], solidify(is_even=False), bevel(0.3, 3)))
+
+
+MODES = {
+    "plain": {},
+    "even": {"use_even_offset": True},
+    "high quality": {"use_even_offset": True, "use_quality_normals": True},
+    **{
+        f"complex {name.lower()}": {"solidify_mode": "NON_MANIFOLD", "nonmanifold_thickness_mode": name}
+        for name in ("FIXED", "EVEN", "CONSTRAINTS")
+    },
+}
+EVERY_MODE = pytest.mark.parametrize("mode", MODES)
+EVERY_OFFSET = pytest.mark.parametrize("offset", [-1, 0, 1])
+
+
+def solidify_in(mode, offset):
+    return "SOLIDIFY", {"thickness": 2, "offset": offset, **MODES[mode]}
+
+
+def ring(radius, height, slope=0.0):
+    x, y = radius * np.cos(np.arange(32) * np.pi / 16), radius * np.sin(np.arange(32) * np.pi / 16)
+    return np.column_stack([x, y, height + slope * x])
+
+
+def band(bottom, top):
+    return np.vstack([bottom, top]), [[k, (k + 1) % 32, 32 + (k + 1) % 32, 32 + k] for k in range(32)]
+
+
+def square_to_round():
+    fans = [[k // 8, 4 + (k + 1) % 32, 4 + k] for k in range(32)]
+    flats = [[k, (k + 1) % 4, 4 + (8 * k + 8) % 32] for k in range(4)]
+    return np.vstack([[(60, 60, 0), (-60, 60, 0), (-60, -60, 0), (60, -60, 0)], ring(40, 100)]), fans + flats
+
+
+@EVERY_OFFSET
+@EVERY_MODE
+@pytest.mark.parametrize("slope", [0, 0.6], ids=["square", "mitred"])
+def test_a_solidified_tube_has_the_girth_of_its_original(slope, mode, offset):
+    result = sheet_dev.flatten(modify(band(ring(50, 0), ring(50, 100, slope)), solidify_in(mode, offset)), k_factor=0.5)
+    (piece,) = result.pieces
+    assert np.ptp(piece.outline, axis=0) == pytest.approx([2 * np.pi * (50 + offset), 100 + 50 * slope], abs=0.005)
+    assert not result.warnings
+
+
+@EVERY_OFFSET
+@EVERY_MODE
+def test_a_bevel_of_two_segments_keeps_its_radius(mode, offset):
+    bracket = modify(strip([(0, 30), (0, 0), (60, 0)]), bevel(5, 2), solidify_in(mode, offset))
+    (piece,) = sheet_dev.flatten(bracket, k_factor=0.5).pieces
+    assert np.ptp(piece.outline, axis=0).max() == pytest.approx(25 + 55 + np.pi / 2 * (5 + offset), abs=0.005)
+    assert [bend.radius for bend in piece.bends] == pytest.approx([4 + offset], abs=0.005)
+
+
+@EVERY_OFFSET
+@EVERY_MODE
+@pytest.mark.parametrize("shape", [square_to_round(), SHAPES["hopper"]], ids=["square to round", "hopper"])
+def test_every_mode_of_solidify_is_undone(shape, mode, offset):
+    skin = skin_of(*modify(shape, solidify_in(mode, offset)))
+    assert (skin.settings.thickness, skin.doubts) == (2, ())
+    assert skin.settings.dimension == ("outside", "middle", "inside")[offset + 1]
+    assert_has_the_vertices(skin, shape[0])
+
+
+@EVERY_OFFSET
+@pytest.mark.parametrize("mode", [mode for mode in MODES if mode != "complex fixed"])
+def test_a_capped_tube_is_undone(mode, offset):
+    vertices, faces = band(ring(50, 0), ring(50, 100))
+    skin = skin_of(*modify((vertices, [*faces, list(range(32))[::-1]]), solidify_in(mode, offset)))
+    assert skin.settings.thickness == 2
+    assert_has_the_vertices(skin, vertices)
+
+
+def test_a_solidified_cone_that_is_drilled_stays_one_piece():
+    cone = band(ring(60, 0), ring(30, 80))
+    bpy.ops.mesh.primitive_cylinder_add(radius=12, depth=400, location=(0, 0, 40), rotation=(np.pi / 2, 0, 0))
+    drill = bpy.context.object
+    drilled = modify(modify(cone, solidify()), ("BOOLEAN", {"object": drill}))
+    bpy.data.meshes.remove(drill.data)
+    (piece,), (whole,) = (sheet_dev.flatten(model).pieces for model in (drilled, modify(cone, solidify())))
+    assert len(piece.holes) == 2
+    assert np.ptp(piece.outline, axis=0) == pytest.approx(np.ptp(whole.outline, axis=0), abs=0.005)

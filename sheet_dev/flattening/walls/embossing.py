@@ -26,6 +26,8 @@ _MINOR = 0.15
 """Fraction of its flat that a small form with sharp corners covers. A larger one is a well, to be cut and welded."""
 _STRAIGHT = 0.05
 """Fraction of the thickness within which the sides that a tab hangs on are in one line."""
+_DEEPEST_ENGRAVING = 0.25
+"""Thicknesses. A deeper recess in one face is a machined pocket."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +42,19 @@ class Embossing:
     """Whether nothing else hangs in the window, and it has no hole of its own."""
     is_collar: bool = False
     """Whether it is a thinned collar round a hole, which shows on this face alone."""
+    is_engraved: bool = False
+    """Whether it is a shallow recess, such as lettering, which shows on this face alone too."""
+
+    def shows_on(self, side: int) -> bool:
+        """Say whether it is marked when this face is flattened. A form on both faces is marked only once."""
+        return self.side == side or self.is_collar or self.is_engraved
 
 
 def find_embossing(wall: Wall) -> list[Embossing]:
-    """Return the embossing on both faces. A form that shows on only one is a boss or a pocket, and is refused."""
+    """Return the embossing on both faces. A form that shows on only one is refused, as a boss or a pocket.
+
+    A thinned collar and shallow engraving are the exceptions.
+    """
     front, back = (_find_on(wall, side) for side in (FRONT, BACK))
     rays, checked = wall.rays, []
     is_thinned = np.zeros(len(wall.patches), bool)
@@ -53,10 +64,21 @@ def find_embossing(wall: Wall) -> list[Embossing]:
         is_struck[rays.patches[mark_patches(wall, others)[rays.patches[::-1]]]] = True
         for form in forms:
             is_collar = not is_struck[form.patches].any()
+            if is_collar and _is_engraved(wall, form):
+                checked.append(replace(form, is_engraved=True))
+                continue
             if is_collar and np.average(is_thinned[form.patches], weights=wall.patches.areas[form.patches]) < 0.5:
                 raise wall.refuse_uneven(mark_patches(wall, [form]))
             checked.append(replace(form, is_collar=is_collar))
     return checked
+
+
+def _is_engraved(wall: Wall, form: Embossing) -> bool:
+    patches = wall.patches
+    points = wall.body.points[patches.triangles_of(mark_patches(wall, [form]))]
+    depths = (patches.centers[form.flat] - points) @ patches.normals[form.flat]
+    is_shallow = depths.max() <= _DEEPEST_ENGRAVING * wall.thickness + wall.tolerance
+    return bool(form.fills_window and is_shallow and depths.min() >= -wall.tolerance)
 
 
 def trace_windows(wall: Wall, vertices: Floats, forms: list[Embossing], side: int) -> tuple[Floats, ...]:
@@ -65,7 +87,7 @@ def trace_windows(wall: Wall, vertices: Floats, forms: list[Embossing], side: in
         vertices[[*form.window, form.window[0]]]
         - (form.side != side) * wall.thickness * wall.patches.normals[form.flat]
         for form in forms
-        if form.side == side or form.is_collar
+        if form.shows_on(side)
     )
 
 
@@ -143,7 +165,7 @@ def _is_pressed(wall: Wall, flat: int, triangles: Ints) -> bool:
     height = np.abs((wall.body.points[triangles] - patches.centers[flat]) @ patches.normals[flat]).max()
     share = wall.body.area_vectors[triangles].sum(axis=0) @ patches.normals[flat] / patches.areas[flat]
     is_minor = share < (1 if patches.sags[patches.of[triangles]].any() else _MINOR)
-    return bool(_STRAIGHT < height / wall.thickness <= (_HIGHEST_PRESSED if is_minor else _ALWAYS_PRESSED))
+    return bool(wall.tolerance < height <= wall.thickness * (_HIGHEST_PRESSED if is_minor else _ALWAYS_PRESSED))
 
 
 def _fills(wall: Wall, flat: int, triangles: Ints, loop: Ints) -> bool:

@@ -33,7 +33,7 @@ def find_uneven_bends(wall: Wall, is_excused: Bools) -> Bools:
     Bevel after Solidify makes such bends, since it gives the inside and the outside the same radius.
     """
     patches = wall.patches
-    is_even, is_tapered = _compare_rays(wall)
+    is_even, is_tapered = _compare_rays(wall, is_excused)
     is_odd = (wall.sides != RIM) & ~is_excused & (~is_even | is_tapered)
     if (is_wide := is_odd & (patches.widths > _WIDE * wall.thickness)).any():
         raise wall.refuse_uneven(is_wide)
@@ -55,7 +55,7 @@ def find_uneven_bends(wall: Wall, is_excused: Bools) -> Bools:
     return np.asarray(is_off)
 
 
-def _compare_rays(wall: Wall) -> tuple[Bools, Bools]:
+def _compare_rays(wall: Wall, is_excused: Bools) -> tuple[Bools, Bools]:
     """Say of each patch whether a ray finds the other face a thickness behind it, and whether it tapers.
 
     One ray is enough: others may run down a flange from a sharp corner, or strike a countersink.
@@ -78,6 +78,7 @@ def _compare_rays(wall: Wall) -> tuple[Bools, Bools]:
     gaps = dot(patches.centers[larger, None] - wall.body.points[triangles], patches.normals[larger, None])
     is_wide = (patches.widths[rays.patches] > _WIDE * thickness).all(axis=0)
     is_astray = is_parallel & is_wide & (np.abs(gaps - thickness).max(axis=1) > limits + sags.sum(axis=0))
+    is_astray &= ~is_excused[rays.patches].any(axis=0)
     is_tapered = np.zeros(len(patches), bool)
     is_tapered[rays.patches[:, is_astray]] = True
     return is_even, is_tapered

@@ -12,9 +12,18 @@ from .pressing import Pressed
 from .wall import Wall
 
 
-def tell_of_embossing(wall: Wall, forms: list[Embossing], side: int) -> Doubt:
+def tell_of_forms(wall: Wall, forms: list[Embossing], side: int) -> list[Doubt]:
+    pressed, engraved = [form for form in forms if not form.is_engraved], [form for form in forms if form.is_engraved]
+    doubts = [_tell_of_embossing(wall, pressed, side)] if pressed else []
+    if engraved:
+        text = "The wall is engraved at {}. The blank has its full thickness there, and the outline is marked."
+        doubts.append(_tell(wall, mark_patches(wall, engraved), text))
+    return doubts
+
+
+def _tell_of_embossing(wall: Wall, forms: list[Embossing], side: int) -> Doubt:
     largest = max(forms, key=lambda form: float(norm(area_vector(wall.body.vertices[form.window]))))
-    count = counted(sum(form.side == side or form.is_collar for form in forms), "pressed form")
+    count = counted(sum(form.shows_on(side) for form in forms), "pressed form")
     located = wall.body.doubt_at(
         wall.patches.triangles_of(mark_patches(wall, [largest])),
         lambda _, place: (

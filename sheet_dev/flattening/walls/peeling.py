@@ -13,7 +13,7 @@ from .bevels import remove_bevels
 from .division import BACK, FRONT, cast_rays, divide
 from .embossing import Embossing, find_embossing, mark_patches, trace_windows
 from .evenness import check_faces_are_whole, find_blurred_faces, find_uneven_bends
-from .notices import refuse_bevels, tell_of_bevels, tell_of_edges, tell_of_embossing
+from .notices import refuse_bevels, tell_of_bevels, tell_of_edges, tell_of_forms
 from .patches import GENTLE, find_patches
 from .pressing import Pressed, press_face
 from .rims import Rim, measure_overhang, measure_surplus, survey_rim
@@ -128,8 +128,7 @@ def _choose_face(wall: Wall, rims: dict[int, Rim], is_uneven: Bools, outer: int)
 def _make_skin(wall: Wall, side: int, outer: int, whole: Body, forms: list[Embossing], settings: Settings) -> Skin:
     face = whole.part_of(np.arange(len(whole.triangles)))
     doubts = compare_with_order(wall.thickness, settings.thickness)
-    if forms:
-        doubts.append(tell_of_embossing(wall, forms, side))
+    doubts += tell_of_forms(wall, forms, side)
     return Skin(
         face if side == outer else face.flipped(),
         replace(settings, thickness=wall.thickness, dimension="outside" if side == outer else "inside"),

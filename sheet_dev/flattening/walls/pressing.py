@@ -11,7 +11,7 @@ from ..body import Body
 from ..mending.triangles import triangulate
 from .division import RIM
 from .embossing import Embossing, mark_patches
-from .patches import sum_by
+from .patches import GENTLE, sum_by
 from .rims import Rim
 from .seams import carry_seams
 from .wall import Wall
@@ -20,6 +20,8 @@ from .widening import widen_border
 _MOST_RELAXATIONS = 200
 _COPLANAR = 1 - 1e-6
 """The cosine from which two flats have one normal."""
+_FEWEST_FACETS = 6
+"""Fewer patches than this, meeting gently, are flats with slight bends between them, and no roll."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,7 @@ def press_face(wall: Wall, vertices: Floats, rim: Rim, forms: list[Embossing]) -
     is_leaning &= ~_find_rims_of(wall, mark_patches(wall, caps))
 
     is_over = is_leaning | _find_risers(wall, rim, is_leaning)
+    is_over &= ~_find_slants_through_rolls(wall, rim, is_over)
     on_one_flat = _is_on_one_flat(wall, rim, is_over)
     flats[on_one_flat] = rim.hosts[on_one_flat]
     moves, is_widened = widen_border(wall, rim, is_over & ~on_one_flat)
@@ -64,6 +67,25 @@ def press_face(wall: Wall, vertices: Floats, rim: Rim, forms: list[Embossing]) -
     return Pressed(
         face, is_leaning & ~rim.is_formed | _find_chamfers_behind(wall, rim), is_leaning & ~on_one_flat & ~is_widened
     )
+
+
+def _find_slants_through_rolls(wall: Wall, rim: Rim, is_over: Bools) -> Bools:
+    """Return the rims that slant from face to face through a roll, as a drilled hole or a cone's level end does.
+
+    The blank ends where the face does. No mesh shows the true curve beyond it, so each would give another size.
+    """
+    patches, beside = wall.patches, wall.patches.pairs[::-1]
+    if not is_over.any():
+        return is_over
+    is_step = (np.abs(patches.joints.angles) < GENTLE) & (patches.sags[patches.pairs] > 0).all(axis=0)
+    curves = patches.group(wall.joints_within(rim.side) & is_step)
+    is_rolled = (np.bincount(curves) >= _FEWEST_FACETS)[curves]
+    rims = patches.group(wall.joints_within(RIM))
+    is_edge = (wall.sides[patches.pairs] == RIM) & (wall.sides[beside] == rim.side)
+    votes = np.where(is_rolled[beside], 1, -1) * patches.joints.lengths
+    is_in_roll = np.bincount(rims[patches.pairs[is_edge]], votes[is_edge], len(patches)) > 0
+    is_through = is_over & patches.having(patches.touch(wall.sides == -rim.side)[wall.body.triangles].any(axis=1))
+    return np.asarray(is_over & is_in_roll[rims] & np.isin(rims, rims[is_through]) & ~rim.is_formed)
 
 
 def _find_chamfers_behind(wall: Wall, rim: Rim) -> Bools:

@@ -126,6 +126,8 @@ def _find_hosts(wall: Wall, side: int, is_asked: Bools) -> tuple[Ints, Floats]:
     hosts[patches.pairs[rows, joints]] = patches.pairs[1 - rows, joints]
     triangles[patches.pairs[rows, joints]] = patches.joints.triangles[rows, joints]
     places = wall.body.points[triangles].mean(axis=1)
+    # A cut that runs on along a flange may begin on another flat, far from most of it.
+    hosts[_is_proud(wall, hosts, dot(patches.centers[hosts] - places, patches.normals[hosts]))] = -1
     for reach in _HOST_REACHES:
         if len(left := np.flatnonzero(is_asked & (hosts < 0))):
             nearest, _ = wall.trees[side].find_nearest(places[left], reach * wall.thickness)
@@ -133,11 +135,15 @@ def _find_hosts(wall: Wall, side: int, is_asked: Bools) -> tuple[Ints, Floats]:
     return hosts, places
 
 
+def _is_proud(wall: Wall, hosts: Ints, depths: Floats) -> Bools:
+    """Say which depths under these patches are outside the sheet."""
+    return np.asarray(np.abs(depths - wall.thickness / 2) > wall.thickness * (0.5 + _PROUD) + wall.patches.sags[hosts])
+
+
 def _find_oversize(wall: Wall, rim: Rim) -> Bools:
     """Return the rim patches that are too wide, or that stand out of the sheet."""
     patches, thickness = wall.patches, wall.thickness
     is_slanted = (rim.leans != 0) & ~rim.is_formed
-    is_proud = np.abs(rim.depths - thickness / 2) > thickness * (0.5 + _PROUD) + patches.sags[rim.hosts]
-    is_proud &= patches.areas > _SPECK * thickness**2
+    is_proud = _is_proud(wall, rim.hosts, rim.depths) & (patches.areas > _SPECK * thickness**2)
     is_wide = patches.widths * np.where(is_slanted, np.abs(rim.leans), 1) > WIDEST_RIM * thickness
     return np.asarray((is_slanted & is_proud) | ((wall.sides == RIM) & is_wide))

@@ -15,6 +15,8 @@ _FIT = 0.01
 """Fraction of the thickness by which a partner may be from where Solidify would put it, as on a warped quad."""
 _FIT_ASIDE = 0.08
 """The same, along the wall and away from its rim, where it changes no size."""
+_MOST_WARPED = 8
+"""A polygon of more triangles than this is taken to be flat, so that some of them show its normal."""
 _ROUGH_FIT = 0.2
 """Fraction of its move by which a vertex may be astray, if the offset foretells it only roughly."""
 
@@ -30,8 +32,11 @@ class Fit:
 
 def find_fits(wall: Wall, surface: Body, shifts: Floats, asked: Ints) -> list[Fit]:
     """Return the offsets of a surface that span the wall at these vertices. `shifts` run from partner to vertex."""
-    is_near = np.isin(surface.triangles, asked).any(axis=1)
-    near = np.flatnonzero(np.isin(surface.faces, surface.faces[is_near]))
+    is_asked = np.zeros(len(surface.vertices), bool)
+    is_asked[asked] = True
+    is_near = is_asked[surface.triangles].any(axis=1)
+    is_whole = (np.bincount(surface.faces, is_near) > 0) & (np.bincount(surface.faces) <= _MOST_WARPED)
+    near = np.flatnonzero(is_near | is_whole[surface.faces])
     used, triangles = np.unique(surface.triangles[near], return_inverse=True)
     part = replace(
         surface, vertices=surface.vertices[used], triangles=triangles.reshape(-1, 3), faces=surface.faces[near]

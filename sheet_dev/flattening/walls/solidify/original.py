@@ -105,7 +105,7 @@ def _list_readings(wall: Wall, partners: Ints, sample: Ints) -> list[_Reading]:
     shifts, readings = vertices - vertices[partners], []
     for side in (FRONT, BACK):
         face = _take_face(wall, side)
-        asked = np.intersect1d(np.append(sample, partners[sample]), face.triangles)
+        asked = np.unique(np.where(wall.patches.touch(wall.sides == side)[sample], sample, partners[sample]))
         for places in (vertices, vertices - shifts / 2):
             for polygons in (face.faces, wall.patches.of[wall.faces[side]]):
                 surface = replace(face, vertices=places, faces=polygons)
@@ -136,6 +136,7 @@ def _choose_thickness(wall: Wall, fits: list[Fit], given: float, is_either: bool
     """Return the thickness that was meant. On a tube or a cube, several of Solidify's rules may fit."""
     found = {fit.rule: fit.thickness for fit in sorted(fits, key=lambda fit: -fit.misfit)}
     plain, even, fixed = (found.get(rule, 0.0) for rule in (Rule.PLAIN, Rule.EVEN, Rule.FIXED))
+    # Fixed also fits any square corner, with twice the thickness, so it is taken only where it differs little.
     is_odd = not any(
         is_stock(size, wall.tolerance) or abs(size - given) < wall.tolerance for size in (plain, even) if size
     )

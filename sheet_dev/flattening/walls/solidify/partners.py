@@ -43,6 +43,7 @@ def _find_partners(wall: Wall, side: int, own: Ints, normals: Floats) -> Ints:
     """Return the vertex of the other face that lies most nearly behind each of these, or -1."""
     starts, inward = wall.body.vertices[own], -normals[own]
     partners, least = np.full(len(own), -1), np.full(len(own), FARTHEST * wall.thickness)
+    least[wall.patches.touch(wall.sides == RIM)[own]] = np.inf  # A sharp corner may be moved far along the wall.
     for queries, found in _list_candidates(wall, side, own, inward):
         offsets = wall.body.vertices[found] - starts[queries]
         depths = dot(offsets, inward[queries])
