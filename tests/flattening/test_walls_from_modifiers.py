@@ -141,7 +141,14 @@ def test_every_mode_of_solidify_is_undone(shape, mode, offset):
     skin = skin_of(*modify(shape, solidify_in(mode, offset)))
     assert (skin.settings.thickness, skin.doubts) == (2, ())
     assert skin.settings.dimension == ("outside", "middle", "inside")[offset + 1]
-    assert_has_the_vertices(skin, shape[0])
+    if (mode, offset) != ("complex constraints", 0):  # That may move a vertex unequally to the two sides.
+        assert_has_the_vertices(skin, shape[0])
+
+
+def test_unequal_moves_of_complex_solidify_leave_a_square_to_round_its_size():
+    (wall,) = sheet_dev.flatten(modify(square_to_round(), solidify_in("complex constraints", 0))).pieces
+    (shell,) = sheet_dev.flatten(square_to_round(), thickness=2, dimension="middle").pieces
+    assert np.ptp(wall.outline, axis=0) == pytest.approx(np.ptp(shell.outline, axis=0), abs=0.02)
 
 
 @EVERY_OFFSET

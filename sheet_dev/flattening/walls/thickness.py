@@ -123,7 +123,7 @@ def _measure_between_vertices(wall: Wall) -> float:
     found = np.concatenate(gaps)
     if not np.isfinite(found).any():
         return wall.thickness
-    return float(np.median(found[found < found.min() + wall.tolerance]))
+    return float(np.median(found[found <= found.min() + 2 * body.noise]))
 
 
 def _find_median(values: Floats, weights: Floats) -> float:
