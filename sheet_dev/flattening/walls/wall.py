@@ -56,7 +56,7 @@ class Wall:
             lambda voice, place: (
                 f"The wall is {length_text(self.thickness, voice.units, 4)} thick in places, but not at {place}. "
                 "One sheet has one thickness: remove any step, taper, boss or rib, and if Solidify made the wall, "
-                "turn on Even Thickness. If the mesh is a hollow box, read it as a shell"
+                "turn on Even Thickness and put any Bevel before it. If the mesh is a hollow box, read it as a shell"
                 f"{voice.aside('read_as', 'shell')}."
             ),
         )
