@@ -27,6 +27,7 @@ from .facets import Net, Surface
 from .finishing.finish import finish_pieces
 from .mending.bodies import find_bodies
 from .rolls.true_arcs import restore_arcs
+from .sizes import check_model_size
 from .skin import Skin
 from .surfaces.reading import read_surface
 from .walls.skins import find_skins
@@ -51,6 +52,7 @@ def flatten_model(model: Model, settings: Settings) -> Flattened:
     progress.report("Reading the model", 0.0)
     doubts: list[Doubt] = []
     skins = find_skins(find_bodies(model), settings, model.is_solid)
+    check_model_size(skins)
     pieces: list[Piece] = []
     cuts, seam_numbers = [], itertools.count(1)
     for number, skin in enumerate(skins, 1):

@@ -88,6 +88,14 @@ def grow_loop(loop: Floats, distance: float) -> Floats:
     return _from_grid(offsetter.Execute(distance * _STEPS_PER_MM))[0]
 
 
+def shrink(loops: Sequence[Floats], distance: float) -> list[Floats]:
+    """Return the loops round all that lies in these, and farther than `distance` from their edges."""
+    library = _load_library()
+    offsetter = library.PyclipperOffset(1.0)
+    offsetter.AddPaths([_to_grid(loop) for loop in loops], library.JT_SQUARE, library.ET_CLOSEDPOLYGON)
+    return _from_grid(offsetter.Execute(-distance * _STEPS_PER_MM))
+
+
 def _load_library() -> ModuleType:
     return compiled("pyclipper", "Holes, tabs, reliefs, root gaps and nests need")
 

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..geometry import clipping
-from ..geometry.plane import signed_area
+from ..geometry.plane import signed_area, touching_segments
+from ..geometry.regions import following_in
 from ..geometry.space import angle_between, cross, dot, norm, unit
 from .edges import BUTT_LEEWAY, SAME_LENGTH, Edge, Mate
 from .fold import fold
@@ -28,6 +29,8 @@ _ROLLED = 2e-3
 of a roll may add a thickness to that."""
 _SAME_ANGLE = 1e-9
 """Degrees."""
+_TOUCHING = 1e-8
+"""mm."""
 
 
 class BrokenPiece(AssertionError):
@@ -46,6 +49,7 @@ def validate(piece: Piece) -> None:
     """Raise `BrokenPiece` unless a piece's panels make a tree, tile its blank, and fold onto its design."""
     _check_tree(piece)
     _check_tiling(piece)
+    _require(not piece.is_modelled or has_simple_cuts(piece), piece, "its cuts cross or touch each other")
     _check_bends(piece)
     _require(folds_onto_design(piece), piece, "it folds off its design")
     for edge in piece.edges:
@@ -108,6 +112,15 @@ def _check_tiling(piece: Piece) -> None:
         area -= sum(map(signed_area, clipping.intersection(polygons, [loop[::-way] for loop in piece.cutouts])))
     miss = abs(area - piece.area)
     _require(miss <= _SAME_AREA * piece.cut_length, piece, f"its panels and its outline differ by {miss:.3f} mm2")
+
+
+def has_simple_cuts(piece: Piece) -> bool:
+    """Tell whether no segment of a piece's outline and holes meets any other but its two neighbors."""
+    loops = piece.outline, *piece.holes
+    points = np.concatenate(loops)
+    following = following_in(np.arange(len(loops)).repeat([len(loop) for loop in loops]))
+    pairs = touching_segments(points, points[following], _TOUCHING)
+    return bool((following[pairs] == pairs[:, ::-1]).any(axis=1).all())
 
 
 def _check_bends(piece: Piece) -> None:

@@ -7,8 +7,10 @@ After they are chosen, `pieces.make_pieces` takes these steps:
     corners   find how each bend and each cut ends
     clashes   draw those ends back, until real sheet has room at every vertex
     metal     draw the loops round the metal of each facet
-    shapes    tidy those, and find the crease that each segment lies along
+    reliefs   cut the round reliefs that were asked for
+    shapes    tidy the loops, and find the crease that each segment lies along
     outline   lay each net out, and trace its border
+    tangles   cut off the loops where an edge runs through itself
     slits     part the edges that would touch, and go back to shapes
     turning   turn the blank as it is to lie
     rings     group the facets that turn as one panel

@@ -94,6 +94,42 @@ def refuse_overlaps(surface: Surface, overlaps: dict[int, float]) -> None:
         )
 
 
+def refuse_reliefs(surface: Surface, facets: Ints, share: float, whole: str) -> ModelFault:
+    """Return the refusal of round reliefs that take this share of a whole, which is a bend or a face."""
+    diameter = surface.skin.settings.relief or 0.0
+    return surface.skin.body.fault_at(
+        surface.triangles_of(facets),
+        lambda voice, place: (
+            f"Round reliefs of {length_text(diameter, voice.units)} would cut away {min(share, 1):.0%} of {whole} at "
+            f"{place}. Give a smaller relief{voice.aside('relief')}, or none: the corners are cleared without one."
+        ),
+        "relief",
+    )
+
+
+def refuse_tangles(surface: Surface, facets: Ints, area: float = np.inf) -> None:
+    """Refuse facets whose edges run through each other, unless all that lay in their tangles is a sliver."""
+    if len(facets) and area > max(_SPECK, _SLIVER * surface.skin.settings.thickness**2):
+        raise surface.skin.body.fault_at(
+            surface.triangles_of(np.unique(facets)),
+            lambda _, place: (
+                f"The edges of the face at {place} run through each other, so it has no outline to cut. Redraw the "
+                "face, or move its holes apart."
+            ),
+        )
+
+
+def warn_of_unused_relief(surface: Surface) -> Doubt:
+    diameter = surface.skin.settings.relief or 0.0
+    return Doubt(
+        lambda voice: (
+            f"The round relief of {length_text(diameter, voice.units)}{voice.aside('relief')} cuts nothing from "
+            f"{surface.skin.body.name or 'the part'}. Its bends do not meet, or their corners are clear already."
+        ),
+        unused="relief",
+    )
+
+
 def warn_of_slivers(surface: Surface, facets: Ints) -> Doubt:
     return surface.skin.body.doubt_at(
         surface.triangles_of(facets),

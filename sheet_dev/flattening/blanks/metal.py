@@ -3,16 +3,13 @@
 A facet that has no sharp crease is passed on untouched, so a part from CAD comes out as it was modelled.
 """
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ... import progress
 from ...geometry import clipping
-from ...geometry.plane import circle, cross, intersect_lines, move_points
 from ...geometry.space import Bools, Floats, Ints, norm
-from ...geometry.tolerances import CUT_SAG
 from ..facets import FREE
 from .corners import Ends, measure_bands, measure_strips
 from .shapes import SAME_POINT
@@ -24,8 +21,6 @@ _OUTSIDE = 0.01
 """mm by which a band reaches out past its side, so that it leaves no thread."""
 _LEAST_TIP = 1e-4
 """mm. A shorter tip is not cut off."""
-_CLEAR_CROSSING = 0.5
-"""The sine of the least angle at which the bend lines of a wide corner cross near enough to center a relief on."""
 _FACETS_PER_REPORT = 256
 
 
@@ -34,20 +29,19 @@ def shape_facets(sides: Sides, ends: Ends, notches: Mapping[int, Sequence[Floats
     spans = measure_strips(sides, ends)
     has_strip = sides.has_strip & (spans[:, 1] > spans[:, 0] + SAME_POINT)
     cuts, is_cut = _list_cuts(sides, ends)
-    reliefs = _place_round_reliefs(sides, ends)
     is_plain, borders = _draw_plain_borders(sides, ends, spans, has_strip)
     shapes: list[list[Floats]] = []
     for facet, own in enumerate(sides.of_facets):
         if not facet % _FACETS_PER_REPORT:
             progress.report("Shaping the corners", facet / len(is_plain))
-        if is_plain[facet] and facet not in notches and facet not in reliefs:
+        if is_plain[facet] and facet not in notches:
             shapes.append([borders[own].reshape(-1, 2)])
             continue
         loops = np.split(sides.starts[own], np.flatnonzero(np.diff(sides.loops[own])) + 1)
         if sides.is_inset[facet] or facet in notches:
             strips = _stretch_bands(sides, loops, own[has_strip[own]], spans)
             taken = [*cuts[own][is_cut[own]], *notches.get(facet, ())]
-            loops = clipping.carve(loops, taken, strips, reliefs.get(facet, ()))
+            loops = clipping.carve(loops, taken, strips)
         shapes.append(loops)
     return shapes
 
@@ -99,22 +93,3 @@ def _stretch_bands(sides: Sides, loops: Sequence[Floats], bent: Ints, spans: Flo
             shares = (1 - (loop - sides.starts[side]) @ inward / inset).clip(0, 1)
             strips.append(loop - np.outer(shares * sides.growths[side], inward))
     return strips
-
-
-def _place_round_reliefs(sides: Sides, ends: Ends) -> dict[int, list[Floats]]:
-    """Return the round reliefs that were asked for, by facet. Each is centered where two bend lines meet."""
-    reliefs: dict[int, list[Floats]] = defaultdict(list)
-    if not (diameter := sides.surface.skin.settings.relief):
-        return reliefs
-    is_bend = sides.is_sharp_bend
-    for side in np.flatnonzero(is_bend & is_bend[sides.preceding]).tolist():
-        pair, facet = np.array([side, sides.preceding[side]]), int(sides.facets[side])
-        (center, other), (along, other_along) = sides.point_at(pair, 0.0, -sides.growths[pair]), sides.along[pair]
-        if not ends.is_wide[side, 0] or abs(cross(along, other_along)) > _CLEAR_CROSSING:
-            center = center + intersect_lines(center, along, other, other_along) * along
-        relief = circle(center, diameter / 2, CUT_SAG)
-        reliefs[facet].append(relief)
-        for crease in (sides.surface.creases[k] for k in sides.creases[pair]):
-            move = crease.lay_beside(crease.other(facet))
-            reliefs[crease.other(facet)].append(move_points(relief, move))
-    return reliefs

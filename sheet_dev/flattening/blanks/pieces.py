@@ -14,18 +14,28 @@ from ...geometry.space import Floats, Ints, norm, unit
 from ...part.fold import Folded
 from ...part.piece import Piece
 from ..facets import Net, Surface
+from ..sizes import check_widths
 from .bends import list_bends
 from .clashes import clear_corners
 from .corners import Ends, shape_ends
-from .losses import drop_slivers, refuse_overlaps, refuse_used_up, warn_of_clashes
+from .losses import (
+    drop_slivers,
+    refuse_overlaps,
+    refuse_tangles,
+    refuse_used_up,
+    warn_of_clashes,
+    warn_of_unused_relief,
+)
 from .metal import shape_facets
 from .outline import Border, Laid, lay_net, trace_border
 from .panels import draw_lines, grow_tree
+from .reliefs import cut_reliefs
 from .rings import group_facets
 from .seams import list_edges
 from .shapes import find_needed, gather_shapes
 from .sides import Sides, list_sides
-from .slits import find_slits
+from .slits import find_slits, pair_segments
+from .tangles import find_tangles, untangle_border, untangle_facet
 from .turning import choose_turn
 
 _SLITTING_PASSES = 8
@@ -36,7 +46,12 @@ def make_pieces(surface: Surface, nets: Sequence[Net]) -> tuple[list[Piece], lis
     """Make a piece of each net, inside up and turned as it is to lie, with its seams still bare."""
     sides = list_sides(surface, nets)
     ends, notches, unparted = clear_corners(sides, shape_ends(sides))
-    blanks, doubts = _cut_blanks(sides, shape_facets(sides, ends, notches), nets, dict.fromkeys(notches, 0.0))
+    metal = shape_facets(sides, ends, notches)
+    relieved = cut_reliefs(sides, ends, metal)
+    metal = [relieved.get(facet, loops) for facet, loops in enumerate(metal)]
+    blanks, doubts = _cut_blanks(sides, metal, nets, dict.fromkeys([*notches, *relieved], 0.0))
+    if surface.skin.settings.relief and not relieved and sides.table.is_bend.any():
+        doubts.append(warn_of_unused_relief(surface))
     if len(unparted):
         doubts.append(warn_of_clashes(surface, unparted))
     if torn := [k for laid, border in blanks for k in laid.net.creases[1:].tolist() if k not in border.spans]:
@@ -46,6 +61,7 @@ def make_pieces(surface: Surface, nets: Sequence[Net]) -> tuple[list[Piece], lis
     made = [_make_piece(sides, *blank, overhangs, bend_numbers) for blank in blanks]
     pieces, groups, placed = zip(*made, strict=True)
     edges = list_edges(sides, [laid.net for laid, _ in blanks], [border for _, border in blanks], groups, placed)
+    doubts += check_widths(surface, [laid.net for laid, _ in blanks], pieces)
     return [replace(piece, number=k + 1, edges=edges[k]) for k, piece in enumerate(pieces)], doubts
 
 
@@ -57,6 +73,7 @@ def _cut_blanks(
     `trimmed` has each facet that is notched or slit, with the area that it has lost by lying over another.
     """
     finished: dict[int, tuple[Laid, Border]] = {}
+    metal, untangled = list(metal), set[int]()
     for _ in range(_SLITTING_PASSES):
         shapes = gather_shapes(sides, metal, trimmed)
         left, doubts = drop_slivers(sides, shapes, nets)
@@ -64,16 +81,44 @@ def _cut_blanks(
         for net in (net for net in left if net.facets[0] not in finished):
             laid = lay_net(sides, shapes, net)
             border = trace_border(sides, laid)
-            cuts, overlaps = find_slits(laid, border, sides.slit)
+            pairs = pair_segments(border, sides.slit)
+            tangles = find_tangles(border.points, border.loops, pairs)
+            cuts = _untangle_facets(sides, metal, set(_list_tangled(laid, border, tangles)) - untangled)
+            untangled |= cuts.keys()
+            cuts, overlaps = (cuts, {}) if cuts else find_slits(laid, border, pairs, sides.slit)
             refuse_overlaps(sides.surface, overlaps)
             trimmed = trimmed | {facet: trimmed.get(facet, 0.0) + overlaps.get(facet, 0.0) for facet in cuts}
             slits |= cuts
             if not cuts:
-                finished[net.facets[0]] = laid, border
+                finished[net.facets[0]] = laid, _clean_border(sides, laid, border, tangles)
         if not slits:
             return [finished[net.facets[0]] for net in left], doubts
         metal = [clipping.carve(loops, slits[facet]) if facet in slits else loops for facet, loops in enumerate(metal)]
     raise refuse_used_up(sides, np.array(list(slits)), "crowd the edges together")
+
+
+def _list_tangled(laid: Laid, border: Border, tangles: Ints) -> list[int]:
+    """Return the facets that have a loop which runs through itself."""
+    places, loops = border.places[tangles], border.loops[tangles]
+    return list(laid.net.facets[places[(places[:, 0] == places[:, 1]) & (loops[:, 0] == loops[:, 1]), 0]].tolist())
+
+
+def _untangle_facets(sides: Sides, metal: list[list[Floats]], facets: set[int]) -> dict[int, list[Floats]]:
+    """Cut the tangles off the metal of some facets, in place. Returns each of them with no slits, to be laid again."""
+    for facet in sorted(facets):
+        metal[facet], area = untangle_facet(metal[facet])
+        refuse_tangles(sides.surface, np.array([facet]), area)
+    return {facet: [] for facet in facets}
+
+
+def _clean_border(sides: Sides, laid: Laid, border: Border, tangles: Ints) -> Border:
+    """Return a border whose loops neither cross nor touch, given the pairs of its segments that do."""
+    if not len(tangles):
+        return border
+    clean, area = untangle_border(border)
+    refuse_tangles(sides.surface, laid.net.facets[border.places[tangles.ravel()]], area)
+    refuse_tangles(sides.surface, laid.net.facets[clean.places[find_tangles(clean.points, clean.loops).ravel()]])
+    return clean
 
 
 def _make_piece(

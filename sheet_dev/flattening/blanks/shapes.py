@@ -59,7 +59,9 @@ def gather_shapes(sides: Sides, metal: Sequence[list[Floats]], trimmed: Mapping[
     ]
     steps = unit(points[following_in(of_loop)] - points)
     segment, side = _match_sides(sides, is_clipped, points, of_loop, facets)
-    distances = dot(sides.starts[side] - points[segment], steps[segment])
+    distances = dot(
+        sides.point_at(side, sides.extents[side, 0], -sides.growths[side]) - points[segment], steps[segment]
+    )
     order = np.lexsort((distances, segment))
     segment, side, distances = segment[order], side[order], distances[order]
     # A segment that runs along several sides in a line is divided where each further one begins.
@@ -126,4 +128,5 @@ def _lies_along(sides: Sides, side: Ints, starts: Floats, ends: Floats) -> Bools
     is_in_line = (depths.min(axis=0) > -SAME_POINT) & (depths.max(axis=0) < SAME_POINT + slits)
     is_in_line &= np.abs(depths[0] - depths[1]) < 2 * SAME_POINT
     first, last = dot(starts, along), dot(ends, along)
-    return is_in_line & (last > first) & (last > SAME_POINT) & (first < sides.lengths[side] - SAME_POINT)
+    begins, finishes = sides.extents[side].T
+    return is_in_line & (last > first) & (last > begins + SAME_POINT) & (first < finishes - SAME_POINT)

@@ -34,6 +34,8 @@ _LEAST_INSET = 0.01
 """mm. A strip is stretched from a band of the facet, which must have some depth."""
 _IN_LINE = 1e-3
 """mm by which the sides of a straight crease may leave its line, besides the model's noise."""
+_STEP_OF_A_CURVE = np.radians(20)
+"""Two cuts that turn by less than this are neighbors along one curve."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +104,17 @@ class Sides:
     @cached_property
     def growths(self) -> Floats:
         return self.table.growths[self.creases]
+
+    @cached_property
+    def extents(self) -> Floats:
+        """(n, 2): the distances from each side's start between which it lies, once it has moved by its growth.
+
+        The sides of a curve that is drawn back grow shorter, and those of a hollow curve longer.
+        """
+        turns = np.pi - self.corner_angles
+        is_curve = (np.abs(turns) < _STEP_OF_A_CURVE) & (self.growths < 0) & (self.growths[self.preceding] < 0)
+        lost = np.where(is_curve, -self.growths * np.tan(turns / 2), 0.0)
+        return np.column_stack([lost, self.lengths - lost[self.following]])
 
     @cached_property
     def has_strip(self) -> Bools:

@@ -18,14 +18,20 @@ _ROUND_A_TIP = 2.0
 """mm along the border. Edges that touch no farther apart than this only form the tip of a narrow notch."""
 
 
-def find_slits(laid: Laid, border: Border, slit: float) -> tuple[dict[int, list[Floats]], dict[int, float]]:
+def pair_segments(border: Border, slit: float) -> Ints:
+    """Return the (n, 2) pairs of a border's segments that touch or cross. Neighbors are among them."""
+    return touching_segments(border.points, border.points[following_in(border.loops)], slit / TOUCHES_PER_SLIT)
+
+
+def find_slits(
+    laid: Laid, border: Border, pairs: Ints, slit: float
+) -> tuple[dict[int, list[Floats]], dict[int, float]]:
     """Return, by facet, what must be cut away for its edges to stand a slit's width from all others.
 
     Also returns, by facet, the area that lay over another facet, and that is cut away too.
     """
     segments = np.stack([border.points, border.points[following_in(border.loops)]], axis=1)
     near = slit / TOUCHES_PER_SLIT
-    pairs = touching_segments(segments[:, 0], segments[:, 1], near, skip=())
     touches = _find_touches(border, segments, pairs, near)
     crosses = _find_crossings(segments, pairs, near)
 

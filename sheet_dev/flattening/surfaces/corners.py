@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,6 +23,10 @@ _WIDEST_CORNER = 3.0
 """A corner patch is no more than this many times as wide as the widest bend that runs into it."""
 _MOST_LEFT_OPEN = 0.1
 """The fraction of a skin that its corners may be. With more, the part is round rather than a box."""
+_LEAST_LEAN = 1e-3
+"""Radians by which a triangle of a corner leans from the bend or the flat beside it."""
+_RIM_OF_A_CORNER, _ROWS_IN_A_RIM = 0.5, 8
+"""The triangles round a corner's rim are no longer than this fraction of its size, and lie so many rows deep."""
 _MOST_GENTLE_VERTICES = 200
 """More gentle corners than this, side by side, stand for a smooth shape. An ico sphere of 320 faces has 162."""
 _FEWEST_NARROW_VERTICES = 5
@@ -70,6 +75,36 @@ def find_open_corners(skin: Skin, planes: Planes, bends: Sequence[Bend]) -> list
     if sum(body.areas[patch].sum() for patch in corners) > _MOST_LEFT_OPEN * body.areas.sum():
         raise _refusal(skin, np.concatenate(corners))
     return corners
+
+
+def widen_corners(
+    skin: Skin, planes: Planes, bends: Sequence[Bend], corners: Sequence[Ints]
+) -> tuple[list[Bend], list[Ints]]:
+    """Give each open corner the triangles round its rim that passed for part of a bend or a flat.
+
+    A corner is tangent to its bends, so in a fine mesh its first triangles lie on their cylinders, as nearly as can
+    be measured. But they lean along the axis, and the bend's own do not.
+    """
+    if not corners:
+        return list(bends), []
+    body, count = skin.body, len(skin.body.triangles)
+    leans = norm(body.normals - planes.normals[planes.labels])
+    for bend in bends:
+        leans[bend.triangles] = np.abs(body.normals[bend.triangles] @ bend.cylinder.axes[2])
+    longest = norm(body.points - body.points[:, [1, 2, 0]]).max(axis=1)
+    is_leaning = (leans - _LEAST_LEAN) * body.areas > body.noise * longest
+    owners = np.full(count + 1, -1)  # The last stands for the border.
+    for number, patch in enumerate(corners):
+        owners[patch] = number
+    reaches = np.array([size_of(body.points[patch].reshape(-1, 3)) for patch in corners]) * _RIM_OF_A_CORNER
+    rest = np.flatnonzero(is_leaning & (owners[:-1] < 0) & (longest < reaches.max()))
+    for _ in range(_ROWS_IN_A_RIM):
+        beside = owners[body.neighbors[rest]].max(axis=1)
+        owners[rest] = np.where(longest[rest] < reaches[beside], beside, -1)
+        rest = rest[owners[rest] < 0]
+    taken = np.flatnonzero(owners >= 0)
+    bends = [replace(bend, triangles=bend.triangles[owners[bend.triangles] < 0]) for bend in bends]
+    return [bend for bend in bends if len(bend.triangles)], [taken[own] for own in list_members(owners[taken])]
 
 
 def refuse_double_curves(skin: Skin, planes: Planes, is_flat: Bools) -> None:

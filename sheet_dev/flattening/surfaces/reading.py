@@ -16,7 +16,7 @@ from ..rolls.runs import Runs, unroll_runs
 from ..rolls.tips import trim_tips
 from ..skin import Skin
 from .bends import find_bends, widest_punch
-from .corners import find_open_corners, refuse_double_curves
+from .corners import find_open_corners, refuse_double_curves, widen_corners
 from .creases import find_creases
 from .cylinders import Bend
 from .doubts import check_radii, doubt_open_corners, doubt_out_of_round, doubt_warped_faces
@@ -83,7 +83,7 @@ def _find_curves(skin: Skin, planes: Planes) -> tuple[list[Bend], list[Ints], Ru
     runs = unroll_runs(skin, _all_but(skin, *corners, *(bend.triangles for bend in bends)))
     # A scrap of a cone or a tube can pass for a bend, until the whole is found.
     bends = check_radii(skin, [bend for bend in bends if not runs.is_taken[bend.triangles].any()])
-    return bends, [corner for corner in corners if not runs.is_taken[corner].any()], runs
+    return *widen_corners(skin, planes, bends, [patch for patch in corners if not runs.is_taken[patch].any()]), runs
 
 
 def _list_facets(
