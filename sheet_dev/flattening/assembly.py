@@ -20,6 +20,7 @@ from ..part.piece import Piece
 from .blanks.lands import make_lands
 from .blanks.losses import UsedUp, weld_instead
 from .blanks.pieces import make_pieces
+from .blanks.tangles import remove_zigzags
 from .checks import check_flattened
 from .cutting.nets import choose_cuts
 from .cutting.tracing import trace_cuts
@@ -57,7 +58,7 @@ def flatten_model(model: Model, settings: Settings) -> Flattened:
     cuts, seam_numbers = [], itertools.count(1)
     for number, skin in enumerate(skins, 1):
         progress.report("Flattening", number / (len(skins) + 1))
-        surface = read_surface(skin)
+        surface = remove_zigzags(read_surface(skin))
         surface = make_lands(surface if settings.keep_facets else restore_arcs(surface))
         surface, nets, bare, of_corners = _cut_into_pieces(surface)
         check_flattened(surface, nets, bare)

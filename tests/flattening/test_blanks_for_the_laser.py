@@ -37,7 +37,7 @@ def test_a_lid_that_is_drawn_back_is_one_circle_and_one_seam(make, tmp_path):
     assert circle.dxf.radius == pytest.approx(98, abs=0.01)
 
 
-@pytest.mark.parametrize("slope", [0.36, 1.0])
+@pytest.mark.parametrize("slope", [0.15, 0.36, 0.6, 1.0])
 def test_a_slanted_hole_is_what_can_be_seen_through_it(slope):
     drill = solids.cylinder(10, 99, (50 - 21.5 * slope, 50, -20), (slope, 0, 1))
     (piece,) = sheet_dev.flatten(solids.mesh(solids.cut(solids.box((100, 100, 3)), drill))).pieces
@@ -45,7 +45,7 @@ def test_a_slanted_hole_is_what_can_be_seen_through_it(slope):
     lens = affinity.translate(ellipse, 1.5 * slope) & affinity.translate(ellipse, -1.5 * slope)
     hole = shapely.Polygon(piece.holes[0] - piece.corner - 50)
     assert metal_of(piece).is_valid
-    assert min(hole.hausdorff_distance(affinity.rotate(lens, turn)) for turn in (0, 90)) < 0.1
+    assert min(hole.hausdorff_distance(affinity.rotate(lens, turn)) for turn in (0, 90)) < 0.05
 
 
 @pytest.mark.parametrize("start", range(7))

@@ -1,6 +1,7 @@
 """From nets to pieces: the metal of each facet, its corners, the outline round it all, and its bends and seams.
 
-`lands.make_lands` comes before the cuts are chosen. It makes room for a sharp corner at the end of a roll.
+Two steps come before the cuts are chosen. `tangles.remove_zigzags` takes needles off the edges of a wall, and
+`lands.make_lands` makes room for a sharp corner at the end of a roll.
 After they are chosen, `pieces.make_pieces` takes these steps:
 
     sides     list the sides of all the facets, with what each crease does to its own

@@ -13,11 +13,54 @@ import numpy as np
 from ...geometry.graphs import list_members
 from ...geometry.plane import cross, signed_area, touching_segments
 from ...geometry.regions import following_in
-from ...geometry.space import Bools, Floats, Ints, distance_to_segment, norm
+from ...geometry.space import Bools, Floats, Ints, distance_to_segment, dot, norm
+from ..facets import FREE, Surface
 from .outline import Border
 
 _MEETING = 2e-4
 """mm. Segments that come this near may cross once the points that lie within a side are left out."""
+_TURNING_BACK = np.radians(160)
+_LONGEST_ZIGZAG = 2.0
+"""Thicknesses by which an edge may run back, at most, for that to be no shape that was meant."""
+
+
+def remove_zigzags(surface: Surface) -> Surface:
+    """Return a wall's surface without the needles where a free edge turns back and on again, but just misses itself."""
+    if surface.skin.read_as != "wall":
+        return surface
+    facets, longest = list(surface.facets), _LONGEST_ZIGZAG * surface.skin.settings.thickness
+    owners = [(number, loop) for number, facet in enumerate(facets) for loop in range(len(facet.loops))]
+    counts = np.array([len(loop) for facet in facets for loop in facet.loops])
+    points = np.concatenate([loop for facet in facets for loop in facet.loops])
+    is_free = np.concatenate([row for facet in facets for row in facet.creases]) == FREE
+    loops, is_kept = np.arange(len(counts)).repeat(counts), np.ones(len(points), bool)
+    while len(tips := _find_zigzags(points[is_kept], loops[is_kept], is_free[is_kept], longest)):
+        is_kept[np.flatnonzero(is_kept)[tips]] = False
+    for changed in np.unique(loops[~is_kept]).tolist():
+        (number, loop), own = owners[changed], is_kept[loops == changed]
+        columns = {name: list(getattr(facets[number], name)) for name in ("loops", "creases", "vertices")}
+        for rows in columns.values():
+            rows[loop] = rows[loop][own]
+        facets[number] = replace(
+            facets[number],
+            loops=tuple(columns["loops"]),
+            creases=tuple(columns["creases"]),
+            vertices=tuple(columns["vertices"]),
+        )
+    return replace(surface, facets=tuple(facets))
+
+
+def _find_zigzags(points: Floats, loops: Ints, is_free: Bools, longest: float) -> Ints:
+    """Return the points at both ends of each short side that runs back between two others."""
+    following = following_in(loops)
+    steps = points[following] - points
+    turns = np.arctan2(cross(steps, steps[following]), dot(steps, steps[following]))
+    turns_back = (np.abs(turns) > _TURNING_BACK) & is_free & is_free[following]
+    is_before = turns_back & turns_back[following] & (turns * turns[following] < 0) & (norm(steps)[following] < longest)
+    # The teeth of a comb follow each other, and are left as they were drawn.
+    is_before[following[turns_back]] = False
+    backward = following[is_before & ~turns_back[following[following]]]
+    return np.concatenate([backward, following[backward]])
 
 
 def find_tangles(points: Floats, loops: Ints, pairs: Ints | None = None) -> Ints:

@@ -23,9 +23,9 @@ _WIDEST_CORNER = 3.0
 """A corner patch is no more than this many times as wide as the widest bend that runs into it."""
 _MOST_LEFT_OPEN = 0.1
 """The fraction of a skin that its corners may be. With more, the part is round rather than a box."""
-_LEAST_LEAN = 1e-3
+_LEAST_LEAN = 3e-4
 """Radians by which a triangle of a corner leans from the bend or the flat beside it."""
-_RIM_OF_A_CORNER, _ROWS_IN_A_RIM = 0.5, 8
+_RIM_OF_A_CORNER, _ROWS_IN_A_RIM = 0.5, 24
 """The triangles round a corner's rim are no longer than this fraction of its size, and lie so many rows deep."""
 _MOST_GENTLE_VERTICES = 200
 """More gentle corners than this, side by side, stand for a smooth shape. An ico sphere of 320 faces has 162."""
@@ -92,7 +92,7 @@ def widen_corners(
     for bend in bends:
         leans[bend.triangles] = np.abs(body.normals[bend.triangles] @ bend.cylinder.axes[2])
     longest = norm(body.points - body.points[:, [1, 2, 0]]).max(axis=1)
-    is_leaning = (leans - _LEAST_LEAN) * body.areas > body.noise * longest
+    is_leaning = leans > _LEAST_LEAN
     owners = np.full(count + 1, -1)  # The last stands for the border.
     for number, patch in enumerate(corners):
         owners[patch] = number
