@@ -86,6 +86,7 @@ def filleted_step(filleted_tray, tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 def test_a_filleted_tray_has_square_reliefs_and_no_holes(filleted_step):
     (piece,) = sheet_dev.flatten(filleted_step, k_factor=0.5).pieces
     allowance = np.pi / 2 * 3
@@ -94,6 +95,7 @@ def test_a_filleted_tray_has_square_reliefs_and_no_holes(filleted_step):
     assert piece.area == pytest.approx(192 * 142 + 2 * (192 + 142) * allowance + 2 * (196 + 146) * 36, abs=0.5)
 
 
+@pytest.mark.slow
 def test_a_filleted_tray_takes_round_reliefs(filleted_step):
     (piece,) = sheet_dev.flatten(filleted_step, k_factor=0.5, relief=8).pieces
     inset = 36 + np.pi / 2 * 3 / 2
