@@ -23,3 +23,5 @@ class Skin:
     marks: tuple[Floats, ...] = ()
     """(k, 3) paths on the skin, round what is to be embossed or otherwise worked later. Each lies in one flat."""
     doubts: tuple[Doubt, ...] = ()
+    back: Body | None = None
+    """A wall's other face, if that is true to the sheet too. Its normals point to the outside of the part as well."""

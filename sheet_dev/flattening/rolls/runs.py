@@ -1,6 +1,7 @@
 """Find the smooth, singly curved runs of a skin, and unroll each as a row of narrow facets."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -53,10 +54,11 @@ class Runs:
     """The vertices at which cones come to a point, with the radians that each cone's flat fans out."""
 
 
-def unroll_runs(skin: Skin, is_free: Bools) -> Runs:
+def unroll_runs(skin: Skin, is_free: Bools, known: Sequence[Run] = ()) -> Runs:
     """Unroll the runs among the triangles that are free. Flats and doubly curved regions are left.
 
-    A cylinder or cone that is largely free is taken whole, with any scraps of it that are not.
+    A cylinder or cone that is largely free is taken whole, with any scraps of it that are not. The runs that are
+    `known` need not be sought.
     """
     facets: list[Facet] = []
     creases: list[Crease] = []
@@ -64,7 +66,12 @@ def unroll_runs(skin: Skin, is_free: Bools) -> Runs:
     counts: list[int] = []
     apexes: dict[int, float] = {}
     is_taken = np.zeros_like(is_free)
-    for run in _find_runs(skin, is_free):
+    is_free = is_free.copy()
+    for run in known:
+        is_free[run.triangles] = False
+    for run in (*known, *_find_runs(skin, is_free)):
+        if is_taken[run.triangles].any():
+            continue
         progress.report("Unrolling")
         if roll := unroll(skin, run, len(counts), len(facets), len(creases)):
             facets += roll.facets

@@ -12,6 +12,7 @@ from ...geometry.model import ModelFault
 from ...geometry.space import Bools, Ints, angle_between, dot, norm, size_of
 from ...geometry.tolerances import GENTLE_CORNER
 from ..skin import Skin
+from .bends import number_triangles
 from .cylinders import Bend
 from .flats import Planes, find_marked_sides
 from .tiles import NO_BEND
@@ -42,9 +43,7 @@ def find_open_corners(skin: Skin, planes: Planes, bends: Sequence[Bend]) -> list
     if len(bends) < 2:
         return []
     body, labels = skin.body, planes.labels
-    numbers = np.full(len(labels), NO_BEND)
-    for number, bend in enumerate(bends):
-        numbers[bend.triangles] = number
+    numbers = number_triangles(body, bends)
     is_beside = (body.neighbors >= 0) & (numbers[body.neighbors] != NO_BEND) & (numbers == NO_BEND)[:, None]
     triangles, sides = np.nonzero(is_beside)
     others = body.neighbors[triangles, sides]

@@ -13,8 +13,9 @@ from ...part.bend_allowance import LEAST_FOLD, bend_allowance, depth_in_bend, k_
 from ...part.tree import HingeKind
 from ..facets import Choice, Crease
 from ..skin import Skin
+from .backs import Corner
 from .cylinders import Bend
-from .flats import tolerance_of
+from .flats import least_folds, tolerance_of
 from .sides import Sides, find_greatest
 from .tiles import NO_BEND
 
@@ -22,8 +23,6 @@ _TANGENT_TO_A_ROLL = np.radians(10)
 """Where a roll meets another facet at less than this, the roll simply goes on into it."""
 _SAME_BEND = 0.1
 """mm. A slot may divide a bend, whose parts are then measured apart. Their middles are one line within this."""
-_NO_RADIUS = 0.02
-"""In thicknesses. A rounded bend of a smaller inside radius was drawn with none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +40,7 @@ class _Meetings:
 
 
 def find_creases(
-    skin: Skin, sides: Sides, frames: Floats, bends: Sequence[Bend], rolls: Ints
+    skin: Skin, sides: Sides, frames: Floats, bends: Sequence[Bend], tight: Sequence[Corner], rolls: Ints
 ) -> tuple[list[Crease], Ints]:
     """Return the creases along the sides that meet, and for each side its crease or -1.
 
@@ -56,7 +55,7 @@ def find_creases(
     numbers[firsts] = numbers[sides.across[firsts]] = groups
     meetings = _measure(sides, firsts, groups, frames, is_curved)
     _refuse_folded_back(skin, sides, meetings)
-    creases = _make_sharp(skin, meetings, sides.is_marked[meetings.sides], bends, rolls)
+    creases = _make_sharp(skin, sides, meetings, tight, rolls)
     for number in np.flatnonzero(sides.bends[meetings.sides] != NO_BEND).tolist():
         creases[number] = _make_rounded(creases[number], bends[sides.bends[meetings.sides[number]]], skin.settings)
     return creases, numbers
@@ -130,19 +129,26 @@ def _refuse_folded_back(skin: Skin, sides: Sides, meetings: _Meetings) -> None:
         )
 
 
-def _make_sharp(skin: Skin, meetings: _Meetings, is_marked: Bools, bends: Sequence[Bend], rolls: Ints) -> list[Crease]:
+def _least_folds(skin: Skin, sides: Sides, meetings: _Meetings) -> Floats:
+    """Return the angle below which each crease is no bend."""
+    areas = np.bincount(sides.facets, plane.cross(sides.starts, sides.ends))
+    widths = (areas / np.bincount(sides.facets, norm(sides.ends - sides.starts)))[meetings.facets].min(axis=1)
+    return least_folds(skin.body, widths)
+
+
+def _make_sharp(skin: Skin, sides: Sides, meetings: _Meetings, tight: Sequence[Corner], rolls: Ints) -> list[Crease]:
     """Make every crease as a sharp corner of the skin, or as a step with no width if it hardly turns."""
     settings, thickness = skin.settings, skin.settings.thickness
     roll = rolls[meetings.facets].max(axis=1)
-    is_curved = meetings.is_curved
+    is_curved, is_marked = meetings.is_curved, sides.is_marked[meetings.sides]
     # The frames of two facets say nothing of the angle at which they meet within a bend.
     angles = np.where(is_curved, meetings.angles.clip(-SHARPEST_BEND, SHARPEST_BEND), meetings.angles)
-    is_flush = np.abs(angles) < np.where(roll < 0, LEAST_FOLD, _TANGENT_TO_A_ROLL)
+    is_flush = np.abs(angles) < np.where(roll < 0, _least_folds(skin, sides, meetings), _TANGENT_TO_A_ROLL)
     depths = depth_in_bend(angles, settings)
-    radii = np.where(is_flush, 0.0, settings.inside_radius)
-    if skin.read_as == "wall" and any(bend.inside_radius < _NO_RADIUS * thickness for bend in bends):
-        # A bend with no inside radius is sharp on its inner face, and is seen to be round only from the other.
-        radii[depths == 0] = 0.0
+    of_sides = np.full(skin.body.triangles.size + 1, settings.inside_radius, float)
+    for corner in tight:
+        of_sides[corner.sides] = corner.inside_radius
+    radii = np.where(is_flush, 0.0, of_sides[sides.edges[meetings.sides]])
     factors = k_factor(radii, settings)
     growths = bend_allowance(angles, radii, factors, thickness) / 2 - setback(angles, radii + depths)
     # Two faces of a faceted shell may happen to be nearly flush, and are no worse to weld for that.

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...geometry.space import Floats, Ints, cross, dot, unit
-from ...geometry.tolerances import SHARPEST_BEND
+from ...geometry.tolerances import LEAST_DIVISOR, SHARPEST_BEND
 from ...part.bend_allowance import LEAST_FOLD
 
 _FITTING_STEPS = 4
@@ -86,6 +86,16 @@ class Cylinder:
         rates = np.array([math.sin(turn), 1 - math.cos(turn)])
         shift, widening = rates * ((cylinder.at_turn(turn).origin - point) @ inward) / (rates @ rates)
         return cylinder._moved(shift, widening, cylinder.axes[2])
+
+    def settled(self, points: Floats, turn: float) -> "Cylinder":
+        """Return the cylinder that touches the same two flats, and passes nearest to the (n, 3) points."""
+        rates = np.cos(self.turns_to(points, turn / 2 - math.pi) - turn / 2) - math.cos(turn / 2)
+        inward = -float(rates @ self.misses(points)) / max(float(rates @ rates), LEAST_DIVISOR)
+        return self._moved(-inward * math.sin(turn / 2), inward * math.cos(turn / 2), self.axes[2])
+
+    def widened(self, radius: float, turn: float) -> "Cylinder":
+        """Return the cylinder of this radius that touches the same two flats. They must not be parallel."""
+        return self._moved((self.radius - radius) * math.tan(turn / 2), radius - self.radius, self.axes[2])
 
     def _moved(self, shift: float, widening: float, axis: Floats) -> "Cylinder":
         onward, inward, _ = self.axes

@@ -1,5 +1,6 @@
 """What the user must be told of how a skin was read."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,11 +9,12 @@ import numpy as np
 from ...errors import Voice
 from ...geometry.model import Doubt, ModelFault
 from ...geometry.space import Bools, Ints, angle_between
+from ...geometry.tolerances import SHARPEST_BEND
 from ...options.units import length_text
-from ...part.bend_allowance import LEAST_FOLD
 from ..skin import Skin
 from .cylinders import Bend
-from .flats import Planes, tolerance_of
+from .flats import Planes, least_folds, tolerance_of
+from .growing import GATE
 
 _NEARLY_NO_RADIUS = 0.02
 """In thicknesses. An inside radius that is measured as no further below 0 than this is 0."""
@@ -23,9 +25,23 @@ _WORTH_TELLING, _WORTH_TELLING_RADII = 0.2, 0.05
 def check_radii(skin: Skin, bends: Sequence[Bend]) -> list[Bend]:
     """Refuse the bends that leave no room for the sheet. Returns the bends with no inside radius below 0."""
     least = -_NEARLY_NO_RADIUS * skin.settings.thickness - tolerance_of(skin.body)
-    if too_tight := [bend for bend in bends if bend.inside_radius < least]:
+    if too_tight := [bend for bend in bends if bend.inside_radius < least and not _is_blurred(skin, bend)]:
         raise _refuse_radii(skin, too_tight)
-    return [replace(bend, inside_radius=max(bend.inside_radius, 0.0)) for bend in bends]
+    return [_give_room(bend) if bend.inside_radius < 0 else bend for bend in bends]
+
+
+def _is_blurred(skin: Skin, bend: Bend) -> bool:
+    """Tell whether a wall's bend is so slight that rounding cannot tell its radius from the least that it can have."""
+    rise = -bend.inside_radius * (1 / math.cos(min(bend.turn, math.pi) / 2) - 1)
+    return skin.read_as == "wall" and rise <= 2 * GATE * tolerance_of(skin.body)
+
+
+def _give_room(bend: Bend) -> Bend:
+    """Return a bend with an inside radius of 0, between the same flats."""
+    if not bend.has_flats or bend.turn > SHARPEST_BEND:
+        return replace(bend, inside_radius=0.0)
+    cylinder = bend.cylinder.widened(bend.cylinder.radius - bend.inside_radius, bend.turn)
+    return replace(bend, cylinder=cylinder, inside_radius=0.0)
 
 
 def _refuse_radii(skin: Skin, bends: Sequence[Bend]) -> ModelFault:
@@ -52,7 +68,9 @@ def doubt_warped_faces(planes: Planes, is_flat: Bools) -> tuple[Doubt, ...]:
     body, normals = planes.body, planes.normals[planes.labels]
     is_diagonal = (body.neighbors >= 0) & (body.faces[body.neighbors] == body.faces[:, None]) & is_flat[:, None]
     triangles, sides = np.nonzero(is_diagonal)
-    warped = triangles[angle_between(normals[triangles], normals[body.neighbors[triangles, sides]]) >= LEAST_FOLD]
+    others = body.neighbors[triangles, sides]
+    widths = np.minimum(planes.widths[planes.labels[triangles]], planes.widths[planes.labels[others]])
+    warped = triangles[angle_between(normals[triangles], normals[others]) >= least_folds(body, widths)]
     if not len(warped):
         return ()
     count = len(np.unique(body.faces[warped]))

@@ -6,12 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from ...geometry.graphs import label_groups
-from ...geometry.space import Bools, Floats, Ints, dot, norm, unit
+from ...geometry.space import Bools, Floats, Ints, dot, norm, size_of, unit
 from ...geometry.tolerances import LEAST_DIVISOR, NOISE_MARGIN
+from ...part.bend_allowance import LEAST_FOLD
 from ..body import Body
 
 _LEAST_TOLERANCE = 2e-4
 """mm. A CAD system puts the edges of its faces no closer than this to their surfaces, however many digits it writes."""
+_WORTH_BENDING = 0.01
+"""mm. A crease is bent, however slight it is, if the far end of the part would otherwise be out by more than this."""
 _MOST_REFITS = 4
 """A flat's plane is fitted again this often as it grows. One that still grows is creeping round a curve."""
 
@@ -53,6 +56,12 @@ class Planes:
 def tolerance_of(body: Body) -> float:
     """Return how far a vertex may lie from a plane, a line or a cylinder, and still be on it."""
     return max(NOISE_MARGIN * body.noise, _LEAST_TOLERANCE)
+
+
+def least_folds(body: Body, widths: Floats) -> Floats:
+    """Return the angle below which a crease beside a flat of each width is no bend. Rounding tilts a narrow one."""
+    unsure = 2 * tolerance_of(body) / np.maximum(widths, LEAST_DIVISOR)
+    return np.asarray(unsure.clip(min=_WORTH_BENDING / size_of(body.vertices)).clip(max=LEAST_FOLD))
 
 
 def sum_rows(groups: Ints, rows: Floats) -> Floats:

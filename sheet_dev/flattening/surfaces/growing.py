@@ -8,6 +8,7 @@
 """
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -41,6 +42,8 @@ _MOST_PARTNERS = 4000
 """Second flats are sought only among this many joints, those of the largest flats."""
 _SMALL_BEND = 500.0
 """In tolerances: the chord of a bend whose strips rounding may have blurred."""
+_MANY_STRIPS = 6
+"""With so many strips on one circle, that says more of a bend than where its flats seem to end."""
 _PARALLEL = math.radians(0.2)
 
 
@@ -70,7 +73,9 @@ class Grown:
 
 
 class Grower:
-    def __init__(self, skin: Skin, joints: Joints, starts: list[int]) -> None:
+    def __init__(self, skin: Skin, joints: Joints, starts: list[int], strips: Collection[int] = ()) -> None:
+        """`strips` are planes that are known to be no flats."""
+        self._strips = strips
         self.joints, self.flooder = joints, Flooder(joints)
         self._skin, self._planes = skin, joints.planes
         self._tolerance = tolerance_of(skin.body)
@@ -78,13 +83,16 @@ class Grower:
         self._partners = np.array(starts[:_MOST_PARTNERS])
         self._directions = unit(joints.lines[self._partners, 1] - joints.lines[self._partners, 0])
 
+    def is_strip(self, plane: int) -> bool:
+        return self.flooder.is_taken[plane] or plane in self._strips
+
     def grow(self, start: Start) -> Grown | None:
         """Return the bend that begins here, if there is one."""
         if not (cylinder := self._suppose_cylinder(start)):
             return None
         wall = self._skin.settings.thickness if self._skin.read_as == "wall" else 0.0
         profile = follow_strips(self.joints, start.joint, cylinder, self._tolerance, wall)
-        if profile.flat >= 0 and not self.flooder.is_taken[profile.flat]:
+        if profile.flat >= 0 and not self.is_strip(profile.flat):
             grown = self._grow_along_profile(start, replace(cylinder, radius=profile.radius), profile)
             if grown:
                 return grown if len(profile.points) > 2 or self._allows_lone_strip(start, grown, wall) else None
@@ -128,7 +136,15 @@ class Grower:
         members.pop(flat, None)
         inward = start.side_of(cylinder) * self._planes.normals[flat]
         cylinder = cylinder.touching(self._planes.centers[flat], inward)
-        return Grown(cylinder, cylinder.turn_of(inward), members, flat) if members and cylinder.radius > 0 else None
+        if not members or cylinder.radius <= 0:
+            return None
+        turn = cylinder.turn_of(inward)
+        if len(members) >= _MANY_STRIPS:
+            points = self.flooder.points_of(members)
+            settled = cylinder.settled(points, turn)
+            if np.abs(settled.misses(points)).max() <= self._gate < np.abs(cylinder.misses(points)).max():
+                cylinder = settled
+        return Grown(cylinder, turn, members, flat)
 
     def _grow_along_profile(self, start: Start, cylinder: Cylinder, profile: Profile) -> Grown | None:
         if any(self.flooder.is_taken[plane] for plane in profile.strips):
@@ -180,7 +196,7 @@ class Grower:
         cylinder = Cylinder(cylinder.origin, cylinder.axes * [[1], [sides[best]], [1]], radius)
         reach = self._loosely(cylinder, float(turns[best]))
         members, refused = self._flood_from(start, replace(reach, gate=reach.gate + 2 * float(blurs[best])))
-        if len(members) < 2 or flat not in refused or self.flooder.is_taken[flat]:
+        if len(members) < 2 or flat not in refused or self.is_strip(flat):
             return None
         if blurs[best]:
             members.pop(int(self.joints.owners[start.joint]), None)
@@ -238,4 +254,4 @@ class Grower:
     def _list_neighbors(self, members: Members) -> Ints:
         """Return the planes next to these that are in no bend."""
         others = {int(self.joints.others[joint]) for plane in members for joint in self.joints.of(plane)}
-        return np.array([plane for plane in sorted(others - members.keys()) if not self.flooder.is_taken[plane]], int)
+        return np.array([plane for plane in sorted(others - members.keys()) if not self.is_strip(plane)], int)

@@ -15,7 +15,8 @@ from ..facets import FREE, Facet, Surface
 from ..rolls.runs import Runs, unroll_runs
 from ..rolls.tips import trim_tips
 from ..skin import Skin
-from .bends import find_bends, widest_punch
+from .backs import consult_back
+from .bends import find_bends, list_runs, widest_punch
 from .corners import find_open_corners, refuse_double_curves, widen_corners
 from .creases import find_creases
 from .cylinders import Bend
@@ -23,6 +24,7 @@ from .doubts import check_radii, doubt_open_corners, doubt_out_of_round, doubt_w
 from .flats import Planes, find_planes, tolerance_of
 from .marked_bends import lift_seams_from_bends
 from .roll_borders import list_run_sides, pair_along_edges
+from .scraps import refuse_scraps
 from .sides import Sides, make_loops, trace_sides
 from .slits import gather_facets
 from .tiles import make_tiles
@@ -40,7 +42,8 @@ def read_surface(skin: Skin) -> Surface:
     """
     skin, is_cut = (skin, ~_all_but(skin)) if _keeps_facets(skin) else lift_seams_from_bends(skin)
     planes = find_planes(skin.body)
-    bends, corners, runs = _find_curves(skin, planes)
+    cylinders, tight = ([], []) if _keeps_facets(skin) else consult_back(skin, planes, find_bends(skin, planes))
+    bends, corners, runs = _find_curves(skin, planes, cylinders)
     bends = [replace(bend, is_marked=bool(is_cut[bend.triangles].any())) for bend in bends]
     open_corners = np.concatenate([_NONE, *corners])
     is_tiled = _all_but(skin, open_corners) & ~runs.is_taken
@@ -50,7 +53,7 @@ def read_surface(skin: Skin) -> Surface:
 
     facets, sides = _list_facets(skin, planes, is_tiled, bends, runs)
     rolls = np.append(runs.rolls, np.full(len(facets) - len(runs.facets), -1)).astype(int)
-    creases, numbers = find_creases(skin, sides, np.array([facet.frame for facet in facets]), bends, rolls)
+    creases, numbers = find_creases(skin, sides, np.array([facet.frame for facet in facets]), bends, tight, rolls)
     numbers = np.where(numbers == FREE, sides.creases, numbers + len(runs.creases))
     facets = [
         replace(facet, loops=loops.points, creases=loops.creases, vertices=loops.vertices)
@@ -72,15 +75,20 @@ def _all_but(skin: Skin, *triangles: Ints) -> Bools:
     return is_left
 
 
-def _find_curves(skin: Skin, planes: Planes) -> tuple[list[Bend], list[Ints], Runs]:
+def _find_curves(skin: Skin, planes: Planes, cylinders: list[Bend]) -> tuple[list[Bend], list[Ints], Runs]:
     """Return the rounded bends, the triangles of each open corner, and the rolls."""
     if _keeps_facets(skin):
         return [], [], Runs((), (), (), _NONE, ~_all_but(skin))
-    cylinders = find_bends(skin, planes)
     corners = find_open_corners(skin, planes, cylinders)
     widest = widest_punch(skin.settings) + tolerance_of(skin.body)
     bends = [bend for bend in cylinders if bend.inside_radius <= widest]
-    runs = unroll_runs(skin, _all_but(skin, *corners, *(bend.triangles for bend in bends)))
+    is_free = _all_but(skin, *corners, *(bend.triangles for bend in bends))
+    if skin.read_as == "wall" and skin.settings.forming != "bent":
+        runs = unroll_runs(skin, is_free, list_runs(skin, [bend for bend in cylinders if bend.inside_radius > widest]))
+        # A wide curve that cannot be rolled is still a curve, and is one bend.
+        bends = cylinders
+    else:
+        runs = unroll_runs(skin, is_free)
     # A scrap of a cone or a tube can pass for a bend, until the whole is found.
     bends = check_radii(skin, [bend for bend in bends if not runs.is_taken[bend.triangles].any()])
     return *widen_corners(skin, planes, bends, [patch for patch in corners if not runs.is_taken[patch].any()]), runs
@@ -93,6 +101,8 @@ def _list_facets(
     if not is_tiled.any():
         return list(runs.facets), pair_along_edges(skin.body, list_run_sides(skin.body, runs))
     gathered = gather_facets(unroll_bends(skin, make_tiles(planes, is_tiled), bends), tolerance_of(skin.body))
+    if skin.read_as == "wall":
+        refuse_scraps(skin, planes, gathered.tiles, gathered.is_joined, bends)
     sides, frames = trace_sides(skin, gathered.tiles, gathered.is_joined, gathered.facets)
     keys = np.unique(gathered.facets * len(is_tiled) + gathered.tiles.triangles)
     owners, triangles = np.divmod(keys, len(is_tiled))

@@ -62,6 +62,8 @@ def _peel_original(wall: Wall, original: Original, settings: Settings) -> Skin:
     skin = _make_skin(wall, side, outer, pressed.body, forms, settings)
     if original.is_middle:
         skin = replace(skin, settings=replace(skin.settings, dimension="middle"))
+    else:
+        skin = _add_back(skin, wall, side, outer)
     return replace(skin, volume=wall.body.volume) if not forms and _has_true_volume(wall) else skin
 
 
@@ -88,6 +90,8 @@ def _peel_solid(wall: Wall, settings: Settings) -> Skin:
     skin = _make_skin(wall, side, outer, pressed.body, forms, settings)
     if is_uneven.any() and pressed.is_left.any():
         raise refuse_bevels(wall, is_uneven)
+    if not is_uneven.any() and not blurred:
+        skin = _add_back(skin, wall, side, outer)
     volume = None if is_uneven.any() else _account_for_metal(wall, rims[side], pressed, forms)
     return replace(
         skin, volume=volume, doubts=(*skin.doubts, *tell_of_edges(wall, pressed, is_uneven, skin.settings.dimension))
@@ -137,6 +141,11 @@ def _make_skin(wall: Wall, side: int, outer: int, whole: Body, forms: list[Embos
         marks=trace_windows(wall, whole.vertices, forms, side),
         doubts=tuple(doubts),
     )
+
+
+def _add_back(skin: Skin, wall: Wall, side: int, outer: int) -> Skin:
+    back = wall.body.part_of(wall.faces[-side])
+    return replace(skin, back=back.flipped() if side == outer else back)
 
 
 def _account_for_metal(wall: Wall, rim: Rim, pressed: Pressed, forms: list[Embossing]) -> float:
