@@ -25,6 +25,8 @@ from .tiles import NO_BEND
 
 _CLEAR_RISE = 100.0
 """In tolerances. A bend on an inner face that rises from its flat by less than this is better seen on the outer."""
+_WIDE_ROLLS = 0.1
+"""Rolls that are less than this fraction of the skin may be the scraps of tight bends."""
 _OFF_THE_ARC = 0.01
 """mm by which the skin may miss an arc that was measured on the other face, beyond what rounding explains."""
 _SAME_RADIUS, _SAME_TURN = 0.003, math.radians(0.02)
@@ -40,10 +42,12 @@ class Corner:
     inside_radius: float
 
 
-def consult_back(skin: Skin, planes: Planes, bends: Sequence[Bend]) -> tuple[list[Bend], list[Corner]]:
+def consult_back(
+    skin: Skin, planes: Planes, bends: Sequence[Bend], is_rolled: Bools
+) -> tuple[list[Bend], list[Corner]]:
     """Return the skin's bends, each as its outer face shows it, and the corners that are round only on the back."""
     numbers = number_triangles(skin.body, bends)
-    if skin.back is None or _is_plain(skin, planes, bends, numbers):
+    if skin.back is None or _is_plain(skin, planes, bends, numbers, is_rolled):
         return list(bends), []
     dimension = "inside" if skin.settings.dimension == "outside" else "outside"
     back = Skin(skin.back, replace(skin.settings, dimension=dimension), "wall")
@@ -68,15 +72,19 @@ def consult_back(skin: Skin, planes: Planes, bends: Sequence[Bend]) -> tuple[lis
     return list(kept.values()), corners
 
 
-def _is_plain(skin: Skin, planes: Planes, bends: Sequence[Bend], numbers: Ints) -> bool:
-    """Tell whether the skin has nothing but flats, and bends between them that are large enough to be seen well."""
+def _is_plain(skin: Skin, planes: Planes, bends: Sequence[Bend], numbers: Ints, is_rolled: Bools) -> bool:
+    """Tell whether the skin has nothing but flats, wide rolls, and bends between flats that are large enough."""
     body, least = skin.body, _CLEAR_RISE * tolerance_of(skin.body)
     for bend in bends:
+        if is_rolled[bend.triangles].all() and bend.inside_radius > skin.settings.thickness:
+            continue
         if not bend.has_flats or (_is_inner(skin, bend) and bend.cylinder.radius * (1 - math.cos(bend.turn)) < least):
             return False
         if _is_inner(skin, bend) and bend.cylinder.radius < 5 * least:
             return False
     is_flat = numbers == NO_BEND
+    if body.areas @ is_rolled > _WIDE_ROLLS * body.areas.sum():
+        is_flat &= ~is_rolled
     is_crease = (body.neighbors >= 0) & (planes.labels[body.neighbors] != planes.labels[:, None])
     return not (is_crease & is_flat[:, None] & is_flat[body.neighbors]).any()
 

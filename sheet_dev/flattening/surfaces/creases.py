@@ -9,7 +9,7 @@ from ...geometry import plane
 from ...geometry.space import Bools, Floats, Ints, cross, dot, norm, unit
 from ...geometry.tolerances import COPLANAR_ANGLE, FOLDED_BACK, LEAST_DIVISOR, SHARPEST_BEND
 from ...options.settings import Settings
-from ...part.bend_allowance import LEAST_FOLD, bend_allowance, depth_in_bend, k_factor, setback
+from ...part.bend_allowance import bend_allowance, depth_in_bend, k_factor, setback
 from ...part.tree import HingeKind
 from ..facets import Choice, Crease
 from ..skin import Skin

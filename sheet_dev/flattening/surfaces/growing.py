@@ -32,6 +32,8 @@ _WIDEST_LONE_STRIP = 4.0
 """In thicknesses. Two bends that are closer than this cannot be made, so in a wall they are one, coarsely meshed."""
 _LONE_STRIP_TURN = math.radians(46)
 """The most that one strip of a coarse mesh turns by."""
+_SAME_WIDTH = 0.005
+"""The fraction by which the strips of one curve differ in width."""
 _CLEAR_RISE = 20.0
 """In tolerances. A strip that rises from its flat by this much is known to be the first of its bend."""
 _TANGENT = 0.25
@@ -165,6 +167,9 @@ class Grower:
         radius, turn = grown.cylinder.radius, grown.turn
         if radius * (1 - math.cos(turn / 2)) < GATE * self._gate:
             return bool(wall)  # Rounding has blurred its strips into one.
+        widths = self._planes.widths
+        if any(abs(widths[strip] / widths[grown.flat] - 1) < _SAME_WIDTH for strip in grown.members):
+            return False  # What passes for its flat is the next strip of one curve.
         depth = depth_in_bend(-start.side_of(grown.cylinder) * turn, self._skin.settings)
         is_narrow = 2 * radius * math.sin(turn / 2) <= _WIDEST_LONE_STRIP * wall
         return bool(is_narrow and radius + self._gate >= depth and turn <= _LONE_STRIP_TURN)

@@ -42,9 +42,12 @@ def read_surface(skin: Skin) -> Surface:
     """
     skin, is_cut = (skin, ~_all_but(skin)) if _keeps_facets(skin) else lift_seams_from_bends(skin)
     planes = find_planes(skin.body)
-    cylinders, tight = ([], []) if _keeps_facets(skin) else consult_back(skin, planes, find_bends(skin, planes))
+    cylinders = [] if _keeps_facets(skin) else find_bends(skin, planes)
     bends, corners, runs = _find_curves(skin, planes, cylinders)
-    bends = [replace(bend, is_marked=bool(is_cut[bend.triangles].any())) for bend in bends]
+    measured, tight = consult_back(skin, planes, cylinders, runs.is_taken)
+    if measured != cylinders:
+        bends, corners, runs = _find_curves(skin, planes, measured)
+    bends = [replace(bend, is_marked=bool(is_cut[bend.triangles].any())) for bend in check_radii(skin, bends)]
     open_corners = np.concatenate([_NONE, *corners])
     is_tiled = _all_but(skin, open_corners) & ~runs.is_taken
     is_flat = is_tiled & _all_but(skin, *(bend.triangles for bend in bends))
@@ -90,7 +93,7 @@ def _find_curves(skin: Skin, planes: Planes, cylinders: list[Bend]) -> tuple[lis
     else:
         runs = unroll_runs(skin, is_free)
     # A scrap of a cone or a tube can pass for a bend, until the whole is found.
-    bends = check_radii(skin, [bend for bend in bends if not runs.is_taken[bend.triangles].any()])
+    bends = [bend for bend in bends if not runs.is_taken[bend.triangles].any()]
     return *widen_corners(skin, planes, bends, [patch for patch in corners if not runs.is_taken[patch].any()]), runs
 
 

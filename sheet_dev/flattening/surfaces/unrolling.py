@@ -19,6 +19,8 @@ SAME_PLANE = math.radians(1.5)
 """The end of a bend and the flat or the bend that follows it lie in one plane, if they differ by less."""
 _WIDEST_SNAP = 0.01
 """Radians. No vertex is moved further than this, onto an end or the middle of its bend."""
+_BLUR = 0.002
+"""mm. On the inner face of a very tight bend, a vertex is moved so far even if that is a wider angle."""
 _SAME_PLACE = 0.02
 """mm. Two bends are one metal along an edge, if unrolling them leaves it this near to itself."""
 
@@ -56,6 +58,7 @@ def _measure_turns(skin: Skin, bend: Bend) -> Floats:
     """Return the angle to each corner of a bend's triangles. Those at its ends and its middle are made exact."""
     turns = bend.turns_to(skin.body.points[bend.triangles]).clip(0, bend.turn)
     snap = min((GATE * tolerance_of(skin.body) + bend.out_of_round) / bend.cylinder.radius, _WIDEST_SNAP)
+    snap = max(snap, min(_BLUR / max(bend.cylinder.radius, _BLUR), bend.turn / 8) * bend.has_flats)
     for exact in (0.0, bend.turn / 2, bend.turn):
         turns[np.abs(turns - exact) <= snap] = exact
     return turns
