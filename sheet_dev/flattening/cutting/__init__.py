@@ -7,7 +7,8 @@
     planting       grow a tree for each piece, longest creases first. `forest` holds the trees.
     tubes          give each closed tube a straight seam
     inspection     find the pieces that overlap themselves or miss the sheet
-    large_flats    choose where to divide a flat that is larger than the sheet
+    large_flats    choose where to divide a flat for the sheet
+    mitres         find where a frame could be divided, so that each side hangs on its own wall
     search         look for other cuts for the pieces at fault. `room` says where a facet may lie.
     remarks        tell the user of cuts that the model did not ask for
 
@@ -17,7 +18,7 @@ They share these:
     metal          about what metal each facet has. The exact metal, with its reliefs, is made in ../blanks.
     overlap        whether the metal of two facets overlaps
     sheet_fit      whether a piece fits the sheet, with its tabs
-    dividing       a straight cut through a flat, for a tube or a large flat
+    dividing       a straight cut through a flat, for a tube, a large flat or a mitre
 
 `tracing.trace_cuts` afterwards gives the cuts as lines on the model.
 """

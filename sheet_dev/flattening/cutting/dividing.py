@@ -9,22 +9,26 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from ...geometry.plane import contains, cross, signed_area
-from ...geometry.space import Floats, Ints, norm, successors, unit
+from ...geometry.space import Floats, Ints, distance_to_segment, norm, successors, unit
 from ...part.tree import HingeKind
 from ..facets import FREE, Choice, Crease, Facet, Surface
 
 _ON_THE_LINE = 1e-3
 """mm. A point that is nearer to the cut is on it."""
-_SQUARE_ENOUGH = 0.5
+_ON_A_CORNER = 0.01
+"""mm. The end of a chord that is nearer to a corner is on it."""
+SQUARE_ENOUGH = 0.5
 """The sine of the least angle at which the cut runs on across a crease."""
 
 Line = tuple[Floats, Floats]
 """A point, and a direction of length 1."""
+Chord = Floats
+"""(2, 2): the ends of a cut through the metal of one facet. Each is on a corner, or on a free side."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,79 @@ def divide(surface: Surface, facet: int, line: Line, cut: set[int]) -> Surface:
     return _reconnect(surface, parts, creases)
 
 
+def divide_by_chords(surface: Surface, facet: int, chords: list[Chord]) -> tuple[Surface, list[Chord]]:
+    """Return the surface with a facet divided along chords, and the chords, whose creases are now its last.
+
+    A chord that would have the same part on both banks is left out.
+    """
+    whole, first = surface.facets[facet], len(surface.creases)
+    loops = [_Loop(*loop) for loop in zip(whole.loops, whole.creases, whole.vertices, strict=True)]
+    closed = _cut_loops(loops, chords, first)
+    counts = [np.bincount(loop.creases[loop.creases >= first] - first, minlength=len(chords)) for loop in closed]
+    if (is_slit := np.max(counts, axis=0) > 1).any():
+        return divide_by_chords(surface, facet, [chords[k] for k in np.flatnonzero(~is_slit)])
+    if not chords:
+        return surface, []
+    marks = list(whole.marks)
+    for start, end in chords:
+        along = unit(end - start)
+        marks = [run for mark in marks for way in (along, -along) for run in _clip_mark(mark, (start, way))]
+    cuts = [_make_flush_cut(facet, np.array([chord, chord])) for chord in chords]
+    return _reconnect(surface, {facet: _gather_parts(whole, closed, marks)}, [*surface.creases, *cuts]), chords
+
+
+def _cut_loops(loops: list[_Loop], chords: list[Chord], first: int) -> list[_Loop]:
+    """Return the loops that result if the border turns off along each chord. Their creases count from `first`."""
+    for point in (point for chord in chords for point in chord):
+        loops = [_add_point(loop, point) for loop in loops]
+    sides = _join(loops)
+    bounds = np.cumsum([0, *(len(loop.points) for loop in loops)]).tolist()
+    following = [row for low, high in pairwise(bounds) for row in (*range(low + 1, high), low)]
+    rows, creases = list(range(len(following))), sides.creases.tolist()
+    for number, chord in enumerate(chords, first):
+        # Each end becomes two points: one from which the border crosses over, and one from which it goes on.
+        one, other = (int(norm(sides.points - point).argmin()) for point in chord)
+        rows += [one, other]
+        creases += [creases[one], creases[other]]
+        following += [following[one], following[other]]
+        creases[one] = creases[other] = number
+        following[one], following[other] = len(rows) - 1, len(rows) - 2
+    sides, closed, waiting = (
+        replace(sides.take(np.array(rows)), creases=np.array(creases)),
+        [],
+        dict(enumerate(following)),
+    )
+    while waiting:
+        closed.append(sides.take(np.array(_pop_ring(waiting))))
+    return closed
+
+
+def _add_point(loop: _Loop, point: Floats) -> _Loop:
+    """Put a point into the side that it lies on, unless it is on a corner or off the loop."""
+    gaps = distance_to_segment(point, loop.points, successors(loop.points))
+    if gaps.min() > _ON_THE_LINE or norm(loop.points - point).min() < _ON_A_CORNER:
+        return loop
+    row = int(gaps.argmin())
+    return _Loop(
+        np.insert(loop.points, row + 1, point, axis=0),
+        np.insert(loop.creases, row + 1, loop.creases[row]),
+        np.insert(loop.vertices, row + 1, -1),
+    )
+
+
+def _join(loops: list[_Loop]) -> _Loop:
+    return _Loop(*(np.concatenate([getattr(one, name) for one in loops]) for name in ("points", "creases", "vertices")))
+
+
+def _pop_ring(following: dict[int, int]) -> list[int]:
+    """Take one ring out of a table that says what follows what."""
+    ring, at = [], next(iter(following))
+    while at in following:
+        ring.append(at)
+        at = following.pop(at)
+    return ring
+
+
 def _make_flush_cut(facet: int, lines: Floats) -> Crease:
     """Return the crease of a cut through a facet. `_reconnect` gives it its length, and the parts beside it."""
     return Crease(
@@ -93,7 +170,7 @@ def _follow(surface: Surface, facet: int, line: Line, cut: set[int]) -> tuple[di
                 continue
             crossings[index].append(float(first / (first - last)))
             other = crease.other(number)
-            if index not in cut and other not in lines and abs(first - last) > _SQUARE_ENOUGH * norm(ends[1] - ends[0]):
+            if index not in cut and other not in lines and abs(first - last) > SQUARE_ENOUGH * norm(ends[1] - ends[0]):
                 start, end = crease.line_in(other)
                 lines[other] = (
                     start + crossings[index][-1] * (end - start),
@@ -125,13 +202,19 @@ def _split(facet: Facet, loops: list[_Loop], line: Line, crease: int) -> list[Fa
     """Return the parts of a facet on the left of a line, and then those on its right."""
     parts = []
     for half in (line, (line[0], -line[1])):
-        closed = _keep_left(loops, half, crease)
-        holes = [loop for loop in closed if signed_area(loop.points) < 0]
         marks = [run for mark in facet.marks for run in _clip_mark(mark, half)]
-        for border in (loop for loop in closed if signed_area(loop.points) > 0):
-            inside = [hole for hole in holes if contains(border.points, hole.points[:2].mean(axis=0)[None])[0]]
-            scribed = tuple(mark for mark in marks if contains(border.points, mark[:2].mean(axis=0)[None])[0])
-            parts.append(_make_facet(facet, [border, *inside], scribed))
+        parts += _gather_parts(facet, _keep_left(loops, half, crease), marks)
+    return parts
+
+
+def _gather_parts(facet: Facet, closed: list[_Loop], marks: list[Floats]) -> list[Facet]:
+    """Make a part of each anticlockwise loop, with the holes and the marks that lie in it."""
+    parts = []
+    holes = [loop for loop in closed if signed_area(loop.points) < 0]
+    for border in (loop for loop in closed if signed_area(loop.points) > 0):
+        inside = [hole for hole in holes if contains(border.points, hole.points[:2].mean(axis=0)[None])[0]]
+        scribed = tuple(mark for mark in marks if contains(border.points, mark[:2].mean(axis=0)[None])[0])
+        parts.append(_make_facet(facet, [border, *inside], scribed))
     return parts
 
 
@@ -155,13 +238,7 @@ def _keep_left(loops: list[_Loop], line: Line, crease: int) -> list[_Loop]:
     leaving, joining = (np.argsort([chain.points[end] @ line[1] for chain in chains]).tolist() for end in (-1, 0))
     following = dict(zip(leaving, joining, strict=True))
     while following:
-        ring, at = [], next(iter(following))
-        while at in following:
-            ring.append(chains[at])
-            at = following.pop(at)
-        loop = _Loop(
-            *(np.concatenate([getattr(one, name) for one in ring]) for name in ("points", "creases", "vertices"))
-        )
+        loop = _join([chains[at] for at in _pop_ring(following)])
         closed.append(loop.take(np.flatnonzero(norm(successors(loop.points) - loop.points) > 0)))
     return closed
 
