@@ -33,7 +33,8 @@ def warn_of_hard_bends(pieces: Sequence[Piece], material: Material) -> list[Word
     """Warn of bends that are too sharp for ordinary tools, and of bends too close together for their radius."""
     warnings: list[Wording] = []
     limit = math.degrees(SHARPEST_BEND)
-    if sharp := [bend for piece in pieces for bend in piece.bends if bend.angle > limit and _is_air_bent(piece, bend)]:
+    bends = [bend for piece in pieces for bend in piece.bends if _is_air_bent(piece, bend)]
+    if sharp := [bend for bend in bends if round(bend.angle, 1) > limit]:  # As the bend table shows it.
         warnings.append(
             lambda voice: f"Too sharp for a press brake (over {limit:g} degrees, up to "
             f"{max(bend.angle for bend in sharp):.1f}): {list_bends(bend.number for bend in sharp)}. "
