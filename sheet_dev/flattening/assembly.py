@@ -23,6 +23,7 @@ from .blanks.pieces import make_pieces
 from .blanks.tangles import remove_zigzags
 from .checks import check_flattened
 from .cutting.nets import choose_cuts
+from .cutting.remarks import note_unused_seam
 from .cutting.tracing import trace_cuts
 from .facets import Net, Surface
 from .finishing.finish import finish_pieces
@@ -55,7 +56,7 @@ def flatten_model(model: Model, settings: Settings) -> Flattened:
     skins = find_skins(find_bodies(model), settings, model.is_solid)
     check_model_size(skins)
     pieces: list[Piece] = []
-    cuts, seam_numbers = [], itertools.count(1)
+    cuts, surfaces, seam_numbers = [], [], itertools.count(1)
     for number, skin in enumerate(skins, 1):
         progress.report("Flattening", number / (len(skins) + 1))
         surface = remove_zigzags(read_surface(skin))
@@ -65,9 +66,11 @@ def flatten_model(model: Model, settings: Settings) -> Flattened:
         finished, of_joints = finish_pieces(bare, skin.settings, seam_numbers)
         finished = [_renumber(piece, number, len(pieces)) for piece in finished]
         pieces += finished
+        surfaces.append(surface)
         cuts.append(trace_cuts(surface, nets))
         doubts += [*skin.doubts, *surface.doubts, *of_corners, *of_joints]
         doubts += map(Doubt, check_modelled(finished, skin.settings))
+    doubts += note_unused_seam(surfaces)
     return Flattened(tuple(skins), lay_out(pieces, settings.face), np.concatenate(cuts), tuple(doubts))
 
 

@@ -137,6 +137,8 @@ class Surface:
     doubts: tuple[Doubt, ...] = ()
     open_corners: Ints = field(default_factory=lambda: np.empty(0, int))
     """The triangles of the skin that are in no facet: the doubly curved patches where rounded bends meet."""
+    had_tube: bool = False
+    """Whether a closed tube of it has been given a seam."""
 
     def triangles_of(self, facets: Iterable[int]) -> Ints:
         """Return the triangles of the skin that these facets come from."""

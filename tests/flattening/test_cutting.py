@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -220,6 +221,7 @@ def test_a_rounded_bend_that_must_be_cut_is_pointed_out():
     assert weld_of(surface, nets) == pytest.approx(4 * 30)
     assert "4 rounded bends" in warnings_of(surface)
     assert "welded sharp corner" in warnings_of(surface)
+    assert re.search(r"the one at \((0|100), (0|70), 15\)", warnings_of(surface))
 
 
 @pytest.mark.parametrize(
@@ -348,7 +350,18 @@ def test_a_seam_that_makes_no_sense_is_refused_or_pointed_out():
     for seam, words in (("+z", "points along the tube"), ("bend:2", "numbered after")):
         with pytest.raises(SheetDevError, match=words):
             cut(extruded(circle()), seam=seam)
-    assert "is not used" in warnings_of(cut(box(100, 70, 30), seam="+x")[0])
+    assert "is not used" in " ".join(flatten(box(100, 70, 30, lid=False), seam="+x").warnings)
+
+
+def test_the_seam_is_used_if_any_body_is_a_tube():
+    (tube, quads), (tray, faces) = extruded(circle()), box(100, 70, 30, lid=False)
+    both = [*tube, *(np.array(tray) + 500)], [*quads, *(np.array(faces) + len(tube)).tolist()]
+    assert not flatten(both, seam="+x", thickness=1).warnings
+
+
+def test_cuts_that_are_chosen_again_are_pointed_out_once():
+    once, _ = choose_cuts(with_choices(surface_of(box(100, 70, 30, lid=False)), lambda _: Choice.MODELLED))
+    assert len(choose_cuts(once)[0].doubts) == len(once.doubts) == 1
 
 
 def test_a_roll_is_split_along_rulings_into_equal_pieces():

@@ -52,7 +52,7 @@ def plan_division(surface: Surface, facet: int, hull: Floats, stock: Stock) -> L
 def plan_butt_seam(piece: list[Pose], inspection: Inspection) -> tuple[int, Line] | None:
     """Return a flat and a line across it that divide a piece for the sheet, clear of its bends, if there are any.
 
-    The best line leaves the fewest parts, then crosses the fewest holes, then is the shortest, then is the most central.
+    The best line leaves the fewest parts, then meets the fewest holes, then is shortest, then is most central.
     """
     stock, surface = inspection.stock, inspection.sides.surface
     assert stock

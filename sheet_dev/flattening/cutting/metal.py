@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -116,14 +117,20 @@ class Metal:
     def corners(self, facet: int) -> list[Corner]:
         """Return the ends of the facet's bends."""
         if facet not in self._corners:
-            sides, rows = self.sides, self.sides.rows[facet]
-            before = sides.preceding[rows]
-            reaches = np.maximum(self.reaches[rows], self.reaches[before])
-            is_end = (reaches > 0) & (sides.creases[rows] != sides.creases[before])
-            points = sides.starts[rows][is_end]
-            on_part = sides.surface.facets[facet].form(as_pairs(points)).tolist()
-            self._corners[facet] = list(map(Corner, points.tolist(), map(tuple, on_part), reaches[is_end].tolist()))
+            self._corners[facet] = [Corner(*one) for one in self._ends_of_sides[self.sides.rows[facet]] if one[2]]
         return self._corners[facet]
+
+    @cached_property
+    def _ends_of_sides(self) -> list[tuple[complex, tuple[float, float, float], float]]:
+        """The fields of a `Corner` for the start of each side. The reach is 0 where no bend ends."""
+        sides = self.sides
+        reaches = np.maximum(self.reaches, self.reaches[sides.preceding])
+        reaches = np.where(sides.creases != sides.creases[sides.preceding], reaches, 0.0)
+        frames = np.array([facet.frame[:3] for facet in sides.surface.facets])[sides.facets]
+        on_part = (
+            frames[..., 0] * sides.starts.real[:, None] + frames[..., 1] * sides.starts.imag[:, None] + frames[..., 3]
+        )
+        return list(zip(sides.starts.tolist(), map(tuple, on_part.tolist()), reaches.tolist(), strict=True))
 
     def _miter(self) -> tuple[Points, list[bool]]:
         """Return where each moved side meets the one before, and for which facets that gives the true, convex metal."""

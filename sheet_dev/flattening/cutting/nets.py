@@ -32,7 +32,7 @@ from .large_flats import MOST_DIVISIONS, note_butt_seam, note_division, plan_but
 from .links import Links
 from .mitres import MITRE_COST, list_mitres
 from .planting import grow_longest_first, make_sound
-from .remarks import note_unused_seam, review_cuts
+from .remarks import Remark, review_cuts
 from .sheet_fit import Stock
 from .sides import Sides, as_pairs
 from .tubes import TubeSeam, find_tube_seam
@@ -53,6 +53,7 @@ def choose_cuts(surface: Surface) -> tuple[Surface, list[Net]]:
     """
     progress.report("Choosing the cuts")
     settings = surface.skin.settings
+    surface = replace(surface, doubts=tuple(doubt for doubt in surface.doubts if not isinstance(doubt, Remark)))
     seam, plan = parse_seam(settings.seam, MM_PER[settings.units]), _Plan(surface)
     mitres = _pick_mitres(plan)
     best = _cut(plan, seam)
@@ -234,18 +235,14 @@ class _Plan:
 
 def _open_tubes(plan: _Plan, seam: Seam) -> _Plan:
     """Give a seam to one tube after another, until none is closed."""
-    has_tube = False
     while found := _find_tube_seams(plan, seam):
-        has_tube = True
         seams = {crease for one in found for crease in one.creases}
         creases = [replace(one, choice=Choice.CUT) if k in seams else one for k, one in enumerate(plan.surface.creases)]
-        surface = replace(plan.surface, creases=tuple(creases))
+        surface = replace(plan.surface, creases=tuple(creases), had_tube=True)
         if flat := next((one for one in found if one.line), None):
             assert flat.line
             surface = divide(surface, flat.facet, flat.line, plan.links.cut | seams)
         plan = _Plan(surface)
-    if seam.kind != "flat" and not has_tube:
-        plan.surface = replace(plan.surface, doubts=(*plan.surface.doubts, note_unused_seam()))
     return plan
 
 

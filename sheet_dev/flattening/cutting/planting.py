@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ...geometry.tolerances import SAME_CHOICE
 from .brake_limits import list_crowded_bends
-from .forest import Forest
+from .forest import Forest, Pose
 from .inspection import Inspection
 from .links import Link, Links
 from .metal import least_metal
@@ -16,7 +16,7 @@ from .sheet_fit import Stock, measure_tabs
 
 _FACETS_FOR_ROOTS = 400
 """A small part is grown from several roots, until this many facets have been laid."""
-_WORK_PER_FACET = 90
+_WORK_PER_FACET = 65
 """Of the search, in comparisons of two facets."""
 _LEAST_WORK, _MOST_WORK = 40_000, 1_000_000
 """What the search may spend on a body, however small or large it is."""
@@ -26,6 +26,10 @@ _SECOND_SEARCH = 20
 """Each of those has this many times less work than the first."""
 _UNEVENNESS = (1.001, 1.02, 1.05, 1.1, 1.3)
 """Times an equal share: limits on the area of a piece that are tried, so that the last is no sliver."""
+_CLEAR_OF_HOLES = (30.0, 3.0)
+"""mm by which a piece of a roll stops short of a hole that it cannot take in. Each is tried."""
+_MOST_STOPPED_SHORT = 20
+"""Pieces. For each, the rest of the part is laid again, which takes too long if they are more."""
 
 
 def grow_longest_first(links: Links) -> list[Forest]:
@@ -110,6 +114,46 @@ def _grow_with_room(plain: Forest, overlaps: Overlaps | None, stock: Stock | Non
         share = sum(links.areas[facet] for facet in by_size) / full.pieces
         for unevenness in _UNEVENNESS if full.pieces > 1 and (roots or not overlaps) else ():
             yield grow(from_ends, share * unevenness)
+        has_ties = any(plain.is_whole(link.crease) for link in plain.list_closing_links())
+        for margin in _CLEAR_OF_HOLES if has_ties and 1 < full.pieces <= _MOST_STOPPED_SHORT else ():
+            yield _stop_short_of_holes(grow(from_ends), from_ends, margin)
+
+
+def _stop_short_of_holes(forest: Forest, order: list[int], margin: float) -> Forest:
+    """Take back each piece in turn that ends in a hole, and lay the rest of the part again."""
+    floor = forest.room
+    assert isinstance(floor, Floor)
+    done: set[int] = set()
+    while piece := next((one for one in forest.list_pieces() if one[0].facet not in done), None):
+        kept = _count_to_clear_cut(forest.links, piece, done, margin)
+        done |= {pose.facet for pose in piece[:kept]}
+        floor.finished.add(piece[0].tree)
+        if kept < len(piece):
+            for facet in [facet for facet in forest.poses if facet not in done]:
+                forest.lift(facet)
+            forest.grow(order)
+    floor.finished.clear()
+    return forest
+
+
+def _count_to_clear_cut(links: Links, piece: list[Pose], done: set[int], margin: float) -> int:
+    """Return how many facets of a piece, in the order that they were laid, end on one crease and so at no hole."""
+    laid, area, clear = set(done), 0.0, []
+    onward: dict[int, float] = {}
+    for count, pose in enumerate(piece, 1):
+        laid.add(pose.facet)
+        area += links.areas[pose.facet]
+        for link in links.of_facet[pose.facet]:
+            if link.other in laid:
+                onward.pop(link.crease, None)
+            else:
+                onward[link.crease] = links.creases[link.crease].length
+        if len(onward) <= 1:
+            clear.append((count, area, sum(onward.values())))
+    if not clear or clear[-1][0] == len(piece):
+        return len(piece)
+    _, most, length = clear[-1]
+    return max((count for count, area, _ in clear if area <= most - margin * length), default=clear[-1][0])
 
 
 def _pick_best(forests: list[Forest]) -> Forest:

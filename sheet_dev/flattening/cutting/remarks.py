@@ -7,10 +7,17 @@ import numpy as np
 from ...geometry.model import Doubt
 from ...geometry.space import Ints
 from ...geometry.tolerances import SHARPEST_BEND
-from ...options.units import counted, shop_size
+from ...options.seam_choice import parse_seam
+from ...options.units import MM_PER, counted, place_text, shop_size
 from ...part.tree import HingeKind
+from ..body import Located
 from ..facets import Choice, Surface
 from .inspection import Inspection
+from .tracing import find_nearest
+
+
+class Remark(Doubt):
+    """A warning about one choice of cuts, which is dropped if they are chosen again."""
 
 
 def review_cuts(surface: Surface, first: Inspection, last: Inspection, unbendable: set[int]) -> list[Doubt]:
@@ -37,8 +44,9 @@ def review_cuts(surface: Surface, first: Inspection, last: Inspection, unbendabl
         )
     if rounded := [k for k in cut if creases[k].choice == Choice.MODELLED and creases[k].kind == HingeKind.BEND]:
         doubts.append(
-            body.doubt_at(
-                _find_triangles(surface, rounded),
+            _note_creases(
+                surface,
+                rounded,
                 lambda voice,
                 place: f"The part cannot be made without cutting {counted(len(rounded), 'rounded bend')}, "
                 f"such as the one at {place}. A cut bend becomes a welded sharp corner.",
@@ -46,22 +54,40 @@ def review_cuts(surface: Surface, first: Inspection, last: Inspection, unbendabl
         )
     if welded := [k for k in parting if k in unbendable]:
         doubts.append(
-            body.doubt_at(
-                _find_triangles(surface, welded),
+            _note_creases(
+                surface,
+                welded,
                 lambda voice,
                 place: f"A brake cannot bend {counted(len(welded), 'corner')} between pieces, such as the "
                 f"one at {place}. A corner is cut and welded if it turns more than {math.degrees(SHARPEST_BEND):g} "
                 "degrees, is shorter than the sheet is thick, or has too narrow a face beside it.",
             )
         )
-    return doubts
+    return [Remark(doubt.message, doubt.faces) for doubt in doubts]
 
 
-def note_unused_seam() -> Doubt:
-    return Doubt(
-        lambda voice: f"The place of the seam{voice.aside('seam')} is not used, since it is only for a closed tube "
-        "that has no seam yet. Mark seams on the model to choose other cuts."
+def _note_creases(surface: Surface, numbers: list[int], wording: Located) -> Doubt:
+    """Return a warning that carries the faces of these creases, and gives the middle of the longest as its place."""
+    body, number = surface.skin.body, max(numbers, key=lambda k: surface.creases[k].length)
+    crease = surface.creases[number]
+    middles = [surface.facets[k].form(line.mean(axis=0)) for k, line in zip(crease.facets, crease.lines, strict=True)]
+    place = find_nearest(np.mean(middles, axis=0), body.points[_find_triangles(surface, [number])])
+    return body.doubt_at(
+        _find_triangles(surface, numbers), lambda voice, _: wording(voice, place_text(place, voice.units))
     )
+
+
+def note_unused_seam(surfaces: list[Surface]) -> list[Doubt]:
+    """Warn if the seam was given a place, though none of a model's surfaces was a closed tube."""
+    settings = surfaces[0].skin.settings
+    if parse_seam(settings.seam, MM_PER[settings.units]).kind == "flat" or any(one.had_tube for one in surfaces):
+        return []
+    return [
+        Doubt(
+            lambda voice: f"The place of the seam{voice.aside('seam')} is not used, since it is only for a closed tube "
+            "that has no seam yet. Mark seams on the model to choose other cuts."
+        )
+    ]
 
 
 def _refuse_cut(surface: Surface, first: Inspection, kept: list[int]) -> None:

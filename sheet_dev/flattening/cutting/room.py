@@ -36,6 +36,8 @@ class Floor:
         self.links, self.overlaps, self.stock = links, overlaps, stock
         self.most_area = math.inf
         """mm2 that a piece may have, by which pieces are made equal."""
+        self.finished: set[Tree] = set()
+        """Pieces that take no more facets, though the sheet has room."""
         self.work = 0.0
         self._grids: defaultdict[Tree, defaultdict[int, dict[int, Pose]]] = defaultdict(lambda: defaultdict(dict))
         self._extents: dict[Tree, Floats] = {}
@@ -59,7 +61,7 @@ class Floor:
             return True
         self.work += _WORK_OF_THE_SHEET
         tree = pose.tree
-        if tree.area + self.links.areas[pose.facet] / 2 > self.most_area:
+        if tree in self.finished or tree.area + self.links.areas[pose.facet] / 2 > self.most_area:
             return False
         if tree not in self._extents:
             self.work += tree.count // _SEEN_PER_WORK
@@ -82,18 +84,20 @@ class Floor:
             near.update(grid[cell])
         self.work += len(near) // _SEEN_PER_WORK
         facet, rolls, back, collide = pose.facet, self.links.rolls, 1 / pose.turn, self.overlaps.collide
+        roll, shift = rolls[facet], pose.shift
         if pose.link and facet in self._convex and pose.link.facet in self._convex:
             near.pop(pose.link.facet, None)
         for other in [one for one in near.values() if abs(one.center - center) < one.radius + radius]:
             # The strips of a roll are many and lie close, and the first inspection has found them clear.
-            is_same_roll = rolls[facet] == rolls[other.facet] >= 0
-            if not is_same_roll and collide(facet, other.facet, other.turn * back, (other.shift - pose.shift) * back):
+            is_same_roll = roll >= 0 and rolls[other.facet] == roll
+            if not is_same_roll and collide(facet, other.facet, other.turn * back, (other.shift - shift) * back):
                 yield other.facet
 
     def enter(self, pose: Pose) -> None:
         tree = pose.tree
         if self.overlaps:
-            self._locate(pose)
+            if not pose.cells:
+                self._locate(pose)
             grid = self._grids[tree]
             for cell in pose.cells:
                 grid[cell][pose.facet] = pose
@@ -105,8 +109,9 @@ class Floor:
     def leave(self, pose: Pose) -> None:
         tree = pose.tree
         self.work += 1
+        grid = self._grids[tree]
         for cell in pose.cells:
-            del self._grids[tree][cell][pose.facet]
+            del grid[cell][pose.facet]
         if self.stock:
             del self._reaches[tree][pose.facet]
             self._extents.pop(tree, None)

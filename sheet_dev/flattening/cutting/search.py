@@ -64,11 +64,16 @@ class _Search:
         forest, mean_length = self.forest, self.links.mean_length
         start, best, idle = self._work(), forest.cost, 0
         since_best: Changes = {}
-        while (done := (self._work() - start) / work) < 1 and idle < _MOVES_PER_LINK * len(self.all_links):
+        floor, pick, most_idle = self.floor, self._pick, _MOVES_PER_LINK * len(self.all_links)
+        done = 0.0
+        while done < 1 and idle < most_idle:
             idle += 1
-            self.floor.work += _WORK_OF_A_TRY
-            link, heat = self._pick()
-            if link is None or forest.is_whole(link.crease):
+            floor.work += _WORK_OF_A_TRY
+            link, heat = pick()
+            if link is None:
+                continue
+            done = (self._work() - start) / work
+            if forest.is_whole(link.crease):
                 continue
             allowed = self._energy() - heat * mean_length * math.log(1 - self.dice.random())
             changes: Changes = {}
@@ -96,12 +101,13 @@ class _Search:
             return self._choose(self.all_links), max(_SHORTENING_HEAT, _SHARED_HEAT / len(self.facets))
         at = int(dice.random() * len(strays))
         facet = strays[at]
-        if self.forest.poses[facet].tree.count > _SMALL_PIECE:
+        count = self.forest.poses[facet].tree.count
+        if count > _SMALL_PIECE:
             strays[at] = strays[-1]
             strays.pop()
             self._listed.remove(facet)
             return None, 0.0
-        if dice.random() * self.forest.poses[facet].tree.count > 1:
+        if dice.random() * count > 1:
             return None, 0.0
         link = self._choose(self.links.of_facet[facet])
         while link and dice.random() < _STEP_ASIDE:

@@ -20,11 +20,11 @@ def trace_cuts(surface: Surface, nets: list[Net]) -> Floats:
     for at in zip(*np.nonzero(vertices < 0), strict=True):
         facet = surface.facets[sides.facets[rows[at]]]
         point = facet.form(as_pairs(sides.starts[rows[at]]))
-        lines[at] = _find_nearest(point, body.points[facet.triangles])
+        lines[at] = find_nearest(point, body.points[facet.triangles])
     return lines[norm(lines[:, 1] - lines[:, 0]) > 0]
 
 
-def _find_nearest(point: Floats, triangles: Floats) -> Floats:
+def find_nearest(point: Floats, triangles: Floats) -> Floats:
     """Return the point of some (m, 3, 3) triangles that is nearest to this one."""
     edges, spokes = triangles[:, [1, 2, 0]] - triangles, point - triangles
     fractions = (dot(spokes, edges) / np.maximum(dot(edges, edges), LEAST_DIVISOR)).clip(0, 1)
