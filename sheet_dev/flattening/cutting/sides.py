@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...geometry.regions import following_in
-from ...geometry.space import Floats
+from ...geometry.space import Bools, Floats
 from ...geometry.tolerances import LEAST_DIVISOR
 from ..facets import Surface
 
@@ -66,6 +66,6 @@ class Sides:
     def most_by_facet(self, values: Floats) -> Floats:
         return np.maximum.reduceat(values, self.bounds[:-1])
 
-    def spread(self, by_crease: Floats | list[float]) -> Floats:
+    def spread(self, by_crease: Floats | Bools | list[float]) -> Floats:
         """Give each side the value of its crease, and a free side 0."""
         return np.append(by_crease, 0.0)[self.creases]
