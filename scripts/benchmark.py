@@ -263,7 +263,8 @@ def flattened_models():
     with tempfile.TemporaryDirectory() as folder:
         for label, make, count in kinds:
             figures = []
-            for vertices, faces in (make(count), make(10 * count)):
+            small = make(count)
+            for vertices, faces in (small, make(10 * len(small[1]))):
                 write_stl(Path(folder, "model.stl"), vertices, faces)
                 figures.append((len(faces), *apart(flattening, f"{folder}/model.stl", 2)))
                 yield [label, f"{len(faces):,}", duration(figures[-1][1]), f"{figures[-1][2]:.0f} MB"]

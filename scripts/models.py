@@ -7,7 +7,7 @@ import numpy as np
 
 ICO_SPHERES = ((2, 1, 0.2), (3, 2, 0.1), (4, 3, 0.04))
 """Subdivisions, seed and roughness."""
-_TRIANGLES_TO_A_HOLE = 160
+_TRIANGLES_TO_A_HOLE = 150
 
 
 def ico_sphere(subdivisions, seed, roughness):

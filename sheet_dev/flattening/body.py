@@ -9,7 +9,11 @@ import numpy as np
 from ..errors import Voice
 from ..geometry.model import Doubt, ModelFault
 from ..geometry.space import Floats, Ints, cross, dot, norm
+from ..geometry.tolerances import NOISE_MARGIN
 from ..options.units import place_text
+
+_LEAST_TOLERANCE = 2e-4
+"""mm. A CAD system puts its edges no closer than this to their surfaces, however many digits it writes."""
 
 Located = Callable[[Voice, str], str]
 """Words a message, given the text of the place that it is about."""
@@ -33,6 +37,11 @@ class Body:
     """mm by which rounding may have moved a vertex."""
     name: str = ""
     """What its file calls it, if anything."""
+
+    @property
+    def tolerance(self) -> float:
+        """mm by which a vertex may miss a place, a plane or a cylinder, and still be on it."""
+        return max(NOISE_MARGIN * self.noise, _LEAST_TOLERANCE)
 
     @cached_property
     def points(self) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .space import Ints
+from .space import Floats, Ints
 
 
 def label_groups(count: int, firsts: Ints, seconds: Ints) -> Ints:
@@ -24,3 +24,8 @@ def label_groups(count: int, firsts: Ints, seconds: Ints) -> Ints:
 def list_members(groups: Ints) -> list[Ints]:
     """Return the indices of the members of each group, given the group of each thing from 0."""
     return np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
+
+
+def sum_by(groups: Ints, rows: Floats, count: int = 0) -> Floats:
+    """Add up the (k, n) rows of each group. The result has a row for at least `count` groups."""
+    return np.column_stack([np.bincount(groups, column, count) for column in rows.T]).astype(float)

@@ -5,10 +5,15 @@ A polygon is a (k, 2) array of its corners. It does not repeat the first one at 
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .space import Bools, Floats, Ints, distance_to_segment, dot, norm, predecessors, successors
+
+Points = NDArray[np.complexfloating[Any, Any]]
+"""Points as complex numbers, so that a product turns them and a quotient holds an angle."""
 
 _QUARTER_TURN = np.array([-1.0, 1.0])
 _NO_SPAN = 1e-6
@@ -29,6 +34,14 @@ _SHORT_EDGE = 100
 """Times the tolerance. The neighbors of a shorter edge may touch."""
 _SIDE_MARGIN = 1e-3
 """Fraction of the tolerance. A point nearer to a line is on neither side, or rounding would cross collinear edges."""
+
+
+def as_complex(points: Floats) -> Points:
+    return np.asarray(points[..., 0] + 1j * points[..., 1])
+
+
+def as_pairs(points: Points | list[complex]) -> Floats:
+    return np.stack([np.real(points), np.imag(points)], axis=-1)
 
 
 def cross(a: Floats, b: Floats) -> Floats:

@@ -136,7 +136,8 @@ def _make_piece(
     bends = list_bends(sides, net.creases[heads], folded.tree.hinges.parents, bend_numbers)
 
     is_needed = find_needed(border.points, border.loops, 0.0)
-    loops = [border.points[is_needed][own] for own in list_members(border.loops[is_needed]) if len(own) > 2]
+    points = border.points[is_needed]
+    loops = [points[own] for own in list_members(border.loops[is_needed]) if len(own) > 2]
     outline, *holes = sorted(loops, key=signed_area, reverse=True)
     if holes and signed_area(holes[0]) > 0:
         nearest = norm(border.points - holes[0][0]).argmin()

@@ -89,7 +89,7 @@ def _list_open_corners(sides: Sides) -> list[tuple[Ints, Floats]]:
 
 def _check_bends(sides: Sides, corners: list[tuple[Ints, Floats]], radius: float) -> None:
     """Refuse reliefs that leave too little of a bend to hold its flange."""
-    taken = np.zeros((len(sides.starts), 2))
+    taken: Floats = np.zeros((len(sides.starts), 2))
     for pair, center in corners:
         places = dot(center - sides.starts[pair], sides.along[pair])
         taken[pair, [0, 1]] = radius + places[0], radius + sides.lengths[pair[1]] - places[1]

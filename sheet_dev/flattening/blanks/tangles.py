@@ -88,7 +88,8 @@ def untangle_border(border: Border) -> tuple[Border, float]:
 
 def _untangle(points: Floats, loops: Ints) -> tuple[Floats, Ints, float]:
     """Cut off the tangles of each loop. Returns the points, the segment that each begins, and the area cut off."""
-    points, kept, area = points.copy(), np.arange(len(points)), 0.0
+    points, area = points.copy(), 0.0
+    kept: Ints = np.arange(len(points))
     while len(kept):
         pairs = find_tangles(points, loops[kept])
         pairs = pairs[loops[kept[pairs[:, 0]]] == loops[kept[pairs[:, 1]]]]

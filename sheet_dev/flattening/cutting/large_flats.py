@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...geometry.model import Doubt, ModelFault
-from ...geometry.plane import cross, spans_inside
+from ...geometry.plane import as_complex, as_pairs, cross, spans_inside
 from ...geometry.space import Floats, norm, unit
 from ...options.units import shop_size
 from ...part.tree import HingeKind
@@ -14,7 +14,6 @@ from .dividing import SQUARE_ENOUGH, Line
 from .forest import Pose
 from .inspection import Inspection
 from .sheet_fit import Stock, smallest_rectangle
-from .sides import as_complex, as_pairs
 
 MOST_DIVISIONS = 100
 """Cuts through flats in one body. A sheet that needs more was probably given in the wrong unit."""

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...geometry.graphs import list_members
+from ...geometry.plane import as_complex
 from ...geometry.space import Floats, Ints
 from ...geometry.tolerances import NOISE_MARGIN, SAME_CHOICE
 from ..facets import FREE, Choice
-from .sides import Sides, as_complex, directions_of
+from .sides import Sides, directions_of
 
 _PIECE_COST = 6.0
 """One more piece is as bad as welding this many creases of average length."""

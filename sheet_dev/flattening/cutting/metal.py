@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from ...geometry import clipping
-from ...geometry.plane import convex_hull
+from ...geometry.plane import Points, as_complex, as_pairs, convex_hull
 from ...geometry.space import Bools, Floats
 from ...geometry.tolerances import NOISE_MARGIN
 from ...part.tree import HingeKind
 from ..facets import Choice
-from .sides import Points, Sides, as_complex, as_pairs, directions_of
+from .sides import Sides, directions_of
 
 _TOUCH = {"shell": 1e-3, "wall": 0.02}
 """mm of overlap that count as touching. The banks of a rip in a solid are only as true as its bends were meshed."""

@@ -12,13 +12,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...geometry.plane import convex_hull, signed_area
+from ...geometry.plane import Points, as_pairs, convex_hull, signed_area
 from ...geometry.space import Floats, Ints
 from ...geometry.tolerances import SAME_CHOICE
 from ..facets import FREE
 from .dividing import Chord
 from .links import Links
-from .sides import Points, as_pairs
 
 MITRE_COST = 2.0
 """A mitre counts as this many times its length of weld, since it lies in a face and must be ground flush."""

@@ -18,7 +18,7 @@ import numpy as np
 
 from ... import progress
 from ...geometry.model import ModelFault
-from ...geometry.plane import convex_hull
+from ...geometry.plane import as_pairs, convex_hull
 from ...geometry.tolerances import SAME_CHOICE
 from ...options.seam_choice import Seam, parse_seam
 from ...options.units import MM_PER
@@ -34,7 +34,7 @@ from .mitres import MITRE_COST, list_mitres
 from .planting import grow_longest_first, make_sound
 from .remarks import Remark, review_cuts
 from .sheet_fit import Stock
-from .sides import Sides, as_pairs
+from .sides import Sides
 from .tubes import TubeSeam, find_tube_seam
 
 _MOST_FRAMES = 8

@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from ...geometry import clipping
-from ...geometry.plane import signed_area
+from ...geometry.plane import Points, as_complex, as_pairs, signed_area
 from ...geometry.space import Floats, norm, successors
 from .metal import Metal
-from .sides import Points, as_complex, as_pairs
 
 _STEPS_PER_MM = 1e4
 """Verdicts are remembered by where one facet lies from the other, rounded to these steps."""

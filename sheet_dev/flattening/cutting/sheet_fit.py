@@ -3,14 +3,14 @@
 import numpy as np
 
 from ...features.joints import joint_allowances
-from ...geometry.plane import convex_hull
+from ...geometry.plane import Points, as_complex, as_pairs, convex_hull
 from ...geometry.space import Bools, Floats
 from ...options.settings import Settings
 from ...part.layout import JUST_FITS, best_turn
 from ..facets import FREE, Choice
 from .forest import Pose
 from .metal import Metal, measure_offsets
-from .sides import Points, Sides, as_complex, as_pairs
+from .sides import Sides
 
 _FEW_POINTS = 20
 """Fewer points are quicker to measure than to take the hull of."""

@@ -7,22 +7,12 @@ which plain Python does much faster than it does small matrices.
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...geometry.plane import Points, as_complex
 from ...geometry.regions import following_in
 from ...geometry.space import Bools, Floats
 from ...geometry.tolerances import LEAST_DIVISOR
 from ..facets import Surface
-
-Points = NDArray[np.complex128]
-
-
-def as_complex(points: Floats) -> Points:
-    return np.asarray(points[..., 0] + 1j * points[..., 1])
-
-
-def as_pairs(points: Points | list[complex]) -> Floats:
-    return np.stack([np.real(points), np.imag(points)], axis=-1)
 
 
 def directions_of(vectors: Points) -> Points:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ...geometry.plane import as_pairs
 from ...geometry.space import Floats, cross, dot, norm, unit
 from ...geometry.tolerances import LEAST_DIVISOR
 from ..facets import Net, Surface
-from .sides import Sides, as_pairs
+from .sides import Sides
 
 
 def trace_cuts(surface: Surface, nets: list[Net]) -> Floats:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import SheetDevError
-from ...geometry.plane import cross, spans_inside
+from ...geometry.plane import as_pairs, cross, spans_inside
 from ...geometry.space import Floats, area_vector, distance_to_segment, norm, successors, unit
 from ...geometry.tolerances import SAME_CHOICE
 from ...options.seam_choice import Seam
@@ -21,7 +21,6 @@ from ..facets import Choice
 from .dividing import Line
 from .forest import Forest
 from .links import Link, rank_falling
-from .sides import as_pairs
 
 _SIDE_BY_SIDE = math.cos(math.radians(55))
 """Creases that follow each other round a tube are nearer to parallel than this."""

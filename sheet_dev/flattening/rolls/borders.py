@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...geometry.plane import signed_area
+from ...geometry.plane import Points, as_pairs, signed_area
 from ...geometry.space import Bools, Floats, Ints, predecessors, successors
 from ..body import Body
-from .bows import Bows, Points, as_pairs, find_bows
+from .bows import Bows, find_bows
 from .crossings import find_crossed_sides
 from .development import Development
 from .rulings import Run

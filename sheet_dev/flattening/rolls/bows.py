@@ -9,16 +9,13 @@ Points are complex numbers here, so that a quotient holds the angle between two 
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...geometry.plane import Points, as_pairs
 from ...geometry.polyline import simplify_indices
 from ...geometry.space import Bools, Floats, Ints, predecessors, shift_rows, successors
 from ...geometry.tolerances import CUT_SAG, LEAST_DIVISOR, NOISE_MARGIN
-
-Points = NDArray[np.complexfloating[Any, Any]]
 
 COARSEST_SIDE = math.radians(37)
 """The most that one side of a curve turns. Ten sides make a circle, and nine make a polygon."""
@@ -99,14 +96,6 @@ def find_bows(points: Points, is_loose: Bools, noise: float) -> Bows | None:
         return None
     chords = (np.searchsorted(corners, np.arange(len(points)), side="right") - 1) % len(corners)
     return Bows(points, chords, corners, leans)
-
-
-def as_complex(points: Floats) -> Points:
-    return np.asarray(points[..., 0] + 1j * points[..., 1])
-
-
-def as_pairs(points: Points) -> Floats:
-    return np.stack([points.real, points.imag], axis=-1)
 
 
 def list_stretches(is_in: Bools) -> list[Ints]:

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...geometry.plane import Points, as_complex
 from ...geometry.space import Floats, angle_between, cross, dot, norm, principal_axes, unit
 from ...options.settings import Material
 from ...part.bend_allowance import depth_in_bend, k_factor, roll_deduction
-from .bows import Points, as_complex, fit_radius
+from .bows import fit_radius
 from .rulings import Run
 
 SLIVER = math.radians(0.125)

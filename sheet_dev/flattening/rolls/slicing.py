@@ -11,10 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...geometry.plane import contains, signed_area
+from ...geometry.plane import as_pairs, contains, signed_area
 from ...geometry.space import Bools, Floats, Ints, predecessors, successors
 from .borders import NO_EDGE, Border, list_cycles
-from .bows import as_pairs
 from .development import Development
 from .stations import Stations
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...geometry.graphs import label_groups
+from ...geometry.graphs import label_groups, sum_by
 from ...geometry.space import Bools, Floats, Ints, angle_between, cross, dot, norm, unit
 from ...geometry.tolerances import MAX_QUAD_ANGLE, NOISE_MARGIN, SMOOTH_JOINT
 from ..body import Body
@@ -53,7 +53,7 @@ def find_strips(body: Body, is_free: Bools, coarsest: float) -> Strips:
     sides = np.flatnonzero((twins >= 0) & np.repeat(is_free, 3) & is_free[twins // 3])
     flats = _group_flats(body, is_free, sides)
     count = flats.max() + 1
-    normals = unit(_sum_by(flats[is_free], body.area_vectors[is_free], count))
+    normals = unit(sum_by(flats[is_free], body.area_vectors[is_free], count))
     own, other = flats[sides // 3], flats[twins[sides] // 3]
     is_gentle = (own != other) & (dot(normals[own], normals[other]) >= math.cos(coarsest))
     sides = sides[is_gentle]
@@ -62,7 +62,7 @@ def find_strips(body: Body, is_free: Bools, coarsest: float) -> Strips:
     back = np.searchsorted(keys, other * count + own)
 
     starts, ends = body.points[sides // 3, sides % 3], body.points[sides // 3, (sides + 1) % 3]
-    spans = _sum_by(side_links, ends - starts, len(keys))
+    spans = sum_by(side_links, ends - starts, len(keys))
     by_length = np.argsort(norm(spans), kind="stable")
     longest, anchors = np.zeros((count, 3)), np.zeros((count, 3))
     longest[own[by_length]] = unit(spans[by_length])
@@ -162,7 +162,3 @@ def _group_flats(body: Body, is_free: Bools, sides: Ints) -> Ints:
         1
     ]
     return flats
-
-
-def _sum_by(groups: Ints, vectors: Floats, count: int) -> Floats:
-    return np.column_stack([np.bincount(groups, axis, count) for axis in vectors.T]).astype(float)

@@ -11,9 +11,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import progress
+from ...geometry.plane import Points, as_complex, as_pairs
 from ...geometry.space import Bools, Floats, Ints, predecessors
 from ..facets import Choice, Crease, Facet, Surface
-from .bows import Bows, Points, as_complex, as_pairs, find_bows, list_stretches
+from .bows import Bows, find_bows, list_stretches
 from .crossings import find_crossed_sides
 
 _SAME_POINT = 1e-3

@@ -19,7 +19,7 @@ from ..skin import Skin
 from ..walls.search import TriangleTree
 from .bends import find_bends, number_triangles, widest_punch
 from .cylinders import Bend, Cylinder
-from .flats import Planes, find_planes, tolerance_of
+from .flats import Planes, find_planes
 from .growing import GATE
 from .tiles import NO_BEND
 
@@ -74,7 +74,7 @@ def consult_back(
 
 def _is_plain(skin: Skin, planes: Planes, bends: Sequence[Bend], numbers: Ints, is_rolled: Bools) -> bool:
     """Tell whether the skin has nothing but flats, wide rolls, and bends between flats that are large enough."""
-    body, least = skin.body, _CLEAR_RISE * tolerance_of(skin.body)
+    body, least = skin.body, _CLEAR_RISE * skin.body.tolerance
     for bend in bends:
         if is_rolled[bend.triangles].all() and bend.inside_radius > skin.settings.thickness:
             continue
@@ -127,7 +127,7 @@ def _carry_to_skin(skin: Skin, back: Skin, bends: Sequence[Bend]) -> list[tuple[
 
 
 def _reach(skin: Skin) -> float:
-    return _OFF_THE_ARC + GATE * tolerance_of(skin.body)
+    return _OFF_THE_ARC + GATE * skin.body.tolerance
 
 
 def _is_on_arc(skin: Skin, bend: Bend, points: Floats) -> Bools:

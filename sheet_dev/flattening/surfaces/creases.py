@@ -15,7 +15,7 @@ from ..facets import Choice, Crease
 from ..skin import Skin
 from .backs import Corner
 from .cylinders import Bend
-from .flats import least_folds, tolerance_of
+from .flats import least_folds
 from .sides import Sides, find_greatest
 from .tiles import NO_BEND
 
@@ -51,7 +51,7 @@ def find_creases(
     if not len(firsts):
         return [], numbers
     is_curved = sides.is_curved | sides.is_curved[sides.across]
-    groups = _group_by_line(sides, firsts, is_curved, tolerance_of(skin.body))
+    groups = _group_by_line(sides, firsts, is_curved, skin.body.tolerance)
     numbers[firsts] = numbers[sides.across[firsts]] = groups
     meetings = _measure(sides, firsts, groups, frames, is_curved)
     _refuse_folded_back(skin, sides, meetings)

@@ -13,7 +13,7 @@ from ...geometry.tolerances import SHARPEST_BEND
 from ...options.units import length_text
 from ..skin import Skin
 from .cylinders import Bend
-from .flats import Planes, least_folds, tolerance_of
+from .flats import Planes, least_folds
 from .growing import GATE
 
 _NEARLY_NO_RADIUS = 0.02
@@ -24,7 +24,7 @@ _WORTH_TELLING, _WORTH_TELLING_RADII = 0.2, 0.05
 
 def check_radii(skin: Skin, bends: Sequence[Bend]) -> list[Bend]:
     """Refuse the bends that leave no room for the sheet. Returns the bends with no inside radius below 0."""
-    least = -_NEARLY_NO_RADIUS * skin.settings.thickness - tolerance_of(skin.body)
+    least = -_NEARLY_NO_RADIUS * skin.settings.thickness - skin.body.tolerance
     if too_tight := [bend for bend in bends if bend.inside_radius < least and not _is_blurred(skin, bend)]:
         raise _refuse_radii(skin, too_tight)
     return [_give_room(bend) if bend.inside_radius < 0 else bend for bend in bends]
@@ -33,7 +33,7 @@ def check_radii(skin: Skin, bends: Sequence[Bend]) -> list[Bend]:
 def _is_blurred(skin: Skin, bend: Bend) -> bool:
     """Tell whether a wall's bend is so slight that rounding cannot tell its radius from the least that it can have."""
     rise = -bend.inside_radius * (1 / math.cos(min(bend.turn, math.pi) / 2) - 1)
-    return skin.read_as == "wall" and rise <= 2 * GATE * tolerance_of(skin.body)
+    return skin.read_as == "wall" and rise <= 2 * GATE * skin.body.tolerance
 
 
 def _give_room(bend: Bend) -> Bend:

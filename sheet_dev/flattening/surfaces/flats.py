@@ -5,14 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ...geometry.graphs import label_groups
+from ...geometry.graphs import label_groups, sum_by
 from ...geometry.space import Bools, Floats, Ints, dot, norm, size_of, unit
-from ...geometry.tolerances import LEAST_DIVISOR, NOISE_MARGIN
+from ...geometry.tolerances import LEAST_DIVISOR
 from ...part.bend_allowance import LEAST_FOLD
 from ..body import Body
 
-_LEAST_TOLERANCE = 2e-4
-"""mm. A CAD system puts the edges of its faces no closer than this to their surfaces, however many digits it writes."""
 _WORTH_BENDING = 0.01
 """mm. A crease is bent, however slight it is, if the far end of the part would otherwise be out by more than this."""
 _MOST_REFITS = 4
@@ -36,12 +34,12 @@ class Planes:
 
     @cached_property
     def normals(self) -> Floats:
-        return unit(sum_rows(self.labels, self.body.area_vectors))
+        return unit(sum_by(self.labels, self.body.area_vectors))
 
     @cached_property
     def centers(self) -> Floats:
         weights = np.maximum(self.body.areas, LEAST_DIVISOR)
-        moments = sum_rows(self.labels, self.body.points.mean(axis=1) * weights[:, None])
+        moments = sum_by(self.labels, self.body.points.mean(axis=1) * weights[:, None])
         return moments / np.bincount(self.labels, weights)[:, None]
 
     @cached_property
@@ -53,20 +51,10 @@ class Planes:
         return 2 * self.areas / np.maximum(perimeters, LEAST_DIVISOR)
 
 
-def tolerance_of(body: Body) -> float:
-    """Return how far a vertex may lie from a plane, a line or a cylinder, and still be on it."""
-    return max(NOISE_MARGIN * body.noise, _LEAST_TOLERANCE)
-
-
 def least_folds(body: Body, widths: Floats) -> Floats:
     """Return the angle below which a crease beside a flat of each width is no bend. Rounding tilts a narrow one."""
-    unsure = 2 * tolerance_of(body) / np.maximum(widths, LEAST_DIVISOR)
+    unsure = 2 * body.tolerance / np.maximum(widths, LEAST_DIVISOR)
     return np.asarray(unsure.clip(min=_WORTH_BENDING / size_of(body.vertices)).clip(max=LEAST_FOLD))
-
-
-def sum_rows(groups: Ints, rows: Floats) -> Floats:
-    """Return the sum of the (n, k) rows of each group."""
-    return np.stack([np.bincount(groups, column) for column in rows.T], axis=1)
 
 
 def find_marked_sides(body: Body) -> Bools:
@@ -84,7 +72,7 @@ def find_planes(body: Body) -> Planes:
     Pairs of coplanar triangles are linked first. A sliver lies in the planes of both its neighbors, and a fine curve
     turns too little at each edge to be noticed. So a group that is not flat as a whole is grown again, plane by plane.
     """
-    tolerance = tolerance_of(body)
+    tolerance = body.tolerance
     is_linked = _find_coplanar_sides(body, tolerance) & ~find_marked_sides(body)
     firsts, sides = np.nonzero(is_linked)
     planes = Planes(body, label_groups(len(body.triangles), firsts, body.neighbors[firsts, sides]))

@@ -17,7 +17,6 @@ from ...geometry.space import Floats, Ints, cross, dot, norm, unit
 from ...part.bend_allowance import depth_in_bend
 from ..skin import Skin
 from .cylinders import Cylinder
-from .flats import tolerance_of
 from .flooding import Flooder, Members, Reach
 from .joints import STEEPEST_START, Joints
 from .profiles import CLEARLY_WIDER, LEAST_TURN, Profile, follow_strips, narrowest_flat
@@ -80,7 +79,7 @@ class Grower:
         self._strips = strips
         self.joints, self.flooder = joints, Flooder(joints)
         self._skin, self._planes = skin, joints.planes
-        self._tolerance = tolerance_of(skin.body)
+        self._tolerance = skin.body.tolerance
         self._gate = GATE * self._tolerance
         self._partners = np.array(starts[:_MOST_PARTNERS])
         self._directions = unit(joints.lines[self._partners, 1] - joints.lines[self._partners, 0])

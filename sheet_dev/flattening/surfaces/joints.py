@@ -9,7 +9,7 @@ import numpy as np
 from ...geometry.graphs import label_groups
 from ...geometry.space import Bools, Floats, Ints, angle_between, cross, dot, norm, unit
 from ...geometry.tolerances import GENTLE_CORNER, SMOOTH_JOINT
-from .flats import Planes, find_marked_sides, tolerance_of
+from .flats import Planes, find_marked_sides
 from .sides import find_greatest
 
 STEEPEST_START = math.radians(35)
@@ -114,7 +114,7 @@ def divide_inflections(joints: Joints) -> Joints:
     rulings[joints.owners[longest]] = unit(spans[longest])
     is_within = (body.neighbors >= 0) & (planes.labels[body.neighbors] == planes.labels[:, None])
     across = norm(cross(body.points[:, [1, 2, 0]] - body.points, rulings[planes.labels, None]))
-    is_within &= ~(np.isin(planes.labels, between)[:, None] & (across <= 4 * tolerance_of(body)))
+    is_within &= ~(np.isin(planes.labels, between)[:, None] & (across <= 4 * body.tolerance))
     labels = label_groups(len(is_within), np.nonzero(is_within)[0], body.neighbors[is_within])
     return find_joints(Planes(body, labels)) if labels.max() >= len(planes) else joints
 

@@ -12,7 +12,7 @@ from ...geometry.space import Bools
 from ..skin import Skin
 from .bends import find_bends, widest_punch
 from .cylinders import Bend
-from .flats import find_marked_sides, find_planes, tolerance_of
+from .flats import find_marked_sides, find_planes
 
 _ON_BORDER = 0.01
 """The fraction of a bend's turn within which a side lies along its start or its end."""
@@ -25,7 +25,7 @@ def lift_seams_from_bends(skin: Skin) -> tuple[Skin, Bools]:
     if len(body.seams) < 2:
         return skin, is_cut
     unmarked = replace(skin, body=replace(body, seams=body.seams[:0]))
-    is_marked, widest = find_marked_sides(body), widest_punch(skin.settings) + tolerance_of(body)
+    is_marked, widest = find_marked_sides(body), widest_punch(skin.settings) + body.tolerance
     for bend in find_bends(unmarked, find_planes(unmarked.body)):
         if bend.can_be_cut and bend.inside_radius <= widest and _has_both_borders_marked(skin, bend, is_marked):
             is_cut[bend.triangles] = True

@@ -21,7 +21,7 @@ from .corners import find_open_corners, refuse_double_curves, widen_corners
 from .creases import find_creases
 from .cylinders import Bend
 from .doubts import check_radii, doubt_open_corners, doubt_out_of_round, doubt_warped_faces
-from .flats import Planes, find_planes, tolerance_of
+from .flats import Planes, find_planes
 from .marked_bends import lift_seams_from_bends
 from .roll_borders import list_run_sides, pair_along_edges
 from .scraps import refuse_scraps
@@ -60,7 +60,7 @@ def read_surface(skin: Skin) -> Surface:
     numbers = np.where(numbers == FREE, sides.creases, numbers + len(runs.creases))
     facets = [
         replace(facet, loops=loops.points, creases=loops.creases, vertices=loops.vertices)
-        for facet, loops in zip(facets, make_loops(sides, numbers, len(facets), tolerance_of(skin.body)), strict=True)
+        for facet, loops in zip(facets, make_loops(sides, numbers, len(facets), skin.body.tolerance), strict=True)
     ]
     doubts = doubt_warped_faces(planes, is_flat) + doubt_open_corners(skin, corners) + doubt_out_of_round(skin, bends)
     facets, creases = trim_tips(facets, [*runs.creases, *creases], runs.apexes)
@@ -83,7 +83,7 @@ def _find_curves(skin: Skin, planes: Planes, cylinders: list[Bend]) -> tuple[lis
     if _keeps_facets(skin):
         return [], [], Runs((), (), (), _NONE, ~_all_but(skin))
     corners = find_open_corners(skin, planes, cylinders)
-    widest = widest_punch(skin.settings) + tolerance_of(skin.body)
+    widest = widest_punch(skin.settings) + skin.body.tolerance
     bends = [bend for bend in cylinders if bend.inside_radius <= widest]
     is_free = _all_but(skin, *corners, *(bend.triangles for bend in bends))
     if skin.read_as == "wall" and skin.settings.forming != "bent":
@@ -103,7 +103,7 @@ def _list_facets(
     """Return the facets of the rolls and then the others, which have no loops yet, and the sides of them all."""
     if not is_tiled.any():
         return list(runs.facets), pair_along_edges(skin.body, list_run_sides(skin.body, runs))
-    gathered = gather_facets(unroll_bends(skin, make_tiles(planes, is_tiled), bends), tolerance_of(skin.body))
+    gathered = gather_facets(unroll_bends(skin, make_tiles(planes, is_tiled), bends), skin.body.tolerance)
     if skin.read_as == "wall":
         refuse_scraps(skin, planes, gathered.tiles, gathered.is_joined, bends)
     sides, frames = trace_sides(skin, gathered.tiles, gathered.is_joined, gathered.facets)

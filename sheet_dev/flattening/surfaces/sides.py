@@ -4,14 +4,13 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ...geometry.graphs import label_groups
+from ...geometry.graphs import label_groups, sum_by
 from ...geometry.plane import signed_area
 from ...geometry.polyline import simplify_indices
 from ...geometry.space import Bools, Floats, Ints, cross, distance_to_segment, dot, norm, unit
 from ...geometry.tolerances import LEAST_DIVISOR
 from ..facets import FREE
 from ..skin import Skin
-from .flats import sum_rows
 from .tiles import NO_BEND, Tiles
 
 
@@ -113,8 +112,8 @@ def trace_sides(skin: Skin, tiles: Tiles, is_joined: Bools, facets: Ints) -> tup
 def _place_frames(skin: Skin, tiles: Tiles, facets: Ints, owners: Ints, directions: Floats) -> Floats:
     """Return each facet's frame: at its center, in the middle of the sheet, and with X along its longest side."""
     weights = np.maximum(tiles.mesh.areas, LEAST_DIVISOR)[:, None]
-    inward = -unit(sum_rows(facets, tiles.normals * weights) / sum_rows(facets, weights))
-    centers = sum_rows(facets, tiles.laid.mean(axis=1) * weights) / sum_rows(facets, weights)
+    inward = -unit(sum_by(facets, tiles.normals * weights) / sum_by(facets, weights))
+    centers = sum_by(facets, tiles.laid.mean(axis=1) * weights) / sum_by(facets, weights)
     along = directions[find_greatest(owners, norm(directions))]
     along = unit(along - dot(along, inward)[:, None] * inward)
     origins = centers + inward * (skin.settings.named_depth - skin.settings.thickness / 2)

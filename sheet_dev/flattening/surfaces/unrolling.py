@@ -11,7 +11,6 @@ from ...geometry.space import Bools, Floats, cross, dot, norm, unit
 from ...part.bend_allowance import k_factor
 from ..skin import Skin
 from .cylinders import Bend
-from .flats import tolerance_of
 from .growing import GATE
 from .tiles import NO_BEND, Tiles, split_tiles
 
@@ -57,7 +56,7 @@ def unroll_bends(skin: Skin, tiles: Tiles, bends: Sequence[Bend]) -> Tiles:
 def _measure_turns(skin: Skin, bend: Bend) -> Floats:
     """Return the angle to each corner of a bend's triangles. Those at its ends and its middle are made exact."""
     turns = bend.turns_to(skin.body.points[bend.triangles]).clip(0, bend.turn)
-    snap = min((GATE * tolerance_of(skin.body) + bend.out_of_round) / bend.cylinder.radius, _WIDEST_SNAP)
+    snap = min((GATE * skin.body.tolerance + bend.out_of_round) / bend.cylinder.radius, _WIDEST_SNAP)
     snap = max(snap, min(_BLUR / max(bend.cylinder.radius, _BLUR), bend.turn / 8) * bend.has_flats)
     for exact in (0.0, bend.turn / 2, bend.turn):
         turns[np.abs(turns - exact) <= snap] = exact

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...geometry.space import Bools, Floats, Ints, angle_between
-from .patches import GENTLE, Patches, tolerance_of
+from .patches import GENTLE, Patches
 from .search import TriangleTree
 from .soundings import Sounding
 
@@ -99,7 +99,7 @@ def divide(patches: Patches, rays: Rays, sounding: Sounding, is_loose: bool = Fa
     """Return `FRONT`, `BACK` or `RIM` for each patch. If `is_loose`, the faces need not be an even distance apart."""
     depth, seeds = sounding.depth, patches.of[list(sounding.seed)]
     sags = measure_sags(patches, rays, depth)
-    doubt = tolerance_of(patches.body) + (0.0 if sounding.is_exact else float(patches.sags[seeds].sum()))
+    doubt = patches.body.tolerance + (0.0 if sounding.is_exact else float(patches.sags[seeds].sum()))
     is_backed = (rays.depths > NEAREST * depth) & (rays.skews < _ASKEW)
     is_even = np.abs(rays.depths - depth) < EVEN * depth + doubt + sags[rays.patches].sum(axis=0)
     is_link = is_backed & (rays.skews < _LOOSELY_PARALLEL if is_loose else (rays.skews < PARALLEL) & is_even)

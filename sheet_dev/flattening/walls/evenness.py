@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from ...geometry.graphs import sum_by
 from ...geometry.space import Bools, Floats, dot, unit
 from .division import BACK, EVEN, FARTHEST, FRONT, PARALLEL, RIM, measure_sags
-from .patches import GENTLE, sum_by
+from .patches import GENTLE
 from .wall import Wall
 
 _WIDE = 2.0

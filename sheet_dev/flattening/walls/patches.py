@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...geometry.graphs import label_groups
+from ...geometry.graphs import label_groups, sum_by
 from ...geometry.space import Bools, Floats, Ints, cross, dot, norm, unit
 from ...geometry.tolerances import COPLANAR_ANGLE, LEAST_DIVISOR, MAX_IGNORED_BEND, NOISE_MARGIN
 from ..body import Body
@@ -15,8 +15,6 @@ GENTLE = math.radians(50)
 """Radians. The facets of a curve meet at less than this, however coarse the mesh."""
 _SLIVER = 300.0
 """A triangle no wider than this many times the noise could pass for coplanar with two different patches."""
-_LEAST_TOLERANCE = 2e-4
-"""mm. A CAD system puts its edges no closer than this to their surfaces, however many digits it writes."""
 _MOST_MERGES = 3
 _LIKE_FACETS = 6.0
 """A patch more than this many times as wide as its neighbor is a flat beside a curve, and no facet of it."""
@@ -135,11 +133,6 @@ def find_patches(body: Body) -> Patches:
     return Patches(body, of, areas, normals, centers, joints)
 
 
-def tolerance_of(body: Body) -> float:
-    """Return the mm within which two places on a body are one."""
-    return max(NOISE_MARGIN * body.noise, _LEAST_TOLERANCE)
-
-
 def _merge_splinters(body: Body, of: Ints, triangles: Ints) -> Ints:
     """Join each patch to the largest neighbor in whose plane it lies. Slivers and noise leave a flat in splinters."""
     areas, normals, centers = _measure_planes(body, of)
@@ -149,13 +142,11 @@ def _merge_splinters(body: Body, of: Ints, triangles: Ints) -> Ints:
     is_likely = cosines > np.where(areas[larger] > _LIKE_FACETS * areas[smaller], 0.9, math.cos(MAX_IGNORED_BEND))
     order = np.flatnonzero(is_likely)[np.argsort(areas[larger[is_likely]], kind="stable")]
     targets = np.arange(len(areas))
-    is_level = np.abs(dot(centers[smaller[order]] - centers[larger[order]], normals[larger[order]])) < tolerance_of(
-        body
-    )
+    is_level = np.abs(dot(centers[smaller[order]] - centers[larger[order]], normals[larger[order]])) < body.tolerance
     targets[smaller[order[is_level]]] = larger[order[is_level]]
     asked = np.flatnonzero(targets[of] != of)
     heights = dot(body.points[asked] - centers[targets[of[asked]], None], normals[targets[of[asked]], None])
-    apart = of[asked[(np.abs(heights) > tolerance_of(body)).any(axis=1)]]
+    apart = of[asked[(np.abs(heights) > body.tolerance).any(axis=1)]]
     targets[apart] = apart
     return label_groups(len(areas), np.arange(len(areas)), targets)[of]
 
@@ -165,11 +156,6 @@ def _measure_planes(body: Body, of: Ints) -> tuple[Floats, Floats, Floats]:
     areas, corners = np.bincount(of, body.areas), body.points[:, 0] + body.points[:, 1] + body.points[:, 2]
     centers = sum_by(of, corners * body.areas[:, None]) / np.maximum(3 * areas, LEAST_DIVISOR)[:, None]
     return areas.astype(float), unit(sum_by(of, body.area_vectors)), centers
-
-
-def sum_by(groups: Ints, vectors: Floats, count: int = 0) -> Floats:
-    """Add up the (k, 3) vectors of each group."""
-    return np.stack([np.bincount(groups, column, count) for column in vectors.T], axis=1)
 
 
 def _side_lengths(body: Body) -> Floats:

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...geometry.graphs import label_groups
+from ...geometry.graphs import label_groups, sum_by
 from ...geometry.model import Model
 from ...geometry.space import Bools, Floats, Ints, cross, dot, norm, unit
 from ..body import Body
 from ..mending.triangles import triangulate
 from .division import RIM
 from .embossing import Embossing, mark_patches
-from .patches import GENTLE, sum_by
+from .patches import GENTLE
 from .rims import Rim
 from .seams import carry_seams
 from .wall import Wall

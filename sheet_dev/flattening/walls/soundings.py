@@ -8,7 +8,7 @@ import numpy as np
 
 from ...geometry.space import Ints, dot, norm
 from ..body import Body
-from .patches import GENTLE, find_patches, tolerance_of
+from .patches import GENTLE, find_patches
 from .search import TriangleTree
 
 THICKEST_SHEET = 25.4
@@ -80,7 +80,7 @@ def take_soundings(body: Body, tree: TriangleTree, given: float) -> Sounding | N
     depth = float(depths[best])
     is_bent = bool((np.abs(body.normals[sources[alike]] @ body.normals[sources[best]]) < _OPPOSITE).any())
     seed = int(sources[best]), int(hits[best])
-    is_exact = np.count_nonzero(np.abs(depths - depth) < tolerance_of(body)) > _LEAST_BACKED * len(depths)
+    is_exact = np.count_nonzero(np.abs(depths - depth) < body.tolerance) > _LEAST_BACKED * len(depths)
     return Sounding(depth, seed, float(is_backed.mean()), depth / math.sqrt(area / 2), is_bent, is_exact)
 
 

@@ -10,7 +10,7 @@ from ...geometry.space import Bools, Ints
 from ...options.units import length_text
 from ..body import Body
 from .division import BACK, FRONT, RIM, Rays
-from .patches import Patches, tolerance_of
+from .patches import Patches
 from .search import TriangleTree
 
 WIDEST_RIM = 3.0
@@ -32,7 +32,7 @@ class Wall:
     @property
     def tolerance(self) -> float:
         """mm within which two places are one."""
-        return tolerance_of(self.body)
+        return self.body.tolerance
 
     @cached_property
     def faces(self) -> dict[int, Ints]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...geometry.graphs import sum_by
 from ...geometry.space import Bools, Floats, Ints, cross, dot, norm, unit
-from .patches import sum_by
 from .rims import Rim
 from .search import TriangleTree
 from .wall import Wall

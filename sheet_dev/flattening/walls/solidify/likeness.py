@@ -5,7 +5,7 @@ import numpy as np
 from ....geometry.space import Floats, angle_between, norm
 from ....geometry.tolerances import LEAST_DIVISOR
 from ...body import Body
-from ..patches import GENTLE, Patches, tolerance_of
+from ..patches import GENTLE, Patches
 
 _ROUND_STEPS = (0.25, 25.4 / 32)
 """mm. The sizes that people type are multiples of one of these."""
@@ -19,14 +19,14 @@ def measure_irregularity(patches: Patches) -> float:
     Bevel makes the facets of a curve alike, and an offset spoils that.
     """
     widths, _, lengths = _measure_facets(patches)
-    is_unlike = np.abs(widths[0] - widths[1]) > tolerance_of(patches.body)
+    is_unlike = np.abs(widths[0] - widths[1]) > patches.body.tolerance
     return float(lengths[is_unlike].sum() / max(lengths.sum(), LEAST_DIVISOR))
 
 
 def measure_roundness(patches: Patches) -> float:
     """Return the fraction of a surface's edges that have round lengths, plus those of its curves with round radii."""
     surface = patches.body
-    tolerance = min(tolerance_of(surface), _MOST_PLAY)
+    tolerance = min(surface.tolerance, _MOST_PLAY)
     widths, angles, _ = _measure_facets(patches)
     lengths, turns = _measure_border(surface)
     kinds = (

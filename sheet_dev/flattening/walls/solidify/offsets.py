@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ....geometry.graphs import sum_by
 from ....geometry.space import Bools, Floats, Ints, angle_between, cross, dot, unit
 from ...body import Body
-from ..patches import sum_by
 
 _LEAST_WEIGHT = 1e-7
 """Keeps a vertex in the middle of a flat, where no border turns, from having no weight at all."""
