@@ -97,7 +97,7 @@ def shrink(loops: Sequence[Floats], distance: float) -> list[Floats]:
 
 
 def _load_library() -> ModuleType:
-    return compiled("pyclipper", "Holes, tabs, reliefs, root gaps and nests need")
+    return compiled("pyclipper", "Holes, tabs, reliefs, root gaps, modelled parts and nests need")
 
 
 def _clip(loops: Sequence[Floats], others: Sequence[Floats], operation: str) -> list[Floats]:
