@@ -247,7 +247,8 @@ def test_round_sizes_are_exact_but_coarse_digits_on_many_points_get_a_warning(re
     ],
 )
 def test_vertices_and_faces_may_be_lists_or_arrays_in_the_units(source):
-    assert_is_the_box(read_model(source, Settings(units="cm", file_units="in")), 10)
+    assert_is_the_box(read_model(source, Settings(units="cm")), 10)
+    assert_is_the_box(read_model(source, Settings(units="cm", file_units="in")), 25.4)
 
 
 def test_faces_may_differ_in_size():
