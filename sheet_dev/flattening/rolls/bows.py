@@ -14,6 +14,7 @@ import numpy as np
 
 from ...geometry.plane import Points, as_pairs
 from ...geometry.polyline import simplify_indices
+from ...geometry.regions import count_through
 from ...geometry.space import Bools, Floats, Ints, predecessors, shift_rows, successors
 from ...geometry.tolerances import CUT_SAG, LEAST_DIVISOR, NOISE_MARGIN
 
@@ -76,8 +77,7 @@ class Bows:
         counts = np.maximum(np.ceil(steps * (ends - begins)), 1).astype(int)
         if len(counts) % 2 and steepest.all():
             counts += counts % 2  # A circle is written as two halves, so it needs a point opposite its first.
-        sides = np.repeat(np.arange(len(counts)), counts)
-        nth = np.arange(len(sides)) - (np.cumsum(counts) - counts)[sides]
+        sides, nth = count_through(counts)
         fractions = begins[sides] + nth * ((ends - begins) / counts)[sides]
         traced = starts[sides] + spans[sides] * _bow(fractions, leans[sides])
         return np.where(steepest[sides] > 0, traced, self.points[sides]), sides

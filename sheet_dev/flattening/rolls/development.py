@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...geometry.plane import Points, as_complex
+from ...geometry.regions import count_through
 from ...geometry.space import Floats, angle_between, cross, dot, norm, principal_axes, unit
 from ...options.settings import Material
 from ...part.bend_allowance import depth_in_bend, k_factor, roll_deduction
@@ -194,8 +195,8 @@ def _blend(run: Run, rulings: Floats) -> tuple[Floats, Floats]:
         [rulings[:-1], rulings[:-1] + handles * tangents[:-1], rulings[1:] - handles * tangents[1:], rulings[1:]], 1
     )
     counts = np.maximum(np.ceil(sweeps / SLIVER), 1).astype(int)
-    strips = np.repeat(np.arange(len(counts)), counts)
-    at = (np.arange(len(strips)) - (np.cumsum(counts) - counts)[strips]) / counts[strips]
+    strips, nth = count_through(counts)
+    at = nth / counts[strips]
     weights = np.column_stack([(1 - at) ** 3, 3 * at * (1 - at) ** 2, 3 * at**2 * (1 - at), at**3])
     slivers = np.concatenate([np.einsum("ij,ijk->ik", weights, controls[strips]), rulings[-1:]])
     return np.append(strips + at, run.period), slivers

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...geometry.plane import as_pairs, contains, signed_area
+from ...geometry.regions import count_through
 from ...geometry.space import Bools, Floats, Ints, predecessors, successors
 from .borders import NO_EDGE, Border, list_cycles
 from .development import Development
@@ -98,8 +99,7 @@ def _divide_border(development: Development, stations: Stations, border: Border)
     ends = np.append(starts[1:], starts[0] + stations.count * border.lap / development.run.period)
     ways = np.sign(ends - starts)
     counts = np.maximum(np.ceil(np.maximum(starts, ends)) - np.floor(np.minimum(starts, ends)), 1).astype(int)
-    sides = np.repeat(np.arange(len(counts)), counts)
-    nth = np.arange(len(sides)) - (np.cumsum(counts) - counts)[sides]
+    sides, nth = count_through(counts)
     numbers = np.where(nth > 0, ways[sides] * (np.floor(ways * starts)[sides] + nth), starts[sides])
     first, last = stations.step_of(starts)[sides], stations.step_of(ends)[sides]
     fractions = np.divide(stations.step_of(numbers) - first, last - first, out=np.zeros(len(sides)), where=nth > 0)

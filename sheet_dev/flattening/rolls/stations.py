@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...geometry.regions import count_through
 from ...geometry.space import ODD_DIRECTION, Floats
 from ...geometry.tolerances import MAX_ROLLED_FACETS, ROLLED_SAG
 from .borders import Border
@@ -94,7 +95,6 @@ def _divide_finely(development: Development, steps: Floats) -> Floats:
     needed *= min(1, MAX_ROLLED_FACETS / needed[-1])
     totals = development.count_up(needed, steps)
     counts = np.maximum(np.ceil(np.diff(totals) - 0.01), 1).astype(int)
-    spaces = np.repeat(np.arange(len(counts)), counts)
-    nth = np.arange(len(spaces)) - (np.cumsum(counts) - counts)[spaces]
+    spaces, nth = count_through(counts)
     between = development.step_at(needed, totals[spaces] + nth * (np.diff(totals) / counts)[spaces])
     return np.append(np.where(nth == 0, steps[spaces], between), steps[-1])

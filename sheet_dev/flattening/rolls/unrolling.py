@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...geometry.graphs import list_members
+from ...geometry.regions import spread_ranges
 from ...geometry.space import Bools, Floats, Ints, cross, dot, norm, unit
 from ...options.settings import Material
 from ...part.bend_allowance import k_factor
@@ -130,9 +131,7 @@ def _list_triangles(run: Run, stations: Stations) -> list[Ints]:
     """Return the triangles of the skin that reach into each strip."""
     firsts = np.floor(stations.number_of(np.fmin.reduce(run.steps, axis=1) + run.step_tolerance)).astype(int)
     lasts = np.floor(stations.number_of(np.fmax.reduce(run.steps, axis=1) - run.step_tolerance)).astype(int)
-    counts = np.maximum(lasts - firsts + 1, 1)
-    triangles = np.repeat(np.arange(len(counts)), counts)
-    strips = firsts[triangles] + np.arange(len(triangles)) - (np.cumsum(counts) - counts)[triangles]
+    triangles, strips = spread_ranges(firsts, np.maximum(lasts, firsts) + 1)
     strips = strips % stations.count if stations.is_closed else strips.clip(0, stations.count - 1)
     ends = np.cumsum(np.bincount(strips, minlength=stations.count))[:-1]
     return np.split(run.triangles[triangles[np.argsort(strips, kind="stable")]], ends)
